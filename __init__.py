@@ -1,0 +1,1 @@
+"""A ledger that calculates financial indices and can prove how."""

@@ -1,0 +1,1 @@
+"""Events, the Index aggregate, rulebooks, actions, calendars and rounding."""

@@ -1,0 +1,124 @@
+"""Corporate actions: what each does to the price and to the number of shares."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from .inputs import Row
+from .numbers import ONE, ZERO
+
+ORDINARY = ("dividend", "capital_repayment")
+SPECIAL = ("special_dividend", "foreign_stock_dividend")
+SHARE_CHANGING = ("rights", "buyback", "stock_dividend", "split")
+EXITS = ("merger", "takeover", "delisting", "nationalisation", "insolvency")
+
+# The columns that each kind needs and those it may have, in the order in which one day's actions apply.
+TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "dividend": (("amount",), ()),
+    "capital_repayment": (("amount",), ()),
+    "special_dividend": (("amount",), ()),
+    "spin_off": (("new", "old", "other"), ("price",)),
+    "foreign_stock_dividend": (("new", "old", "price"), ("other",)),
+    "rights": (("new", "old", "price"), ("amount",)),
+    "buyback": (("new", "old", "price"), ()),
+    "stock_dividend": (("new", "old"), ()),
+    "split": (("new", "old"), ()),
+    **dict.fromkeys(EXITS, ((), ("new", "old", "price", "other"))),
+}
+_ORDER = {kind: place for place, kind in enumerate(TERMS)}
+
+
+@dataclass(frozen=True)
+class Action:
+    ex_date: date
+    instrument: str
+    kind: str
+    amount: Decimal | None = None
+    currency: str | None = None
+    new: Decimal | None = None
+    old: Decimal | None = None
+    price: Decimal | None = None
+    other: str | None = None
+    id: str | None = None
+
+    @classmethod
+    def from_row(cls, row: Row) -> "Action":
+        ex_date, instrument, kind, amount, currency, new, old, price, other, reference = row
+        terms = (_number(amount), currency, _number(new), _number(old), _number(price))
+        return cls(date.fromisoformat(str(ex_date)), str(instrument), str(kind), *terms, other, reference)
+
+    @property
+    def key(self) -> Row:
+        return (self.ex_date.isoformat(), self.instrument, self.kind, self.id)
+
+    @property
+    def order(self) -> tuple[date, int, str]:
+        return self.ex_date, _ORDER[self.kind], self.id or ""
+
+    @property
+    def ratio(self) -> Decimal:
+        """r: new shares for each old one."""
+        return self.new / self.old if self.new and self.old else ZERO
+
+    def converted(self, rate: Decimal) -> "Action":
+        """With its money in the share's quote unit, of which one unit of `currency` buys `rate`."""
+        amount, price = (None if money is None else money * rate for money in (self.amount, self.price))
+        return replace(self, amount=amount, price=price, currency=None)
+
+    def faults(self) -> list[str]:
+        """Why these terms cannot be applied; empty if they can."""
+        if self.kind not in TERMS:
+            return [f"there is no action kind {self.kind!r}; choose from {', '.join(TERMS)}"]
+        needed, optional = TERMS[self.kind]
+        given = [name for name in ("amount", "new", "old", "price", "other") if getattr(self, name) is not None]
+        faults = [f"a {self.kind} needs `{name}`" for name in needed if name not in given]
+        faults += [
+            f"a {self.kind} takes no `{name}`; leave it blank" for name in given if name not in needed + optional
+        ]
+        faults += [
+            f"`{name}` must be above zero" for name in ("new", "old") if name in given and getattr(self, name) <= 0
+        ]
+        faults += [
+            f"`{name}` cannot be negative" for name in ("amount", "price") if name in given and getattr(self, name) < 0
+        ]
+        if self.kind in EXITS and (self.new is None) != (self.old is None):
+            faults.append("give both `new` and `old`, or neither")
+        if self.kind == "buyback" and self.new and self.old and self.new >= self.old:
+            faults.append("a buyback takes in `new` of every `old` shares, so `new` must be the smaller")
+        if self.other == self.instrument:
+            faults.append("`other` must be another instrument")
+        return faults
+
+
+def _number(cell: str | None) -> Decimal | None:
+    return None if cell is None else Decimal(cell)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What an action does to one share held before it."""
+
+    price: Decimal
+    share_factor: Decimal = ONE
+    cash: Decimal = ZERO
+
+
+def effect(action: Action, p: Decimal) -> Effect:
+    """The theoretical price after an action, from the price p before it. The action is in p's unit."""
+    r, s, amount = action.ratio, action.price or ZERO, action.amount or ZERO
+    match action.kind:
+        case "dividend" | "capital_repayment" | "special_dividend":
+            return Effect(p - amount, cash=amount)
+        case "spin_off":
+            return Effect(p - s * r)
+        case "foreign_stock_dividend":
+            return Effect(p - s * r, cash=s * r)
+        case "rights" if s + amount < p:  # nobody subscribes above the market; `amount` is the dividend disadvantage
+            return Effect((p + (s + amount) * r) / (1 + r), 1 + r)
+        case "buyback" if s > p:  # nobody tenders below the market
+            return Effect((p - r * s) / (1 - r), 1 - r)
+        case "stock_dividend":
+            return Effect(p / (1 + r), 1 + r)
+        case "split":
+            return Effect(p / r, r)
+    return Effect(p)

@@ -1,0 +1,84 @@
+"""What the committee can decide."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from .inputs import Row
+from .model import Frozen, Name, Number, Text
+from .rulebook import Rulebook
+from .rulebook.fields import Day, Percent
+
+DecisionKind = Literal[
+    "add", "remove", "replace", "fast-entry", "first-members", "update-shares", "rebalance", "postpone", "relax-caps",
+    "set-price", "disregard", "confirm", "disruption", "end-disruption", "closure", "amend", "methodology-review",
+    "terminate",
+]  # fmt: skip
+
+# The terms that each kind needs, and those it may have.
+TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "add": (("instrument",), ("weight_pct", "tier")),
+    "remove": (("instrument",), ("tier",)),
+    "replace": (("instrument", "successor"), ("tier",)),
+    "fast-entry": (("instrument", "successor"), ("tier",)),
+    "first-members": (("members",), ("tier",)),
+    "update-shares": (("instrument",), ()),
+    "rebalance": ((), ()),
+    "postpone": (("until",), ()),
+    "relax-caps": ((), ("cap_pct", "until")),
+    "set-price": (("instrument", "price"), ()),
+    "disregard": (("input_kind", "rows"), ()),
+    "confirm": (("instrument",), ()),
+    "disruption": ((), ("until",)),
+    "end-disruption": ((), ()),
+    "closure": ((), ("exchange", "until")),
+    "amend": (("rulebook",), ()),
+    "methodology-review": ((), ()),
+    "terminate": ((), ()),
+}
+MEMBER_CHANGES = ("add", "remove", "replace", "fast-entry")
+_ALL_TERMS = sorted({term for needed, optional in TERMS.values() for term in needed + optional})
+
+
+class Decision(Frozen):
+    """Changes of members and shares take effect after the close of `effective`; the others for that day."""
+
+    id: Name
+    kind: DecisionKind
+    effective: Day
+    reason: Text
+    announced: date
+    notice_waived: Text | None = None
+    instrument: Text | None = None
+    successor: Text | None = None
+    members: tuple[Text, ...] | None = None
+    # In a family selected by tiers, the tier that a change of members is about.
+    tier: Name | None = None
+    weight_pct: Annotated[Number, Field(gt=0, lt=100)] | None = None
+    cap_pct: Percent | None = None
+    price: Annotated[Number, Field(ge=0, lt=10**12)] | None = None
+    until: Day | None = None
+    exchange: Text | None = None
+    input_kind: str | None = None
+    rows: tuple[Row, ...] | None = None
+    rulebook: Rulebook | None = None
+
+    @model_validator(mode="after")
+    def _has_its_terms(self) -> Self:
+        needed, optional = TERMS[self.kind]
+        given = [term for term in _ALL_TERMS if getattr(self, term) is not None]
+        faults = [f"{self.kind} needs {term}" for term in needed if term not in given]
+        faults += [f"{self.kind} takes no {term}" for term in given if term not in needed + optional]
+        if self.until and self.until < self.effective:
+            faults.append("until lies before the effective date")
+        if faults:
+            raise ValueError("; ".join(faults))
+        return self
+
+    @property
+    def alters_calculation(self) -> bool:
+        return self.kind not in ("confirm", "methodology-review")
+
+    def covers(self, day: date) -> bool:
+        return self.effective <= day <= (self.until or self.effective)

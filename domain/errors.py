@@ -1,0 +1,34 @@
+"""The ways in which an operation can end without its result. Anything else is a bug."""
+
+from collections.abc import Sequence
+
+
+class LedgerError(Exception):
+    """Carries every problem found, each naming the place, the cause and the way out."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems: Sequence[str] = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class Refused(LedgerError):
+    """The request cannot be carried out. Nothing was written."""
+
+
+class NotFound(Refused):
+    """The request names something that the ledger does not hold."""
+
+
+class Waiting(LedgerError):
+    """A day cannot be calculated until data or a decision is recorded."""
+
+
+class Damaged(LedgerError):
+    """Stored bytes are not the ones that were written."""
+
+
+class Conflict(LedgerError):
+    """Another writer appended first. The use case starts again from the new state."""

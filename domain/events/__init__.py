@@ -1,0 +1,16 @@
+"""Every event that a stream can hold. Importing a module registers its topics."""
+
+from . import intraday, records
+from .base import TOPICS, Event
+from .corrections import CorrectionApproved, CorrectionProposed, CorrectionRejected, DecisionRecorded
+from .inputs import ClosesRecorded, FileImported, InputsRecorded, InstrumentsListed, LateInputsAccepted, Scaled
+from .publications import LevelsPublished, PublishedDay
+from .reviews import CandidatesAssessed, ReviewCompleted, Target
+from .setup import CalendarRecorded, IndexCreated
+
+__all__ = [
+    "TOPICS", "CalendarRecorded", "CandidatesAssessed", "ClosesRecorded", "CorrectionApproved", "CorrectionProposed",
+    "CorrectionRejected", "DecisionRecorded", "Event", "FileImported", "IndexCreated", "InputsRecorded",
+    "InstrumentsListed", "LateInputsAccepted", "LevelsPublished", "PublishedDay", "ReviewCompleted", "Scaled",
+    "Target", "intraday", "records",
+]  # fmt: skip

@@ -1,0 +1,79 @@
+"""Events of corrections and of the committee."""
+
+from datetime import date
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from ..decisions import Decision
+from ..inputs import Row, Source
+from ..model import Name, Number, Text
+from ..policies import Outcome, Policy
+from .base import Event, Span
+
+# By prospective correction, then by series: the k that joins the official levels to the corrected history.
+Factors = dict[str, dict[str, Number]]
+
+
+class DecisionRecorded(Event):
+    topic: ClassVar[str] = "decision.recorded"
+
+    decision: Decision
+
+    def subject(self) -> str:
+        return self.decision.id
+
+    def span(self) -> Span:
+        return self.decision.effective, self.decision.until or self.decision.effective
+
+
+class CorrectionEvent(Event):
+    id: Name
+
+    def subject(self) -> str:
+        return self.id
+
+
+class CorrectionProposed(CorrectionEvent):
+    """Rows of one input kind to add, replace or void; or a decision that reaches into published days."""
+
+    topic: ClassVar[str] = "correction.proposed"
+
+    reason: Text
+    # The first day whose calculation it can touch.
+    first_day: date
+    kind: str
+    rows: tuple[Row, ...] = ()
+    voids: tuple[Row, ...] = ()
+    decision: Decision | None = None
+    source: Source | None = None
+    # The correction of a held index that led to this one.
+    linked_to: Name | None = None
+
+    def span(self) -> Span:
+        return self.first_day, self.first_day
+
+
+class CorrectionApproved(CorrectionEvent):
+    topic: ClassVar[str] = "correction.approved"
+
+    # L: the last published day at approval.
+    last_published: date | None
+    age: int
+    impact_bp: Number
+    policy: Policy
+    policy_says: Outcome | Literal["committee"]
+    outcome: Outcome
+    # The reason for a ruling, which is a use of discretion.
+    ruling: Text | None = None
+    # Every k in force after this approval.
+    factors: Factors = Field(default_factory=dict)
+    # The recorded reviews that would have come out differently. They stand.
+    reviews_differing: tuple[str, ...] = ()
+    software: str
+
+
+class CorrectionRejected(CorrectionEvent):
+    topic: ClassVar[str] = "correction.rejected"
+
+    reason: Text

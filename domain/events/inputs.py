@@ -1,0 +1,84 @@
+"""Events that record inputs."""
+
+from datetime import date
+from typing import ClassVar
+
+from ..inputs import KINDS, Row, Source
+from ..model import Frozen
+from .base import Event, Span
+
+
+class FileImported(Event):
+    topic: ClassVar[str] = "file.imported"
+
+    kind: str
+    source: Source
+    size: int
+    kept: bool
+    rows: int
+    reading: dict[str, str]
+    warnings: tuple[str, ...] = ()
+
+    def subject(self) -> str:
+        return self.kind
+
+
+class InstrumentsListed(Event):
+    """Lengthens the stream's list of instruments, to which closes refer by place."""
+
+    topic: ClassVar[str] = "instruments.listed"
+
+    instruments: tuple[str, ...]
+
+
+class Scaled(Frozen):
+    """Figures as integers: with `decimals` = 2, 10462 is 104.62."""
+
+    decimals: int
+    units: list[int | None]
+
+
+class ClosesRecorded(Event):
+    topic: ClassVar[str] = "closes.recorded"
+
+    day: date
+    source: Source
+    # Runs of the instrument list, each a first place and a count. The figures follow them in order.
+    places: list[tuple[int, int]]
+    close: Scaled | None = None
+    volume: Scaled | None = None
+    turnover: Scaled | None = None
+
+    def subject(self) -> str:
+        return "prices"
+
+    def span(self) -> Span:
+        return self.day, self.day
+
+
+class InputsRecorded(Event):
+    """Rows of one kind and, if dated, of one month, sorted, in that kind's columns."""
+
+    topic: ClassVar[str] = "inputs.recorded"
+
+    kind: str
+    # For basket levels: `index@version`, and the hash of that index's event at that version.
+    source: Source
+    rows: list[Row]
+
+    def subject(self) -> str:
+        return self.kind
+
+    def span(self) -> Span:
+        return KINDS[self.kind].day(self.rows[0]), KINDS[self.kind].day(self.rows[-1])
+
+
+class LateInputsAccepted(Event):
+    """The inputs that follow reach back to published days, and change no level or holding."""
+
+    topic: ClassVar[str] = "late-inputs.accepted"
+
+    first_day: date
+
+    def span(self) -> Span:
+        return self.first_day, self.first_day

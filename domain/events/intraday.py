@@ -1,0 +1,1 @@
+"""Events of the trading day. No closing level depends on them."""

@@ -1,0 +1,1 @@
+"""Events that keep the remaining records. No level depends on them."""

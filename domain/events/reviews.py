@@ -1,0 +1,70 @@
+"""Events that record a review. Its result stands in every view."""
+
+from datetime import date
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from ..model import Frozen, Number
+from ..numbers import ONE
+from .base import Event, Span
+
+ReviewKind = Literal["start", "ordinary", "extraordinary", "breach", "share-update", "replacement"]
+# Lists that a selection hands to the next, such as its tiers or its side baskets.
+Lists = dict[str, tuple[str, ...]]
+
+
+class Target(Frozen):
+    instrument: str
+    weight: Number
+    # What the weight was made from, so that the rest can be capped again if a target drops out.
+    uncapped: Number
+    cap: Number = ONE
+    capping_factor: Number = ONE
+
+
+class ReviewCompleted(Event):
+    topic: ClassVar[str] = "review.completed"
+
+    kind: ReviewKind
+    # The calculation day on which it ran, and when in that day.
+    day: date
+    moment: Literal["open", "close", "after-rebalance"] = "close"
+    selection_day: date
+    # The first step follows this day's close. A review at the open applies at once, at the closes before.
+    adjustment_day: date
+    # The scheduled month of an ordinary review.
+    month: date | None = None
+    # The committee decision that called for it.
+    decision: str | None = None
+    # What the targets set. Float shares are those of the selection day, times the capping factor.
+    sets: Literal["weights", "float-shares", "capping-factors", "one-share"]
+    targets: tuple[Target, ...]
+    # None if the targets are the whole index. Otherwise only the targets and these leavers change.
+    leavers: tuple[str, ...] | None = None
+    lists: Lists = Field(default_factory=dict)
+
+    def subject(self) -> str:
+        return self.kind
+
+    def span(self) -> Span:
+        return self.day, self.day
+
+
+class CandidatesAssessed(Event):
+    """Each candidate's figures and why it was taken or left. Apart from the result, which replays read."""
+
+    topic: ClassVar[str] = "candidates.assessed"
+
+    kind: ReviewKind
+    day: date
+    # The first three are instrument, selected and reason.
+    columns: tuple[str, ...]
+    rows: list[tuple[str | None, ...]]
+    notes: tuple[str, ...] = ()
+
+    def subject(self) -> str:
+        return self.kind
+
+    def span(self) -> Span:
+        return self.day, self.day

@@ -1,0 +1,38 @@
+"""Events that give a stream its rules and its calendars."""
+
+from datetime import date
+from typing import ClassVar
+
+from ..inputs import Source
+from ..model import Name
+from ..rulebook import Rulebook
+from .base import Event, Span
+
+
+class IndexCreated(Event):
+    topic: ClassVar[str] = "index.created"
+
+    rulebook: Rulebook
+    source: Source
+    # The indices made from the same file, this one included.
+    family: tuple[Name, ...]
+
+
+class CalendarRecorded(Event):
+    """An exchange's sessions from `first` through `last`: the weekdays but `holidays`, and `weekend_sessions`."""
+
+    topic: ClassVar[str] = "calendar.recorded"
+
+    exchange: str
+    first: date
+    last: date
+    holidays: tuple[date, ...]
+    weekend_sessions: tuple[date, ...] = ()
+    short_days: tuple[date, ...] = ()
+    origin: str
+
+    def subject(self) -> str:
+        return self.exchange
+
+    def span(self) -> Span:
+        return self.first, self.last

@@ -1,0 +1,54 @@
+"""The one door for decimals: working precision, rounding and spelling."""
+
+from contextlib import AbstractContextManager
+from decimal import (
+    ROUND_HALF_EVEN,
+    ROUND_HALF_UP,
+    Context,
+    Decimal,
+    DivisionByZero,
+    InvalidOperation,
+    Overflow,
+    localcontext,
+)
+
+ZERO, ONE, HUNDRED = Decimal(0), Decimal(1), Decimal(100)
+PRICE_DECIMALS = 6
+VOLUME_DECIMALS = 2
+
+
+def _context(digits: int) -> Context:
+    traps = [InvalidOperation, DivisionByZero, Overflow]
+    return Context(digits, ROUND_HALF_EVEN, -999_999, 999_999, capitals=1, clamp=0, traps=list(traps))
+
+
+_WORKING, _SETTLED, _WIDE = _context(40), _context(32), _context(200)
+
+
+def exact() -> AbstractContextManager[Context]:
+    """Arithmetic to 40 significant digits, whatever the caller's decimal context is."""
+    return localcontext(_WORKING)
+
+
+def settled(value: Decimal) -> Decimal:
+    """Without the last working digits, so that three thirds are one and equal things compare equal."""
+    return _SETTLED.plus(value)
+
+
+def round_half_up(value: Decimal, decimals: int) -> Decimal:
+    rounded = settled(value).quantize(Decimal((0, (1,), -decimals)), ROUND_HALF_UP, _WIDE)
+    return rounded if rounded else rounded.copy_abs()
+
+
+def scaled(value: Decimal, decimals: int) -> int:
+    """104.62 at 6 decimals is 104620000."""
+    return int(value.scaleb(decimals, _WIDE).to_integral_value(ROUND_HALF_UP, _WIDE))
+
+
+def unscaled(units: int, decimals: int) -> Decimal:
+    return Decimal(units).scaleb(-decimals, _WIDE)
+
+
+def plain(value: Decimal) -> str:
+    """The one spelling of a number: no exponent and no trailing zeros."""
+    return format(value.normalize(_WIDE), "f") if value else "0"

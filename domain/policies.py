@@ -1,0 +1,55 @@
+"""Correction policies: when an error is restated, and when it is only put right from now on."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .model import Frozen, Name, Number
+
+Outcome = Literal["restate", "prospective"]
+
+
+class Policy(Frozen):
+    name: Name = "own"
+    # In published days. With no window, every correction is restated.
+    window: Annotated[int, Field(ge=0)] | None = None
+    material_bp: Annotated[Number, Field(ge=0)] | None = None
+    lookback: Annotated[int, Field(ge=0)] | None = None
+    material: Literal["restate", "committee"] = "committee"
+    prospective: Literal["continuous", "catch-up"] = "continuous"
+
+    def rule(self, age: int, impact_bp: Decimal) -> Outcome | Literal["committee"]:
+        if self.window is None or age <= self.window:
+            return "restate"
+        if self.material_bp is None or impact_bp < self.material_bp:
+            return "prospective"
+        if self.lookback is not None and age > self.lookback:
+            return "prospective"
+        return self.material
+
+    def clause(self, age: int, impact_bp: Decimal) -> str:
+        """The part of the policy that decides such a correction, in words."""
+        if self.window is None:
+            return f"{self.name}: every error is restated"
+        if age <= self.window:
+            return f"{self.name}: age {age} is within the window of {self.window}"
+        beyond = f"{self.name}: age {age} is beyond the window of {self.window}"
+        if self.material_bp is None:
+            return beyond
+        if impact_bp < self.material_bp:
+            return f"{beyond}, and the impact is under {self.material_bp} bp"
+        if self.lookback is not None and age > self.lookback:
+            return f"{beyond} and the lookback of {self.lookback}"
+        return f"{beyond}, and the impact reaches {self.material_bp} bp"
+
+
+PRESETS = {
+    policy.name: policy
+    for policy in (
+        Policy(name="restate-all"),
+        Policy(name="two-day-window", window=2, material_bp=Decimal(50)),
+        Policy(name="material-only", window=1, material_bp=Decimal(50), lookback=260, material="restate"),
+        Policy(name="never-restate", window=0),
+    )
+}

@@ -1,0 +1,148 @@
+"""The parts that say what is held: universe, selection, weighting and caps."""
+
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..model import Currency, Frozen, Number, Text
+from .fields import Count, Percent, Positive, WindowDays, WindowMonths
+from .tiers import Tiers
+from .value_quality import ValueQuality
+
+
+class FactScreen(Frozen):
+    field: Text
+    equals: bool | Text | None = None
+    at_least: Number | None = None
+    at_most: Number | None = None
+    if_missing: Literal["fail", "pass"] = "fail"
+
+    @model_validator(mode="after")
+    def _tests_something(self) -> Self:
+        if self.equals is None and self.at_least is None and self.at_most is None:
+            raise ValueError("give equals, at_least or at_most")
+        return self
+
+
+class Liquidity(Frozen):
+    """Average daily value traded (ADV), over the last months or the last trading days."""
+
+    months: WindowMonths | None = None
+    days: WindowDays | None = None
+    currency: Currency | None = None
+    sessions: Literal["index", "own-exchange"] = "index"
+    at_least: Positive | None = None
+    above: Positive | None = None
+    screen_at_start: bool = True
+
+    @model_validator(mode="after")
+    def _has_one_window(self) -> Self:
+        if (self.months is None) == (self.days is None):
+            raise ValueError("give either months or days")
+        return self
+
+
+class Universe(Frozen):
+    # With no members named, the universe is open to every instrument.
+    members: tuple[Text, ...] = ()
+    leavers_return: bool = True
+    # An instrument with no `instruments` row is in the index currency and untaxed, or else cannot be bought.
+    undescribed: Literal["index-currency", "wait"] = "index-currency"
+    close: Literal["any", "on-selection-day"] = "any"
+    exchanges: tuple[Text, ...] = ()
+    countries: tuple[Text, ...] = ()
+    currencies: tuple[Text, ...] = ()
+    types: tuple[Text, ...] = ()
+    facts: tuple[FactScreen, ...] = ()
+    liquidity: Liquidity | None = None
+    # With fewer members than this, the review waits for the committee.
+    minimum: Count = 1
+
+
+class FreeFloat(Frozen):
+    """How free float is derived from shareholdings where a `shares` row gives none."""
+
+    threshold_pct: Percent = Decimal(5)
+    exempt_holders: tuple[Text, ...] = ("nominee", "trustee", "fund", "pension_fund", "investment_company")
+    whole_types: tuple[Text, ...] = ("participation", "bonus_certificate")
+
+
+class All(Frozen):
+    kind: Literal["all"] = "all"
+
+
+class Top(Frozen):
+    kind: Literal["top"]
+    count: Count
+    by: Literal["close", "float-capitalisation", "adv", "fact"]
+    field: Text | None = None
+    order: Literal["highest", "lowest"] = "highest"
+
+    @model_validator(mode="after")
+    def _names_its_fact(self) -> Self:
+        if (self.by == "fact") != (self.field is not None):
+            raise ValueError('field goes with by = "fact", and only with it')
+        return self
+
+
+Selection = Annotated[All | Top | Tiers | ValueQuality, Field(discriminator="kind")]
+
+
+class PlainWeighting(Frozen):
+    kind: Literal["equal", "float-capitalisation", "one-share"] = "equal"
+
+
+class ByRank(Frozen):
+    kind: Literal["by-rank"]
+    weights_pct: Annotated[tuple[Percent, ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _sums_to_a_whole(self) -> Self:
+        if sum(self.weights_pct) != 100:
+            raise ValueError(f"weights_pct must sum to 100, not {sum(self.weights_pct)}")
+        return self
+
+
+class InverseVolatility(Frozen):
+    kind: Literal["inverse-volatility"]
+    months: WindowMonths = 12
+    # A yearly volatility, as a fraction, that is taken instead if it is dated on the selection day.
+    fact: Text | None = None
+
+
+Weighting = Annotated[PlainWeighting | ByRank | InverseVolatility, Field(discriminator="kind")]
+
+
+class LiquidityCap(Frozen):
+    adv_below: Positive
+    cap_pct: Percent
+
+
+class Breach(Frozen):
+    """Between reviews, `members` or more above `above_pct` are capped again."""
+
+    above_pct: Percent
+    members: Count = 2
+
+
+class Transition(Frozen):
+    """From the first review on or after this month, the cap comes down by `step_pct` a review."""
+
+    first_review: Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+    step_pct: Percent = Decimal(3)
+
+
+class Caps(Frozen):
+    cap_pct: Percent = Decimal(100)
+    illiquid: LiquidityCap | None = None
+    breach: Breach | None = None
+    transition: Transition | None = None
+
+
+class ShareUpdates(Frozen):
+    """Changes of shares or free float that do not wait for the next review."""
+
+    shares_above_pct: Percent = Decimal(10)
+    free_float_above_points: Percent = Decimal(5)
+    notice: Annotated[int, Field(ge=0, le=60)] = 2

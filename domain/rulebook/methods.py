@@ -1,0 +1,81 @@
+"""The parts that say how a level is calculated: method, series, rounding and checks."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..model import Frozen, Name, Number, Text
+from .fields import CostPercent, Months, Positive
+from .timing import DayRule
+
+
+class BasketMethod(Frozen):
+    """Level = Σ shares × price × FX, over a divisor or (standard) with each series' own shares."""
+
+    kind: Literal["divisor", "standard"] = "divisor"
+    exits: Literal["remove", "freeze"] = "remove"
+    # Trading days for which an insolvent member stays before it is removed.
+    insolvency_notice: Annotated[int, Field(ge=0, le=60)] = 0
+    fee_pct: CostPercent = Decimal(0)
+    transaction_cost_pct: CostPercent = Decimal(0)
+
+
+class RollingFutureMethod(Frozen):
+    kind: Literal["rolling-future"]
+    # Settlement files do not name their underlying, so this keeps two futures' files apart.
+    chain: Text
+    contract_months: Months = (3, 6, 9, 12)
+    expiry: DayRule = "third-friday"
+    roll_interval: Annotated[int, Field(ge=0, le=15)] = 2
+
+
+class Leg(Frozen):
+    index: Name
+    series: Name
+    weight_pct: Annotated[Number, Field(ge=-1000, le=1000)]
+
+
+class LongShortMethod(Frozen):
+    kind: Literal["long-short"]
+    legs: Annotated[tuple[Leg, ...], Field(min_length=1)]
+    cash_rate: Text
+    quantity_lag: Annotated[int, Field(ge=0, le=20)] = 0
+    basket_decimals: Annotated[int, Field(ge=0, le=12)] = 2
+    structuring_fee_pct: CostPercent = Decimal(0)
+    replication_cost_pct: CostPercent = Decimal(0)
+    day_count: Literal["business", "calendar"] = "business"
+
+
+Method = Annotated[BasketMethod | RollingFutureMethod | LongShortMethod, Field(discriminator="kind")]
+
+
+class Series(Frozen):
+    name: Name
+    returns: Literal["price", "net", "gross", "dividend-points", "excess"]
+    # Only for a price series: whether it adjusts for special dividends before or after tax.
+    special_dividends: Literal["gross", "net"] = "gross"
+    isin: Text | None = None
+    ric: Text | None = None
+
+
+class DividendPoints(Frozen):
+    """The points start again from zero on the first calculation day after this day."""
+
+    reset_month: Annotated[int, Field(ge=1, le=12)] = 12
+    reset_day: DayRule = "third-friday"
+
+
+class Rounding(Frozen):
+    level: Annotated[int, Field(ge=0, le=12)] = 2
+    divisor: Annotated[int, Field(ge=0, le=20)] = 6
+    # Which level a rebalance, or a future's next day, builds on.
+    carry: Literal["unrounded", "rounded"] = "unrounded"
+
+
+class Checks(Frozen):
+    """When a price is suspicious. It is never altered."""
+
+    warn_move_pct: Positive = Decimal(30)
+    confirm_factor: Annotated[Number, Field(gt=1, le=10**9)] = Decimal(8)
+    stale_days: Annotated[int, Field(ge=2, le=260)] = 10

@@ -1,0 +1,123 @@
+"""One index's rules, composed of parts. A stream records them with every default written out."""
+
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ..model import Currency, Frozen, Name, Number, Text
+from ..policies import PRESETS, Policy
+from .fields import Day, Positive
+from .members import All, ByRank, Caps, FreeFloat, PlainWeighting, Selection, ShareUpdates, Top, Universe, Weighting
+from .methods import BasketMethod, Checks, DividendPoints, LongShortMethod, Method, Rounding, Series
+from .timing import Calendar, Intraday, Notice, PhaseIn, Schedule
+
+# Statutory rates of May 2023. `taxes` rows override them.
+WITHHOLDING_PCT = {
+    **{"AT": "27.5", "BE": "30", "CH": "35", "DE": "26.375", "DK": "27", "ES": "19", "FI": "35"},
+    **{"FR": "25", "GB": "0", "IE": "25", "IT": "26", "NL": "15", "PT": "35", "SE": "30"},
+}
+
+
+def _preset(value: object) -> object:
+    if isinstance(value, str) and value not in PRESETS:
+        raise ValueError(f"choose from {', '.join(PRESETS)}, or write a [policy] table")
+    return PRESETS[value] if isinstance(value, str) else value
+
+
+class Rulebook(Frozen):
+    name: Name
+    title: Text | None = None
+    currency: Currency
+    start: Day
+    # Levels before this day are back-tested.
+    live: Day | None = None
+    base_level: Positive = Decimal(100)
+    policy: Annotated[Policy, BeforeValidator(_preset)] = PRESETS["restate-all"]
+    calendar: Calendar = Field(default_factory=Calendar)
+    method: Method = Field(default_factory=BasketMethod)
+    series: Annotated[tuple[Series, ...], Field(min_length=1)]
+    dividend_points: DividendPoints = Field(default_factory=DividendPoints)
+    rounding: Rounding = Field(default_factory=Rounding)
+    schedule: Schedule | None = None
+    universe: Universe = Field(default_factory=Universe)
+    free_float: FreeFloat = Field(default_factory=FreeFloat)
+    selection: Selection = Field(default_factory=All)
+    weighting: Weighting = Field(default_factory=PlainWeighting)
+    caps: Caps = Field(default_factory=Caps)
+    phase_in: PhaseIn = Field(default_factory=PhaseIn)
+    share_updates: ShareUpdates | None = None
+    withholding_pct: dict[str, Annotated[Number, Field(ge=0, le=100)]] = Field(
+        default_factory=lambda: {country: Decimal(rate) for country, rate in WITHHOLDING_PCT.items()}
+    )
+    notice: Notice = Field(default_factory=Notice)
+    checks: Checks = Field(default_factory=Checks)
+    intraday: Intraday = Field(default_factory=Intraday)
+
+    @property
+    def holds_equities(self) -> bool:
+        return isinstance(self.method, BasketMethod)
+
+    @property
+    def sets_shares(self) -> bool:
+        """Whether a review sets shares outright, not weights."""
+        return self.weighting.kind in ("float-capitalisation", "one-share")
+
+    @property
+    def exchanges(self) -> set[str]:
+        return {*self.calendar.calculation, *self.calendar.trading}
+
+    @property
+    def children(self) -> tuple[str, ...]:
+        return tuple(leg.index for leg in self.method.legs) if isinstance(self.method, LongShortMethod) else ()
+
+    @property
+    def rate_names(self) -> set[str]:
+        named = (getattr(self.method, "cash_rate", None), getattr(self.selection, "rate", None))
+        return {name for name in named if name}
+
+    @model_validator(mode="after")
+    def _parts_fit(self) -> Self:
+        if misfits := [why for wrong, why in self._misfits() if wrong]:
+            raise ValueError("; ".join(misfits))
+        return self
+
+    def _misfits(self) -> list[tuple[object, str]]:
+        returns = [series.returns for series in self.series]
+        points = "dividend-points" in returns
+        ranks = len(self.weighting.weights_pct) if isinstance(self.weighting, ByRank) else None
+        ranks_by_adv = self.selection.kind == "value-quality" or getattr(self.selection, "by", None) == "adv"
+        by_float = self.weighting.kind == "float-capitalisation"
+        return [
+            (len({series.name for series in self.series}) < len(self.series), "series: each needs its own name"),
+            (self.holds_equities and "excess" in returns, "series.returns: use price, net, gross or dividend-points"),
+            (not self.holds_equities and returns != ["excess"], 'series: this method has one, with returns = "excess"'),
+            (points and ("price" not in returns or self.method.kind != "divisor"),
+             "series: dividend points need a price series and the divisor method"),
+            (self.sets_shares and self.method.kind == "standard",
+             f'weighting.kind: {self.weighting.kind} needs method.kind = "divisor"'),
+            (self.sets_shares and self.phase_in.days > 1,
+             "phase_in.days: only weights can be phased in; use 1, or another weighting.kind"),
+            (self.weighting.kind == "one-share" and (self.caps.cap_pct < 100 or self.caps.illiquid),
+             "caps: one share each cannot be capped; leave [caps] out"),
+            (ranks and not (isinstance(self.selection, Top) and self.selection.count == ranks),
+             f'weighting.weights_pct: {ranks} weights need selection.kind = "top" with count = {ranks}'),
+            ((self.caps.illiquid or ranks_by_adv) and not self.universe.liquidity,
+             "universe.liquidity: needed, to say how ADV is measured"),
+            ((self.caps.breach or self.caps.transition or self.share_updates) and not by_float,
+             'caps.breach, caps.transition and share_updates need weighting.kind = "float-capitalisation"'),
+            (len(set(self.children)) < len(self.children), "method.legs: name each index once"),
+        ]  # fmt: skip
+
+    def unamendable(self, amended: "Rulebook") -> list[str]:
+        """The keys that an amendment changes though the history so far rests on them."""
+
+        def fixed(rules: Rulebook) -> dict[str, object]:
+            return {
+                **{key: getattr(rules, key) for key in ("currency", "start", "base_level")},
+                "method.kind": rules.method.kind,
+                "method.legs": rules.children,
+                "series": [(series.name, series.returns) for series in rules.series],
+            }
+
+        return [key for key, value in fixed(self).items() if fixed(amended)[key] != value]

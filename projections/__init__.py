@@ -1,0 +1,1 @@
+"""Pure folds from events to shares, divisors, levels and review results."""

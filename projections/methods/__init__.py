@@ -1,0 +1,1 @@
+"""The calculation methods: divisor, standard, rolling future and long/short."""

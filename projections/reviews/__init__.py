@@ -1,0 +1,1 @@
+"""Reviews: universe, selection, weighting and caps."""

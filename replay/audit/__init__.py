@@ -1,0 +1,1 @@
+"""What an auditor asks: explain, diff, reconcile and verify."""

@@ -1,0 +1,1 @@
+"""Corrections and committee decisions: their impact, approval and notices."""

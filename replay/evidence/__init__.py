@@ -1,0 +1,1 @@
+"""Evidence that a stranger can check: checkpoints, receipts and record packs."""

@@ -1,0 +1,109 @@
+"""What the use cases need from the world."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Protocol
+
+from ..domain.events import CalendarRecorded
+from ..domain.index import Index
+from ..domain.inputs import Document
+from ..domain.record import Record
+from ..domain.stream import Stream
+
+# An exchange's sessions from one day through another, or as far as they are known.
+CalendarSource = Callable[[str, date, date], CalendarRecorded]
+# Told what is being worked on, how much is done, and of how much.
+Progress = Callable[[str, int, int], None]
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    """For callers that show none."""
+
+
+@dataclass(frozen=True)
+class FoldState:
+    """A cache of the calculation as it stood when a month began."""
+
+    month: date
+    # Names the corrections and late inputs that it has taken in.
+    lineage: str
+    state: bytes
+
+
+@dataclass
+class Change:
+    """What one transaction writes for one index: its pending events, and the caches that go with them."""
+
+    index: Index
+    fold_states: Sequence[FoldState] = ()
+
+
+@dataclass(frozen=True)
+class EventFilter:
+    index: str | None = None
+    topics: Sequence[str] = field(default_factory=tuple)
+    subject: str | None = None
+    actor: str | None = None
+    # Events whose days overlap these.
+    first: date | None = None
+    last: date | None = None
+    after_position: int = 0
+    through_position: int | None = None
+    limit: int | None = None
+    newest_first: bool = False
+
+
+class Store(Protocol):
+    def now(self) -> datetime:
+        """The ledger's own clock, in UTC."""
+
+    def index_ids(self) -> list[str]:
+        """Sorted."""
+
+    def load(self, index_id: str) -> Index:
+        """A fresh aggregate at its latest version. Raises NotFound, naming the indices that there are."""
+
+    def load_all(self) -> list[Index]:
+        """Every aggregate, by id."""
+
+    def stream(self, index_id: str, version: int | None = None) -> Stream:
+        """Cut at a version; by default the latest. Its records are checked against their recorded hashes."""
+
+    def version_at(self, index_id: str, known_at: int | datetime) -> int:
+        """The stream's last version at a ledger position or a time; 0 if it had not begun."""
+
+    def search(self, wanted: EventFilter) -> Iterator[Record]:
+        """Across streams, by position."""
+
+    def commit(self, changes: Sequence[Change], documents: Sequence[Document] = ()) -> None:
+        """Writes all or nothing, durably. Raises Conflict if an index has moved on since it was loaded.
+
+        An index with nothing pending is only checked. The aggregates are spent afterwards, whatever the outcome.
+        """
+
+    def fold_lineages(self, index_id: str, through: date) -> Mapping[date, str]:
+        """The lineage of each cached month through a day."""
+
+    def fold_state(self, index_id: str, month: date, lineage: str) -> bytes | None:
+        """None if it has been replaced meanwhile. Raises Damaged if the bytes are not those written."""
+
+    def document(self, sha256: str) -> bytes | None:
+        """A kept file's original bytes."""
+
+    # Verification and repair trust no cache.
+
+    def stored_index_ids(self) -> list[str]:
+        """Sorted, from the events themselves."""
+
+    def stored_records(self, index_id: str) -> Iterator[Record]:
+        """The stream's bytes as they lie in the events table, by version, unchecked."""
+
+    def cache_faults(self, index: Index) -> list[str]:
+        """Where the event columns, read models and snapshot differ from an aggregate replayed from the events."""
+
+    def ledger_faults(self) -> list[str]:
+        """What is wrong outside any one stream: gaps in positions, stray rows, altered files, missing triggers."""
+
+    def rebuild(self, index: Index, fold_states: Sequence[FoldState]) -> None:
+        """Replaces the index's read models, snapshot and fold states, given the aggregate replayed from its events."""
