@@ -1,0 +1,7 @@
+"""Reads input files as vendors and people save them."""
+
+from .documents import Upload, expand, read_document
+from .options import ReadOptions
+from .reading import read_cells, read_input
+
+__all__ = ["ReadOptions", "Upload", "expand", "read_cells", "read_document", "read_input"]

@@ -1,0 +1,138 @@
+"""Files as the ledger keeps them: named, hashed and compressed."""
+
+import io
+import re
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+from typing import BinaryIO
+
+import zstandard
+
+from ...domain.errors import Damaged, Refused
+from ...domain.inputs import Document, Source
+from .limits import FILE_BYTES
+
+DATA_SUFFIXES = (
+    *(".csv", ".tsv", ".tab", ".txt", ".psv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    *(".parquet", ".pq", ".jsonl", ".ndjson", ".gz", ".zip"),
+)
+_CHUNK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that came as bytes: over HTTP, or on standard input."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+def base_name(name: str) -> str:
+    """Without folders, and fit to be stored and printed."""
+    last = re.split(r"[/\\]", name)[-1]
+    printable = "".join(character if character.isprintable() else "_" for character in last)[-255:]
+    return printable if printable.strip(". ") else "unnamed"
+
+
+@contextmanager
+def opened(source: Path | Upload) -> Iterator[BinaryIO]:
+    if isinstance(source, Upload):
+        _check_size(source.name, len(source.data), FILE_BYTES)
+        yield io.BytesIO(source.data)
+        return
+    with _open(source) as file:
+        if file.seekable():
+            _check_size(source.name, file.seek(0, io.SEEK_END), FILE_BYTES)
+            file.seek(0)
+        yield file
+
+
+def read_upload(path: Path, limit: int = FILE_BYTES) -> Upload:
+    data = io.BytesIO()
+    with opened(path) as file:
+        while chunk := file.read(_CHUNK):
+            data.write(chunk)
+            _check_size(path.name, data.tell(), limit)
+    return Upload(base_name(path.name), data.getvalue())
+
+
+def rereadable(source: Path | Upload) -> Path | Upload:
+    """A pipe can be read only once, so its bytes are held."""
+    return source if isinstance(source, Upload) or fingerprint(source) else read_upload(source)
+
+
+def fingerprint(source: Path | Upload) -> tuple[int, ...] | None:
+    """Changes when a regular file is written to or replaced."""
+    try:
+        status = source.stat() if isinstance(source, Path) else None
+    except (OSError, ValueError):
+        return None
+    return (status.st_ino, status.st_size, status.st_mtime_ns) if status and stat.S_ISREG(status.st_mode) else None
+
+
+def read_document(source: Path | Upload) -> Document:
+    name, digest, packed, size = base_name(source.name), sha256(), io.BytesIO(), 0
+    packer = zstandard.ZstdCompressor(level=1, write_checksum=True).compressobj()
+    with opened(source) as file:
+        while chunk := file.read(_CHUNK):
+            size += len(chunk)
+            _check_size(name, size, FILE_BYTES)
+            digest.update(chunk)
+            packed.write(packer.compress(chunk))
+    packed.write(packer.flush())
+    return Document(Source(name=name, sha256=digest.hexdigest()), size, packed.getvalue())
+
+
+def unpack_document(compressed: bytes) -> bytes:
+    data, unpacker = io.BytesIO(), zstandard.ZstdDecompressor().decompressobj()
+    try:
+        # In small steps, so that a damaged or forged frame cannot swell far past the limit.
+        for start in range(0, len(compressed), 4096):
+            data.write(unpacker.decompress(compressed[start : start + 4096]))
+            if data.tell() > FILE_BYTES:
+                raise Damaged("A kept file unpacks to more than any file that the ledger takes.")
+    except zstandard.ZstdError as error:
+        raise Damaged(f"A kept file cannot be unpacked: {error}.") from None
+    if not unpacker.eof or unpacker.unused_data:
+        raise Damaged("A kept file cannot be unpacked: it is not one whole Zstandard frame.")
+    return data.getvalue()
+
+
+def expand(paths: Iterable[str | Path]) -> list[Path]:
+    """A folder stands for the data files directly in it."""
+    files: list[Path] = []
+    for path in map(Path, paths):
+        try:
+            inside = sorted(filter(_is_data_file, path.iterdir())) if path.is_dir() else [path]
+        except OSError as error:
+            raise Refused(f"{path} cannot be read: {error.strerror}.") from None
+        if not inside:
+            raise Refused(f"The folder {path} holds no data file ({', '.join(DATA_SUFFIXES)}).")
+        files += inside
+    return list(dict.fromkeys(files))
+
+
+def _is_data_file(path: Path) -> bool:
+    is_note = path.stem.lower() in ("readme", "license", "notes") and path.suffix.lower() == ".txt"
+    hidden = path.name.startswith((".", "~"))
+    return path.suffix.lower() in DATA_SUFFIXES and not hidden and not is_note and not path.is_dir()
+
+
+def _open(path: Path) -> BinaryIO:
+    try:
+        return path.open("rb")
+    except FileNotFoundError:
+        raise Refused(f"There is no file {path}.") from None
+    except IsADirectoryError:
+        raise Refused(f"{path} is a folder. Name a file.") from None
+    except (OSError, ValueError) as error:
+        raise Refused(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
+
+
+def _check_size(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise Refused(f"{base_name(name)} is larger than the limit of {limit >> 20:,} MiB for such a file.")

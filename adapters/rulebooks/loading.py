@@ -1,0 +1,123 @@
+"""Finds a rulebook or a policy, and turns its bytes into the domain's models."""
+
+import re
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path, PurePath
+from zoneinfo import ZoneInfo
+
+from ...domain.errors import NotFound, Refused
+from ...domain.policies import PRESETS, Policy
+from ...domain.rulebook import Rulebook
+from ...domain.rulebook.family import Family
+from ..files.documents import Upload, base_name, read_document, read_upload
+from ..files.names import isin_fault
+from ..files.problems import did_you_mean
+from .composing import Overrides, compose, option_for
+from .mistakes import Mistake, dotted, validated
+from .toml_file import MAX_BYTES, KeyPath, TomlFile
+
+
+def built_in_names() -> list[str]:
+    names = (entry.name for entry in resources.files(__package__).iterdir())
+    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
+
+
+def built_in_text(name: str) -> str:
+    if name not in (names := built_in_names()):
+        raise NotFound(
+            f"There is no built-in rulebook {name!r}.{did_you_mean(name, names)} Choose from: {', '.join(names)}."
+        )
+    return (resources.files(__package__) / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def built_in_family(name: str, overrides: Overrides) -> Family:
+    return parse_family(built_in_text(name).encode(), f"{name}.toml", overrides)
+
+
+def load_family(name_or_path: str | Path, overrides: Overrides) -> Family:
+    """A built-in name wins over a file of the same name; `./name` means the file."""
+    if isinstance(name_or_path, str) and (name_or_path in built_in_names() or _is_only_a_name(name_or_path)):
+        return built_in_family(name_or_path, overrides)
+    upload = read_upload(Path(name_or_path), MAX_BYTES)
+    return parse_family(upload.data, upload.name, overrides)
+
+
+def parse_family(data: bytes, file_name: str, overrides: Overrides) -> Family:
+    file = TomlFile.parse(data, base_name(file_name))
+    rulebooks: list[Rulebook] = []
+    problems: list[str] = []
+    for place, table in compose(file, _stem(file.name), overrides):
+        rulebook, mistakes = validated(Rulebook, table)
+        for mistake in (*mistakes, *_unreal_names(table)):
+            problems.append(_worded(file, place, mistake, overrides))
+        rulebooks += [rulebook] if rulebook else []
+    names = [rulebook.name for rulebook in rulebooks]
+    for name in sorted({name for name in names if names.count(name) > 1}):
+        problems.append(f"{file.name}: several indices are named {name}. Give each [[index]] its own `name`.")
+    _refuse(problems)
+    return Family(tuple(rulebooks), read_document(Upload(file.name, data)))
+
+
+def preset_policy(name: str) -> Policy:
+    if name not in PRESETS:
+        raise NotFound(f"There is no policy {name!r}.{did_you_mean(name, PRESETS)} Choose from: {', '.join(PRESETS)}.")
+    return PRESETS[name]
+
+
+def load_policy(name_or_path: str | Path) -> Policy:
+    if isinstance(name_or_path, str) and (name_or_path in PRESETS or _is_only_a_name(name_or_path)):
+        return preset_policy(name_or_path)
+    upload = read_upload(Path(name_or_path), MAX_BYTES)
+    return parse_policy(upload.data, upload.name)
+
+
+def parse_policy(data: bytes, file_name: str) -> Policy:
+    file = TomlFile.parse(data, base_name(file_name))
+    nested = set(file.table) == {"policy"} and isinstance(file.table["policy"], dict)
+    table = file.table["policy"] if nested else file.table
+    if not table:
+        raise Refused(f"{file.name} sets nothing. A policy's keys are: {', '.join(Policy.model_fields)}.")
+    policy, mistakes = validated(Policy, {"name": _stem(file.name), **table})
+    _refuse([_worded(file, ("policy",) if nested else (), mistake, Overrides()) for mistake in mistakes])
+    assert policy
+    return policy
+
+
+def _is_only_a_name(text: str) -> bool:
+    return bool(re.fullmatch(r"[\w -]{0,100}", text, re.ASCII)) and not Path(text).is_file()
+
+
+def _stem(file_name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9._-]+", "-", PurePath(file_name).stem).strip("-._")[:100]
+
+
+def _unreal_names(table: dict[str, object]) -> Iterator[Mistake]:
+    """The checks that need the world's registers, which the domain does not have."""
+    series, intraday = table.get("series"), table.get("intraday")
+    for place, one in enumerate(series if isinstance(series, list) else ()):
+        if isinstance(one, dict) and isinstance(one.get("isin"), str) and (fault := isin_fault(one["isin"])):
+            yield Mistake(("series", place, "isin"), fault)
+    if isinstance(intraday, dict) and isinstance(zone := intraday.get("zone"), str):
+        try:
+            ZoneInfo(zone)
+        except (KeyError, ValueError, OSError):
+            yield Mistake(
+                ("intraday", "zone"), f"there is no time zone {zone[:60]!r}; use a name such as Europe/Zurich"
+            )
+
+
+def _worded(file: TomlFile, place: KeyPath, mistake: Mistake, overrides: Overrides) -> str:
+    why = mistake.why if mistake.why.endswith((".", "?")) else f"{mistake.why}."
+    if option := option_for(mistake.path, overrides):
+        return f"{option}: {why}"
+    if mistake.missing and mistake.path in (("start",), ("currency",)):
+        return f"{file.name} gives no `{mistake.path[0]}`. Pass --{mistake.path[0]}, or add the key to the file."
+    key = f"{dotted(mistake.path)}: " if mistake.path else ""
+    return f"{file.where(place, mistake.path)}: {key}{why}"
+
+
+def _refuse(problems: list[str]) -> None:
+    # A mistake among a family's shared keys shows in each of its indices.
+    if distinct := list(dict.fromkeys(problems)):
+        raise Refused(*distinct[:50], *([f"And {len(distinct) - 50} more."] if len(distinct) > 50 else []))
