@@ -91,6 +91,9 @@ class Store(Protocol):
     def document(self, sha256: str) -> bytes | None:
         """A kept file's original bytes."""
 
+    def has_document(self, sha256: str) -> bool:
+        """Whether a file is kept, without reading it. `commit` keeps those whose hash one of its events holds."""
+
     # Verification and repair trust no cache.
 
     def stored_index_ids(self) -> list[str]:

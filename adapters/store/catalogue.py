@@ -1,0 +1,184 @@
+"""The catalogue of events' headers, through which events are found and against which they are checked."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
+from functools import cache
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, literal_column, select
+
+from ...domain.errors import Damaged
+from ...domain.events import Event
+from ...domain.index import aggregate_id
+from ...domain.record import Record
+from ...replay.ports import EventFilter
+from .sql.database import Database
+from .sql.failures import VERIFY
+from .sql.schema import catalogue, events, storable
+
+COLUMNS = tuple(catalogue.c.keys())
+_PAGE = 200
+LAST_POSITION = 2**63 - 1
+_C = catalogue.c
+# The sum keeps the planner from walking the whole stream by version, when the day or the topic finds a few rows.
+_WITHIN_CUT = _C.version + literal_column("0") <= bindparam("version")
+_CATALOGUED = select(catalogue, events.c.state).outerjoin_from(catalogue, events, events.c.id == _C.position)
+_STORED = (
+    select(catalogue, events.c.state, events.c.id, events.c.originator_version, events.c.topic.label("stored_topic"))
+    .outerjoin_from(events, catalogue, events.c.id == _C.position)
+    .where(events.c.originator_id == bindparam("originator"))
+    .order_by(events.c.originator_version)
+    .limit(_PAGE)
+)
+
+
+def entry(record: Record, position: int) -> tuple[object, ...]:
+    """A record's row, in the order of COLUMNS."""
+    header = record.header
+    return (
+        *(position, header.index, header.version, header.topic, header.subject, header.actor, _moment(header.time)),
+        *(_day(header.first_day), _day(header.last_day), record.hash),
+    )
+
+
+def add(connection: Connection, placed: Iterable[tuple[Record, int]]) -> None:
+    if rows := [dict(zip(COLUMNS, entry(record, position), strict=True)) for record, position in placed]:
+        connection.execute(catalogue.insert(), rows)
+
+
+def stored_pages(database: Database, index_id: str, after: int | None = None) -> Iterator[Sequence[Row[Any]]]:
+    """A stream's rows by version, each beside its entry if it has one. No transaction stays open between pages."""
+    while True:
+        query = _STORED if after is None else _STORED.where(events.c.originator_version > after)
+        with database.transaction() as connection:
+            rows = connection.execute(query, {"originator": aggregate_id(index_id)}).all()
+        yield rows
+        if len(rows) < _PAGE:
+            return
+        after = rows[-1].originator_version
+
+
+@dataclass(frozen=True)
+class SqlStream:
+    database: Database = field(repr=False)
+    index_id: str
+    version: int
+
+    def until(self, version: int) -> "SqlStream":
+        return replace(self, version=max(0, min(version, self.version)))
+
+    def records(self, after: int = 0) -> Iterator[Record]:
+        after = max(after, 0)
+        rows = (row for page in stored_pages(self.database, self.index_id, after) for row in page)
+        for version in range(after + 1, self.version + 1):
+            row = next(rows, None)
+            if row is None or (row.index_id, row.version) != (self.index_id, version):
+                raise Damaged(f"{self.index_id}, event {version}: it or its catalogue entry is missing. {VERIFY}")
+            yield _checked(row)
+
+    def select(
+        self,
+        kinds: Sequence[type[Event]],
+        subject: str | None = None,
+        first: date | None = None,
+        last: date | None = None,
+    ) -> list[Record]:
+        if not storable(subject or ""):
+            return []
+        query = _selection(by_subject=subject is not None, by_day=bool(first or last))
+        values = {"index": self.index_id, "version": self.version, "subject": subject}
+        values |= {"first": _day(first or date.min), "last": _day(last or date.max)}
+        with self.database.transaction() as connection:
+            topics = dict.fromkeys(kind.topic for kind in kinds)
+            rows = [row for topic in topics for row in connection.execute(query, {**values, "topic": topic})]
+        return sorted(map(_checked, rows), key=lambda record: record.header.version)
+
+    def span(self, kind: type[Event], subject: str) -> tuple[date, date] | None:
+        if not storable(subject):
+            return None
+        values = {"index": self.index_id, "version": self.version, "topic": kind.topic, "subject": subject}
+        with self.database.transaction() as connection:
+            rows = [row for query in _extremes() for row in connection.execute(query, values)]
+        headers = [_checked(row).header for row in rows]
+        days = [day for header in headers for day in (header.first_day, header.last_day) if day]
+        return (min(days), max(days)) if days else None
+
+
+@cache
+def _selection(*, by_subject: bool, by_day: bool) -> Select[Any]:
+    query = _CATALOGUED.where(_C.index_id == bindparam("index"), _C.topic == bindparam("topic"), _WITHIN_CUT)
+    if by_subject:
+        query = query.where(_C.subject == bindparam("subject"))
+    return query.where(_C.first_day.between(bindparam("first"), bindparam("last"))) if by_day else query
+
+
+@cache
+def _extremes() -> tuple[Select[Any], Select[Any]]:
+    """Each walks an index from one end, past the entries made since the cut alone."""
+    query = _selection(by_subject=True, by_day=False).limit(1)
+    return (
+        query.where(_C.first_day.is_not(None)).order_by(_C.first_day),
+        query.where(_C.last_day.is_not(None)).order_by(_C.last_day.desc()),
+    )
+
+
+def version_at(connection: Connection, index_id: str, known_at: int | datetime) -> int:
+    query = select(_C.version).where(_C.index_id == index_id).limit(1)
+    if isinstance(known_at, datetime):
+        query = query.where(_C.time <= _moment(known_at)).order_by(_C.time.desc(), _C.version.desc())
+    else:
+        query = query.where(_C.position <= _position(known_at)).order_by(_C.position.desc())
+    return connection.scalar(query) or 0
+
+
+def search(database: Database, wanted: EventFilter) -> Iterator[Record]:
+    after = _position(wanted.after_position)
+    through = LAST_POSITION if wanted.through_position is None else _position(wanted.through_position)
+    left = LAST_POSITION if wanted.limit is None else wanted.limit
+    order = _C.position.desc() if wanted.newest_first else _C.position.asc()
+    found = select(_C.position).where(*_conditions(wanted)).order_by(order)
+    while left > 0:
+        page = found.where(_C.position > after, _C.position <= through).limit(min(left, _PAGE))
+        with database.transaction() as connection:
+            positions = connection.scalars(page).all()
+            rows = connection.execute(_CATALOGUED.where(_C.position.in_(positions)).order_by(order)).all()
+        yield from map(_checked, rows)
+        if len(rows) < _PAGE:
+            return
+        left -= _PAGE
+        after, through = (after, positions[-1] - 1) if wanted.newest_first else (positions[-1], through)
+
+
+def _conditions(wanted: EventFilter) -> Iterator[ColumnElement[bool]]:
+    for column, text in ((_C.index_id, wanted.index), (_C.subject, wanted.subject), (_C.actor, wanted.actor)):
+        if text is not None:
+            yield column == text if storable(text) else column.in_([])
+    if wanted.topics:
+        yield _C.topic.in_(list(filter(storable, wanted.topics)))
+    if wanted.first:
+        yield _C.last_day >= _day(wanted.first)
+    if wanted.last:
+        yield _C.first_day <= _day(wanted.last)
+
+
+def _checked(row: Row[Any]) -> Record:
+    listed = row[: len(COLUMNS)]
+    position, index_id, version, *_, recorded_hash = listed
+    record = Record(row[len(COLUMNS)] or b"", position)
+    if record.hash != recorded_hash or entry(record, position) != listed:
+        raise Damaged(f"{index_id}, event {version} (position {position}): it is not the event recorded. {VERIFY}")
+    return record
+
+
+def _position(position: int) -> int:
+    return max(0, min(position, LAST_POSITION))
+
+
+def _day(day: date | None) -> str | None:
+    return day.isoformat() if day else None
+
+
+def _moment(time: datetime) -> str:
+    # A time in the first or last year there is may have no UTC; no event is anywhere near it.
+    return (time.astimezone(UTC) if 1 < time.year < 9999 else time).isoformat(timespec="microseconds")[:26] + "Z"

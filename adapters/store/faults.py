@@ -1,0 +1,159 @@
+"""Finds the changes to a ledger's rows that the hash chain does not show. Each check names its first place."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from eventsourcing.persistence import StoredEvent
+from sqlalchemy import Connection, Row, Table, exists, func, select
+
+from ...domain.errors import Damaged
+from ...domain.index import Index, aggregate_id
+from ...domain.record import Record
+from . import documents, fold_states, stored
+from .application import read_snapshot
+from .catalogue import COLUMNS, entry, stored_pages
+from .sql import guards, schema
+from .sql.database import Database
+from .sql.failures import REBUILD, RESTORE
+from .sql.ledger_row import read_ledger_row
+from .sql.schema import CACHES, TABLES, catalogue, events, heads, snapshots, table_names
+
+# Which of the two was changed cannot be told from the ledger alone.
+_EITHER = "The event or its read model was changed. Compare the ledger with a backup or a signed checkpoint."
+
+
+def cache_faults(database: Database, index: Index) -> list[str]:
+    with database.transaction() as connection:
+        if lost := _lost_tables(connection):
+            return lost
+        head = connection.execute(select(heads).where(heads.c.index_id == index.index_id)).first()
+        return [
+            *islice(_event_faults(database, index), 1),
+            *_head_faults(connection, index, head),
+            *_snapshot_faults(connection, index),
+            *fold_states.faults(connection, index.index_id, head.fold_states if head else None),
+        ]
+
+
+def ledger_faults(database: Database) -> list[str]:
+    with database.transaction() as connection:
+        if lost := _lost_tables(connection):
+            return lost
+        return [
+            *islice(_position_faults(connection), 1),
+            *_stray_rows(connection),
+            *islice(documents.faults(connection), 1),
+            *(
+                f"The append-only trigger {name} is missing or altered. {REBUILD}"
+                for name in guards.missing(connection)
+            ),
+            *_file_faults(connection),
+        ]
+
+
+def _lost_tables(connection: Connection) -> list[str]:
+    names = table_names(connection)
+    lost = [table for table in TABLES if table.name not in names]
+    return [f"The table {table.name} is missing. {REBUILD if table in CACHES else RESTORE}" for table in lost]
+
+
+def _event_faults(database: Database, index: Index) -> Iterator[str]:
+    rows = (row for page in stored_pages(database, index.index_id) for row in page)
+    before = 0
+    for version, row in enumerate(islice(rows, index.version), 1):
+        if fault := _event_fault(row, version, before):
+            yield f"{index.index_id}, event {version} (position {row.id}): {fault}"
+        before = row.id
+
+
+def _event_fault(row: Row[Any], version: int, position_before: int) -> str | None:
+    *listed, state, position, stored_version, stored_topic = row
+    record = Record(state, position)
+    try:
+        expected = entry(record, position)
+    except Damaged:
+        return f"its header cannot be read. {RESTORE}"
+    if (stored_version, stored_topic) != (version, record.header.topic):
+        return f"it is filed as version {stored_version}, {stored_topic}, which its header does not say. {RESTORE}"
+    if position <= position_before:
+        return f"it stands before the event that it follows, at position {position_before}. {RESTORE}"
+    if tuple(listed) == expected:
+        return None
+    if listed[0] is None:
+        return f"it is not in the catalogue. {REBUILD}"
+    if listed[-1] != record.hash:
+        return f"its hash is {record.hash}, but the catalogue has {listed[-1]}. {_EITHER}"
+    name, wanted, found = next(cells for cells in zip(COLUMNS, expected, listed, strict=True) if cells[1] != cells[2])
+    return f"its {name} is {wanted!r}, but the catalogue has {found!r}. {REBUILD}"
+
+
+def _head_faults(connection: Connection, index: Index, head: Row[Any] | None) -> Iterator[str]:
+    """Against the last event as it is now, which is a later one than the aggregate's if someone has appended."""
+    version, last_hash = stored.head(connection, index.index_id)
+    if head is None:
+        yield f"{index.index_id}: its head is missing. {REBUILD}"
+    elif head.version != version:
+        yield f"{index.index_id}: its events end at version {version}, but its head is at {head.version}. {_EITHER}"
+    elif head.hash != last_hash:
+        yield f"{index.index_id}, event {version}: its hash is {last_hash}, but the head has {head.hash}. {_EITHER}"
+
+
+def _snapshot_faults(connection: Connection, index: Index) -> Iterator[str]:
+    rows = connection.execute(select(snapshots).where(snapshots.c.originator_id == index.id)).all()
+    state = read_snapshot(StoredEvent(*rows[0])) if len(rows) == 1 else None
+    if state is None:
+        yield f"{index.index_id}: its snapshot is missing, or is not the one that was written. {REBUILD}"
+    elif (state.version, state.hash) != stored.head(connection, index.index_id):
+        yield f"{index.index_id}: its snapshot, at version {state.version}, is not of its last event. {_EITHER}"
+    elif state.version == index.version and state.model_dump_json() != index.state.model_dump_json():
+        yield f"{index.index_id}: its snapshot at version {state.version} differs from a replay. {REBUILD}"
+
+
+def _position_faults(connection: Connection) -> Iterator[str]:
+    count, first, last = connection.execute(select(func.count(), func.min(events.c.id), func.max(events.c.id))).one()
+    if count and first < 1:
+        yield f"An event stands at position {first}, before the ledger's first. {RESTORE}"
+    if count and count != last:
+        following = events.alias()
+        before_gap = select(func.min(events.c.id)).where(~exists().where(following.c.id == events.c.id + 1))
+        gap = 1 if first > 1 else connection.execute(before_gap).scalar_one() + 1
+        yield f"The event at position {gap} is missing. {RESTORE}"
+    try:
+        recorded = read_ledger_row(connection).last_position
+    except Damaged as damage:
+        yield str(damage)
+        return
+    if count < recorded:
+        yield f"The event at position {count + 1} is missing: {recorded} were recorded. {RESTORE}"
+    if count > recorded:
+        yield f"The event at position {recorded + 1} was not recorded by indexledger. {RESTORE}"
+
+
+def _stray_rows(connection: Connection) -> Iterator[str]:
+    streams = stored.stream_names(connection)
+    if unnamed := [position for position, name in streams.items() if name is None]:
+        yield f"The event at position {unnamed[0]} is filed under no index that it names. {RESTORE}"
+    orphans = select(catalogue).where(~exists().where(events.c.id == catalogue.c.position))
+    if row := connection.execute(orphans.order_by(catalogue.c.position).limit(1)).first():
+        yield f"{row.index_id}, event {row.version} (position {row.position}): only the catalogue has it. {_EITHER}"
+    names = {name for name in streams.values() if name}
+    yield from _unknown(connection, heads, "index_id", {*names})
+    yield from _unknown(connection, schema.fold_states, "index_id", {*names})
+    yield from _unknown(connection, snapshots, "originator_id", {*map(aggregate_id, names)})
+
+
+def _unknown(connection: Connection, table: Table, column: str, known: set[object]) -> Iterator[str]:
+    if unknown := set(connection.scalars(select(table.c[column]).distinct())) - known:
+        yield (
+            f"{min(map(str, unknown))} has a row in {table.name} but no events. "
+            "Restore the ledger from a backup; if there never was such an index, delete the row."
+        )
+
+
+def _file_faults(connection: Connection) -> Iterator[str]:
+    """An SQLite index that disagrees with its table would hide rows from readers and not from the checks above."""
+    if connection.dialect.name == "sqlite":
+        finding = connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar_one()
+        if finding != "ok":
+            yield f"The ledger's file is corrupt ({' '.join(finding.split())}). {RESTORE}"

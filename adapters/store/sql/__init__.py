@@ -1,0 +1,1 @@
+"""The database beneath the store: where it is, its tables, its transactions and its failures."""

@@ -1,0 +1,126 @@
+"""Transactions on one ledger, which is made by its first write."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from functools import cached_property
+
+from sqlalchemy import Connection, Engine, StaticPool, create_engine
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
+
+from ....domain.errors import Damaged, NotFound, Refused
+from . import guards
+from .engines import PostgresServer, SqliteFile
+from .failures import NOT_A_LEDGER, RESTORE, explain
+from .ledger_row import LedgerRow, refuse_newer_format
+from .location import Location
+from .schema import TABLES, events, ledger, table_names
+
+
+class _Current(threading.local):
+    connection: Connection | None = None
+    write = False
+
+
+class Database:
+    def __init__(self, location: Location, *, create: bool) -> None:
+        self.location = location
+        self._backend = PostgresServer(location.url) if location.url else SqliteFile(location.address)
+        self._create = create
+        self._found = False
+        # Of this ledger alone, so that a transaction on another, begun inside one on this, is another transaction.
+        self._current = _Current()
+        # Threads queue here in turn, and hold no connection while they wait.
+        self._writer = threading.Lock()
+        self._stand_in_reader = threading.Lock()
+
+    @property
+    def engine(self) -> Engine:
+        return self._backend.engine
+
+    def close(self) -> None:
+        self.engine.dispose()
+        if stand_in := vars(self).pop("_stand_in", None):
+            stand_in.dispose()
+
+    def exists(self) -> bool:
+        """Whether the ledger has been made. Refuses what is something else."""
+        if not self._found and self._backend.exists():
+            with self.explained(), self._backend.begun(write=False) as connection:
+                self._found = self._holds_ledger(connection)
+        if not (self._found or self._create):
+            raise NotFound(
+                f"There is no ledger at {self.location.display}. "
+                "Make one with `indexledger create` or `indexledger demo`, or name another with --ledger."
+            )
+        return self._found
+
+    @contextmanager
+    def transaction(self, write: bool = False) -> Iterator[Connection]:
+        """Readers see one moment. Writers take turns, and commit unless the block raises. An inner one joins."""
+        current = self._current
+        if current.connection is not None:
+            assert current.write or not write, "a write cannot join a reading transaction"
+            yield current.connection
+            return
+        with self._writer if write else nullcontext(), self.explained(), self._begun(write) as connection:
+            current.connection, current.write = connection, write
+            try:
+                yield connection
+            finally:
+                current.connection = None
+            if write:
+                with self.explained(committing=True):
+                    connection.commit()
+
+    @contextmanager
+    def explained(self, *, committing: bool = False) -> Iterator[None]:
+        try:
+            yield
+        except (DBAPIError, sqlite3.Error, PoolTimeout) as error:
+            raise explain(getattr(error, "orig", error), self.location, committing=committing) from None
+
+    @contextmanager
+    def _begun(self, write: bool) -> Iterator[Connection]:
+        found = self.exists()
+        if not (found or write):
+            with self._stand_in_reader, self._stand_in.connect() as connection:
+                yield connection
+            return
+        if not found:
+            self._backend.make()
+        with self._backend.begun(write=write) as connection:
+            # Under the write lock, and in the first write's own transaction: it is made once, and whole or not at all.
+            if not found and not self._holds_ledger(connection):
+                _create_tables(connection)
+            elif write:
+                refuse_newer_format(connection, self.location.display)
+            yield connection
+
+    @cached_property
+    def _stand_in(self) -> Engine:
+        """An empty ledger in memory, which answers readers until the first write."""
+        engine = create_engine("sqlite://", poolclass=StaticPool, connect_args={"check_same_thread": False})
+        with engine.begin() as connection:
+            _create_tables(connection)
+        return engine
+
+    def _holds_ledger(self, connection: Connection) -> bool:
+        names, display = table_names(connection), self.location.display
+        if ledger.name in names:
+            refuse_newer_format(connection, display)
+            return True
+        if events.name in names:
+            raise Damaged(f"{display} has lost its table {ledger.name}. {RESTORE}")
+        if names and self.location.path:
+            raise Refused(f"{display} {NOT_A_LEDGER}")
+        return False
+
+
+def _create_tables(connection: Connection) -> None:
+    for table in TABLES:
+        table.create(connection)
+    connection.execute(ledger.insert(), LedgerRow().columns())
+    guards.install(connection)

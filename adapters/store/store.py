@@ -1,0 +1,186 @@
+"""The Store port, on SQL."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Self
+
+from eventsourcing.persistence import StoredEvent
+from sqlalchemy import Connection, select
+
+from ...domain.errors import Damaged, NotFound
+from ...domain.index import Index, aggregate_id
+from ...domain.inputs import Document
+from ...domain.record import Record
+from ...domain.stream import Stream
+from ...replay.ports import Change, EventFilter, FoldState
+from . import catalogue, faults, heads, repair, stored
+from . import documents as kept
+from . import fold_states as folds
+from .application import LedgerApplication, read_snapshot
+from .sql.database import Database
+from .sql.failures import REBUILD, VERIFY
+from .sql.ledger_row import read_ledger_row
+from .sql.location import locate
+from .sql.schema import snapshots, storable
+
+_IDS_NAMED = 20
+
+
+def open_store(
+    location: str | Path, *, create: bool = False, clock: Callable[[], datetime] | None = None
+) -> "SqlStore":
+    """Opens the ledger at a path or URL. With `create`, a missing one reads as empty and is made by the first write."""
+    database = Database(locate(location), create=create)
+    try:
+        database.exists()
+    except BaseException:
+        database.close()
+        raise
+    return SqlStore(database, clock or (lambda: datetime.now(UTC)))
+
+
+class SqlStore:
+    """Threads may share one. Another process opens its own, from `location`."""
+
+    def __init__(self, database: Database, clock: Callable[[], datetime]) -> None:
+        self.database = database
+        self.location = database.location.address
+        self.display = database.location.display
+        self._clock = clock
+        self._application = LedgerApplication(database)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.database.close()
+
+    def transaction(self, write: bool) -> AbstractContextManager[Connection]:
+        """For an adapter's own tables. `copy_ledger` and `backup` take along those named `indexledger_...`."""
+        return self.database.transaction(write)
+
+    def setting(self, name: str) -> str | None:
+        with self.database.transaction() as connection:
+            return read_ledger_row(connection).settings.get(name)
+
+    def set_setting(self, name: str, value: str) -> None:
+        with self.database.transaction(write=True) as connection:
+            row = read_ledger_row(connection)
+            replace(row, settings={**row.settings, name: value}).write(connection)
+
+    def now(self) -> datetime:
+        return self._clock().astimezone(UTC)
+
+    def index_ids(self) -> list[str]:
+        with self.database.transaction() as connection:
+            return list(heads.read_all(connection))
+
+    def load(self, index_id: str) -> Index:
+        with self.database.transaction() as connection:
+            head = self._head(connection, index_id)
+            for use_snapshot in (True, False):
+                index = self._application.load(index_id, use_snapshot=use_snapshot)
+                if heads.head_of(index) == head:
+                    return index
+        raise Damaged(f"{index_id}: its events do not end as its head records, at version {head[0]}. {VERIFY}")
+
+    def load_all(self) -> list[Index]:
+        with self.database.transaction() as connection:
+            rows = {row.originator_id: row for row in connection.execute(select(snapshots))}
+            indices = []
+            for index_id, head in heads.read_all(connection).items():
+                row = rows.pop(aggregate_id(index_id), None)
+                index = Index(index_id, read_snapshot(StoredEvent(*row)) if row else None)
+                indices.append(index if heads.head_of(index) == head else self.load(index_id))
+            return indices
+
+    def stream(self, index_id: str, version: int | None = None) -> Stream:
+        with self.database.transaction() as connection:
+            latest = catalogue.SqlStream(self.database, index_id, self._catalogued_version(connection, index_id))
+        return latest if version is None else latest.until(version)
+
+    def version_at(self, index_id: str, known_at: int | datetime) -> int:
+        with self.database.transaction() as connection:
+            self._catalogued_version(connection, index_id)
+            return catalogue.version_at(connection, index_id, known_at)
+
+    def search(self, wanted: EventFilter) -> Iterator[Record]:
+        return catalogue.search(self.database, wanted)
+
+    def commit(self, changes: Sequence[Change], documents: Sequence[Document] = ()) -> None:
+        indices = [change.index for change in changes]
+        assert len({index.index_id for index in indices}) == len(indices), "one change for each index"
+        written = [change.index for change in changes if change.index.pending or change.fold_states]
+        with self.database.transaction(write=bool(written)) as connection:
+            heads.compare(connection, indices)
+            if appending := [index for index in indices if index.pending]:
+                self._append(connection, appending, documents)
+            if written:
+                folds.replace(connection, changes)
+                heads.move(connection, written)
+
+    def fold_lineages(self, index_id: str, through: date) -> Mapping[date, str]:
+        with self.database.transaction() as connection:
+            return folds.lineages(connection, index_id, through)
+
+    def fold_state(self, index_id: str, month: date, lineage: str) -> bytes | None:
+        with self.database.transaction() as connection:
+            return folds.read(connection, index_id, month, lineage)
+
+    def document(self, sha256: str) -> bytes | None:
+        with self.database.transaction() as connection:
+            return kept.read(connection, sha256)
+
+    def has_document(self, sha256: str) -> bool:
+        with self.database.transaction() as connection:
+            return kept.is_kept(connection, sha256)
+
+    def stored_index_ids(self) -> list[str]:
+        with self.database.transaction() as connection:
+            return sorted(filter(None, stored.stream_names(connection).values()))
+
+    def stored_records(self, index_id: str) -> Iterator[Record]:
+        return stored.records(self.database, index_id) if storable(index_id) else iter(())
+
+    def cache_faults(self, index: Index) -> list[str]:
+        return faults.cache_faults(self.database, index)
+
+    def ledger_faults(self) -> list[str]:
+        return faults.ledger_faults(self.database)
+
+    def rebuild(self, index: Index, fold_states: Sequence[FoldState]) -> None:
+        repair.rebuild(self.database, self._application, index, fold_states)
+
+    def _append(self, connection: Connection, indices: Sequence[Index], documents: Sequence[Document]) -> None:
+        row = read_ledger_row(connection)
+        if (last := stored.last_position(connection)) != row.last_position:
+            raise Damaged(f"The events end at position {last}, but {row.last_position} were recorded. {VERIFY}")
+        placed = self._application.append(indices)
+        catalogue.add(connection, placed)
+        self._application.keep_snapshots(indices)
+        for document in documents:
+            kept.keep(connection, document, placed)
+        replace(row, last_position=last + len(placed)).write(connection)
+
+    def _head(self, connection: Connection, index_id: str) -> heads.Head:
+        if head := heads.read(connection, [index_id]).get(index_id):
+            return head
+        if storable(index_id) and stored.head(connection, index_id) != heads.UNBEGUN:
+            raise Damaged(f"{index_id} has events but no read models. {REBUILD}")
+        ids = list(heads.read_all(connection))
+        more = f" and {len(ids) - _IDS_NAMED} more" if len(ids) > _IDS_NAMED else ""
+        way_out = f"It holds: {', '.join(ids[:_IDS_NAMED])}{more}." if ids else "Make one with `indexledger create`."
+        raise NotFound(f"There is no index {index_id!r} in {self.display}. {way_out}")
+
+    def _catalogued_version(self, connection: Connection, index_id: str) -> int:
+        """The latest version, on which head and catalogue must agree: an emptied catalogue would find nothing."""
+        version, _ = self._head(connection, index_id)
+        if (listed := catalogue.version_at(connection, index_id, catalogue.LAST_POSITION)) != version:
+            raise Damaged(f"{index_id}: its catalogue ends at version {listed}, but its head at {version}. {VERIFY}")
+        return version
