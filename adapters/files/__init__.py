@@ -3,5 +3,6 @@
 from .documents import Upload, expand, read_document
 from .options import ReadOptions
 from .reading import read_cells, read_input
+from .tick_lines import TickLines
 
-__all__ = ["ReadOptions", "Upload", "expand", "read_cells", "read_document", "read_input"]
+__all__ = ["ReadOptions", "TickLines", "Upload", "expand", "read_cells", "read_document", "read_input"]

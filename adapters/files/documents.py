@@ -3,11 +3,13 @@
 import io
 import re
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
+from threading import Event
 from typing import BinaryIO
 
 import zstandard
@@ -75,10 +77,25 @@ def fingerprint(source: Path | Upload) -> tuple[int, ...] | None:
 
 
 def read_document(source: Path | Upload) -> Document:
+    return _packed(source, Event())
+
+
+@contextmanager
+def read_document_beside(source: Path | Upload) -> Iterator[Callable[[], Document]]:
+    """On a thread, which gives up when the caller leaves without its result."""
+    abandoned = Event()
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(_packed, source, abandoned).result
+        finally:
+            abandoned.set()
+
+
+def _packed(source: Path | Upload, abandoned: Event) -> Document:
     name, digest, packed, size = base_name(source.name), sha256(), io.BytesIO(), 0
     packer = zstandard.ZstdCompressor(level=1, write_checksum=True).compressobj()
     with opened(source) as file:
-        while chunk := file.read(_CHUNK):
+        while not abandoned.is_set() and (chunk := file.read(_CHUNK)):
             size += len(chunk)
             _check_size(name, size, FILE_BYTES)
             digest.update(chunk)

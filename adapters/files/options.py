@@ -1,9 +1,20 @@
 """What a caller can say about a file where the file does not say it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import codecs
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from dataclasses import field as _field
 from typing import Literal
+from zoneinfo import ZoneInfo
+
+from ...domain.errors import Refused
+from ...domain.inputs import InputKind
+from .problems import did_you_mean, shown
+
+_SIGNS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "pipe": "|", "point": ".", "dot": "."}
+_CHOICES = {"field": ("close", "volume", "turnover"), "date_order": ("dmy", "mdy", "ymd"), "decimal": (".", ",")}
+# Codecs that Python offers, but in which nobody saves a table.
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
 
 @dataclass(frozen=True)
@@ -25,3 +36,56 @@ class ReadOptions:
     zone: str | None = None
     # Which rows a correction takes away: none, those marked in a `void` column, or all.
     voids: Literal["never", "column", "all"] = "never"
+
+
+def checked(options: ReadOptions) -> ReadOptions:
+    """With each option in its one spelling."""
+    problems = []
+    spelled = {name: _sign(getattr(options, name)) for name in _CHOICES}
+    for name, choices in _CHOICES.items():
+        if spelled[name] not in (None, *choices):
+            problems.append(
+                f"--{name.replace('_', '-')} takes {' or '.join(choices)}, not {shown(str(spelled[name]))}."
+            )
+    separator = _sign(options.separator)
+    if separator is not None and (len(separator) != 1 or separator not in ",;\t|:~^!@/"):
+        problems.append(f"--separator takes comma, semicolon, tab, bar or a sign such as ~, not {shown(separator)}.")
+    encoding = _encoding(options.encoding) if options.encoding else None
+    if options.encoding and not encoding:
+        problems.append(f"There is no encoding {shown(options.encoding)}. Use one such as utf-8, cp1250 or mac-roman.")
+    try:
+        if options.zone:
+            ZoneInfo(options.zone)
+    except (KeyError, ValueError, OSError):
+        problems.append(f"There is no time zone {shown(str(options.zone))}. Use a name such as Europe/Zurich.")
+    if options.instrument is not None and not options.instrument.strip():
+        problems.append("--instrument is blank. Give a name, or leave the option out.")
+    if problems:
+        raise Refused(*problems)
+    field, date_order, decimal = spelled.values()
+    return replace(options, field=field, date_order=date_order, decimal=decimal, separator=separator, encoding=encoding)
+
+
+def check_columns(kind: InputKind, names: Iterable[str], given_in: str) -> None:
+    allowed = (*kind.names, *(["pair"] if kind.name == "fx" else []), "void") if given_in == "--column" else kind.names
+    problems = [
+        f"{shown(name)} in {given_in} is not a column of {kind.name}.{did_you_mean(name, allowed)} "
+        f"They are: {', '.join(kind.names)}."
+        for name in names
+        if name not in allowed
+    ]
+    if problems:
+        raise Refused(*problems)
+
+
+def _sign(text: str | None) -> str | None:
+    return _SIGNS.get(text.lower(), text.lower()) if text else None
+
+
+def _encoding(name: str) -> str | None:
+    try:
+        "".encode(name)  # refuses codecs that do not make text
+        found = codecs.lookup(name).name
+    except (LookupError, ValueError):
+        return None
+    return None if found in _NOT_FOR_FILES else found.removesuffix("-sig")

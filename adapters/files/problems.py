@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 from ...domain.errors import Refused
-from .limits import LISTED_PROBLEMS
+from .cells.typed import with_points
+from .limits import COUNTED_PROBLEMS, LISTED_PROBLEMS
 
 
 class Unreadable(Exception):
@@ -33,16 +34,20 @@ class Problems:
             self.add(line, why)
         self.count = total
 
-    def refuse_if_any(self) -> None:
+    def refuse_if_countless(self) -> None:
+        if self.count > COUNTED_PROBLEMS:
+            self.refuse_if_any("at least ")
+
+    def refuse_if_any(self, roughly: str = "") -> None:
         if self.count:
             more = self.count - len(self._listed)
             listed = [text for _, text in sorted(self._listed, key=lambda problem: problem[0])]
-            raise Refused(*listed, *([f"{self.file_name}: and {more} more."] if more else []))
+            raise Refused(*listed, *([f"{self.file_name}: and {roughly}{more:,} more."] if more else []))
 
 
 def shown(text: str) -> str:
     """A user's text, short and free of control characters."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(with_points(text if len(text) <= 60 else text[:57] + "..."))
 
 
 def listed(texts: Iterable[str], most: int = 12) -> str:

@@ -1,62 +1,91 @@
-"""Reads a table of inputs."""
+"""Reads a file, an upload or a DataFrame as one kind of input."""
 
 import csv
-from datetime import date
-from decimal import Decimal
+import io
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ...domain.inputs import KINDS, InputFile
-from ...domain.numbers import plain, scaled
-from .decoding import decode
-from .documents import Upload, read_document, read_upload
-from .options import ReadOptions
+from ...domain.errors import Refused
+from ...domain.inputs import Document, InputFile, InputKind
+from .documents import Upload, base_name, fingerprint, opened, read_document, read_document_beside, rereadable
+from .options import ReadOptions, checked, check_columns
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-def _cell(column, text):
-    if not text:
-        return None
-    if column.type == "date":
-        return "-".join(reversed(text.split("/")))
-    if column.type == "number" or (column.type == "value" and text.lstrip("-").replace(".", "").isdigit()):
-        return plain(Decimal(text))
-    return text
+    from .formats.table import Table
 
-
-def read_cells(kind, cells, *, void=False):
-    text = ",".join(cells) + "\n" + ",".join(cells.values()) + "\n"
-    return read_input(kind, Upload("options.csv", text.encode()), ReadOptions(voids="all" if void else "never"))
+_NO_OPTIONS = ReadOptions()
+_CELLS_NAME = "options.csv"
 
 
-def read_input(kind, source, options=ReadOptions()):
-    upload = source if isinstance(source, Upload) else read_upload(source)
-    header, *body = csv.reader(decode(upload.data, upload.name).splitlines())
-    kind = kind or KINDS.get(upload.name.split(".")[0], KINDS["prices"])
-    records = [(dict(zip(map(str.lower, header), row)), line) for line, row in enumerate(body, 2)]
-    if kind.name == "prices" and "instrument" not in header:
-        records = [
-            ({"date": row[0], "instrument": name, "close": text}, line)
-            for line, row in enumerate(body, 2)
-            for name, text in zip(header[1:], row[1:])
-            if text
-        ]
-    found = [(tuple(_cell(c, record.get(c.name)) for c in kind.columns), line) for record, line in records]
-    document = read_document(upload)
-    if options.voids == "all":
-        return InputFile(kind, document, {}, voids=[row for row, _ in found])
-    if kind.name != "prices":
-        return InputFile(kind, document, {}, [row for row, _ in found], [line for _, line in found])
-    import numpy as np
+def read_input(
+    kind: InputKind | None, source: "Path | Upload | DataFrame", options: ReadOptions = _NO_OPTIONS
+) -> InputFile:
+    """With no kind, the file's name or its columns tell it."""
+    options = checked(options)
+    try:
+        if isinstance(source, Path | Upload):
+            return _read_file(kind, rereadable(source), options)
+        if "pandas" not in sys.modules or not isinstance(source, sys.modules["pandas"].DataFrame):
+            raise Refused(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
+        from .formats.columnar import frame_table
 
-    from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, PriceTable
+        table, rendering = frame_table(source)
+        return _read_table(kind, table, options, lambda: read_document(rendering))
+    except MemoryError:
+        name = base_name(source.name) if isinstance(source, Path | Upload) else "The DataFrame"
+        raise Refused(f"{name} does not fit in the memory that is free. Split it, by year for instance.") from None
 
-    found.sort(key=lambda item: item[0][:2])
-    days, starts = np.unique([row[0] for row, _ in found], return_index=True)
-    names, codes = np.unique([row[1] for row, _ in found], return_inverse=True)
-    fields = {
-        name: np.array([scaled(Decimal(row[at]), FIELD_DECIMALS[name]) if row[at] else MISSING for row, _ in found])
-        for at, name in enumerate(FIELDS, 2)
-        if any(row[at] for row, _ in found)
-    }
-    lines = np.array([line for _, line in found], np.int32)
-    days = [date.fromisoformat(day) for day in days.tolist()]
-    table = PriceTable(days, [*starts.tolist(), len(found)], names.tolist(), codes.astype(np.int32), lines, fields)
-    return InputFile(kind, document, {}, prices=table)
+
+def read_cells(kind: InputKind, cells: Mapping[str, str], *, void: bool = False) -> InputFile:
+    """One row, given as options. It is kept as a file of two lines."""
+    given = {name: text for name, text in cells.items() if text and text.strip()}
+    check_columns(kind, given, "the row")
+    needed = [column.name for column in kind.columns if column.required and (column.key or not void)]
+    if kind.name == "prices" and given.keys() & {"volume", "turnover"} and not void:
+        needed.remove("close")
+    if absent := [name for name in needed if name not in given]:
+        raise Refused(f"A row of {kind.name} needs {', '.join(absent)}.")
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows([given, given.values()])
+    upload = Upload(_CELLS_NAME, text.getvalue().encode(errors="replace"))
+    try:
+        file = read_input(kind, upload, ReadOptions(separator=",", voids="all" if void else "never"))
+    except Refused as refusal:
+        raise Refused(*(problem.removeprefix(f"{_CELLS_NAME}, line 2: ") for problem in refusal.problems)) from None
+    if not (file.rows or file.prices or file.voids):
+        raise Refused(f"{', '.join(given.values())} is not a row of {kind.name}: it lacks a date or a figure.")
+    return file
+
+
+def _read_file(kind: InputKind | None, source: Path | Upload, options: ReadOptions) -> InputFile:
+    name, before = base_name(source.name), fingerprint(source)
+    # Hashing and compressing run beside the parsing.
+    with opened(source) as stream, read_document_beside(source) as document:
+        from .formats.opening import open_table
+
+        try:
+            table = open_table(name, stream, options, kind.name if kind else None)
+            file = _read_table(kind, table, options, document)
+        except OSError as error:
+            raise Refused(f"{name} cannot be read: {error.strerror}.") from None
+    if fingerprint(source) != before:
+        raise Refused(f"{name} changed while it was read. Try again once it is complete.")
+    return file
+
+
+def _read_table(
+    kind: InputKind | None, table: "Table", options: ReadOptions, document: Callable[[], Document]
+) -> InputFile:
+    from .content.interpreting import Interpretation
+    from .layout.kinds import kind_of
+    from .layout.planning import plan_for
+
+    if kind is None:
+        kind, told_by = kind_of(table, options)
+        table.reading["kind"] = f"{kind.name}, by {told_by}"
+    check_columns(kind, options.columns, "--column")
+    check_columns(kind, options.constants, "--set")
+    return Interpretation(kind, table, plan_for(kind, table, options), options).file(document())

@@ -1,0 +1,1 @@
+"""From a table's cells to canonical rows, a column at a time."""

@@ -1,0 +1,84 @@
+"""Blocks held by Arrow. Values cross by their buffers, because Arrow's own conversions import pandas."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from .table import Cells, Codes, Mask, Places, check_width
+from .text import count_lines
+
+# The default pool reserves address space by the gigabyte and is slow to give memory back.
+POOL = pa.system_memory_pool()
+
+
+class ArrowBlock:
+    """Columns of strings without nulls."""
+
+    def __init__(self, columns: Sequence[Any], first_line: int) -> None:
+        self._columns, self._length = columns, len(columns[0])
+        self.lines: Codes = np.arange(first_line, first_line + self._length, dtype=np.int32)
+        self.size = len(columns) * self._length
+
+    def cells(self, places: Sequence[int | None]) -> Cells:
+        blank = strings([""] * self._length) if any(at is None or at >= len(self._columns) for at in places) else None
+        columns = [blank if at is None or at >= len(self._columns) else self._columns[at] for at in places]
+        joined = columns[0] if len(columns) == 1 else pa.concat_arrays(columns, POOL)
+        encoded = pc.dictionary_encode(joined, memory_pool=POOL)
+        return Cells(np.frombuffer(encoded.indices.buffers()[1], np.int32, len(joined)), _texts(encoded.dictionary))
+
+    def rows(self, chosen: Places) -> list[list[str]]:
+        cells = self.cells(range(len(self._columns)))
+        codes = cells.codes.reshape(-1, self._length)[:, chosen].T
+        return [[cells.texts[code] for code in row] for row in codes.tolist()]
+
+    def beyond(self, width: int) -> Mask:
+        if width >= len(self._columns):
+            return np.zeros(self._length, bool)
+        filled = self.cells(range(width, len(self._columns))).where(lambda text: bool(text.strip()))
+        return np.asarray(filled.reshape(-1, self._length).any(axis=0))
+
+
+def even_block(data: bytes, first_line: int, separator: str, name: str) -> ArrowBlock | None:
+    """None unless each line is one row of the same width, quoted plainly. The standard library takes the rest."""
+    mark = separator.encode()
+    first = data[: data.index(b"\n")]
+    if b'"' in data and (data.count(b'"') % 2 or mark + b' "' in data or b'  "' in data or b'\n "' in data):
+        return None
+    width = b"".join(first.split(b'"')[::2]).count(mark) + 1
+    check_width(width, name)
+    lines = count_lines(data)
+    if width * lines > len(data):  # blank lines, which Arrow would widen to whole rows
+        return None
+    names = [str(place) for place in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, newlines_in_values=True),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            POOL,
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != lines:
+        return None
+    return ArrowBlock([column.chunk(0) for column in table.combine_chunks(POOL).columns], first_line)
+
+
+def strings(texts: Sequence[str]) -> Any:
+    encoded = [text.encode(errors="replace") for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return pa.Array.from_buffers(pa.string(), len(texts), [None, *map(pa.py_buffer, (offsets, b"".join(encoded)))])
+
+
+def _texts(array: Any) -> list[str]:
+    offsets = np.frombuffer(array.buffers()[1], np.int32, len(array) + 1)
+    data = np.frombuffer(array.buffers()[2] or b"", np.uint8, offsets[-1])
+    # A lone 0xFF is never UTF-8, so it can part the texts, and one call decodes them all.
+    texts = np.insert(data, offsets[1:-1], 0xFF).tobytes().decode(errors="surrogateescape").split("\udcff")
+    assert len(texts) == len(array)
+    return texts

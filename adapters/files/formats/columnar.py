@@ -1,0 +1,141 @@
+"""Parquet files and DataFrames, whose columns have types."""
+
+import io
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from ....domain.errors import Refused
+from ..cells.typed import EXACT_POINT, FLOAT_POINT, as_text, with_points
+from ..documents import Upload
+from ..limits import CELL_CHARACTERS, PACKED_CELLS_ALLOWANCE, PACKING_RATIO
+from .arrow import POOL, ArrowBlock, strings
+from .packing import check_unpacked
+from .table import BLOCK_CELLS, HEAD_ROWS, Block, Table, check_width
+
+_BATCH_ROWS = 65_536
+
+
+def parquet_table(name: str, stream: IO[bytes], size: int) -> Table:
+    import pyarrow.parquet
+
+    try:
+        plain = pyarrow.parquet.ParquetFile(stream)
+        metadata, schema = plain.metadata, plain.schema_arrow
+        check_width(metadata.num_columns, name)
+        check_unpacked(name, sum(metadata.row_group(at).total_byte_size for at in range(metadata.num_row_groups)), size)
+        if metadata.num_rows * metadata.num_columns > max(PACKED_CELLS_ALLOWANCE, PACKING_RATIO * size):
+            raise Refused(f"{name} holds more than {PACKING_RATIO} cells for each of its bytes, the limit.")
+        flat = [field.name for field in schema if not pa.types.is_nested(field.type)]
+        file = pyarrow.parquet.ParquetFile(stream, read_dictionary=flat, pre_buffer=False)
+        header = _header(flat)
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise _damaged(name, error) from None
+
+    def batches() -> Iterator[Sequence[Any]]:
+        try:
+            for batch in file.iter_batches(_batch_rows(len(flat)), columns=flat, use_threads=False):
+                batch.validate(full=True)
+                yield [_spelled(column) for column in batch.columns]
+        except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+            raise _damaged(name, error) from None
+
+    return _table(name, [header], batches(), {"format": "parquet"})
+
+
+def frame_table(frame: Any) -> tuple[Table, Upload]:
+    """With its CSV rendering, to whose lines any message refers."""
+    name = "dataframe.csv"
+    series = [frame.iloc[:, place] for place in range(frame.shape[1])]
+    labels = [label if isinstance(label, tuple) else (label,) for label in frame.columns]
+    depth = frame.columns.nlevels
+    for level in reversed(range(frame.index.nlevels)):
+        index = frame.index.get_level_values(level)
+        if index.dtype.kind not in "iu" or (index.name is not None and (index.name,) not in labels):
+            if (index.name,) not in labels:
+                series.insert(0, index)
+                labels.insert(0, (*[None] * (depth - 1), index.name))
+    check_width(len(series), name)
+    if not series:
+        raise Refused("The DataFrame has no columns.")
+    header = [[as_text(label[level]) for label in labels] for level in range(depth)]
+    columns = [_frame_column(column) for column in series]
+    step = _batch_rows(len(columns))
+    batches = ([column[start : start + step] for column in columns] for start in range(0, len(frame), step))
+    return _table(name, header, batches, {"format": "dataframe"}), Upload(name, _rendered(header, columns))
+
+
+def _batch_rows(width: int) -> int:
+    return min(_BATCH_ROWS, max(HEAD_ROWS, BLOCK_CELLS // max(width, 1)))
+
+
+def _header(names: list[str]) -> list[str]:
+    return ["" if name.startswith("__index_level_") else name for name in names]
+
+
+def _table(name: str, header: list[list[str]], batches: Iterator[Sequence[Any]], reading: dict[str, str]) -> Table:
+    def blocks() -> Iterator[Block]:
+        line = len(header) + 1
+        for columns in batches:
+            cuts = (0, HEAD_ROWS, None) if line == len(header) + 1 else (0, None)
+            for start, stop in zip(cuts, cuts[1:], strict=False):
+                if columns and len((part := [column[start:stop] for column in columns])[0]):
+                    yield ArrowBlock(part, line)
+                    line += len(part[0])
+
+    rest = blocks()
+    first = next(rest, None)
+    rows = first.rows(np.arange(len(first.lines))) if first else []
+    return Table(name, list(enumerate(chain(header, rows), 1)), rest, reading)
+
+
+def _frame_column(column: Any) -> Any:
+    try:
+        array = pa.array(column, from_pandas=True)
+        # Arrow would bring mixed objects to one type, and times in several zones to the first one's.
+        if column.dtype != object or pa.types.is_string(array.type):
+            return _spelled(array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array)
+    except (pa.ArrowException, ValueError, TypeError, OverflowError):
+        pass
+    return strings(["" if absent else as_text(value) for value, absent in zip(column, column.isna(), strict=True)])
+
+
+def _spelled(array: Any) -> Any:
+    kind = array.type
+    if pa.types.is_dictionary(kind):
+        texts = _spelled(array.dictionary).take(array.indices)
+    elif pa.types.is_timestamp(kind):
+        encoded = array.dictionary_encode()
+        texts = encoded.dictionary.cast(pa.string()).take(encoded.indices)
+    elif pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        point = FLOAT_POINT if pa.types.is_floating(kind) else EXACT_POINT
+        texts = pc.replace_substring(array.cast(pa.string()), ".", point, memory_pool=POOL)
+    else:
+        # One character past the limit is enough to refuse the cell, should its column be used.
+        texts = pc.utf8_slice_codeunits(array.cast(pa.string()), 0, CELL_CHARACTERS + 1, memory_pool=POOL)
+    return pc.coalesce(texts, strings([""])[0], memory_pool=POOL) if texts.null_count else texts
+
+
+def _rendered(header: list[list[str]], columns: list[Any]) -> bytes:
+    for point in (FLOAT_POINT, EXACT_POINT):
+        columns = [pc.replace_substring(column, point, ".") for column in columns]
+    tops = [strings([with_points(row[place]) for row in header]) for place in range(len(columns))]
+    table = pa.table(list(map(pa.chunked_array, zip(tops, columns, strict=True))), [""] * len(columns))
+
+    def written(quoting: str) -> bytes:
+        pyarrow.csv.write_csv(table, out := io.BytesIO(), pyarrow.csv.WriteOptions(False, quoting_style=quoting))
+        return out.getvalue()
+
+    try:
+        return written("none")
+    except pa.ArrowInvalid:
+        return written("all_valid")
+
+
+def _damaged(name: str, error: Exception) -> Refused:
+    return Refused(f"{name} cannot be read as Parquet ({str(error)[:200]!r}). Export it again.")

@@ -1,0 +1,81 @@
+"""Gzip and zip, unpacked as they are read and never past the limits."""
+
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+from typing import IO, TYPE_CHECKING
+
+from ....domain.errors import Refused
+from ..documents import DATA_SUFFIXES
+from ..limits import PACKING_ALLOWANCE, PACKING_RATIO, UNPACKED_BYTES
+from ..problems import listed
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+_FAULTS = (OSError, EOFError, ValueError, RuntimeError, OverflowError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+def check_unpacked(name: str, unpacked: int, packed: int, limit: int = UNPACKED_BYTES) -> None:
+    if unpacked > limit:
+        raise Refused(f"{name} unpacks to more than {limit >> 20:,} MiB, the limit. Split it, or save it as CSV.")
+    if unpacked > max(PACKING_ALLOWANCE, PACKING_RATIO * packed):
+        raise Refused(f"{name} unpacks to more than {PACKING_RATIO} times its size, the limit. Unpack it yourself.")
+
+
+@contextmanager
+def unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    except _FAULTS as error:
+        raise Refused(f"{name} cannot be unpacked ({str(error)[:200]!r}). Fetch or save it again.") from None
+
+
+def gunzipped(name: str, stream: IO[bytes], size: int) -> IO[bytes]:
+    return io.BufferedReader(_Bounded(name, gzip.GzipFile(fileobj=stream, mode="rb"), size))
+
+
+def member(name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, size: int) -> IO[bytes]:
+    check_unpacked(name, entry.file_size, size)
+    if entry.flag_bits & 1:
+        raise Refused(f"{name} is protected by a password. Unpack it yourself.")
+    # Other methods unpack without bound in a single step.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Refused(f"{name} is packed by an unusual method. Unpack it yourself.")
+    with unpacking(name):
+        return io.BufferedReader(_Bounded(name, archive.open(entry), size))
+
+
+def data_entry(name: str, archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInfo:
+    paths = {entry: PurePosixPath(entry.filename) for entry in archive.infolist() if not entry.filename.endswith("/")}
+    files = [entry for entry, path in paths.items() if not path.name.startswith((".", "~"))]
+    tables = [entry for entry in files if paths[entry].suffix.lower() in DATA_SUFFIXES] or files
+    named = [entry for entry in files if wanted in (entry.filename, paths[entry].name, paths[entry].stem)]
+    for found in (named, tables, [entry for entry in tables if not wanted and paths[entry].suffix != ".txt"]):
+        if len(found) == 1:
+            return found[0]
+    if not tables:
+        raise Refused(f"{name} holds no file.")
+    raise Refused(f"{name} holds several files: {listed(entry.filename for entry in tables)}. Pick one with --sheet.")
+
+
+class _Bounded(io.RawIOBase):
+    def __init__(self, name: str, stream: IO[bytes] | gzip.GzipFile, packed: int) -> None:
+        self._name, self._stream, self._packed, self._given = name, stream, packed, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        view = memoryview(buffer)
+        with unpacking(self._name):
+            data = self._stream.read(len(view))
+        self._given += len(data)
+        check_unpacked(self._name, self._given, self._packed)
+        view[: len(data)] = data
+        return len(data)

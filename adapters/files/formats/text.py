@@ -1,0 +1,123 @@
+"""A stream of text in any encoding, as chunks of whole lines in UTF-8."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from typing import IO
+
+import numpy as np
+
+from ....domain.errors import Refused
+from ..cells.typed import EXACT_POINT, FLOAT_POINT
+from ..decoding import evident_encoding
+from ..limits import LINE_BYTES
+
+CHUNK_BYTES = 2 << 20
+_NEVER_IN_TEXT = (b"\0", FLOAT_POINT.encode(), EXACT_POINT.encode())
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|\xe2\x82\xac")
+# Western European words never have four accented letters in a row, or these signs inside them.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[A-Za-z][\x80-\x89\x8b\x8f\x9b\x9f\xa3\xa5\xb3\xb9\xbe\xbf][a-z]")
+
+
+class TextChunks:
+    """Every line ends in a line feed. Each chunk comes with the number of its first line."""
+
+    def __init__(self, stream: IO[bytes], name: str, encoding: str | None) -> None:
+        self._stream, self._name, self._asked = stream, name, encoding
+        self.reading: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self._line = 1
+        self._guessed = self._seen_utf8 = False
+
+    def __iter__(self) -> Iterator[tuple[int, bytes]]:
+        held = b""
+        for piece in self._pieces():
+            data = held + piece
+            # A carriage return at the very end may be the first half of a line end.
+            end = len(data.rstrip(b"\r"))
+            cut = data.rfind(b"\n", 0, end) + 1
+            cut = max(cut, data.rfind(b"\r", cut, end) + 1)
+            held = data[cut:]
+            if cut:
+                yield self._chunk(data[:cut])
+            if len(held) > LINE_BYTES:
+                self._check(held)
+        if held := held.rstrip(b"\r\x1a"):
+            yield self._chunk(held + b"\n")
+
+    def _pieces(self) -> Iterator[bytes]:
+        piece = self._stream.read(CHUNK_BYTES)
+        evident = evident_encoding(piece)
+        encoding = self.reading["encoding"] = evident or self._asked or "utf-8"
+        self._seen_utf8 = bool(evident or self._asked)
+        decoder = None if encoding == "utf-8" else codecs.getincrementaldecoder(encoding)()
+        piece = piece.removeprefix(codecs.BOM_UTF8)
+        try:
+            while piece:
+                yield decoder.decode(piece).encode() if decoder else piece
+                piece = self._stream.read(CHUNK_BYTES)
+            if decoder:
+                yield decoder.decode(b"", final=True).encode()
+        except UnicodeError:
+            raise Refused(f"{self._name} is not {encoding} throughout. Save it as UTF-8, or pass --encoding.") from None
+
+    def _chunk(self, data: bytes) -> tuple[int, bytes]:
+        if b"\r" in data:
+            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        self._check(data)
+        chunk = self._line, data if data.isascii() else self._as_utf8(data)
+        self._line += count_lines(data)
+        return chunk
+
+    def _check(self, data: bytes) -> None:
+        for byte in _NEVER_IN_TEXT:
+            if byte in data:
+                raise Refused(
+                    f"{self._where(data, data.index(byte))}: this is not text, so the file is damaged or not a table. "
+                    "Save it as CSV, Excel (.xlsx), Parquet or JSON Lines."
+                )
+        start = 0
+        while len(data) - start > LINE_BYTES:
+            end = data.rfind(b"\n", start, start + LINE_BYTES + 1)
+            if end < 0:
+                raise Refused(f"{self._where(data, start)}: the line is longer than {LINE_BYTES >> 20} MiB, the limit.")
+            start = end + 1
+
+    def _as_utf8(self, data: bytes) -> bytes:
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            return self._from_code_page(data, error.start)
+        if self._guessed:
+            raise self._mixed(self._where(data, 0))
+        self._seen_utf8 = True
+        return data
+
+    def _from_code_page(self, data: bytes, at: int) -> bytes:
+        where = self._where(data, at)
+        if self._seen_utf8 or _UTF8_LETTER.search(data):
+            raise self._mixed(where)
+        text = data.decode("cp1252", "replace")
+        if "\ufffd" in text or _NOT_WESTERN.search(data):
+            from charset_normalizer import from_bytes
+
+            best = from_bytes(data[max(0, at - 5000) : at + 50_000]).best()
+            raise Refused(
+                f"{where}: this is neither UTF-8 nor Western European text. Save the file as UTF-8, "
+                f"or name its code page, such as --encoding {best.encoding if best else 'cp1250'}."
+            )
+        if not self._guessed:
+            self._guessed, self.reading["encoding"] = True, "cp1252"
+            word = text[max(0, at - 10) : at + 10]
+            self.warnings.append(f"{where}: not UTF-8, so read as Windows-1252. If {word!r} is wrong, pass --encoding.")
+        return text.encode()
+
+    def _mixed(self, where: str) -> Refused:
+        return Refused(f"{where}: only a part of the file is UTF-8. Save all of it as UTF-8, or pass --encoding.")
+
+    def _where(self, data: bytes, at: int) -> str:
+        return f"{self._name}, line {self._line + count_lines(data[:at])}"
+
+
+def count_lines(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))

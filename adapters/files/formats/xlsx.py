@@ -1,0 +1,113 @@
+"""Two things that the workbook reader does not tell: how far a sheet reaches, and which cells show percent."""
+
+import re
+import zipfile
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import PurePosixPath
+from xml.parsers import expat
+
+from ....domain.errors import Refused
+from ..limits import WORKBOOK_BYTES, WORKBOOK_CELLS
+from .packing import check_unpacked, member
+
+_BUILT_IN_PERCENT = ("9", "10")
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].')
+Attributes = dict[str, str]
+
+
+def percent_cells(name: str, archive: zipfile.ZipFile, size: int) -> dict[str, set[tuple[int, int]]]:
+    """Rows and columns, from 1, by sheet. Refuses a sheet that would not fit in memory."""
+    check_unpacked(name, sum(entry.file_size for entry in archive.infolist()), size, WORKBOOK_BYTES)
+    entries = {entry.filename.lower().replace("\\", "/"): entry for entry in archive.infolist()}
+
+    def walk(path: str, visit: Callable[[str, Attributes], None]) -> None:
+        if path in entries:
+            parser = expat.ParserCreate()
+            parser.StartElementHandler = lambda tag, attributes: visit(tag.rpartition(":")[2], attributes)
+            parser.StartDoctypeDeclHandler = _no_doctype
+            try:
+                parser.ParseFile(member(name, archive, entries[path], size))
+            except (expat.ExpatError, ValueError, LookupError) as error:
+                raise Refused(f"{name} is a damaged workbook ({str(error)[:100]!r}). Save it again.") from None
+
+    parts = _Parts()
+    for path in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"):
+        walk(path, parts.visit)
+    percents, seen = {}, dict[str, _Sheet]()
+    for title, reference in parts.sheets.items():
+        target = parts.targets.get(reference, "").lower().lstrip("/")
+        path = str(PurePosixPath("xl", target.removeprefix("xl/")))
+        if path not in seen:
+            seen[path] = _Sheet(f"{name}, sheet {title!r}", parts.percent_styles)
+            walk(path, seen[path].visit)
+        percents[title] = seen[path].percents
+    return percents
+
+
+def _no_doctype(*_: object) -> None:
+    raise ValueError("it declares a document type")
+
+
+class _Parts:
+    def __init__(self) -> None:
+        self.sheets: dict[str, str] = {}
+        self.targets: dict[str, str] = {}
+        self.percent_styles: set[str] = set()
+        self._percent_formats = set(_BUILT_IN_PERCENT)
+        self._style: int | None = None
+
+    def visit(self, tag: str, attributes: Attributes) -> None:
+        if tag == "sheet":
+            references = [value for key, value in attributes.items() if key.endswith(":id")]
+            self.sheets[attributes["name"]] = references[0]
+        elif tag == "Relationship":
+            self.targets[attributes["Id"]] = attributes["Target"]
+        elif tag == "numFmt" and self._style is None and "%" in _LITERALS.sub("", attributes["formatCode"]):
+            self._percent_formats.add(attributes["numFmtId"])
+        elif tag == "cellXfs":
+            self._style = 0
+        elif tag == "xf" and self._style is not None:
+            if attributes.get("numFmtId") in self._percent_formats:
+                self.percent_styles.add(str(self._style))
+            self._style += 1
+
+
+class _Sheet:
+    def __init__(self, where: str, percent_styles: set[str]) -> None:
+        self.percents: set[tuple[int, int]] = set()
+        self._where, self._percent_styles = where, percent_styles
+        self._row = self._column = self._rows = self._columns = self._values = 0
+        self._is_percent = False
+
+    def visit(self, tag: str, attributes: Attributes) -> None:
+        if tag == "c":
+            if reference := attributes.get("r"):
+                letters = reference.rstrip("0123456789")
+                self._row, self._column = int(reference[len(letters) :]), _column(letters)
+            else:
+                self._column += 1
+            self._is_percent = attributes.get("s", "0") in self._percent_styles
+        elif tag in ("v", "is"):
+            self._count_value()
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 1)), 0
+
+    def _count_value(self) -> None:
+        """The reader holds the whole rectangle, so one far cell costs as much as a full sheet."""
+        self._rows, self._columns = max(self._rows, self._row), max(self._columns, self._column)
+        self._values += 1
+        if max(self._rows * self._columns, self._values) > WORKBOOK_CELLS:
+            raise Refused(
+                f"{self._where} reaches row {self._rows:,} and column {self._columns:,}: more than "
+                f"{WORKBOOK_CELLS:,} cells, the limit. Delete stray cells, or save it as CSV."
+            )
+        if self._is_percent:
+            self.percents.add((self._row, self._column))
+
+
+@lru_cache(maxsize=20_000)
+def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError("a cell's address is wrong")
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper())))

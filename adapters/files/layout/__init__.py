@@ -1,0 +1,1 @@
+"""Where in a table the header and each column stand."""

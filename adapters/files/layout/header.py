@@ -1,0 +1,89 @@
+"""Finds the header among a table's first rows, and matches its cells to a kind's columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ....domain.inputs import InputKind
+from ..cells.dates import is_date
+from ..cells.words import trimmed
+from ..problems import listed, shown
+from .vocabulary import column_names, is_known, ranks, word
+
+Rows = Sequence[Sequence[str]]
+# Dates stand among a row's first cells or its last.
+_EDGE = 15
+
+
+@dataclass
+class Match:
+    places: dict[str, int] = field(default_factory=dict)
+    # Columns that several headers name equally well.
+    rivals: dict[str, list[int]] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+
+def date_places(row: Sequence[str]) -> list[int]:
+    edges = sorted({*range(len(row))[:_EDGE], *range(len(row))[-3:]})
+    return [place for place in edges if is_date(row[place])]
+
+
+def likeness(rows: Rows) -> int:
+    """How much these rows look like a table of inputs."""
+    known = max((sum(map(is_known, row[:_EDGE])) for row in rows), default=0)
+    return known + sum(any(map(is_date, row[:_EDGE])) for row in rows)
+
+
+def header_row(kind: InputKind, rows: Rows, chosen: Mapping[str, str]) -> int | None:
+    """The row that names most of the kind's columns, or else the last one above the dates."""
+    best, best_merit, dated_rows = None, 0, []
+    for at, row in enumerate(rows):
+        if kind.dated and date_places(row):
+            if sum(bool(cell.strip()) for cell in row) > 1:
+                dated_rows.append(at)
+            continue
+        named = match(kind, row, chosen).places
+        # Notes below the table name a column by chance; a title above it may be the word "Prices" alone.
+        merit = 2 * len(named) + (kind.names[0] in named) + 2 * len(named.keys() & chosen.keys())
+        if merit > best_merit and (len(dated_rows) < 4 or best is None or merit > 3):
+            best, best_merit = at, merit
+    starts = [at for at in dated_rows if date_places(rows[at])[0] == 0 or not rows[at][0].strip()] or dated_rows
+    if starts and starts[0] and best_merit <= 2 and (best is None or best > starts[0] or _is_title(rows[best])):
+        return starts[0] - 1
+    return best
+
+
+def _is_title(row: Sequence[str]) -> bool:
+    return sum(bool(cell.strip()) for cell in row) < 2
+
+
+def match(kind: InputKind, header: Sequence[str], chosen: Mapping[str, str]) -> Match:
+    found = Match()
+    words = [word(cell) for cell in header]
+    for column, wanted in chosen.items():
+        places = [place for place, cell in enumerate(header) if trimmed(cell) == trimmed(wanted)]
+        places = places or [place for place, name in enumerate(words) if name and name == word(wanted)]
+        if not places:
+            found.faults.append(f"there is no column {shown(wanted)} for `{column}`; it has {listed(header, 30)}")
+        _take(found, column, places)
+    # The better name wins a header that two columns could have.
+    claims: dict[tuple[int, int], list[int]] = {}
+    columns = column_names(kind)
+    for order, column in enumerate(columns):
+        known = ranks(column, kind.name)
+        for place, name in enumerate(words):
+            if name in known:
+                claims.setdefault((known[name], order), []).append(place)
+    for (_, order), places in sorted(claims.items()):
+        if columns[order] not in found.places and columns[order] not in chosen:
+            taken = set(found.places.values())
+            _take(found, columns[order], [place for place in places if place not in taken])
+    if kind.name == "instruments" and "instrument" not in found.places:
+        _take(found, "instrument", [found.places[name] for name in ("isin", "ric") if name in found.places][:1])
+    return found
+
+
+def _take(found: Match, column: str, places: list[int]) -> None:
+    if places:
+        found.places[column] = places[0]
+    if len(places) > 1:
+        found.rivals[column] = places
