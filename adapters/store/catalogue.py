@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, literal_column, select
+from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, false, func, literal_column, select
 
 from ...domain.errors import Damaged
 from ...domain.events import Event
@@ -15,7 +15,7 @@ from ...domain.record import Record
 from ...replay.ports import EventFilter
 from .sql.database import Database
 from .sql.failures import VERIFY
-from .sql.schema import catalogue, events, storable
+from .sql.schema import catalogue, events, ledger, storable
 
 COLUMNS = tuple(catalogue.c.keys())
 _PAGE = 200
@@ -24,6 +24,7 @@ _C = catalogue.c
 # The sum keeps the planner from walking the whole stream by version, when the day or the topic finds a few rows.
 _WITHIN_CUT = _C.version + literal_column("0") <= bindparam("version")
 _CATALOGUED = select(catalogue, events.c.state).outerjoin_from(catalogue, events, events.c.id == _C.position)
+_LAST_POSITIONS = select(*(select(func.max(c)).scalar_subquery() for c in (_C.position, ledger.c.last_position)))
 _STORED = (
     select(catalogue, events.c.state, events.c.id, events.c.originator_version, events.c.topic.label("stored_topic"))
     .outerjoin_from(events, catalogue, events.c.id == _C.position)
@@ -110,7 +111,7 @@ def _selection(*, by_subject: bool, by_day: bool) -> Select[Any]:
     query = _CATALOGUED.where(_C.index_id == bindparam("index"), _C.topic == bindparam("topic"), _WITHIN_CUT)
     if by_subject:
         query = query.where(_C.subject == bindparam("subject"))
-    return query.where(_C.first_day.between(bindparam("first"), bindparam("last"))) if by_day else query
+    return query.where(_C.first_day >= bindparam("first"), _C.first_day <= bindparam("last")) if by_day else query
 
 
 @cache
@@ -133,15 +134,23 @@ def version_at(connection: Connection, index_id: str, known_at: int | datetime) 
 
 
 def search(database: Database, wanted: EventFilter) -> Iterator[Record]:
+    with database.transaction() as connection:
+        listed, recorded = connection.execute(_LAST_POSITIONS).one()
+    if (listed or 0) != recorded:
+        raise Damaged(f"The catalogue ends at position {listed or 0}, but {recorded} events were recorded. {VERIFY}")
     after = _position(wanted.after_position)
     through = LAST_POSITION if wanted.through_position is None else _position(wanted.through_position)
     left = LAST_POSITION if wanted.limit is None else wanted.limit
     order = _C.position.desc() if wanted.newest_first else _C.position.asc()
     found = select(_C.position).where(*_conditions(wanted)).order_by(order)
+    # One topic at a time lies in order in an index; several at once would be sought through all of history.
+    queries = [found.where(_equals(_C.topic, topic)) for topic in dict.fromkeys(wanted.topics)] or [found]
     while left > 0:
-        page = found.where(_C.position > after, _C.position <= through).limit(min(left, _PAGE))
+        size = min(left, _PAGE)
+        pages = [query.where(_C.position > after, _C.position <= through).limit(size) for query in queries]
         with database.transaction() as connection:
-            positions = connection.scalars(page).all()
+            positions = sorted((p for page in pages for p in connection.scalars(page)), reverse=wanted.newest_first)
+            del positions[size:]
             rows = connection.execute(_CATALOGUED.where(_C.position.in_(positions)).order_by(order)).all()
         yield from map(_checked, rows)
         if len(rows) < _PAGE:
@@ -153,13 +162,15 @@ def search(database: Database, wanted: EventFilter) -> Iterator[Record]:
 def _conditions(wanted: EventFilter) -> Iterator[ColumnElement[bool]]:
     for column, text in ((_C.index_id, wanted.index), (_C.subject, wanted.subject), (_C.actor, wanted.actor)):
         if text is not None:
-            yield column == text if storable(text) else column.in_([])
-    if wanted.topics:
-        yield _C.topic.in_(list(filter(storable, wanted.topics)))
+            yield _equals(column, text)
     if wanted.first:
         yield _C.last_day >= _day(wanted.first)
     if wanted.last:
         yield _C.first_day <= _day(wanted.last)
+
+
+def _equals(column: ColumnElement[str], text: str) -> ColumnElement[bool]:
+    return column == text if storable(text) else false()
 
 
 def _checked(row: Row[Any]) -> Record:

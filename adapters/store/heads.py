@@ -33,7 +33,7 @@ def read(connection: Connection, index_ids: Sequence[str]) -> dict[str, Head]:
 def read_all(connection: Connection) -> dict[str, Head]:
     """By id. They must account for every position, or an index would silently drop out of every list."""
     found = {row[0]: (row[1], row[2]) for row in connection.execute(_HEADS.order_by(heads.c.index_id))}
-    listed = sum(version for version, _ in found.values() if isinstance(version, int))
+    listed = sum(version for name, (version, _) in found.items() if isinstance(name, str) and isinstance(version, int))
     if listed != (recorded := read_ledger_row(connection).last_position):
         raise Damaged(f"The list of indices accounts for {listed} events, but {recorded} were recorded. {VERIFY}")
     return found

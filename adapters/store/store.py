@@ -24,7 +24,7 @@ from .sql.database import Database
 from .sql.failures import REBUILD, VERIFY
 from .sql.ledger_row import read_ledger_row
 from .sql.location import locate
-from .sql.schema import snapshots, storable
+from .sql.schema import note_growth, snapshots, storable
 
 _IDS_NAMED = 20
 
@@ -167,6 +167,7 @@ class SqlStore:
         for document in documents:
             kept.keep(connection, document, placed)
         replace(row, last_position=last + len(placed)).write(connection)
+        note_growth(connection, last, last + len(placed))
 
     def _head(self, connection: Connection, index_id: str) -> heads.Head:
         if head := heads.read(connection, [index_id]).get(index_id):

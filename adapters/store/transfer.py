@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from sqlalchemy import Column, Connection, MetaData, Table, select
+from sqlalchemy import Column, Connection, MetaData, Table, func, select
 
 from ...domain.errors import Refused
 from . import stored
@@ -67,7 +67,7 @@ def _copy(source: Database, location: Location) -> int:
     target = Database(location, create=True)
     try:
         with source.transaction() as reading:
-            count = stored.last_position(reading)
+            count = reading.execute(select(func.count()).select_from(schema.events)).scalar_one()
             others = _adapters_tables(reading)
             with target.transaction(write=True) as writing:
                 if stored.last_position(writing):
@@ -80,6 +80,7 @@ def _copy(source: Database, location: Location) -> int:
                     for rows in _pages(source, reading, table):
                         writing.execute(table.insert(), rows)
                 guards.install(writing)
+                schema.note_growth(writing, 0, count)
         return count
     finally:
         target.close()

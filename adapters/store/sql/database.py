@@ -7,6 +7,7 @@ from contextlib import contextmanager, nullcontext
 from functools import cached_property
 
 from sqlalchemy import Connection, Engine, StaticPool, create_engine
+from sqlalchemy.exc import ArgumentError as BadUrl
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 
@@ -27,7 +28,8 @@ class _Current(threading.local):
 class Database:
     def __init__(self, location: Location, *, create: bool) -> None:
         self.location = location
-        self._backend = PostgresServer(location.url) if location.url else SqliteFile(location.address)
+        with self.explained():
+            self._backend = PostgresServer(location.url) if location.url else SqliteFile(location.address)
         self._create = create
         self._found = False
         # Of this ledger alone, so that a transaction on another, begun inside one on this, is another transaction.
@@ -79,7 +81,7 @@ class Database:
     def explained(self, *, committing: bool = False) -> Iterator[None]:
         try:
             yield
-        except (DBAPIError, sqlite3.Error, PoolTimeout) as error:
+        except (DBAPIError, sqlite3.Error, PoolTimeout, BadUrl) as error:
             raise explain(getattr(error, "orig", error), self.location, committing=committing) from None
 
     @contextmanager

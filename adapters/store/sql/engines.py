@@ -11,6 +11,7 @@ from sqlalchemy import URL, Connection, NullPool, QueuePool, create_engine
 
 from ....domain.errors import Refused
 from ...extras import require_extra
+from .failures import NOT_A_LEDGER
 
 # How long a writer waits for its turn.
 LOCK_WAIT_SECONDS = 300.0
@@ -23,6 +24,9 @@ _WRITE_LOCK = 0x6964786C65646772
 class SqliteFile:
     def __init__(self, path: str) -> None:
         self._path = Path(os.path.realpath(path))
+        # SQLite takes a device, or a file of one byte, for an empty database and writes over it.
+        if self.exists() and (not self._path.is_file() or self._path.stat().st_size == 1):
+            raise Refused(f"{path} {NOT_A_LEDGER}")
         self._writable = not self.exists() or all(os.access(p, os.W_OK) for p in (self._path, self._path.parent))
         pooling = {"poolclass": QueuePool, "max_overflow": -1} if self._writable else {"poolclass": NullPool}
         self.engine = create_engine("sqlite://", creator=self._connect, **pooling)

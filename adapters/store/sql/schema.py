@@ -114,7 +114,8 @@ catalogue = Table(
     _column("hash"),
     Index(f"{NAME}_catalogue_by_position", "index_id", "position"),
     Index(f"{NAME}_catalogue_by_time", "index_id", "time", "version"),
-    Index(f"{NAME}_catalogue_by_topic", "topic", "index_id", "position"),
+    Index(f"{NAME}_catalogue_by_topic", "topic", "position"),
+    Index(f"{NAME}_catalogue_by_own_topic", "index_id", "topic", "position"),
     Index(f"{NAME}_catalogue_by_day", "index_id", "topic", "first_day"),
     Index(f"{NAME}_catalogue_by_first_day", "index_id", "topic", "subject", "first_day", "version"),
     Index(f"{NAME}_catalogue_by_last_day", "index_id", "topic", "subject", "last_day", "version"),
@@ -153,6 +154,14 @@ TABLES = (ledger, *APPEND_ONLY, *CACHES)
 
 def table_names(connection: Connection) -> set[str]:
     return set(inspect(connection).get_table_names())
+
+
+def note_growth(connection: Connection, before: int, after: int) -> None:
+    """PostgreSQL picks indexes by statistics, which it would not gather for a minute after a large write."""
+    if connection.dialect.name == "postgresql" and after - before > max(before // 5, 500):
+        connection.exec_driver_sql(
+            f"ANALYZE (SKIP_LOCKED) {catalogue.name}, {events.name} (id, originator_id, originator_version)"
+        )
 
 
 def storable(text: str) -> bool:
