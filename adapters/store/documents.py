@@ -23,12 +23,12 @@ def is_kept(connection: Connection, name: str) -> bool:
     return storable(name) and connection.scalar(select(_C.part).where(_C.sha256 == name).limit(1)) is not None
 
 
-def keep(connection: Connection, document: Document, placed: Sequence[tuple[Record, int]]) -> None:
-    """Keeps it if one of these events names it. Nothing else could lead a reader to it, or vouch for it."""
+def keep(connection: Connection, document: Document, placed: Sequence[tuple[Record, int]]) -> bool:
+    """Keeps a new file if one of these events names it; nothing else could vouch for it. Says whether it did."""
     name = document.source.sha256
     position = next((position for record, position in placed if name.encode() in record.state), None)
     if position is None or is_kept(connection, name):
-        return
+        return False
     whole = memoryview(document.compressed)
     for part, start in enumerate(range(0, len(whole), _PART_BYTES)):
         key = {"sha256": name, "part": part, "size": document.size, "position": position}
@@ -36,6 +36,7 @@ def keep(connection: Connection, document: Document, placed: Sequence[tuple[Reco
         connection.execute(
             documents.insert(), {**key, "digest": row_digest(*key.values(), content=piece), "compressed": piece}
         )
+    return True
 
 
 def read(connection: Connection, name: str) -> bytes | None:

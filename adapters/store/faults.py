@@ -41,7 +41,7 @@ def ledger_faults(database: Database) -> list[str]:
         if lost := _lost_tables(connection):
             return lost
         return [
-            *islice(_position_faults(connection), 1),
+            *islice(_count_faults(connection), 1),
             *_stray_rows(connection),
             *islice(documents.faults(connection), 1),
             *(
@@ -110,7 +110,7 @@ def _snapshot_faults(connection: Connection, index: Index) -> Iterator[str]:
         yield f"{index.index_id}: its snapshot at version {state.version} differs from a replay. {REBUILD}"
 
 
-def _position_faults(connection: Connection) -> Iterator[str]:
+def _count_faults(connection: Connection) -> Iterator[str]:
     count, first, last = connection.execute(select(func.count(), func.min(events.c.id), func.max(events.c.id))).one()
     if count and first < 1:
         yield f"An event stands at position {first}, before the ledger's first. {RESTORE}"
@@ -120,14 +120,17 @@ def _position_faults(connection: Connection) -> Iterator[str]:
         gap = 1 if first > 1 else connection.execute(before_gap).scalar_one() + 1
         yield f"The event at position {gap} is missing. {RESTORE}"
     try:
-        recorded = read_ledger_row(connection).last_position
+        row = read_ledger_row(connection)
     except Damaged as damage:
         yield str(damage)
         return
+    recorded = row.last_position
     if count < recorded:
         yield f"The event at position {count + 1} is missing: {recorded} were recorded. {RESTORE}"
     if count > recorded:
         yield f"The event at position {recorded + 1} was not recorded by indexledger. {RESTORE}"
+    if (files := connection.scalar(select(func.count(schema.documents.c.sha256.distinct())))) != row.kept_files:
+        yield f"The number of kept files is {files}, but {row.kept_files} were kept. {RESTORE}"
 
 
 def _stray_rows(connection: Connection) -> Iterator[str]:

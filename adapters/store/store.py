@@ -164,9 +164,8 @@ class SqlStore:
         placed = self._application.append(indices)
         catalogue.add(connection, placed)
         self._application.keep_snapshots(indices)
-        for document in documents:
-            kept.keep(connection, document, placed)
-        replace(row, last_position=last + len(placed)).write(connection)
+        new_files = sum(kept.keep(connection, document, placed) for document in documents)
+        replace(row, last_position=last + len(placed), kept_files=row.kept_files + new_files).write(connection)
         note_growth(connection, last, last + len(placed))
 
     def _head(self, connection: Connection, index_id: str) -> heads.Head:

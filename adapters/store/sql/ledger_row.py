@@ -1,4 +1,4 @@
-"""The one row that describes the ledger itself: its format, its last position and its settings."""
+"""The one row that describes the ledger itself: its format, how much it holds, and its settings."""
 
 import json
 from collections.abc import Mapping
@@ -14,12 +14,18 @@ from .schema import FORMAT, ledger
 
 @dataclass(frozen=True)
 class LedgerRow:
-    # No cache: it shows that the newest events are lost even when every read model has gone with them.
+    # No caches: they show that something is lost even when every read model has gone with it.
     last_position: int = 0
+    kept_files: int = 0
     settings: Mapping[str, str] = field(default_factory=dict)
 
     def columns(self) -> dict[str, object]:
-        values = {"format": FORMAT, "last_position": self.last_position, "settings": json.dumps(self.settings)}
+        values = {
+            "format": FORMAT,
+            "last_position": self.last_position,
+            "kept_files": self.kept_files,
+            "settings": json.dumps(self.settings),
+        }
         return {**values, "digest": row_digest(*values.values())}
 
     def write(self, connection: Connection) -> None:
@@ -40,4 +46,4 @@ def read_ledger_row(connection: Connection) -> LedgerRow:
     rows = connection.execute(select(ledger)).all()
     if len(rows) != 1 or row_digest(*rows[0][:-1]) != rows[0].digest:
         raise Damaged(f"The table {ledger.name} does not hold the one row that was written. {RESTORE}")
-    return LedgerRow(rows[0].last_position, json.loads(rows[0].settings))
+    return LedgerRow(rows[0].last_position, rows[0].kept_files, json.loads(rows[0].settings))

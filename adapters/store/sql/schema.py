@@ -74,6 +74,7 @@ ledger = Table(
     _metadata,
     _key("format", _INTEGER),
     _column("last_position", _INTEGER),
+    _column("kept_files", _INTEGER),
     _column("settings"),
     _column("digest"),
 )

@@ -108,8 +108,7 @@ def test_a_value_of_the_wrong_type_is_found_and_crashes_nothing(path, table):
                     read_everything(store)
 
 
-# A lost document is found by whoever reads the events that name it, through `has_document`.
-@pytest.mark.parametrize("table", [table for table in TABLES if table is not documents], ids=lambda table: table.name)
+@each_table
 def test_the_deletion_of_any_row_is_found(filled, table):
     for row in rows_of(filled, table):
         with tampered(filled, table.delete().where(*at(table, row))):
