@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .inputs import Row
+from .inputs import Row, Source
 from .model import Frozen, Name, Number, Text
 from .rulebook import Rulebook
 from .rulebook.fields import Day, Percent
@@ -13,7 +13,7 @@ from .rulebook.fields import Day, Percent
 DecisionKind = Literal[
     "add", "remove", "replace", "fast-entry", "first-members", "update-shares", "rebalance", "postpone", "relax-caps",
     "set-price", "disregard", "confirm", "disruption", "end-disruption", "closure", "amend", "methodology-review",
-    "terminate",
+    "terminate", "withdraw",
 ]  # fmt: skip
 
 # The terms that each kind needs, and those it may have.
@@ -33,9 +33,10 @@ TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "disruption": ((), ("until",)),
     "end-disruption": ((), ()),
     "closure": ((), ("exchange", "until")),
-    "amend": (("rulebook",), ()),
+    "amend": (("rulebook",), ("source",)),
     "methodology-review": ((), ()),
     "terminate": ((), ()),
+    "withdraw": (("withdraws",), ()),
 }
 MEMBER_CHANGES = ("add", "remove", "replace", "fast-entry")
 _ALL_TERMS = sorted({term for needed, optional in TERMS.values() for term in needed + optional})
@@ -63,6 +64,9 @@ class Decision(Frozen):
     input_kind: str | None = None
     rows: tuple[Row, ...] | None = None
     rulebook: Rulebook | None = None
+    source: Source | None = None
+    # An earlier decision, which then counts as never taken.
+    withdraws: Name | None = None
 
     @model_validator(mode="after")
     def _has_its_terms(self) -> Self:

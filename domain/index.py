@@ -52,8 +52,9 @@ class IndexState(BaseModel):
     version: int = 0
     hash: str = NO_HASH
     time: datetime = datetime(1970, 1, 1, tzinfo=UTC)
-    # The latest version of it.
-    rulebook: Rulebook | None = None
+    first_rulebook: Rulebook | None = None
+    # Amendments and terminations that stand, by id.
+    decided: dict[str, Decision] = Field(default_factory=dict)
     family: tuple[str, ...] = ()
     calendars_through: dict[str, date] = Field(default_factory=dict)
     listed: list[str] = Field(default_factory=list)
@@ -62,10 +63,17 @@ class IndexState(BaseModel):
     described: bool = False
     published_through: date | None = None
     late_from: date | None = None
-    terminated: date | None = None
     corrections: dict[str, CorrectionState] = Field(default_factory=dict)
     # The decisions and instruments of proposed corrections, which count from approval.
     proposals: dict[str, CorrectionProposed] = Field(default_factory=dict)
+
+    @property
+    def open_corrections(self) -> list[str]:
+        return [name for name, correction in self.corrections.items() if correction.state == "proposed"]
+
+    @property
+    def terminated(self) -> date | None:
+        return min((each.effective for each in self.decided.values() if each.kind == "terminate"), default=None)
 
 
 class Index:
@@ -84,8 +92,10 @@ class Index:
 
     @property
     def rulebook(self) -> Rulebook:
-        assert self.state.rulebook is not None
-        return self.state.rulebook
+        """The latest version, in force already or still to come."""
+        assert self.state.first_rulebook is not None
+        in_order = sorted(self.state.decided.values(), key=lambda decision: decision.effective)
+        return next((each.rulebook for each in reversed(in_order) if each.rulebook), self.state.first_rulebook)
 
     def record(self, event: Event, actor: str, now: datetime) -> Record:
         """Appends a new event to `pending`, or refuses it."""
@@ -176,7 +186,7 @@ class Index:
         state.version, state.hash, state.time = record.header.version, record.hash, record.header.time
         match event:
             case IndexCreated():
-                state.rulebook, state.family = event.rulebook, event.family
+                state.first_rulebook, state.family = event.rulebook, event.family
             case CalendarRecorded():
                 state.calendars_through[event.exchange] = event.last
             case InstrumentsListed():
@@ -219,7 +229,6 @@ class Index:
     def _obey(self, decision: Decision) -> None:
         if decision.kind in ("add", "replace", "fast-entry", "first-members"):
             self._meet([decision.instrument, decision.successor, *(decision.members or ())])
-        if decision.rulebook:
-            self.state.rulebook = decision.rulebook
-        if decision.kind == "terminate":
-            self.state.terminated = decision.effective
+        if decision.kind in ("amend", "terminate"):
+            self.state.decided[decision.id] = decision
+        self.state.decided.pop(decision.withdraws or "", None)

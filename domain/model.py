@@ -1,14 +1,37 @@
 """The base of every stored model, and the field types that they share."""
 
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, PlainSerializer, StringConstraints
+from pydantic import AfterValidator, BaseModel, ConfigDict, PlainSerializer, StringConstraints, ValidationError
+
+from .errors import Refused
 
 
 class Frozen(BaseModel):
     # A command uses few of the models, so each builds its validator at first use.
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+M = TypeVar("M", bound=Frozen)
+
+
+def built(model: type[M], **fields: object) -> M:
+    """A model made from what a user gave: a mistake is a refusal, not a bug."""
+    try:
+        return model.model_validate(fields)
+    except ValidationError as error:
+        problems = []
+        for fault in error.errors():
+            message = fault["msg"].removeprefix("Value error, ")
+            if fault.get("ctx", {}).get("pattern") == NAME_PATTERN:
+                message = (
+                    "use up to 100 letters, digits, dots, dashes and underscores, beginning with a letter or digit"
+                )
+            elif fault["type"] in ("string_too_short", "string_pattern_mismatch"):
+                message = "give some text"
+            problems.append(f"{fault['loc'][0]}: {message}." if fault["loc"] else f"{message}.")
+        raise Refused(*problems) from None
 
 
 def _of_ordinary_size(value: Decimal) -> Decimal:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from ..domain.events import CalendarRecorded
 from ..domain.index import Index
@@ -58,6 +58,8 @@ class Store(Protocol):
     def now(self) -> datetime:
         """The ledger's own clock, in UTC."""
 
+    def setting(self, name: str) -> str | None: ...
+
     def index_ids(self) -> list[str]:
         """Sorted."""
 
@@ -110,3 +112,15 @@ class Store(Protocol):
 
     def rebuild(self, index: Index, fold_states: Sequence[FoldState]) -> None:
         """Replaces the index's read models, snapshot and fold states, given the aggregate replayed from its events."""
+
+
+T = TypeVar("T")
+
+
+class Workers(Protocol):
+    def __call__(self, store: Store, task: Callable[[Store, str], T], index_ids: Sequence[str]) -> Iterator[T]:
+        """Runs a task for each index, in any order and any process. The task and its result can be pickled."""
+
+
+def in_turn(store: Store, task: Callable[[Store, str], T], index_ids: Sequence[str]) -> Iterator[T]:
+    return (task(store, index_id) for index_id in index_ids)

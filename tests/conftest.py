@@ -46,3 +46,22 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_make_collect_report():
     return _fail_if_skipped_in_ci((yield))
+
+
+@pytest.fixture
+def desk(tmp_path):
+    """A new SQLite ledger, fed with text."""
+    from support.desk import Desk
+
+    with Desk(tmp_path / "ledger.db") as opened:
+        yield opened
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the command in this process, in an empty folder, on the same ledger as `desk`."""
+    from support.command import in_process
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("INDEXLEDGER_URL", str(tmp_path / "ledger.db"))
+    return lambda *words: in_process(words, monkeypatch, capsys)

@@ -1,11 +1,12 @@
 """Events that record a review. Its result stands in every view."""
 
 from datetime import date
+from decimal import Decimal
 from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from ..model import Frozen, Number
+from ..model import Frozen
 from ..numbers import ONE
 from .base import Event, Span
 
@@ -16,11 +17,11 @@ Lists = dict[str, tuple[str, ...]]
 
 class Target(Frozen):
     instrument: str
-    weight: Number
+    weight: Decimal
     # What the weight was made from, so that the rest can be capped again if a target drops out.
-    uncapped: Number
-    cap: Number = ONE
-    capping_factor: Number = ONE
+    uncapped: Decimal
+    cap: Decimal = ONE
+    capping_factor: Decimal = ONE
 
 
 class ReviewCompleted(Event):

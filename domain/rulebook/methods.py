@@ -78,4 +78,4 @@ class Checks(Frozen):
 
     warn_move_pct: Positive = Decimal(30)
     confirm_factor: Annotated[Number, Field(gt=1, le=10**9)] = Decimal(8)
-    stale_days: Annotated[int, Field(ge=2, le=260)] = 10
+    stale_days: Annotated[int, Field(ge=2, le=15)] = 10

@@ -14,8 +14,20 @@ from .timing import Calendar, Intraday, Notice, PhaseIn, Schedule
 
 # Statutory rates of May 2023. `taxes` rows override them.
 WITHHOLDING_PCT = {
-    **{"AT": "27.5", "BE": "30", "CH": "35", "DE": "26.375", "DK": "27", "ES": "19", "FI": "35"},
-    **{"FR": "25", "GB": "0", "IE": "25", "IT": "26", "NL": "15", "PT": "35", "SE": "30"},
+    "AT": "27.5",
+    "BE": "30",
+    "CH": "35",
+    "DE": "26.375",
+    "DK": "27",
+    "ES": "19",
+    "FI": "35",
+    "FR": "25",
+    "GB": "0",
+    "IE": "25",
+    "IT": "26",
+    "NL": "15",
+    "PT": "35",
+    "SE": "30",
 }
 
 
@@ -62,6 +74,10 @@ class Rulebook(Frozen):
     def sets_shares(self) -> bool:
         """Whether a review sets shares outright, not weights."""
         return self.weighting.kind in ("float-capitalisation", "one-share")
+
+    @property
+    def chains_rounded_levels(self) -> bool:
+        return not self.holds_equities and self.rounding.carry == "rounded"
 
     @property
     def exchanges(self) -> set[str]:

@@ -66,6 +66,10 @@ class Notice(Frozen):
     """How long before it takes effect a decision must be announced."""
 
     trading_days: DayCount = 0
+    # Kinds of decision that need longer, such as { update-shares = 5 }.
+    by_kind: dict[Literal["add", "remove", "replace", "fast-entry", "update-shares", "terminate"], DayCount] = Field(
+        default_factory=dict
+    )
     amendment_months: Annotated[int, Field(ge=0, le=24)] = 0
 
 

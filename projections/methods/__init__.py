@@ -1,1 +1,1 @@
-"""The calculation methods: divisor, standard, rolling future and long/short."""
+"""The calculation methods: what they share, and those that hold no equities."""

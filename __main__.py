@@ -1,0 +1,5 @@
+"""`python -m indexledger` is the `indexledger` command."""
+
+from .adapters.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The ledger's operations, with arguments as users give them. The commands and the HTTP API call these too."""

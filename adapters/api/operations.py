@@ -1,0 +1,45 @@
+"""All the operations together."""
+
+from ...replay.ports import Progress, no_progress
+from ...replay.results import Report, Table
+from .arguments import PathLikeStr
+from .auditing import Auditing
+from .base import ReportT, TableT
+from .correcting import Correcting
+from .evidence import Evidence
+from .keeping import Keeping
+from .operating import Operating
+from .querying import Querying
+from .realtime import RealTime
+from .rulebooks import Rulebooks
+from .selecting import Selecting
+
+
+class AllOperations(
+    Rulebooks[TableT, ReportT],
+    Operating[TableT, ReportT],
+    Correcting[TableT, ReportT],
+    Querying[TableT, ReportT],
+    Selecting[TableT, ReportT],
+    RealTime[TableT, ReportT],
+    Auditing[TableT, ReportT],
+    Evidence[TableT, ReportT],
+    Keeping[TableT, ReportT],
+):
+    pass
+
+
+class Operations(AllOperations[Table, Report]):
+    """With results as the use cases give them, for the command line and the HTTP API."""
+
+    def __init__(
+        self, location: PathLikeStr | None = None, *, actor: str | None = None, progress: Progress = no_progress
+    ) -> None:
+        super().__init__(location, actor=actor)
+        self._progress = progress
+
+    def _table(self, table: Table) -> Table:
+        return table
+
+    def _report(self, report: Report) -> Report:
+        return report

@@ -1,0 +1,5 @@
+"""Explaining levels, comparing them, and notices."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Evidence for a stranger: keys, checkpoints, receipts, records, packs and exports."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,120 @@
+"""Data goes to standard output; progress and warnings to standard error."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+
+from .options import OutputFormat
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+    from ...replay.results import Report, Table
+    from ..api.operations import Operations
+
+_EXIT_STATUS = {"ok": 0, "differs": 1, "waiting": 3}
+_PATIENCE_SECONDS = 0.3
+
+
+class _Bars:
+    """Shown on a terminal only, and only once the work has taken a moment."""
+
+    def __init__(self) -> None:
+        self._due = time.monotonic() + _PATIENCE_SECONDS if sys.stderr.isatty() else float("inf")
+        self._display: Progress | None = None
+        self._tasks: dict[str, TaskID] = {}
+
+    def __call__(self, task: str, done: int, total: int) -> None:
+        if time.monotonic() < self._due:
+            return
+        if self._display is None:
+            from rich import console, progress
+
+            columns = (
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(),
+                progress.TaskProgressColumn(),
+            )
+            self._display = progress.Progress(
+                *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            self._display.start()
+        if task not in self._tasks:
+            self._tasks[task] = self._display.add_task(task)
+        self._display.update(self._tasks[task], completed=done, total=total, visible=done < total)
+
+    def stop(self) -> None:
+        if self._display:
+            self._display.stop()
+
+
+@contextmanager
+def opened(ledger: str | None, actor: str | None = None) -> Iterator["Operations"]:
+    from ..api.operations import Operations
+
+    bars = _Bars()
+    try:
+        with Operations(ledger, actor=actor, progress=bars) as operations:
+            yield operations
+    except KeyboardInterrupt:
+        say("Interrupted. Each write is whole or absent, and running the command again finishes the job.")
+        raise typer.Exit(130) from None
+    finally:
+        bars.stop()
+
+
+def say(*lines: str) -> None:
+    from ..formats import printable
+
+    for line in lines:
+        print(*map(printable, line.split("\n")), sep="\n", file=sys.stderr)
+
+
+def write(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader has had enough, as `head` does; typer would call that status 1
+        raise SystemExit(141) from None
+
+
+def show(result: "Table | Report", output_format: OutputFormat) -> None:
+    """Prints a result, and ends with the exit status that it calls for."""
+    import json
+
+    from ...replay.results import Table
+    from ..formats import as_csv, as_text, json_report, json_rows
+
+    if output_format == "json":
+        write(
+            json.dumps(
+                json_rows(result) if isinstance(result, Table) else json_report(result), indent=1, ensure_ascii=False
+            )
+            + "\n"
+        )
+    elif isinstance(result, Table):
+        write(as_csv(result) if output_format == "csv" else as_text(result))
+    elif output_format == "csv":
+        write("".join(as_csv(table) for table in list(result.tables.values())[:1]))
+        say(*result.summary)
+    else:
+        write(_report_text(result))
+    say(*result.warnings)
+    if not isinstance(result, Table) and result.status != "ok":
+        raise typer.Exit(_EXIT_STATUS[result.status])
+
+
+def _report_text(report: "Report") -> str:
+    from ..formats import as_text, printable
+
+    tables = {name: table for name, table in report.tables.items() if table.rows}
+    parts = ["".join(printable(line) + "\n" for line in report.summary)]
+    parts += [
+        (f"{printable(name[:1].upper() + name[1:])}:\n" if len(tables) > 1 else "") + as_text(table)
+        for name, table in tables.items()
+    ]
+    return "\n".join(filter(None, parts))

@@ -1,0 +1,5 @@
+"""Levels during the trading day."""
+
+import typer
+
+commands = typer.Typer()

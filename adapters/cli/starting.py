@@ -1,0 +1,76 @@
+"""Commands to begin with."""
+
+from typing import Annotated
+
+import typer
+
+from . import options as o
+from .output import opened, say, show, write
+
+commands = typer.Typer()
+
+
+@commands.command()
+def run(
+    rulebook: o.RulebookName,
+    paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Input files, or folders of them.")],
+    id: o.NewId = None,
+    start: o.Start = None,
+    base_level: o.BaseLevel = None,
+    currency: o.Currency = None,
+    calendar: o.Calendar = None,
+    policy: o.OwnPolicy = None,
+    through: o.Through = None,
+    series: o.Series = None,
+    first: o.First = None,
+    last: o.Last = None,
+    instrument: o.Instrument = None,
+    column: o.Columns = None,
+    constant: o.Constants = None,
+    field: o.Field = None,
+    date_order: o.DateOrder = None,
+    decimal: o.DecimalMark = None,
+    encoding: o.Encoding = None,
+    separator: o.Separator = None,
+    sheet: o.Sheet = None,
+    zone: o.Zone = None,
+    actor: o.Actor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Create an index, import files, publish, and print the levels."""
+    reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet, zone)
+    with opened(ledger, actor) as operations:
+        report = operations.run(
+            rulebook,
+            *map(o.source, paths),
+            id=id,
+            start=start,
+            base_level=base_level,
+            currency=currency,
+            calendar=calendar,
+            policy=policy,
+            through=through,
+            series=series,
+            first=first,
+            last=last,
+            **reading,
+        )
+    show(report.tables["levels"], format)
+    say(*report.summary, *report.warnings)
+    raise typer.Exit(3 if report.status == "waiting" else 0)
+
+
+@commands.command()
+def rulebooks(
+    name: Annotated[o.Text, typer.Argument(metavar="[NAME]", help="Print this built-in rulebook.")] = None,
+    index: Annotated[o.Text, typer.Option(metavar="ID", help="Print an index's latest rulebook, to amend it.")] = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """List the built-in rulebooks, or print one to start from."""
+    with opened(ledger) as operations:
+        if name or index:
+            write(operations.rulebook(name, index=index))
+        else:
+            show(operations.rulebooks(), format)

@@ -1,0 +1,1 @@
+"""A basket of equities, by the divisor method or the standard method."""

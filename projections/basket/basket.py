@@ -1,0 +1,138 @@
+"""A basket's calculation day: open, fee, close, and what follows the close."""
+
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+
+from ...domain.calendars import DAY
+from ...domain.decisions import MEMBER_CHANGES
+from ...domain.errors import Damaged, Waiting
+from ...domain.events import ReviewCompleted
+from ...domain.numbers import ZERO
+from ..market import Market
+from ..methods.fold import Adjustment, Fold, Levels, Position
+from ..schedule import named_day
+from .holdings import Holdings
+from .member_changes import obey
+from .opening import Opening, deduct_fee
+from .rebalancing import buy_whole, set_shares, take_step
+from .state import BasketState, Pending
+from .valuation import Valuation
+
+# Given the moment of a day (see ReviewCompleted.moment), the day and the holdings then: the reviews that run.
+Reviews = Callable[[str, date, Holdings], list[ReviewCompleted]]
+
+
+class Basket(Fold):
+    def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
+        super().__init__(market)
+        self.state = BasketState.model_validate_json(saved) if saved else BasketState()
+        self.held = Holdings(market, self.state)
+        self._reviews = reviews
+        self._points = [series.name for series in market.rules.first.series if series.returns == "dividend-points"]
+
+    @property
+    def last_day(self) -> date | None:
+        return self.state.day
+
+    def saved(self) -> bytes:
+        return self.state.model_dump_json().encode()
+
+    def start(self, day: date) -> None:
+        self.held.adjustments = self.adjustments
+        reviews = self._reviews("close", day, self.held)
+        if not reviews:
+            raise Damaged(f"The stream has levels but no first review for {day}. Run: indexledger verify")
+        buy_whole(self.held, reviews[0], day)
+        self.state.pending = [Pending(review=review) for review in reviews[1:]]
+
+    def open(self, day: date) -> None:
+        self.held.adjustments, previous = self.adjustments, self.state.day
+        assert previous is not None
+        for review in self._reviews("open", day, self.held):
+            why = Adjustment("open", f"{review.kind} review of {review.selection_day}", "composition", review=review)
+            self.adjustments.append(why)
+            set_shares(self.held, review, previous, why)
+            self.state.lists = {**self.state.lists, **review.lists}
+        opening = Opening(self.held, previous, day)
+        opening.run()
+        deduct_fee(self.held, previous, day)
+        if self._points:
+            self._add_dividend_points(opening.ordinary_cash, previous, day)
+
+    def levels(self, day: date, market: Market) -> Levels:
+        """Level = Σ shares × price × FX ÷ divisor."""
+        values = self.held.values(day) if market is self.market else Valuation(market, self.state).values(day)
+        levels = {name: values[self.held.book_of(name)] / divisor for name, divisor in self.state.divisors.items()}
+        return levels | dict.fromkeys(self._points, self.state.dividend_points)
+
+    def close(self, day: date, levels: Levels) -> None:
+        state, rules = self.state, self.market.rules
+        if state.day:
+            state.pending += [Pending(review=review) for review in self._reviews("close", day, self.held)]
+        if state.pending and day in self.market.sessions.trading and not rules.is_disrupted(day):
+            self._take_steps(day, levels)
+        for decision in rules.taking_effect((*MEMBER_CHANGES, "update-shares"), state.day or day - DAY, day):
+            obey(self.held, decision, day)
+        state.pending += [Pending(review=review) for review in self._reviews("after-rebalance", day, self.held)]
+        state.day = day
+
+    def carried(self, day: date) -> tuple[str, ...]:
+        valuation, market = self.held.valuation, self.market
+        without = valuation.without_close(day)
+        if (
+            len(without) == len(valuation.members)
+            and day in market.sessions.trading
+            and not market.rules.is_disrupted(day)
+        ):
+            raise Waiting(no_closes(day))
+        return (*without, *valuation.carried_rates(day))
+
+    def holdings(self) -> object:
+        return self.state.books, self.state.divisors
+
+    def positions(self, day: date, series: str) -> list[Position]:
+        held, valuation = self.held, self.held.valuation
+        book = held.book_of(series)
+        weights, prices = held.weights(day)[book], valuation.prices(day)
+        return [
+            Position(name, weights[name], shares, prices[name], currency, self.market.rate_into_index(currency, day))
+            for name, shares in sorted(self.state.books[book].items())
+            for currency in [valuation.currencies[name]]
+        ]
+
+    def _take_steps(self, day: date, levels: Levels) -> None:
+        rules, state = self.market.rules, self.state
+        due = [pending for pending in state.pending if rules.postponed(pending.review.adjustment_day) <= day]
+        # A review of the whole index takes the place of any earlier one that is due with it.
+        whole = [pending for pending in due if pending.review.leavers is None][-1:]
+        partial = [p for p in due if p.review.leavers is not None and not (whole and p.review.kind == "breach")]
+        state.pending = [pending for pending in state.pending if all(pending is not other for other in due)]
+        if rules.on(day).phase_in.start_weights == "previous-close":
+            for pending in state.pending:
+                pending.start_weights = self.held.weights(day)
+        for pending in whole + partial:
+            if not take_step(self.held, pending, day, levels):
+                state.pending.insert(0, pending)
+
+    def _add_dividend_points(self, ordinary_cash: Decimal, previous: date, day: date) -> None:
+        """Σ ordinary cash × index shares ÷ the price series' divisor, from zero again once a year."""
+        state, reset = self.state, self.market.rules.on(day).dividend_points
+        before = state.dividend_points
+        resets = (named_day(reset.reset_day, date(year, reset.reset_month, 1)) for year in {previous.year, day.year})
+        if restarts := any(previous <= reset_day < day for reset_day in resets):
+            state.dividend_points = ZERO
+        price_series = next(series.name for series in self.held.series if series.returns == "price")
+        state.dividend_points += ordinary_cash / state.divisors[price_series]
+        if restarts or ordinary_cash:
+            cause = "yearly restart, then the day's ordinary dividends" if restarts else "ordinary dividends"
+            self.adjustments.append(
+                Adjustment("open", cause, "points", self._points[0], "", before, state.dividend_points)
+            )
+
+
+def no_closes(day: date) -> str:
+    return (
+        f"No member has a close on {day}, a trading day. Import the closes (indexledger import prices FILE), "
+        "or record a committee decision (indexledger decide disruption, or closure)."
+    )

@@ -1,0 +1,97 @@
+"""The committee's changes of members and of share counts, after the close of their effective day."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from ...domain.decisions import Decision
+from ...domain.errors import Waiting
+from ...domain.events import ReviewCompleted, Target
+from ...domain.numbers import HUNDRED, ONE, ZERO
+from ...domain.rulebook.tiers import Tiers
+from .. import tiers
+from ..market.free_float import needed_float_shares
+from ..methods.fold import Adjustment
+from .holdings import Holdings
+from .state import Books
+
+
+def obey(holdings: Holdings, decision: Decision, day: date) -> None:
+    state = holdings.state
+    why = Adjustment("after-close", f"committee decision: {decision.kind}", "", decision=decision.id)
+    if decision.kind == "update-shares":
+        _update_shares(holdings, str(decision.instrument), day, why)
+        return
+    leaver, joiner = (
+        (None, decision.instrument) if decision.kind == "add" else (decision.instrument, decision.successor)
+    )
+    selection = holdings.market.rules.on(day).selection
+    leavers, joiners = [leaver] if leaver else [], [joiner] if joiner else []
+    if isinstance(selection, Tiers) and selection.hold in state.lists:
+        state.lists = tiers.after_change(selection, state.lists, decision.tier or selection.hold, leaver, joiner)
+        wanted = tiers.held(selection, state.lists)
+        leavers = [name for name in (*leavers, *joiners) if name not in wanted]
+        joiners = [name for name in wanted if name in (leaver, joiner)]
+    leavers = [name for name in leavers if name in holdings.members]
+    joiners = [name for name in joiners if name not in holdings.members]
+    weight = decision.weight_pct / HUNDRED if decision.weight_pct else ONE / (len(holdings.members) + 1)
+    if leavers or joiners:
+        holdings.set_outright(_changed_books(holdings, leavers, joiners, weight, day), day, why)
+    state.admitted = sorted({*state.admitted, *filter(None, [joiner])} - {leaver})
+    state.struck_off = sorted({*state.struck_off, *filter(None, [leaver])} - {joiner})
+    for pending in state.pending:
+        review = pending.review
+        if isinstance(selection, Tiers) and review.lists:
+            lists = tiers.after_change(selection, review.lists, decision.tier or selection.hold, leaver, joiner)
+            before, after = tiers.held(selection, review.lists), tiers.held(selection, lists)
+            change = [name for name in before if name not in after], [name for name in after if name not in before]
+            pending.review = _retargeted(review.model_copy(update={"lists": lists}), *change, weight)
+        else:
+            pending.review = _retargeted(review, [leaver] if leaver and not decision.tier else leavers, joiners, weight)
+        for start in pending.start_weights.values():
+            start.update({name: start.get(leaver, ZERO) if leaver else weight for name in joiners})
+
+
+def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], weight: Decimal, day: date) -> Books:
+    """Under weights a successor takes over its leaver's value, and a newcomer is bought to its weight."""
+    market, values = holdings.market, holdings.values(day)
+    weighting = market.rules.on(day).weighting.kind
+    books = {}
+    for book, held in holdings.state.books.items():
+        shares = {name: count for name, count in held.items() if name not in leavers}
+        freed = sum((held[name] * holdings.share_value(name, day) for name in leavers), ZERO)
+        for name in joiners:
+            if (share_value := holdings.share_value(name, day)) <= 0:
+                raise Waiting(
+                    f"{name} is priced {share_value} on {day} and cannot be bought. Correct it, or set a price."
+                )
+            if weighting == "one-share":
+                shares[name] = ONE
+            elif weighting == "float-capitalisation":
+                shares[name] = needed_float_shares(market, name, day)
+            else:
+                shares[name] = (freed or values[book] * weight / (1 - weight)) / share_value
+        books[book] = shares
+    return books
+
+
+def _retargeted(
+    review: ReviewCompleted, leavers: Sequence[str], joiners: Sequence[str], weight: Decimal
+) -> ReviewCompleted:
+    """A review under way must not undo the decision. A target without a weight has them all weighted again."""
+    gone = next((target for target in review.targets if target.instrument in leavers), None)
+    kept = [target for target in review.targets if target.instrument not in leavers]
+    new = [name for name in joiners if all(target.instrument != name for target in kept)]
+    if not kept or not (gone or new):
+        return review.model_copy(update={"targets": tuple(kept)}) if review.leavers is not None else review
+    uncapped = gone.uncapped if gone else sum(target.uncapped for target in kept) * weight / (1 - weight)
+    cap = gone.cap if gone else max(target.cap for target in kept)
+    if review.leavers is None:
+        kept += [Target(instrument=name, weight=ZERO, uncapped=uncapped, cap=cap) for name in new]
+    return review.model_copy(update={"targets": tuple(target.model_copy(update={"weight": ZERO}) for target in kept)})
+
+
+def _update_shares(holdings: Holdings, name: str, day: date, why: Adjustment) -> None:
+    if name in holdings.members:
+        shares = needed_float_shares(holdings.market, name, day) * holdings.state.capping_factors.get(name, ONE)
+        holdings.set_outright({"": {**holdings.members, name: shares}}, day, why)

@@ -1,0 +1,68 @@
+"""One history of an index: its method folded over the days of one market, from the latest state that fits."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Protocol
+
+from ..domain.calendars import DAY, month_of
+from ..domain.numbers import exact
+from .basket.basket import Basket
+from .market import Market
+from .methods.fold import Day, Fold
+from .methods.long_short import LongShort
+from .methods.rolling_future import RollingFuture
+from .reviews.reviewer import Reviewer
+
+
+class MonthStates(Protocol):
+    """The states of this very history as each month began."""
+
+    def latest(self, day: date) -> bytes | None: ...
+
+    def keep(self, month: date, fold: Fold) -> None: ...
+
+
+class Calculation:
+    def __init__(self, market: Market, published_through: date | None, states: MonthStates | None, first: date) -> None:
+        """Ready to calculate `first`, or an earlier day that it has to go through."""
+        self.market, self.states = market, states
+        self.reviewer = Reviewer(market, published_through)
+        saved = states.latest(first) if states else None
+        self.fold: Fold
+        match market.rules.first.method.kind:
+            case "rolling-future":
+                self.fold = RollingFuture(market, saved)
+            case "long-short":
+                self.fold = LongShort(market, saved)
+            case _:
+                self.fold = Basket(market, saved, self.reviewer)
+
+    def days_through(self, last: date) -> Iterator[date]:
+        """The calculation days still to come."""
+        day = self.fold.last_day or self.market.rules.first.start - DAY
+        while (day := day + DAY) <= min(last, self.market.rules.last_day):
+            if day in self.market.sessions.calculation:
+                yield day
+
+    def step(self, day: date) -> Day:
+        if self.states and (previous := self.fold.last_day) and previous < month_of(day):
+            self.states.keep(month_of(day), self.fold)
+        with exact():
+            return self.fold.step(day)
+
+    def run(self, first: date, last: date) -> Iterator[Day]:
+        for day in self.days_through(last):
+            if (result := self.step(day)).day >= first:
+                yield result
+
+    def advance_through(self, last: date) -> "Calculation":
+        for day in self.days_through(last):
+            self.step(day)
+        return self
+
+    def open(self, day: date) -> Fold:
+        """The fold during a day after the start: its actions and fee applied, its close still to come."""
+        self.advance_through(day - DAY).fold.adjustments = []
+        with exact():
+            self.fold.open(day)
+        return self.fold

@@ -1,0 +1,60 @@
+"""An index's selection, rebalance and roll dates over a span."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from ..domain.calendars import DAY, months
+from ..domain.rulebook.methods import RollingFutureMethod
+from .market import Market
+from .schedule import Timetable, contract_of
+
+# No review takes longer than this from its selection to its last step.
+_LONGEST_REVIEW = timedelta(days=120)
+
+
+class Coming(NamedTuple):
+    day: date
+    event: str
+    detail: str = ""
+
+
+def dates_ahead(market: Market, first: date, last: date) -> list[Coming]:
+    first, last = max(first, market.rules.first.start + DAY), min(last, market.rules.last_day)
+    method = market.rules.on(first).method
+    scheduled = (
+        _rolls(market, method, first, last)
+        if isinstance(method, RollingFutureMethod)
+        else _reviews(market, first, last)
+    )
+    decided = (
+        Coming(d.effective, "decision", f"{d.id}: {d.kind} {d.instrument or ''}".strip())
+        for d in market.rules.decisions
+    )
+    return sorted((each for each in (*scheduled, *decided) if first <= each.day <= last), key=lambda each: each.day)
+
+
+def _taking_place(market: Market, scheduled: date) -> date:
+    return market.sessions.trading.on_or_after(market.rules.postponed(scheduled))
+
+
+def _reviews(market: Market, first: date, last: date) -> Iterator[Coming]:
+    timetable, after = Timetable(market), max(first - _LONGEST_REVIEW, market.rules.first.start)
+    for day in market.planned.calculation.between(after, last):
+        for dates in timetable.selections(after, day):
+            rules, step_day = market.rules.on(day), _taking_place(market, dates.adjustment)
+            review, steps = f"review of {dates.month:%Y-%m}", rules.phase_in.days
+            if rules.holds_equities:
+                yield Coming(dates.selection, "selection", review)
+            for step in range(steps):
+                detail = f"{review}, step {step + 1} of {steps}" if steps > 1 else review
+                yield Coming(market.sessions.trading.shift(step_day, step), "rebalance", detail)
+        after = day
+
+
+def _rolls(market: Market, method: RollingFutureMethod, first: date, last: date) -> Iterator[Coming]:
+    for month in months(first, last + timedelta(days=31)):
+        if month.month in method.contract_months:
+            contract = contract_of(month, method, market.planned)
+            yield Coming(_taking_place(market, contract.roll), "roll", f"out of {contract.name}")
+            yield Coming(contract.expiry, "expiry", contract.name)

@@ -1,0 +1,53 @@
+"""The corporate actions, by day and by instrument, in the order in which they apply."""
+
+from collections import defaultdict
+from datetime import date
+from functools import cached_property
+
+from ...domain.actions import EXITS, Action
+from ...domain.calendars import months
+from .rows import Rows
+
+
+class Actions:
+    def __init__(self, rows: Rows) -> None:
+        self._rows = rows
+        self._months: dict[date, list[Action]] = {}
+
+    def between(self, after: date, through: date) -> list[Action]:
+        if not self._rows.span:
+            return []
+        every = (action for month in months(after, through) for action in self._of_month(month))
+        return [action for action in every if after < action.ex_date <= through]
+
+    def of(self, instrument: str, after: date, through: date) -> list[Action]:
+        # A short span reads its own months, so that an ordinary day does not read every year's actions.
+        if "_by_instrument" not in vars(self) and (through - after).days <= 31:
+            return [action for action in self.between(after, through) if action.instrument == instrument]
+        return [action for action in self._by_instrument.get(instrument, ()) if after < action.ex_date <= through]
+
+    def exit_of(self, instrument: str, through: date) -> Action | None:
+        """The first exit that has gone ex by a day."""
+        action = self._first_exits.get(instrument)
+        return action if action and action.ex_date <= through else None
+
+    def _of_month(self, month: date) -> list[Action]:
+        if month not in self._months:
+            self._months[month] = _in_order([Action.from_row(row) for row in self._rows.of_month(month).values()])
+        return self._months[month]
+
+    @cached_property
+    def _by_instrument(self) -> dict[str, list[Action]]:
+        grouped = defaultdict(list)
+        for action in _in_order([Action.from_row(row) for row in self._rows.all.values()]):
+            grouped[action.instrument].append(action)
+        return dict(grouped)
+
+    @cached_property
+    def _first_exits(self) -> dict[str, Action]:
+        exits = _in_order([Action.from_row(row) for row in self._rows.all.values() if row[2] in EXITS])
+        return {action.instrument: action for action in reversed(exits)}
+
+
+def _in_order(actions: list[Action]) -> list[Action]:
+    return sorted(actions, key=lambda action: (action.order, action.instrument))

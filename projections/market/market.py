@@ -1,0 +1,192 @@
+"""Everything that a calculation may know: one stream, with a chosen set of corrections."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from ...domain.actions import SHARE_CHANGING, Action, effect
+from ...domain.calendars import DAY
+from ...domain.decisions import Decision
+from ...domain.errors import Waiting
+from ...domain.events import CorrectionProposed
+from ...domain.inputs import KINDS, Row
+from ...domain.numbers import HUNDRED, ONE, ZERO, plain
+from .actions import Actions
+from .closes import Closes
+from .fx import Fx
+from .recorded import Recorded
+from .rows import Rows
+from .rules import Rules
+from .sessions import Sessions
+
+
+class Instrument(NamedTuple):
+    instrument: str
+    currency: str
+    exchange: str | None
+    country: str | None
+    type: str | None
+    sector: str | None
+    name: str | None
+    isin: str | None
+    ric: str | None
+
+
+class Market:
+    def __init__(self, recorded: Recorded, changes: Sequence[CorrectionProposed | Decision] = ()) -> None:
+        """`changes` are in the order in which they came into force: of two to one row, the later wins."""
+        self.recorded = recorded
+        decisions = [change if isinstance(change, Decision) else change.decision for change in changes]
+        withdrawn = {decision.withdraws for decision in decisions if decision}
+        self.rules = Rules(recorded.created.rulebook, [each for each in decisions if each and each.id not in withdrawn])
+        self.currency = self.rules.first.currency
+        self.changes = [change for change in changes if change.id not in withdrawn]
+        self._rows: dict[str, Rows] = {}
+
+    @cached_property
+    def edits(self) -> dict[str, dict[Row, Row | None]]:
+        edits: dict[str, dict[Row, Row | None]] = defaultdict(dict)
+        for change in self.changes:
+            for kind, key, row in self.edits_by(change):
+                edits[kind][key] = row
+        return edits
+
+    def edits_by(self, change: CorrectionProposed | Decision) -> Iterator[tuple[str, Row, Row | None]]:
+        """The kind, key and new content of each row that a correction or a decision edits."""
+        if isinstance(change, CorrectionProposed):
+            yield from ((change.kind, KINDS[change.kind].key(row), None) for row in change.voids)
+            yield from ((change.kind, KINDS[change.kind].key(row), row) for row in change.rows)
+            yield from self.edits_by(change.decision) if change.decision else ()
+        elif change.input_kind and change.rows:
+            yield from ((change.input_kind, KINDS[change.input_kind].key(row), None) for row in change.rows)
+        elif change.price is not None:
+            key = (change.effective.isoformat(), change.instrument)
+            if self.rules.first.holds_equities:
+                # Judgement sets the close alone; what was traded that day stays.
+                traded = Closes(self.recorded, {}).get(key) or (None, None)
+                yield "prices", key, (*key, plain(change.price), *traded[-2:])
+            else:
+                yield "settlements", key, (*key, plain(change.price))
+
+    def rows(self, kind: str) -> Rows:
+        if kind not in self._rows:
+            self._rows[kind] = Rows(self.recorded, kind, self.edits[kind])
+        return self._rows[kind]
+
+    def row(self, kind: str, key: Row) -> Row | None:
+        return self.closes.get(key) if kind == "prices" else self.rows(kind).get(key)
+
+    @cached_property
+    def closes(self) -> Closes:
+        return Closes(self.recorded, self.edits["prices"])
+
+    @cached_property
+    def actions(self) -> Actions:
+        return Actions(self.rows("actions"))
+
+    @cached_property
+    def fx(self) -> Fx:
+        return Fx(self.rows("fx"))
+
+    @cached_property
+    def sessions(self) -> Sessions:
+        return Sessions(self.rules, self.recorded.calendars)
+
+    @cached_property
+    def planned(self) -> Sessions:
+        return (
+            Sessions(self.rules, self.recorded.calendars, planned=True)
+            if self.rules.decided("closure")
+            else self.sessions
+        )
+
+    @cached_property
+    def described(self) -> dict[str, Instrument]:
+        return {str(row[0]): Instrument._make(row) for row in self.rows("instruments").all.values()}
+
+    def currency_of(self, instrument: str) -> str:
+        return self.described[instrument].currency if instrument in self.described else self.currency
+
+    def rate_into_index(self, currency: str, day: date) -> Decimal:
+        return ONE if currency == self.currency else self.fx.rate(currency, self.currency, day).value
+
+    def price(self, instrument: str, day: date) -> Decimal | None:
+        """The latest close on or before the day, adjusted for each action that has gone ex since."""
+        latest = self.closes.latest(instrument, day)
+        return latest and self.adjusted(instrument, latest[1], latest[0], day)
+
+    def value(self, instrument: str, day: date) -> Decimal | None:
+        """One share, in the index currency."""
+        price = self.price(instrument, day)
+        return price and price * self.rate_into_index(self.currency_of(instrument), day)
+
+    def adjusted(
+        self, instrument: str, price: Decimal, after: date, through: date, skip: Sequence[str] = ()
+    ) -> Decimal:
+        for action in self.actions.of(instrument, after, through) if after < through else ():
+            if action.kind not in skip:
+                price = effect(self.in_quote_unit(action), price).price
+        return price
+
+    def in_quote_unit(self, action: Action, day: date | None = None, unit: str | None = None) -> Action:
+        """Converted at the FX rates of a day: by default, the day before the action goes ex."""
+        unit, day = unit or self.currency_of(action.instrument), day or action.ex_date - DAY
+        if action.currency in (None, unit):
+            return action
+        return action.converted(self.rate_into_index(str(action.currency), day) / self.rate_into_index(unit, day))
+
+    def share_factor(self, instrument: str, after: date, through: date) -> Decimal:
+        """How many shares one has become through the actions of a span."""
+        actions, factor = self.actions.of(instrument, after, through), ONE
+        for ex_date in sorted({action.ex_date for action in actions if action.kind in SHARE_CHANGING}):
+            price = self.price(instrument, ex_date - DAY)
+            for action in (action for action in actions if action.ex_date == ex_date):
+                # With no close yet, nothing says that an offer was left unused.
+                stand_in = ZERO if action.kind == "buyback" else Decimal(10**18)
+                after_it = effect(self.in_quote_unit(action), stand_in if price is None else price)
+                price, factor = price and after_it.price, factor * after_it.share_factor
+        return factor
+
+    def shares(self, instrument: str, day: date) -> Decimal | None:
+        """The latest count, scaled by the actions that have gone ex since its date."""
+        row = self.rows("shares").latest(day, instrument)
+        return (
+            Decimal(str(row[2])) * self.share_factor(instrument, date.fromisoformat(str(row[0])), day) if row else None
+        )
+
+    def fact(self, instrument: str, field: str, day: date) -> str | None:
+        row = self.rows("facts").latest(day, instrument, field)
+        return row[3] if row else None
+
+    def figure(self, instrument: str, field: str, day: date) -> Decimal | None:
+        """A fact that has to be a number."""
+        if (value := self.fact(instrument, field, day)) is None:
+            return None
+        if not value.removeprefix("-").replace(".", "", 1).isdecimal():
+            raise Waiting(f"{instrument}'s {field} is {value!r} on {day}, not a number. Run: indexledger correct facts")
+        return Decimal(value)
+
+    def rate(self, name: str, day: date) -> Decimal:
+        """An interest rate, as a fraction a year."""
+        if row := self.rows("rates").latest(day, name):
+            return Decimal(str(row[2])) / HUNDRED
+        raise Waiting(f"There is no {name} rate on or before {day}. Import one: indexledger import rates FILE")
+
+    def withholding(self, instrument: str, day: date) -> Decimal:
+        """The part of a dividend that the issuer's country keeps."""
+        if instrument not in self.described:
+            return ZERO
+        if not (country := self.described[instrument].country):
+            raise Waiting(
+                f"{instrument} pays a dividend on {day} and has no country. Import an instruments row with one."
+            )
+        row = self.rows("taxes").latest(day, country)
+        rate_pct = Decimal(str(row[2])) if row else self.rules.on(day).withholding_pct.get(country)
+        if rate_pct is None:
+            raise Waiting(
+                f"{instrument}'s dividend of {day} needs a tax rate for {country}. Run: indexledger import taxes FILE"
+            )
+        return rate_pct / HUNDRED

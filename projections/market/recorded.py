@@ -1,0 +1,112 @@
+"""What a stream recorded, before any correction. Decoded a month at a time, so a day costs the same in any year."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from ...domain.calendars import month_end
+from ...domain.events import (
+    CalendarRecorded,
+    ClosesRecorded,
+    IndexCreated,
+    InputsRecorded,
+    InstrumentsListed,
+    Scaled,
+)
+from ...domain.inputs import KINDS, Row
+from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units
+from ...domain.stream import Stream, events_of
+
+
+@dataclass(frozen=True)
+class PriceMonth:
+    """For each field that the month has, a matrix with a row a day and a column an instrument."""
+
+    rows: dict[date, int]  # in order of day
+    fields: dict[str, Units]
+
+
+class Recorded:
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+        self._price_months: dict[date, PriceMonth] = {}
+        self._row_months: dict[tuple[str, date], dict[Row, Row]] = {}
+        self._all_rows: dict[str, dict[Row, Row]] = {}
+        self._spans: dict[str, tuple[date, date] | None] = {}
+
+    @cached_property
+    def created(self) -> IndexCreated:
+        return events_of(self.stream, IndexCreated)[0]
+
+    @cached_property
+    def calendars(self) -> list[CalendarRecorded]:
+        return events_of(self.stream, CalendarRecorded)
+
+    @cached_property
+    def listed(self) -> list[str]:
+        return [name for event in events_of(self.stream, InstrumentsListed) for name in event.instruments]
+
+    def span(self, kind: str) -> tuple[date, date] | None:
+        if kind not in self._spans:
+            self._spans[kind] = self.stream.span(ClosesRecorded if kind == "prices" else InputsRecorded, kind)
+        return self._spans[kind]
+
+    def rows(self, kind: str) -> dict[Row, Row]:
+        """By key. A later row for a key has only filled blanks of the earlier."""
+        if kind not in self._all_rows:
+            self._all_rows[kind] = self._keyed(kind, None, None)
+        return self._all_rows[kind]
+
+    def rows_of_month(self, kind: str, month: date) -> dict[Row, Row]:
+        if (kind, month) not in self._row_months:
+            self._row_months[kind, month] = self._keyed(kind, month, month_end(month)) if self._has(kind, month) else {}
+        return self._row_months[kind, month]
+
+    def prices_of_month(self, month: date) -> PriceMonth:
+        """One column more than `listed`: the last is blank, and stands for any instrument that is not listed."""
+        if month not in self._price_months:
+            self._price_months[month] = self._decode_prices(month)
+        return self._price_months[month]
+
+    def _has(self, kind: str, month: date) -> bool:
+        span = self.span(kind)
+        return span is not None and span[0] <= month_end(month) and month <= span[1]
+
+    def _keyed(self, kind: str, first: date | None, last: date | None) -> dict[Row, Row]:
+        key = KINDS[kind].key
+        return {
+            key(row): row for event in events_of(self.stream, InputsRecorded, kind, first, last) for row in event.rows
+        }
+
+    def _decode_prices(self, month: date) -> PriceMonth:
+        events = (
+            events_of(self.stream, ClosesRecorded, "prices", month, month_end(month))
+            if self._has("prices", month)
+            else []
+        )
+        rows = {day: row for row, day in enumerate(sorted({event.day for event in events}))}
+        fields: dict[str, Units] = {}
+        for event in events:
+            places = places_of(event)
+            for name in FIELDS:
+                if figures := getattr(event, name):
+                    if name not in fields:
+                        fields[name] = np.full((len(rows), len(self.listed) + 1), MISSING)
+                    units = _units(figures, FIELD_DECIMALS[name])
+                    given = units != MISSING
+                    fields[name][rows[event.day], places[given]] = units[given]
+        return PriceMonth(rows, fields)
+
+
+def places_of(event: ClosesRecorded) -> Units:
+    return np.concatenate([np.arange(first, first + count) for first, count in event.places])
+
+
+def _units(figures: Scaled, decimals: int) -> Units:
+    factor: int = 10 ** (decimals - figures.decimals)
+    try:
+        return np.array(figures.units, dtype=np.int64) * factor
+    except TypeError:  # there is a blank, which is rare enough not to look for first
+        return np.array([MISSING if units is None else units * factor for units in figures.units], dtype=np.int64)

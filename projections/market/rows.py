@@ -1,0 +1,80 @@
+"""The rows of one input kind, with the edits of corrections and decisions laid over them."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import cached_property
+
+from ...domain.calendars import add_months, month_of
+from ...domain.inputs import KINDS, Row
+from .recorded import Recorded
+
+# By key, the row that stands instead of the recorded one; None voids it.
+Edits = Mapping[Row, Row | None]
+
+
+class Rows:
+    def __init__(self, recorded: Recorded, kind: str, edits: Edits) -> None:
+        self._recorded, self._kind, self._edits = recorded, kind, edits
+        self._months: dict[date, dict[Row, Row]] = {}
+
+    @cached_property
+    def all(self) -> dict[Row, Row]:
+        return _edited(self._recorded.rows(self._kind), self._edits)
+
+    def of_month(self, month: date) -> dict[Row, Row]:
+        if month not in self._months:
+            prefix = month.isoformat()[:7]
+            edits = {key: row for key, row in self._edits.items() if str(key[0]).startswith(prefix)}
+            self._months[month] = _edited(self._recorded.rows_of_month(self._kind, month), edits)
+        return self._months[month]
+
+    def get(self, key: Row) -> Row | None:
+        day = KINDS[self._kind].day(key)
+        return (self.of_month(month_of(day)) if day else self.all).get(key)
+
+    @cached_property
+    def span(self) -> tuple[date, date] | None:
+        return edited_span(self._recorded.span(self._kind), self._edits)
+
+    def history(self, *name: str) -> tuple[list[str], list[Row]]:
+        """The dates and rows of one dated figure, such as an instrument's fact, in order."""
+        return self._histories.get(name) or ([], [])
+
+    def latest(self, day: date, *name: str) -> Row | None:
+        """A dated figure holds from its date until the next row's."""
+        dates, rows = self.history(*name)
+        place = bisect_right(dates, day.isoformat())
+        return rows[place - 1] if place else None
+
+    def names(self) -> list[Row]:
+        """The dated figures that there are."""
+        return list(self._histories)
+
+    @cached_property
+    def _histories(self) -> dict[Row, tuple[list[str], list[Row]]]:
+        grouped: dict[Row, list[Row]] = defaultdict(list)
+        for key, row in self.all.items():
+            grouped[key[1:]].append(row)
+        for rows in grouped.values():
+            rows.sort(key=lambda row: str(row[0]))
+        return {name: ([str(row[0]) for row in rows], rows) for name, rows in grouped.items()}
+
+
+def _edited(rows: dict[Row, Row], edits: Edits) -> dict[Row, Row]:
+    return {key: row for key, row in {**rows, **edits}.items() if row} if edits else rows
+
+
+def edited_span(recorded: tuple[date, date] | None, edits: Edits) -> tuple[date, date] | None:
+    days = [*(recorded or ()), *(date.fromisoformat(str(key[0])) for key, row in edits.items() if row)]
+    return (min(days), max(days)) if days else None
+
+
+def months_back(day: date, span: tuple[date, date] | None) -> Iterator[date]:
+    """The months in which the latest row on or before a day can lie, newest first."""
+    if span:
+        month = month_of(min(day, span[1]))
+        while month >= month_of(span[0]):
+            yield month
+            month = add_months(month, -1)

@@ -1,0 +1,83 @@
+"""One review in the making: when it is, what is held, and what it has found out about each candidate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from ...domain.events import CandidatesAssessed
+from ...domain.events.reviews import Lists, ReviewKind
+from ...domain.numbers import plain, round_half_up
+from ...domain.rulebook import Rulebook
+from ..basket.holdings import Holdings
+from ..market import Market
+
+Figure = Decimal | Fraction | float | int | str | None
+
+
+def spelled(figure: Figure) -> str | None:
+    """For the record only; ranks and weights are made from the figure itself."""
+    if figure is None or isinstance(figure, str):
+        return figure
+    if isinstance(figure, int):
+        return str(figure)
+    if isinstance(figure, float):  # few enough digits to be the same on every platform
+        text = f"{figure:.9g}"
+        return plain(Decimal(text)) if "e" in text else text
+    if isinstance(figure, Fraction):
+        figure = Decimal(figure.numerator) / figure.denominator
+    return plain(round_half_up(figure, 10))
+
+
+@dataclass
+class Occasion:
+    holdings: Holdings
+    kind: ReviewKind
+    # The calculation day on which it runs.
+    day: date
+    selection_day: date
+    adjustment_day: date
+    month: date | None = None
+    decision: str | None = None
+    # Known once the universe is screened, if the rulebook measures it.
+    adv: Mapping[str, Decimal] = field(default_factory=dict)
+    # What the selection hands to the next one.
+    lists: Lists = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    # Notes that the day's publication repeats.
+    warnings: list[str] = field(default_factory=list)
+    _figures: dict[str, Mapping[str, Figure]] = field(default_factory=dict)
+    _verdicts: dict[str, tuple[bool, str]] = field(default_factory=dict)
+
+    @property
+    def market(self) -> Market:
+        return self.holdings.market
+
+    @property
+    def rules(self) -> Rulebook:
+        return self.market.rules.on(self.day)
+
+    def note(self, column: str, figures: Mapping[str, Figure]) -> None:
+        self._figures[column] = figures
+
+    def take(self, instrument: str, reason: str) -> None:
+        self._verdicts[instrument] = True, reason
+
+    def leave(self, instrument: str, reason: str) -> None:
+        self._verdicts[instrument] = False, reason
+
+    def assessment(self) -> CandidatesAssessed:
+        names = sorted(self._verdicts)
+        figures = [[spelled(column.get(name)) for name in names] for column in self._figures.values()]
+        taken, reasons = (
+            ["true" if self._verdicts[n][0] else "false" for n in names],
+            [self._verdicts[n][1] for n in names],
+        )
+        return CandidatesAssessed(
+            kind=self.kind,
+            day=self.day,
+            columns=("instrument", "selected", "reason", *self._figures),
+            rows=list(zip(names, taken, reasons, *figures, strict=True)),
+            notes=(*self.notes, *self.warnings),
+        )

@@ -1,0 +1,61 @@
+"""One review, from the universe to the targets."""
+
+from typing import Literal, NamedTuple
+
+from ...domain.errors import Waiting
+from ...domain.events import CandidatesAssessed, ReviewCompleted
+from .occasion import Occasion
+from .selection import select
+from .universe import universe
+from .weighting import committee_must_decide, targets
+
+Sets = Literal["weights", "float-shares", "one-share"]
+_SETS: dict[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
+
+
+class Reviewed(NamedTuple):
+    result: ReviewCompleted
+    assessment: CandidatesAssessed
+    warnings: tuple[str, ...] = ()
+
+
+def review(occasion: Occasion) -> Reviewed:
+    eligible = universe(occasion)
+    members = _named_by_committee(occasion, eligible) or select(occasion, eligible)
+    minimum = occasion.rules.universe.minimum
+    relaxed = occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day)
+    if not members or (len(members) < minimum and not relaxed):
+        raise Waiting(
+            f"The review of {occasion.selection_day} finds {len(members)} members and needs {minimum}"
+            f"{_some_reasons(occasion)}. If no input is missing: {committee_must_decide(occasion.selection_day)}"
+        )
+    result = ReviewCompleted(
+        kind=occasion.kind,
+        day=occasion.day,
+        selection_day=occasion.selection_day,
+        adjustment_day=occasion.adjustment_day,
+        month=occasion.month,
+        decision=occasion.decision,
+        sets=_SETS.get(occasion.rules.weighting.kind, "weights"),
+        targets=tuple(targets(occasion, members)),
+        lists=occasion.lists,
+    )
+    return Reviewed(result, occasion.assessment(), tuple(occasion.warnings))
+
+
+def _named_by_committee(occasion: Occasion, eligible: list[str]) -> list[str]:
+    """Tiers take their first members tier by tier, in their own selection."""
+    named = occasion.market.rules.decided("first-members")
+    if occasion.kind != "start" or not named or occasion.rules.selection.kind == "tiers":
+        return []
+    members = list(named[-1].members or ())
+    for name in eligible:
+        occasion.leave(name, f"not named by decision {named[-1].id}")
+    for name in members:
+        occasion.take(name, f"named by decision {named[-1].id}")
+    return members
+
+
+def _some_reasons(occasion: Occasion) -> str:
+    left_out = [f"{name}: {reason}" for name, taken, reason, *_ in occasion.assessment().rows if taken == "false"]
+    return f" (left out: {'; '.join(left_out[:3])}{'; ...' if len(left_out) > 3 else ''})" if left_out else ""

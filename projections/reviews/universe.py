@@ -1,0 +1,123 @@
+"""The universe of a review: the candidates that pass the rulebook's screens."""
+
+from decimal import Decimal
+
+from ...domain.errors import Waiting
+from ...domain.price_table import MISSING
+from ...domain.rulebook.members import FactScreen, Liquidity
+from ..basket.basket import no_closes
+from .occasion import Occasion
+from .statistics import average_daily_value
+
+
+def universe(occasion: Occasion) -> list[str]:
+    """Sorted by instrument. Each candidate that is left out gets its reason."""
+    names = _candidates(occasion)
+    closes = occasion.market.closes
+    has_close = (closes.on(occasion.selection_day, closes.columns(names)) != MISSING).tolist()
+    day, market = occasion.selection_day, occasion.market
+    is_ordinary_day = day in market.sessions.trading and not market.rules.is_disrupted(day)
+    if is_ordinary_day and not any(has_close):
+        raise Waiting(no_closes(day))
+    # With no market to speak of that day, a missing close says nothing about an instrument.
+    needs_close = occasion.rules.universe.close == "on-selection-day" and is_ordinary_day
+    passed = []
+    for name, closed in zip(names, has_close, strict=True):
+        if reason := _not_investable(occasion, name, closed, needs_close) or _screened_out(occasion, name):
+            occasion.leave(name, reason)
+        else:
+            passed.append(name)
+    liquidity = occasion.rules.universe.liquidity
+    return _liquid(occasion, passed, liquidity) if liquidity else passed
+
+
+def _candidates(occasion: Occasion) -> list[str]:
+    market, rules, holdings = occasion.market, occasion.rules.universe, occasion.holdings
+    if not rules.members:
+        return sorted({*market.described, *market.closes.instruments})
+    by_code = {code: name for name, row in market.described.items() for code in (row.isin, row.ric) if code}
+
+    def ids(members: tuple[str, ...]) -> set[str]:
+        return {name if name in market.described else by_code.get(name, name) for name in members}
+
+    listed = {*ids(rules.members), *holdings.state.admitted} - set(holdings.state.struck_off)
+    for name in holdings.members.keys() - listed:
+        occasion.leave(name, "not on the rulebook's list of members")
+    # A member that an amendment names has not been held yet, and so has not left.
+    if occasion.kind != "start" and not rules.leavers_return:
+        newly_named = listed - ids(market.rules.first.universe.members) - set(holdings.state.lists.get("named", ()))
+        occasion.lists["named"] = tuple(sorted(listed | set(holdings.state.lists.get("named", ()))))
+        for name in listed - holdings.members.keys() - newly_named:
+            occasion.leave(name, "it has left, and does not come back")
+        listed &= holdings.members.keys() | newly_named
+    return sorted(listed)
+
+
+def _not_investable(occasion: Occasion, name: str, has_close: bool, needs_close: bool) -> str | None:
+    market, rules, day = occasion.market, occasion.rules.universe, occasion.selection_day
+    if leaving := market.actions.exit_of(name, day):
+        return f"{leaving.kind} on {leaving.ex_date}"
+    if name not in market.described and rules.undescribed == "wait":
+        if rules.members or not market.described:
+            raise Waiting(
+                f"No instruments row gives {name}'s currency. Import one: indexledger import instruments FILE"
+            )
+        return "no instruments row describes it"
+    if has_close:
+        return None
+    if needs_close:
+        return "no close on the selection day"
+    if market.closes.latest(name, day) is None:
+        if rules.members:
+            raise Waiting(f"{name} has no close on or before {day}. Import one, or: indexledger decide set-price")
+        return "no close yet"
+    return None
+
+
+def _screened_out(occasion: Occasion, name: str) -> str | None:
+    market, rules = occasion.market, occasion.rules.universe
+    described = market.described.get(name)
+    for trait, allowed in (("exchange", rules.exchanges), ("country", rules.countries), ("type", rules.types)):
+        if allowed and (value := getattr(described, trait, None)) not in allowed:
+            return f"its {trait} is {value or 'not given'}, not {' or '.join(allowed)}"
+    if rules.currencies and market.currency_of(name) not in rules.currencies:
+        return f"its currency is {market.currency_of(name)}, not {' or '.join(rules.currencies)}"
+    return next(filter(None, (_fails(occasion, name, screen) for screen in rules.facts)), None)
+
+
+def _fails(occasion: Occasion, name: str, screen: FactScreen) -> str | None:
+    market, day = occasion.market, occasion.selection_day
+    if (value := market.fact(name, screen.field, day)) is None:
+        return f"{screen.field} is not given" if screen.if_missing == "fail" else None
+    wanted = str(screen.equals).lower() if isinstance(screen.equals, bool) else screen.equals
+    # Spreadsheets spell true and false as 1 and 0 too.
+    if isinstance(screen.equals, bool):
+        value = {"1": "true", "0": "false"}.get(value, value)
+    if wanted is not None and value != wanted:
+        return f"{screen.field} is {value}"
+    if screen.at_least is None and screen.at_most is None:
+        return None
+    figure = market.figure(name, screen.field, day) or Decimal(0)
+    if screen.at_least is not None and figure < screen.at_least:
+        return f"{screen.field} is {value}, under {screen.at_least}"
+    if screen.at_most is not None and figure > screen.at_most:
+        return f"{screen.field} is {value}, over {screen.at_most}"
+    return None
+
+
+def _liquid(occasion: Occasion, names: list[str], liquidity: Liquidity) -> list[str]:
+    rules = occasion.rules
+    screens = liquidity.screen_at_start or occasion.kind != "start"
+    if not screens and not rules.caps.illiquid and rules.selection.kind == "all":
+        return names
+    occasion.adv = adv = average_daily_value(occasion.market, names, liquidity, occasion.selection_day)
+    occasion.note("adv", adv)
+    currency, passed = liquidity.currency or rules.currency, []
+    for name in names:
+        if screens and liquidity.at_least and adv[name] < liquidity.at_least:
+            occasion.leave(name, f"ADV is under {currency} {liquidity.at_least:f}")
+        elif screens and liquidity.above and adv[name] <= liquidity.above:
+            occasion.leave(name, f"ADV is not above {currency} {liquidity.above:f}")
+        else:
+            passed.append(name)
+    return passed

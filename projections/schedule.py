@@ -1,0 +1,88 @@
+"""When reviews and rolls fall. Counted in planned days; a closure or the committee only delays the step itself."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from ..domain.calendars import add_months, month_end, month_of, months, nth_weekday
+from ..domain.rulebook.methods import RollingFutureMethod
+from ..domain.rulebook.timing import ORDINALS, WEEKDAYS, Schedule
+from .market import Market
+from .market.sessions import Sessions
+
+
+def named_day(rule: str, month: date) -> date:
+    """`third-friday` of a month, open or not."""
+    if rule in ("first-day", "last-day"):
+        return month if rule == "first-day" else month_end(month)
+    ordinal, weekday = rule.split("-")
+    return nth_weekday(month, WEEKDAYS.index(weekday), ORDINALS.index(ordinal) + 1)
+
+
+@dataclass(frozen=True)
+class ReviewDates:
+    month: date
+    selection: date
+    adjustment: date
+
+
+def review_dates(schedule: Schedule, month: date, sessions: Sessions) -> ReviewDates:
+    days = sessions.full_trading if schedule.skip_short_days else sessions.trading
+    day = named_day(schedule.day, month)
+    if schedule.if_closed == "previous" or (schedule.day == "last-day" and schedule.if_closed == "next"):
+        day = days.on_or_before(day)
+    elif schedule.if_closed == "next":
+        day = days.on_or_after(day)
+    if schedule.names == "selection":
+        return ReviewDates(month, day, sessions.trading.shift(day, schedule.gap))
+    return ReviewDates(month, sessions.trading.shift(day, -schedule.gap), day)
+
+
+class Timetable:
+    """The ordinary reviews of an index."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._near: dict[tuple[date, int], list[ReviewDates]] = {}
+
+    def selections(self, after: date, through: date) -> list[ReviewDates]:
+        """Those whose selection day lies in the span, under the schedule in force at its end."""
+        if not (schedule := self._market.rules.on(through).schedule):
+            return []
+        near = self._around(schedule, month_of(after), month_of(through))
+        return [dates for dates in near if after < dates.selection <= through]
+
+    def _around(self, schedule: Schedule, first: date, last: date) -> list[ReviewDates]:
+        if first == last and (first, id(schedule)) in self._near:
+            return self._near[first, id(schedule)]
+        reach = months(add_months(first, -1), add_months(last, 1 + schedule.gap // 15))
+        near = [
+            review_dates(schedule, month, self._market.planned) for month in reach if month.month in schedule.months
+        ]
+        if first == last:
+            self._near[first, id(schedule)] = near
+        return near
+
+
+@dataclass(frozen=True)
+class Contract:
+    month: date
+    expiry: date
+    roll: date
+
+    @property
+    def name(self) -> str:
+        return self.month.isoformat()[:7]
+
+
+def contract_of(month: date, method: RollingFutureMethod, sessions: Sessions) -> Contract:
+    """It expires on the named day or the session before, and is left `roll_interval` trading days earlier."""
+    expiry = sessions.calculation.on_or_before(named_day(method.expiry, month))
+    return Contract(month, expiry, sessions.trading.shift(expiry, -method.roll_interval))
+
+
+def contract_after(day: date, method: RollingFutureMethod, sessions: Sessions, beyond: date = date.min) -> Contract:
+    """The contract held after a day's close: the first whose roll is still to come, of a month after `beyond`."""
+    listed = (
+        month for month in months(day, add_months(day, 25)) if month.month in method.contract_months and month > beyond
+    )
+    return next(contract for month in listed if (contract := contract_of(month, method, sessions)).roll > day)

@@ -1,0 +1,119 @@
+"""Calculating every publication and every ruling of a stream again, from what was known when it was made."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import zip_longest
+
+from ...domain.calendars import DAY
+from ...domain.errors import Refused, Waiting
+from ...domain.events import CorrectionApproved, CorrectionProposed, LateInputsAccepted, LevelsPublished, PublishedDay
+from ...domain.record import Record
+from ...domain.software import CALCULATION_CHANGES, VERSION
+from ...domain.stream import Stream, events_of
+from ..corrections.impact import impact_of
+from ..fold_cache import FoldCache
+from ..history import History
+from ..published import for_publication
+
+
+def recalculation_faults(stream: Stream, cache: FoldCache) -> Iterator[str]:
+    """`cache` must not read a store: nothing but the events is trusted.
+
+    Only a correction or a late input can change a day that is published. Between two of those, every publication was
+    made from the same knowledge of its days, so one calculation serves them all.
+    """
+    run: list[Record] = []
+    for record in [*stream.select([LevelsPublished, CorrectionApproved, LateInputsAccepted]), None]:
+        if record and record.header.topic == LevelsPublished.topic:
+            run += [record] if record.header.subject == "first" else []
+            continue
+        if run:
+            yield from _guarded(run[0], _publication_faults(stream, cache, run))
+            run = []
+        if record and record.header.topic == CorrectionApproved.topic:
+            yield from _guarded(record, _approval_faults(stream, cache, record))
+
+
+def place_of(record: Record) -> str:
+    header = record.header
+    return f"{header.index}, event {header.version}" + (f" (position {record.position})" if record.position else "")
+
+
+def _guarded(record: Record, faults: Iterator[str]) -> Iterator[str]:
+    try:
+        yield from faults
+    except (Waiting, Refused) as error:
+        yield f"{place_of(record)}: it cannot be calculated from the events before it. {error}"
+
+
+def _publication_faults(stream: Stream, cache: FoldCache, records: Sequence[Record]) -> Iterator[str]:
+    history = History.of(stream.until(records[-1].header.version), cache)
+    earlier = stream.until(records[0].header.version - 1).span(LevelsPublished, "first")
+    first = earlier[1] + DAY if earlier else history.recorded.created.rulebook.start
+    events = [(record, record.read(LevelsPublished)) for record in records]
+    recorded = [(record, event, day) for record, event in events for day in event.days]
+    calculated = (for_publication(history, day) for day in history.official(first, recorded[-1][2].day))
+    for record, event, published in recorded:
+        if fault := _difference(published, next(calculated, None)):
+            yield f"{place_of(record)}: {fault}{_changes_since(event.software)}"
+            return
+
+
+def _approval_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterator[str]:
+    approval = record.read(CorrectionApproved)
+    before = History.of(stream.until(record.header.version - 1), cache)
+    impact = impact_of(before, events_of(before.stream, CorrectionProposed, approval.id)[0], with_reviews=False)
+    found = {
+        "last_published": before.published_through,
+        "age": impact.age,
+        "impact_bp": impact.impact_bp,
+        "policy": impact.policy,
+        "policy_says": impact.policy_says,
+        "outcome": approval.outcome if approval.ruling else impact.policy_says,
+        "factors": impact.ruled(approval.outcome).factors(),
+    }
+    since = _changes_since(approval.software)
+    for name, value in found.items():
+        if value != getattr(approval, name):
+            yield (
+                f"{place_of(record)}: {approval.id}'s {name} is recorded as {getattr(approval, name)}, "
+                f"but is {value}.{since}"
+            )
+            return
+    due = [new for _, new in impact.restated()] if approval.outcome == "restate" else []
+    events = events_of(stream, LevelsPublished, "restated")
+    for published, again in zip_longest(
+        (day for event in events if event.correction == approval.id for day in event.days), due
+    ):
+        if fault := _difference(published, again):
+            yield f"{place_of(record)}: in the restatement for {approval.id}, {fault}{since}"
+            return
+
+
+def _difference(published: PublishedDay | None, again: PublishedDay | None) -> str | None:
+    published_day, calculated_day = (each.day if each else date.max for each in (published, again))
+    if not published or not again or published_day != calculated_day:
+        if calculated_day < published_day:
+            return f"{calculated_day} has a level that was not published."
+        return f"{published_day} was published, but has no level."
+    for series in {**published.levels, **again.levels}:
+        old, new = published.levels.get(series), again.levels.get(series)
+        if old != new:
+            gap = f" (difference {new - old:+f})" if old is not None and new is not None else ""
+            return f"{series} of {published_day} was published as {old}, but calculates as {new}{gap}."
+    return None
+
+
+def _changes_since(software: str) -> str:
+    """A mended calculation is a named difference: the hashes hold, and the release says what it changed."""
+
+    def numbers(version: str) -> list[int]:
+        return [int(part) for part in version.split(".") if part.isdecimal()]
+
+    changes = [f"{v}: {what}" for v, what in CALCULATION_CHANGES.items() if numbers(v) > numbers(software)]
+    if not changes:
+        return ""
+    return (
+        f" The events are intact. Version {software} made it and this is {VERSION}, "
+        f"whose calculation changed in {'; '.join(changes)}"
+    )

@@ -1,0 +1,169 @@
+"""Proposing a correction. It is recorded with its impact shown, and changes nothing until it is approved."""
+
+from collections.abc import Mapping, Sequence
+
+from ...domain.errors import Refused
+from ...domain.events import CorrectionProposed, FileImported
+from ...domain.index import Index
+from ...domain.inputs import InputFile, Row
+from ...domain.model import built
+from ..draft import Draft, commit, drafts, keeps_files, writes
+from ..importing.routing import routed, takers
+from ..ports import Store
+from ..results import Report, at_most
+from .report import impact_tables, verdict
+from .settle import Ruling, concerned, proposal_in, settle_all
+
+
+@writes
+def correct(
+    store: Store,
+    file: InputFile,
+    reason: str,
+    actor: str,
+    *,
+    reference: str | None = None,
+    index_id: str | None = None,
+    dry_run: bool = False,
+) -> Report:
+    """One correction reaches every index that recorded the input, or would take it."""
+    if file.kind.name == "ticks":
+        raise Refused(
+            "Intraday levels are never restated, so ticks cannot be corrected. Correct the day's close instead."
+        )
+    indices = drafts(store, None, actor)
+    own_reference, reference = reference, reference or next_reference(indices, "C")
+    reached = _reached(store, file, indices, index_id)
+    proposals = {
+        d: p for d in reached if (p := _proposal(d, file, reason, reference, chosen=_holds(d, file) or bool(index_id)))
+    }
+    _check_voids(file, proposals)
+    if not proposals:
+        raise Refused(f"{file.name} changes nothing: each row is recorded as it is, or no index knows its instrument.")
+    if repeated := _repeated(indices, own_reference, proposals):
+        return impact_report(store, repeated)
+    kept = keeps_files(store)
+    for draft, proposal in proposals.items():
+        rows, document = len(proposal.rows) + len(proposal.voids), file.document
+        draft.record(
+            FileImported(
+                kind=file.kind.name,
+                source=document.source,
+                size=document.size,
+                kept=kept,
+                rows=rows,
+                reading=dict(file.reading),
+            )
+        )
+        draft.record(proposal)
+    report = preview(store, indices, reference, dry_run=dry_run)
+    if not dry_run:
+        commit(store, indices, [file.document])
+    return Report(report.summary, report.tables, [*file.warnings, *report.warnings])
+
+
+def next_reference(indices: Sequence[Draft], letter: str, also_taken: Sequence[str] = ()) -> str:
+    taken = {*also_taken, *(name for draft in indices for name in draft.index.state.corrections)}
+    return next(name for number in range(1, len(taken) + 2) if (name := f"{letter}{number}") not in taken)
+
+
+def _reached(store: Store, file: InputFile, indices: Sequence[Draft], index_id: str | None) -> list[Draft]:
+    if index_id:
+        store.load(index_id)
+        return [draft for draft in indices if draft.id == index_id]
+    taking = takers(file, indices, chosen=False)
+    return [draft for draft in indices if draft in taking or _holds(draft, file)]
+
+
+def _holds(draft: Draft, file: InputFile) -> bool:
+    """Whether an index has recorded a row of the file, though it might not take that row by itself today."""
+    kind = file.kind
+    if draft.stored is None or (file.prices is not None and not draft.index.state.terminated):
+        return False
+    return any(draft.history.inputs.row(kind.name, kind.key(row)) for row in (*_rows(file), *file.voids))
+
+
+def _rows(file: InputFile) -> Sequence[Row]:
+    return file.rows if file.prices is None else [row for row, _ in file.prices.rows()]
+
+
+def _proposal(draft: Draft, file: InputFile, reason: str, reference: str, *, chosen: bool) -> CorrectionProposed | None:
+    kind, market = file.kind, draft.history.inputs
+    voided = (market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, draft.index, chosen=chosen))
+    voids, rows = [row for row in voided if row], []
+    for _, row in routed(file, _rows(file), draft.index, chosen=chosen):
+        recorded = market.row(kind.name, kind.key(row))
+        # A blank keeps what is recorded, unless the same correction voids the row first.
+        if recorded and kind.fills_blanks and recorded not in voids:
+            row = tuple(old if new is None else new for old, new in zip(recorded, row, strict=True))
+        if row != recorded or recorded in voids:
+            rows.append(row)
+    if not rows and not voids:
+        return None
+    rows, voids = (sorted(each, key=lambda row: [cell or "" for cell in row]) for each in (rows, voids))
+    first_day = min(kind.day(row) or draft.index.rulebook.start for row in (*rows, *voids))
+    terms = {"kind": kind.name, "rows": rows, "voids": voids, "source": file.document.source}
+    return built(CorrectionProposed, id=reference, reason=reason, first_day=first_day, **terms)
+
+
+def _check_voids(file: InputFile, proposals: Mapping[Draft, CorrectionProposed]) -> None:
+    found = set()
+    for draft, proposal in proposals.items():
+        keys = {file.kind.key(row) for row in proposal.voids}
+        found |= {
+            place for place, row in routed(file, file.voids, draft.index, chosen=True) if file.kind.key(row) in keys
+        }
+    if missing := [row for place, row in enumerate(file.voids) if place not in found]:
+        problems = [
+            f"{file.name}: {file.kind.describe(row)} is not recorded, so it cannot be voided." for row in missing
+        ]
+        raise Refused(*at_most(problems), f"See what is: indexledger inputs {file.kind.name}")
+
+
+def _repeated(
+    indices: Sequence[Draft], reference: str | None, proposals: Mapping[Draft, CorrectionProposed]
+) -> str | None:
+    """Sending an open correction again is harmless. Another one under the same id is refused."""
+    for name in [reference] if reference else next(iter(proposals)).index.state.open_corrections:
+        earlier = {draft: proposal_in(draft, name) for draft in indices if name in draft.index.state.open_corrections}
+        if earlier == {draft: proposal.model_copy(update={"id": name}) for draft, proposal in proposals.items()}:
+            return name
+    if any(reference in draft.index.state.corrections for draft in indices):
+        raise Refused(f"There is a correction {reference} already. Choose another --id.")
+    return None
+
+
+def preview(store: Store, indices: Sequence[Draft], reference: str, *, dry_run: bool = False) -> Report:
+    """Approves it on copies of the drafts, as a restatement, to show all that it could change."""
+    copies = [
+        _copy(store, draft)
+        for draft in indices
+        if reference in draft.index.state.corrections or draft.index.rulebook.children
+    ]
+    settled = settle_all(copies, concerned(copies, reference), reference, Ruling("restate", "preview"))
+    done = (
+        "Nothing was written."
+        if dry_run
+        else f"Nothing changes until another actor runs: indexledger approve {reference}"
+    )
+    summary = [f"Correction {reference} {'would be' if dry_run else 'is'} proposed. {done}"]
+    summary += [
+        verdict(each.impact) + (" This follows if its basket is restated." if each.impact.proposal.linked_to else "")
+        for each in settled
+    ]
+    return Report(summary, impact_tables([(each.impact, each.restated) for each in settled]))
+
+
+def _copy(store: Store, draft: Draft) -> Draft:
+    index = Index(draft.id, draft.index.state.model_copy(deep=True))
+    index.pending = list(draft.index.pending)
+    return Draft(store, index, "(preview)")
+
+
+@writes
+def impact_report(store: Store, reference: str) -> Report:
+    """Of a correction that is still open, as things stand now."""
+    indices = drafts(store, None, "")
+    if (state := concerned(indices, reference)[0].index.state.corrections[reference].state) != "proposed":
+        raise Refused(f"{reference} is {state} already. See: indexledger impact {reference}")
+    return preview(store, indices, reference)

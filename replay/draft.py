@@ -1,0 +1,107 @@
+"""Writing: events are drafted against one version of each stream, and committed together or drafted again."""
+
+import random
+import time
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from functools import wraps
+from typing import Concatenate, ParamSpec, TypeVar
+
+from ..domain.errors import Conflict, NotFound, Refused
+from ..domain.events import Event
+from ..domain.index import Index
+from ..domain.inputs import Document
+from ..domain.numbers import exact
+from ..domain.record import Record
+from ..domain.stream import MemoryStream, Stream
+from .fold_cache import FoldCache
+from .history import History
+from .ports import Change, FoldState, Store
+
+P = ParamSpec("P")
+T = TypeVar("T")
+_ATTEMPTS = 60
+
+
+class Draft:
+    def __init__(self, store: Store, index: Index, actor: str) -> None:
+        self.index, self.id, self.actor = index, index.index_id, actor
+        stored_version = index.version - len(index.pending)
+        self.stored = store.stream(index.index_id, stored_version) if stored_version else None
+        self.cache = FoldCache(index.index_id, store)
+        self.fold_states: Sequence[FoldState] = ()
+        # The first published day that the drafted inputs reach back to.
+        self.late_from: date | None = None
+        self._store = store
+        self._history: History | None = None
+
+    def record(self, event: Event, actor: str | None = None) -> Record:
+        return self.index.record(event, actor or self.actor, self._store.now())
+
+    @property
+    def stream(self) -> Stream:
+        """With what has been drafted so far."""
+        return (
+            self.stored
+            if self.stored and not self.index.pending
+            else MemoryStream(self.id, self.index.pending, self.stored)
+        )
+
+    @property
+    def history(self) -> History:
+        if self._history is None or self._history.stream.version != self.index.version:
+            self._history = History.of(self.stream, self.cache)
+        return self._history
+
+    def refresh_fold_states(self) -> None:
+        """After anything that publishes days, or reaches back into them."""
+        self.fold_states = self.history.fold_states()
+
+
+def drafts(store: Store, index_id: str | None, actor: str) -> list[Draft]:
+    """Of one index, or of all."""
+    indices = [store.load(index_id)] if index_id else store.load_all()
+    if not indices:
+        raise NotFound("The ledger has no index yet. Create one first: indexledger create RULEBOOK")
+    return [Draft(store, index, actor) for index in indices]
+
+
+def commit(
+    store: Store, written: Iterable[Draft], documents: Sequence[Document] = (), read: Iterable[Index] = ()
+) -> None:
+    """`read` are indices that the drafts rest on, and that must not have moved meanwhile."""
+    changes = {index.index_id: Change(index) for index in read}
+    changes |= {draft.id: Change(draft.index, draft.fold_states) for draft in written if draft.index.pending}
+    if any(change.index.pending for change in changes.values()):
+        store.commit(list(changes.values()), documents if keeps_files(store) else ())
+
+
+def keeps_files(store: Store) -> bool:
+    return store.setting("keep-files") != "false"
+
+
+def writes(use_case: Callable[Concatenate[Store, P], T]) -> Callable[Concatenate[Store, P], T]:
+    """Runs a use case in exact arithmetic, and again from the start whenever another writer got in first."""
+
+    @wraps(use_case)
+    def attempt(store: Store, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        for number in range(_ATTEMPTS):
+            try:
+                with exact():
+                    return use_case(store, *args, **kwargs)
+            except Conflict:
+                time.sleep(random.SystemRandom().uniform(0, min(0.01 * 2**number, 1)))
+        raise Refused("Other writers kept getting in first, and nothing was written. Run the command again.")
+
+    return attempt
+
+
+def reads(use_case: Callable[P, T]) -> Callable[P, T]:
+    """Runs a use case in exact arithmetic."""
+
+    @wraps(use_case)
+    def run(*args: P.args, **kwargs: P.kwargs) -> T:
+        with exact():
+            return use_case(*args, **kwargs)
+
+    return run

@@ -1,0 +1,240 @@
+"""An index's levels as a function of one stream and of how each correction was ruled.
+
+The corrected history has every correction from the start. The official history has the restated ones from the start,
+and takes in each prospective one after its L, joined to what went before by a factor k.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from ..domain.calendars import DAY, month_of
+from ..domain.decisions import Decision
+from ..domain.events import (
+    CorrectionApproved,
+    CorrectionProposed,
+    DecisionRecorded,
+    LateInputsAccepted,
+    LevelsPublished,
+)
+from ..domain.events.corrections import Factors
+from ..domain.numbers import ONE, exact, round_half_up
+from ..domain.policies import Outcome, Policy
+from ..domain.stream import Stream, events_of
+from ..projections.calculation import Calculation
+from ..projections.market import Market, Recorded
+from ..projections.methods.fold import Day, Levels
+from .fold_cache import FoldCache, Lineage
+from .ports import FoldState
+
+
+@dataclass(frozen=True)
+class Correction:
+    """An approved correction, or one that is being tried out."""
+
+    proposal: CorrectionProposed
+    version: int
+    outcome: Outcome = "restate"
+    last_published: date | None = None
+    continuous: bool = True
+    approval: CorrectionApproved | None = None
+
+    @property
+    def id(self) -> str:
+        return self.proposal.id
+
+    @property
+    def is_link(self) -> bool:
+        """Whether the official history only takes it in after its L."""
+        return self.outcome == "prospective" and self.last_published is not None
+
+    @property
+    def revalues(self) -> bool:
+        """Whether it is about closes and rates, not about what is held."""
+        decision = self.proposal.decision
+        kind = (decision.input_kind or decision.kind) if decision else self.proposal.kind
+        return kind in ("prices", "fx", "settlements", "baskets", "rates", "set-price")
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A stretch of the official history: a calculation, and the k by which each series' level is multiplied."""
+
+    calculation: Calculation
+    corrections: Sequence[Correction]
+    factors: Levels
+    link: Correction | None
+
+    def times_k(self, levels: Levels) -> Levels:
+        with exact():
+            return {series: level * self.factors.get(series, ONE) for series, level in levels.items()}
+
+    def scaled(self, day: Day) -> Day:
+        return replace(day, levels=self.times_k(day.levels)) if self.factors else day
+
+
+class History:
+    def __init__(
+        self, recorded: Recorded, cache: FoldCache, corrections: Sequence[Correction], factors: Factors
+    ) -> None:
+        self.recorded, self.stream, self.cache = recorded, recorded.stream, cache
+        self.corrections = list(corrections)
+        self.links = [correction for correction in corrections if correction.is_link]
+        self._factors = dict(factors)
+        self._markets: dict[tuple[str, ...], Market] = {}
+
+    @classmethod
+    def of(cls, stream: Stream, cache: FoldCache) -> "History":
+        """As it was ruled."""
+        corrections = []
+        approvals = [(r.header.version, r.read(CorrectionApproved)) for r in stream.select([CorrectionApproved])]
+        proposals = {proposal.id: proposal for proposal in events_of(stream, CorrectionProposed)} if approvals else {}
+        for version, approval in approvals:
+            continuous = approval.policy.prospective == "continuous"
+            ruled = (approval.outcome, approval.last_published, continuous, approval)
+            corrections.append(Correction(proposals[approval.id], version, *ruled))
+        return cls(Recorded(stream), cache, corrections, approvals[-1][1].factors if approvals else {})
+
+    def under(self, policy: Policy) -> "History":
+        """Had the policy ruled every correction. Where it asks the committee, the recorded outcome counts."""
+        ruled = []
+        for correction in self.corrections:
+            assert correction.approval
+            says = policy.rule(correction.approval.age, correction.approval.impact_bp)
+            outcome = correction.outcome if says == "committee" else says
+            ruled.append(replace(correction, outcome=outcome, continuous=policy.prospective == "continuous"))
+        return self._ruled(ruled, {})
+
+    def corrected(self) -> "History":
+        return self._ruled([replace(correction, outcome="restate") for correction in self.corrections], {})
+
+    def with_correction(self, correction: Correction) -> "History":
+        """A restatement changes the k of each link that it reaches back before, so those are calculated again."""
+        reach = date.max if correction.is_link else correction.proposal.first_day
+        standing = {link.id for link in self.links if (link.last_published or date.max) < reach}
+        return self._ruled([*self.corrections, correction], {n: k for n, k in self._factors.items() if n in standing})
+
+    def _ruled(self, corrections: Sequence[Correction], factors: Factors) -> "History":
+        history = History(self.recorded, self.cache, corrections, factors)
+        history._markets = self._markets
+        vars(history).update(published_through=self.published_through, decisions=self.decisions, _late=self._late)
+        return history
+
+    @cached_property
+    def published_through(self) -> date | None:
+        span = self.stream.span(LevelsPublished, "first")
+        return span and span[1]
+
+    @cached_property
+    def decisions(self) -> list[tuple[int, Decision]]:
+        """Those recorded without a correction, each with its version."""
+        return [(r.header.version, r.read(DecisionRecorded).decision) for r in self.stream.select([DecisionRecorded])]
+
+    @cached_property
+    def _late(self) -> list[tuple[date, str]]:
+        headers = (record.header for record in self.stream.select([LateInputsAccepted]))
+        return [(header.first_day or date.min, f"late inputs {header.version}") for header in headers]
+
+    @property
+    def market(self) -> Market:
+        """With every correction and decision."""
+        return self.market_with(self.corrections)
+
+    @cached_property
+    def inputs(self) -> Market:
+        """The inputs as corrected, without the prices that the committee set or disregarded."""
+        return Market(self.recorded, [c.proposal for c in self.corrections if not c.proposal.decision])
+
+    @cached_property
+    def uncorrected(self) -> Market:
+        return Market(self.recorded)
+
+    def market_with(self, corrections: Sequence[Correction]) -> Market:
+        if (key := tuple(correction.id for correction in corrections)) not in self._markets:
+            changes: list[tuple[int, Decision | CorrectionProposed]] = [*self.decisions]
+            changes += [(correction.version, correction.proposal) for correction in corrections]
+            self._markets[key] = Market(self.recorded, [change for _, change in sorted(changes, key=lambda c: c[0])])
+        return self._markets[key]
+
+    def lineage(self, corrections: Sequence[Correction]) -> Lineage:
+        reaches = [(correction.proposal.first_day, correction.id) for correction in corrections]
+        return Lineage(self.cache, [*self._late, *reaches], self.published_through)
+
+    def calculation(self, corrections: Sequence[Correction], first: date) -> Calculation:
+        return Calculation(self.market_with(corrections), self.published_through, self.lineage(corrections), first)
+
+    def official(self, first: date, last: date) -> Iterator[Day]:
+        """Unrounded."""
+        ends = [link.last_published or date.max for link in self.links]
+        while first <= last:
+            through = min([last, *(end for end in ends if end >= first)])
+            segment = self.segment(first)
+            yield from map(segment.scaled, segment.calculation.run(first, through))
+            first = through + DAY
+
+    def segment(self, day: date) -> Segment:
+        """The one that covers a day, ready to calculate it."""
+        passed = [link for link in self.links if (link.last_published or date.max) < day]
+        corrections = self._with_links(passed)
+        if not passed or not passed[-1].continuous:
+            return Segment(self.calculation(corrections, day), corrections, {}, passed[-1] if passed else None)
+        link, factors = passed[-1], self._factor(passed)
+        if not self.recorded.created.rulebook.chains_rounded_levels:
+            return Segment(self.calculation(corrections, day), corrections, factors, link)
+        assert link.last_published
+        calculation = self.calculation(corrections, link.last_published).advance_through(link.last_published)
+        with exact():
+            calculation.fold.go_on_from(factors)
+        calculation.states = None  # from here on it is no longer the corrected history
+        return Segment(calculation, corrections, {}, link)
+
+    def factors(self) -> Factors:
+        """Every k in force."""
+        return {link.id: self._factor(self.links[:n]) for n, link in enumerate(self.links, 1) if link.continuous}
+
+    def _with_links(self, links: Sequence[Correction]) -> list[Correction]:
+        taken = {link.id for link in links}
+        return [correction for correction in self.corrections if not correction.is_link or correction.id in taken]
+
+    def _factor(self, links: Sequence[Correction]) -> Levels:
+        """k = the official level of L, valued again with L's corrected closes and rates ÷ the corrected level of L."""
+        # Each k builds on the one before; going forward keeps the recursion shallow.
+        for count, link in enumerate(links, 1):
+            if link.continuous and link.id not in self._factors and link.last_published:
+                corrected, official = self._levels_on(link.last_published, links[:count])
+                with exact():
+                    self._factors[link.id] = {name: official[name] / level for name, level in corrected.items()}
+        return self._factors[links[-1].id]
+
+    def _levels_on(self, last_published: date, links: Sequence[Correction]) -> tuple[Levels, Levels]:
+        rules, corrections = self.recorded.created.rulebook, self._with_links(links)
+        linked = [series.name for series in rules.series if series.returns != "dividend-points"]
+        market = self.market_with(corrections)
+        day = market.sessions.calculation.on_or_before(min(last_published, market.rules.last_day))
+        if day <= rules.start:
+            return dict.fromkeys(linked, ONE), dict.fromkeys(linked, ONE)
+        levels = next(self.calculation(corrections, day).run(day, day)).levels
+        segment = self.segment(day)
+        in_force = {correction.id for correction in segment.corrections}
+        revalued = self.market_with([c for c in corrections if c.id in in_force or c.revalues])
+        with exact():
+            official = segment.times_k(segment.calculation.open(day).levels(day, revalued))
+        return {name: levels[name] for name in linked}, official
+
+    def rounded(self, day: Day) -> dict[str, Decimal]:
+        """As published."""
+        decimals = self.market.rules.on(day.day).rounding.level
+        return {series: round_half_up(level, decimals) for series, level in day.levels.items()}
+
+    def fold_states(self) -> list[FoldState]:
+        """The corrected history's states that the store lacks. Publication goes on from these."""
+        if not (last := self.published_through):
+            return []
+        lineage, last = self.lineage(self.corrections), min(last, self.market.rules.last_day)
+        month = month_of(last)
+        if month > self.recorded.created.rulebook.start and not self.cache.has(month, lineage.of(month)):
+            self.calculation(self.corrections, last).advance_through(last)
+        made = sorted(self.cache.made.items())
+        return [FoldState(m, name, state) for (m, name), state in made if m <= month and name == lineage.of(m)]

@@ -1,0 +1,126 @@
+"""Recording closes: a day is one event. Works on arrays, because a file can hold millions of rows."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
+from ...domain.inputs import InputFile, Row
+from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, PriceTable, Units, spelled
+from ..draft import Draft
+from .routing import Known
+from .rows import Taken, is_known_despite_correction, record_input
+
+
+def ids_by_code(file: InputFile, known: Known, codes: dict[str, int]) -> dict[int, str]:
+    """The index's id for each of the file's instruments that it takes. Goes through the shorter of the two lists."""
+    names = codes if known.takes_all or file.aliases or len(codes) < len(known.ids) else known.ids.keys() & codes.keys()
+    return {codes[name]: known_id for name in names if (known_id := known.id_of(name))}
+
+
+class PriceImport:
+    def __init__(self, draft: Draft, file: InputFile, ids: dict[int, str]) -> None:
+        assert file.prices is not None
+        self._draft, self._file, self._ids = draft, file, ids
+        self._table: PriceTable = file.prices
+        self._taken = Taken(instruments=set(ids.values()))
+        listed = {name: place for place, name in enumerate(draft.index.state.listed)}
+        self._unlisted = sorted(self._taken.instruments - listed.keys())
+        self._history = draft.history
+        self._market = self._history.inputs
+        listed |= {name: place for place, name in enumerate(self._unlisted, len(listed))}
+        self._place_by_code = np.full(len(self._table.instruments), -1)
+        self._place_by_code[list(ids)] = [listed[name] for name in ids.values()]
+        self._corrected: dict[str | None, set[str | None]] = {}
+        for day, name in self._market.edits["prices"]:
+            self._corrected.setdefault(day, set()).add(name)
+
+    def run(self) -> Taken:
+        """On a conflict the draft is half made, and must be dropped."""
+        for day, at in self._rows_by_day():
+            at = self._without_corrected(day, at) if day.isoformat() in self._corrected else at
+            fields = self._new_figures(day, at)
+            fresh = np.logical_or.reduce([units != MISSING for units in fields.values()])
+            self._taken.known += len(at) - (count := int(fresh.sum()))
+            if count and not self._taken.conflicts:
+                self._taken.new += count
+                self._record(day, at[fresh], {name: units[fresh] for name, units in fields.items()})
+        return self._taken
+
+    def _rows_by_day(self) -> Iterator[tuple[date, Units]]:
+        """The rows that the index takes, in the order of its list of instruments."""
+        for day, span in self._table.by_day():
+            places = self._place_by_code[self._table.codes[span]]
+            taken = np.flatnonzero(places >= 0)
+            order = taken[np.argsort(places[taken], kind="stable")]
+            if len(self._taken.instruments) < len(self._ids):
+                for twice in order[1:][np.diff(places[order]) == 0].tolist():
+                    row, line = self._row(day, span.start + twice)
+                    self._taken.conflicts.append(
+                        f"{self._file.name}, line {line}: {row[1]} is there twice on {day}, under two names."
+                    )
+            if len(order):
+                yield day, order + span.start
+
+    def _without_corrected(self, day: date, at: Units) -> Units:
+        keep = []
+        for place in at.tolist():
+            row, line = self._row(day, place)
+            if row[1] not in self._corrected[row[0]]:
+                keep.append(place)
+            elif is_known_despite_correction(self._history, self._file.kind, row):
+                self._taken.known += 1
+            else:
+                self._taken.conflict(self._history, self._file, line, row)
+        return np.array(keep, dtype=np.int64)
+
+    def _new_figures(self, day: date, at: Units) -> dict[str, Units]:
+        """The file's figures, with MISSING for those that are recorded already."""
+        fields = {name: units[at] for name, units in self._table.fields.items()}
+        closes = self._market.closes
+        if len(self._unlisted) == len(self._taken.instruments) or not closes.span or day > closes.span[1]:
+            return fields
+        columns, differs = (
+            closes.columns(self._ids[code] for code in self._table.codes[at].tolist()),
+            np.zeros(len(at), bool),
+        )
+        for name, units in fields.items():
+            recorded = closes.on(day, columns, name)
+            differs |= (recorded != MISSING) & (units != MISSING) & (recorded != units)
+            units[recorded != MISSING] = MISSING
+        for place in at[differs].tolist():
+            row, line = self._row(day, place)
+            self._taken.conflict(self._history, self._file, line, row)
+        return fields
+
+    def _record(self, day: date, at: Units, fields: dict[str, Units]) -> None:
+        if len(self._draft.index.state.listed) <= self._place_by_code.max():
+            self._draft.record(InstrumentsListed(instruments=tuple(self._unlisted)))
+        places = self._place_by_code[self._table.codes[at]]
+        starts = [0, *(np.flatnonzero(np.diff(places) != 1) + 1).tolist()]
+        runs = [
+            (int(places[start]), end - start) for start, end in zip(starts, [*starts[1:], len(places)], strict=True)
+        ]
+        figures = {name: _shortest(units, FIELD_DECIMALS[name]) for name, units in fields.items()}
+        record_input(self._draft, ClosesRecorded(day=day, source=self._file.document.source, places=runs, **figures))
+
+    def _row(self, day: date, at: int) -> tuple[Row, int]:
+        table = self._table
+        figures = (spelled(table.fields[name][at], name) if name in table.fields else None for name in FIELDS)
+        return (day.isoformat(), self._ids[int(table.codes[at])], *figures), int(table.lines[at])
+
+
+def _shortest(units: Units, decimals: int) -> Scaled | None:
+    """With no more decimals than the day's figures need."""
+    blank = units == MISSING
+    given = units[~blank]
+    if not len(given):
+        return None
+    common, spare = int(np.gcd.reduce(np.append(given, 10**decimals))), 0
+    while common % 10 ** (spare + 1) == 0:
+        spare += 1
+    figures: list[int | None] = (units // 10**spare).tolist()
+    for place in np.flatnonzero(blank).tolist():
+        figures[place] = None
+    return Scaled.model_construct(decimals=decimals - spare, units=figures)

@@ -1,0 +1,85 @@
+"""Which index takes which rows, and under which name."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ...domain.errors import Refused
+from ...domain.index import Index
+from ...domain.inputs import InputFile, Row
+from ...domain.rulebook.methods import RollingFutureMethod
+from ..draft import Draft
+
+_EQUITY_KINDS = ("instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "taxes")
+_ACTION_OTHER = 8
+
+
+class Known:
+    """The instruments that an index knows, by id, ISIN or RIC."""
+
+    def __init__(self, index: Index, aliases: Mapping[str, Sequence[str]]) -> None:
+        state, members = index.state, index.rulebook.universe.members
+        self.takes_all = not members and not state.described
+        self._aliases = aliases
+        codes = {code: name for name, codes in state.named.items() for code in codes}
+        self.ids = {name: name for name in members} | codes | {name: name for name in (*state.listed, *state.named)}
+
+    def id_of(self, name: str) -> str | None:
+        if name in self.ids:
+            return self.ids[name]
+        known = (self.ids[alias] for alias in self._aliases.get(name, ()) if alias in self.ids)
+        return next(known, name if self.takes_all else None)
+
+
+def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Draft]:
+    """The indices that can use this kind of input. One that was chosen by name takes any kind."""
+    if chosen:
+        return list(drafts)
+    kind, running = file.kind.name, [draft for draft in drafts if not _has_ended(draft.index)]
+    if kind == "settlements":
+        futures = {
+            draft: m.chain for draft in running if isinstance(m := draft.index.rulebook.method, RollingFutureMethod)
+        }
+        if len(set(futures.values())) > 1:
+            names = ", ".join(f"{draft.id} ({chain})" for draft, chain in futures.items())
+            raise Refused(f"{file.name} does not say which future it is for: {names}. Name one with --index.")
+        return list(futures)
+    if kind == "rates":
+        return [draft for draft in running if draft.index.rulebook.rate_names]
+    return [draft for draft in running if kind in _EQUITY_KINDS and draft.index.rulebook.holds_equities]
+
+
+def _has_ended(index: Index) -> bool:
+    return index.state.terminated is not None and index.is_published(index.state.terminated)
+
+
+def routed(file: InputFile, rows: Sequence[Row], index: Index, *, chosen: bool) -> Iterator[tuple[int, Row]]:
+    """The rows that an index takes, each with its place among `rows`, and with instruments under the index's ids."""
+    kind = file.kind
+    if kind.name == "rates" and not chosen:
+        yield from ((place, row) for place, row in enumerate(rows) if row[1] in index.rulebook.rate_names)
+    elif "instrument" not in kind.names[1:]:
+        yield from enumerate(rows)
+    else:
+        known = Known(index, file.aliases)
+        if kind.name == "actions":
+            rows = _with_others(rows, known)
+        ids = {name: known.id_of(str(name)) for name in {row[1] for row in rows}}
+        for place, row in enumerate(rows):
+            if name := ids[row[1]]:
+                yield place, row if name == row[1] else (row[0], name, *row[2:])
+
+
+def _with_others(actions: Sequence[Row], known: Known) -> list[Row]:
+    """An action makes its `other` known, and with it that instrument's own actions in the same file."""
+    naming = [row for row in actions if row[_ACTION_OTHER]]
+    while new := [
+        str(row[_ACTION_OTHER])
+        for row in naming
+        if known.id_of(str(row[1])) and not known.id_of(str(row[_ACTION_OTHER]))
+    ]:
+        known.ids |= {name: name for name in new}
+    return [
+        (*row[:_ACTION_OTHER], known.id_of(other) or other, *row[_ACTION_OTHER + 1 :])
+        if (other := row[_ACTION_OTHER])
+        else row
+        for row in actions
+    ]

@@ -1,0 +1,206 @@
+"""Publishing: run the reviews that are due, calculate the days since the last publication, and record both."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import partial
+
+from ..domain.calendars import DAY
+from ..domain.errors import LedgerError, Refused, Waiting
+from ..domain.events import PublishedDay
+from ..domain.index import Index
+from ..projections.reviews.review import Reviewed
+from .baskets import record_baskets
+from .create import extend_calendars
+from .draft import Draft, commit, drafts, writes
+from .gate import Gate, held_by
+from .ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
+from .published import for_publication, record_levels
+from .results import Cell, Report, Table, at_most, counted
+
+
+@dataclass
+class Outcome:
+    index: str
+    published_through: date | None = None
+    days: int = 0
+    reviews: int = 0
+    levels: str = ""
+    waits_for: Sequence[str] = ()
+    warnings: list[str] = field(default_factory=list)
+    error: LedgerError | None = None
+
+
+def publish(
+    store: Store,
+    calendars: CalendarSource,
+    index_ids: Sequence[str],
+    through: date | None,
+    actor: str,
+    *,
+    dry_run: bool = False,
+    workers: Workers = in_turn,
+    progress: Progress = no_progress,
+) -> Report:
+    """The named indices and those that they hold, or all. One index's failure does not stop the others."""
+    waves, outcomes = _waves(store, index_ids), []
+    total = sum(map(len, waves))
+    task = partial(_outcome, calendars=calendars, through=through, actor=actor, dry_run=dry_run)
+    for wave in waves:
+        for outcome in workers(
+            store, partial(task, progress=progress) if len(wave) == 1 and workers is in_turn else task, wave
+        ):
+            outcomes.append(outcome)
+            if total > 1:
+                progress("Publishing indices", len(outcomes), total)
+    if failed := [outcome for outcome in outcomes if outcome.error]:
+        problems = [f"{outcome.index}: {outcome.error}" for outcome in failed]
+        others = [f"The other indices were published: {total - len(failed)} of {total}."] if len(failed) < total else []
+        raise type(failed[0].error or Refused())(*at_most(problems), *others)
+    return _report(sorted(outcomes, key=lambda outcome: outcome.index), dry_run)
+
+
+def _waves(store: Store, index_ids: Sequence[str]) -> list[list[str]]:
+    """Each index comes in a later wave than those that it holds."""
+    indices = [store.load(index_id) for index_id in index_ids] or [draft.index for draft in drafts(store, None, "")]
+    children = {index.index_id: set(index.rulebook.children) for index in indices}
+    while missing := set().union(*children.values()) - children.keys():
+        children |= {index_id: set(store.load(index_id).rulebook.children) for index_id in missing}
+    waves = []
+    while children:
+        waves.append(sorted(name for name, held in children.items() if not held & children.keys()))
+        children = {name: held for name, held in children.items() if name not in waves[-1]}
+    return waves
+
+
+def _outcome(
+    store: Store,
+    index_id: str,
+    *,
+    calendars: CalendarSource,
+    through: date | None,
+    actor: str,
+    dry_run: bool,
+    progress: Progress = no_progress,
+) -> Outcome:
+    try:
+        return publish_index(store, calendars, index_id, through, actor, dry_run=dry_run, progress=progress)
+    except LedgerError as error:
+        return Outcome(index_id, error=error)
+
+
+@writes
+def publish_index(
+    store: Store,
+    calendars: CalendarSource,
+    index_id: str,
+    through: date | None,
+    actor: str,
+    *,
+    dry_run: bool = False,
+    progress: Progress = no_progress,
+) -> Outcome:
+    draft = Draft(store, store.load(index_id), actor)
+    children = [store.load(child) for child in draft.index.rulebook.children]
+    outcome = Outcome(index_id, draft.index.state.published_through)
+    days: list[PublishedDay] = []
+    reviews: list[Reviewed] = []
+    try:
+        last = _prepare(store, calendars, draft, children, through)
+        for day, reviewed in _calculate(draft, last, progress):
+            days.append(day)
+            reviews += reviewed
+        if through and last < min(through, draft.index.state.terminated or date.max):
+            raise Waiting(f"The days after {last} are still to come.")
+    except Waiting as waiting:
+        outcome.waits_for = waiting.problems
+    if days:
+        for result, assessment, _ in reviews:
+            draft.record(result)
+            draft.record(assessment)
+        record_levels(draft, days)
+        _describe(outcome, draft, days, len(reviews))
+        if not dry_run:
+            draft.refresh_fold_states()
+            commit(store, [draft], read=children)
+    return outcome
+
+
+def last_day_with_data(draft: Draft, children: Sequence[Index]) -> date | None:
+    if children:
+        return min(child.state.published_through or date.min for child in children)
+    market = draft.history.market
+    span = market.closes.span if draft.index.rulebook.holds_equities else market.rows("settlements").span
+    return span and span[1]
+
+
+def _prepare(
+    store: Store, calendars: CalendarSource, draft: Draft, children: Sequence[Index], through: date | None
+) -> date:
+    """Records the calendars and basket levels that the days need, and returns the last of the days."""
+    state, rules, today = draft.index.state, draft.index.rulebook, store.now().date()
+    if linked := [name for name in state.open_corrections if state.corrections[name].linked]:
+        raise Waiting(
+            f"A basket was restated, and the committee must rule on it: indexledger approve {linked[0]} --ruling"
+        )
+    data = last_day_with_data(draft, children) or date.min
+    # With no data at all, an index that should have started says what it waits for.
+    last = min(through, max(data, today) + timedelta(days=7)) if through else max(data, min(rules.start, today))
+    extend_calendars(draft, calendars, set(state.calendars_through), last)
+    if rules.universe.liquidity and rules.universe.liquidity.sessions == "own-exchange":
+        for exchange in sorted({row.exchange for row in draft.history.market.described.values() if row.exchange}):
+            with suppress(Refused):  # an exchange that has no calendar is measured over the index's days
+                extend_calendars(draft, calendars, {exchange}, last)
+    for child in children:
+        record_baskets(draft, child, store.stream(child.index_id, child.version), last)
+    return last
+
+
+def _calculate(draft: Draft, last: date, progress: Progress) -> Iterator[tuple[PublishedDay, list[Reviewed]]]:
+    history = draft.history
+    first = history.published_through + DAY if history.published_through else draft.index.rulebook.start
+    if first > last:
+        return
+    segment = history.segment(first)
+    calculation, gate = segment.calculation.advance_through(first - DAY), Gate(history.market)
+    fold, new = calculation.fold, calculation.reviewer.new
+    for day in calculation.days_through(last):
+        previous, held = fold.last_day, held_by(fold)
+        new.clear()
+        result = calculation.step(day)
+        warnings = [
+            *gate.warnings(fold, held, previous, day),
+            *(text for reviewed in new for text in reviewed.warnings),
+        ]
+        yield for_publication(history, segment.scaled(result), warnings), list(new)
+        progress(f"Publishing {draft.id}", (day - first).days + 1, (last - first).days + 1)
+
+
+def _describe(outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], reviews: int) -> None:
+    outcome.published_through, outcome.days, outcome.reviews = days[-1].day, len(days), reviews
+    outcome.levels = " ".join(f"{series} {level:f}" for series, level in days[-1].levels.items())
+    outcome.warnings = at_most([text for day in days for text in day.warnings], 20)
+    if carrying := [day for day in days if day.carried]:
+        names = ", ".join(at_most(carrying[-1].carried, 10))
+        outcome.warnings.append(
+            f"Earlier prices or rates are carried on {counted(len(carrying), 'day')}; last on {carrying[-1].day}: "
+            f"{names}"
+        )
+    if open_ones := draft.index.state.open_corrections:
+        outcome.warnings.append(f"These levels leave out {', '.join(open_ones)}, which no one has approved yet.")
+
+
+def _report(outcomes: Sequence[Outcome], dry_run: bool) -> Report:
+    rows: list[list[Cell]] = [
+        [o.index, o.days, o.reviews, o.published_through, o.levels or None, " ".join(o.waits_for) or None]
+        for o in outcomes
+    ]
+    table = Table(("index", "days", "reviews", "published_through", "levels", "waits_for"), rows)
+    waits = [f"{outcome.index} waits: {reason}" for outcome in outcomes for reason in outcome.waits_for]
+    warnings = at_most([f"{outcome.index}: {text}" for outcome in outcomes for text in outcome.warnings]) + at_most(
+        waits
+    )
+    done = f"{counted(sum(o.days for o in outcomes), 'day')} of {counted(len(outcomes), 'index', 'indices')}"
+    summary = f"Would publish {done}. Nothing was written." if dry_run else f"Published {done}."
+    return Report([summary], {"indices": table}, warnings, "waiting" if waits else "ok")

@@ -1,0 +1,58 @@
+"""The recorded inputs, with their corrections."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+
+from ...domain.calendars import months
+from ...domain.inputs import InputKind, Row, input_kind
+from ...projections.market import Market
+from ..draft import reads
+from ..ports import Store
+from ..results import Cell, Table
+from .views import check_period, history_at
+
+
+@reads
+def inputs(
+    store: Store,
+    kind_name: str,
+    index_id: str | None = None,
+    instrument: str | None = None,
+    first: date | None = None,
+    last: date | None = None,
+    known_at: int | datetime | None = None,
+) -> Table:
+    """Of one index, or of all: a row that several hold is listed once."""
+    kind = input_kind(kind_name)
+    check_period(first, last)
+    existing = (name for name in store.index_ids() if known_at is None or store.version_at(name, known_at))
+    markets = [history_at(store, name, known_at).inputs for name in ([index_id] if index_id else existing)]
+    rows = {row for market in markets for row in rows_of(market, kind, instrument, first, last)}
+    in_order = sorted(rows, key=lambda row: [cell or "" for cell in row])
+    disagree = kind.name != "ticks" and len({kind.key(row) for row in rows}) < len(rows)
+    warnings = ["The indices hold different figures for some rows, so both are listed. Choose one with --index."]
+    return Table(kind.names, [typed(kind, row) for row in in_order], warnings if disagree else [])
+
+
+def rows_of(
+    market: Market, kind: InputKind, instrument: str | None, first: date | None, last: date | None
+) -> Iterator[Row]:
+    if instrument and instrument not in market.described:
+        instrument = next((n for n, row in market.described.items() if instrument in (row.isin, row.ric)), instrument)
+    if kind.name == "prices":
+        yield from market.closes.rows(first, last, instrument)
+        return
+    rows = market.rows(kind.name)
+    if not kind.dated:
+        yield from (row for row in rows.all.values() if instrument in (None, row[0]))
+    elif rows.span:
+        first, last = max(first or date.min, rows.span[0]), min(last or date.max, rows.span[1])
+        dated = (row for month in months(first, last) for row in rows.of_month(month).values())
+        named = (row for row in dated if instrument is None or instrument in row[1 : 3 if kind.name == "fx" else 2])
+        yield from (row for row in named if first.isoformat() <= str(row[0])[:10] <= last.isoformat())
+
+
+def typed(kind: InputKind, row: Row) -> list[Cell]:
+    readers = {"date": date.fromisoformat, "time": datetime.fromisoformat, "number": Decimal}
+    return [cell and readers.get(column.type, str)(cell) for column, cell in zip(kind.columns, row, strict=True)]  # type: ignore[operator]

@@ -1,0 +1,60 @@
+"""The events themselves."""
+
+from dataclasses import replace
+
+from ...domain import events
+from ...domain.errors import Refused
+from ...domain.record import Record
+from ..draft import reads
+from ..ports import EventFilter, Store
+from ..results import Cell, Table, counted
+from .views import check_period
+
+LOG_COLUMNS = ("position", "index", "version", "time", "actor", "topic", "first_day", "last_day", "summary", "hash")
+
+
+@reads
+def log(store: Store, wanted: EventFilter, *, payloads: bool = False) -> Table:
+    """A topic may be given by its first word, as in `correction`."""
+    check_period(wanted.first, wanted.last)
+    if wanted.index:
+        store.load(wanted.index)
+    topics = {
+        word: [topic for topic in events.TOPICS if word in (topic, topic.partition(".")[0])] for word in wanted.topics
+    }
+    if unknown := [word for word, matching in topics.items() if not matching]:
+        raise Refused(f"There is no topic {unknown[0]!r}. Choose from: {', '.join(sorted(events.TOPICS))}.")
+    records = store.search(replace(wanted, topics=[topic for matching in topics.values() for topic in matching]))
+    rows = [[*log_row(record), *([record.payload.decode()] if payloads else [])] for record in records]
+    return Table((*LOG_COLUMNS, *(["payload"] if payloads else [])), rows)
+
+
+def log_row(record: Record) -> list[Cell]:
+    header = record.header
+    place: list[Cell] = [record.position, header.index, header.version, header.time, header.actor, header.topic]
+    return [*place, header.first_day, header.last_day, summary_of(record), record.hash]
+
+
+def summary_of(record: Record) -> str:
+    match event := record.event():
+        case events.IndexCreated():
+            return f"from {event.source.name}, starting {event.rulebook.start}"
+        case events.FileImported():
+            return f"{counted(event.rows, 'row')} of {event.kind} from {event.source.name}"
+        case events.InstrumentsListed():
+            return counted(len(event.instruments), "instrument")
+        case events.ClosesRecorded():
+            return f"{counted(sum(count for _, count in event.places), 'instrument')} from {event.source.name}"
+        case events.InputsRecorded():
+            return f"{counted(len(event.rows), 'row')} of {event.kind} from {event.source.name}"
+        case events.ReviewCompleted():
+            return f"{event.kind}: {counted(len(event.targets), 'target')}"
+        case events.LevelsPublished():
+            return counted(len(event.days), "day") + (f", restated for {event.correction}" if event.correction else "")
+        case events.DecisionRecorded():
+            return f"{event.decision.id}, {event.decision.kind}: {event.decision.reason}"
+        case events.CorrectionProposed() | events.CorrectionRejected():
+            return f"{event.id}: {event.reason}"
+        case events.CorrectionApproved():
+            return f"{event.id}: {event.outcome}" + (f", by ruling: {event.ruling}" if event.ruling else "")
+    return record.header.subject
