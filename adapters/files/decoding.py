@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import re
 
 from ...domain.errors import Refused
 
@@ -11,6 +12,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western European words never have four accented letters in a row, or these signs inside them.
+_NOT_WESTERN = rb"[\xa1-\xff]{4}|\x83[@-~]|[A-Za-z][\x80-\x89\x8b\x8f\x9b\x9f\xa3\xa5\xb3\xb9\xbe\xbf][a-z]"
 
 
 def evident_encoding(head: bytes) -> str | None:
@@ -26,12 +29,22 @@ def evident_encoding(head: bytes) -> str | None:
     return None
 
 
+def has_utf8_letters(data: bytes) -> bool:
+    return bool(re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|\xe2\x82\xac", data))
+
+
+def as_western(data: bytes) -> str | None:
+    """Read as Windows-1252, unless that gives nonsense."""
+    text = data.decode("cp1252", "replace")
+    return None if "\ufffd" in text or re.search(_NOT_WESTERN, data) else text
+
+
 def decode(data: bytes, name: str) -> str:
     """A small file, whole."""
     evident = evident_encoding(data)
-    for encoding in (evident,) if evident else ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding).lstrip("\ufeff")
-        except UnicodeError:
-            continue
-    raise Refused(f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    try:
+        return data.decode(evident or "utf-8").lstrip("\ufeff")
+    except UnicodeError:
+        if evident or has_utf8_letters(data) or (text := as_western(data)) is None:
+            raise Refused(f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.") from None
+        return text

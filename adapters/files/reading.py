@@ -1,16 +1,18 @@
 """Reads a file, an upload or a DataFrame as one kind of input."""
 
 import csv
+import gc
 import io
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...domain.errors import Refused
 from ...domain.inputs import Document, InputFile, InputKind
 from .documents import Upload, base_name, fingerprint, opened, read_document, read_document_beside, rereadable
-from .options import ReadOptions, checked, check_columns
+from .options import ReadOptions, check_columns, checked
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -88,4 +90,17 @@ def _read_table(
         table.reading["kind"] = f"{kind.name}, by {told_by}"
     check_columns(kind, options.columns, "--column")
     check_columns(kind, options.constants, "--set")
-    return Interpretation(kind, table, plan_for(kind, table, options), options).file(document())
+    with _collector_paused():
+        return Interpretation(kind, table, plan_for(kind, table, options), options).file(document())
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching a million of them for some again and again takes as long as reading them."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()

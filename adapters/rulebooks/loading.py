@@ -10,8 +10,8 @@ from ...domain.errors import NotFound, Refused
 from ...domain.policies import PRESETS, Policy
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.family import Family
-from ..files.documents import Upload, base_name, read_document, read_upload
 from ..files.cells.names import isin_fault
+from ..files.documents import Upload, base_name, read_document, read_upload
 from ..files.problems import did_you_mean
 from .composing import Overrides, compose, option_for
 from .mistakes import Mistake, dotted, validated

@@ -143,8 +143,6 @@ def _not_among(allowed: list[str], value: object, path: KeyPath) -> Mistake:
 def _spelled(value: object) -> str:
     if isinstance(value, dict | list):
         return "a table" if isinstance(value, dict) else "a list"
-    if isinstance(value, int) and value.bit_length() > 200:
-        return "so large a number"
     return shown(value) if isinstance(value, str) else str(value).lower()[:60]
 
 

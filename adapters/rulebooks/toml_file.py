@@ -32,8 +32,9 @@ class TomlFile:
     def parse(cls, data: bytes, name: str) -> Self:
         if len(data) > MAX_BYTES:
             raise Refused(f"{name} is larger than {MAX_BYTES >> 20} MiB, the limit for a rulebook or a policy.")
-        text = re.sub("\r+\n|\r", "\n", re.sub("\r+", "\r", decode(data, name))).rstrip("\x1a")
+        text = re.sub("\r{1,2}\n|\r", "\n", decode(data, name)).rstrip("\x1a")
         too_deep = Refused(f"{name} nests tables or lists more than {MAX_DEPTH} deep. No rule needs that.")
+        too_long = Refused(f"{name} holds a number that is too long or too large.")
         if _ENDLESS_KEY.search(text):
             raise too_deep
         try:
@@ -42,11 +43,13 @@ class TomlFile:
         except tomllib.TOMLDecodeError as error:
             raise Refused(_syntax_mistake(name, text, str(error))) from None
         except (ValueError, ArithmeticError):
-            raise Refused(f"{name} holds a number that is too long or too large.") from None
+            raise too_long from None
         except RecursionError:
             raise too_deep from None
         if _is_deeper(table, MAX_DEPTH):
             raise too_deep
+        if _has_huge_integer(table):
+            raise too_long
         return cls(name, text, table)
 
     def where(self, place: KeyPath, path: KeyPath) -> str:
@@ -86,6 +89,12 @@ def _is_deeper(value: object, depth: int) -> bool:
         return False
     inner = value.values() if isinstance(value, dict) else value
     return depth == 0 or any(_is_deeper(item, depth - 1) for item in inner)
+
+
+def _has_huge_integer(value: object) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(_has_huge_integer, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, int) and value.bit_length() > 200
 
 
 def _syntax_mistake(name: str, text: str, message: str) -> str:

@@ -39,6 +39,7 @@ _CLOCK = re.compile(
     r"(?: ?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?(?:\[[\w/+-]+\])?$",
     re.ASCII,
 )
+_ISO = re.compile(r"20\d\d-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[-+]\d\d:[0-5]\d)?)?", re.ASCII)
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?(?:z|[-+]\d\d:\d\d)?", re.ASCII)
 _EXCEL_DAY_ZERO, _UNIX_ZERO = datetime(1899, 12, 30, tzinfo=UTC), datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -56,6 +57,10 @@ def stamp(cell: str) -> Stamp | None:
     """None unless it has the shape of a date. It may still name no day, as 30 February does."""
     if len(cell) > 80:
         return None
+    if _ISO.fullmatch(cell):  # the usual spelling needs none of the work below
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(cell)
+            return Stamp({EVIDENT: moment.date()}, moment.time() if len(cell) > 10 else None, moment.tzinfo)
     text = " ".join(folded(with_points(trimmed(cell))).removeprefix("'").split())
     if re.fullmatch(r"(?:\d{5}|\d{9,19})(?:[.,]\d+)?", text, re.ASCII):
         return _counted(text.replace(",", "."))

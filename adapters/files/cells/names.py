@@ -15,7 +15,9 @@ _ACTION_KINDS = {kind.replace("_", ""): kind for kind in TERMS} | {
     **dict.fromkeys(("cashdividend", "ordinarydividend", "regulardividend", "dividende"), "dividend"),
     **dict.fromkeys(("specialcashdividend", "sonderdividende"), "special_dividend"),
     **dict.fromkeys(("stocksplit", "sharesplit", "aktiensplit"), "split"),
-    **{"rightsissue": "rights", "bonusissue": "stock_dividend", "nationalization": "nationalisation"},
+    "rightsissue": "rights",
+    "bonusissue": "stock_dividend",
+    "nationalization": "nationalisation",
 }
 
 

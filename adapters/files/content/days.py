@@ -78,8 +78,9 @@ class DayColumn:
         read = {order: [days[order] for days in self._open.values()] for order in orders}
         texts = [self._raw.cells.texts[code] for code in self._open]
         # A two-digit year comes last, unless the days lie much closer together with it first.
-        if "ymd" in orders and len(orders) > 1 and _span(read["ymd"]) * 5 >= _span(read[orders[0]]):
-            if _span(read["ymd"]) > _span(read[orders[0]]) or "-" not in texts[0][:6]:
+        if "ymd" in orders[1:]:
+            usual, year_first = _span(read[orders[0]]), _span(read["ymd"])
+            if year_first > usual or (year_first * 5 >= usual and "-" not in texts[0][:6]):
                 orders.remove("ymd")
         # Nobody puts the month first between dots.
         if orders[:2] == ["dmy", "mdy"] and all("." in text.strip()[:3] for text in texts):

@@ -6,6 +6,7 @@ from decimal import Decimal
 from ....domain.inputs import Column, InputKind
 from ..cells import names, words
 from ..cells.numbers import Figure, figure, shifted
+from ..layout.vocabulary import PERCENT_COLUMNS
 from ..problems import Unreadable, shown
 from .column import Canonical, Raw
 from .marks import MARK_NAMES, Marks
@@ -25,7 +26,7 @@ class FigureColumn:
         for code, one in enumerate(self._read):
             if isinstance(one, Figure) and one.mark in MARK_NAMES:
                 # No rate or share of a whole runs into thousands.
-                doubtful = one.doubtful and not (one.percent or column.name in (*FRACTIONS, "rate_pct"))
+                doubtful = one.doubtful and not (one.percent or column.name in PERCENT_COLUMNS)
                 codes.setdefault((one.mark, doubtful), []).append(code)
         for (mark, doubtful), having in codes.items():
             (self.marks.doubts if doubtful else self.marks.proofs)[mark] = raw.witness(having)
@@ -35,11 +36,12 @@ class FigureColumn:
         values = [one.under(mark) if isinstance(one, Figure) else one for one in self._read]
         in_percent = self._name in FRACTIONS and self._unit == "%" and self._header_means_percent(values)
         faults = {}
+        is_bounded = self._name in (*_ABOVE_ZERO, *FRACTIONS) or self._kind.name == "taxes"
         for code, one in enumerate(self._read):
             if isinstance(one, Figure):
                 if (one.percent and self._name != "rate_pct") or in_percent:
                     values[code] = shifted(str(values[code]), -2)
-                if why := self._out_of_range(str(values[code])):
+                if is_bounded and (why := self._out_of_range(str(values[code]))):
                     faults[code] = f"{shown(self._raw.cells.texts[code])} {why}"
         self._raw.report(faults)
         return Canonical(self._raw.cells.codes, values)
@@ -52,7 +54,7 @@ class FigureColumn:
 
     def _number(self, text: str) -> Figure | None:
         found = figure(text)
-        if found and found.percent and self._name not in (*FRACTIONS, "rate_pct"):
+        if found and found.percent and self._name not in PERCENT_COLUMNS:
             raise Unreadable(f"{shown(text)} is a percentage; give the figure itself")
         if found and found.abbreviated and self._name != "shares":
             raise Unreadable(f"{shown(text)} is abbreviated; write it out")

@@ -28,7 +28,7 @@ class Gathered:
         self._codes: dict[str, bytearray] = {}
         self._lines = bytearray()
         self._seen: dict[str, None] = {}
-        self._padding = 0
+        self._padding, self._warned_short = 0, False
         self.figures: dict[str, PriceFigures] = {}
         self.aliases = {name: dict.fromkeys(others) for name, others in plan.aliases.items()}
         self._gather()
@@ -64,7 +64,8 @@ class Gathered:
             raise Refused(f"{table.name} has no row of {shown(wanted)}. It has: {listed(self._seen, 30) or 'none'}.")
 
     def _check_padding(self, block: Block) -> None:
-        self._padding += len(block.lines) * sum(panel.series for panel in self._plan.panels) - 10 * block.size
+        series = sum(panel.series for panel in self._plan.panels)
+        self._padding += len(block.lines) * series - 10 * int(block.widths.sum())
         if self._padding > 4 * BLOCK_CELLS:
             raise Refused(f"{self._table.name}: its rows are far shorter than its header. Give each row every cell.")
 
@@ -74,6 +75,12 @@ class Gathered:
             return kept
         named = [place for place, cell in enumerate(plan.header) if cell.strip()]
         width = len(plan.header) if plan.is_wide else 1 + max((*named, *plan.panels[0].down.values()))
+        # A row of actions or instruments often ends early. Among figures, a lost cell moves all that follow it.
+        short = (block.widths <= max(named, default=0)) & kept
+        if short.any() and (plan.is_wide or self._kind.name == "prices") and not self._warned_short:
+            self._warned_short = True
+            where = f"{self._table.name}, line {block.lines[short][0]}"
+            plan.warnings.append(f"{where}: the row has fewer cells than the header. Its last were taken to be blank.")
         shifted = block.beyond(width) & kept
         why = "the row has more cells than the header. Put quotes around a cell with a separator in it, or add a header"
         self._problems.add_all(((line, why) for line in block.lines[shifted].tolist()), int(shifted.sum()))

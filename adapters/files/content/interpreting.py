@@ -26,7 +26,8 @@ _BY_NAME: dict[str, Reader] = {
     **dict.fromkeys(("instrument", "other"), names.identifier),
     **dict.fromkeys(("country", "exchange"), names.capitals),
     **dict.fromkeys(("type", "holder_type", "field"), names.snake_case),
-    **{"kind": names.action_kind, "isin": names.isin_code},
+    "kind": names.action_kind,
+    "isin": names.isin_code,
 }
 
 
@@ -71,7 +72,7 @@ class Interpretation:
                 self._figures[column.name] = FigureColumn(raw, self._kind, column, unit)
             elif raw:
                 columns[column.name] = self._column(column, raw)
-        marks = [figures.marks for figures in (*self._figures.values(), *self._gathered.figures.values())]
+        marks = [one.marks for one in self._figures.values()] + [one.marks for one in self._gathered.figures.values()]
         before = self._problems.count
         decide(marks, self._options.decimal, self._table.has_decimal_point, self._problems)
         if self._problems.count > before:

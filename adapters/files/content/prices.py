@@ -24,7 +24,7 @@ class PriceRows:
         self._width = max(1, len(self._instruments))
         size = len(self._days) * self._width
         dtype = np.int32 if size < 1 << 31 else np.int64
-        by_day = _places(days, self._days, 0).astype(dtype) * dtype(self._width)
+        by_day: NDArray[Any] = (_places(days, self._days, 0) * self._width).astype(dtype)
         by_instrument = _places(instruments, self._instruments, -size).astype(dtype)
         self._keys: NDArray[Any] = np.empty(len(lines), dtype)
         for start in range(0, len(lines), _STEP):

@@ -65,8 +65,8 @@ class Rows:
         first = np.arange(len(kept))
         first[rows] = rows[firsts[groups]]
         differs = void != void[first]
-        for column in self.columns.values():
-            identities = column.identities()
+        for cells in self.columns.values():
+            identities = cells.identities()
             differs |= (identities != identities[first]) & ~void
         self.report(differs, lambda at: self._conflict(at, int(first[at]), void))
         return np.asarray(kept & (first == np.arange(len(kept))))
@@ -149,7 +149,7 @@ def _own_rates(table: Rows, among: Mask) -> Mask:
     base, quote = (
         np.array(table.columns[name].values, object)[table.columns[name].codes] for name in ("base", "quote")
     )
-    same = np.asarray(base == quote) & among
+    same: Mask = np.asarray(base == quote) & among
     wrong = same & table.columns["rate"].where(lambda value: value != "1")
     table.report(wrong, lambda at: f"`base` and `quote` are both {base[at]}. Correct one")
     return same
@@ -163,21 +163,22 @@ def _settle_facts(table: Rows) -> list[str]:
     """NA and NO are words in a field of words, and mean missing and false among numbers and flags."""
     column, fields = table.columns["value"], table.columns["field"].identities()
 
-    def in_a_field_with(test: Callable[[str | None], object]) -> Mask:
-        return np.isin(fields, np.unique(fields[column.where(test)]))
+    def in_a_field_with(rows: Mask) -> Mask:
+        return np.isin(fields, np.unique(fields[rows]))
 
-    def is_word(value: str | None) -> bool:
-        return value not in (None, "true", "false", "NO") and not _is_number(value) and not is_gap(value)
-
-    def is_gap(value: str | None) -> bool:
-        return value is not None and value[0] > "9" and words.is_missing_figure(value)
-
+    is_number = column.where(_is_number)
+    texts = {column.values[code] for code in np.unique(column.codes[~is_number]).tolist()} - {None, "true", "false"}
+    if not texts:
+        return []
+    gaps = {text for text in texts if words.is_missing_figure(str(text))}
+    is_word = column.where((texts - gaps - {"NO"}).__contains__)
     is_plain = ~in_a_field_with(is_word)
-    codes = np.where(column.where(is_gap) & is_plain, len(column.values), column.codes)
-    denied = column.where(lambda value: value == "NO") & in_a_field_with(lambda value: value in ("true", "false"))
+    codes = np.where(column.where(gaps.__contains__) & is_plain, len(column.values), column.codes)
+    is_flag = column.where(lambda value: value in ("true", "false"))
+    denied = column.where(lambda value: value == "NO") & in_a_field_with(is_flag)
     codes = np.where(denied, len(column.values) + 1, codes).astype(np.int32)
     table.columns["value"] = Canonical(codes, [*column.values, None, "false"])
-    stray = column.where(is_word) & in_a_field_with(_is_number) if not is_plain.all() else ~is_plain
+    stray = is_word & in_a_field_with(is_number)
     example = shown(str(column.at(int(stray.argmax())))) if stray.any() else ""
     return table.warning(stray, f"{example} was kept as text, in a field that has numbers")
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
 from .table import Cells, Codes, Mask, Places, check_width
@@ -13,22 +12,27 @@ from .text import count_lines
 
 # The default pool reserves address space by the gigabyte and is slow to give memory back.
 POOL = pa.system_memory_pool()
+_ENCODED = pa.dictionary(pa.int32(), pa.string())
 
 
 class ArrowBlock:
-    """Columns of strings without nulls."""
+    """Dictionary-encoded columns of strings, without nulls."""
 
     def __init__(self, columns: Sequence[Any], first_line: int) -> None:
         self._columns, self._length = columns, len(columns[0])
         self.lines: Codes = np.arange(first_line, first_line + self._length, dtype=np.int32)
-        self.size = len(columns) * self._length
+        self.widths: Codes = np.full(self._length, len(columns), np.int32)
 
     def cells(self, places: Sequence[int | None]) -> Cells:
-        blank = strings([""] * self._length) if any(at is None or at >= len(self._columns) for at in places) else None
-        columns = [blank if at is None or at >= len(self._columns) else self._columns[at] for at in places]
+        columns = [self._column(at) for at in places]
         joined = columns[0] if len(columns) == 1 else pa.concat_arrays(columns, POOL)
-        encoded = pc.dictionary_encode(joined, memory_pool=POOL)
-        return Cells(np.frombuffer(encoded.indices.buffers()[1], np.int32, len(joined)), _texts(encoded.dictionary))
+        return Cells(np.frombuffer(joined.indices.buffers()[1], np.int32, len(joined)), _texts(joined.dictionary))
+
+    def _column(self, at: int | None) -> Any:
+        if at is not None and at < len(self._columns):
+            return self._columns[at]
+        zeros = pa.Array.from_buffers(pa.int32(), self._length, [None, pa.py_buffer(bytes(4 * self._length))])
+        return pa.DictionaryArray.from_arrays(zeros, strings([""]))
 
     def rows(self, chosen: Places) -> list[list[str]]:
         cells = self.cells(range(len(self._columns)))
@@ -59,7 +63,7 @@ def even_block(data: bytes, first_line: int, separator: str, name: str) -> Arrow
             pa.BufferReader(data),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, _ENCODED), check_utf8=False),
             POOL,
         )
     except pa.ArrowInvalid:

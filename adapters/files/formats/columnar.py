@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import IO, Any
 
 import numpy as np
@@ -22,17 +22,17 @@ _BATCH_ROWS = 65_536
 
 
 def parquet_table(name: str, stream: IO[bytes], size: int) -> Table:
-    import pyarrow.parquet
+    from pyarrow.parquet import ParquetFile
 
     try:
-        plain = pyarrow.parquet.ParquetFile(stream)
+        plain = ParquetFile(stream)
         metadata, schema = plain.metadata, plain.schema_arrow
         check_width(metadata.num_columns, name)
         check_unpacked(name, sum(metadata.row_group(at).total_byte_size for at in range(metadata.num_row_groups)), size)
         if metadata.num_rows * metadata.num_columns > max(PACKED_CELLS_ALLOWANCE, PACKING_RATIO * size):
             raise Refused(f"{name} holds more than {PACKING_RATIO} cells for each of its bytes, the limit.")
         flat = [field.name for field in schema if not pa.types.is_nested(field.type)]
-        file = pyarrow.parquet.ParquetFile(stream, read_dictionary=flat, pre_buffer=False)
+        file = ParquetFile(stream, read_dictionary=flat, pre_buffer=False)
         header = _header(flat)
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
         raise _damaged(name, error) from None
@@ -56,10 +56,10 @@ def frame_table(frame: Any) -> tuple[Table, Upload]:
     depth = frame.columns.nlevels
     for level in reversed(range(frame.index.nlevels)):
         index = frame.index.get_level_values(level)
-        if index.dtype.kind not in "iu" or (index.name is not None and (index.name,) not in labels):
-            if (index.name,) not in labels:
-                series.insert(0, index)
-                labels.insert(0, (*[None] * (depth - 1), index.name))
+        only_counts = index.dtype.kind in "iu" and index.name is None
+        if not only_counts and (index.name is None or (index.name,) not in labels):
+            series.insert(0, index)
+            labels.insert(0, (*[None] * (depth - 1), index.name))
     check_width(len(series), name)
     if not series:
         raise Refused("The DataFrame has no columns.")
@@ -83,9 +83,9 @@ def _table(name: str, header: list[list[str]], batches: Iterator[Sequence[Any]],
         line = len(header) + 1
         for columns in batches:
             cuts = (0, HEAD_ROWS, None) if line == len(header) + 1 else (0, None)
-            for start, stop in zip(cuts, cuts[1:], strict=False):
+            for start, stop in pairwise(cuts):
                 if columns and len((part := [column[start:stop] for column in columns])[0]):
-                    yield ArrowBlock(part, line)
+                    yield ArrowBlock([pc.dictionary_encode(column, memory_pool=POOL) for column in part], line)
                     line += len(part[0])
 
     rest = blocks()
@@ -128,7 +128,9 @@ def _rendered(header: list[list[str]], columns: list[Any]) -> bytes:
     table = pa.table(list(map(pa.chunked_array, zip(tops, columns, strict=True))), [""] * len(columns))
 
     def written(quoting: str) -> bytes:
-        pyarrow.csv.write_csv(table, out := io.BytesIO(), pyarrow.csv.WriteOptions(False, quoting_style=quoting))
+        pyarrow.csv.write_csv(
+            table, out := io.BytesIO(), pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
+        )
         return out.getvalue()
 
     try:

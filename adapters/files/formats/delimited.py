@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 from ....domain.errors import Refused
@@ -30,10 +31,20 @@ def delimited_table(name: str, text: TextChunks, chunks: Chunks, separator: str 
     splitter = _Splitter(name, separator)
     head = list(splitter.records(line, top))
     rest = splitter.blocks(chain([(line + top.count(b"\n"), data[len(top) :])], chunks))
-    if not head:
+    if not head:  # an open quote may have swallowed it
         next(rest, None)
+    rest = _read_ahead(rest)
     text.reading.update(format="text", separator=SEPARATORS.get(separator, separator))
     return Table(name, head, rest, text.reading, text.warnings, has_decimal_point=separator == ",", can_shift=True)
+
+
+def _read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
+    """Arrow splits the next chunk on a thread while this one is interpreted."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, blocks, None)
+        while block := coming.result():
+            coming = pool.submit(next, blocks, None)
+            yield block
 
 
 def likeliest_separator(lines: list[str]) -> str:

@@ -30,7 +30,7 @@ def open_table(name: str, file: IO[bytes], options: ReadOptions, kind_name: str 
 
     start = rewound().read(8)
     if start.startswith(_GZIP):
-        table = _unpacked(name, lambda: gunzipped(name, rewound(), size), options, kind_name)
+        table = _unpacked(name, lambda: gunzipped(name, rewound()), options, kind_name)
         table.reading["packing"] = "gzip"
     elif start.startswith(_ZIP) and not _is_workbook(name, archive := _archive(name, file)):
         entry = data_entry(name, archive, options.sheet)

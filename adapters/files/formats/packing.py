@@ -5,7 +5,7 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO, TYPE_CHECKING
@@ -36,8 +36,9 @@ def unpacking(name: str) -> Iterator[None]:
         raise Refused(f"{name} cannot be unpacked ({str(error)[:200]!r}). Fetch or save it again.") from None
 
 
-def gunzipped(name: str, stream: IO[bytes], size: int) -> IO[bytes]:
-    return io.BufferedReader(_Bounded(name, gzip.GzipFile(fileobj=stream, mode="rb"), size))
+def gunzipped(name: str, stream: IO[bytes]) -> IO[bytes]:
+    """Gzip declares no size that can be trusted, so the ratio is watched as it unpacks."""
+    return io.BufferedReader(_Bounded(name, gzip.GzipFile(fileobj=stream, mode="rb"), stream.tell))
 
 
 def member(name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, size: int) -> IO[bytes]:
@@ -48,7 +49,7 @@ def member(name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, size: in
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise Refused(f"{name} is packed by an unusual method. Unpack it yourself.")
     with unpacking(name):
-        return io.BufferedReader(_Bounded(name, archive.open(entry), size))
+        return io.BufferedReader(_Bounded(name, archive.open(entry), lambda: size))
 
 
 def data_entry(name: str, archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInfo:
@@ -65,7 +66,7 @@ def data_entry(name: str, archive: zipfile.ZipFile, wanted: str | None) -> zipfi
 
 
 class _Bounded(io.RawIOBase):
-    def __init__(self, name: str, stream: IO[bytes] | gzip.GzipFile, packed: int) -> None:
+    def __init__(self, name: str, stream: IO[bytes] | gzip.GzipFile, packed: Callable[[], int]) -> None:
         self._name, self._stream, self._packed, self._given = name, stream, packed, 0
 
     def readable(self) -> bool:
@@ -76,6 +77,6 @@ class _Bounded(io.RawIOBase):
         with unpacking(self._name):
             data = self._stream.read(len(view))
         self._given += len(data)
-        check_unpacked(self._name, self._given, self._packed)
+        check_unpacked(self._name, self._given, self._packed())
         view[: len(data)] = data
         return len(data)

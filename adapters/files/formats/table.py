@@ -49,7 +49,7 @@ class Cells:
 
 class Block(Protocol):
     lines: Codes
-    size: int  # the number of cells that the file spells out
+    widths: Codes  # how many cells each row spells out
 
     def cells(self, places: Sequence[int | None]) -> Cells:
         """These columns, one after the other. One that the block lacks is blank."""
@@ -64,7 +64,7 @@ class RowBlock:
     def __init__(self, records: Sequence[Record]) -> None:
         self.lines: Codes = np.array([line for line, _ in records], np.int32)
         self._rows = [row for _, row in records]
-        self.size = sum(map(len, self._rows))
+        self.widths: Codes = np.array([len(row) for row in self._rows], np.int32)
 
     def cells(self, places: Sequence[int | None]) -> Cells:
         return Cells.of([row[at] if at is not None and at < len(row) else "" for at in places for row in self._rows])

@@ -1,22 +1,19 @@
 """A stream of text in any encoding, as chunks of whole lines in UTF-8."""
 
 import codecs
-import re
 from collections.abc import Iterator
+from itertools import chain, pairwise
 from typing import IO
 
 import numpy as np
 
 from ....domain.errors import Refused
 from ..cells.typed import EXACT_POINT, FLOAT_POINT
-from ..decoding import evident_encoding
+from ..decoding import as_western, evident_encoding, has_utf8_letters
 from ..limits import LINE_BYTES
 
-CHUNK_BYTES = 2 << 20
+CHUNK_BYTES = 4 << 20
 _NEVER_IN_TEXT = (b"\0", FLOAT_POINT.encode(), EXACT_POINT.encode())
-_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|\xe2\x82\xac")
-# Western European words never have four accented letters in a row, or these signs inside them.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[A-Za-z][\x80-\x89\x8b\x8f\x9b\x9f\xa3\xa5\xb3\xb9\xbe\xbf][a-z]")
 
 
 class TextChunks:
@@ -31,8 +28,11 @@ class TextChunks:
 
     def __iter__(self) -> Iterator[tuple[int, bytes]]:
         held = b""
-        for piece in self._pieces():
+        for piece, following in pairwise(chain(filter(None, self._pieces()), [b""])):
             data = held + piece
+            if not following:
+                yield self._chunk(data.rstrip(b"\r\n\x1a") + b"\n")
+                return
             # A carriage return at the very end may be the first half of a line end.
             end = len(data.rstrip(b"\r"))
             cut = data.rfind(b"\n", 0, end) + 1
@@ -42,8 +42,6 @@ class TextChunks:
                 yield self._chunk(data[:cut])
             if len(held) > LINE_BYTES:
                 self._check(held)
-        if held := held.rstrip(b"\r\x1a"):
-            yield self._chunk(held + b"\n")
 
     def _pieces(self) -> Iterator[bytes]:
         piece = self._stream.read(CHUNK_BYTES)
@@ -95,10 +93,10 @@ class TextChunks:
 
     def _from_code_page(self, data: bytes, at: int) -> bytes:
         where = self._where(data, at)
-        if self._seen_utf8 or _UTF8_LETTER.search(data):
+        if self._seen_utf8 or has_utf8_letters(data):
             raise self._mixed(where)
-        text = data.decode("cp1252", "replace")
-        if "\ufffd" in text or _NOT_WESTERN.search(data):
+        text = as_western(data)
+        if text is None:
             from charset_normalizer import from_bytes
 
             best = from_bytes(data[max(0, at - 5000) : at + 50_000]).best()

@@ -13,19 +13,19 @@ from ..cells.typed import as_percent, as_text
 from ..layout.header import likeness
 from ..problems import listed
 from .table import HEAD_ROWS, Record, Table, table_of
-from .xlsx import percent_cells
-
-Percents = set[tuple[int, int]]
+from .xlsx import Marked, marked_cells
 
 
 def workbook_table(name: str, data: bytes, wanted: str | None, kind_name: str | None) -> Table:
     is_xlsx = data.startswith(b"PK")
-    percents = percent_cells(name, zipfile.ZipFile(io.BytesIO(data)), len(data)) if is_xlsx else {}
+    marked = marked_cells(name, zipfile.ZipFile(io.BytesIO(data)), len(data)) if is_xlsx else {}
     with _reading(name):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         title, sheet = _chosen(name, book, wanted, kind_name)
-    table = table_of(name, _records(name, sheet, percents.get(title, set())), {"format": "excel", "sheet": title})
-    table.has_decimal_point = False
+    warnings: list[str] = []
+    records = _records(name, sheet, marked.get(title, Marked()), warnings)
+    table = table_of(name, records, {"format": "excel", "sheet": title})
+    table.has_decimal_point, table.warnings = False, warnings
     if not is_xlsx and kind_name in (None, "rates", "taxes"):
         table.warnings.append(f"{name}: in an .xls file, a cell shown as 3.5% is read as 0.035. Save it as .xlsx.")
     return table
@@ -58,15 +58,21 @@ def _chosen(name: str, book: CalamineWorkbook, wanted: str | None, kind_name: st
 
 
 def _holds_a_table(name: str, sheet: CalamineSheet) -> bool:
-    rows = [row for _, row in islice(_records(name, sheet, set()), HEAD_ROWS) if sum(map(bool, row)) > 1]
+    rows = [row for _, row in islice(_records(name, sheet, Marked(), []), HEAD_ROWS) if sum(map(bool, row)) > 1]
     return len(rows) > 1 and likeness(rows) > 1
 
 
-def _records(name: str, sheet: CalamineSheet, percents: Percents) -> Iterator[Record]:
-    if sheet.start is None or sheet.end is None:
-        return
+def _records(name: str, sheet: CalamineSheet, marked: Marked, warnings: list[str]) -> Iterator[Record]:
+    unfilled = set(marked.calculated)
     with _reading(name):
-        for line, values in enumerate(sheet.iter_rows(), 1):
-            first = sheet.end[1] + 2 - len(values)
-            cells = enumerate(values, first)
-            yield line, [as_percent(value) if (line, at) in percents else as_text(value) for at, value in cells]
+        for line, values in enumerate(sheet.iter_rows() if sheet.end else (), 1):
+            # Rows are counted from the top, but columns begin at the first that is used.
+            cells = list(enumerate(values, sheet.end[1] + 2 - len(values) if sheet.end else 1))
+            if unfilled:
+                unfilled -= {(line, at) for at, value in cells if value != ""}
+            yield line, [as_percent(value) if (line, at) in marked.percents else as_text(value) for at, value in cells]
+    if unfilled:
+        warnings.append(
+            f"{name}, line {min(unfilled)[0]}: a cell was read as blank because it holds an error, such as #N/A or "
+            f"#REF!, or a formula that was never calculated ({len(unfilled):,} in all)."
+        )

@@ -1,8 +1,9 @@
-"""Two things that the workbook reader does not tell: how far a sheet reaches, and which cells show percent."""
+"""What the workbook reader does not tell: how far a sheet reaches, which cells show percent, which are formulas."""
 
 import re
 import zipfile
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import PurePosixPath
 from xml.parsers import expat
@@ -12,12 +13,22 @@ from ..limits import WORKBOOK_BYTES, WORKBOOK_CELLS
 from .packing import check_unpacked, member
 
 _BUILT_IN_PERCENT = ("9", "10")
+_NOTED_FORMULAS = 100_000
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].')
 Attributes = dict[str, str]
 
 
-def percent_cells(name: str, archive: zipfile.ZipFile, size: int) -> dict[str, set[tuple[int, int]]]:
-    """Rows and columns, from 1, by sheet. Refuses a sheet that would not fit in memory."""
+@dataclass
+class Marked:
+    """Cells by row and column, from 1."""
+
+    percents: set[tuple[int, int]] = field(default_factory=set)
+    # Errors, and formulas that give no text. The reader shows those without a value as blank.
+    calculated: set[tuple[int, int]] = field(default_factory=set)
+
+
+def marked_cells(name: str, archive: zipfile.ZipFile, size: int) -> dict[str, Marked]:
+    """By sheet. Refuses a sheet that would not fit in memory."""
     check_unpacked(name, sum(entry.file_size for entry in archive.infolist()), size, WORKBOOK_BYTES)
     entries = {entry.filename.lower().replace("\\", "/"): entry for entry in archive.infolist()}
 
@@ -34,15 +45,15 @@ def percent_cells(name: str, archive: zipfile.ZipFile, size: int) -> dict[str, s
     parts = _Parts()
     for path in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"):
         walk(path, parts.visit)
-    percents, seen = {}, dict[str, _Sheet]()
+    marked, seen = {}, dict[str, _Sheet]()
     for title, reference in parts.sheets.items():
         target = parts.targets.get(reference, "").lower().lstrip("/")
         path = str(PurePosixPath("xl", target.removeprefix("xl/")))
         if path not in seen:
             seen[path] = _Sheet(f"{name}, sheet {title!r}", parts.percent_styles)
             walk(path, seen[path].visit)
-        percents[title] = seen[path].percents
-    return percents
+        marked[title] = seen[path].marked
+    return marked
 
 
 def _no_doctype(*_: object) -> None:
@@ -75,10 +86,10 @@ class _Parts:
 
 class _Sheet:
     def __init__(self, where: str, percent_styles: set[str]) -> None:
-        self.percents: set[tuple[int, int]] = set()
+        self.marked = Marked()
         self._where, self._percent_styles = where, percent_styles
         self._row = self._column = self._rows = self._columns = self._values = 0
-        self._is_percent = False
+        self._is_percent, self._type = False, ""
 
     def visit(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
@@ -88,8 +99,11 @@ class _Sheet:
             else:
                 self._column += 1
             self._is_percent = attributes.get("s", "0") in self._percent_styles
+            self._type = attributes.get("t", "")
         elif tag in ("v", "is"):
             self._count_value()
+        elif tag == "f" and self._type != "str" and len(self.marked.calculated) < _NOTED_FORMULAS:
+            self.marked.calculated.add((self._row, self._column))
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
 
@@ -103,7 +117,9 @@ class _Sheet:
                 f"{WORKBOOK_CELLS:,} cells, the limit. Delete stray cells, or save it as CSV."
             )
         if self._is_percent:
-            self.percents.add((self._row, self._column))
+            self.marked.percents.add((self._row, self._column))
+        if self._type == "e" and len(self.marked.calculated) < _NOTED_FORMULAS:
+            self.marked.calculated.add((self._row, self._column))
 
 
 @lru_cache(maxsize=20_000)

@@ -7,7 +7,7 @@ from ....domain.inputs import InputKind
 from ..cells.dates import is_date
 from ..cells.words import trimmed
 from ..problems import listed, shown
-from .vocabulary import column_names, is_known, ranks, word
+from .vocabulary import PERCENT_COLUMNS, column_names, is_known, ranks, unit, word
 
 Rows = Sequence[Sequence[str]]
 # Dates stand among a row's first cells or its last.
@@ -71,7 +71,8 @@ def match(kind: InputKind, header: Sequence[str], chosen: Mapping[str, str]) -> 
     for order, column in enumerate(columns):
         known = ranks(column, kind.name)
         for place, name in enumerate(words):
-            if name in known:
+            # "Dividend %" is a yield, not an amount.
+            if name in known and (column in PERCENT_COLUMNS or unit(header[place]) != "%"):
                 claims.setdefault((known[name], order), []).append(place)
     for (_, order), places in sorted(claims.items()):
         if columns[order] not in found.places and columns[order] not in chosen:

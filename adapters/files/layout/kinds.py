@@ -73,7 +73,7 @@ def _merit(kind: InputKind, rows: Rows, options: ReadOptions) -> tuple[bool, int
     present |= {"close"} if present & set(FIGURES) else set()
     absent = {column.name for column in kind.columns if column.required} - present
     first = rows[at + 1] if at + 1 < len(rows) else []
-    if absent - {subject(kind)} or (absent and kind.name != "prices"):
+    if absent - {subject(kind)} or (absent and (kind.name != "prices" or "series" in map(word, rows[at]))):
         return None
     if kind.name == "fx" and "pair" in places and not any(map(currency_pair, first)):
         return None

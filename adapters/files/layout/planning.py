@@ -15,7 +15,7 @@ from ..problems import Problems, listed, shown
 from .header import Match, Rows, date_places, header_row, match
 from .plan import Panel, Plan, subject, value_columns
 from .vocabulary import is_adjusted, is_known, is_unused_figure, ranks, unit, word
-from .wide import is_figure, wide_plan
+from .wide import ONLY_ADJUSTED, is_figure, wide_plan
 
 _SUBHEADING = re.compile(rf"[-=_ ]*|[(\[].*[)\]]|(?:in )?(?:%|{CURRENCY})|(?i:[dmyjt]{{2,4}}[-/.]?){{3}}")
 _OTHER_NAMES = ("isin", "isincode", "ric", "ticker", "symbol")
@@ -149,8 +149,8 @@ def _absences(kind: InputKind, plan: Plan, rows: Rows, options: ReadOptions) -> 
     faults = []
     for column in absent:
         if column == "close" and any(map(is_adjusted, plan.header)):
-            faults.append("there is only an adjusted close, which would count each action twice. Export `Close`")
-        elif column == subject(kind) or absent[:2] == ["base", "quote"] and column == "base":
+            faults.append(ONLY_ADJUSTED)
+        elif column == subject(kind) or (absent[:2] == ["base", "quote"] and column == "base"):
             faults.append(f"no column names the {subject(kind)}. Pass --instrument, or --column {column}=HEADER")
         elif column != "quote" or "base" not in absent:
             fixed = "" if column in value_columns(kind) and kind.dated else f", or --set {column}=VALUE"

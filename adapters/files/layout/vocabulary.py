@@ -69,16 +69,18 @@ _OWN_NAMES = {
     ("rates", "name"): "ratename series index bezeichnung nom | instrument symbol ticker id",
     ("ticks", "price"): f"{_PRICE} tradeprice | last lastprice pxlast | close",
 }
+PERCENT_COLUMNS = ("free_float", "stake", "rate_pct")
 _ADJUSTED = re.compile(r"adj|bereinigt|ajuste|angepasst")
 # Figures of a day's trading that are never read.
-_UNUSED_FIGURES = frozenset(
+_UNUSED = (
     "open high low bid ask change chg vwap trades pxopen pxhigh pxlow pxmid pxbid pxask openprice highprice lowprice "
     "erster eroffnung eroffnungskurs hoch tief tageshoch tagestief ouverture haut bas plushaut plusbas variation "
-    "dividends stocksplits capitalgains openinterest prevclose previousclose vortag".split()
+    "dividends stocksplits capitalgains openinterest prevclose previousclose vortag"
 )
-_REMARKS = frozenset("timeperiod weekday wochentag comment comments notes remark remarks bemerkung source".split())
+_NOTES = "timeperiod weekday wochentag comment comments notes remark remarks bemerkung source"
+_UNUSED_FIGURES, _REMARKS = frozenset(_UNUSED.split()), frozenset(_NOTES.split())
 _UNIT = re.compile(rf"[ _,]*(?:[(\[] ?|\b(?:in|en) |(?<=[ _])|(?=%))(?:in |en )?(%|pct|percent|{CURRENCY})[)\]]?$")
-_DATE_PATTERN = re.compile(r" ?[(\[](?:[dmyjta]+[-/. ]?){3}[)\]]$| ?[(\[](?:utc|gmt)[)\]]$", re.IGNORECASE)
+_DATE_PATTERN = re.compile(r" ?[(\[](?:dd|mm|yy|tt|jj|aa|[-/. ]){3,7}[)\]]$| ?[(\[](?:utc|gmt)[)\]]$", re.IGNORECASE)
 
 
 @lru_cache(maxsize=4096)
@@ -118,7 +120,8 @@ def is_known(header: str) -> bool:
 
 def is_adjusted(header: str) -> bool:
     name = word(header)
-    return bool(_ADJUSTED.search(name)) and any(part in name for part in ("close", "price", "kurs", "clot", "cours"))
+    is_price = any(part in name for part in ("close", "price", "kurs", "clot", "cours"))
+    return name.endswith("adjusted") or (is_price and bool(_ADJUSTED.search(name)))
 
 
 def is_unused_figure(header: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ....domain.inputs import InputKind
 from ..cells import dates, names, numbers
@@ -17,6 +18,7 @@ from .vocabulary import is_adjusted, is_known, is_remark, is_unused_figure, rank
 
 _WIDE_KINDS = ("prices", "fx", "rates", "taxes", "settlements", "levels", "shares", "facts")
 _STACKED_ROWS = 12
+ONLY_ADJUSTED = "there is only an adjusted close, which would count each action twice. Export `Close`"
 
 
 @dataclass
@@ -58,7 +60,7 @@ def wide_plan(kind: InputKind, table: Table, at: int, found: Match, options: Rea
     plan.aliases = {one.name: one.aliases for one in series if one.aliases}
     for place, end in zip(sheet.date_places, (*sheet.date_places[1:], None), strict=True):
         if own := [one for one in series if one.date_place == place]:
-            down = {name: found.places[name] for name in ("void", "instrument") if name in sheet.keys}
+            down: dict[str, int] = {name: found.places[name] for name in ("void", "instrument") if name in sheet.keys}
             panel = Panel({"date": place, **down}, slice(place, end) if len(sheet.date_places) > 1 else slice(None))
             panel.labels = _labels(kind, [one.name for one in own], plan, table.name, found.faults)
             columns = dict.fromkeys(column for one in series for column in one.places)
@@ -73,11 +75,17 @@ def _names_its_subject(kind: InputKind, table: Table, at: int, found: Match) -> 
     """A header such as ID or CODE may also be a ticker in a wide table. Then it stands over figures."""
     columns = {"fx": ("pair", "base", "quote"), "facts": ("field",)}.get(kind.name, (subject(kind),))
     places = [found.places[column] for column in columns if column in found.places]
-    if not places or any(column in found.places for column in value_columns(kind)):
-        return bool(places)
     header = table.head[at][1]
+    values = [header[found.places[column]] for column in value_columns(kind) if column in found.places]
+    if not places or not all(map(_may_be_ticker, values)):
+        return bool(places)
     cells = [row[places[0]] for _, row in table.head[at + 1 :] if places[0] < len(row) and row[places[0]].strip()]
-    return len(header[places[0]].strip()) > 5 or len(header) < 4 or not any(map(is_figure, cells[:20]))
+    return not _may_be_ticker(header[places[0]]) or len(header) < 4 or not any(map(is_figure, cells[:20]))
+
+
+def _may_be_ticker(header: str) -> bool:
+    """As VOL and LAST are, when they stand among many others."""
+    return bool(re.fullmatch("[A-Z]{1,4}", header.strip()))
 
 
 class _Sheet:
@@ -88,7 +96,7 @@ class _Sheet:
         rows, first = [row for _, row in table.head], found.places["date"]
         rivals = found.rivals.get("date", [first])
         # Two date columns side by side are one date spelled twice, or a doubt for the user to settle.
-        self.date_places = rivals if all(b - a > 1 for a, b in zip(rivals, rivals[1:], strict=False)) else [first]
+        self.date_places = rivals if all(b - a > 1 for a, b in pairwise(rivals)) else [first]
         self.start = at + 1
         while self.start < min(len(rows), at + _STACKED_ROWS) and self._is_heading(rows[self.start], first):
             self.start += 1
@@ -106,7 +114,7 @@ class _Sheet:
         label = row[date_place] if date_place < len(row) else ""
         if self.kind.name == "facts" or re.search(r"\d", label) or sum(map(bool, row)) < 1 + (not is_known(label)):
             return False
-        return is_known(label) and word(label) not in ranks("date") or not any(map(is_figure, row))
+        return (is_known(label) and word(label) not in ranks("date")) or not any(map(is_figure, row))
 
     def has_one_subject(self) -> bool:
         """Whether the headers are those of one instrument's figures: Open, High, Close."""
@@ -115,8 +123,7 @@ class _Sheet:
         if any(map(is_adjusted, headers)) or self.options.columns.keys() & set(value_columns(self.kind)):
             return True
         known = sum(is_known(cell) and not is_remark(cell) for cell in headers)
-        # VOL and LAST are tickers too, when they stand among many others.
-        return any(len(cell) > 4 for cell in named) or (self.kind.name != "facts" and known > len(headers) / 2)
+        return not all(map(_may_be_ticker, named)) or (self.kind.name != "facts" and known > len(headers) / 2)
 
     def plain(self) -> list[_Series]:
         """One column a series."""
@@ -157,7 +164,9 @@ class _Sheet:
                 return None
         series = [self._series(row, first[key], self._best(key[0], claimed)) for key, claimed in claims.items()]
         main = value_columns(self.kind)[0]
-        return series if any(main in one.places for one in series) or not any(map(is_adjusted, figures)) else None
+        if any(map(is_adjusted, figures)) and not any(main in one.places for one in series):
+            self.found.faults.append(ONLY_ADJUSTED)
+        return series
 
     def _best(self, name: str, claimed: dict[str, list[tuple[int, int]]]) -> dict[str, int]:
         for column, claims in claimed.items():
@@ -186,9 +195,9 @@ class _Sheet:
             parts = [re.fullmatch(pattern, cell[:100]) for cell in self.header]
             row, figures = ([part[group] if part else "" for part in parts] for group in ("name", "figure"))
             whole = self._figure_count(self.header) or any(map(is_known, row))
-            if not whole and all(parts[p] or not self.header[p] for p in self.places):
-                if self.kind.name == "prices" and self._figure_count(figures) * 2 > len(self.places):
-                    return row, figures
+            fits = not whole and all(parts[place] or not self.header[place] for place in self.places)
+            if fits and self.kind.name == "prices" and self._figure_count(figures) * 2 > len(self.places):
+                return row, figures
         return None
 
     def _rank(self, row: Sequence[str]) -> int | None:

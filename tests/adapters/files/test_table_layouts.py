@@ -1,0 +1,201 @@
+import pytest
+
+from indexledger.adapters.files import read_cells
+from indexledger.domain.errors import Refused
+from indexledger.domain.inputs import KINDS
+from support.input_files import lines, read, refusal
+
+BOTH = ["2024-01-15 A 1.5 10", "2024-01-15 B 2.5 20"]
+SIX = (
+    "ISIN;CH0009980894;CH0000222130\nSYMBOL;SMI;SMIC\nNAME;SMI PR;SMI TR\nINDEX TYPE;Price;Total Return\n"
+    "DATE;Close;Close\n15.01.2024;100.5;200.5\n"
+)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Price,Close,Close,Adj Close,Adj Close,Volume,Volume\nTicker,A,B,A,B,A,B\nDate,,,,,,\n"
+        "2024-01-15,1.5,2.5,1,2,10,20",
+        "Ticker,A,A,B,B\nPrice,Close,Volume,Close,Volume\nDate,,,,\n2024-01-15,1.5,10,2.5,20",
+        ",Close,Close,Volume,Volume\n,A,B,A,B\nDate,,,,\n2024-01-15,1.5,2.5,10,20",
+        "Start Date,1/15/2024\nEnd Date,1/15/2024\n\n,A,,B,\n,Last Price,Volume,Last Price,Volume\n"
+        "Dates,PX_LAST,PX_VOLUME,PX_LAST,PX_VOLUME\n1/15/2024,1.5,10,2.5,20",
+        "A,,,,B,,\nDate,PX_LAST,PX_VOLUME,,Date,PX_LAST,PX_VOLUME\n2024-01-15,1.5,10,,2024-01-15,2.5,20",
+        "Index,A.Open,A.Close,A.Volume,B.Open,B.Close,B.Volume\n2024-01-15,1,1.5,10,2,2.5,20",
+        "Date,Close_A,Close_B,Volume_A,Volume_B\n2024-01-15,1.5,2.5,10,20",
+        ",date,instrument,close,volume\n0,2024-01-15,A,1.5,10\n1,2024-01-15,B,2.5,20",
+        "sep=;\nDate;Ticker;Last;Close;Volume\n;;EUR;EUR;\n2024-01-15;A;9;1,5;10\n2024-01-15;B;9;2,5;20\nTotal;;;4;30",
+        "#date,instrument,close,volume\n2024-01-15,A,1.5,10\n# checked\n"
+        "#date,instrument,close,volume\n2024-01-15,B,2.5,20",
+        "date,instrument,close,volume\n2024-01-15,A,1.5,10\n\ufeffdate,instrument,close,volume\n2024-01-15,B,2.5,20",
+        'date,instrument,note,close,volume\n2024-01-15,A,"two\nlines",1.5,10\n2024-01-15, "B",,2.5,20',
+    ],
+)
+def test_layouts_of_vendors_and_libraries(content):
+    assert lines("prices", content) == BOTH
+
+
+def test_rows_of_names_give_aliases_and_any_of_them_picks():
+    assert read("prices", SIX).aliases == {"SMI": ["CH0009980894", "SMI PR"], "SMIC": ["CH0000222130", "SMI TR"]}
+    assert lines("prices", SIX, instrument="SMIC") == ["2024-01-15 SMIC 200.5"]
+    assert lines("prices", SIX, instrument="CH0009980894") == ["2024-01-15 CH0009980894 100.5"]
+    assert "SMI, SMIC" in refusal("prices", SIX, instrument="SLI")
+    assert read("prices", "date,isin,ticker,close\n2024-01-15,CH0038863350,NESN,1\n").aliases == {
+        "NESN": ["CH0038863350"]
+    }
+
+
+def test_dates_of_their_own_for_each_instrument():
+    content = "A,,B,\nDate,Close,Date,Close\n2024-01-15,1,2024-01-16,2\n2024-01-16,3,,\n"
+    assert lines("prices", content) == ["2024-01-15 A 1", "2024-01-16 A 3", "2024-01-16 B 2"]
+
+
+def test_the_adjusted_close_is_never_taken():
+    assert lines("prices", "Date,Adj Close,Close\n2024-01-15,1,2\n", instrument="A") == ["2024-01-15 A 2"]
+    for header in ("Adj Close", "Close (adj.)", "adjusted_close"):
+        assert "adjusted close" in refusal("prices", f"Date,{header},Volume\n2024-01-15,1,2\n", instrument="A")
+    assert "adjusted" in refusal("prices", "Date,A.Adjusted,B.Adjusted\n2024-01-15,1,2\n")
+
+
+def test_tickers_that_are_also_column_names():
+    assert len(lines("prices", "Date,LOW,OPEN,ID,VOL,AAPL,MSFT,HD,KO,PG\n2024-01-15,1,2,3,4,5,6,7,8,9\n")) == 9
+
+
+def test_an_instrument_is_named_or_picked():
+    assert "--instrument" in refusal("prices", "Date,Close\n2024-01-15,1\n")
+    assert lines("prices", "Date,VIX Index\n2024-01-15,1\n", instrument="VIX") == ["2024-01-15 VIX 1"]
+    long = "date,instrument,close\n01/02/2024,A,1\n13/02/2024,B,oops\n"
+    assert lines("prices", long, instrument="A") == ["2024-02-01 A 1"]
+    assert "It has: A, B" in refusal("prices", long, instrument="C")
+
+
+def test_options_map_and_give_columns():
+    assert "--column close=HEADER" in refusal("prices", "date,instrument,Fixkurs,volume\n2024-01-15,A,1,2\n")
+    assert lines("prices", "T,W,F\n2024-01-15,A,1\n", columns={"instrument": "W", "close": "f"}) == ["2024-01-15 A 1"]
+    assert lines("instruments", "Ticker\nA\n", constants={"currency": "eur"}) == ["A EUR"]
+    assert "its own `currency`" in refusal("instruments", "Ticker,ccy\nA,CHF\n", constants={"currency": "EUR"})
+    assert "Did you mean close?" in refusal("prices", "date,A\n2024-01-15,1\n", columns={"clsoe": "A"})
+    assert "could each be `close`" in refusal("prices", "date,instrument,Kurs,Preis\n2024-01-15,A,1,2\n")
+    assert "needs `amount`" in refusal("actions", "ex_date,ticker,kind,Dividend %\n2024-01-15,A,dividend,3\n")
+    (warning,) = read("shares", "date,instrument,shares,free_flaot\n2024-01-15,A,1,0.5\n").warnings
+    assert "If it is `free_float`" in warning
+
+
+def test_a_wide_table_holds_what_its_name_says():
+    content = "Date,A\n2024-01-15,7\n"
+    assert lines("prices", content, name="sx5e_volume.csv") == ["2024-01-15 A _ 7"]
+    assert lines("prices", content, name="volvo.csv") == ["2024-01-15 A 7"]
+    assert lines("prices", content, field="turnover") == ["2024-01-15 A _ _ 7"]
+
+
+def test_exchange_rates():
+    ecb = read("fx", "Date,USD,CYP,\n2024-01-15,1.0945,N/A,\n", name="eurofxref.csv")
+    assert ecb.rows == [("2024-01-15", "EUR", "USD", "1.0945")]
+    assert ecb.warnings == ["eurofxref.csv, line 2: skipped for want of a `rate`."]
+    assert "--set base" in read("fx", "Date,USD\n2024-01-15,0.85\n").warnings[0]
+    assert "--set base" in refusal("fx", "Date,USD,EUR\n2024-01-15,0.85,0.93\n")
+    expected = ["2024-01-15 USD CHF 0.85"]
+    assert lines("fx", "Date,USD,CHF\n2024-01-15,0.85,1\n", constants={"quote": "CHF"}) == expected
+    assert lines("fx", "Date,USD/CHF,EURCHF=X\n2024-01-15,0.85,0.93\n", instrument="USDCHF") == expected
+    assert lines("fx", "Date,Pair,Rate\n2024-01-15,USDCHF,0.85\n") == expected
+    assert lines("fx", "Date,Open,Close\n2024-01-15,1,0.85\n", instrument="USD/CHF") == expected
+    assert "not exactly one" in refusal("fx", "Date,USDCHF\n2024-01-15,0.85\n", instrument="CHFUSD")
+
+
+def test_other_kinds_may_be_wide():
+    assert lines("levels", "Date,PR,NTR\n2024-01-15,1,2\n") == ["2024-01-15 PR 1", "2024-01-15 NTR 2"]
+    assert lines("levels", "Date,Open,Close\n2024-01-15,1,2\n") == ["2024-01-15 _ 2"]
+    facts = "date,instrument,Net Debt,pool\n2024-01-15,A,5,yes\n"
+    assert lines("facts", facts) == ["2024-01-15 A net_debt 5", "2024-01-15 A pool true"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [
+        ("C3.csv", "ex_date,instrument,kind,amount,price\n2024-01-15,A,dividend,1,", "actions"),
+        ("share_prices.csv", "Date,A,B\n2024-01-15,1,2", "prices"),
+        ("fx_rates.csv", "Date,EURUSD\n2024-01-15,1.1", "fx"),
+        ("a.csv", "Date,USD,JPY\n2024-01-15,1.1,160", "fx"),
+        ("a.csv", "Date,EURIBOR3M\n2024-01-15,3.9", "rates"),
+        ("a.csv", "Date,2024-03,2024-06\n2024-01-15,1,2", "settlements"),
+        ("a.csv", "date,instrument,price,currency\n2024-01-15,A,1,EUR", "prices"),
+        ("a.csv", "time,instrument,price\n2024-01-15T09:00:00Z,A,1", "ticks"),
+        ("a.csv", "Ticker,Name,Currency\nA,Alpha,EUR", "instruments"),
+        ("a.csv", "date,country,rate_pct\n2024-01-15,CH,35", "taxes"),
+        ("a.csv", "date,instrument,shares\n2024-01-15,A,5", "shares"),
+    ],
+)
+def test_the_kind_comes_from_the_name_or_the_columns(name, content, kind):
+    assert read(None, content, name=name).kind.name == kind
+
+
+@pytest.mark.parametrize("content", ["a,b\n1,2\n", "date,series,level\n2024-01-15,PR,100\n"])
+def test_a_file_of_no_kind_is_refused(content):
+    assert "import KIND" in refusal(None, content)
+
+
+def test_a_repeated_row_counts_once_and_a_conflict_names_both_lines():
+    prices = "date,instrument,close\n2024-01-15,A,1.50\n2024-01-12,A,2\n15.01.2024,A,{}\n"
+    assert lines("prices", prices.format("1.5")) == ["2024-01-12 A 2", "2024-01-15 A 1.5"]
+    assert "line 4: 2024-01-15 A has close 1.6, but 1.5 on line 2" in refusal("prices", prices.format("1.6"))
+    rates = prices.replace("instrument,close", "name,rate_pct")
+    assert len(lines("rates", rates.format("1.5"))) == 2
+    assert "line 4: 2024-01-15 A has rate_pct 1.6, but 1.5 on line 2" in refusal("rates", rates.format("1.6"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ("2024-01-15,A,102,5", "more cells than the header"),
+        ('2024-01-15,"A,1\n2024-01-16,A,1', "quote"),
+        ('2024-01-15,"A,1\n2024-01-16,A",1', "quote"),
+        ("Second half\n2024-01-16,A,1", "not a row of data"),
+        ("2024-01-15,,1", "`instrument` is blank"),
+        (",TOTAL,1", "`date` is blank"),
+    ],
+)
+def test_no_row_is_lost_or_shifted_silently(rows, said):
+    message = refusal("prices", f"date,instrument,close\n2024-01-12,A,1\n{rows}\n")
+    assert message.startswith("data.csv, line 3")
+    assert said in message
+
+
+def test_a_short_row_of_figures_is_reported():
+    assert "line 3: the row has fewer cells" in read("prices", "date,A,B\n2024-01-12,1,2\n2024-01-15,2").warnings[0]
+    assert not read("actions", "ex_date,instrument,kind,amount,currency\n2024-01-15,A,dividend,1").warnings
+
+
+def test_all_problems_come_at_once_up_to_fifty():
+    body = "".join(f"2024-01-15,S{at},split,1\n" for at in range(60))
+    message = refusal("actions", "ex_date,instrument,kind,amount\n" + body).splitlines()
+    assert message[0].startswith("data.csv, line 2: a split needs `new`")
+    assert (len(message), message[-1]) == (51, "data.csv: and 10 more.")
+
+
+def test_a_file_without_rows_is_read_with_a_warning():
+    for kind in ("actions", "prices", "facts", "ticks", "fx"):
+        assert read(kind, ",".join(KINDS[kind].names)).warnings == [f"data.csv has no rows of {kind}."]
+    assert "is empty" in refusal("prices", "\n\n")
+
+
+def test_void_rows_need_only_their_keys():
+    actions = "ex_date,instrument,kind,amount,void\n2024-01-15,A,dividend,,x\n2024-01-15,B,dividend,2,\n"
+    file = read("actions", actions, voids="column")
+    assert ([row[1] for row in file.rows], file.voids) == (["B"], [("2024-01-15", "A", "dividend", *[None] * 7)])
+    assert "only a correction" in refusal("actions", actions)
+    void = [("2024-01-15", "A", None, None, None)]
+    assert read("prices", "date,instrument\n2024-01-15,A\n", voids="all").voids == void
+    assert read("prices", "date,A,B\n2024-01-15,5,N/A\n", voids="all").voids == void
+    prices = "date,instrument,close,void\n2024-01-15,A,wrong,yes\n2024-01-15,{},2,no\n"
+    assert read("prices", prices.format("B"), voids="column").voids == void
+    assert "also voided" in refusal("prices", prices.format("A"), voids="column")
+
+
+def test_one_row_given_as_options():
+    cells = {"date": "15.01.2024", "instrument": "A", "close": "104,62"}
+    assert next(read_cells(KINDS["prices"], cells).prices.rows())[0] == ("2024-01-15", "A", "104.62", None, None)
+    assert read_cells(KINDS["prices"], cells, void=True).voids == [("2024-01-15", "A", None, None, None)]
+    for wrong, said in (({"close": ""}, "needs close"), ({"close": "n/a"}, "lacks"), ({"kurs": "1"}, "not a column")):
+        with pytest.raises(Refused, match=said):
+            read_cells(KINDS["prices"], cells | wrong)
