@@ -60,20 +60,31 @@ class Draft:
 
 def drafts(store: Store, index_id: str | None, actor: str) -> list[Draft]:
     """Of one index, or of all."""
-    indices = [store.load(index_id)] if index_id else store.load_all()
-    if not indices:
+    with store.one_moment():
+        return [Draft(store, index, actor) for index in ([store.load(index_id)] if index_id else all_indices(store))]
+
+
+def all_indices(store: Store) -> list[Index]:
+    if not (indices := store.load_all()):
         raise NotFound("The ledger has no index yet. Create one first: indexledger create RULEBOOK")
-    return [Draft(store, index, actor) for index in indices]
+    return indices
 
 
 def commit(
-    store: Store, written: Iterable[Draft], documents: Sequence[Document] = (), read: Iterable[Index] = ()
+    store: Store,
+    written: Iterable[Draft],
+    documents: Sequence[Document] = (),
+    read: Iterable[Index] = (),
+    attachments: Sequence[Document] = (),
 ) -> None:
-    """`read` are indices that the drafts rest on, and that must not have moved meanwhile."""
+    """`read` are indices that the drafts rest on, and that must not have moved meanwhile.
+
+    `attachments` are records in themselves, so they are kept whatever the setting says about `documents`.
+    """
     changes = {index.index_id: Change(index) for index in read}
     changes |= {draft.id: Change(draft.index, draft.fold_states) for draft in written if draft.index.pending}
     if any(change.index.pending for change in changes.values()):
-        store.commit(list(changes.values()), documents if keeps_files(store) else ())
+        store.commit(list(changes.values()), [*(documents if keeps_files(store) else ()), *attachments])
 
 
 def keeps_files(store: Store) -> bool:

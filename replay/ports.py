@@ -1,6 +1,7 @@
 """What the use cases need from the world."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Protocol, TypeVar
@@ -57,6 +58,9 @@ class EventFilter:
 class Store(Protocol):
     def now(self) -> datetime:
         """The ledger's own clock, in UTC."""
+
+    def one_moment(self) -> AbstractContextManager[object]:
+        """The reads inside it see the ledger as it was at one moment, and cost less. Nothing is committed there."""
 
     def setting(self, name: str) -> str | None: ...
 
@@ -119,7 +123,10 @@ T = TypeVar("T")
 
 class Workers(Protocol):
     def __call__(self, store: Store, task: Callable[[Store, str], T], index_ids: Sequence[str]) -> Iterator[T]:
-        """Runs a task for each index, in any order and any process. The task and its result can be pickled."""
+        """A task's result for each index, in their order.
+
+        The task may run in any process, and more than once, so it only reads. It and its result can be pickled.
+        """
 
 
 def in_turn(store: Store, task: Callable[[Store, str], T], index_ids: Sequence[str]) -> Iterator[T]:

@@ -1,21 +1,22 @@
 """Publishing: run the reviews that are due, calculate the days since the last publication, and record both."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import partial
+from traceback import format_exc
 
 from ..domain.calendars import DAY
-from ..domain.errors import LedgerError, Refused, Waiting
+from ..domain.errors import Conflict, Damaged, LedgerError, Refused, Waiting
 from ..domain.events import PublishedDay
 from ..domain.index import Index
 from ..projections.reviews.review import Reviewed
 from .baskets import record_baskets
 from .create import extend_calendars
-from .draft import Draft, commit, drafts, writes
+from .draft import Draft, all_indices, reads, writes
 from .gate import Gate, held_by
-from .ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
+from .ports import CalendarSource, Change, Progress, Store, Workers, in_turn, no_progress
 from .published import for_publication, record_levels
 from .results import Cell, Report, Table, at_most, counted
 
@@ -29,7 +30,13 @@ class Outcome:
     levels: str = ""
     waits_for: Sequence[str] = ()
     warnings: list[str] = field(default_factory=list)
-    error: LedgerError | None = None
+    error: Exception | None = None
+    # What is still to be committed, with the baskets that must not have moved meanwhile.
+    changes: Sequence[Change] = ()
+
+
+Task = Callable[[Store, str], Outcome]
+_EVENTS_A_COMMIT = 50
 
 
 def publish(
@@ -46,24 +53,33 @@ def publish(
     """The named indices and those that they hold, or all. One index's failure does not stop the others."""
     waves, outcomes = _waves(store, index_ids), []
     total = sum(map(len, waves))
-    task = partial(_outcome, calendars=calendars, through=through, actor=actor, dry_run=dry_run)
-    for wave in waves:
-        for outcome in workers(
-            store, partial(task, progress=progress) if len(wave) == 1 and workers is in_turn else task, wave
-        ):
-            outcomes.append(outcome)
-            if total > 1:
-                progress("Publishing indices", len(outcomes), total)
+    draft = partial(draft_publication, calendars=calendars, through=through, actor=actor, dry_run=dry_run)
+    try:
+        for wave in waves:
+            # A lone index stays in this process, where its days can be shown.
+            run, task = (in_turn, partial(draft, progress=progress)) if len(wave) == 1 else (workers, draft)
+            for batch in _batches(run(store, partial(_apart, task), wave)):
+                for outcome in _committed(store, batch, task):
+                    outcomes.append(outcome)
+                    if total > 1:
+                        progress("Publishing indices", len(outcomes), total)
+    except Refused as refusal:
+        raise type(refusal)(*refusal.problems, *_done_so_far(outcomes, total, dry_run)) from None
     if failed := [outcome for outcome in outcomes if outcome.error]:
-        problems = [f"{outcome.index}: {outcome.error}" for outcome in failed]
-        others = [f"The other indices were published: {total - len(failed)} of {total}."] if len(failed) < total else []
-        raise type(failed[0].error or Refused())(*at_most(problems), *others)
+        problems = [*at_most([f"{o.index}: {o.error}" for o in failed]), *_done_so_far(outcomes, total, dry_run)]
+        bug = next((o.error for o in failed if not isinstance(o.error, LedgerError)), None)
+        raise RuntimeError("\n".join(problems)) if bug else type(failed[0].error or Refused())(*problems)
     return _report(sorted(outcomes, key=lambda outcome: outcome.index), dry_run)
+
+
+def _done_so_far(outcomes: Sequence[Outcome], total: int, dry_run: bool) -> list[str]:
+    done = sum(bool(outcome.days) and not outcome.error for outcome in outcomes)
+    return [f"Other indices were published, and stay so: {done} of {total}."] if done and not dry_run else []
 
 
 def _waves(store: Store, index_ids: Sequence[str]) -> list[list[str]]:
     """Each index comes in a later wave than those that it holds."""
-    indices = [store.load(index_id) for index_id in index_ids] or [draft.index for draft in drafts(store, None, "")]
+    indices = [store.load(index_id) for index_id in index_ids] or all_indices(store)
     children = {index.index_id: set(index.rulebook.children) for index in indices}
     while missing := set().union(*children.values()) - children.keys():
         children |= {index_id: set(store.load(index_id).rulebook.children) for index_id in missing}
@@ -74,7 +90,53 @@ def _waves(store: Store, index_ids: Sequence[str]) -> list[list[str]]:
     return waves
 
 
-def _outcome(
+def _apart(task: Task, store: Store, index_id: str) -> Outcome:
+    """A failure, even a bug, becomes this index's outcome."""
+    try:
+        return task(store, index_id)
+    except LedgerError as error:
+        return Outcome(index_id, error=error)
+    except Exception:
+        return Outcome(index_id, error=RuntimeError(f"indexledger has a bug. Please report it.\n{format_exc()}"))
+
+
+def _batches(outcomes: Iterable[Outcome]) -> Iterator[list[Outcome]]:
+    """Small publications share a transaction. One that rests on other indices ends its batch: see `_commit`."""
+    batch, events = [], 0
+    for outcome in outcomes:
+        batch.append(outcome)
+        events += sum(len(change.index.pending) for change in outcome.changes) or 1
+        if events >= _EVENTS_A_COMMIT or len(outcome.changes) > 1:
+            yield batch
+            batch, events = [], 0
+    yield batch
+
+
+def _committed(store: Store, batch: Sequence[Outcome], task: Task) -> Iterable[Outcome]:
+    """If one index stands in the way, each is drafted again by itself. A failure of the database ends the work."""
+    try:
+        _commit(store, batch)
+    except (Conflict, Damaged):
+        again = partial(_apart, writes(partial(_alone, task)), store)
+        return (again(outcome.index) if outcome.changes else outcome for outcome in batch)
+    return batch
+
+
+def _alone(task: Task, store: Store, index_id: str) -> Outcome:
+    _commit(store, [outcome := task(store, index_id)])
+    return outcome
+
+
+def _commit(store: Store, batch: Sequence[Outcome]) -> None:
+    """No index may come twice, as a basket would that two of the batch hold."""
+    if changes := [change for outcome in batch for change in outcome.changes]:
+        store.commit(changes)
+    for outcome in batch:
+        outcome.changes = ()
+
+
+@reads
+def draft_publication(
     store: Store,
     index_id: str,
     *,
@@ -84,26 +146,17 @@ def _outcome(
     dry_run: bool,
     progress: Progress = no_progress,
 ) -> Outcome:
-    try:
-        return publish_index(store, calendars, index_id, through, actor, dry_run=dry_run, progress=progress)
-    except LedgerError as error:
-        return Outcome(index_id, error=error)
+    """Only reads, so any process can do it, and do it twice."""
+    with store.one_moment():
+        draft = Draft(store, store.load(index_id), actor)
+        return _drafted(store, calendars, draft, through, dry_run, progress)
 
 
-@writes
-def publish_index(
-    store: Store,
-    calendars: CalendarSource,
-    index_id: str,
-    through: date | None,
-    actor: str,
-    *,
-    dry_run: bool = False,
-    progress: Progress = no_progress,
+def _drafted(
+    store: Store, calendars: CalendarSource, draft: Draft, through: date | None, dry_run: bool, progress: Progress
 ) -> Outcome:
-    draft = Draft(store, store.load(index_id), actor)
     children = [store.load(child) for child in draft.index.rulebook.children]
-    outcome = Outcome(index_id, draft.index.state.published_through)
+    outcome = Outcome(draft.id, draft.index.state.published_through)
     days: list[PublishedDay] = []
     reviews: list[Reviewed] = []
     try:
@@ -123,7 +176,7 @@ def publish_index(
         _describe(outcome, draft, days, len(reviews))
         if not dry_run:
             draft.refresh_fold_states()
-            commit(store, [draft], read=children)
+            outcome.changes = [Change(draft.index, draft.fold_states), *map(Change, children)]
     return outcome
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, false, func, literal_column, select
 
+from ...domain.calendars import month_end, month_of
 from ...domain.errors import Damaged
 from ...domain.events import Event
 from ...domain.index import aggregate_id
@@ -16,6 +17,7 @@ from ...replay.ports import EventFilter
 from .sql.database import Database
 from .sql.failures import VERIFY
 from .sql.schema import catalogue, events, ledger, storable
+from .tally import Entry, Tally
 
 COLUMNS = tuple(catalogue.c.keys())
 _PAGE = 200
@@ -25,6 +27,9 @@ _C = catalogue.c
 _WITHIN_CUT = _C.version + literal_column("0") <= bindparam("version")
 _CATALOGUED = select(catalogue, events.c.state).outerjoin_from(catalogue, events, events.c.id == _C.position)
 _LAST_POSITIONS = select(*(select(func.max(c)).scalar_subquery() for c in (_C.position, ledger.c.last_position)))
+_VERSION = select(_C.version).where(_C.index_id == bindparam("index")).limit(1)
+_AT_TIME = _VERSION.where(_C.time <= bindparam("at")).order_by(_C.time.desc(), _C.version.desc())
+_AT_POSITION = _VERSION.where(_C.position <= bindparam("at")).order_by(_C.position.desc())
 _STORED = (
     select(catalogue, events.c.state, events.c.id, events.c.originator_version, events.c.topic.label("stored_topic"))
     .outerjoin_from(events, catalogue, events.c.id == _C.position)
@@ -48,6 +53,17 @@ def add(connection: Connection, placed: Iterable[tuple[Record, int]]) -> None:
         connection.execute(catalogue.insert(), rows)
 
 
+def tally_entry(record: Record) -> Entry:
+    header = record.header
+    return Entry(header.version, header.topic, header.subject, _day(header.first_day), _day(header.last_day))
+
+
+def tally_of(connection: Connection, index_id: str) -> Tally:
+    """Counted afresh from the catalogue."""
+    query = select(*(_C[name] for name in Entry._fields)).where(_C.index_id == index_id).order_by(_C.position)
+    return Tally().add(map(Entry._make, connection.execute(query)))
+
+
 def stored_pages(database: Database, index_id: str, after: int | None = None) -> Iterator[Sequence[Row[Any]]]:
     """A stream's rows by version, each beside its entry if it has one. No transaction stays open between pages."""
     while True:
@@ -65,6 +81,9 @@ class SqlStream:
     database: Database = field(repr=False)
     index_id: str
     version: int
+    # Of the stream as it was when it was opened, whatever cut has been made since.
+    tally: Tally = field(repr=False, compare=False)
+    tallied_version: int = field(compare=False)
 
     def until(self, version: int) -> "SqlStream":
         return replace(self, version=max(0, min(version, self.version)))
@@ -85,33 +104,62 @@ class SqlStream:
         first: date | None = None,
         last: date | None = None,
     ) -> list[Record]:
-        if not storable(subject or ""):
-            return []
-        query = _selection(by_subject=subject is not None, by_day=bool(first or last))
-        values = {"index": self.index_id, "version": self.version, "subject": subject}
-        values |= {"first": _day(first or date.min), "last": _day(last or date.max)}
-        with self.database.transaction() as connection:
-            topics = dict.fromkeys(kind.topic for kind in kinds)
-            rows = [row for topic in topics for row in connection.execute(query, {**values, "topic": topic})]
-        return sorted(map(_checked, rows), key=lambda record: record.header.version)
+        found: list[Record] = []
+        for topic in dict.fromkeys(kind.topic for kind in kinds):
+            if due := self.tally.events(topic, subject, first, last):
+                query = _selection(by_subject=subject is not None, by_day=bool(first or last))
+                with self.database.transaction() as connection:
+                    rows = connection.execute(query, self._values(topic, subject, first, last)).all()
+                    if len(rows) != due:
+                        self._check_count(connection, topic, subject, first, last)
+                found += map(_checked, rows)
+        return sorted(found, key=lambda record: record.header.version)
 
     def span(self, kind: type[Event], subject: str) -> tuple[date, date] | None:
-        if not storable(subject):
+        if not (count := self.tally.of(kind.topic, subject)) or not count.span:
             return None
-        values = {"index": self.index_id, "version": self.version, "topic": kind.topic, "subject": subject}
+        if count.last_version <= self.version:
+            return date.fromisoformat(count.span[0]), date.fromisoformat(count.span[1])
+        values = self._values(kind.topic, subject, None, None)
         with self.database.transaction() as connection:
-            rows = [row for query in _extremes() for row in connection.execute(query, values)]
-        headers = [_checked(row).header for row in rows]
+            headers = [_checked(row).header for query in _extremes() for row in connection.execute(query, values)]
+            # An entry lost beyond either end would have shortened the span.
+            ends = [(None, headers[0].first_day), (headers[-1].first_day, None)] if headers else [(None, None)]
+            for first, last in ends:
+                self._check_count(connection, kind.topic, subject, first, last)
         days = [day for header in headers for day in (header.first_day, header.last_day) if day]
         return (min(days), max(days)) if days else None
+
+    def _values(self, topic: str, subject: str | None, first: date | None, last: date | None) -> dict[str, object]:
+        days = {"first": _day(first or date.min), "last": _day(last or date.max)}
+        return {"index": self.index_id, "version": self.version, "topic": topic, "subject": subject, **days}
+
+    def _check_count(
+        self, connection: Connection, topic: str, subject: str | None, first: date | None, last: date | None
+    ) -> None:
+        """Over whole months and the whole stream, as the tally counts."""
+        values = self._values(topic, subject, first and month_of(first), last and month_end(last))
+        query = _counting(by_subject=subject is not None, by_day=bool(first or last))
+        listed = connection.scalar(query, {**values, "version": self.tallied_version})
+        if listed != (due := self.tally.events(topic, subject, first, last)):
+            raise Damaged(f"{self.index_id}: its catalogue lists {listed} {topic} events where {due} are due. {VERIFY}")
+
+
+def _narrowed(query: Select[Any], by_subject: bool, by_day: bool) -> Select[Any]:
+    query = query.where(_C.index_id == bindparam("index"), _C.topic == bindparam("topic"), _WITHIN_CUT)
+    if by_subject:
+        query = query.where(_C.subject == bindparam("subject"))
+    return query.where(_C.first_day >= bindparam("first"), _C.first_day <= bindparam("last")) if by_day else query
+
+
+@cache
+def _counting(*, by_subject: bool, by_day: bool) -> Select[Any]:
+    return _narrowed(select(func.count()), by_subject, by_day)
 
 
 @cache
 def _selection(*, by_subject: bool, by_day: bool) -> Select[Any]:
-    query = _CATALOGUED.where(_C.index_id == bindparam("index"), _C.topic == bindparam("topic"), _WITHIN_CUT)
-    if by_subject:
-        query = query.where(_C.subject == bindparam("subject"))
-    return query.where(_C.first_day >= bindparam("first"), _C.first_day <= bindparam("last")) if by_day else query
+    return _narrowed(_CATALOGUED, by_subject, by_day)
 
 
 @cache
@@ -125,12 +173,8 @@ def _extremes() -> tuple[Select[Any], Select[Any]]:
 
 
 def version_at(connection: Connection, index_id: str, known_at: int | datetime) -> int:
-    query = select(_C.version).where(_C.index_id == index_id).limit(1)
-    if isinstance(known_at, datetime):
-        query = query.where(_C.time <= _moment(known_at)).order_by(_C.time.desc(), _C.version.desc())
-    else:
-        query = query.where(_C.position <= _position(known_at)).order_by(_C.position.desc())
-    return connection.scalar(query) or 0
+    query, at = (_AT_TIME, _moment(known_at)) if isinstance(known_at, datetime) else (_AT_POSITION, _position(known_at))
+    return connection.scalar(query, {"index": index_id, "at": at}) or 0
 
 
 def search(database: Database, wanted: EventFilter) -> Iterator[Record]:

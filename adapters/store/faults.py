@@ -12,7 +12,7 @@ from ...domain.index import Index, aggregate_id
 from ...domain.record import Record
 from . import documents, fold_states, stored
 from .application import read_snapshot
-from .catalogue import COLUMNS, entry, stored_pages
+from .catalogue import COLUMNS, entry, stored_pages, tally_of
 from .sql import guards, schema
 from .sql.database import Database
 from .sql.failures import REBUILD, RESTORE
@@ -28,9 +28,9 @@ def cache_faults(database: Database, index: Index) -> list[str]:
         if lost := _lost_tables(connection):
             return lost
         head = connection.execute(select(heads).where(heads.c.index_id == index.index_id)).first()
+        faults = [*islice(_event_faults(database, index), 1), *_head_faults(connection, index, head)]
         return [
-            *islice(_event_faults(database, index), 1),
-            *_head_faults(connection, index, head),
+            *(faults or _tally_faults(connection, head)),
             *_snapshot_faults(connection, index),
             *fold_states.faults(connection, index.index_id, head.fold_states if head else None),
         ]
@@ -97,6 +97,12 @@ def _head_faults(connection: Connection, index: Index, head: Row[Any] | None) ->
         yield f"{index.index_id}: its events end at version {version}, but its head is at {head.version}. {_EITHER}"
     elif head.hash != last_hash:
         yield f"{index.index_id}, event {version}: its hash is {last_hash}, but the head has {head.hash}. {_EITHER}"
+
+
+def _tally_faults(connection: Connection, head: Row[Any] | None) -> Iterator[str]:
+    """Against the catalogue, once that is known to agree with the events."""
+    if head and head.tally != tally_of(connection, head.index_id).text(head.index_id, head.hash):
+        yield f"{head.index_id}: the tally in its head does not count its events. {REBUILD}"
 
 
 def _snapshot_faults(connection: Connection, index: Index) -> Iterator[str]:

@@ -1,8 +1,9 @@
-"""The head of each stream: its latest version and that event's hash."""
+"""The head of each stream: its latest version, that event's hash, and the tally of its events."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from ...domain.errors import Conflict, Damaged
 from ...domain.index import Index
@@ -10,24 +11,30 @@ from ...domain.record import NO_HASH
 from .sql.failures import VERIFY
 from .sql.ledger_row import read_ledger_row
 from .sql.schema import fold_states, heads, storable
+from .tally import Tally
 
 Head = tuple[int, str]
 UNBEGUN: Head = (0, NO_HASH)
 # Fewer than either database allows in a statement.
 _IDS_AT_ONCE = 30_000
 _HEADS = select(heads.c.index_id, heads.c.version, heads.c.hash)
-_NAMED = _HEADS.where(heads.c.index_id.in_(bindparam("ids", expanding=True)))
+_ONE = select(heads).where(heads.c.index_id == bindparam("index"))
+_NAMED = select(heads).where(heads.c.index_id.in_(bindparam("ids", expanding=True)))
 _MONTHS = select(func.count()).where(fold_states.c.index_id == bindparam("index")).scalar_subquery()
+_DELETE = heads.delete().where(heads.c.index_id == bindparam("index"))
+_INSERT = heads.insert().values(index_id=bindparam("index"), fold_states=_MONTHS)
 
 
 def head_of(index: Index) -> Head:
     return index.version, index.state.hash
 
 
-def read(connection: Connection, index_ids: Sequence[str]) -> dict[str, Head]:
-    ids = list(filter(storable, index_ids))
-    batches = (ids[start : start + _IDS_AT_ONCE] for start in range(0, len(ids), _IDS_AT_ONCE))
-    return {row[0]: (row[1], row[2]) for batch in batches for row in connection.execute(_NAMED, {"ids": batch})}
+def read(connection: Connection, index_id: str) -> Row[Any] | None:
+    return connection.execute(_ONE, {"index": index_id}).first() if storable(index_id) else None
+
+
+def tally_in(row: Row[Any] | None) -> Tally:
+    return Tally.read(row.tally, row.index_id, row.hash) if row else Tally()
 
 
 def read_all(connection: Connection) -> dict[str, Head]:
@@ -39,21 +46,24 @@ def read_all(connection: Connection) -> dict[str, Head]:
     return found
 
 
-def compare(connection: Connection, indices: Sequence[Index]) -> None:
+def compare(connection: Connection, indices: Sequence[Index]) -> dict[str, Row[Any]]:
     """Raises Conflict unless each head is the one that was loaded. The write lock holds it so until `move`."""
-    found = read(connection, [index.index_id for index in indices])
+    ids = [index.index_id for index in indices]
+    batches = (ids[start : start + _IDS_AT_ONCE] for start in range(0, len(ids), _IDS_AT_ONCE))
+    found = {row.index_id: row for batch in batches for row in connection.execute(_NAMED, {"ids": batch})}
     for index in indices:
-        first = index.pending[0].header if index.pending else None
+        first, row = index.pending[0].header if index.pending else None, found.get(index.index_id)
         loaded = (first.version - 1, first.previous) if first else head_of(index)
-        if found.get(index.index_id, UNBEGUN) != loaded:
+        if ((row.version, row.hash) if row else UNBEGUN) != loaded:
             raise Conflict(f"{index.index_id} was changed by another writer meanwhile. Run the command again.")
+    return found
 
 
-def move(connection: Connection, indices: Sequence[Index]) -> None:
+def move(connection: Connection, tallies: Mapping[Index, Tally]) -> None:
     """Sets each head to its aggregate's, once the fold states have been written."""
-    keys = [{"index": index.index_id} for index in indices]
-    connection.execute(heads.delete().where(heads.c.index_id == bindparam("index")), keys)
-    connection.execute(
-        heads.insert().values(index_id=bindparam("index"), fold_states=_MONTHS),
-        [{"index": index.index_id, "version": index.version, "hash": index.state.hash} for index in indices],
-    )
+    rows = [
+        {"index": i.index_id, "version": i.version, "hash": i.state.hash, "tally": tally.text(i.index_id, i.state.hash)}
+        for i, tally in tallies.items()
+    ]
+    connection.execute(_DELETE, [{"index": index.index_id} for index in tallies])
+    connection.execute(_INSERT, rows)

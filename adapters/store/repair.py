@@ -41,7 +41,7 @@ def rebuild(database: Database, application: LedgerApplication, index: Index, fo
             catalogue.add(connection, [(record, record.position) for record in page])
         application.keep_snapshots([index])
         fold_states.replace(connection, [Change(index, folds)])
-        heads.move(connection, [index])
+        heads.move(connection, {index: catalogue.tally_of(connection, index.index_id)})
         guards.install(connection)
 
 

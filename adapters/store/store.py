@@ -5,10 +5,10 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from eventsourcing.persistence import StoredEvent
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Row, select
 
 from ...domain.errors import Damaged, NotFound
 from ...domain.index import Index, aggregate_id
@@ -39,17 +39,18 @@ def open_store(
     except BaseException:
         database.close()
         raise
-    return SqlStore(database, clock or (lambda: datetime.now(UTC)))
+    return SqlStore(database, clock)
 
 
 class SqlStore:
     """Threads may share one. Another process opens its own, from `location`."""
 
-    def __init__(self, database: Database, clock: Callable[[], datetime]) -> None:
+    def __init__(self, database: Database, clock: Callable[[], datetime] | None) -> None:
         self.database = database
         self.location = database.location.address
         self.display = database.location.display
-        self._clock = clock
+        # None for the machine's own.
+        self.clock = clock
         self._application = LedgerApplication(database)
 
     def __enter__(self) -> Self:
@@ -65,6 +66,9 @@ class SqlStore:
         """For an adapter's own tables. `copy_ledger` and `backup` take along those named `indexledger_...`."""
         return self.database.transaction(write)
 
+    def one_moment(self) -> AbstractContextManager[object]:
+        return self.database.transaction()
+
     def setting(self, name: str) -> str | None:
         with self.database.transaction() as connection:
             return read_ledger_row(connection).settings.get(name)
@@ -75,7 +79,7 @@ class SqlStore:
             replace(row, settings={**row.settings, name: value}).write(connection)
 
     def now(self) -> datetime:
-        return self._clock().astimezone(UTC)
+        return self.clock().astimezone(UTC) if self.clock else datetime.now(UTC)
 
     def index_ids(self) -> list[str]:
         with self.database.transaction() as connection:
@@ -86,9 +90,9 @@ class SqlStore:
             head = self._head(connection, index_id)
             for use_snapshot in (True, False):
                 index = self._application.load(index_id, use_snapshot=use_snapshot)
-                if heads.head_of(index) == head:
+                if heads.head_of(index) == (head.version, head.hash):
                     return index
-        raise Damaged(f"{index_id}: its events do not end as its head records, at version {head[0]}. {VERIFY}")
+        raise Damaged(f"{index_id}: its events do not end as its head records, at version {head.version}. {VERIFY}")
 
     def load_all(self) -> list[Index]:
         with self.database.transaction() as connection:
@@ -102,12 +106,13 @@ class SqlStore:
 
     def stream(self, index_id: str, version: int | None = None) -> Stream:
         with self.database.transaction() as connection:
-            latest = catalogue.SqlStream(self.database, index_id, self._catalogued_version(connection, index_id))
+            head = self._catalogued_head(connection, index_id)
+        latest = catalogue.SqlStream(self.database, index_id, head.version, heads.tally_in(head), head.version)
         return latest if version is None else latest.until(version)
 
     def version_at(self, index_id: str, known_at: int | datetime) -> int:
         with self.database.transaction() as connection:
-            self._catalogued_version(connection, index_id)
+            self._catalogued_head(connection, index_id)
             return catalogue.version_at(connection, index_id, known_at)
 
     def search(self, wanted: EventFilter) -> Iterator[Record]:
@@ -118,12 +123,15 @@ class SqlStore:
         assert len({index.index_id for index in indices}) == len(indices), "one change for each index"
         written = [change.index for change in changes if change.index.pending or change.fold_states]
         with self.database.transaction(write=bool(written)) as connection:
-            heads.compare(connection, indices)
+            before = heads.compare(connection, indices)
             if appending := [index for index in indices if index.pending]:
                 self._append(connection, appending, documents)
             if written:
                 folds.replace(connection, changes)
-                heads.move(connection, written)
+                tallies = {index: heads.tally_in(before.get(index.index_id)) for index in written}
+                for index, tally in tallies.items():
+                    tally.add(map(catalogue.tally_entry, index.pending))
+                heads.move(connection, tallies)
 
     def fold_lineages(self, index_id: str, through: date) -> Mapping[date, str]:
         with self.database.transaction() as connection:
@@ -168,8 +176,8 @@ class SqlStore:
         replace(row, last_position=last + len(placed), kept_files=row.kept_files + new_files).write(connection)
         note_growth(connection, last, last + len(placed))
 
-    def _head(self, connection: Connection, index_id: str) -> heads.Head:
-        if head := heads.read(connection, [index_id]).get(index_id):
+    def _head(self, connection: Connection, index_id: str) -> Row[Any]:
+        if head := heads.read(connection, index_id):
             return head
         if storable(index_id) and stored.head(connection, index_id) != heads.UNBEGUN:
             raise Damaged(f"{index_id} has events but no read models. {REBUILD}")
@@ -178,9 +186,9 @@ class SqlStore:
         way_out = f"It holds: {', '.join(ids[:_IDS_NAMED])}{more}." if ids else "Make one with `indexledger create`."
         raise NotFound(f"There is no index {index_id!r} in {self.display}. {way_out}")
 
-    def _catalogued_version(self, connection: Connection, index_id: str) -> int:
-        """The latest version, on which head and catalogue must agree: an emptied catalogue would find nothing."""
-        version, _ = self._head(connection, index_id)
-        if (listed := catalogue.version_at(connection, index_id, catalogue.LAST_POSITION)) != version:
-            raise Damaged(f"{index_id}: its catalogue ends at version {listed}, but its head at {version}. {VERIFY}")
-        return version
+    def _catalogued_head(self, connection: Connection, index_id: str) -> Row[Any]:
+        """Head and catalogue must agree on the latest version: an emptied catalogue would find nothing."""
+        head = self._head(connection, index_id)
+        if (end := catalogue.version_at(connection, index_id, catalogue.LAST_POSITION)) != head.version:
+            raise Damaged(f"{index_id}: its catalogue ends at version {end}, but its head at {head.version}. {VERIFY}")
+        return head

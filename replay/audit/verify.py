@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from ...domain.errors import Damaged, NotFound
+from ...domain.errors import Damaged, LedgerError, NotFound
 from ...domain.events import FileImported, LevelsPublished
 from ...domain.index import Index
 from ...domain.record import Record
@@ -80,6 +80,10 @@ def verify_index(store: Store, index_id: str) -> Verified:
             result.faults += _lost_files(store, stream)
     except Damaged as damage:
         result.faults += damage.problems
+    except LedgerError:
+        raise
+    except Exception as error:  # events that no release wrote can break any assumption; the other indices go on
+        result.faults.append(f"{index_id}: replaying it failed with {error!r}. It is damaged, or that is a bug.")
     return result
 
 

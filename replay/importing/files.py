@@ -42,8 +42,9 @@ def import_files(
     dry_run: bool = False,
     progress: Progress = no_progress,
 ) -> Report:
-    indices = drafts(store, index_id, actor)
-    report, kept = draft_import(store, files, indices, chosen=bool(index_id), dry_run=dry_run, progress=progress)
+    with store.one_moment():
+        indices = drafts(store, index_id, actor)
+        report, kept = draft_import(store, files, indices, chosen=bool(index_id), dry_run=dry_run, progress=progress)
     if not dry_run:
         commit(store, indices, [file.document for file in kept])
     return report

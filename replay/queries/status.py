@@ -9,7 +9,7 @@ from ...projections.dates_ahead import dates_ahead
 from ..create import extend_calendars
 from ..draft import Draft, reads
 from ..ports import CalendarSource, Store
-from ..publish import last_day_with_data, publish_index
+from ..publish import draft_publication, last_day_with_data
 from ..published import standing
 from ..results import Cell, Table
 from .views import check_period
@@ -60,7 +60,8 @@ def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date | N
     if state.published_through and following > (data or date.min) and not is_linked:
         needs = "the baskets' levels" if rules.children else "the closes" if rules.holds_equities else "the settlement"
         return "up to date", f"{needs} of {following}"
-    waits_for = publish_index(store, calendars, draft.id, following, _READER, dry_run=True).waits_for
+    trial = draft_publication(store, draft.id, calendars=calendars, through=following, actor=_READER, dry_run=True)
+    waits_for = trial.waits_for
     return ("waiting", " ".join(waits_for)) if waits_for else ("ready to publish", None)
 
 

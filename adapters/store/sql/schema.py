@@ -129,6 +129,7 @@ heads = Table(
     _column("hash"),
     # How many there are, so that a lost one is noticed.
     _column("fold_states", _INTEGER),
+    _column("tally"),
 )
 snapshots = Table(
     f"{NAME}_snapshots",

@@ -9,7 +9,7 @@ COLUMNS = {
     "indexledger_documents": "sha256 part size position digest compressed",
     "indexledger_events": "id originator_id originator_version topic state",
     "indexledger_fold_states": "index_id month lineage digest compressed",
-    "indexledger_heads": "index_id version hash fold_states",
+    "indexledger_heads": "index_id version hash fold_states tally",
     "indexledger_ledger": "format last_position kept_files settings digest",
     "indexledger_snapshots": "originator_id originator_version topic state",
 }

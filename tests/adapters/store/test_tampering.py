@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from datetime import date
 from hashlib import sha256
 from uuid import UUID
 
@@ -166,6 +167,23 @@ def test_a_lost_event_is_never_passed_over(filled, position):
             list(read())
 
 
+@pytest.mark.parametrize(
+    "change",
+    [None, {"topic": "other"}, {"subject": "fx"}, {"index_id": "beta"}, {"first_day": "2023-01-01"}, {"version": 9}],
+    ids=str,
+)
+def test_a_search_never_passes_over_an_event_whose_catalogue_entry_is_gone_or_edited(filled, change):
+    entry = catalogue.c.position == 4
+    tamper(filled, catalogue.update().where(entry).values(change) if change else catalogue.delete().where(entry))
+    for version in (4, 5):
+        for period in ((), (JANUARY, date(2024, 1, 31)), (date(2024, 1, 2), date(2024, 1, 2))):
+            with pytest.raises(Damaged, match="indexledger verify"):
+                filled.stream("alpha", version).select([ClosesRecorded], "prices", *period)
+    with pytest.raises(Damaged, match="indexledger verify"):
+        filled.stream("alpha", 4).span(ClosesRecorded, "prices")
+    assert filled.stream("alpha").span(ClosesRecorded, "prices") == (JANUARY, FEBRUARY)
+
+
 def test_nothing_is_appended_where_the_last_event_was_lost(filled):
     tamper(filled, events.delete().where(events.c.id == 8))
     with pytest.raises(Damaged, match="8 were recorded"):
@@ -192,7 +210,7 @@ def test_a_document_is_held_to_its_name_and_to_its_event(filled):
 
 def test_a_snapshot_with_a_good_digest_and_a_false_state_is_found(filled):
     index = filled.load("beta")
-    index.state.terminated = JANUARY
+    index.state.published_through = JANUARY
     filled.commit([Change(with_closes(index, 1))])
     assert "differs from a replay" in all_faults(filled)[0]
 

@@ -1,0 +1,25 @@
+"""A helper process. It is sent a ledger's address and a task, then lists of indices, and ends when its input does."""
+
+import pickle
+import sys
+from contextlib import redirect_stdout
+
+from ..store import open_store
+
+
+def serve() -> None:
+    requests, answers = sys.stdin.buffer, sys.stdout.buffer
+    address, task = pickle.load(requests)
+    with open_store(address) as store, redirect_stdout(sys.stderr):
+        # The first answer is empty, and says that the helper is ready.
+        index_ids: list[str] = []
+        while True:
+            answers.write(pickle.dumps([task(store, index_id) for index_id in index_ids]))
+            answers.flush()
+            if not requests.peek(1):  # type: ignore[attr-defined]
+                return
+            index_ids = pickle.load(requests)
+
+
+if __name__ == "__main__":
+    serve()
