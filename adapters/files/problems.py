@@ -42,7 +42,7 @@ class Problems:
         if self.count:
             more = self.count - len(self._listed)
             listed = [text for _, text in sorted(self._listed, key=lambda problem: problem[0])]
-            raise Refused(*listed, *([f"{self.file_name}: and {roughly}{more:,} more."] if more else []))
+            raise Refused(*dict.fromkeys(listed), *([f"{self.file_name}: and {roughly}{more:,} more."] if more else []))
 
 
 def shown(text: str) -> str:

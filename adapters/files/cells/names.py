@@ -86,7 +86,7 @@ def currency_pair(cell: str) -> tuple[str, str] | None:
 
 
 def capitals(cell: str) -> str | None:
-    return name.upper() if (name := text(cell)) else None
+    return unicodedata.normalize("NFKC", name).upper() if (name := text(cell)) else None
 
 
 def snake_case(cell: str) -> str | None:

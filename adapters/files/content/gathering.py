@@ -29,6 +29,8 @@ class Gathered:
         self._lines = bytearray()
         self._seen: dict[str, None] = {}
         self._padding, self._warned_short = 0, False
+        named = (place for place, cell in enumerate(plan.header) if cell.strip())
+        self._width = 1 + max((*named, *plan.panels[0].down.values()), default=0)
         self.figures: dict[str, PriceFigures] = {}
         self.aliases = {name: dict.fromkeys(others) for name, others in plan.aliases.items()}
         self._gather()
@@ -48,10 +50,12 @@ class Gathered:
         sieves = [Sieve(self._kind, plan, panel, self._problems) for panel in plan.panels]
         for block in chain([RowBlock(table.head[plan.start :])], table.rest):
             self._check_padding(block)
+            shifted, data = self._shifted(block), np.zeros(len(block.lines), bool)
             for panel, sieve in zip(plan.panels, sieves, strict=True):
                 down = {column: block.cells([place]) for column, place in panel.down.items()}
-                kept = self._unshifted(block, sieve.data_rows(block, down))
-                self._add(block, panel, self._completed(block, down), kept)
+                data |= (kept := sieve.data_rows(block, down))
+                self._add(block, panel, self._completed(block, down), kept & ~shifted)
+            self._report_uneven(block, shifted & data, data)
             self._problems.refuse_if_countless()
         if footer := [note for sieve in sieves for note in sieve.footer]:
             plan.reading["footer"] = f"from line {footer[0][0]}: {listed(text for _, text in footer[:3])}"
@@ -69,22 +73,21 @@ class Gathered:
         if self._padding > 4 * BLOCK_CELLS:
             raise Refused(f"{self._table.name}: its rows are far shorter than its header. Give each row every cell.")
 
-    def _unshifted(self, block: Block, kept: Mask) -> Mask:
-        plan = self._plan
-        if not self._table.can_shift and not plan.is_wide:
-            return kept
-        named = [place for place, cell in enumerate(plan.header) if cell.strip()]
-        width = len(plan.header) if plan.is_wide else 1 + max((*named, *plan.panels[0].down.values()))
-        # A row of actions or instruments often ends early. Among figures, a lost cell moves all that follow it.
-        short = (block.widths <= max(named, default=0)) & kept
-        if short.any() and (plan.is_wide or self._kind.name == "prices") and not self._warned_short:
-            self._warned_short = True
-            where = f"{self._table.name}, line {block.lines[short][0]}"
-            plan.warnings.append(f"{where}: the row has fewer cells than the header. Its last were taken to be blank.")
-        shifted = block.beyond(width) & kept
+    def _shifted(self, block: Block) -> Mask:
+        if self._plan.is_wide:
+            return block.beyond(len(self._plan.header))
+        # Notes may stand to the right of a table whose cells cannot slip.
+        return block.beyond(self._width) if self._table.can_shift else np.zeros(len(block.lines), bool)
+
+    def _report_uneven(self, block: Block, shifted: Mask, data: Mask) -> None:
         why = "the row has more cells than the header. Put quotes around a cell with a separator in it, or add a header"
         self._problems.add_all(((line, why) for line in block.lines[shifted].tolist()), int(shifted.sum()))
-        return kept & ~shifted
+        # A row of actions or instruments often ends early. Among figures, a lost cell moves all that follow it.
+        short = (block.widths < self._width) & data
+        if short.any() and (self._plan.is_wide or self._kind.name == "prices") and not self._warned_short:
+            self._warned_short = True
+            why = "the row has fewer cells than the header. Its last were taken to be blank"
+            self._plan.warnings.append(f"{self._table.name}, line {block.lines[short][0]}: {why}.")
 
     def _completed(self, block: Block, down: Columns) -> Columns:
         if pairs := down.pop("pair", None):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from ....domain.inputs import InputKind
 from ..cells.dates import has_date_shape, is_date
 from ..cells.words import folded, is_missing, is_missing_figure, trimmed
 from ..formats.table import Block, Cells, Mask, is_blank
+from ..layout.headings import is_figure
 from ..layout.plan import Panel, Plan
 from ..layout.vocabulary import word
-from ..layout.wide import is_figure
 from ..problems import Problems, shown
 
 _FOOTER = re.compile(
@@ -27,7 +28,7 @@ class Sieve:
 
     def __init__(self, kind: InputKind, plan: Plan, panel: Panel, problems: Problems) -> None:
         self._panel, self._problems = panel, problems
-        self._header = [word(cell) for cell in plan.header]
+        self._header = [word(cell) for cell in plan.header[panel.span]]
         self._dated = kind.names[0] if kind.dated and kind.names[0] in panel.down else None
         self._needed = [column.name for column in kind.columns if column.required and column.name in panel.down]
         self.footer: list[tuple[int, str]] = []
@@ -35,8 +36,10 @@ class Sieve:
     def data_rows(self, block: Block, down: dict[str, Cells]) -> Mask:
         kept = np.ones(len(block.lines), bool)
         suspects = np.flatnonzero(self._suspects(down, len(kept)))
-        for at, row in zip(suspects.tolist(), block.rows(suspects) if len(suspects) else (), strict=True):
-            kept[at] = not is_blank(row[self._panel.span]) and self._is_data(row, int(block.lines[at]))
+        for at, row in zip(
+            suspects.tolist(), block.rows(suspects, self._panel.span) if len(suspects) else (), strict=True
+        ):
+            kept[at] = not is_blank(row) and self._is_data(row, int(block.lines[at]))
         last = block.lines[kept][-1] if self.footer and kept.any() else 0
         if len(self.footer) > _FOOTER_ROWS:
             last = self.footer[-1][0] + 1
@@ -51,12 +54,11 @@ class Sieve:
             return down[self._dated].where(lambda text: not has_date_shape(text))
         suspects = np.zeros(length, bool)
         for name in self._needed:
-            header = self._header[self._panel.down[name]]
-            suspects |= down[name].where(lambda text, header=header: _is_odd(text, header))  # type: ignore[misc]
+            suspects |= down[name].where(partial(_is_odd, self._cell(self._header, name)))
         return suspects
 
     def _is_data(self, row: Sequence[str], line: int) -> bool:
-        cells = [trimmed(cell) for cell in row[self._panel.span] if not is_missing(cell) and cell.strip("-=_ ")]
+        cells = [trimmed(cell) for cell in row if not is_missing(cell) and cell.strip("-=_ ")]
         if not cells or (cells[0].startswith("#") and not re.match(r"##+$|#[A-Z/0]+[!?]", cells[0])):
             return False
         if all(word(cell) == name for cell, name in zip(row, self._header, strict=False)) and len(row) > 1:
@@ -79,9 +81,9 @@ class Sieve:
             wordy = ":" in cells[0] or len(cells[0].split()) > 3
             return (announced and (lacking or wordy)) or (wordy and len(cells) == 1)
         if announced:
-            # TOTAL is a company too: in its own column and without a date, it has lost that date.
+            # TOTAL is a company too: a row that has every other cell has only lost its date.
             keys = [self._cell(row, name) for name in self._needed if name != self._dated]
-            return bool(self._cell(row, self._dated).strip()) or not all(map(str.strip, keys)) or not keys[1:]
+            return trimmed(self._cell(row, self._dated)) == cells[0] or not all(map(str.strip, keys)) or not keys[1:]
         if any(map(is_figure, cells)) and not cells[0].endswith(":"):
             return False
         day = self._cell(row, self._dated)
@@ -89,9 +91,9 @@ class Sieve:
         return is_prose and (len(cells) == 1 or cells[0] == trimmed(day)) and not is_date(cells[0])
 
     def _cell(self, row: Sequence[str], column: str) -> str:
-        place = self._panel.down[column]
+        place = self._panel.down[column] - self._panel.span.start
         return row[place] if place < len(row) else ""
 
 
-def _is_odd(text: str, header: str) -> bool:
+def _is_odd(header: str, text: str) -> bool:
     return is_missing(text) or text.lstrip().startswith("#") or ":" in text or " " in text or word(text) == header

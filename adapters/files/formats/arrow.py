@@ -34,8 +34,8 @@ class ArrowBlock:
         zeros = pa.Array.from_buffers(pa.int32(), self._length, [None, pa.py_buffer(bytes(4 * self._length))])
         return pa.DictionaryArray.from_arrays(zeros, strings([""]))
 
-    def rows(self, chosen: Places) -> list[list[str]]:
-        cells = self.cells(range(len(self._columns)))
+    def rows(self, chosen: Places, span: slice) -> list[list[str]]:
+        cells = self.cells(range(len(self._columns))[span] or [None])
         codes = cells.codes.reshape(-1, self._length)[:, chosen].T
         return [[cells.texts[code] for code in row] for row in codes.tolist()]
 

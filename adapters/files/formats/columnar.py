@@ -90,7 +90,7 @@ def _table(name: str, header: list[list[str]], batches: Iterator[Sequence[Any]],
 
     rest = blocks()
     first = next(rest, None)
-    rows = first.rows(np.arange(len(first.lines))) if first else []
+    rows = first.rows(np.arange(len(first.lines)), slice(None)) if first else []
     return Table(name, list(enumerate(chain(header, rows), 1)), rest, reading)
 
 
@@ -98,7 +98,8 @@ def _frame_column(column: Any) -> Any:
     try:
         array = pa.array(column, from_pandas=True)
         # Arrow would bring mixed objects to one type, and times in several zones to the first one's.
-        if column.dtype != object or pa.types.is_string(array.type):
+        is_period = isinstance(array.type, pa.BaseExtensionType)
+        if pa.types.is_string(array.type) or not (column.dtype == object or is_period):
             return _spelled(array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array)
     except (pa.ArrowException, ValueError, TypeError, OverflowError):
         pass

@@ -54,7 +54,7 @@ class Block(Protocol):
     def cells(self, places: Sequence[int | None]) -> Cells:
         """These columns, one after the other. One that the block lacks is blank."""
 
-    def rows(self, chosen: Places) -> list[list[str]]: ...
+    def rows(self, chosen: Places, span: slice) -> list[list[str]]: ...
 
     def beyond(self, width: int) -> Mask:
         """The rows that hold something to the right of the first `width` cells."""
@@ -69,8 +69,8 @@ class RowBlock:
     def cells(self, places: Sequence[int | None]) -> Cells:
         return Cells.of([row[at] if at is not None and at < len(row) else "" for at in places for row in self._rows])
 
-    def rows(self, chosen: Places) -> list[list[str]]:
-        return [self._rows[at] for at in chosen.tolist()]
+    def rows(self, chosen: Places, span: slice) -> list[list[str]]:
+        return [self._rows[at][span] for at in chosen.tolist()]
 
     def beyond(self, width: int) -> Mask:
         return np.array([len(row) > width and not is_blank(row[width:]) for row in self._rows], bool)

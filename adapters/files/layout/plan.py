@@ -25,7 +25,7 @@ class Panel:
 
     # The place of each column that runs down the table.
     down: dict[str, int]
-    span: slice = field(default_factory=lambda: slice(None))
+    span: slice = field(default_factory=lambda: slice(0, None))
     # In a wide table: for each series, the key cells that its header stands for, and the places of its figures.
     labels: dict[str, list[str]] = field(default_factory=dict)
     across: dict[str, list[int | None]] = field(default_factory=dict)

@@ -13,9 +13,10 @@ from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Problems, listed, shown
 from .header import Match, Rows, date_places, header_row, match
+from .headings import ONLY_ADJUSTED, is_figure
 from .plan import Panel, Plan, subject, value_columns
 from .vocabulary import is_adjusted, is_known, is_unused_figure, ranks, unit, word
-from .wide import ONLY_ADJUSTED, is_figure, wide_plan
+from .wide import wide_plan
 
 _SUBHEADING = re.compile(rf"[-=_ ]*|[(\[].*[)\]]|(?:in )?(?:%|{CURRENCY})|(?i:[dmyjt]{{2,4}}[-/.]?){{3}}")
 _OTHER_NAMES = ("isin", "isincode", "ric", "ticker", "symbol")
@@ -50,7 +51,7 @@ def _no_header(kind: InputKind, table: Table) -> str:
     if not table.head:
         return f"{table.name} is empty."
     line, row = table.head[0]
-    if len(date_places(row)) > 2:
+    if len(date_places(row)) > 1:
         return f"{table.name}, line {line}: the dates run across the table. Turn it, so that each date has a row."
     return (
         f"{table.name}: no header was found; line {line} has {listed(row)}. A file of {kind.name} begins with "

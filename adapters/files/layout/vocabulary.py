@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from ....domain.inputs import InputKind
 from ..cells.numbers import CURRENCY
 from ..cells.words import folded, trimmed
+from ..limits import COLUMNS
 
 # Names are compared without case, accents, spaces and signs. A bar parts better names from lesser ones.
 _DAY = "dates datum day tag jour handelstag tradedate tradingdate tradingday pricedate businessdate seance"
@@ -77,13 +78,13 @@ _UNUSED = (
     "erster eroffnung eroffnungskurs hoch tief tageshoch tagestief ouverture haut bas plushaut plusbas variation "
     "dividends stocksplits capitalgains openinterest prevclose previousclose vortag"
 )
-_NOTES = "timeperiod weekday wochentag comment comments notes remark remarks bemerkung source"
+_NOTES = "timeperiod year month jahr monat weekday wochentag comment comments notes remark remarks bemerkung source"
 _UNUSED_FIGURES, _REMARKS = frozenset(_UNUSED.split()), frozenset(_NOTES.split())
 _UNIT = re.compile(rf"[ _,]*(?:[(\[] ?|\b(?:in|en) |(?<=[ _])|(?=%))(?:in |en )?(%|pct|percent|{CURRENCY})[)\]]?$")
 _DATE_PATTERN = re.compile(r" ?[(\[](?:dd|mm|yy|tt|jj|aa|[-/. ]){3,7}[)\]]$| ?[(\[](?:utc|gmt)[)\]]$", re.IGNORECASE)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2 * COLUMNS)
 def word(header: str) -> str:
     """A header as it is compared. Only a unit that cannot change the figures' scale is left out."""
     text = _DATE_PATTERN.sub("", trimmed(header)[:200])

@@ -1,46 +1,26 @@
 """Tables with a column for each instrument, currency or other series, under one header row or several."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import pairwise
 
 from ....domain.inputs import InputKind
-from ..cells import dates, names, numbers
-from ..cells.words import trimmed
+from ..cells import dates, names
 from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Unreadable, listed, shown
 from .header import Match
-from .plan import FIGURES, Panel, Plan, subject, value_columns
-from .vocabulary import is_adjusted, is_known, is_remark, is_unused_figure, ranks, unit, word
+from .headings import Headings, Series, is_figure, may_be_ticker
+from .plan import Panel, Plan, subject, value_columns
+from .vocabulary import word
 
 _WIDE_KINDS = ("prices", "fx", "rates", "taxes", "settlements", "levels", "shares", "facts")
-_STACKED_ROWS = 12
-ONLY_ADJUSTED = "there is only an adjusted close, which would count each action twice. Export `Close`"
-
-
-@dataclass
-class _Series:
-    name: str
-    date_place: int
-    places: dict[str, int]
-    aliases: list[str] = field(default_factory=list)
-
-
-def is_figure(cell: str) -> bool:
-    try:
-        return numbers.figure(cell) is not None
-    except Unreadable:
-        return False
 
 
 def wide_plan(kind: InputKind, table: Table, at: int, found: Match, options: ReadOptions) -> Plan | None:
     """None if the table is not wide."""
     if kind.name not in _WIDE_KINDS or "date" not in found.places or _names_its_subject(kind, table, at, found):
         return None
-    sheet = _Sheet(kind, table, at, found, options)
+    sheet = Headings(kind, table, at, found, options)
     series = sheet.stacked() if kind.name != "facts" else None
     if series is None and not sheet.has_one_subject():
         series = sheet.plain()
@@ -58,14 +38,17 @@ def wide_plan(kind: InputKind, table: Table, at: int, found: Match, options: Rea
     plan.reading["series"] = listed(one.name for one in series)
     plan.reading["figures"] = ", ".join(dict.fromkeys(column for one in series for column in one.places))
     plan.aliases = {one.name: one.aliases for one in series if one.aliases}
-    for place, end in zip(sheet.date_places, (*sheet.date_places[1:], None), strict=True):
-        if own := [one for one in series if one.date_place == place]:
-            down: dict[str, int] = {name: found.places[name] for name in ("void", "instrument") if name in sheet.keys}
-            panel = Panel({"date": place, **down}, slice(place, end) if len(sheet.date_places) > 1 else slice(None))
-            panel.labels = _labels(kind, [one.name for one in own], plan, table.name, found.faults)
-            columns = dict.fromkeys(column for one in series for column in one.places)
-            panel.across = {column: [one.places.get(column) for one in own] for column in columns}
-            plan.panels.append(panel)
+    columns = list(dict.fromkeys(column for one in series for column in one.places))
+    by_dates: dict[int, list[Series]] = {}
+    for one in series:
+        by_dates.setdefault(one.date_place, []).append(one)
+    keys = {name: found.places[name] for name in sorted(sheet.keys)}
+    for place, end in pairwise((*sheet.date_places, None)):
+        if place is not None and (own := by_dates.get(place)):
+            span = slice(place, end) if len(sheet.date_places) > 1 else slice(0, None)
+            labels = _labels(kind, [one.name for one in own], plan, table.name, found.faults)
+            across = {column: [one.places.get(column) for one in own] for column in columns}
+            plan.panels.append(Panel({"date": place, **keys}, span, labels, across))
     if clashing := [name for name in options.constants for panel in plan.panels[:1] if name in panel.across]:
         found.faults.append(f"the file has its own `{clashing[0]}`, so --set cannot give one")
     return plan
@@ -77,178 +60,10 @@ def _names_its_subject(kind: InputKind, table: Table, at: int, found: Match) -> 
     places = [found.places[column] for column in columns if column in found.places]
     header = table.head[at][1]
     values = [header[found.places[column]] for column in value_columns(kind) if column in found.places]
-    if not places or not all(map(_may_be_ticker, values)):
+    if not places or not all(map(may_be_ticker, values)):
         return bool(places)
     cells = [row[places[0]] for _, row in table.head[at + 1 :] if places[0] < len(row) and row[places[0]].strip()]
-    return not _may_be_ticker(header[places[0]]) or len(header) < 4 or not any(map(is_figure, cells[:20]))
-
-
-def _may_be_ticker(header: str) -> bool:
-    """As VOL and LAST are, when they stand among many others."""
-    return bool(re.fullmatch("[A-Z]{1,4}", header.strip()))
-
-
-class _Sheet:
-    """The rows above the first date, filled up to one width."""
-
-    def __init__(self, kind: InputKind, table: Table, at: int, found: Match, options: ReadOptions) -> None:
-        self.kind, self.found, self.options = kind, found, options
-        rows, first = [row for _, row in table.head], found.places["date"]
-        rivals = found.rivals.get("date", [first])
-        # Two date columns side by side are one date spelled twice, or a doubt for the user to settle.
-        self.date_places = rivals if all(b - a > 1 for a, b in pairwise(rivals)) else [first]
-        self.start = at + 1
-        while self.start < min(len(rows), at + _STACKED_ROWS) and self._is_heading(rows[self.start], first):
-            self.start += 1
-        top = max(0, at - _STACKED_ROWS)
-        width = max(self.date_places[-1] + 1, *map(len, rows[top : self.start]))
-        padded = [[*map(trimmed, row), *[""] * (width - len(row))] for row in rows[top : self.start + 20]]
-        self.stack, self.body = padded[: self.start - top], padded[self.start - top :]
-        self.header = self.stack[at - top]
-        self.keys = {"void", *(["instrument"] if kind.name == "facts" else [])} & found.places.keys()
-        taken = {*self.date_places, *(found.places[name] for name in self.keys)}
-        self.places = [place for place in range(width) if place not in taken]
-        self.column = _figure_held(kind, table, options)
-
-    def _is_heading(self, row: Sequence[str], date_place: int) -> bool:
-        label = row[date_place] if date_place < len(row) else ""
-        if self.kind.name == "facts" or re.search(r"\d", label) or sum(map(bool, row)) < 1 + (not is_known(label)):
-            return False
-        return (is_known(label) and word(label) not in ranks("date")) or not any(map(is_figure, row))
-
-    def has_one_subject(self) -> bool:
-        """Whether the headers are those of one instrument's figures: Open, High, Close."""
-        headers = [self.header[place] for place in self.places if self.header[place]]
-        named = [self.header[self.found.places[name]] for name in value_columns(self.kind) if name in self.found.places]
-        if any(map(is_adjusted, headers)) or self.options.columns.keys() & set(value_columns(self.kind)):
-            return True
-        known = sum(is_known(cell) and not is_remark(cell) for cell in headers)
-        return not all(map(_may_be_ticker, named)) or (self.kind.name != "facts" and known > len(headers) / 2)
-
-    def plain(self) -> list[_Series]:
-        """One column a series."""
-        row = self.header if any(self.header[place] for place in self.places) else self._name_row(None)
-        if row is None:
-            return []
-        series = []
-        for place in self.places:
-            if row[place] and not is_remark(row[place]) and not re.fullmatch(r"Unnamed: \d+", row[place]):
-                series.append(self._series(row, place, {self.column: place}))
-            elif not row[place] and place > self.date_places[0] and any(is_figure(r[place]) for r in self.body):
-                self.found.faults.append(f"column {place + 1} has figures and no header. Name it, or take it out")
-        if self.kind.name == "shares" and any(unit(one.name) for one in series):
-            return []
-        return series
-
-    def stacked(self) -> list[_Series] | None:
-        """One row names the figures (Close, Volume), and another the instruments."""
-        figures = max(self.stack, key=lambda row: (self._figure_count(row), row is self.header))
-        filled = sum(bool(figures[place]) for place in self.places)
-        if self._figure_count(figures) * 2 > filled:
-            row = self._name_row(figures)
-        elif split := self._split_headers():
-            row, figures = split
-        else:
-            return None
-        if row is None:
-            return None
-        claims: dict[tuple[str, int], dict[str, list[tuple[int, int]]]] = {}
-        first: dict[tuple[str, int], int] = {}
-        row, figures = self._spread(row), self._spread(figures) if all(row[p] for p in self.places) else figures
-        for place in self.places:
-            if (claim := self._claim(figures[place])) and row[place]:
-                key = row[place], self._date_place(place)
-                claims.setdefault(key, {}).setdefault(claim[0], []).append((claim[1], place))
-                first.setdefault(key, place)
-            elif claim:
-                return None
-        series = [self._series(row, first[key], self._best(key[0], claimed)) for key, claimed in claims.items()]
-        main = value_columns(self.kind)[0]
-        if any(map(is_adjusted, figures)) and not any(main in one.places for one in series):
-            self.found.faults.append(ONLY_ADJUSTED)
-        return series
-
-    def _best(self, name: str, claimed: dict[str, list[tuple[int, int]]]) -> dict[str, int]:
-        for column, claims in claimed.items():
-            if Counter(rank for rank, _ in claims)[min(claims)[0]] > 1:
-                self.found.faults.append(f"several columns give the {column} of {shown(name)}. Name each, or keep one")
-        return {column: min(claims)[1] for column, claims in claimed.items()}
-
-    def _claim(self, header: str) -> tuple[str, int] | None:
-        """The column that a header names, and how well."""
-        for column in value_columns(self.kind):
-            chosen = self.options.columns.get(column)
-            known = {word(chosen): 0} if chosen else ranks(column, self.kind.name)
-            if word(header) in known:
-                return column, known[word(header)]
-        return None
-
-    def _figure_count(self, row: Sequence[str]) -> int:
-        return sum(bool(self._claim(row[place])) or is_unused_figure(row[place]) for place in self.places if row[place])
-
-    def _split_headers(self) -> tuple[list[str], list[str]] | None:
-        """Headers such as NESN.Close and Volume_NESN."""
-        for pattern in (
-            r"(?P<name>.+?)[ ._:-]+(?P<figure>(?:(?i:adj\w*|px)[ ._])?[^\W_]+)",
-            r"(?P<figure>(?:(?i:adj\w*?|px)[ ._])?[^\W_]+)[ ._:-]+(?P<name>.+)",
-        ):
-            parts = [re.fullmatch(pattern, cell[:100]) for cell in self.header]
-            row, figures = ([part[group] if part else "" for part in parts] for group in ("name", "figure"))
-            whole = self._figure_count(self.header) or any(map(is_known, row))
-            fits = not whole and all(parts[place] or not self.header[place] for place in self.places)
-            if fits and self.kind.name == "prices" and self._figure_count(figures) * 2 > len(self.places):
-                return row, figures
-        return None
-
-    def _rank(self, row: Sequence[str]) -> int | None:
-        """How well a row's label says that it holds names. Lower is better."""
-        label = row[self.date_places[0]]
-        if not any(row[place] for place in self.places) and len(self.date_places) == 1:
-            return None
-        if any(dates.is_date(row[place]) for place in self.places[:5]):
-            return None
-        if not label or word(label) in ranks("date") or (len(self.date_places) > 1 and not is_known(label)):
-            return 4 if sum(map(bool, row)) > 1 or not label else None
-        return ranks("instrument").get(word(label))
-
-    def _name_row(self, figures: list[str] | None) -> list[str] | None:
-        rows = [row for row in self.stack if row is not figures and self._rank(row) is not None]
-        # A row of units names nothing.
-        rows = [row for row in rows if not all(unit(f"x {row[p]}") or not row[p] for p in range(1, len(row)))]
-        rows = [row for row in rows if self._figure_count(row) * 2 <= sum(bool(row[p]) for p in self.places)]
-        return min(rows, key=lambda row: (self._rank(row), -len(set(row))), default=None)
-
-    def _spread(self, row: list[str]) -> list[str]:
-        """A merged cell keeps its text in its first column only."""
-        spread = list(row)
-        for place in range(1, len(row)):
-            from_label = place - 1 in self.date_places[:1] and len(self.date_places) == 1
-            if not row[place] and place not in self.date_places and not from_label:
-                spread[place] = spread[place - 1]
-        return spread
-
-    def _date_place(self, place: int) -> int:
-        return max((at for at in self.date_places if at < place), default=self.date_places[0])
-
-    def _series(self, row: list[str], place: int, places: dict[str, int]) -> _Series:
-        labelled = [other for other in self.stack if word(other[self.date_places[0]]) in ranks("instrument")]
-        others = [other[place] for other in self.stack if other in labelled or _has_isin_shape(other[place])]
-        aliases = [name for name in dict.fromkeys(others) if name and name != row[place]]
-        return _Series(row[place], self._date_place(place), places, aliases)
-
-
-def _has_isin_shape(cell: str) -> bool:
-    return bool(re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", cell))
-
-
-def _figure_held(kind: InputKind, table: Table, options: ReadOptions) -> str:
-    if kind.name != "prices":
-        return value_columns(kind)[0]
-    title = " ".join((table.name, table.reading.get("packed file", ""), table.reading.get("sheet", "")))
-    words = {word(part) for part in re.findall(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+", title)}
-    words |= {name.removesuffix("s") for name in words}
-    named = [figure for figure in FIGURES if words & (ranks(figure).keys() - {"vol", "value", "last"})]
-    return options.field or (*named, "close")[0]
+    return not may_be_ticker(header[places[0]]) or len(header) < 4 or not any(map(is_figure, cells[:20]))
 
 
 def _add_instrument(plan: Plan, found: Match, options: ReadOptions) -> None:
@@ -258,7 +73,7 @@ def _add_instrument(plan: Plan, found: Match, options: ReadOptions) -> None:
         found.faults.append("no column names the instrument. Pass --instrument, or --column instrument=HEADER")
 
 
-def _picked(kind: InputKind, series: list[_Series], wanted: str, plan: Plan, faults: list[str]) -> list[_Series]:
+def _picked(kind: InputKind, series: list[Series], wanted: str, plan: Plan, faults: list[str]) -> list[Series]:
     def key(name: str) -> str:
         try:
             if kind.name == "fx":
@@ -276,10 +91,10 @@ def _picked(kind: InputKind, series: list[_Series], wanted: str, plan: Plan, fau
         chosen = series
         if word(wanted) not in word(series[0].name):
             plan.warnings.append(f"the column {shown(series[0].name)} was read as {wanted}.")
-            return [_Series(wanted, series[0].date_place, series[0].places)]
+            return [Series(wanted, series[0].date_place, series[0].places)]
     if len(chosen) != 1:
         faults.append(f"{shown(wanted)} is not exactly one of its series: {listed((one.name for one in series), 30)}")
-    return [_Series(wanted, one.date_place, one.places, [one.name, *one.aliases]) for one in chosen]
+    return [Series(wanted, one.date_place, one.places, [one.name, *one.aliases]) for one in chosen]
 
 
 def _pair_of(currency: str, plan: Plan) -> tuple[str, str]:

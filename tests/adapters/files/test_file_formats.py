@@ -96,6 +96,7 @@ def test_a_dataframe_is_kept_as_its_csv():
     frame["B"] = frame["B"].astype("float32")
     expected = ["2024-01-15 A 1.234", "2024-01-15 B 0.1", "2024-01-16 B 3"]
     assert lines("prices", frame) == lines("prices", frame.tz_localize("Asia/Tokyo")) == expected
+    assert lines("prices", frame.to_period("D")) == expected
     file = read(None, frame)
     assert file.name == "dataframe.csv"
     assert lines("prices", unpack_document(file.document.compressed)) == expected

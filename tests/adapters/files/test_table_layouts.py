@@ -51,6 +51,12 @@ def test_dates_of_their_own_for_each_instrument():
     assert lines("prices", content) == ["2024-01-15 A 1", "2024-01-16 A 3", "2024-01-16 B 2"]
 
 
+def test_a_sheet_of_settings_above_the_table_names_its_instrument():
+    content = "Security,PLTR US Equity\nStart Date,1/2/2024\nPeriod,D\nCurrency,USD\n\nDate,PX_LAST\n1/15/2024,1.5\n"
+    assert lines("prices", content) == ["2024-01-15 PLTR US Equity 1.5"]
+    assert lines("prices", content, instrument="PLTR") == ["2024-01-15 PLTR 1.5"]
+
+
 def test_the_adjusted_close_is_never_taken():
     assert lines("prices", "Date,Adj Close,Close\n2024-01-15,1,2\n", instrument="A") == ["2024-01-15 A 2"]
     for header in ("Adj Close", "Close (adj.)", "adjusted_close"):
@@ -152,6 +158,7 @@ def test_a_repeated_row_counts_once_and_a_conflict_names_both_lines():
         ('2024-01-15,"A,1\n2024-01-16,A",1', "quote"),
         ("Second half\n2024-01-16,A,1", "not a row of data"),
         ("2024-01-15,,1", "`instrument` is blank"),
+        ("15 Jan,TOTAL,1", "not a date"),
         (",TOTAL,1", "`date` is blank"),
     ],
 )
@@ -159,6 +166,10 @@ def test_no_row_is_lost_or_shifted_silently(rows, said):
     message = refusal("prices", f"date,instrument,close\n2024-01-12,A,1\n{rows}\n")
     assert message.startswith("data.csv, line 3")
     assert said in message
+
+
+def test_a_company_named_like_a_footer_is_not_one():
+    assert "not a date" in refusal("prices", "instrument,date,close\nA,2024-01-15,1\nTOTAL,15 Jan,2")
 
 
 def test_a_short_row_of_figures_is_reported():
