@@ -123,7 +123,7 @@ class Index:
         breaks = [
             (header.index != self.index_id, f"it belongs to {header.index!r}."),
             (header.version != self.version + 1, f"event {header.version} stands in its place."),
-            (header.previous != self.state.hash, "it is not chained to the event before, so one of the two was changed."),
+            (header.previous != self.state.hash, "it is not chained to the event before: one of the two was changed."),
             (header.time < self.state.time, "its time lies before that of the event before."),
             ((header.subject, header.first_day, header.last_day) != (event.subject(), *event.span()),
              "its header and payload disagree."),

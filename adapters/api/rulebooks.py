@@ -1,6 +1,7 @@
 """Rulebooks to start from."""
 
 import tomllib
+from decimal import Decimal
 
 from ...domain.errors import Refused
 from ...replay.results import Cell, Table
@@ -26,4 +27,14 @@ class Rulebooks(Base[TableT, ReportT]):
             return built_in_text(name)
         if name or not index:
             raise Refused("Give either a built-in rulebook's name or --index.")
-        return tomli_w.dumps(self._store().load(index).rulebook.model_dump(exclude_none=True))
+        settings = self._store().load(index).rulebook.model_dump(exclude_none=True)
+        return tomli_w.dumps({name: _whole_numbers(value) for name, value in settings.items()})
+
+
+def _whole_numbers(value: object) -> object:
+    """The TOML writer would spell a whole Decimal as 100.0."""
+    if isinstance(value, dict):
+        return {name: _whole_numbers(each) for name, each in value.items()}
+    if isinstance(value, tuple):
+        return [_whole_numbers(each) for each in value]
+    return int(value) if isinstance(value, Decimal) and value == int(value) else value

@@ -1,0 +1,37 @@
+# Needs only Python 3.11+ and make. Everything is installed into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo test lint bench faults pythons
+
+demo: .venv/with-web
+	@$(BIN)/indexledger demo --ledger demo.db --files demo-files
+
+test: .venv/with-dev
+	$(BIN)/python -m pytest --numprocesses auto
+
+# mypy needs the package under its own name, so it runs in a scratch folder that links to the checkout.
+lint: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && ln -s "$(CURDIR)" "$$scratch/indexledger" && cd "$$scratch" \
+		&& "$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --package indexledger \
+		&& PYTHONPATH=. "$(CURDIR)/$(BIN)/lint-imports" --config "$(CURDIR)/pyproject.toml" --no-cache
+
+bench: .venv/with-dev
+	$(BIN)/python benchmarks/run.py $(ROWS)
+
+faults: .venv/with-dev
+	$(BIN)/python tests/faults/kills.py
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "indexledger needs Python 3.11+: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/with-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	@echo "Installing into .venv; the first time takes a minute or two."
+	$(PIP) --editable ".[$*]"
+	@touch $@
+
+.PRECIOUS: .venv/with-%

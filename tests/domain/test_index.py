@@ -1,0 +1,107 @@
+import json
+from datetime import UTC, date, datetime, timedelta
+from hashlib import sha256
+from typing import ClassVar
+
+import pytest
+
+from indexledger.domain.errors import Damaged, Refused
+from indexledger.domain.events import (
+    TOPICS,
+    CorrectionRejected,
+    IndexCreated,
+    InputsRecorded,
+    LevelsPublished,
+    PublishedDay,
+)
+from indexledger.domain.index import Index
+from indexledger.domain.inputs import Source
+from indexledger.domain.record import Record
+from indexledger.domain.rulebook import Rulebook
+
+NOON = datetime(2024, 3, 1, 12, tzinfo=UTC)
+SOURCE = Source(name="x", sha256="0" * 64)
+RULES = Rulebook(name="x", currency="EUR", start=date(2024, 1, 1), series=[{"name": "PR", "returns": "price"}])
+
+
+def publication(day, correction=None):
+    days = [PublishedDay(day=day, levels={"PR": 100})]
+    return LevelsPublished(days=days, calculated_from=1, software="1.0.0", correction=correction)
+
+
+@pytest.fixture
+def index():
+    index = Index("x")
+    index.record(IndexCreated(rulebook=RULES, source=SOURCE, family=["x"]), "ops", NOON)
+    index.record(publication("2024-01-01"), "ops", NOON)
+    return index
+
+
+def test_each_event_is_chained_to_the_stored_bytes_of_the_one_before(index):
+    first, second = index.pending
+
+    assert json.loads(second.state.split(b"\n")[0])["previous"] == sha256(first.state).hexdigest()
+
+
+def test_time_stands_still_when_the_clock_steps_back(index):
+    assert index.record(publication("2024-01-02"), "ops", NOON - timedelta(hours=1)).header.time == NOON
+
+
+@pytest.mark.parametrize(
+    ("event", "objection"),
+    [
+        (publication("2024-01-01"), "published already"),
+        (publication("2024-01-01", "C1"), "not approved"),
+        (InputsRecorded(kind="rates", source=SOURCE, rows=[("2024-01-01", "R", "1")]), "reach into published days"),
+        (CorrectionRejected(id="C1", reason="No"), "no correction C1"),
+        (IndexCreated(rulebook=RULES, source=SOURCE, family=["x"]), "exists already"),
+    ],
+)
+def test_an_event_that_breaks_an_invariant_is_refused_when_new_and_is_damage_when_stored(index, event, objection):
+    with pytest.raises(Refused, match=objection):
+        index.record(event, "ops", NOON)
+    forged = Record.seal(event, index="x", version=3, previous=index.state.hash, actor="ops", time=NOON)
+    with pytest.raises(Damaged, match=objection):
+        index.replay(forged)
+
+
+def test_a_changed_byte_breaks_the_chain_at_the_next_event(index):
+    first, second = index.pending
+    again = Index("x")
+    again.replay(Record(first.state.replace(b'"EUR"', b'"USD"')))
+
+    with pytest.raises(Damaged, match=r"event 2.*not chained"):
+        again.replay(second)
+
+
+@pytest.mark.parametrize("actor", ["", "  ", "two\nlines"])
+def test_an_actor_is_a_printable_name(index, actor):
+    with pytest.raises(Refused, match="--actor"):
+        index.record(publication("2024-01-02"), actor, NOON)
+
+
+def test_an_old_schema_is_read_through_each_upcast_and_its_bytes_stay(index, monkeypatch):
+    stored = Record.seal(
+        CorrectionRejected(id="C1", reason="No"), index="x", version=3, previous="0", actor="a", time=NOON
+    )
+    before = stored.state
+
+    class Later(CorrectionRejected):
+        schema_version: ClassVar[int] = 3
+        upcasts: ClassVar = {
+            1: lambda payload: {**payload, "grounds": payload["reason"]},
+            2: lambda payload: {**payload, "grounds": [payload["grounds"]]},
+        }
+        grounds: list[str]
+
+    monkeypatch.setitem(TOPICS, "correction.rejected", Later)
+
+    assert stored.event() == Later(id="C1", reason="No", grounds=["No"])
+    assert stored.state == before
+
+
+def test_an_event_from_a_newer_version_asks_for_an_upgrade(index):
+    newer = Record(index.pending[1].state.replace(b'"schema_version":1', b'"schema_version":2'))
+
+    with pytest.raises(Refused, match="Upgrade indexledger"):
+        newer.event()
