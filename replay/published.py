@@ -7,9 +7,10 @@ from itertools import groupby
 
 from ..domain.calendars import month_of
 from ..domain.events import LevelsPublished, PublishedDay
+from ..domain.events.records import WarningsRaised
 from ..domain.record import Record
 from ..domain.software import VERSION
-from ..domain.stream import Stream
+from ..domain.stream import Stream, events_of
 from ..projections.methods.fold import Day
 from .draft import Draft
 from .history import History
@@ -24,11 +25,13 @@ class Publication:
 
 def publications(stream: Stream, first: date | None = None, last: date | None = None) -> Iterator[Publication]:
     """Every publication of these days, in the order in which they were made."""
+    raised = events_of(stream, WarningsRaised, None, first and month_of(first), last)
+    warnings = {day: texts for event in raised for day, texts in event.warnings.items()}
     for record in stream.select([LevelsPublished], None, first and month_of(first), last):
         event = record.read(LevelsPublished)
-        yield from (
-            Publication(d, event, record) for d in event.days if (first or date.min) <= d.day <= (last or date.max)
-        )
+        for day in (day for day in event.days if (first or date.min) <= day.day <= (last or date.max)):
+            warned = day.day in warnings and not event.correction
+            yield Publication(day.model_copy(update={"warnings": warnings[day.day]}) if warned else day, event, record)
 
 
 def standing(stream: Stream, first: date | None = None, last: date | None = None) -> dict[date, Publication]:
@@ -56,8 +59,9 @@ def for_publication(history: History, day: Day, warnings: Iterable[str] = ()) ->
 
 
 def record_levels(draft: Draft, days: Iterable[PublishedDay], correction: str | None = None) -> None:
-    version = draft.index.version
-    for _, month in groupby(days, lambda day: month_of(day.day)):
-        draft.record(
-            LevelsPublished(days=tuple(month), calculated_from=version, software=VERSION, correction=correction)
-        )
+    version, months = draft.index.version, [tuple(month) for _, month in groupby(days, lambda day: month_of(day.day))]
+    for month in months:
+        draft.record(LevelsPublished(days=month, calculated_from=version, software=VERSION, correction=correction))
+    for month in months:
+        if warnings := {day.day: day.warnings for day in month if day.warnings}:
+            draft.record(WarningsRaised(warnings=warnings))

@@ -6,6 +6,7 @@ import typer
 from typer import Argument, Option
 
 from . import options as o
+from .evidence import PublicKey
 from .output import opened, show
 
 commands = typer.Typer()
@@ -14,6 +15,10 @@ commands = typer.Typer()
 @commands.command()
 def verify(
     index: o.AnyIndexId = None,
+    checkpoint: Annotated[
+        o.Text, Option("--checkpoint", metavar="FILE", help="One kept from earlier: finds a cut or rewritten history.")
+    ] = None,
+    public_key: PublicKey = None,
     workers: o.WorkerCount = None,
     scheduler: o.Scheduler = None,
     ledger: o.LedgerAt = None,
@@ -21,7 +26,9 @@ def verify(
 ) -> None:
     """Check every hash, and calculate every published level again."""
     with opened(ledger) as operations:
-        report = operations.verify(index, workers=workers, scheduler=scheduler)
+        report = operations.verify(
+            index, checkpoint=checkpoint, public_key=public_key, workers=workers, scheduler=scheduler
+        )
     show(report, format)
 
 

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import ClassVar
 
+from pydantic import Field
+
 from ..model import Frozen, Number
 from .base import Event, Span
 
@@ -14,7 +16,8 @@ class PublishedDay(Frozen):
     carried: tuple[str, ...] = ()
     back_tested: bool = False
     disrupted: bool = False
-    warnings: tuple[str, ...] = ()
+    # They quote prices, so they are stored in an event of their own: WarningsRaised.
+    warnings: tuple[str, ...] = Field(default=(), exclude=True)
 
 
 class LevelsPublished(Event):

@@ -2,11 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from ...domain.calendars import DAY
 from ...domain.errors import Refused, Waiting
-from ...domain.events import CorrectionApproved, CorrectionProposed, LateInputsAccepted, LevelsPublished, PublishedDay
+from ...domain.events import (
+    CandidatesAssessed,
+    CorrectionApproved,
+    CorrectionProposed,
+    LateInputsAccepted,
+    LevelsPublished,
+    PublishedDay,
+    ReviewCompleted,
+)
 from ...domain.record import Record
 from ...domain.software import CALCULATION_CHANGES, VERSION
 from ...domain.stream import Stream, events_of
@@ -22,6 +30,7 @@ def recalculation_faults(stream: Stream, cache: FoldCache) -> Iterator[str]:
     Only a correction or a late input can change a day that is published. Between two of those, every publication was
     made from the same knowledge of its days, so one calculation serves them all.
     """
+    yield from islice(_provenance_faults(stream), 1)
     run: list[Record] = []
     for record in [*stream.select([LevelsPublished, CorrectionApproved, LateInputsAccepted]), None]:
         if record and record.header.topic == LevelsPublished.topic:
@@ -37,6 +46,23 @@ def recalculation_faults(stream: Stream, cache: FoldCache) -> Iterator[str]:
 def place_of(record: Record) -> str:
     header = record.header
     return f"{header.index}, event {header.version}" + (f" (position {record.position})" if record.position else "")
+
+
+def _provenance_faults(stream: Stream) -> Iterator[str]:
+    """One calculation's events follow at once on the version that they name; a restatement's on its approval."""
+    reviews = {record.header.version for record in stream.select([ReviewCompleted, CandidatesAssessed])}
+    approvals = {record.header.version: record for record in stream.select([CorrectionApproved])}
+    batch: tuple[int, int, str | None] | None = None
+    for record in stream.select([LevelsPublished]):
+        event, before = record.read(LevelsPublished), record.header.version - 1
+        if event.calculated_from != before and batch != (before, event.calculated_from, event.correction):
+            yield f"{place_of(record)}: it says that it was calculated from event {event.calculated_from}, and was not."
+        batch, cause = (before + 1, event.calculated_from, event.correction), event.calculated_from
+        while cause in reviews:
+            cause -= 1
+        approval = approvals[cause].read(CorrectionApproved) if cause in approvals else None
+        if event.correction and not (approval and (approval.id, approval.outcome) == (event.correction, "restate")):
+            yield f"{place_of(record)}: it restates levels for {event.correction}, but follows no approval to do so."
 
 
 def _guarded(record: Record, faults: Iterator[str]) -> Iterator[str]:
@@ -55,7 +81,7 @@ def _publication_faults(stream: Stream, cache: FoldCache, records: Sequence[Reco
     calculated = (for_publication(history, day) for day in history.official(first, recorded[-1][2].day))
     for record, event, published in recorded:
         if fault := _difference(published, next(calculated, None)):
-            yield f"{place_of(record)}: {fault}{_changes_since(event.software)}"
+            yield f"{place_of(record)}: {fault}{changes_since(event.software)}"
             return
 
 
@@ -72,7 +98,7 @@ def _approval_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterat
         "outcome": approval.outcome if approval.ruling else impact.policy_says,
         "factors": impact.ruled(approval.outcome).factors(),
     }
-    since = _changes_since(approval.software)
+    since = changes_since(approval.software)
     for name, value in found.items():
         if value != getattr(approval, name):
             yield (
@@ -101,10 +127,13 @@ def _difference(published: PublishedDay | None, again: PublishedDay | None) -> s
         if old != new:
             gap = f" (difference {new - old:+f})" if old is not None and new is not None else ""
             return f"{series} of {published_day} was published as {old}, but calculates as {new}{gap}."
+    for mark in ("carried", "back_tested", "disrupted"):
+        if (said := getattr(published, mark)) != (found := getattr(again, mark)):
+            return f"{published_day} was published with {mark} = {said}, but calculates with {found}."
     return None
 
 
-def _changes_since(software: str) -> str:
+def changes_since(software: str) -> str:
     """A mended calculation is a named difference: the hashes hold, and the release says what it changed."""
 
     def numbers(version: str) -> list[int]:
@@ -114,6 +143,6 @@ def _changes_since(software: str) -> str:
     if not changes:
         return ""
     return (
-        f" The events are intact. Version {software} made it and this is {VERSION}, "
+        f" The hashes hold. Version {software} made it and this is {VERSION}, "
         f"whose calculation changed in {'; '.join(changes)}"
     )

@@ -1,20 +1,29 @@
 """Verifying a ledger: every stored byte is hashed again, and every level and cache is made again from the events."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 
-from ...domain.errors import Damaged, LedgerError, NotFound
-from ...domain.events import FileImported, LevelsPublished
+from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
+from ...domain.events import ClosesRecorded, FileImported, LevelsPublished
+from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, TreeHead
 from ...domain.index import Index
 from ...domain.record import Record
 from ...domain.stream import MemoryStream, events_of
 from ..draft import reads, writes
+from ..evidence.checkpoints import Checkpoint, checkpoint_faults, signature_fault
+from ..evidence.signatures import signer_unknown
 from ..fold_cache import REVISION, FoldCache
 from ..history import History
 from ..ports import FoldState, Progress, Store, Workers, in_turn, no_progress
 from ..results import Cell, Report, Table, at_most, counted
-from .recalculation import recalculation_faults
+from .basket_levels import basket_faults
+from .recalculation import place_of, recalculation_faults
+
+# More than any figure is stored with.
+_MOST_DECIMALS = 18
 
 
 @dataclass
@@ -30,23 +39,73 @@ def replayed(index_id: str, records: Iterable[Record]) -> tuple[Index, MemoryStr
     """Raises Damaged at the first event that breaks the chain or an invariant."""
     index, taken = Index(index_id), []
     for record in records:
-        index.replay(record)
+        try:
+            event = index.replay(record)
+        except Refused as unknown:
+            raise Damaged(f"{unknown} If this is the latest release, the event was altered.") from None
+        except Damaged as damage:
+            if str(damage).startswith(f"{index_id}, event"):
+                raise
+            raise Damaged(
+                f"{index_id}, event {index.version + 1}: {str(damage).removeprefix('Position 0: ')}"
+            ) from None
+        if isinstance(event, ClosesRecorded) and not _fits(event, len(index.state.listed)):
+            raise Damaged(f"{place_of(record)}: its figures do not fit the list of instruments.")
         taken.append(record)
     if not taken:
         raise Damaged(f"{index_id}: its events are gone. Restore the ledger from a backup.")
     return index, MemoryStream(index_id, taken)
 
 
+def _fits(closes: ClosesRecorded, listed: int) -> bool:
+    """A forged event must not make a calculation set aside memory for figures that are not there."""
+    count, fields = sum(run for _, run in closes.places), [closes.close, closes.volume, closes.turnover]
+    return (
+        count <= listed
+        and all(0 <= first <= first + run <= listed for first, run in closes.places)
+        and all(len(each.units) == count and 0 <= each.decimals <= _MOST_DECIMALS for each in fields if each)
+    )
+
+
+@contextmanager
+def distrusted(index_id: str) -> Iterator[None]:
+    """Events that no release wrote can break any assumption, so whatever they make a replay raise is a finding."""
+    try:
+        yield
+    except (Waiting, NotFound) as error:
+        raise Damaged(f"{index_id}: its events cannot be replayed. {error}") from None
+    except LedgerError:
+        raise
+    except Exception as error:
+        raise Damaged(
+            f"{index_id}: replaying it failed with {error!r:.200}. It is damaged, or that is a bug."
+        ) from error
+
+
 def verify(
-    store: Store, index_id: str | None = None, *, workers: Workers = in_turn, progress: Progress = no_progress
+    store: Store,
+    index_id: str | None = None,
+    *,
+    checkpoint: Checkpoint | None = None,
+    public_key: str | None = None,
+    workers: Workers = in_turn,
+    progress: Progress = no_progress,
 ) -> Report:
-    ids = _ids(store, index_id)
-    results = []
-    for result in workers(store, verify_index, ids):
+    """`checkpoint` is one that was kept outside the ledger."""
+    heads = [head for head in checkpoint.heads if index_id in (None, head.index)] if checkpoint else []
+    if checkpoint and not heads:
+        raise Refused(f"The checkpoint does not cover {index_id}. Give another, or leave the index out.")
+    ids = _ids(store, None if heads else index_id)
+    faults = [f"{h.index}: the checkpoint {wrong}." for h in heads if (wrong := signature_fault(h, public_key))]
+    faults += [
+        f"{h.index}: the checkpoint covers {h.size} events, and all are gone." for h in heads if h.index not in ids
+    ]
+    ids, results = [name for name in ids if index_id in (None, name)], []
+    for result in workers(store, partial(verify_index, heads=heads), ids):
         results.append(result)
         progress("Verifying", len(results), len(ids))
     results.sort(key=lambda result: result.index)
-    faults = [fault for result in results for fault in result.faults] + store.ledger_faults()
+    faults += [fault for result in results for fault in result.faults] + store.ledger_faults()
     rows: list[list[Cell]] = [[r.index, r.events, r.days, r.head, "differs" if r.faults else "ok"] for r in results]
     tables = {"indices": Table(("index", "events", "days", "head", "result"), rows)}
     if faults:
@@ -55,7 +114,13 @@ def verify(
         f"{counted(sum(r.events for r in results), 'event')} and "
         f"{counted(sum(r.days for r in results), 'published day')}"
     )
-    return Report([f"Verified {counts} of {counted(len(results), 'index', 'indices')}."], tables)
+    summary, warnings = [f"Verified {counts} of {counted(len(results), 'index', 'indices')}."], []
+    if heads:
+        summary.append(f"The checkpoint's {counted(sum(h.size for h in heads), 'event')} are there, unchanged.")
+        warnings += [] if public_key else [signer_unknown("checkpoint")]
+        if uncovered := sorted(set(ids) - {head.index for head in heads}):
+            warnings.append(f"The checkpoint does not cover {', '.join(at_most(uncovered, 20))}.")
+    return Report(summary, tables, warnings)
 
 
 def _ids(store: Store, index_id: str | None) -> list[str]:
@@ -66,24 +131,23 @@ def _ids(store: Store, index_id: str | None) -> list[str]:
 
 
 @reads
-def verify_index(store: Store, index_id: str) -> Verified:
+def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = ()) -> Verified:
     result = Verified(index_id)
     try:
-        index, stream = replayed(index_id, store.stored_records(index_id))
-        result.events, result.head = index.version, index.state.hash
-        result.days = sum(len(event.days) for event in events_of(stream, LevelsPublished, "first"))
-        result.faults += store.cache_faults(index)
-        cache = FoldCache(index_id)
-        result.faults += recalculation_faults(stream, cache)
-        if not result.faults:
-            result.faults += [*_fold_state_faults(store, index, History.of(stream, cache).fold_states())][:1]
-            result.faults += _lost_files(store, stream)
+        with distrusted(index_id):
+            index, stream = replayed(index_id, store.stored_records(index_id))
+            result.events, result.head = index.version, index.state.hash
+            result.days = sum(len(event.days) for event in events_of(stream, LevelsPublished, "first"))
+            result.faults += checkpoint_faults(stream, [head for head in heads if head.index == index_id])
+            result.faults += store.cache_faults(index)
+            cache = FoldCache(index_id)
+            result.faults += recalculation_faults(stream, cache)
+            result.faults += basket_faults(stream, {child: store.stream(child) for child in index.rulebook.children})
+            if not result.faults:
+                result.faults += [*_fold_state_faults(store, index, History.of(stream, cache).fold_states())][:1]
+                result.faults += _lost_files(store, stream)
     except Damaged as damage:
         result.faults += damage.problems
-    except LedgerError:
-        raise
-    except Exception as error:  # events that no release wrote can break any assumption; the other indices go on
-        result.faults.append(f"{index_id}: replaying it failed with {error!r}. It is damaged, or that is a bug.")
     return result
 
 
@@ -106,9 +170,12 @@ def _fold_state_faults(store: Store, index: Index, states: list[FoldState]) -> I
 
 
 def _lost_files(store: Store, stream: MemoryStream) -> Iterator[str]:
-    for source in {event.source for event in events_of(stream, FileImported) if event.kept}:
-        if not store.has_document(source.sha256):
-            yield f"{stream.index_id}: the kept file {source.name} ({source.sha256}) is gone. Restore it from a backup."
+    kept = {event.source.sha256: event.source.name for event in events_of(stream, FileImported) if event.kept}
+    for record in stream.select([ComplaintRecorded, CommunicationRecorded]):
+        kept |= {attached.sha256: attached.name for attached in record.read(Correspondence).attachments}
+    for sha256, name in kept.items():
+        if not store.has_document(sha256):
+            yield f"{stream.index_id}: the kept file {name} ({sha256}) is gone. Restore it from a backup."
 
 
 def rebuild(store: Store, index_id: str | None = None, *, progress: Progress = no_progress) -> Report:

@@ -1,0 +1,1 @@
+"""Evidence as files: keys, zip files, and writing a file whole or not at all."""

@@ -1,0 +1,65 @@
+"""A table as a file. Text never becomes a formula, and only a workbook turns decimals into floats."""
+
+import io
+from datetime import date
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+
+from ...domain.errors import Refused
+from ...replay.results import Table
+from ..formats import as_csv
+
+CHARTS = ("png", "svg")
+_FORMS = ("csv", "xlsx", "parquet", *CHARTS)
+_SHEET_ROWS = 1_048_575
+
+
+def form_of(output: str | PathLike[str]) -> str:
+    if (form := Path(output).suffix.lower().removeprefix(".")) not in _FORMS:
+        raise Refused(f"The ending of {Path(output).name!r} says what to write. Choose from: .{', .'.join(_FORMS)}.")
+    return form
+
+
+def exported(table: Table, form: str, name: str, title: str) -> bytes:
+    """A chart takes a table of levels."""
+    if form in CHARTS:
+        from .charts import levels_chart
+
+        lines: dict[str, dict[date, Decimal]] = {}
+        for day, series, level in table.rows:
+            assert isinstance(day, date) and isinstance(level, Decimal)
+            lines.setdefault(str(series), {})[day] = level
+        return levels_chart(title, lines, form)
+    return as_csv(table).encode() if form == "csv" else _workbook(table, name) if form == "xlsx" else _parquet(table)
+
+
+def _workbook(table: Table, name: str) -> bytes:
+    from xlsxwriter import Workbook
+
+    if len(table.rows) > _SHEET_ROWS:
+        raise Refused(f"{len(table.rows):,} rows do not fit a sheet. Give a shorter period, or write .csv or .parquet.")
+    out = io.BytesIO()
+    with Workbook(out, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
+        sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+        sheet.freeze_panes(1, 0)
+        sheet.set_column(0, len(table.columns) - 1, 16)
+        for number, row in enumerate((table.columns, *table.rows)):
+            for place, cell in enumerate(row):
+                # Never through `write`, which takes some text for a formula or a link.
+                if isinstance(cell, str):
+                    sheet.write_string(number, place, cell, None if number else bold)
+                elif isinstance(cell, date):
+                    sheet.write_datetime(number, place, cell)
+                elif cell is not None:
+                    sheet.write_number(number, place, float(cell))
+    return out.getvalue()
+
+
+def _parquet(table: Table) -> bytes:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    out = io.BytesIO()
+    parquet.write_table(pa.table(dict(zip(table.columns, zip(*table.rows, strict=True), strict=True))), out)
+    return out.getvalue()

@@ -1,0 +1,100 @@
+"""A rulebook's versions and main rules, in words."""
+
+from ...domain.policies import Policy
+from ...domain.rulebook import Rulebook
+from ...domain.rulebook.methods import Method
+from ...replay.evidence.pack.contents import Contents
+from ...replay.evidence.pack.layout import rulebook_versions
+from ...replay.results import counted
+from .packed_tables import shortened, when
+from .pdf import Pages
+
+_MONTHS = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+]
+_METHODS = {
+    "divisor": "Level = sum of shares × price × exchange rate, divided by the series' divisor.",
+    "standard": "Level = sum of shares × price × exchange rate. Each series has its own shares.",
+    "rolling-future": "The level follows the settlement price of one futures contract, and rolls before its expiry.",
+    "long-short": "The level follows long and short positions in other indices, net of financing and costs.",
+}
+
+
+def describe_methodology(contents: Contents, pages: Pages) -> None:
+    history, request = contents.history, contents.request
+    in_force = {None, *(decision.id for decision in history.market.rules.decided("amend"))}
+    rows = []
+    for path, record, decision in rulebook_versions(history.stream):
+        effective = decision.effective if decision else history.market.rules.first.start
+        why = (
+            f"{decision.id}: {decision.reason}"
+            if decision
+            else f"The first, from {history.recorded.created.source.name}"
+        )
+        stands = str(effective) if (decision and decision.id) in in_force else "not in force"
+        rows.append([path, stands, shortened(why), f"{record.header.actor}\n{when(record.header.time.isoformat())}"])
+    pages.text("The calculation is made from the rulebook alone. Each version is in the pack, with every setting.")
+    pages.table({"File": 32, "From": 12, "Version": 40, "By": 16}, rows)
+    day = max(
+        min(filter(None, [request.last, history.published_through, request.made_at.date()])),
+        history.market.rules.first.start,
+    )
+    pages.text(f"The main rules, as in force on {day}:")
+    rules = _main_rules(history.market.rules.on(day))
+    pages.table({"": 18, " ": 82}, [[name, shortened(text)] for name, text in rules.items() if text], headed=False)
+
+
+def _main_rules(rules: Rulebook) -> dict[str, str | None]:
+    schedule, equities = rules.schedule, rules.holds_equities
+    months = ", ".join(_MONTHS[month - 1] for month in schedule.months) if schedule else ""
+    return {
+        "Base": f"{rules.base_level:f} on {rules.start}, in {rules.currency}",
+        "Series": ", ".join(f"{series.name} ({series.returns.replace('-', ' ')})" for series in rules.series),
+        "Method": f"{_METHODS[rules.method.kind]}\n{_settings(rules.method)}",
+        "Calendar": " and ".join(rules.calendar.calculation) or "Weekdays",
+        "Schedule": f"The {schedule.names} day is the {schedule.day.replace('-', ' ')} of {months}"
+        if schedule
+        else None,
+        "Universe": (
+            ", ".join(rules.universe.members) or "Every recorded instrument that passes the rulebook's screens"
+        )
+        if equities
+        else None,
+        "Selection": rules.selection.kind.replace("-", " ").capitalize() if equities else None,
+        "Weighting": rules.weighting.kind.replace("-", " ").capitalize() if equities else None,
+        "Cap": f"{rules.caps.cap_pct:f}%" if rules.caps.cap_pct < 100 else None,
+        "Rounding": f"Levels to {counted(rules.rounding.level, 'decimal')}",
+        "Corrections": f"{rules.policy.name}: {_policy(rules.policy)}",
+    }
+
+
+def _settings(method: Method) -> str:
+    costs = {name: value for name, value in method if name.endswith("_pct") and value}
+    legs = [f"{leg.index} ({leg.series}) at {leg.weight_pct:f}%" for leg in getattr(method, "legs", ())]
+    named = (f"{name.removesuffix('_pct').replace('_', ' ').capitalize()}: {value:f}%" for name, value in costs.items())
+    return ". ".join([*legs, *named])
+
+
+def _policy(policy: Policy) -> str:
+    if policy.window is None:
+        return "every error is restated."
+    recent = f"an error up to {counted(policy.window, 'published day')} old is restated. " if policy.window else ""
+    if policy.material_bp is None:
+        return f"{recent}Any other is put right from then on." if recent else "errors are put right from then on."
+    within = f", if at most {counted(policy.lookback, 'published day')} old," if policy.lookback is not None else ""
+    then = "is restated too" if policy.material == "restate" else "goes to the committee"
+    return (
+        f"{recent}An older one of {policy.material_bp:f} bp or more{within} {then}. "
+        "Any other is put right from then on."
+    )

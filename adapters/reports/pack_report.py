@@ -1,0 +1,160 @@
+"""The report of a record pack."""
+
+from datetime import date
+from decimal import Decimal
+
+from ...domain.numbers import round_half_up
+from ...replay.evidence.checkpoints import Checkpoint
+from ...replay.evidence.pack.contents import Contents
+from ...replay.results import counted
+from .article_8 import Article8
+from .charts import levels_chart
+from .packed_tables import Line, PackedTables, paragraphs, shortened, who
+from .pdf import Pages
+
+
+def write_report(contents: Contents, checkpoint: Checkpoint) -> bytes:
+    request = contents.request
+    signed = "" if request.signed else " · unsigned"
+    pages = Pages(
+        f"Record pack of {request.index}",
+        f"{request.index:.70} · record pack of {request.made_at:%Y-%m-%d}{signed} · times are UTC",
+    )
+    tables = PackedTables(contents, pages)
+    article, levels = Article8(contents, pages, tables), tables["levels"]
+    _cover(contents, pages, levels)
+    pages.heading("The records at a glance")
+    article.overview()
+    pages.note(
+        "The items are those of Article 8(1) of Regulation (EU) 2016/1011. "
+        "Levels and inputs are listed for the period. "
+        "Corrections, decisions, names, complaints and communications are listed for the index's whole history, "
+        "since what came before or after the period can bear on it."
+    )
+    _levels(contents, pages, tables, levels)
+    _corrections(pages, tables)
+    article.items()
+    _checking(contents, checkpoint, pages)
+    return pages.pdf()
+
+
+def _cover(contents: Contents, pages: Pages, levels: list[Line]) -> None:
+    request, rules = contents.request, contents.history.market.rules.on(contents.request.last or date.max)
+    days = sorted({line["date"] for line in levels if line["official"]})
+    asked = f"{request.first or 'The beginning'} to {request.last or 'the latest record'}"
+    published = f"{counted(len(days), 'published day')}, from {days[0]} to {days[-1]}" if days else "no published day"
+    codes = [
+        f"{series.name}: {codes}"
+        for series in rules.series
+        if (codes := ", ".join(filter(None, (series.isin, series.ric))))
+    ]
+    pages.title("Benchmark record pack", shortened(rules.title or request.index))
+    facts = {
+        "Index": paragraphs(f"{request.index}, in {rules.currency}", "; ".join(codes)),
+        "Period": f"{asked}: {published}",
+        "Requested by": request.requested_by or "Not stated",
+        "Reason": request.reason or "Not stated",
+        "Made": f"{request.made_at:%Y-%m-%d %H:%M} UTC by {request.made_by}, with indexledger {request.software}",
+        "Signature": f"Ed25519, by the key {request.public_key}" if request.signed else "None: this pack is unsigned",
+        "Replay": "Differs from the record: see below"
+        if contents.faults
+        else "Each published level was calculated again from the events in this pack, and agrees with the record",
+    }
+    pages.table({"": 15, " ": 85}, [[name, shortened(text)] for name, text in facts.items()], headed=False)
+    for fault in contents.faults[:10]:
+        pages.warning(shortened(fault))
+    if not request.signed:
+        pages.warning("This pack is unsigned. It can be checked against itself, but nothing in it shows who made it.")
+
+
+def _levels(contents: Contents, pages: Pages, tables: PackedTables, levels: list[Line]) -> None:
+    lines: dict[str, dict[date, Decimal]] = {}
+    for line in (line for line in levels if line["official"]):
+        lines.setdefault(line["series"], {})[date.fromisoformat(line["date"])] = Decimal(line["official"])
+    pages.heading("Levels", room_mm=95 if lines else 20)
+    if not lines:
+        pages.text("No level was published for this period.")
+        return
+    first, *_, last = list(next(iter(lines.values()))) * 2
+    corrected = {date.fromisoformat(c["first_day"]) for c in tables["corrections"] if c["state"] == "approved"}
+    marked = sorted(day for day in corrected if first <= day <= last)
+    pages.picture(levels_chart(f"{contents.request.index}, official levels", lines, "png", marked))
+    rows = []
+    for series, by_day in lines.items():
+        own = [line for line in levels if line["series"] == series]
+        differing = [sum(line["official"] != line[view] for line in own) for view in ("first_published", "corrected")]
+        figures = by_day[first], by_day[last], min(by_day.values()), max(by_day.values())
+        rows.append([series, *(f"{figure:f}" for figure in figures), *(f"{count:,}" for count in differing)])
+    columns = {"Series": 10, str(first): 12, f"{last} ": 12, "Lowest": 11, "Highest": 11}
+    pages.table(columns | {"Days that differ from first published": 22, "Days that differ from corrected": 22}, rows)
+    tested = [line["date"] for line in levels if line["back_tested"] == "true"]
+    pages.text(
+        "Each day's level is in tables/levels.csv in three views: official, which stands now; as first published;",
+        "and corrected, as it would be had no error happened.",
+        f"The levels through {tested[-1]} are back-tested: the index was not live yet." if tested else "",
+    )
+
+
+def _corrections(pages: Pages, tables: PackedTables) -> None:
+    pages.heading("Corrections")
+    if not (corrections := tables["corrections"]):
+        pages.text("Nothing to report: no correction was proposed.")
+        return
+    pages.text(
+        "A correction is proposed by one person and approved by another. Either the levels are restated, or they stand",
+        "and the index is put right from then on. Age counts the published days that the error had reached; impact is",
+        "the largest change to a level, in basis points (bp). Old and new figures are in tables/changed-inputs.csv and",
+        "tables/restatements.csv.",
+    )
+    columns = {"Correction": 11, "Corrects": 12, "Reason": 21, "Result": 24, "Proposed by": 16, "Settled by": 16}
+    tables.show("corrections", columns, corrections, lambda c: [
+        c["correction"], f"{c['kind']} from {c['first_day']}", c["reason"], _result(c), who(c),
+        who(c, "settled_by", "settled_at"),
+    ])  # fmt: skip
+
+
+def _result(correction: Line) -> str:
+    if correction["rejection"]:
+        return f"Rejected: {correction['rejection']}"
+    if not correction["outcome"]:
+        return "Open; it has changed nothing"
+    if correction["age"] == "0":
+        return "Approved; no published level changes"
+    done = "Restated" if correction["outcome"] == "restate" else f"Levels stand through {correction['last_published']}"
+    size = f"Age {correction['age']}, impact {round_half_up(Decimal(correction['impact_bp']), 2)} bp"
+    why = f"By ruling: {correction['ruling']}" if correction["ruling"] else f"By the policy {correction['policy']}"
+    return paragraphs(done, size, why)
+
+
+def _checking(contents: Contents, checkpoint: Checkpoint, pages: Pages) -> None:
+    request, held = contents.request, list(contents.streams)[1:]
+    pages.heading("How to check this pack", room_mm=60)
+    pages.text(
+        "No access to the administrator's systems is needed. This command checks every hash, "
+        "calculates each level again",
+        "from the events, and compares the tables with the result.",
+        "Get the public key from the administrator by another way than the pack." if request.signed else "",
+    )
+    pages.code(f"indexledger verify-pack PACK.zip{' --public-key KEY.pub' if request.signed else ''}")
+    pages.text("In the unpacked folder, the files' hashes alone can be checked with:")
+    pages.code("sha256sum -c SHA256SUMS")
+    pages.text(
+        "The folder events/ holds the whole history, each event chained to the one before by its hash.",
+        f"It also holds that of {', '.join(held)}, on which this index is built; the tables are not about those."
+        if held
+        else "",
+        "The checkpoint sums each history up in one hash:",
+    )
+    rows = [[head.index, f"{head.size:,}", head.root] for head in checkpoint.heads]
+    pages.table({"Index": 26, "Events": 9, "Merkle root": 65}, rows)
+    pages.text(
+        "The checks show that the levels follow from the recorded inputs, rules, reviews and decisions.",
+        "They do not show that the inputs were true, that everything that happened was recorded, or that the recorded",
+        "times are right. Only a checkpoint that someone else has kept shows that the history was not rewritten before",
+        "this pack was made. The pack is a set of records, not a finding that any rule of law was met.",
+    )
+    if pages.has_code_points:
+        pages.note(
+            "A character that this report cannot set is given by its Unicode number, such as [U+4E2D]. "
+            "The tables have the text itself."
+        )

@@ -1,0 +1,65 @@
+"""A pack's tables, read back for its report, so that the two cannot disagree."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from ...replay.evidence.pack.contents import Contents
+from ...replay.evidence.pack.layout import table_path
+from .pdf import Pages
+
+Line = dict[str, str]
+_MOST_ROWS, _MOST_CHARACTERS, _MOST_LINES = 40, 600, 12
+_DEFUSED = re.compile(r"' *[=+\-@\t\r\n]")
+# A cell can hold a whole family's members, or a user's longest text.
+csv.field_size_limit(max(csv.field_size_limit(), 1 << 30))
+
+
+class PackedTables:
+    def __init__(self, contents: Contents, pages: Pages) -> None:
+        self._files, self._pages = contents.files, pages
+
+    def lines(self, name: str) -> Iterator[Line]:
+        text = io.TextIOWrapper(io.BytesIO(self._files.get(table_path(name), b"")), "utf-8", newline="")
+        return csv.DictReader(text)
+
+    def __getitem__(self, name: str) -> list[Line]:
+        """Each text as it was written, without the apostrophe that guards it in a spreadsheet."""
+        return [{k: v[1:] if _DEFUSED.match(v) else v for k, v in line.items()} for line in self.lines(name)]
+
+    def show(
+        self, name: str, columns: dict[str, int], lines: Iterable[Line], cells: Callable[[Line], Sequence[str]]
+    ) -> None:
+        """As much as a reader can take in, and where the rest is."""
+        whole = [cells(line) for line in lines]
+        rows = [[shortened(cell) for cell in row] for row in whole[:_MOST_ROWS]]
+        self._pages.table(columns, rows)
+        if len(whole) > _MOST_ROWS:
+            self._pages.note(f"These are the first {_MOST_ROWS} of {len(whole):,}. All are in {table_path(name)}.")
+        elif rows != [list(row) for row in whole]:
+            self._pages.note(f"Long texts are shortened here. They are whole in {table_path(name)}.")
+
+
+def shortened(text: str) -> str:
+    """So that a row always fits a page. A character that is set as its code takes the room of eight."""
+    room = _MOST_CHARACTERS if max(text, default="") < "\u0590" else _MOST_CHARACTERS // 3
+    kept = "\n".join(text[:room].split("\n")[:_MOST_LINES])
+    return text if kept == text else f"{kept} […]"
+
+
+def when(time: str) -> str:
+    return time[:16].replace("T", " ")
+
+
+def who(line: Line, actor: str = "actor", time: str = "time") -> str:
+    return f"{line[actor]}\n{when(line[time])}".strip()
+
+
+def in_words(terms: str) -> str:
+    """From `weight_pct=5; tier=top`."""
+    return re.sub(r"(^|; )([a-z_]+)=", lambda term: f"{term[1]}{term[2].replace('_', ' ')}: ", terms)
+
+
+def paragraphs(*texts: str) -> str:
+    return "\n".join(filter(None, texts))

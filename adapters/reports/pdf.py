@@ -1,0 +1,125 @@
+"""Pages of headings, paragraphs and tables. Every string is set as text, never as markup."""
+
+import io
+import unicodedata
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from threading import Lock
+from typing import Any
+from xml.sax.saxutils import escape
+
+import matplotlib
+from reportlab import platypus
+from reportlab.lib.colors import HexColor
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import mm
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+
+_FONTS = {"Text": "DejaVuSans.ttf", "Bold": "DejaVuSans-Bold.ttf", "Mono": "DejaVuSansMono.ttf"}
+_INK, _GREY, _RULE, _SHADE, _ALERT = map(HexColor, ("#16324f", "#555555", "#c8ced6", "#eef2f6", "#a01818"))
+_MARGIN = 18 * mm
+_WIDTH = A4[0] - 2 * _MARGIN
+# The library's fonts are shared by every document of a process.
+_ONE_AT_A_TIME = Lock()
+
+
+def _style(font: str, size: float, **more: object) -> ParagraphStyle:
+    return ParagraphStyle(font, fontName=font, fontSize=size, leading=size * 1.38, **more)
+
+
+_TITLE, _SUBTITLE = _style("Bold", 20, textColor=_INK), _style("Text", 12, textColor=_GREY, spaceAfter=10)
+_HEADING = _style("Bold", 11.5, textColor=_INK, spaceBefore=14, spaceAfter=4)
+_BODY, _NOTE = _style("Text", 9, spaceAfter=5), _style("Text", 7.5, textColor=_GREY, spaceAfter=5)
+_WARNING = _style("Bold", 9, textColor=_ALERT, spaceAfter=5)
+_CODE = _style("Mono", 8, leftIndent=10, spaceAfter=5)
+_CELL, _CELL_HEAD = _style("Text", 7.5), _style("Bold", 7.5, textColor=_INK)
+
+
+@cache
+def _drawable() -> frozenset[int]:
+    """Registers the fonts, and gives the characters that both text fonts have."""
+    fonts = {name: TTFont(name, Path(matplotlib.get_data_path(), "fonts/ttf", file)) for name, file in _FONTS.items()}
+    for font in fonts.values():
+        pdfmetrics.registerFont(font)
+    return frozenset(fonts["Text"].face.charToGlyph.keys() & fonts["Bold"].face.charToGlyph.keys())
+
+
+class Pages:
+    def __init__(self, title: str, footer: str) -> None:
+        self._title, self._footer = title, footer
+        self._story: list[Any] = []
+        self.has_code_points = False
+        with _ONE_AT_A_TIME:
+            self._drawable = _drawable()
+
+    def title(self, text: str, below: str) -> None:
+        self._story += [self._set(text, _TITLE), self._set(below, _SUBTITLE)]
+
+    def heading(self, text: str, room_mm: int = 38) -> None:
+        """On a new page, unless there is that much room left."""
+        self._story += [platypus.CondPageBreak(room_mm * mm), self._set(text, _HEADING)]
+
+    def text(self, *sentences: str) -> None:
+        self._story.append(self._set(" ".join(filter(None, sentences)), _BODY))
+
+    def note(self, text: str) -> None:
+        self._story.append(self._set(text, _NOTE))
+
+    def warning(self, text: str) -> None:
+        self._story.append(self._set(text, _WARNING))
+
+    def code(self, text: str) -> None:
+        self._story.append(self._set(text, _CODE))
+
+    def picture(self, png: bytes) -> None:
+        self._story.append(platypus.Image(io.BytesIO(png), _WIDTH, _WIDTH, kind="proportional"))
+
+    def table(self, columns: dict[str, int], rows: Sequence[Sequence[str]], *, headed: bool = True) -> None:
+        """`columns` gives each heading its share of the width. Without headings, the first column stands out."""
+        cells = [[self._set(name, _CELL_HEAD) for name in columns]] * headed
+        for row in rows:
+            cells.append([self._set(text, _CELL if headed or n else _CELL_HEAD) for n, text in enumerate(row)])
+        style = [
+            ("FONTNAME", (0, 0), (-1, -1), "Text"),
+            ("VALIGN", (0, 0), (-1, -1), "TOP"),
+            ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE),
+            ("BACKGROUND", (0, 0), (-1, 0) if headed else (0, -1), _SHADE),
+            *((side, (0, 0), (-1, -1), 3) for side in ("LEFTPADDING", "RIGHTPADDING")),
+        ]
+        widths = [_WIDTH * share / sum(columns.values()) for share in columns.values()]
+        self._story.append(
+            platypus.Table(cells, widths, style=style, repeatRows=int(headed), splitInRow=1, spaceAfter=6)
+        )
+
+    def pdf(self) -> bytes:
+        out = io.BytesIO()
+        document = platypus.BaseDocTemplate(
+            out, pagesize=A4, title=self._title, author="", creator="indexledger", lang="en", initialFontName="Text"
+        )
+        frame = platypus.Frame(_MARGIN, _MARGIN, _WIDTH, A4[1] - 2 * _MARGIN, 0, 0, 0, 0)
+        document.addPageTemplates(platypus.PageTemplate(frames=[frame], onPage=self._draw_footer))
+        with _ONE_AT_A_TIME:
+            document.build(self._story)
+        return out.getvalue()
+
+    def _draw_footer(self, canvas: Any, document: Any) -> None:
+        canvas.setFont("Text", 7)
+        canvas.setFillColor(_GREY)
+        canvas.drawString(_MARGIN, 11 * mm, self._footer)
+        canvas.drawRightString(A4[0] - _MARGIN, 11 * mm, f"Page {document.page}")
+
+    def _set(self, text: str, style: ParagraphStyle) -> platypus.Paragraph:
+        return platypus.Paragraph(escape("".join(map(self._shown, text))).replace("\n", "<br/>"), style)
+
+    def _shown(self, character: str) -> str:
+        """What would come out blank, or from right to left the wrong way round, is named instead."""
+        if character in "\n\t\r":
+            return character
+        is_left_to_right = unicodedata.bidirectional(character) not in ("R", "AL")
+        if ord(character) in self._drawable and is_left_to_right and unicodedata.category(character)[0] != "C":
+            return character
+        self.has_code_points = True
+        return f"[U+{ord(character):04X}]"

@@ -1,0 +1,39 @@
+"""What an index held after each close of a period."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from ...domain.calendars import DAY
+from ...domain.numbers import ONE
+from ...projections.methods.fold import Fold
+from ..history import History
+
+
+@dataclass(frozen=True)
+class Close:
+    """Good until the next one is asked for, since the fold moves on."""
+
+    day: date
+    fold: Fold
+    # By series, the k that prospective corrections have left.
+    factors: dict[str, Decimal]
+
+    def lines(self, series: str) -> Iterator[tuple[str, Decimal, Decimal, Decimal, str, Decimal]]:
+        """Instrument, weight, shares, price, currency and FX. With no divisor to carry it, k is part of the shares."""
+        k = ONE if self.fold.market.rules.first.method.kind == "divisor" else self.factors.get(series, ONE)
+        for held in self.fold.positions(self.day, series):
+            yield held.instrument, held.weight, held.shares * k, held.price, held.currency, held.fx
+
+
+def closes(history: History, first: date | None, last: date | None) -> Iterator[Close]:
+    """Of the official history's published days."""
+    first = max(first or date.min, history.recorded.created.rulebook.start)
+    last = min(last or date.max, history.published_through or date.min)
+    while first <= last:
+        through = min([last, *(end for link in history.links if (end := link.last_published) and end >= first)])
+        segment = history.segment(first)
+        for day in segment.calculation.run(first, through):
+            yield Close(day.day, segment.calculation.fold, segment.factors)
+        first = through + DAY

@@ -1,0 +1,45 @@
+"""What the JSON files of evidence share: each names its format, and the version of that."""
+
+import json
+from typing import Literal, TypeVar
+
+from pydantic import ValidationError
+
+from ...domain.errors import Damaged, Refused
+from ...domain.model import Frozen
+
+
+class Envelope(Frozen):
+    format: str
+    format_version: Literal[1] = 1
+
+    def as_bytes(self) -> bytes:
+        return self.model_dump_json(indent=1).encode() + b"\n"
+
+
+class LaterFormat(Refused):
+    """A later release wrote the file."""
+
+
+F = TypeVar("F", bound=Envelope)
+
+
+def parsed(kind: type[F], data: bytes, name: str) -> F:
+    """Refuses a file of another format or version. One of this format that cannot be read was altered."""
+    expected = kind.model_fields["format"].default
+    try:
+        fields = json.loads(data.decode("utf-8-sig"))
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict) or fields.get("format") != expected:
+        raise Refused(
+            f"{name} is not an {expected.replace('-', ' ')}, or is not whole. Check that it is the file meant."
+        )
+    if isinstance(version := fields.get("format_version"), int) and version > 1:
+        raise LaterFormat(f"{name} has format version {version}, and this release reads 1. Upgrade indexledger.")
+    try:
+        return kind.model_validate_json(json.dumps(fields), strict=True)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"]))
+        raise Damaged(f"{name} was altered: {place:.100}: {fault['msg']}. Ask for it again.") from None

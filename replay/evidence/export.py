@@ -1,0 +1,40 @@
+"""The constituents of a period, for a file."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from ...domain.numbers import round_half_up
+from ..draft import reads
+from ..history import History
+from ..ports import Store
+from ..published import first_published
+from ..queries.views import View, check_period, chosen_series, history_at, shown, viewed
+from ..results import Cell, Table
+from .closing import Close, closes
+
+
+@reads
+def constituents(
+    store: Store, index_id: str, view: View, series: str | None, first: date | None, last: date | None
+) -> Table:
+    """After each close and its rebalance. By default of the first series."""
+    check_period(first, last)
+    history = history_at(store, index_id, view.known_at)
+    name = chosen_series(history.recorded.created.rulebook, series)[0]
+    rows: list[list[Cell]] = [
+        [close.day, name, instrument, round_half_up(weight, 12), shown(shares), shown(price), currency, shown(fx)]
+        for close in _closes_in(history, view, first, last)
+        for instrument, weight, shares, price, currency, fx in close.lines(name)
+    ]
+    return Table(("date", "series", "instrument", "weight", "shares", "price", "currency", "fx"), rows)
+
+
+def _closes_in(history: History, view: View, first: date | None, last: date | None) -> Iterator[Close]:
+    if view.name != "first-published":
+        yield from closes(viewed(history, view, date.max), first, last)
+        return
+    days_by_event: dict[int, list[date]] = {}
+    for day, publication in first_published(history.stream, first, last).items():
+        days_by_event.setdefault(publication.record.header.version, []).append(day)
+    for days in days_by_event.values():
+        yield from (close for close in closes(viewed(history, view, days[0]), days[0], days[-1]) if close.day in days)

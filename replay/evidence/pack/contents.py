@@ -1,0 +1,59 @@
+"""All that follows from a pack's events. Making a pack and verifying one both go through here."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from ....domain.events import LevelsPublished
+from ....domain.record import Record
+from ....domain.stream import Stream, events_of
+from ...audit.basket_levels import basket_faults
+from ...audit.recalculation import recalculation_faults
+from ...audit.verify import distrusted, replayed
+from ...fold_cache import FoldCache
+from ...history import History
+from ..checkpoints import checkpoint_faults
+from .conduct_tables import conduct_tables
+from .daily_tables import daily_tables
+from .input_tables import input_tables
+from .layout import Request, csv_of, events_file, events_path, rulebook_files, table_path
+
+
+@dataclass
+class Contents:
+    request: Request
+    # The index first, then those that it holds.
+    streams: dict[str, Stream]
+    history: History
+    # Where the replay differs from the record.
+    faults: list[str]
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    def days(self, index_id: str) -> int:
+        return sum(len(event.days) for event in events_of(self.streams[index_id], LevelsPublished, "first"))
+
+
+def replayed_streams(index_id: str, records_of: Callable[[str], Iterable[Record]]) -> dict[str, Stream]:
+    """A held index is read after its holder, so it has every event that the holder can refer to."""
+    streams: dict[str, Stream] = {}
+    wanted = [index_id]
+    for name in wanted:
+        with distrusted(name):
+            index, streams[name] = replayed(name, records_of(name))
+        wanted += [child for child in index.rulebook.children if child not in wanted]
+    return streams
+
+
+def contents_of(request: Request, streams: dict[str, Stream]) -> Contents:
+    caches = {name: FoldCache(name) for name in streams}
+    faults: list[str] = []
+    files: dict[str, bytes] = {}
+    for name, stream in streams.items():
+        with distrusted(name):
+            faults += [*checkpoint_faults(stream), *recalculation_faults(stream, caches[name])]
+            faults += basket_faults(stream, streams)
+            files |= {events_path(name): events_file(stream), **dict(rulebook_files(stream))}
+    with distrusted(request.index):
+        history = History.of(streams[request.index], caches[request.index])
+        tables = daily_tables(history, request) | input_tables(history, request) | conduct_tables(history)
+        files |= {table_path(name): csv_of(sheet) for name, sheet in tables.items()}
+    return Contents(request, streams, history, faults, files)

@@ -1,0 +1,105 @@
+"""The tables of the period's days: levels, holdings and reviews."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from ....domain.events import CandidatesAssessed, ReviewCompleted
+from ....domain.numbers import ONE
+from ....projections.basket.basket import Basket
+from ...history import History
+from ...published import Publication, publications
+from ...results import Cell
+from ..closing import closes
+from .layout import Request, Sheet, figure
+
+Rows = Iterator[list[Cell]]
+
+
+def daily_tables(history: History, request: Request) -> dict[str, Sheet]:
+    published: dict[date, list[Publication]] = {}
+    for publication in publications(history.stream, request.first, request.last):
+        published.setdefault(publication.day.day, []).append(publication)
+    published = dict(sorted(published.items()))
+    compositions, divisors = _holdings(history, request, max(published, default=None))
+    return {
+        "levels": Sheet(
+            "date series official first_published corrected back_tested disrupted published_by published_at event",
+            _levels(history, published),
+        ),
+        "restatements": Sheet("date series old new correction restated_at event", _restatements(published)),
+        "warnings": Sheet("date kind text", _warnings(published)),
+        "compositions": Sheet("date series instrument weight shares price currency fx", compositions),
+        "divisors": Sheet("date series divisor factor", divisors),
+        "reviews": Sheet(
+            "date kind selection_day adjustment_day targets decision actor event", _reviews(history, request)
+        ),
+        "candidates": Sheet("date kind instrument selected reason figures event", _candidates(history, request)),
+    }
+
+
+def _levels(history: History, published: dict[date, list[Publication]]) -> Rows:
+    days = history.corrected().official(min(published), max(published)) if published else ()
+    corrected = {day.day: history.rounded(day) for day in days}
+    for day, (first, *later) in published.items():
+        latest = (later or [first])[-1]
+        views = latest.day.levels, first.day.levels, corrected.get(day, {})
+        header, marks = latest.record.header, (latest.day.back_tested, latest.day.disrupted)
+        for series in history.recorded.created.rulebook.series:
+            levels = [view.get(series.name) for view in views]
+            yield [day, series.name, *levels, *marks, header.actor, header.time, header.version]
+
+
+def _restatements(published: dict[date, list[Publication]]) -> Rows:
+    for day, those in published.items():
+        old: dict[str, Decimal] = {}
+        for publication in those:
+            new, header, correction = publication.day.levels, publication.record.header, publication.event.correction
+            for series in {**old, **new} if correction else ():
+                if old.get(series) != new.get(series):
+                    yield [day, series, old.get(series), new.get(series), correction, header.time, header.version]
+            old = new
+
+
+def _warnings(published: dict[date, list[Publication]]) -> Rows:
+    for day, those in published.items():
+        yield from ([day, "carried", name] for name in those[-1].day.carried)
+        yield from ([day, "suspicious", text] for text in those[0].day.warnings)
+
+
+def _holdings(history: History, request: Request, last: date | None) -> tuple[list[list[Cell]], list[list[Cell]]]:
+    """A composition for the first day, the last day and each day that changed the shares; a divisor for every day."""
+    rules = history.recorded.created.rulebook
+    names, has_divisor = [series.name for series in rules.series], rules.method.kind == "divisor"
+    compositions: list[list[Cell]] = []
+    divisors: list[list[Cell]] = []
+    before: object = None
+    for close in closes(history, request.first, request.last):
+        state = close.fold.state if isinstance(close.fold, Basket) else None
+        held = (state.books, has_divisor or close.factors) if state else close.day
+        # Under a divisor all series hold the same shares.
+        for series in (names[:1] if has_divisor else names) if held != before or close.day == last else ():
+            compositions += [
+                [close.day, None if has_divisor else series, name, *map(figure, figures), currency, figure(fx)]
+                for name, *figures, currency, fx in close.lines(series)
+            ]
+        before = held
+        for series, divisor in sorted(state.divisors.items()) if state and has_divisor else ():
+            divisors.append([close.day, series, figure(divisor), figure(close.factors.get(series, ONE))])
+    return compositions, divisors
+
+
+def _reviews(history: History, request: Request) -> Rows:
+    """Earlier ones too: the members with which a period begins were chosen before it."""
+    for record in history.stream.select([ReviewCompleted], None, None, request.last):
+        review, header = record.read(ReviewCompleted), record.header
+        when = review.day, review.kind, review.selection_day, review.adjustment_day
+        yield [*when, len(review.targets), review.decision, header.actor, header.version]
+
+
+def _candidates(history: History, request: Request) -> Rows:
+    for record in history.stream.select([CandidatesAssessed], None, None, request.last):
+        event = record.read(CandidatesAssessed)
+        for row in event.rows:
+            figures = (f"{name}={cell}" for name, cell in zip(event.columns[3:], row[3:], strict=True) if cell)
+            yield [event.day, event.kind, *row[:3], "; ".join(figures), record.header.version]

@@ -1,0 +1,69 @@
+"""The tables of inputs, as they were first recorded. What corrections made of them is a table of its own."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import chain, repeat
+
+from ....domain.events import ClosesRecorded, FileImported, InputsRecorded, Scaled
+from ....domain.numbers import plain, unscaled
+from ...history import History
+from ...results import Cell
+from .layout import Request, Sheet
+
+INPUT_COLUMNS = {
+    "instruments": "instrument currency exchange country type sector name isin ric",
+    "prices": "date instrument close volume turnover",
+    "fx": "date base quote rate",
+    "actions": "ex_date instrument kind amount currency new old price other id",
+    "shares": "date instrument shares free_float",
+    "holdings": "date instrument holder holder_type stake group",
+    "facts": "date instrument field value",
+    "rates": "date name rate_pct",
+    "taxes": "date country rate_pct",
+    "settlements": "date contract settlement",
+    "baskets": "date index level",
+}
+# Their rows hold until the next, so one from before the period can count in it.
+_STANDING = ("shares", "holdings", "facts", "rates", "taxes")
+Rows = Iterator[list[Cell]]
+
+
+def input_tables(history: History, request: Request) -> dict[str, Sheet]:
+    """Only the kinds that have rows."""
+    tables = {"files": Sheet("kind name sha256 size rows kept actor time event", _files(history))}
+    for kind, columns in INPUT_COLUMNS.items():
+        rows = _prices(history, request) if kind == "prices" else _rows(history, request, kind)
+        if first := next(rows, None):
+            tables[f"inputs/{kind}"] = Sheet(f"{columns} event", chain([first], rows))
+    return tables
+
+
+def _files(history: History) -> Rows:
+    for record in history.stream.select([FileImported]):
+        event, header = record.read(FileImported), record.header
+        file = event.source.name, event.source.sha256, event.size
+        yield [event.kind, *file, event.rows, event.kept, header.actor, header.time, header.version]
+
+
+def _rows(history: History, request: Request, kind: str) -> Rows:
+    period = request.model_copy(update={"first": None}) if kind in _STANDING else request
+    width = len(INPUT_COLUMNS[kind].split())
+    for record in history.stream.select([InputsRecorded], kind):
+        for row in record.read(InputsRecorded).rows:
+            if kind == "instruments" or period.covers(date.fromisoformat(str(row[0]))):
+                yield [*row[:width], record.header.version]
+
+
+def _prices(history: History, request: Request) -> Rows:
+    listed = history.recorded.listed
+    for record in history.stream.select([ClosesRecorded], "prices", request.first, request.last):
+        event, version = record.read(ClosesRecorded), record.header.version
+        names = (name for first, count in event.places for name in listed[first : first + count])
+        figures = map(_figures, (event.close, event.volume, event.turnover))
+        yield from ([event.day, *cells, version] for cells in zip(names, *figures, strict=False))
+
+
+def _figures(scaled: Scaled | None) -> Iterator[str | None]:
+    if scaled is None:
+        return repeat(None)
+    return (None if units is None else plain(unscaled(units, scaled.decimals)) for units in scaled.units)

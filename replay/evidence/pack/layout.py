@@ -1,0 +1,122 @@
+"""A pack's files: their names, their bytes and the manifest."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from hashlib import sha256
+
+from pydantic import AwareDatetime
+
+from ....domain.decisions import Decision
+from ....domain.events import CorrectionProposed, DecisionRecorded, IndexCreated
+from ....domain.events.records import Attachment, CommunicationRecorded, ComplaintRecorded, Correspondence, Hex32
+from ....domain.model import Name, Text
+from ....domain.numbers import plain, round_half_up
+from ....domain.record import Record
+from ....domain.stream import Stream
+from ...results import Cell
+from ..envelope import Envelope
+
+REQUEST, CHECKPOINT, REPORT = "pack.json", "checkpoint.json", "report.pdf"
+MANIFEST, SIGNATURE = "SHA256SUMS", "SHA256SUMS.sig"
+_FORMULA = re.compile(r" *[=+\-@\t\r\n]")
+_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+
+
+class Request(Envelope):
+    format: str = "indexledger-pack"
+    index: Name
+    first: date | None
+    last: date | None
+    requested_by: Text | None
+    reason: Text | None
+    made_by: str
+    made_at: AwareDatetime
+    software: str
+    signed: bool
+    public_key: Hex32 | None
+
+    def covers(self, day: date) -> bool:
+        return (self.first or date.min) <= day <= (self.last or date.max)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table whose rows are made as they are read, once."""
+
+    columns: str
+    rows: Iterable[Sequence[Cell]]
+
+
+def figure(value: Decimal) -> Decimal:
+    """A calculated figure as the tables have it."""
+    return Decimal(plain(round_half_up(value, 12)))
+
+
+def _spelled(cell: Cell) -> str:
+    if isinstance(cell, str):
+        # The apostrophe keeps a spreadsheet from running the text.
+        text = f"'{cell}" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+        return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
+    if isinstance(cell, Decimal):
+        return format(cell, "f")
+    if isinstance(cell, datetime):
+        return cell.isoformat(timespec="microseconds").replace("+00:00", "Z")
+    return "" if cell is None else str(cell).lower()
+
+
+def csv_of(sheet: Sheet) -> bytes:
+    """Not with the csv module, whose quoting differs between versions of Python."""
+    lines = [sheet.columns.replace(" ", ","), *(",".join(map(_spelled, row)) for row in sheet.rows), ""]
+    return "\n".join(lines).encode()
+
+
+def table_path(name: str) -> str:
+    return f"tables/{name}.csv"
+
+
+def events_path(index_id: str) -> str:
+    return f"events/{index_id}.jsonl"
+
+
+def events_file(stream: Stream) -> bytes:
+    return b"".join(record.state + b"\n" for record in stream.records())
+
+
+def rulebook_versions(stream: Stream) -> Iterator[tuple[str, Record, Decision | None]]:
+    """The path and the event of each, with its amendment, be that in force or not."""
+    for record in stream.select([IndexCreated, DecisionRecorded, CorrectionProposed]):
+        decision = getattr(record.event(), "decision", None)
+        if record.header.version == 1 or (decision and decision.rulebook):
+            yield f"rulebooks/{stream.index_id}.{record.header.version}.json", record, decision
+
+
+def rulebook_files(stream: Stream) -> Iterator[tuple[str, bytes]]:
+    """From the stored bytes, so that a setting which a later release adds does not show."""
+    for path, record, _ in rulebook_versions(stream):
+        payload = json.loads(record.payload)
+        yield (
+            path,
+            json.dumps(payload.get("decision", payload)["rulebook"], indent=1, ensure_ascii=False).encode() + b"\n",
+        )
+
+
+def document_path(attachment: Attachment) -> str:
+    suffix = re.search(r"\.[A-Za-z0-9]{1,8}\Z", attachment.name)
+    return f"documents/{attachment.sha256}{suffix[0].lower() if suffix else ''}"
+
+
+def attachments_of(stream: Stream) -> dict[str, Attachment]:
+    """By path."""
+    events = (record.read(Correspondence) for record in stream.select([ComplaintRecorded, CommunicationRecorded]))
+    return {document_path(attachment): attachment for event in events for attachment in event.attachments}
+
+
+def manifest_of(files: Mapping[str, bytes]) -> bytes:
+    """As `sha256sum` writes it."""
+    listed = sorted(files.keys() - {MANIFEST, SIGNATURE})
+    return "".join(f"{sha256(files[name]).hexdigest()}  {name}\n" for name in listed).encode()

@@ -1,0 +1,28 @@
+"""Ed25519 signatures. Public keys are given in hexadecimal; private ones stay with an adapter."""
+
+from typing import Protocol
+
+
+class Signer(Protocol):
+    @property
+    def public_key(self) -> str: ...
+
+    def sign(self, message: bytes) -> bytes: ...
+
+
+def is_signed(message: bytes, signature: bytes, public_key: str) -> bool:
+    from cryptography.exceptions import InvalidSignature
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+    try:
+        Ed25519PublicKey.from_public_bytes(bytes.fromhex(public_key)).verify(signature, message)
+    except (InvalidSignature, ValueError):
+        return False
+    return True
+
+
+def signer_unknown(what: str) -> str:
+    return (
+        f"The {what} was checked against the key that it names itself, which anyone could have made. "
+        "To learn who signed it, get the administrator's public key another way, and give it with --public-key."
+    )
