@@ -1,12 +1,12 @@
-"""The eventsourcing application: it appends events, keeps snapshots and loads aggregates."""
+"""The eventsourcing application: it appends events, keeps snapshots and replays aggregates."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from eventsourcing.application import Application, Repository
+from eventsourcing.application import Application
 from eventsourcing.persistence import EventStore, InfrastructureFactory, JSONTranscoder, Mapper, StoredEvent
 from eventsourcing.utils import Environment, EnvType
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
@@ -16,7 +16,7 @@ from pydantic import ValidationError
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
-from ...domain.index import Index, IndexState, aggregate_id
+from ...domain.index import Index, IndexState
 from ...domain.record import Record
 from .sql.database import Database
 from .sql.digests import row_digest
@@ -32,10 +32,6 @@ class _Item:
     originator_id: UUID
     originator_version: int
     content: Record | IndexState
-
-
-class _BadSnapshot(Exception):
-    pass
 
 
 def read_snapshot(stored: StoredEvent) -> IndexState | None:
@@ -63,11 +59,6 @@ class _SnapshotMapper(Mapper[UUID]):
         key = domain_event.originator_id, domain_event.originator_version
         body = domain_event.content.model_dump_json().encode()
         return StoredEvent(*key, _SNAPSHOT, b"\n".join([row_digest(*key, content=body).encode(), body]))
-
-    def to_domain_event(self, stored_event: Any) -> _Item:
-        if (state := read_snapshot(stored_event)) is None:
-            raise _BadSnapshot
-        return _Item(stored_event.originator_id, stored_event.originator_version, state)
 
 
 class _Datastore(SQLAlchemyDatastore):
@@ -142,20 +133,9 @@ class LedgerApplication(Application[UUID]):
         assert self.snapshots is not None
         self.snapshots.put([_Item(index.id, index.version, index.state) for index in indices])
 
-    def load(self, index_id: str, *, use_snapshot: bool = True) -> Index:
-        """From its snapshot and any later events, or else from all its events. At version 0 if it has neither."""
-
-        def project(_: None, items: Iterable[_Item]) -> Index:
-            index = Index(index_id)
-            for item in items:
-                if isinstance(item.content, IndexState):
-                    index.state = item.content
-                else:
-                    index.replay(item.content)
-            return index
-
-        repository = self.repository if use_snapshot else Repository(self.events)
-        try:
-            return repository.get(aggregate_id(index_id), projector_func=project)  # type: ignore
-        except _BadSnapshot:
-            return self.load(index_id, use_snapshot=False)
+    def replayed(self, index_id: str) -> Index:
+        """From all its events, for when its snapshot will not do. At version 0 if it has none."""
+        index = Index(index_id)
+        for item in self.events.get(index.id):
+            index.replay(item.content)  # type: ignore[attr-defined]
+        return index

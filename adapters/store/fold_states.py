@@ -16,6 +16,7 @@ from .sql.schema import fold_states
 _C = fold_states.c
 _OF_INDEX = _C.index_id == bindparam("index")
 _ONE = select(fold_states).where(_OF_INDEX, _C.month == bindparam("month"))
+_LINEAGES = select(_C.month, _C.lineage).where(_OF_INDEX, _C.month <= bindparam("through")).order_by(_C.month)
 
 
 def replace(connection: Connection, changes: Sequence[Change]) -> None:
@@ -36,8 +37,7 @@ def replace(connection: Connection, changes: Sequence[Change]) -> None:
 
 
 def lineages(connection: Connection, index_id: str, through: date) -> dict[date, str]:
-    query = select(_C.month, _C.lineage).where(_OF_INDEX, _C.month <= through.isoformat()).order_by(_C.month)
-    rows = connection.execute(query, {"index": index_id}).all()
+    rows = connection.execute(_LINEAGES, {"index": index_id, "through": through.isoformat()}).all()
     try:
         return {date.fromisoformat(month): lineage for month, lineage in rows}
     except ValueError:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from eventsourcing.persistence import StoredEvent
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, Row, bindparam, select
 
 from ...domain.errors import Damaged, NotFound
 from ...domain.index import Index, aggregate_id
@@ -27,6 +27,7 @@ from .sql.location import locate
 from .sql.schema import note_growth, snapshots, storable
 
 _IDS_NAMED = 20
+_SNAPSHOT = select(snapshots).where(snapshots.c.originator_id == bindparam("id"))
 
 
 def open_store(
@@ -40,6 +41,11 @@ def open_store(
         database.close()
         raise
     return SqlStore(database, clock)
+
+
+def _from_snapshot(index_id: str, row: Row[Any] | None) -> Index:
+    """At version 0 if the snapshot is missing or damaged."""
+    return Index(index_id, read_snapshot(StoredEvent(*row)) if row else None)
 
 
 class SqlStore:
@@ -88,10 +94,11 @@ class SqlStore:
     def load(self, index_id: str) -> Index:
         with self.database.transaction() as connection:
             head = self._head(connection, index_id)
-            for use_snapshot in (True, False):
-                index = self._application.load(index_id, use_snapshot=use_snapshot)
-                if heads.head_of(index) == (head.version, head.hash):
-                    return index
+            index = _from_snapshot(index_id, connection.execute(_SNAPSHOT, {"id": aggregate_id(index_id)}).first())
+            if heads.head_of(index) != (head.version, head.hash):
+                index = self._application.replayed(index_id)
+        if heads.head_of(index) == (head.version, head.hash):
+            return index
         raise Damaged(f"{index_id}: its events do not end as its head records, at version {head.version}. {VERIFY}")
 
     def load_all(self) -> list[Index]:
@@ -99,8 +106,7 @@ class SqlStore:
             rows = {row.originator_id: row for row in connection.execute(select(snapshots))}
             indices = []
             for index_id, head in heads.read_all(connection).items():
-                row = rows.pop(aggregate_id(index_id), None)
-                index = Index(index_id, read_snapshot(StoredEvent(*row)) if row else None)
+                index = _from_snapshot(index_id, rows.pop(aggregate_id(index_id), None))
                 indices.append(index if heads.head_of(index) == head else self.load(index_id))
             return indices
 

@@ -28,12 +28,12 @@ class PriceImport:
         listed = {name: place for place, name in enumerate(draft.index.state.listed)}
         self._unlisted = sorted(self._taken.instruments - listed.keys())
         self._history = draft.history
-        self._market = self._history.inputs
         listed |= {name: place for place, name in enumerate(self._unlisted, len(listed))}
         self._place_by_code = np.full(len(self._table.instruments), -1)
         self._place_by_code[list(ids)] = [listed[name] for name in ids.values()]
         self._corrected: dict[str | None, set[str | None]] = {}
-        for day, name in self._market.edits["prices"]:
+        # The usual import, of a new day with no correction about, needs no market and reads no event.
+        for day, name in self._history.inputs.edits["prices"] if self._history.corrections else ():
             self._corrected.setdefault(day, set()).add(name)
 
     def run(self) -> Taken:
@@ -78,9 +78,10 @@ class PriceImport:
     def _new_figures(self, day: date, at: Units) -> dict[str, Units]:
         """The file's figures, with MISSING for those that are recorded already."""
         fields = {name: units[at] for name, units in self._table.fields.items()}
-        closes = self._market.closes
-        if len(self._unlisted) == len(self._taken.instruments) or not closes.span or day > closes.span[1]:
+        span = self._history.recorded.span("prices")
+        if len(self._unlisted) == len(self._taken.instruments) or not span or day > span[1]:
             return fields
+        closes = self._history.inputs.closes
         columns, differs = (
             closes.columns(self._ids[code] for code in self._table.codes[at].tolist()),
             np.zeros(len(at), bool),

@@ -210,7 +210,7 @@ def test_a_document_is_held_to_its_name_and_to_its_event(filled):
 
 def test_a_snapshot_with_a_good_digest_and_a_false_state_is_found(filled):
     index = filled.load("beta")
-    index.state.published_through = JANUARY
+    index.state.described = True
     filled.commit([Change(with_closes(index, 1))])
     assert "differs from a replay" in all_faults(filled)[0]
 
