@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...domain.actions import SHARE_CHANGING, Action, effect
 from ...domain.calendars import DAY
@@ -45,6 +45,8 @@ class Market:
         self.currency = self.rules.first.currency
         self.changes = [change for change in changes if change.id not in withdrawn]
         self._rows: dict[str, Rows] = {}
+        # What reviews have worked out from these inputs, kept for the next review.
+        self.derived: dict[object, Any] = {}
 
     @cached_property
     def edits(self) -> dict[str, dict[Row, Row | None]]:

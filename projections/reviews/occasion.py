@@ -61,6 +61,10 @@ class Occasion:
     def note(self, column: str, figures: Mapping[str, Figure]) -> None:
         self._figures[column] = figures
 
+    def warn(self, what: str, instruments: list[str]) -> None:
+        listed = ", ".join(instruments[:10]) + (f" and {len(instruments) - 10} more" if instruments[10:] else "")
+        self.warnings.append(f"In the review of {self.selection_day} these candidates {what}: {listed}.")
+
     def take(self, instrument: str, reason: str) -> None:
         self._verdicts[instrument] = True, reason
 

@@ -1,23 +1,28 @@
 """Figures over a window of days: value traded, and returns."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import product
 from operator import mul
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...domain.actions import ORDINARY
-from ...domain.calendars import Days, add_months
+from ...domain.calendars import Days, add_months, months
 from ...domain.errors import Waiting
-from ...domain.numbers import PRICE_DECIMALS, VOLUME_DECIMALS, scaled, unscaled
-from ...domain.price_table import MISSING
+from ...domain.numbers import PRICE_DECIMALS, VOLUME_DECIMALS, ZERO, scaled, unscaled
+from ...domain.price_table import MISSING, Units
 from ...domain.rulebook.members import Liquidity
 from ..market import Market
 
+TRADING_DAYS_A_YEAR = 252
 _FX_DECIMALS = PRICE_DECIMALS + 2  # pence
+# Two pieces multiply to 52 bits, which leaves room for the sum of 2,048 days.
+_PIECE_BITS = 26
 
 
 def last_months(days: Days, count: int, through: date) -> list[date]:
@@ -57,16 +62,29 @@ def _value_traded(market: Market, names: list[str], window: list[date], currency
         missing = ", ".join(np.array(names)[blind][:10])
         raise Waiting(f"The review of {window[-1]} needs the volumes of {missing}. Import prices with a volume column.")
     closes, volumes, decimals = closes * traded, volumes * traded, PRICE_DECIMALS + VOLUME_DECIMALS
-    if currency != into:
-        fx = [
-            market.fx.rate(currency, into, day).value if any_traded else Decimal(0)
-            for day, any_traded in zip(window, traded.any(axis=1), strict=True)
-        ]
-        closes = closes.astype(object) * np.array([scaled(rate, _FX_DECIMALS) for rate in fx], dtype=object)[:, None]
-        decimals += _FX_DECIMALS
-    return [
-        unscaled(sum(map(mul, *pair)), decimals) for pair in zip(closes.T.tolist(), volumes.T.tolist(), strict=True)
+    if currency == into:
+        return [unscaled(units, decimals) for units in _sums_of_products(closes, volumes)]
+    fx = [
+        scaled(market.fx.rate(currency, into, day).value, _FX_DECIMALS) if any_traded else 0
+        for day, any_traded in zip(window, traded.any(axis=1), strict=True)
     ]
+    return [
+        unscaled(sum(map(mul, map(mul, *pair), fx)), decimals + _FX_DECIMALS)
+        for pair in zip(closes.T.tolist(), volumes.T.tolist(), strict=True)
+    ]
+
+
+def _sums_of_products(left: Units, right: Units) -> list[int]:
+    """By column, exactly. A product can pass 64 bits, so each factor is cut into pieces whose sums cannot."""
+
+    def pieces(units: Units) -> list[tuple[int, Units]]:
+        shifts = range(0, max(int(units.max(initial=0)).bit_length(), 1), _PIECE_BITS)
+        return [(shift, (units >> shift) & (2**_PIECE_BITS - 1)) for shift in shifts]
+
+    totals = np.zeros(left.shape[1], dtype=object)
+    for (left_shift, left_piece), (right_shift, right_piece) in product(pieces(left), pieces(right)):
+        totals += (left_piece * right_piece).sum(axis=0).astype(object) << (left_shift + right_shift)
+    return list(totals)
 
 
 def log_returns(market: Market, names: Sequence[str], days: Sequence[date]) -> NDArray[np.float64]:
@@ -75,19 +93,50 @@ def log_returns(market: Market, names: Sequence[str], days: Sequence[date]) -> N
     The previous price is adjusted for the day's actions other than ordinary ones.
     """
     days = [market.sessions.trading.shift(days[0], -1), *days]
-    closes = market.closes.over(days, market.closes.columns(names))
-    prices = np.where(closes == MISSING, np.nan, closes / 10**PRICE_DECIMALS)
-    for row, column in np.argwhere(closes == MISSING).tolist():
-        if (price := market.price(names[column], days[row])) is not None:
-            prices[row, column] = float(price)
-    previous, place = prices[:-1].copy(), {name: column for column, name in enumerate(names)}
-    for action in market.actions.between(days[0], days[-1]):
-        if action.kind not in ORDINARY and action.instrument in place:
-            row = int(np.searchsorted(np.array(days), np.array(action.ex_date))) - 1
-            if before := market.price(action.instrument, days[row]):
-                adjusted = market.adjusted(action.instrument, before, days[row], days[row + 1], skip=ORDINARY)
-                previous[row, place[action.instrument]] = float(adjusted)
+    place = {name: column for column, name in enumerate(names)}
+    actions = [action for action in market.actions.between(days[0], days[-1]) if action.instrument in place]
+    prices = _prices(market, names, days, [(action.ex_date, place[action.instrument]) for action in actions])
+    previous = prices[:-1].copy()
+    for action in (action for action in actions if action.kind not in ORDINARY):
+        row = bisect_left(days, action.ex_date) - 1
+        if before := market.price(action.instrument, days[row]):
+            adjusted = market.adjusted(action.instrument, before, days[row], days[row + 1], skip=ORDINARY)
+            previous[row, place[action.instrument]] = float(adjusted.scaleb(PRICE_DECIMALS))
     with np.errstate(divide="ignore", invalid="ignore"):
         returns: NDArray[np.float64] = np.log(prices[1:] / previous)
     returns[np.isinf(returns)] = np.nan
     return returns
+
+
+def _prices(
+    market: Market, names: Sequence[str], days: list[date], going_ex: list[tuple[date, int]]
+) -> NDArray[np.float64]:
+    """`Market.price` for many days at once, scaled like the closes. A price stays until a close or an action."""
+    # A close of a day that is no trading day is carried too.
+    quoted = (day for month in months(days[0], days[-1]) for day in market.closes.of_month(month).rows)
+    every = sorted({*days, *(day for day in quoted if days[0] < day < days[-1])})
+    closes = market.closes.over(every, market.closes.columns(names))
+    carried = closes == MISSING
+    prices = np.where(carried, np.nan, closes)
+    first_row = [(0, column) for column in np.flatnonzero(carried[0]).tolist()]
+    for row, column in first_row + [(bisect_left(every, day), column) for day, column in going_ex]:
+        if carried[row, column] and (price := market.price(names[column], every[row])) is not None:
+            prices[row, column], carried[row, column] = float(price.scaleb(PRICE_DECIMALS)), False
+    for row in (np.flatnonzero(carried[1:].any(axis=1)) + 1).tolist():
+        np.copyto(prices[row], prices[row - 1], where=carried[row])
+    return prices[[bisect_left(every, day) for day in days]]
+
+
+def compounded_return(market: Market, name: str, after: date, through: date) -> Decimal:
+    """What the daily returns of `log_returns` come to over a span, exactly; zero with no price to start from."""
+    first, last, trading = market.price(name, after), market.price(name, through), market.sessions.trading
+    if not first or last is None:
+        return ZERO
+    growth = last / first
+    actions = market.actions.of(name, after, through)
+    for day in sorted({trading.on_or_after(action.ex_date) for action in actions if action.kind not in ORDINARY}):
+        previous = max(trading.shift(day, -1), after)
+        before = market.price(name, previous) or ZERO
+        if (adjusted := market.adjusted(name, before, previous, min(day, through), skip=ORDINARY)) > 0:
+            growth *= before / adjusted
+    return growth - 1

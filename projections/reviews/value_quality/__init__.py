@@ -1,8 +1,5 @@
-"""Selection of calm stocks by value and quality ranks."""
+"""Selection of calm stocks by value and quality ranks. One concept a file; `selection.py` has their order."""
 
-from ....domain.rulebook.value_quality import ValueQuality
-from ..occasion import Occasion
+from .selection import select_value_quality
 
-
-def select_value_quality(occasion: Occasion, universe: list[str], selection: ValueQuality) -> list[str]:
-    raise NotImplementedError
+__all__ = ["select_value_quality"]
