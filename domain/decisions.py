@@ -84,5 +84,14 @@ class Decision(Frozen):
     def alters_calculation(self) -> bool:
         return self.kind not in ("confirm", "methodology-review")
 
+    @property
+    def leaver(self) -> str | None:
+        """Of a change of members."""
+        return None if self.kind == "add" else self.instrument
+
+    @property
+    def joiner(self) -> str | None:
+        return self.instrument if self.kind == "add" else self.successor
+
     def covers(self, day: date) -> bool:
         return self.effective <= day <= (self.until or self.effective)

@@ -3,6 +3,13 @@
 from ..domain.events.reviews import Lists
 from ..domain.rulebook.tiers import Tiers
 
+# Before a tier's name in a replacement's lists: that tier as the review under way will leave it.
+PLANNED = "planned:"
+
+
+def has_tiers(tiers: Tiers, lists: Lists) -> bool:
+    return all(tier.name in lists for tier in tiers.tiers)
+
 
 def held(tiers: Tiers, lists: Lists) -> list[str]:
     inner = set(lists[tiers.less]) if tiers.less else set()
@@ -23,4 +30,15 @@ def after_change(tiers: Tiers, lists: Lists, tier: str, leaver: str | None, join
         if joiner and joiner not in members and (place >= names.index(tier) or leaver in members):
             members.append(joiner)
         changed[name] = tuple(member for member in members if member != leaver)
+    return changed
+
+
+def after_planned_change(tiers: Tiers, lists: Lists, tier: str, leaver: str | None, joiner: str | None) -> Lists:
+    """In a review's lists, which are best first. Where it drops the leaver anyway, the lowest member makes room."""
+    changed, inner = after_change(tiers, lists, tier, leaver, joiner), {joiner}
+    for each in tiers.tiers if leaver else ():
+        if len(members := changed[each.name]) > max(each.size, len(lists[each.name])):
+            lowest = [name for name in members if name not in inner][-1:]
+            changed[each.name] = tuple(name for name in members if name not in lowest)
+        inner |= set(changed[each.name])
     return changed

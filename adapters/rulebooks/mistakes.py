@@ -95,7 +95,9 @@ def _of_value(annotation: Any, value: object, path: KeyPath) -> Iterator[Mistake
             yield from _of_value(get_args(first)[0], item, (*path, place))
     elif origin is dict and isinstance(value, dict):
         for key, item in value.items():
-            if not re.fullmatch("[A-Z]{2}", key):
+            if get_origin(get_args(first)[0]) is Literal:
+                yield from _of_value(get_args(first)[0], key, (*path, key))
+            elif not re.fullmatch("[A-Z]{2}", key):
                 yield Mistake((*path, key), "use a country's two capital letters, such as CH")
             yield from _of_value(get_args(first)[1], item, (*path, key))
     elif origin is None and issubclass(first, BaseModel):

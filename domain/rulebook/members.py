@@ -65,7 +65,10 @@ class FreeFloat(Frozen):
 
     threshold_pct: Percent = Decimal(5)
     exempt_holders: tuple[Text, ...] = ("nominee", "trustee", "fund", "pension_fund", "investment_company")
-    whole_types: tuple[Text, ...] = ("participation", "bonus_certificate")
+    # Holders with a long-term interest, whose stake is fixed however small it is.
+    fixed_holders: tuple[Text, ...] = ("long_term",)
+    # Types of instrument that float whole, even where a `shares` row gives a free float.
+    whole_types: tuple[Text, ...] = ()
 
 
 class All(Frozen):
@@ -145,4 +148,8 @@ class ShareUpdates(Frozen):
 
     shares_above_pct: Percent = Decimal(10)
     free_float_above_points: Percent = Decimal(5)
-    notice: Annotated[int, Field(ge=0, le=60)] = 2
+    # If given, free float is measured against its own size, and not in points.
+    free_float_above_pct: Percent | None = None
+    # How many days before the change its corporate action may have gone ex.
+    action_days: Annotated[int, Field(ge=0, le=60)] = 0
+    notice: Annotated[int, Field(ge=1, le=60)] = 2

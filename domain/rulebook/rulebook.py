@@ -122,6 +122,11 @@ class Rulebook(Frozen):
              "universe.liquidity: needed, to say how ADV is measured"),
             ((self.caps.breach or self.caps.transition or self.share_updates) and not by_float,
              'caps.breach, caps.transition and share_updates need weighting.kind = "float-capitalisation"'),
+            (self.caps.transition and not self.schedule, "caps.transition: needs a [schedule] of reviews to step at"),
+            (self.selection.kind == "tiers" and not by_float,
+             'selection.kind: tiers need weighting.kind = "float-capitalisation"'),
+            (self.selection.kind == "tiers" and self.schedule and self.selection.review_month not in self.schedule.months,
+             "selection.review_month: must be one of schedule.months"),
             (len(set(self.children)) < len(self.children), "method.legs: name each index once"),
         ]  # fmt: skip
 

@@ -1,12 +1,13 @@
 """Selection into nested tiers of fixed size, from a list ranked by capitalisation and turnover."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..model import Frozen, Name, Number, Text
-from .fields import Count, DayCount, Month, Months, WindowMonths
+from .fields import Count, DayCount, Month, WindowMonths
 
 
 class Tier(Frozen):
@@ -16,6 +17,12 @@ class Tier(Frozen):
     admit: Count
     keep: Count
 
+    @model_validator(mode="after")
+    def _zone_surrounds_the_size(self) -> Self:
+        if not self.admit <= self.size <= self.keep:
+            raise ValueError("admit must not exceed size, nor size keep")
+        return self
+
 
 class Tiers(Frozen):
     kind: Literal["tiers"]
@@ -24,10 +31,32 @@ class Tiers(Frozen):
     # The index holds one tier, less an inner one.
     hold: Name
     less: Name | None = None
+    # This month's review selects, from the list drawn at the end of `list_month`. The others keep the members.
     review_month: Month = 9
     list_month: Month = 6
-    provisional_months: Months = (3, 9, 12)
+    # Lists drawn at the end of these months only name successors.
+    provisional_months: tuple[Month, ...] = (3, 9, 12)
     window_months: WindowMonths = 12
+    # A new listing's first sessions, whose turnover does not count.
     new_listing_days: DayCount = 5
+    # Where this fact is above `foreign_above`, a share must qualify by its turnover alone too.
     foreign_fact: Text = "foreign_turnover_share"
     foreign_above: Number = Decimal("0.5")
+    # Once this fact is true, a member leaves at the first review that is `delisting_notice` trading days away.
+    delisting_fact: Text = "delisting_confirmed"
+    delisting_notice: DayCount = 5
+
+    @property
+    def names(self) -> list[str]:
+        return [tier.name for tier in self.tiers]
+
+    @model_validator(mode="after")
+    def _tiers_nest(self) -> Self:
+        names = self.names
+        if len(set(names)) < len(names) or any(inner.size >= outer.size for inner, outer in pairwise(self.tiers)):
+            raise ValueError("give each tier its own name, and a larger size than the one before it")
+        if self.hold not in names:
+            raise ValueError(f"hold must name a tier: {', '.join(names)}")
+        if self.less and self.less not in names[: names.index(self.hold)]:
+            raise ValueError(f"less must name a tier that is listed before {self.hold}")
+        return self

@@ -71,6 +71,8 @@ class Notice(Frozen):
         default_factory=dict
     )
     amendment_months: Annotated[int, Field(ge=0, le=24)] = 0
+    # How long before a review its provisional figures are announced; 0 for never.
+    provisional_months: Annotated[int, Field(ge=0, le=2)] = 0
 
 
 class Intraday(Frozen):

@@ -15,7 +15,7 @@ from ..schedule import named_day
 from .holdings import Holdings
 from .member_changes import obey
 from .opening import Opening, deduct_fee
-from .rebalancing import buy_whole, set_shares, take_step
+from .rebalancing import buy_whole, fill_vacancies, take_step
 from .state import BasketState, Pending
 from .valuation import Valuation
 
@@ -49,12 +49,11 @@ class Basket(Fold):
     def open(self, day: date) -> None:
         self.held.adjustments, previous = self.adjustments, self.state.day
         assert previous is not None
-        for review in self._reviews("open", day, self.held):
-            why = Adjustment("open", f"{review.kind} review of {review.selection_day}", "composition", review=review)
-            self.adjustments.append(why)
-            set_shares(self.held, review, previous, why)
-            self.state.lists = {**self.state.lists, **review.lists}
-        opening = Opening(self.held, previous, day)
+        reviews = self._reviews("open", day, self.held)
+        value_before = self.held.values(previous) if reviews else None
+        for review in reviews:
+            fill_vacancies(self.held, review, previous)
+        opening = Opening(self.held, previous, day, value_before)
         opening.run()
         deduct_fee(self.held, previous, day)
         if self._points:
@@ -70,9 +69,14 @@ class Basket(Fold):
         state, rules = self.state, self.market.rules
         if state.day:
             state.pending += [Pending(review=review) for review in self._reviews("close", day, self.held)]
+        decisions = rules.taking_effect((*MEMBER_CHANGES, "update-shares"), state.day or day - DAY, day)
+        # A fast entry is part of the day's review, and is capped with it. So are the decisions taken before it.
+        early = max((place for place, each in enumerate(decisions, 1) if each.kind == "fast-entry"), default=0)
+        for decision in decisions[:early]:
+            obey(self.held, decision, day)
         if state.pending and day in self.market.sessions.trading and not rules.is_disrupted(day):
             self._take_steps(day, levels)
-        for decision in rules.taking_effect((*MEMBER_CHANGES, "update-shares"), state.day or day - DAY, day):
+        for decision in decisions[early:]:
             obey(self.held, decision, day)
         state.pending += [Pending(review=review) for review in self._reviews("after-rebalance", day, self.held)]
         state.day = day

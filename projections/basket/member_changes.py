@@ -14,6 +14,7 @@ from ..market.free_float import needed_float_shares
 from ..methods.fold import Adjustment
 from .holdings import Holdings
 from .state import Books
+from .under_way import follow_decision, keep_figures
 
 
 def obey(holdings: Holdings, decision: Decision, day: date) -> None:
@@ -21,13 +22,12 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
     why = Adjustment("after-close", f"committee decision: {decision.kind}", "", decision=decision.id)
     if decision.kind == "update-shares":
         _update_shares(holdings, str(decision.instrument), day, why)
+        keep_figures(state, [str(decision.instrument)], day)
         return
-    leaver, joiner = (
-        (None, decision.instrument) if decision.kind == "add" else (decision.instrument, decision.successor)
-    )
+    leaver, joiner = decision.leaver, decision.joiner
     selection = holdings.market.rules.on(day).selection
     leavers, joiners = [leaver] if leaver else [], [joiner] if joiner else []
-    if isinstance(selection, Tiers) and selection.hold in state.lists:
+    if isinstance(selection, Tiers) and tiers.has_tiers(selection, state.lists):
         state.lists = tiers.after_change(selection, state.lists, decision.tier or selection.hold, leaver, joiner)
         wanted = tiers.held(selection, state.lists)
         leavers = [name for name in (*leavers, *joiners) if name not in wanted]
@@ -41,11 +41,8 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
     state.struck_off = sorted({*state.struck_off, *filter(None, [leaver])} - {joiner})
     for pending in state.pending:
         review = pending.review
-        if isinstance(selection, Tiers) and review.lists:
-            lists = tiers.after_change(selection, review.lists, decision.tier or selection.hold, leaver, joiner)
-            before, after = tiers.held(selection, review.lists), tiers.held(selection, lists)
-            change = [name for name in before if name not in after], [name for name in after if name not in before]
-            pending.review = _retargeted(review.model_copy(update={"lists": lists}), *change, weight)
+        if review.sets == "float-shares" and review.leavers is None:
+            follow_decision(holdings.market, pending, decision, day)
         else:
             pending.review = _retargeted(review, [leaver] if leaver and not decision.tier else leavers, joiners, weight)
         for start in pending.start_weights.values():

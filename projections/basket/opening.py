@@ -40,7 +40,11 @@ class Opening:
     scales the member's own shares, and only an exit is spread over the others.
     """
 
-    def __init__(self, holdings: Holdings, previous: date, day: date) -> None:
+    def __init__(
+        self, holdings: Holdings, previous: date, day: date, value_before: dict[str, Decimal] | None = None
+    ) -> None:
+        """`value_before` is each book's, if successors have just joined: what they add belongs to the same step."""
+        self._value_before = value_before
         self._holdings, self._market, self._state = holdings, holdings.market, holdings.state
         self._previous, self._day = previous, day
         self._one_share_each = self._market.rules.on(day).weighting.kind == "one-share"
@@ -52,14 +56,15 @@ class Opening:
             action for action in self._market.actions.between(self._previous, self._day) if self._bears_on(action)
         ]
         leavers = self._notice_served()
-        if not actions and not leavers:
+        if not actions and not leavers and not self._value_before:
             return
         holdings, exits_before = self._holdings, len(self._state.exits)
         self._books = {book: dict(held) for book, held in self._state.books.items()}
         self._prices: dict[str, Decimal] = {}
         values = holdings.values(self._previous)
-        self._value = {series.name: values[holdings.book_of(series.name)] for series in holdings.series}  # M
-        self._change = dict.fromkeys(self._value, ZERO)  # Δ
+        before = self._value_before or values
+        self._value = {series.name: before[holdings.book_of(series.name)] for series in holdings.series}  # M
+        self._change = {name: values[holdings.book_of(name)] - value for name, value in self._value.items()}  # Δ
         # Exits come last, so that an acquirer's own actions are behind it.
         for action in sorted(actions, key=lambda action: action.kind in EXITS):
             self._apply(action)
@@ -68,7 +73,8 @@ class Opening:
         if self._books != self._state.books or len(self._state.exits) != exits_before:
             holdings.hold(self._books)
         ratios = {name: (value + self._change[name]) / value if value else ZERO for name, value in self._value.items()}
-        holdings.absorb(ratios, self._day, Adjustment("open", "corporate actions", "", actions=(*actions, *leavers)))
+        cause = "replacement and corporate actions" if self._value_before else "corporate actions"
+        holdings.absorb(ratios, self._day, Adjustment("open", cause, "", actions=(*actions, *leavers)))
 
     def _bears_on(self, action: Action) -> bool:
         frozen = (leaving := self._state.exits.get(action.instrument)) and leaving.kind != "insolvency"

@@ -6,11 +6,14 @@ from decimal import Decimal
 from ...domain.errors import Waiting
 from ...domain.events import ReviewCompleted
 from ...domain.numbers import HUNDRED, ONE, ZERO, round_half_up
+from ...domain.rulebook.tiers import Tiers
 from ..capping import can_be_met, capped
 from ..market.free_float import needed_float_shares
 from ..methods.fold import Adjustment, Levels
+from ..tiers import PLANNED, has_tiers
 from .holdings import Holdings
 from .state import Books, Pending, Shares
+from .under_way import float_reviews, keep_figures, take_lists
 
 START_DIVISOR = Decimal(1_000_000)
 
@@ -32,7 +35,7 @@ def buy_whole(holdings: Holdings, review: ReviewCompleted, day: date) -> None:
             _shares_for(holdings, weights, {holdings.book_of(n): base * d for n, d in state.divisors.items()}, day)
         )
     else:
-        holdings.hold({"": _shares_outright(holdings, review, day)})
+        holdings.hold({"": _shares_outright(holdings, Pending(review=review), day)})
         state.divisors = dict.fromkeys(state.divisors, holdings.round_divisor(holdings.values(day)[""] / base, day))
     holdings.adjustments.append(Adjustment("after-close", "start", "composition", review=review))
 
@@ -53,7 +56,7 @@ def take_step(holdings: Holdings, pending: Pending, day: date, levels: Levels) -
         pending.start_weights = pending.start_weights or before
         _reset_weights(holdings, pending, steps, day)
     else:
-        set_shares(holdings, review, day, why)
+        _set_shares(holdings, pending, day, why)
     if pending.steps_taken == 1:
         holdings.state.lists = {**holdings.state.lists, **review.lists}
     if rules.rounding.carry == "rounded":
@@ -63,9 +66,24 @@ def take_step(holdings: Holdings, pending: Pending, day: date, levels: Levels) -
     return pending.steps_taken >= steps
 
 
-def set_shares(holdings: Holdings, review: ReviewCompleted, day: date, why: Adjustment) -> None:
-    books = {"": _shares_outright(holdings, review, day)}
+def fill_vacancies(holdings: Holdings, review: ReviewCompleted, previous: date) -> None:
+    """Successors join at the open. The divisors take one step for them and the day's actions together."""
+    market, state = holdings.market, holdings.state
+    why = Adjustment("open", f"{review.kind} review of {review.selection_day}", "composition", review=review)
+    holdings.adjustments.append(why)
+    holdings.hold({"": _shares_outright(holdings, Pending(review=review), previous)}, why)
+    planned = {key.removeprefix(PLANNED): names for key, names in review.lists.items() if key.startswith(PLANNED)}
+    state.lists = {**state.lists, **{key: names for key, names in review.lists.items() if not key.startswith(PLANNED)}}
+    if planned and isinstance(tiers := market.rules.on(review.day).selection, Tiers):
+        for pending in [each for each in float_reviews(state) if has_tiers(tiers, each.review.lists)][-1:]:
+            take_lists(market, pending, tiers, planned, previous)
+
+
+def _set_shares(holdings: Holdings, pending: Pending, day: date, why: Adjustment) -> None:
+    review, books = pending.review, {"": _shares_outright(holdings, pending, day)}
     holdings.set_outright(books, day, why, note_lines=review.leavers is not None)
+    if review.kind == "share-update":
+        keep_figures(holdings.state, [target.instrument for target in review.targets], review.selection_day)
 
 
 def _target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
@@ -118,23 +136,31 @@ def _shares_for(holdings: Holdings, weights: Books, values: dict[str, Decimal], 
     return books
 
 
-def _shares_outright(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
-    market, factors = holdings.market, holdings.state.capping_factors
+def _shares_outright(holdings: Holdings, pending: Pending, day: date) -> Shares:
+    market, state, review = holdings.market, holdings.state, pending.review
+    factors, caps = state.capping_factors, market.rules.on(day).caps
+    if review.leavers is None and (caps.breach or caps.transition):
+        state.eased_caps = {t.instrument: t.cap for t in review.targets if t.cap > caps.cap_pct / HUNDRED}
+    # An insolvent member serves its notice even across a review.
+    on_notice = state.exits if holdings.method(day).exits == "remove" else {}
     shares = {} if review.leavers is None else {n: x for n, x in holdings.members.items() if n not in review.leavers}
     for target in review.targets:
         name = target.instrument
-        if review.sets == "capping-factors" and name in holdings.members:
-            shares[name] = holdings.members[name] / factors.get(name, ONE) * target.capping_factor
-        elif review.sets == "capping-factors" or market.actions.exit_of(name, day):
+        factor = factors.get(name, ONE) if review.kind == "share-update" else target.capping_factor
+        if review.kind in ("breach", "share-update") and name not in holdings.members:
+            continue
+        if review.sets == "capping-factors":
+            shares[name] = holdings.members[name] / factors.get(name, ONE) * factor
+        elif market.actions.exit_of(name, day) and name not in on_notice:
             continue
         elif review.sets == "one-share":
             shares[name] = ONE
         else:
-            floating = needed_float_shares(market, name, review.selection_day)
-            shares[name] = floating * market.share_factor(name, review.selection_day, day) * target.capping_factor
+            dated = pending.figures_of.get(name, review.selection_day)
+            shares[name] = needed_float_shares(market, name, dated) * market.share_factor(name, dated, day) * factor
         factors.pop(name, None)
-        if target.capping_factor != 1:
-            factors[name] = target.capping_factor
+        if factor != 1:
+            factors[name] = factor
     return shares
 
 

@@ -33,6 +33,8 @@ class Pending(BaseModel, defer_build=True):
     review: ReviewCompleted
     steps_taken: int = 0
     start_weights: Books = Field(default_factory=dict)
+    # Targets whose float shares are those of a later day than the selection day, such as a share update's.
+    figures_of: dict[str, date] = Field(default_factory=dict)
 
 
 class BasketState(BaseModel, defer_build=True):
@@ -43,6 +45,8 @@ class BasketState(BaseModel, defer_build=True):
     dividend_points: Decimal = Decimal(0)
     # Those that are not 1.
     capping_factors: dict[str, Decimal] = Field(default_factory=dict)
+    # The last review's caps that lay above the rulebook's, in a transition or by decision. A breach goes back to them.
+    eased_caps: dict[str, Decimal] = Field(default_factory=dict)
     spun_off: dict[str, SpunOff] = Field(default_factory=dict)
     exits: dict[str, Exit] = Field(default_factory=dict)
     pending: list[Pending] = Field(default_factory=list)

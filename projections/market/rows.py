@@ -52,6 +52,17 @@ class Rows:
         """The dated figures that there are."""
         return list(self._histories)
 
+    def names_under(self, first: str) -> list[str]:
+        """The second parts of the names that begin so, such as an instrument's holders."""
+        return self._second_parts.get(first, [])
+
+    @cached_property
+    def _second_parts(self) -> dict[str | None, list[str]]:
+        parts = defaultdict(list)
+        for name in self._histories:
+            parts[name[0]].append(str(name[1]))
+        return dict(parts)
+
     @cached_property
     def _histories(self) -> dict[Row, tuple[list[str], list[Row]]]:
         grouped: dict[Row, list[Row]] = defaultdict(list)

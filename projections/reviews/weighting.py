@@ -5,16 +5,16 @@ from decimal import Decimal
 
 import numpy as np
 
+from ...domain.calendars import add_months, month_of, months
 from ...domain.errors import Waiting
 from ...domain.events import Target
-from ...domain.numbers import HUNDRED, ONE, ZERO
+from ...domain.numbers import HUNDRED, ONE, ZERO, settled
 from ...domain.rulebook.members import ByRank, InverseVolatility
 from ..capping import can_be_met, capped, capping_factors
 from ..market.free_float import needed_float_shares
+from ..schedule import review_dates
 from .occasion import Occasion, spelled
-from .statistics import last_months, log_returns
-
-TRADING_DAYS_A_YEAR = 252
+from .statistics import TRADING_DAYS_A_YEAR, last_months, log_returns
 
 
 def targets(occasion: Occasion, members: list[str]) -> list[Target]:
@@ -31,7 +31,7 @@ def targets(occasion: Occasion, members: list[str]) -> list[Target]:
 
 def capped_targets(occasion: Occasion, uncapped: dict[str, Decimal], caps: dict[str, Decimal]) -> list[Target]:
     if relaxed := occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day):
-        caps = {name: max(cap, (relaxed.cap_pct or HUNDRED) / HUNDRED) for name, cap in caps.items()}
+        caps = relaxed_caps(occasion, caps)
         occasion.notes.append(f"Decision {relaxed.id} relaxes the caps and the minimum of members.")
     if not can_be_met(caps):
         raise Waiting(
@@ -52,6 +52,25 @@ def capped_targets(occasion: Occasion, uncapped: dict[str, Decimal], caps: dict[
         )
         for name in sorted(weights)
     ]
+
+
+def relaxed_caps(occasion: Occasion, caps: dict[str, Decimal]) -> dict[str, Decimal]:
+    if not (relaxed := occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day)):
+        return caps
+    return {name: max(cap, (relaxed.cap_pct or HUNDRED) / HUNDRED) for name, cap in caps.items()}
+
+
+def transition_reviews(occasion: Occasion, through: date) -> int:
+    """How many ordinary reviews of the transition to the cap fall on or before a day."""
+    transition, schedule = occasion.rules.caps.transition, occasion.rules.schedule
+    assert transition
+    assert schedule
+    return sum(
+        month < add_months(month_of(through), -3)
+        or review_dates(schedule, month, occasion.market.planned).adjustment <= through
+        for month in months(date.fromisoformat(f"{transition.first_review}-01"), through)
+        if month.month in schedule.months
+    )
 
 
 def committee_must_decide(day: date) -> str:
@@ -103,9 +122,24 @@ def _volatilities(occasion: Occasion, members: list[str], weighting: InverseVola
     return volatilities
 
 
+def _in_transition(occasion: Occasion, uncapped: dict[str, Decimal], cap: Decimal, step: Decimal) -> dict[str, Decimal]:
+    """At its k-th review a member's cap is max(cap, uncapped weight − k × step). It ends once none is above the cap."""
+    if not (k := transition_reviews(occasion, occasion.adjustment_day)):
+        return dict.fromkeys(uncapped, ONE)
+    begins = occasion.kind == "start" or (occasion.kind == "ordinary" and k == 1)
+    if not begins and not occasion.holdings.state.eased_caps:
+        return dict.fromkeys(uncapped, cap)
+    total = sum(uncapped.values())
+    occasion.notes.append(f"Review {k} of the transition to the cap.")
+    occasion.note("uncapped_weight", {name: figure / total for name, figure in uncapped.items()})
+    return {name: max(cap, settled(figure / total - k * step)) for name, figure in uncapped.items()}
+
+
 def _caps(occasion: Occasion, uncapped: dict[str, Decimal]) -> dict[str, Decimal]:
     rules = occasion.rules.caps
     caps = dict.fromkeys(uncapped, rules.cap_pct / HUNDRED)
+    if rules.transition:
+        caps = _in_transition(occasion, uncapped, rules.cap_pct / HUNDRED, rules.transition.step_pct / HUNDRED)
     if illiquid := rules.illiquid:
         thin = (name for name in caps if occasion.adv.get(name, ZERO) < illiquid.adv_below)
         caps.update({name: min(caps[name], illiquid.cap_pct / HUNDRED) for name in thin})

@@ -1,8 +1,5 @@
 """Selection into nested tiers of fixed size, from a ranked list."""
 
-from ....domain.rulebook.tiers import Tiers
-from ..occasion import Occasion
+from .selecting import select_tiers
 
-
-def select_tiers(occasion: Occasion, universe: list[str], tiers: Tiers) -> list[str]:
-    raise NotImplementedError
+__all__ = ["select_tiers"]
