@@ -2,6 +2,7 @@
 
 from ...replay.ports import Progress, no_progress
 from ...replay.results import Report, Table
+from .access import Access
 from .arguments import PathLikeStr
 from .auditing import Auditing
 from .base import ReportT, TableT
@@ -25,6 +26,7 @@ class AllOperations(
     Auditing[TableT, ReportT],
     Evidence[TableT, ReportT],
     Keeping[TableT, ReportT],
+    Access[TableT, ReportT],
 ):
     pass
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ...domain.software import VERSION
-from . import auditing, correcting, evidence, keeping, operating, querying, realtime, selecting, starting
+from . import auditing, correcting, evidence, keeping, operating, querying, realtime, selecting, serving, starting
 
 app = typer.Typer(
     help="Calculates financial indices, and can prove how. New here? Try: indexledger demo",
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for module in (starting, operating, correcting, querying, selecting, realtime, auditing, evidence, keeping):
+for module in (starting, operating, correcting, querying, selecting, realtime, auditing, evidence, keeping, serving):
     app.add_typer(module.commands)
 
 

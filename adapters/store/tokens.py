@@ -1,0 +1,104 @@
+"""Who may use the service. A token is shown once, and only its hash is kept."""
+
+import secrets
+from dataclasses import dataclass
+from hashlib import sha256
+
+from sqlalchemy import Column, Connection, MetaData, Table, Text, inspect, select
+
+from ...domain.errors import NotFound, Refused
+from ...replay.results import text_of
+from .sql.schema import storable
+from .store import SqlStore
+
+ROLES = ("auditor", "operator", "approver", "admin")
+_ID_DIGITS = 12
+
+_TOKENS = Table(
+    "indexledger_tokens",
+    MetaData(),
+    Column("id", Text, primary_key=True),
+    Column("owner", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("created_by", Text, nullable=False),
+    Column("created_at", Text, nullable=False),
+    Column("revoked_by", Text),
+    Column("revoked_at", Text),
+    Column("sha256", Text, nullable=False),
+)
+
+
+@dataclass(frozen=True)
+class Token:
+    id: str
+    owner: str
+    role: str
+    created_by: str
+    created_at: str
+    revoked_by: str | None
+    revoked_at: str | None
+    sha256: str
+
+
+def hash_of(secret: str) -> str:
+    """A token is 256 random bits, so a slow hash would add nothing."""
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def issue(store: SqlStore, owner: str, role: str, actor: str) -> tuple[Token, str]:
+    """Returns the token's record, and the secret itself."""
+    problems = _name_faults(owner, actor)
+    if role not in ROLES:
+        problems.append(f"There is no role {role!r}. Choose from: {', '.join(ROLES)}.")
+    if problems:
+        raise Refused(*problems)
+    secret = f"ilt_{secrets.token_urlsafe(32)}"
+    digest = hash_of(secret)
+    token = Token(digest[:_ID_DIGITS], owner.strip(), role, actor.strip(), text_of(store.now()), None, None, digest)
+    with store.transaction(write=True) as connection:
+        _TOKENS.create(connection, checkfirst=True)
+        connection.execute(_TOKENS.insert(), vars(token))
+    return token, secret
+
+
+def revoke(store: SqlStore, token_id: str, actor: str) -> Token:
+    """Revoking it again changes nothing."""
+    if problems := _name_faults(actor):
+        raise Refused(*problems)
+    with store.transaction(write=True) as connection:
+        if not (token := _read(connection, token_id)):
+            raise NotFound(f"There is no token with the id {token_id[:20]!r}. See: indexledger token list")
+        valid = _TOKENS.update().where(_TOKENS.c.id == token_id, _TOKENS.c.revoked_at.is_(None))
+        connection.execute(valid, {"revoked_by": actor.strip(), "revoked_at": text_of(store.now())})
+    return token
+
+
+def all_tokens(store: SqlStore) -> list[Token]:
+    with store.transaction(write=False) as connection:
+        query = select(_TOKENS).order_by(_TOKENS.c.created_at, _TOKENS.c.id)
+        return [Token(*row) for row in connection.execute(query)] if _has_table(connection) else []
+
+
+def valid_token(store: SqlStore, digest: str) -> Token | None:
+    with store.transaction(write=False) as connection:
+        token = _read(connection, digest[:_ID_DIGITS])
+    return token if token and not token.revoked_at and secrets.compare_digest(token.sha256, digest) else None
+
+
+def _read(connection: Connection, token_id: str) -> Token | None:
+    if not (storable(token_id) and _has_table(connection)):
+        return None
+    row = connection.execute(select(_TOKENS).where(_TOKENS.c.id == token_id)).first()
+    return Token(*row) if row else None
+
+
+def _has_table(connection: Connection) -> bool:
+    return inspect(connection).has_table(_TOKENS.name)
+
+
+def _name_faults(*names: str) -> list[str]:
+    return [
+        f"{name!r} cannot be an actor. Give a name of up to 200 printable characters."
+        for name in names
+        if not name.strip() or len(name) > 200 or not name.isprintable()
+    ]

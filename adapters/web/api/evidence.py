@@ -1,0 +1,5 @@
+"""Evidence for a stranger."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,54 @@
+"""Wires the API, the pages and the gate before them."""
+
+from importlib import resources
+from typing import Any
+
+from fastapi import FastAPI, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from ...domain.errors import LedgerError
+from ...domain.software import VERSION
+from . import api, pages
+from .access.gate import Gate
+from .access.logins import Logins
+from .failures import failure
+from .service import Service
+
+
+def create_app(service: Service, logins: Logins) -> FastAPI:
+    app = FastAPI(
+        title="indexledger",
+        version=VERSION,
+        description="Each operation has the name of its command. Decimals travel as strings.",
+        openapi_url="/api/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+    )
+    app.state.service, app.state.logins = service, logins
+    app.add_middleware(Gate, logins=logins, upload_bytes=service.chosen.upload_bytes)
+    for kind in (LedgerError, HTTPException, RequestValidationError, Exception):
+        app.add_exception_handler(kind, failure)
+    app.include_router(api.router)
+    app.include_router(pages.router)
+
+    @app.get("/healthz", operation_id="healthz", tags=["keeping"])
+    def healthz(response: Response) -> dict[str, Any]:
+        """Whether the database answers. Needs no login."""
+        try:
+            service.settings()
+        except LedgerError:
+            response.status_code = 503
+            return {"status": "unavailable"}
+        return {"status": "ok"}
+
+    @app.get("/static/plotly.min.js", include_in_schema=False)
+    def plotly_script() -> FileResponse:
+        script = resources.files("plotly") / "package_data" / "plotly.min.js"
+        return FileResponse(str(script), headers={"Cache-Control": "private, max-age=86400"})
+
+    app.mount("/static", StaticFiles(packages=[(__package__, "static")]))
+    return app

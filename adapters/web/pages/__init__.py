@@ -1,0 +1,11 @@
+"""The pages. They present the same operations as the API."""
+
+from fastapi import APIRouter, Depends
+
+from ..access.callers import check_csrf
+from . import corrections, daily, events, evidence, index, login, overview
+
+router = APIRouter(include_in_schema=False)
+router.include_router(login.public)
+for module in (login, overview, index, corrections, daily, events, evidence):
+    router.include_router(module.router, dependencies=[Depends(check_csrf)])

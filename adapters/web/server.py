@@ -1,0 +1,67 @@
+"""Runs the service until it is interrupted."""
+
+import logging
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable
+from contextlib import suppress
+from ipaddress import ip_address
+
+import uvicorn
+
+from ...domain.errors import Refused
+from ..store.tokens import all_tokens
+from .access.logins import Logins
+from .app import create_app
+from .service import Service
+
+
+def run(service: Service, host: str, port: int, *, open_browser: bool, say: Callable[[str], None]) -> None:
+    is_local = _is_loopback(host)
+    if open_browser and not is_local:
+        raise Refused(f"--open logs in without a token, so it cannot listen on {host}. Leave out --host or --open.")
+    logins = Logins(service.store)
+    app = create_app(service, logins)
+    with _listening(host, port) as listener:
+        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        say(f"Serving {service.store.display} at {url} until you press Ctrl-C.")
+        if not is_local:
+            say("Tokens and cookies travel unencrypted over HTTP. Put a proxy with TLS in front of this address.")
+        if open_browser:
+            link = f"{url}/login?code={logins.invite(service.local_user())}"
+            say(f"This link logs you in as {service.local_user()}, once: {link}")
+            _open_in_browser(link)
+        elif all(token.revoked_at for token in all_tokens(service.store)):
+            say("Nobody can log in yet. Run: indexledger token create OWNER --role ROLE")
+        logging.basicConfig(format="%(asctime)s %(message)s", level=logging.WARNING)
+        logging.getLogger("uvicorn.access").setLevel(logging.WARNING if open_browser else logging.INFO)
+        config = uvicorn.Config(app, log_config=None, server_header=False, lifespan="off", ws="none")
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        cause = str(getattr(error, "strerror", error)).partition(" (")[0]
+        raise Refused(f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host.") from None
+    # Connections inherit this; without it, each small answer waits for a delayed acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _open_in_browser(link: str) -> None:
+    """With no screen, a text browser would take over the terminal and use the link up."""
+    if sys.platform in ("darwin", "win32") or os.environ.keys() & {"BROWSER", "DISPLAY", "WAYLAND_DISPLAY"}:
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()

@@ -1,0 +1,83 @@
+"""The ledger as one server holds it, for all its requests."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import Depends, Request
+
+from ...domain.errors import NotFound, Refused
+from ...domain.index import same_actor
+from ...replay.results import Report, Table
+from ..api.arguments import PathLikeStr
+from ..api.operations import Operations
+from ..store import SqlStore
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the server's owner chooses, and no caller can."""
+
+    # The file of the private key that signs.
+    key: str | None = None
+    upload_bytes: int = 256 << 20
+    workers: int = 1
+    scheduler: str | None = None
+
+    def pool(self) -> dict[str, Any]:
+        return {"workers": None if self.scheduler else self.workers, "scheduler": self.scheduler}
+
+
+class Service(Operations):
+    def __init__(self, location: PathLikeStr | None, settings: Settings) -> None:
+        super().__init__(location)
+        self.chosen = settings
+        # Opened now, so that a missing ledger is refused at the start, and threads share one store.
+        self.store: SqlStore = self._store()
+
+    def local_user(self) -> str:
+        return self._actor(None)
+
+    def indices(self, index: str | None = None) -> Table:
+        """Unlike `status`, this calculates nothing."""
+        books = [each.rulebook for each in ([self.store.load(index)] if index else self.store.load_all())]
+        return Table(
+            ("index", "title", "currency", "start", "series", "policy"),
+            [[b.name, b.title, b.currency, b.start, " ".join(s.name for s in b.series), b.policy.name] for b in books],
+        )
+
+    def approve(
+        self, correction: str, *, ruling: str | None = None, reason: str | None = None, actor: str | None = None
+    ) -> Report:
+        same = {"state": "approved", "ruling": (reason or "").strip() or None} | ({"outcome": ruling} if ruling else {})
+        approve = super().approve
+        return self._once(
+            correction, actor, same, lambda: approve(correction, ruling=ruling, reason=reason, actor=actor)
+        )
+
+    def reject(self, correction: str, *, reason: str, actor: str | None = None) -> Report:
+        same, reject = {"state": "rejected", "ruling": reason.strip()}, super().reject
+        return self._once(correction, actor, same, lambda: reject(correction, reason=reason, actor=actor))
+
+    def _once(
+        self, correction: str, actor: str | None, same: "dict[str, str | None]", settle: Callable[[], Report]
+    ) -> Report:
+        """A caller whose answer was lost sends the same settlement again, and should hear that it is done."""
+        try:
+            return settle()
+        except NotFound:
+            raise
+        except Refused:
+            rows = [row for row in self.corrections().records() if row["correction"] == correction]
+            by_caller = rows and same_actor(str(rows[0]["settled_by"] or ""), self._actor(actor))
+            if by_caller and all(same.items() <= row.items() for row in rows):
+                return self.impact(correction)
+            raise
+
+
+async def _service_of(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+Served = Annotated[Service, Depends(_service_of)]
