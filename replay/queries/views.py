@@ -17,7 +17,7 @@ from ..fold_cache import FoldCache
 from ..history import History
 from ..ports import Store
 from ..published import first_published, for_publication, standing
-from ..results import Cell, Table
+from ..results import Cell, Table, text_of
 
 ViewName = Literal["official", "first-published", "corrected"]
 VIEWS: tuple[str, ...] = get_args(ViewName)
@@ -35,6 +35,11 @@ class View:
             raise Refused(f"There is no view {self.name!r}. Choose from: {', '.join(VIEWS)}.")
         if self.policy and self.name != "official":
             raise Refused(f"A policy changes the official view only. Leave out --policy or --view {self.name}.")
+
+    def __str__(self) -> str:
+        ruled = f" under the policy {self.policy.name}" if self.policy else ""
+        when = f"position {self.known_at}" if isinstance(self.known_at, int) else text_of(self.known_at)
+        return f"the {self.name} view{ruled}" + (f" as known at {when}" if when else "")
 
 
 def stream_at(store: Store, index_id: str, known_at: int | datetime | None) -> Stream:

@@ -1,0 +1,1 @@
+"""How one day's level came about, down to the events."""

@@ -1,0 +1,148 @@
+"""An explanation, checked against the level on record."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+from ....domain.events import PublishedDay, ReviewCompleted
+from ....domain.numbers import ZERO, round_half_up
+from ....domain.rulebook.methods import Series
+from ...draft import reads
+from ...history import History
+from ...ports import Store
+from ...published import first_published, publications, standing
+from ...queries.reviews import candidates_of
+from ...queries.views import View, chosen_series, history_at, published_day, viewed
+from ...results import Report, Table, at_most
+from .formulas import formula_of, spelled
+from .inputs import InputTables
+from .members import Contribution, contributions
+from .records import corrections_table, decisions_table, publications_table, reviews_in_force, reviews_table
+from .worked_day import WorkedDay, points, work
+
+
+@reads
+def explain(store: Store, index_id: str, day: date, view: View, series: str | None) -> Report:
+    """The formula of each series asked for, and the members of the first."""
+    history = history_at(store, index_id, view.known_at)
+    rules = history.recorded.created.rulebook
+    names = chosen_series(rules, series)
+    chosen = [each for each in rules.series if each.name in names]
+    is_recorded = view.name != "corrected" and not view.policy
+    close = day if is_recorded and _on_record(history, view, day) else published_day(history, day)
+    worked, on_record = work(viewed(history, view, close), close), _on_record(history, view, close)
+    added = contributions(worked, chosen[0])
+    faults = list(_faults(worked, chosen, on_record, is_recorded))
+    summary = [
+        *(f"THIS DOES NOT EXPLAIN THE LEVEL: {fault}" for fault in faults),
+        f"{index_id} on {close}, {view}.",
+        *(line for each in chosen for line in _formula_lines(worked, each)),
+        *_about_k(worked),
+        *_about_change(worked, chosen[0], added),
+        *_marks(worked),
+        *([] if faults else [_about_record(on_record, names, is_recorded)]),
+    ]
+    warnings = [f"{day} is not a calculation day; this explains {close}."] if close != day else []
+    warnings += on_record.warnings if on_record else ()
+    warnings += [f"{index_id}: {fault} Run: indexledger verify {index_id}" for fault in faults]
+    return Report(summary, _tables(history, worked, day, names, added), warnings, "differs" if faults else "ok")
+
+
+def _on_record(history: History, view: View, day: date) -> PublishedDay | None:
+    found = (first_published if view.name == "first-published" else standing)(history.stream, day, day).get(day)
+    return found.day if found else None
+
+
+def _faults(
+    worked: WorkedDay, chosen: Sequence[Series], on_record: PublishedDay | None, is_recorded: bool
+) -> Iterator[str]:
+    decimals = worked.history.market.rules.on(worked.day).rounding.level
+    for series in chosen:
+        explained = round_half_up(formula_of(worked, series).level, decimals)
+        if is_recorded:
+            due, whose = on_record and on_record.levels.get(series.name), "the level on record"
+        else:
+            due, whose = round_half_up(worked.levels[series.name], decimals), "the level in this view"
+        if explained != due:
+            yield (
+                f"{series.name} of {worked.day} works out as {explained}, "
+                f"but {whose} is {'none' if due is None else due}."
+            )
+
+
+def _formula_lines(worked: WorkedDay, series: Series) -> list[str]:
+    formula = formula_of(worked, series)
+    rounded = round_half_up(formula.level, worked.history.market.rules.on(worked.day).rounding.level)
+    result = "" if formula.numbers == spelled(formula.level) else f" = {spelled(formula.level)}"
+    return [
+        f"{series.name} = {formula.words}",
+        f"  = {formula.numbers}{result}, rounded to {rounded:f}",
+        *(f"  {step}" for step in formula.steps),
+    ]
+
+
+def _about_k(worked: WorkedDay) -> list[str]:
+    if not (link := worked.segment.link):
+        return []
+    taken = f"{link.id} was put right from the day after {link.last_published} on"
+    if not link.continuous:
+        return [f"{taken}, by catching up with the corrected history (k = 1)."]
+    factors = worked.segment.factors or worked.history.factors()[link.id]
+    values = ", ".join(f"{name} {spelled(k)}" for name, k in factors.items())
+    used = "" if worked.segment.factors else " The level and the holdings took it then, and have gone on from there."
+    return [
+        f"{taken}.",
+        f"  k = the official level then, at the corrected closes ÷ the corrected level then: {values}.{used}",
+    ]
+
+
+def _about_change(worked: WorkedDay, series: Series, added: Sequence[Contribution]) -> list[str]:
+    lines = [f"The members are those of {series.name}, with the shares in force during the day."]
+    before = next(worked.history.official(worked.previous, worked.previous), None) if worked.previous else None
+    if before and series.returns != "dividend-points":
+        change = worked.levels[series.name] - before.levels[series.name]
+        rest = points(change - sum((each.change or ZERO for each in added), ZERO))
+        others = f", of which {rest:+f} from fees, costs, funding, exits, corrections and rounding" if rest else ""
+        lines.append(f"{series.name} changed by {points(change):+f} points since {before.day}{others}.")
+    return lines
+
+
+def _marks(worked: WorkedDay) -> Iterator[str]:
+    rules = worked.market.rules
+    if (live := rules.on(worked.day).live) and worked.day < live:
+        yield f"This level is back-tested: the index went live on {live}."
+    if rules.is_disrupted(worked.day):
+        yield "The market was disrupted on this day, by the committee's decision."
+    if worked.carried:
+        yield f"Earlier prices or rates are carried for {', '.join(at_most(worked.carried, 10))}."
+
+
+def _about_record(on_record: PublishedDay | None, names: Sequence[str], is_recorded: bool) -> str:
+    if is_recorded:
+        return "This equals the level on record."
+    levels = ", ".join(f"{name} {on_record.levels[name]:f}" for name in names) if on_record else "none"
+    return f"This view is calculated, not published. The official level on record: {levels}."
+
+
+def _tables(
+    history: History, worked: WorkedDay, day: date, names: Sequence[str], added: Sequence[Contribution]
+) -> dict[str, Table]:
+    inputs, reviews, stream = InputTables(worked), reviews_in_force(worked), history.stream
+    tables = {
+        "members": inputs.members(added),
+        "carried": inputs.carried(added),
+        "inputs": inputs.other_inputs(),
+        "adjustments": inputs.adjustments(names),
+        "reviews": reviews_table(reviews),
+    }
+    if reviews:
+        tables["candidates"] = replace(candidates_of(stream, reviews[0]), abridge=True)
+    since = reviews[0].read(ReviewCompleted).day if reviews else worked.day
+    behind = {each.event.correction for each in publications(stream, worked.day, day)} | inputs.references
+    behind |= {worked.segment.link.id} if worked.segment.link else set()
+    return tables | {
+        "decisions": decisions_table(worked, since, inputs.references),
+        "publications": publications_table(stream, worked.day, day, names),
+        "corrections": corrections_table(history, {reference for reference in behind if reference}),
+        "files": Table(("source", "source_sha256"), [[source.name, source.sha256] for source in inputs.sources]),
+    }
