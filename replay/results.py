@@ -18,6 +18,10 @@ class Table:
     # Whether a screen may leave out its middle rows.
     abridge: bool = False
 
+    def only(self, *columns: str) -> "Table":
+        places = [self.columns.index(name) for name in columns]
+        return Table(columns, [[row[place] for place in places] for row in self.rows], self.warnings, self.abridge)
+
     def records(self) -> list[dict[str, Cell]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 

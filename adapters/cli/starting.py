@@ -1,5 +1,9 @@
 """Commands to begin with."""
 
+import shlex
+import shutil
+import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,6 +12,41 @@ from . import options as o
 from .output import opened, say, show, write
 
 commands = typer.Typer()
+
+
+_TO_TRY = (
+    ("levels aktionaer-family --from 2024-06-10 --to 2024-06-18", "the levels as they stand"),
+    ("diff aktionaer-family", "what a correction changed"),
+    ("explain aktionaer-family 2024-06-13", "one level, down to its events"),
+    ("levels smi --series TR --from 2024-12-16 --policy restate-all", "history under another policy"),
+    ("impact C4", "a correction that waits for approval"),
+    ("pack smi --output smi.zip", "the records for a regulator"),
+    ("verify", "every hash and level, checked again"),
+)
+
+
+@commands.command()
+def demo(
+    files: Annotated[
+        o.Text, typer.Option(metavar="FOLDER", help="Also write simulated input files to try out.")
+    ] = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Build a ledger of the five guidelines on a simulated market."""
+    from ..demo.story import build_demo
+
+    with opened(ledger) as operations:
+        report, location = build_demo(operations, Path(files) if files else None)
+    show(report, format)
+    if format == "table":
+        # Spelled as this process was started, so that the lines work where the command is not on the PATH.
+        program = (
+            "indexledger" if shutil.which("indexledger") or sys.argv[0].endswith(".py") else shlex.quote(sys.argv[0])
+        )
+        where = "" if location == "ledger.db" else f" --ledger {shlex.quote(location)}"
+        lines = [f"  # {what}\n  {program}{where} {command}\n" for command, what in _TO_TRY]
+        write("\nTry next:\n" + "".join(lines) + f"\nOr look at it in a browser:\n  {program}{where} serve --open\n")
 
 
 @commands.command()

@@ -21,10 +21,10 @@ def test_rounding_is_half_up(value, decimals, rounded):
 
 def test_a_tie_reached_through_thirds_still_rounds_up():
     with exact():
-        tie = Decimal("100.015") * (Decimal(1) / 3 * 3)
+        tie = Decimal("9.995") * (Decimal(1) / 3 * 3)
 
-    assert tie < Decimal("100.015")
-    assert str(round_half_up(tie, 2)) == "100.02"
+    assert tie < Decimal("9.995")
+    assert str(round_half_up(tie, 2)) == "10.00"
 
 
 def test_the_callers_decimal_context_has_no_effect():

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from indexledger.domain import actions as table
 from support.desk import Desk, weekdays
 
 MONTHLY = '[schedule]\nmonths = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]\nday = "first-day"\n'
@@ -19,10 +20,7 @@ RULEBOOKS = [
     MONTHLY + '[weighting]\nkind = "one-share"\n[rounding]\ndivisor = 14\n',
 ]
 TERMS = st.tuples(
-    st.sampled_from(
-        ["dividend", "capital_repayment", "special_dividend", "spin_off", "foreign_stock_dividend", "rights", "buyback"]
-        + ["stock_dividend", "split", "merger", "takeover"]
-    ),
+    st.sampled_from(sorted(table.TERMS)),
     st.sampled_from("AB"),
     st.integers(1, 7),
     st.integers(1, 3),
@@ -53,7 +51,7 @@ def action_and_price(kind, new, old, p):
         "stock_dividend": (ratio, p / (1 + r)),
         "split": (ratio, p / r),
         "merger": ({**ratio, "other": "C"}, p),
-        "takeover": ({}, p),
+        **dict.fromkeys(("takeover", "delisting", "nationalisation", "insolvency"), ({}, p)),
     }.get(kind, ({"amount": float(tenth)}, p - tenth))
 
 
