@@ -32,6 +32,7 @@ faults: .venv/with-dev
 .venv/with-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	@echo "Installing into .venv; the first time takes a minute or two."
 	$(PIP) --editable ".[$*]"
+	@$(BIN)/python -m compileall -q domain projections replay adapters
 	@touch $@
 
 .PRECIOUS: .venv/with-%

@@ -1,5 +1,5 @@
 """`python -m indexledger` is the `indexledger` command."""
 
-from .adapters.cli import main
+from .adapters.cli import start
 
-main()
+start()

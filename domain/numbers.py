@@ -23,6 +23,7 @@ def _context(digits: int) -> Context:
 
 
 _WORKING, _SETTLED, _WIDE = _context(40), _context(32), _context(200)
+_STEPS = [Decimal((0, (1,), -decimals)) for decimals in range(41)]
 
 
 def exact() -> AbstractContextManager[Context]:
@@ -36,7 +37,7 @@ def settled(value: Decimal) -> Decimal:
 
 
 def round_half_up(value: Decimal, decimals: int) -> Decimal:
-    rounded = settled(value).quantize(Decimal((0, (1,), -decimals)), ROUND_HALF_UP, _WIDE)
+    rounded = settled(value).quantize(_STEPS[decimals], ROUND_HALF_UP, _WIDE)
     return rounded if rounded else rounded.copy_abs()
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from ..domain.actions import EXITS, Action
-from ..domain.calendars import DAY, add_months, month_end, months
+from ..domain.calendars import DAY, add_months, month_end, month_of, months
 from ..domain.errors import Waiting
 from ..domain.numbers import HUNDRED, plain, round_half_up
 from ..domain.price_table import MISSING, Units
@@ -58,6 +58,8 @@ class PriceChecks:
 
     def between(self, after: date, through: date) -> list[Finding]:
         found = []
+        if self._month[0] <= after and self._month[0] == month_of(through) and not self._month[1]:
+            return []
         for month in months(after + DAY, through):
             if self._month[0] != month:
                 self._month = month, self._of_month(month)
@@ -68,7 +70,7 @@ class PriceChecks:
         prices = self._market.closes.of_month(month)
         if "close" not in prices.fields:
             return [], np.full((0, len(self._names)), MISSING)
-        return list(prices.rows), prices.fields["close"][:, self._columns]
+        return list(prices.rows), prices.fields["close"].take(self._columns, axis=1)
 
     def _of_month(self, month: date) -> dict[date, list[Finding]]:
         (earlier_days, earlier), (days, closes) = self._closes(add_months(month, -1)), self._closes(month)
@@ -84,11 +86,12 @@ class PriceChecks:
     @staticmethod
     def _stand_out(closes: Units, first: int, checks: Checks) -> set[tuple[int, int]]:
         """Closes far from the row before, and those with none in the row before."""
-        today = closes[first:]
-        before = np.vstack([np.full((1, closes.shape[1]), MISSING), closes])[first:-1]
+        padded = closes[first - 1 :] if first else np.vstack([np.full((1, closes.shape[1]), MISSING), closes])
+        figures = padded.astype(float)
+        before, today = figures[:-1], figures[1:]
         limit = min(float(checks.warn_move_pct) / 100, 1 - 1 / float(checks.confirm_factor)) * 0.99
-        far = (before <= 0) | (np.abs(today.astype(float) - before) > limit * before)
-        return {(row, place) for row, place in np.argwhere(far & (today != MISSING)).tolist()}
+        far = (before <= 0) | (np.abs(today - before) > limit * before)
+        return {divmod(cell, closes.shape[1]) for cell in np.flatnonzero(far & (padded[1:] != MISSING)).tolist()}
 
     def _after_actions(self, month: date, days: list[date], closes: Units) -> Iterator[tuple[int, int]]:
         for action in self._market.actions.between(month - DAY, month_end(month)):
@@ -113,8 +116,8 @@ class PriceChecks:
             if abs((close / before).ln()) < abs((close / expected).ln()) / 2:
                 text = (
                     f"{name}'s {kinds} has no matching move: it closed at {plain(close)} on {day} after "
-                    f"{plain(before)}, "
-                    f"not near {plain(round_half_up(expected, 6))}. Are the closes adjusted, or is the action wrong?"
+                    f"{plain(before)}, not near {plain(round_half_up(expected, 6))}. "
+                    "Are the closes adjusted, or is the action wrong?"
                 )
                 finding = Finding(day, name, text, bool(finding and finding.needs_confirmation))
         if finding and finding.needs_confirmation and close >= 0 and market.actions.exit_of(name, day):

@@ -14,6 +14,7 @@ from ..domain.inputs import Document
 from ..domain.numbers import exact
 from ..domain.record import Record
 from ..domain.stream import MemoryStream, Stream
+from ..projections.market import Recorded
 from .fold_cache import FoldCache
 from .history import History
 from .ports import Change, FoldState, Store
@@ -24,7 +25,8 @@ _ATTEMPTS = 60
 
 
 class Draft:
-    def __init__(self, store: Store, index: Index, actor: str) -> None:
+    def __init__(self, store: Store, index: Index, actor: str, decoded: Recorded | None = None) -> None:
+        """`decoded` is what was read of this stream at an earlier version, and need not be read again."""
         self.index, self.id, self.actor = index, index.index_id, actor
         stored_version = index.version - len(index.pending)
         self.stored = store.stream(index.index_id, stored_version) if stored_version else None
@@ -34,6 +36,7 @@ class Draft:
         self.late_from: date | None = None
         self._store = store
         self._history: History | None = None
+        self.decoded = decoded
 
     def record(self, event: Event, actor: str | None = None) -> Record:
         return self.index.record(event, actor or self.actor, self._store.now())
@@ -50,7 +53,8 @@ class Draft:
     @property
     def history(self) -> History:
         if self._history is None or self._history.stream.version != self.index.version:
-            self._history = History.of(self.stream, self.cache)
+            self._history = History.of(self.stream, self.cache, self.decoded)
+            self.decoded = self._history.recorded
         return self._history
 
     def refresh_fold_states(self) -> None:

@@ -86,7 +86,7 @@ class History:
         self._markets: dict[tuple[str, ...], Market] = {}
 
     @classmethod
-    def of(cls, stream: Stream, cache: FoldCache) -> "History":
+    def of(cls, stream: Stream, cache: FoldCache, earlier: Recorded | None = None) -> "History":
         """As it was ruled."""
         corrections = []
         approvals = [(r.header.version, r.read(CorrectionApproved)) for r in stream.select([CorrectionApproved])]
@@ -95,7 +95,7 @@ class History:
             continuous = approval.policy.prospective == "continuous"
             ruled = (approval.outcome, approval.last_published, continuous, approval)
             corrections.append(Correction(proposals[approval.id], version, *ruled))
-        return cls(Recorded(stream), cache, corrections, approvals[-1][1].factors if approvals else {})
+        return cls(Recorded(stream, earlier), cache, corrections, approvals[-1][1].factors if approvals else {})
 
     def under(self, policy: Policy) -> "History":
         """Had the policy ruled every correction. Where it asks the committee, the recorded outcome counts."""

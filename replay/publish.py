@@ -11,6 +11,7 @@ from ..domain.calendars import DAY
 from ..domain.errors import Conflict, Damaged, LedgerError, Refused, Waiting
 from ..domain.events import PublishedDay
 from ..domain.index import Index
+from ..projections.market import Recorded
 from ..projections.reviews.review import Reviewed
 from .baskets import record_baskets
 from .create import extend_calendars
@@ -49,11 +50,16 @@ def publish(
     dry_run: bool = False,
     workers: Workers = in_turn,
     progress: Progress = no_progress,
+    decoded: dict[str, Recorded] | None = None,
 ) -> Report:
-    """The named indices and those that they hold, or all. One index's failure does not stop the others."""
+    """The named indices and those that they hold, or all. One index's failure does not stop the others.
+
+    `decoded` is what this process has just read of their streams. Each is let go once it is used.
+    """
     waves, outcomes = _waves(store, index_ids), []
     total = sum(map(len, waves))
     draft = partial(draft_publication, calendars=calendars, through=through, actor=actor, dry_run=dry_run)
+    draft = partial(draft, decoded=decoded) if decoded else draft
     try:
         for wave in waves:
             # A lone index stays in this process, where its days can be shown.
@@ -145,10 +151,11 @@ def draft_publication(
     actor: str,
     dry_run: bool,
     progress: Progress = no_progress,
+    decoded: dict[str, Recorded] | None = None,
 ) -> Outcome:
     """Only reads, so any process can do it, and do it twice."""
     with store.one_moment():
-        draft = Draft(store, store.load(index_id), actor)
+        draft = Draft(store, store.load(index_id), actor, (decoded or {}).pop(index_id, None))
         return _drafted(store, calendars, draft, through, dry_run, progress)
 
 

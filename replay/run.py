@@ -1,23 +1,46 @@
-"""Creating a family and importing its files as one transaction, so that a bad file leaves nothing behind."""
+"""From a rulebook and files to published levels. A bad file leaves nothing behind, not even the index."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from ..domain.inputs import InputFile
 from ..domain.rulebook.family import Family
+from ..projections.market import Recorded
 from .create import drafted
 from .draft import Draft, commit, writes
 from .importing.files import draft_import
 from .ports import CalendarSource, Progress, Store
+from .publish import publish
 from .results import Report
 
 
-@writes
-def create_and_import(
-    store: Store, calendars: CalendarSource, family: Family, files: Sequence[InputFile], actor: str, progress: Progress
+def run(
+    store: Store,
+    calendars: CalendarSource,
+    family: Family,
+    files: list[InputFile],
+    through: date | None,
+    actor: str,
+    progress: Progress,
 ) -> Report:
+    """Empties `files` once they are recorded, since they can be large."""
+    imported, decoded = _create_and_import(store, calendars, family, files, actor, progress)
+    files.clear()
+    ids = [rules.name for rules in family.rulebooks]
+    published = publish(store, calendars, ids, through, actor, progress=progress, decoded=decoded)
+    # A finding is reported at import and again at publication; once is enough here.
+    said = {warning.partition(": ")[2] for warning in imported.warnings}
+    warnings = [*imported.warnings, *(text for text in published.warnings if text.partition(": ")[2] not in said)]
+    return Report([*imported.summary, *published.summary], {}, warnings, published.status)
+
+
+@writes
+def _create_and_import(
+    store: Store, calendars: CalendarSource, family: Family, files: Sequence[InputFile], actor: str, progress: Progress
+) -> tuple[Report, dict[str, Recorded]]:
     """Indices that were made from the very same rules are taken as they are, so a run can be repeated."""
     new = {draft.id: draft for draft in drafted(store, calendars, family, actor, exists_ok=True)}
     indices = [new.get(rules.name) or Draft(store, store.load(rules.name), actor) for rules in family.rulebooks]
     report, kept = draft_import(store, files, indices, chosen=False, dry_run=False, progress=progress)
     commit(store, indices, [family.document, *(file.document for file in kept)])
-    return report
+    return report, {draft.id: draft.decoded for draft in indices if draft.decoded}

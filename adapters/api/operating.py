@@ -14,8 +14,8 @@ from ...replay.importing.files import import_files
 from ...replay.publish import publish
 from ...replay.queries.status import schedule, status
 from ...replay.queries.views import View, check_period, chosen_series, levels
-from ...replay.results import Report, at_most
-from ...replay.run import create_and_import
+from ...replay.results import at_most
+from ...replay.run import run
 from ..calendars import exchange_sessions
 from ..files import Upload, expand, read_input
 from ..rulebooks import Overrides, load_family, parse_family
@@ -61,7 +61,7 @@ class Operating(Base[TableT, ReportT]):
         actor: str | None = None,
     ) -> ReportT:
         """Creates the index, or the family of indices, of a built-in rulebook or a TOML file."""
-        family = family_of(rulebook, _overrides(id, start, base_level, currency, calendar, policy))
+        family = family_of(rulebook, overrides_of(id, start, base_level, currency, calendar, policy))
         return self._report(create(self._store(create=True), exchange_sessions, family, self._actor(actor)))
 
     def import_(
@@ -116,7 +116,7 @@ class Operating(Base[TableT, ReportT]):
         **reading: Unpack[Reading],
     ) -> ReportT:
         """Creates, imports and publishes. The table `levels` has those of the rulebook's first index."""
-        family = family_of(rulebook, _overrides(id, start, base_level, currency, calendar, policy))
+        family = family_of(rulebook, overrides_of(id, start, base_level, currency, calendar, policy))
         period, last_day, name = (
             (day_of(first, "--from"), day_of(last, "--to")),
             day_of(through, "--through"),
@@ -124,21 +124,11 @@ class Operating(Base[TableT, ReportT]):
         )
         check_period(*period)
         chosen_series(family.rulebooks[0], series)
-        ids, store = [rules.name for rules in family.rulebooks], self._store(create=True)
-        imported = create_and_import(
-            store, exchange_sessions, family, self._read(None, data, reading), name, self._progress
-        )
-        published = publish(store, exchange_sessions, ids, last_day, name, progress=self._progress)
-        table = levels(store, ids[0], View(), series, *period)
-        # A finding is reported at import and again at publication; once is enough here.
-        said = {warning.partition(": ")[2] for warning in imported.warnings}
-        warnings = [
-            *imported.warnings,
-            *table.warnings,
-            *(w for w in published.warnings if w.partition(": ")[2] not in said),
-        ]
-        tables = {"levels": replace(table, warnings=())}
-        return self._report(Report([*imported.summary, *published.summary], tables, warnings, published.status))
+        store, files = self._store(create=True), self._read(None, data, reading)
+        report = run(store, exchange_sessions, family, files, last_day, name, self._progress)
+        table = levels(store, family.rulebooks[0].name, View(), series, *period)
+        tables, warnings = {"levels": replace(table, warnings=())}, [*table.warnings, *report.warnings]
+        return self._report(replace(report, tables=tables, warnings=warnings))
 
     def status(self, index: str | None = None) -> TableT:
         """Each index, how far it is published, and what it waits for."""
@@ -174,7 +164,7 @@ class Operating(Base[TableT, ReportT]):
         return files
 
 
-def _overrides(
+def overrides_of(
     id: str | None,
     start: DateLike | None,
     base_level: NumberLike | None,

@@ -1,13 +1,30 @@
 """The `indexledger` command. Its modules import the ledger only when a command runs, so that --help is quick."""
 
+import gc
 import os
 import sys
 
 from ...domain.errors import Damaged, LedgerError, Waiting
+from .interrupts import interruptible
+
+
+def start() -> None:
+    """The process's entry point."""
+    # A command makes millions of small objects and hardly a cycle, so looking for cycles as often as usual is waste.
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        main()
+    finally:
+        gc.freeze()  # spares the interpreter a last search on its way out
 
 
 def main() -> None:
     """Exit status: 0 done; 1 a check found a difference; 2 refused, nothing written; 3 waiting."""
+    with interruptible():
+        _run()
+
+
+def _run() -> None:
     from .app import app
     from .output import say
 
@@ -17,6 +34,9 @@ def main() -> None:
     try:
         try:
             app(prog_name="indexledger")
+        except SystemExit as end:
+            # typer gives a closed pipe status 1, which here means that a check found a difference.
+            raise (end.__context__ if isinstance(end.__context__, BrokenPipeError) else end) from None
         finally:
             sys.stdout.flush()
     except LedgerError as error:
@@ -27,5 +47,8 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             sys.exit(141)
-        say(f"{error.filename or 'The output'}: {error.strerror or error}. Mend that, and run the command again.")
+        say(
+            f"{error.filename or 'The output'}: {error.strerror or error}. "
+            "Whatever was recorded stays so. Mend that, and run the command again."
+        )
         sys.exit(2)

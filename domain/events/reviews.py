@@ -2,11 +2,10 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PlainSerializer
 
-from ..model import Frozen
 from ..numbers import ONE
 from .base import Event, Span
 
@@ -15,13 +14,22 @@ ReviewKind = Literal["start", "ordinary", "extraordinary", "breach", "share-upda
 Lists = dict[str, tuple[str, ...]]
 
 
-class Target(Frozen):
+class Target(NamedTuple):
     instrument: str
     weight: Decimal
     # What the weight was made from, so that the rest can be capped again if a target drops out.
-    uncapped: Decimal
+    uncapped: Decimal = ONE
     cap: Decimal = ONE
     capping_factor: Decimal = ONE
+
+
+def _stored(targets: tuple[Target, ...]) -> list[list[str]]:
+    """A row each, without the 1s at its end."""
+    rows = []
+    for target in targets:
+        length = 5 if target.capping_factor != 1 else 4 if target.cap != 1 else 3 if target.uncapped != 1 else 2
+        rows.append([target.instrument, *(format(figure, "f") for figure in target[1:length])])
+    return rows
 
 
 class ReviewCompleted(Event):
@@ -40,7 +48,7 @@ class ReviewCompleted(Event):
     decision: str | None = None
     # What the targets set. Float shares are those of the selection day, times the capping factor.
     sets: Literal["weights", "float-shares", "capping-factors", "one-share"]
-    targets: tuple[Target, ...]
+    targets: Annotated[tuple[Target, ...], PlainSerializer(_stored, when_used="json")]
     # None if the targets are the whole index. Otherwise only the targets and these leavers change.
     leavers: tuple[str, ...] | None = None
     lists: Lists = Field(default_factory=dict)

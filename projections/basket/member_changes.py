@@ -85,7 +85,7 @@ def _retargeted(
     cap = gone.cap if gone else max(target.cap for target in kept)
     if review.leavers is None:
         kept += [Target(instrument=name, weight=ZERO, uncapped=uncapped, cap=cap) for name in new]
-    return review.model_copy(update={"targets": tuple(target.model_copy(update={"weight": ZERO}) for target in kept)})
+    return review.model_copy(update={"targets": tuple(target._replace(weight=ZERO) for target in kept)})
 
 
 def _update_shares(holdings: Holdings, name: str, day: date, why: Adjustment) -> None:

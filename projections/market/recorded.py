@@ -1,8 +1,10 @@
 """What a stream recorded, before any correction. Decoded a month at a time, so a day costs the same in any year."""
 
+from array import array
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -29,12 +31,23 @@ class PriceMonth:
 
 
 class Recorded:
-    def __init__(self, stream: Stream) -> None:
+    def __init__(self, stream: Stream, earlier: "Recorded | None" = None) -> None:
+        """`earlier` is of the same stream at a lower version. What it decoded is kept, where nothing has been added."""
         self.stream = stream
         self._price_months: dict[date, PriceMonth] = {}
         self._row_months: dict[tuple[str, date], dict[Row, Row]] = {}
         self._all_rows: dict[str, dict[Row, Row]] = {}
         self._spans: dict[str, tuple[date, date] | None] = {}
+        if earlier and (earlier._price_months or earlier._row_months or earlier._all_rows):
+            self._take_over(earlier)
+
+    def _take_over(self, earlier: "Recorded") -> None:
+        headers = [record.header for record in self.stream.records(earlier.stream.version)]
+        added = {header.subject for header in headers if header.topic == InputsRecorded.topic}
+        self._row_months = {key: rows for key, rows in earlier._row_months.items() if key[0] not in added}
+        self._all_rows = {kind: rows for kind, rows in earlier._all_rows.items() if kind not in added}
+        if not any(header.topic in (ClosesRecorded.topic, InstrumentsListed.topic) for header in headers):
+            self._price_months = dict(earlier._price_months)
 
     @cached_property
     def created(self) -> IndexCreated:
@@ -94,19 +107,20 @@ class Recorded:
                 if figures := getattr(event, name):
                     if name not in fields:
                         fields[name] = np.full((len(rows), len(self.listed) + 1), MISSING)
-                    units = _units(figures, FIELD_DECIMALS[name])
-                    given = units != MISSING
-                    fields[name][rows[event.day], places[given]] = units[given]
+                    _fill(fields[name][rows[event.day]], places, figures, FIELD_DECIMALS[name])
         return PriceMonth(rows, fields)
 
 
 def places_of(event: ClosesRecorded) -> Units:
-    return np.concatenate([np.arange(first, first + count) for first, count in event.places])
+    runs = [np.arange(first, first + count) for first, count in event.places]
+    return runs[0] if len(runs) == 1 else np.concatenate(runs)
 
 
-def _units(figures: Scaled, decimals: int) -> Units:
-    factor: int = 10 ** (decimals - figures.decimals)
+def _fill(row: Units, places: Units, figures: Scaled, decimals: int) -> None:
+    units: list[Any] = figures.units
     try:
-        return np.array(figures.units, dtype=np.int64) * factor
-    except TypeError:  # there is a blank, which is rare enough not to look for first
-        return np.array([MISSING if units is None else units * factor for units in figures.units], dtype=np.int64)
+        packed = array("q", units)
+    except TypeError:  # there is a blank, which is too rare to look for first
+        given = [at for at, figure in enumerate(units) if figure is not None]
+        places, packed = places[given], array("q", [units[at] for at in given])
+    row[places] = np.frombuffer(packed, dtype=np.int64) * 10 ** (decimals - figures.decimals)

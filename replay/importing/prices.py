@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import reduce
+from math import gcd
+from operator import or_
 
 import numpy as np
 
@@ -41,8 +44,8 @@ class PriceImport:
         for day, at in self._rows_by_day():
             at = self._without_corrected(day, at) if day.isoformat() in self._corrected else at
             fields = self._new_figures(day, at)
-            fresh = np.logical_or.reduce([units != MISSING for units in fields.values()])
-            self._taken.known += len(at) - (count := int(fresh.sum()))
+            fresh = reduce(or_, (units != MISSING for units in fields.values()))
+            self._taken.known += len(at) - (count := int(np.count_nonzero(fresh)))
             if count and not self._taken.conflicts:
                 self._taken.new += count
                 self._record(day, at[fresh], {name: units[fresh] for name, units in fields.items()})
@@ -96,10 +99,10 @@ class PriceImport:
         return fields
 
     def _record(self, day: date, at: Units, fields: dict[str, Units]) -> None:
-        if len(self._draft.index.state.listed) <= self._place_by_code.max():
+        if self._unlisted and self._draft.index.state.listed[-1:] != self._unlisted[-1:]:
             self._draft.record(InstrumentsListed(instruments=tuple(self._unlisted)))
         places = self._place_by_code[self._table.codes[at]]
-        starts = [0, *(np.flatnonzero(np.diff(places) != 1) + 1).tolist()]
+        starts = [0, *(np.flatnonzero(places[1:] - places[:-1] != 1) + 1).tolist()]
         runs = [
             (int(places[start]), end - start) for start, end in zip(starts, [*starts[1:], len(places)], strict=True)
         ]
@@ -114,14 +117,16 @@ class PriceImport:
 
 def _shortest(units: Units, decimals: int) -> Scaled | None:
     """With no more decimals than the day's figures need."""
-    blank = units == MISSING
-    given = units[~blank]
-    if not len(given):
+    blanks = np.flatnonzero(units == MISSING).tolist()
+    if len(blanks) == len(units):
         return None
-    common, spare = int(np.gcd.reduce(np.append(given, 10**decimals))), 0
-    while common % 10 ** (spare + 1) == 0:
-        spare += 1
-    figures: list[int | None] = (units // 10**spare).tolist()
-    for place in np.flatnonzero(blank).tolist():
+    given = np.where(units == MISSING, 0, units) if blanks else units
+    # A few figures suggest how many zeros all end in, and one division checks it.
+    common = gcd(10**decimals, *given[:8].tolist())
+    spare = max(zeros for zeros in range(decimals + 1) if common % 10**zeros == 0)
+    while ((shortened := given // 10**spare) * 10**spare != given).any():
+        spare -= 1
+    figures: list[int | None] = shortened.tolist()
+    for place in blanks:
         figures[place] = None
     return Scaled.model_construct(decimals=decimals - spare, units=figures)
