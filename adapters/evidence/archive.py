@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from ...domain.errors import Damaged, Refused
+from ...replay.evidence.pack.layout import MANIFEST, REQUEST
 from ..files import Upload
 
 PACK_BYTES = 4 << 30
@@ -50,6 +51,8 @@ def unzipped(file: Upload) -> dict[str, bytes]:
             entries = archive.infolist()
             if len(entries) > _FILES or sum(entry.file_size for entry in entries) > _most_bytes(len(file.data)):
                 raise Damaged(f"{file.name} unpacks to more than a pack of its size can hold.")
+            if not {MANIFEST, REQUEST} & set(archive.namelist()):
+                raise Refused(f"{file.name} is not a pack: it has no {REQUEST}. Check that it is the file meant.")
             files: dict[str, bytes] = {}
             for entry in (entry for entry in entries if entry.file_size or not _is_folder(entry)):
                 if why := _objection(entry, files):

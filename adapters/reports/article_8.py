@@ -1,11 +1,9 @@
 """The records that Article 8(1) of Regulation (EU) 2016/1011 names, item by item."""
 
-from collections import Counter
-
 from ...replay.evidence.pack.contents import Contents
-from ...replay.evidence.pack.input_tables import INPUT_COLUMNS
 from ...replay.evidence.pack.layout import rulebook_versions
 from ...replay.results import counted
+from .input_data import InputData
 from .methodology import describe_methodology
 from .packed_tables import Line, PackedTables, in_words, paragraphs, when, who
 from .pdf import Pages
@@ -19,19 +17,6 @@ ITEMS = {
     "f": "Who submitted inputs and who determined the index",
     "g": "Complaints",
     "h": "Communications with submitters",
-}
-_USES = {
-    "instruments": "Each instrument's currency and description, for conversion, tax and eligibility",
-    "prices": "Closes value the holdings; volumes and turnover measure liquidity",
-    "fx": "Convert prices and dividends into the index currency",
-    "actions": "Dividends and other corporate actions adjust shares or divisors",
-    "shares": "Shares outstanding and free float, where the rules rank or weight by them",
-    "holdings": "Shareholdings, from which free float is derived",
-    "facts": "Company figures, where the rules screen, rank or weight by them",
-    "rates": "Interest rates that the rules name",
-    "taxes": "Withholding tax on the dividends of net series",
-    "settlements": "Settlement prices value the futures contract that is held",
-    "baskets": "Published levels of the indices that this one holds",
 }
 # By topic, or by its first word.
 _ROLES = {
@@ -63,13 +48,13 @@ def _kind(line: Line) -> str:
 class Article8:
     def __init__(self, contents: Contents, pages: Pages, tables: PackedTables) -> None:
         self._contents, self._pages, self._tables = contents, pages, tables
-        self._inputs = {kind: found for kind in INPUT_COLUMNS if (found := self._extent(kind))}
+        self._inputs = InputData(pages, tables)
 
     def overview(self) -> None:
         tables = self._tables
         versions = len(list(rulebook_versions(self._contents.history.stream)))
         found = [
-            (sum(count for count, _ in self._inputs.values()), "row", "tables/inputs/"),
+            (self._inputs.rows, "row", "tables/inputs/"),
             (versions, "rulebook version", "rulebooks/"),
             (len(tables["discretion"]), "decision or ruling", "tables/discretion.csv"),
             (len(tables["disregarded"]), "input", "tables/disregarded.csv"),
@@ -90,48 +75,15 @@ class Article8:
         self._pages.table({"Article": 9, "Record": 44, "In this pack": 22, "Where": 25}, rows)
 
     def items(self) -> None:
-        parts = (self._a, self._b, self._c, self._d, self._e, self._f, self._g, self._h)
+        parts = (self._inputs.describe, self._b, self._c, self._d, self._e, self._f, self._g, self._h)
         for (letter, title), part in zip(ITEMS.items(), parts, strict=True):
             self._pages.heading(f"Article 8(1)({letter}): {title}")
             part()
-
-    def _extent(self, kind: str) -> tuple[int, str] | None:
-        first_column = INPUT_COLUMNS[kind].split()[0]
-        if not (days := Counter(line[first_column] for line in self._tables.lines(f"inputs/{kind}"))):
-            return None
-        span = " to ".join(dict.fromkeys([min(days), max(days)]))
-        return days.total(), "undated" if kind == "instruments" else span
 
     def _has(self, name: str, otherwise: str) -> list[Line]:
         if not (lines := self._tables[name]):
             self._pages.text(f"Nothing to report: {otherwise}")
         return lines
-
-    def _a(self) -> None:
-        pages, tables = self._pages, self._tables
-        if not self._inputs:
-            pages.text("Nothing to report: no input is on record for this period.")
-            return
-        pages.text(
-            "The folder tables/inputs/ has the inputs as they were first recorded, each with the number of its event.",
-            "Figures that hold until replaced, such as share counts, are listed from before the period too.",
-        )
-        rows = [[kind, f"{count:,}", span, _USES[kind]] for kind, (count, span) in self._inputs.items()]
-        pages.table({"Kind": 12, "Rows": 9, "Dates": 24, "Use": 55}, rows)
-        pages.text(
-            "The shares, prices and exchange rates that result are in tables/compositions.csv, for the period's first",
-            "and last day and for each day that changed the shares.",
-            "Each day's divisors are in tables/divisors.csv." if next(tables.lines("divisors"), None) else "",
-            f"The members come from {counted(len(reviews), 'review')} (tables/reviews.csv); "
-            "why each candidate was taken"
-            " or left is in tables/candidates.csv." if (reviews := tables["reviews"]) else "",
-        )  # fmt: skip
-        if files := tables["files"]:
-            pages.text("The inputs were submitted in these files. Their full hashes are in tables/files.csv.")
-            columns = {"File": 26, "Kind": 12, "Rows": 9, "SHA-256 begins": 19, "Submitted by": 18, "At": 16}
-            tables.show("files", columns, files, lambda f: [
-                f["name"], f["kind"], f"{int(f['rows']):,}", f["sha256"][:16], f["actor"], when(f["time"]),
-            ])  # fmt: skip
 
     def _b(self) -> None:
         describe_methodology(self._contents, self._pages)
@@ -139,7 +91,7 @@ class Article8:
     def _c(self) -> None:
         if lines := self._has("discretion", "no committee decision and no ruling on a correction is on record."):
             self._pages.text("These are the committee's decisions, and its rulings on how a correction was applied.")
-            columns = {"Reference": 11, "Kind": 13, "Effective": 11, "Terms": 21, "Reason": 28, "By": 16}
+            columns = {"Reference": 11, "Kind": 13, "Effective": 11, "Terms": 21, "Reason": 28, "Recorded by": 16}
             self._tables.show("discretion", columns, lines, lambda d: [
                 _reference(d), _kind(d), d["effective"], in_words(d["terms"]),
                 paragraphs(d["reason"], d["notice_waived"] and f"Notice waived: {d['notice_waived']}"),
@@ -152,7 +104,14 @@ class Article8:
                 "The committee disregards or overrides an input; a correction replaces or voids one.",
                 "The original stays on record in each case.",
             )
-            columns = {"Reference": 11, "How": 12, "Input": 19, "Figures set aside": 18, "Reason": 24, "By": 16}
+            columns = {
+                "Reference": 11,
+                "How": 12,
+                "Input": 19,
+                "Figures set aside": 18,
+                "Reason": 24,
+                "Recorded by": 16,
+            }
             self._tables.show("disregarded", columns, lines, lambda d: [
                 _reference(d), d["how"], f"{d['kind']}\n{d['key']}", in_words(d["figures"]), d["reason"], who(d),
             ])  # fmt: skip
@@ -160,7 +119,7 @@ class Article8:
     def _e(self) -> None:
         pages, tables = self._pages, self._tables
         if lines := self._has("departures", "no disruption, amendment or other departure is on record."):
-            columns = {"Reference": 11, "Kind": 13, "Date": 11, "Detail": 25, "Reason": 24, "By": 16}
+            columns = {"Reference": 11, "Kind": 13, "Date": 11, "Detail": 25, "Reason": 24, "Recorded by": 16}
             remarks = {"late-inputs": "Inputs came after these days were published. They changed no level or holding."}
             tables.show("departures", columns, lines, lambda d: [
                 _reference(d), _kind(d), d["date"], remarks.get(d["kind"], in_words(d["detail"])), d["reason"], who(d),
@@ -169,13 +128,12 @@ class Article8:
         for line in tables.lines("warnings"):
             days[line["kind"]].add(line["date"])
         disrupted = {line["date"] for line in tables.lines("levels") if line["disrupted"] == "true"}
-        on = [counted(len(each), "day") if each else "no day" for each in (disrupted, *days.values())]
-        pages.text(
-            f"In the period, a market disruption was in force on {on[0]}.",
-            f"An earlier price or rate stood in for a missing one on {on[1]}.",
-            f"A figure was flagged as suspicious at publication on {on[2]}.",
-            "The details are in tables/warnings.csv." if any(days.values()) else "",
-        )
+        rows = [
+            ["A market disruption was in force", f"{len(disrupted):,}", "tables/levels.csv"],
+            ["An earlier price or rate stood in for a missing one", f"{len(days['carried']):,}", "tables/warnings.csv"],
+            ["A figure was flagged as suspicious", f"{len(days['suspicious']):,}", "tables/warnings.csv"],
+        ]
+        pages.table({"Published days of the period on which": 60, "Days": 15, "Where": 25}, rows)
 
     def _f(self) -> None:
         self._pages.text(
@@ -206,16 +164,16 @@ class Article8:
                 f"Someone who had taken part in determining the index handled or decided {', '.join(involved)} "
                 "(compare Article 9)."
             )
-        columns = {"Complaint": 12, "Stage": 9, "Date": 11, "Complainant": 16, "Record": 36, "By": 16}
+        columns = {"Complaint": 12, "Stage": 9, "Date": 11, "Complainant": 16, "Record": 36, "Recorded by": 16}
         self._tables.show("complaints", columns, sorted(lines, key=lambda c: order.index(c["complaint"])), lambda c: [
-            c["complaint"], c["stage"], c["date"], c["party"], _said(c),
+            c["complaint"], c["stage"], c["date"], c["party"] if c["stage"] == "received" else "", _said(c),
             paragraphs(who(c), "(involved)" if c["involved"] == "true" else ""),
         ])  # fmt: skip
 
     def _h(self) -> None:
         if lines := self._has("communications", "no call or message with a submitter or contributor is on record."):
             self._pages.text("These calls and messages were entered in the ledger.", self._documents(lines))
-            columns = {"Reference": 17, "Date": 11, "With": 18, "Record": 38, "By": 16}
+            columns = {"Reference": 17, "Date": 11, "With": 18, "Record": 38, "Recorded by": 16}
             self._tables.show("communications", columns, lines, lambda c: [
                 c["communication"], c["date"], paragraphs(c["party"], c["channel"] and f"({c['channel']})"),
                 _said(c), who(c),

@@ -23,8 +23,12 @@ def levels_chart(
     figure = Figure(figsize=(9, 3.9), layout="constrained")
     axes, days = figure.subplots(), sorted({day for levels in lines.values() for day in levels})
     for number, (series, levels) in enumerate(lines.items()):
-        style = {"color": _COLOURS[number % len(_COLOURS)], "marker": "o" if len(days) <= _FEW_DAYS else ""}
-        axes.plot(_dates.date2num(list(levels)), list(map(float, levels.values())), lw=1.2, ms=3, label=series, **style)
+        x, y, colour = (
+            _dates.date2num(list(levels)),
+            list(map(float, levels.values())),
+            _COLOURS[number % len(_COLOURS)],
+        )
+        axes.plot(x, y, "o-" if len(days) <= _FEW_DAYS else "-", color=colour, lw=1.2, ms=3, label=series)
     for number, day in enumerate(corrected):
         label = None if number else "first day of a corrected input"
         axes.axvline(_dates.date2num(day), color="#555555", linestyle=":", linewidth=0.9, label=label)

@@ -44,8 +44,11 @@ def describe_methodology(contents: Contents, pages: Pages) -> None:
         )
         stands = str(effective) if (decision and decision.id) in in_force else "not in force"
         rows.append([path, stands, shortened(why), f"{record.header.actor}\n{when(record.header.time.isoformat())}"])
-    pages.text("The calculation is made from the rulebook alone. Each version is in the pack, with every setting.")
-    pages.table({"File": 32, "From": 12, "Version": 40, "By": 16}, rows)
+    pages.text(
+        "The rulebook is the methodology in the form that the calculation applies. Each version is in the pack, "
+        "with every setting."
+    )
+    pages.table({"File": 32, "From": 12, "Version": 40, "Recorded by": 16}, rows)
     day = max(
         min(filter(None, [request.last, history.published_through, request.made_at.date()])),
         history.market.rules.first.start,
@@ -58,11 +61,13 @@ def describe_methodology(contents: Contents, pages: Pages) -> None:
 def _main_rules(rules: Rulebook) -> dict[str, str | None]:
     schedule, equities = rules.schedule, rules.holds_equities
     months = ", ".join(_MONTHS[month - 1] for month in schedule.months) if schedule else ""
+    exchanges, holidays = ", ".join(rules.calendar.calculation), ", ".join(rules.calendar.holidays)
     return {
         "Base": f"{rules.base_level:f} on {rules.start}, in {rules.currency}",
         "Series": ", ".join(f"{series.name} ({series.returns.replace('-', ' ')})" for series in rules.series),
         "Method": f"{_METHODS[rules.method.kind]}\n{_settings(rules.method)}",
-        "Calendar": " and ".join(rules.calendar.calculation) or "Weekdays",
+        "Calendar": f"The days on which all of these trade: {exchanges}" if exchanges else "Weekdays",
+        "Closed also on": holidays,
         "Schedule": f"The {schedule.names} day is the {schedule.day.replace('-', ' ')} of {months}"
         if schedule
         else None,
@@ -82,7 +87,11 @@ def _main_rules(rules: Rulebook) -> dict[str, str | None]:
 def _settings(method: Method) -> str:
     costs = {name: value for name, value in method if name.endswith("_pct") and value}
     legs = [f"{leg.index} ({leg.series}) at {leg.weight_pct:f}%" for leg in getattr(method, "legs", ())]
-    named = (f"{name.removesuffix('_pct').replace('_', ' ').capitalize()}: {value:f}%" for name, value in costs.items())
+    named = (
+        f"{name.removesuffix('_pct').replace('_', ' ').capitalize()}: "
+        f"{value:f}%{'' if name == 'transaction_cost_pct' else ' a year'}"
+        for name, value in costs.items()
+    )
     return ". ".join([*legs, *named])
 
 

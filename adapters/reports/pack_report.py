@@ -41,7 +41,8 @@ def write_report(contents: Contents, checkpoint: Checkpoint) -> bytes:
 def _cover(contents: Contents, pages: Pages, levels: list[Line]) -> None:
     request, rules = contents.request, contents.history.market.rules.on(contents.request.last or date.max)
     days = sorted({line["date"] for line in levels if line["official"]})
-    asked = f"{request.first or 'The beginning'} to {request.last or 'the latest record'}"
+    bounds = [f"{word} {day}" for word, day in (("from", request.first), ("through", request.last)) if day]
+    asked = " ".join(bounds).capitalize() or "The whole history"
     published = f"{counted(len(days), 'published day')}, from {days[0]} to {days[-1]}" if days else "no published day"
     codes = [
         f"{series.name}: {codes}"
@@ -101,7 +102,8 @@ def _corrections(pages: Pages, tables: PackedTables) -> None:
         pages.text("Nothing to report: no correction was proposed.")
         return
     pages.text(
-        "A correction is proposed by one person and approved by another. Either the levels are restated, or they stand",
+        "A correction is proposed under one name and approved under another. Either the levels are restated, "
+        "or they stand",
         "and the index is put right from then on. Age counts the published days that the error had reached; impact is",
         "the largest change to a level, in basis points (bp). Old and new figures are in tables/changed-inputs.csv and",
         "tables/restatements.csv.",
@@ -133,7 +135,7 @@ def _checking(contents: Contents, checkpoint: Checkpoint, pages: Pages) -> None:
         "No access to the administrator's systems is needed. This command checks every hash, "
         "calculates each level again",
         "from the events, and compares the tables with the result.",
-        "Get the public key from the administrator by another way than the pack." if request.signed else "",
+        "Get the public key from the administrator separately from the pack." if request.signed else "",
     )
     pages.code(f"indexledger verify-pack PACK.zip{' --public-key KEY.pub' if request.signed else ''}")
     pages.text("In the unpacked folder, the files' hashes alone can be checked with:")

@@ -39,8 +39,6 @@ def failed(*faults: str) -> Report:
 
 @reads
 def verify_pack(files: Files, pack_sha256: str, public_key: str | None) -> Report:
-    if not files.keys() & {MANIFEST, REQUEST}:
-        raise Refused(f"This is not a pack: it has neither {REQUEST} nor {MANIFEST}. Check that it is the file meant.")
     try:
         _stop_at(_manifest_faults(files))
         # Before anything is parsed, where the checker has said whom to trust.

@@ -110,6 +110,8 @@ def _acts(stream: Stream) -> list[_Act]:
 
 def _edits(history: History, act: _Act) -> Iterator[tuple[str, Row, Row | None, Row | None]]:
     """The kind, the key, and the row as it stood just before and as the act would have it."""
+    if act.decision and not act.decision.rows and act.decision.price is None:
+        return iter(())
     version = (act.settling.header if act.settling else act.header).version
     before = History.of(history.stream.until(version - 1), history.cache).market
     return ((kind, key, before.row(kind, key), new) for kind, key, new in before.edits_by(act.change))
@@ -148,7 +150,8 @@ def _sets_aside(act: _Act, old: Row | None, new: Row | None) -> bool:
 def _disregarded(act: _Act, kind: str, key: Row, old: Row | None, new: Row | None) -> list[Cell]:
     how = ("overridden" if new else "disregarded") if act.decision else ("replaced" if new else "voided")
     keys = {INPUT_COLUMNS[kind].split()[place] for place in KINDS[kind].key_places}
-    figures = "; ".join(f"{name}={cell}" for name, cell in _cells(kind, old).items() if cell and name not in keys)
+    kept = keys | {name for name, cell in _cells(kind, new).items() if cell == _cells(kind, old)[name]}
+    figures = "; ".join(f"{name}={cell}" for name, cell in _cells(kind, old).items() if cell and name not in kept)
     return [act.change.id, act.state, how, kind, _key(key), figures, act.change.reason, *act.signed_off]
 
 

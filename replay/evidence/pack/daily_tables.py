@@ -63,8 +63,9 @@ def _restatements(published: dict[date, list[Publication]]) -> Rows:
 
 def _warnings(published: dict[date, list[Publication]]) -> Rows:
     for day, those in published.items():
-        yield from ([day, "carried", name] for name in those[-1].day.carried)
-        yield from ([day, "suspicious", text] for text in those[0].day.warnings)
+        for kind, texts in (("carried", those[-1].day.carried), ("suspicious", those[0].day.warnings)):
+            for text in texts:
+                yield [day, kind, text]
 
 
 def _holdings(history: History, request: Request, last: date | None) -> tuple[list[list[Cell]], list[list[Cell]]]:

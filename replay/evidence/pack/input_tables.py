@@ -34,7 +34,7 @@ def input_tables(history: History, request: Request) -> dict[str, Sheet]:
     for kind, columns in INPUT_COLUMNS.items():
         rows = _prices(history, request) if kind == "prices" else _rows(history, request, kind)
         if first := next(rows, None):
-            tables[f"inputs/{kind}"] = Sheet(f"{columns} event", chain([first], rows))
+            tables[f"inputs/{kind}"] = Sheet(f"{columns} file actor event", chain([first], rows))
     return tables
 
 
@@ -49,18 +49,20 @@ def _rows(history: History, request: Request, kind: str) -> Rows:
     period = request.model_copy(update={"first": None}) if kind in _STANDING else request
     width = len(INPUT_COLUMNS[kind].split())
     for record in history.stream.select([InputsRecorded], kind):
-        for row in record.read(InputsRecorded).rows:
+        event, header = record.read(InputsRecorded), record.header
+        for row in event.rows:
             if kind == "instruments" or period.covers(date.fromisoformat(str(row[0]))):
-                yield [*row[:width], record.header.version]
+                yield [*row[:width], event.source.name, header.actor, header.version]
 
 
 def _prices(history: History, request: Request) -> Rows:
     listed = history.recorded.listed
     for record in history.stream.select([ClosesRecorded], "prices", request.first, request.last):
-        event, version = record.read(ClosesRecorded), record.header.version
+        event = record.read(ClosesRecorded)
+        origin = event.source.name, record.header.actor, record.header.version
         names = (name for first, count in event.places for name in listed[first : first + count])
         figures = map(_figures, (event.close, event.volume, event.turnover))
-        yield from ([event.day, *cells, version] for cells in zip(names, *figures, strict=False))
+        yield from ([event.day, *cells, *origin] for cells in zip(names, *figures, strict=False))
 
 
 def _figures(scaled: Scaled | None) -> Iterator[str | None]:

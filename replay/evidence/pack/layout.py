@@ -34,7 +34,7 @@ class Request(Envelope):
     last: date | None
     requested_by: Text | None
     reason: Text | None
-    made_by: str
+    made_by: Text
     made_at: AwareDatetime
     software: str
     signed: bool

@@ -39,7 +39,7 @@ def make_pack(
     signer: Signer | None,
     reporter: Reporter,
 ) -> Pack:
-    """Writes nothing. Like `verify`, it trusts no cache."""
+    """Writes nothing. Like `verify`, it calculates from the events alone."""
     check_period(*period)
     store.load(index_id)
     asked = {"index": index_id, "first": period[0], "last": period[1], "requested_by": requested_by, "reason": reason}

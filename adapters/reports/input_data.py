@@ -1,0 +1,109 @@
+"""The report's account of the inputs, and of the holdings that came of them."""
+
+from bisect import bisect_right
+from collections import Counter
+from decimal import Decimal
+
+from ...domain.numbers import HUNDRED, plain, round_half_up
+from ...replay.evidence.pack.input_tables import INPUT_COLUMNS
+from ...replay.results import counted
+from .packed_tables import Line, PackedTables, when
+from .pdf import Pages
+
+_USES = {
+    "instruments": "Each instrument's currency and description, for conversion, tax and eligibility",
+    "prices": "Closes value the holdings; volumes and turnover measure liquidity",
+    "fx": "Convert prices and dividends into the index currency",
+    "actions": "Dividends and other corporate actions adjust shares or divisors",
+    "shares": "Shares outstanding and free float, where the rules rank or weight by them",
+    "holdings": "Shareholdings, from which free float is derived",
+    "facts": "Company figures, where the rules screen, rank or weight by them",
+    "rates": "Interest rates that the rules name",
+    "taxes": "Withholding tax on the dividends of net series",
+    "settlements": "Settlement prices value the futures contract that is held",
+    "baskets": "Published levels of the indices that this one holds",
+}
+
+
+class InputData:
+    def __init__(self, pages: Pages, tables: PackedTables) -> None:
+        self._pages, self._tables = pages, tables
+        self._by_day: dict[str, Counter[str]] = {}
+        self._events: set[int] = set()
+        for kind, columns in INPUT_COLUMNS.items():
+            first_column, by_day = columns.split()[0], Counter[str]()
+            for line in tables.lines(f"inputs/{kind}"):
+                by_day[line[first_column]] += 1
+                self._events.add(int(line["event"]))
+            self._by_day |= {kind: by_day} if by_day else {}
+        self.rows = sum(by_day.total() for by_day in self._by_day.values())
+
+    def describe(self) -> None:
+        if not self.rows:
+            self._pages.text("Nothing to report: no input is on record for this period.")
+            return
+        self._kinds()
+        self._files()
+        self._holdings()
+
+    def _kinds(self) -> None:
+        self._pages.text(
+            "The folder tables/inputs/ has the period's inputs as they were first recorded, each with its file and its",
+            "submitter. Rows that were added or changed later are in tables/changed-inputs.csv. "
+            "Figures that hold until",
+            "replaced, such as share counts, are listed from before the period too; earlier prices are in events/.",
+        )
+        rows = []
+        for kind, by_day in self._by_day.items():
+            span = "undated" if kind == "instruments" else " to ".join(dict.fromkeys([min(by_day), max(by_day)]))
+            rows.append([kind, f"{by_day.total():,}", span, _USES[kind]])
+        self._pages.table({"Kind": 12, "Rows": 9, "Dates": 24, "Use": 55}, rows)
+
+    def _files(self) -> None:
+        """A file's own event follows those of its rows."""
+        files = self._tables["files"]
+        events = [int(file["event"]) for file in files]
+        used = {bisect_right(events, event) for event in self._events}
+        if shown := [file for place, file in enumerate(files) if place in used]:
+            self._pages.text("They came in these files. Every file ever submitted is listed in tables/files.csv.")
+            columns = {"File": 26, "Kind": 12, "Rows": 9, "SHA-256 begins": 19, "Submitted by": 18, "At": 16}
+            self._tables.show("files", columns, shown, _file_cells)
+
+    def _holdings(self) -> None:
+        last: list[Line] = []
+        for line in self._tables.lines("compositions"):
+            last = last if last and last[0]["date"] == line["date"] else []
+            last.append(line)
+        if not last:
+            return
+        reviews, series = self._tables["reviews"], last[0]["series"]
+        self._pages.text(
+            f"The members were chosen in {counted(len(reviews), 'review')} (tables/reviews.csv); "
+            "tables/candidates.csv says why each candidate was taken or left." if reviews else "",
+            "What the index held is in tables/compositions.csv, for the period's first and last day and for each day",
+            "that changed the shares.",
+            "Each day's divisors are in tables/divisors.csv." if next(self._tables.lines("divisors"), None) else "",
+            f"After the close of {last[0]['date']}, {f'the series {series}' if series else 'it'} held:",
+        )  # fmt: skip
+        held = sorted(
+            (line for line in last if line["series"] == series), key=lambda line: -abs(Decimal(line["weight"]))
+        )
+        columns = {"Instrument": 26, "Weight": 12, "Shares": 22, "Price": 14, "Currency": 11, "Exchange rate": 15}
+        self._tables.show("compositions", columns, held, _holding_cells)
+
+
+def _file_cells(file: Line) -> list[str]:
+    return [
+        file["name"],
+        file["kind"],
+        f"{int(file['rows']):,}",
+        file["sha256"][:16],
+        file["actor"],
+        when(file["time"]),
+    ]
+
+
+def _holding_cells(line: Line) -> list[str]:
+    shares, price, fx = (plain(round_half_up(Decimal(line[column]), 6)) for column in ("shares", "price", "fx"))
+    weight = f"{round_half_up(Decimal(line['weight']) * HUNDRED, 2)}%"
+    return [line["instrument"], weight, shares, price, line["currency"], fx]

@@ -1,0 +1,97 @@
+from hashlib import sha256
+
+import pytest
+
+from indexledger.domain.errors import NotFound, Refused
+from support.desk import Desk, text_file
+from support.evidence import LETTER
+
+
+@pytest.fixture
+def complained(desk):
+    desk.index()
+    desk.closes(A=[10, 11])
+    desk.complaint("received", party="A fund", text="Too low", date="2024-01-03")
+    return desk
+
+
+def test_a_complaint_is_followed_from_receipt_to_outcome(complained, cli, tmp_path):
+    (tmp_path / "answer.txt").write_text("Not upheld")
+    assert cli("complaint handling --id complaint-1 --text Checked --date 2024-01-04 --actor compliance").err == ""
+    assert cli("complaint outcome --id complaint-1 --text Dismissed --attach answer.txt --actor compliance").status == 0
+    assert cli("communication --party Vendor --channel email --text Confirmed --date 2024-01-05").status == 0
+    rows = cli("records --kind complaint --format csv").rows
+    assert [(row["stage"], row["party"], row["text"]) for row in rows] == [
+        ("received", "A fund", "Too low"), ("handling", "A fund", "Checked"), ("outcome", "A fund", "Dismissed"),
+    ]  # fmt: skip
+    assert rows[2]["documents"] == f"{sha256(b'Not upheld').hexdigest()} answer.txt"
+    assert [row["id"] for row in cli("records x --from 2024-01-04 --to 2024-01-05 --format csv").rows] == [
+        "complaint-1",
+        "communication-1",
+    ]
+    complained.verified()
+
+
+def test_handling_by_someone_who_took_part_is_warned_of_and_recorded(complained):
+    report = complained.complaint("handling", id="complaint-1", text="Looked at it", actor="OPS")
+    assert "Article 9" in report.warnings[0]
+    assert '"involved":true' in complained.log(topic="complaint", payloads=True).rows[-1][-1]
+
+
+def test_sending_a_record_again_adds_nothing(complained):
+    assert (
+        "already, as complaint-1"
+        in complained.complaint("received", party="A fund", text="Too low", date="2024-01-03").summary[0]
+    )
+    for _ in range(2):
+        complained.complaint("outcome", id="complaint-1", text="Dismissed", date="2024-01-04")
+    complained.complaint("received", party="A fund", text="Too high", date="2024-01-03")
+    assert [row[0] for row in complained.records().rows] == ["complaint-1", "complaint-1", "complaint-2"]
+
+
+def test_a_record_may_concern_several_indices(complained):
+    complained.index(name="y")
+    with pytest.raises(Refused, match="with --index: x, y"):
+        complained.complaint("received", party="A bank", text="Both")
+    complained.complaint("received", party="A bank", text="Both", index=["x", "y"], id="K7")
+    complained.complaint("outcome", id="K7", text="Upheld")
+    assert [row["stage"] for row in complained.records("y").records()] == ["received", "outcome"]
+
+
+@pytest.mark.parametrize(
+    ("stage", "terms", "said"),
+    [
+        ("closed", {}, "no stage 'closed'"),
+        ("received", {}, "--party"),
+        ("received", {"party": "A bank", "text": " "}, "text: give some text"),
+        ("received", {"party": "A bank", "text": "\udcff"}, "text: "),
+        ("received", {"party": "A bank", "id": "complaint-1"}, "Choose another --id"),
+        ("received", {"party": "A bank", "id": "../x"}, "id: use up to 100 letters"),
+        ("received", {"party": "A bank", "date": "2150-01-01"}, "in the future"),
+        ("received", {"party": "A bank", "index": "z"}, "no index 'z'"),
+        ("received", {"party": "A bank", "attach": "absent.pdf"}, "no file absent.pdf"),
+        ("outcome", {}, "Name the complaint"),
+        ("outcome", {"id": "complaint-9"}, "no complaint 'complaint-9'"),
+        ("outcome", {"id": "complaint-1", "date": "2024-01-02"}, "before complaint-1 was received"),
+    ],
+)
+def test_a_faulty_complaint_is_refused(complained, stage, terms, said):
+    with pytest.raises(Refused, match=said):
+        complained.complaint(stage, **{"text": "Wrong"} | terms)
+    assert len(complained.records().rows) == 1
+
+
+def test_attachments_are_kept_even_where_input_files_are_not(location, tmp_path):
+    kept, dropped = (text_file(f"date,instrument,close\n2024-01-0{day},A,10") for day in (1, 2))
+    with Desk(location) as desk:
+        desk.index()
+        desk.import_("prices", kept)
+        desk.settings(keep_files=False)
+        desk.import_("prices", dropped)
+        desk.communication(party="The vendor", text="See the letter", attach=[LETTER, LETTER])
+        for file in (LETTER, kept):
+            desk.document(sha256(file.data).hexdigest().upper(), output=tmp_path / file.name)
+            assert (tmp_path / file.name).read_bytes() == file.data
+        with pytest.raises(NotFound, match="keep-files was off"):
+            desk.document(sha256(dropped.data).hexdigest(), output=tmp_path / "dropped.csv")
+        desk.verified()
