@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from datetime import date
 
+from ..domain.errors import Refused
 from ..domain.inputs import InputFile
 from ..domain.rulebook.family import Family
 from ..projections.market import Recorded
 from .create import drafted
 from .draft import Draft, commit, writes
 from .importing.files import draft_import
+from .intraday.importing import check_times, import_ticks
 from .ports import CalendarSource, Progress, Store
 from .publish import publish
 from .results import Report
@@ -24,6 +26,12 @@ def run(
     progress: Progress,
 ) -> Report:
     """Empties `files` once they are recorded, since they can be large."""
+    ticks = [file for file in files if file.kind.name == "ticks"]
+    ticking = [rules.name for rules in family.rulebooks if rules.holds_equities or rules.children]
+    if ticks and not ticking:
+        raise Refused(f"{ticks[0].name}: this rulebook holds no equities, so it takes no ticks. Leave the file out.")
+    check_times(store, ticks)
+    files[:] = [file for file in files if file.kind.name != "ticks"]
     imported, decoded = _create_and_import(store, calendars, family, files, actor, progress)
     files.clear()
     ids = [rules.name for rules in family.rulebooks]
@@ -31,7 +39,10 @@ def run(
     # A finding is reported at import and again at publication; once is enough here.
     said = {warning.partition(": ")[2] for warning in imported.warnings}
     warnings = [*imported.warnings, *(text for text in published.warnings if text.partition(": ")[2] not in said)]
-    return Report([*imported.summary, *published.summary], {}, warnings, published.status)
+    # Ticks come last, since a day's ticks need the close before it.
+    ticked = import_ticks(store, ticks, ticking, actor) if ticks else Report([])
+    status = ticked.status if published.status == "ok" else published.status
+    return Report([*imported.summary, *published.summary, *ticked.summary], {}, [*warnings, *ticked.warnings], status)
 
 
 @writes

@@ -75,6 +75,23 @@ def day_of(value: DateLike | None, option: str) -> date | None:
     return day
 
 
+def time_of(value: DateLike, option: str) -> datetime:
+    """UTC, unless it has an offset."""
+    try:
+        moment = datetime.fromisoformat(value) if isinstance(value, str) and len(value) > 10 else value
+    except ValueError:
+        moment = value
+    if not isinstance(moment, datetime):
+        raise Refused(f"{option}: {str(value)!r} is not a time. Write it as 2024-03-01T09:30:00+01:00.")
+    day_of(moment, option)
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def day_or_time_of(value: DateLike | None, option: str) -> date | None:
+    is_time = isinstance(value, datetime) or (isinstance(value, str) and len(value) > 10)
+    return time_of(value, option) if value and is_time else day_of(value, option)
+
+
 def number_of(value: NumberLike | None, option: str) -> Decimal | None:
     try:
         number = None if value is None else Decimal(str(value))

@@ -11,6 +11,7 @@ from ...domain.inputs import FILE_KINDS, InputFile, InputKind, input_kind
 from ...domain.rulebook.family import Family
 from ...replay.create import create
 from ...replay.importing.files import import_files
+from ...replay.intraday.importing import import_ticks
 from ...replay.publish import publish
 from ...replay.queries.status import schedule, status
 from ...replay.queries.views import View, check_period, chosen_series, levels
@@ -75,6 +76,9 @@ class Operating(Base[TableT, ReportT]):
     ) -> ReportT:
         """Records files or DataFrames in every index that can use them, or in one."""
         store, files = self._store(), self._read(file_kind(kind), data, reading)
+        if kind == "ticks":
+            ids = [index] if index else []
+            return self._report(import_ticks(store, files, ids, self._actor(actor), dry_run=dry_run))
         return self._report(
             import_files(store, files, index, self._actor(actor), dry_run=dry_run, progress=self._progress)
         )

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from ...domain.errors import Refused
+from ...replay.intraday.levels import intraday_levels, levels_at
 from ...replay.ports import EventFilter
 from ...replay.queries.inputs import inputs
 from ...replay.queries.log import log
 from ...replay.queries.reviews import candidates, reviews
 from ...replay.queries.views import composition, levels
-from .arguments import DateLike, KnownAt, PolicyLike, day_of, known_at_of, view_of
+from .arguments import DateLike, KnownAt, PolicyLike, day_of, day_or_time_of, known_at_of, time_of, view_of
 from .base import Base, ReportT, TableT
 
 
@@ -23,8 +25,22 @@ class Querying(Base[TableT, ReportT]):
         policy: PolicyLike | None = None,
         as_known_at: KnownAt | None = None,
         details: bool = False,
+        intraday: bool = False,
+        at: DateLike | None = None,
     ) -> TableT:
-        """Columns date, series and level. `details` adds what is back-tested, disrupted, carried or suspicious."""
+        """Columns date, series and level. `details` adds what is back-tested, disrupted, carried or suspicious.
+
+        `intraday` gives those of each second, by default of the latest day, and `at` those that stood at one time.
+        They are the same in every view.
+        """
+        if intraday or at:
+            known_at = view_of(view, policy, as_known_at).known_at
+            if details or (at and (first or last)):
+                raise Refused("--details is for closing levels, and --at takes no --from or --to. Leave one out.")
+            if at:
+                return self._table(levels_at(self._store(), index, series, time_of(at, "--at"), known_at))
+            bounds = day_or_time_of(first, "--from"), day_or_time_of(last, "--to")
+            return self._table(intraday_levels(self._store(), index, series, bounds, known_at))
         period, seen = (day_of(first, "--from"), day_of(last, "--to")), view_of(view, policy, as_known_at)
         return self._table(levels(self._store(), index, seen, series, *period, details=details))
 

@@ -23,6 +23,10 @@ def levels(
     details: Annotated[
         bool, Option("--details", help="Add what is back-tested, disrupted, carried or suspicious.")
     ] = False,
+    intraday: Annotated[
+        bool, Option("--intraday", help="Each second's level; --from and --to may be times. Default: the latest day.")
+    ] = False,
+    at: Annotated[o.Text, Option("--at", metavar="TIME", help="The intraday level that stood at this time.")] = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
@@ -37,6 +41,8 @@ def levels(
             policy=policy,
             as_known_at=as_known_at,
             details=details,
+            intraday=intraday,
+            at=at,
         )
     show(table, format)
 

@@ -2,9 +2,9 @@
 
 import re
 from datetime import time
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..calendars import DAYS_FROM_EASTER
 from ..model import Frozen
@@ -82,3 +82,12 @@ class Intraday(Frozen):
     open_delay_seconds: Annotated[int, Field(ge=0, le=3600)] = 0
     # The final settlement value takes each member's first price from the open through this time.
     settlement_until: time | None = None
+
+    @model_validator(mode="after")
+    def _is_one_day(self) -> Self:
+        clocks = [self.opens, *([] if self.settlement_until is None else [self.settlement_until]), self.closes]
+        if any(clock.tzinfo or clock.microsecond for clock in clocks):
+            raise ValueError("give whole seconds with no offset, as in 09:00:00; `zone` says where")
+        if clocks != sorted(clocks) or self.opens == self.closes:
+            raise ValueError("opens, settlement_until and closes must follow in that order within one day")
+        return self

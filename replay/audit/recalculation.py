@@ -21,6 +21,7 @@ from ...domain.stream import Stream, events_of
 from ..corrections.impact import impact_of
 from ..fold_cache import FoldCache
 from ..history import History
+from ..intraday.checks import intraday_faults
 from ..published import for_publication
 
 
@@ -41,6 +42,8 @@ def recalculation_faults(stream: Stream, cache: FoldCache) -> Iterator[str]:
             run = []
         if record and record.header.topic == CorrectionApproved.topic:
             yield from _guarded(record, _approval_faults(stream, cache, record))
+    for event, fault, software in intraday_faults(stream, cache):
+        yield f"{place_of(event)}: {fault}{changes_since(software or VERSION)}"
 
 
 def place_of(record: Record) -> str:

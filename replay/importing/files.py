@@ -164,9 +164,7 @@ def _report(results: Sequence[_Result], dry_run: bool) -> Report:
     ]
     tables = {"files": Table(("file", "kind", "index", "new_rows", "known_rows"), rows)}
     if dry_run:
-        readings = [[r.file.name, aspect, value] for r in results for aspect, value in r.file.reading.items()]
-        tables["reading"] = Table(("file", "aspect", "understood_as"), readings)
-        tables |= {f"first rows of {result.file.name}": _first_rows(result.file) for result in results}
+        tables |= reading_tables([result.file for result in results])
     summary, warnings = [], []
     for result in results:
         name, taking = result.file.name, [taken for taken in result.taken.values() if taken.new]
@@ -183,6 +181,13 @@ def _report(results: Sequence[_Result], dry_run: bool) -> Report:
                 "An index takes the instruments that it knows; `import instruments` describes more to it."
             )
     return Report([*summary, *(["Nothing was written."] if dry_run else [])], tables, warnings)
+
+
+def reading_tables(files: Sequence[InputFile]) -> dict[str, Table]:
+    """How the files were understood, for a dry run."""
+    readings = [[file.name, aspect, value] for file in files for aspect, value in file.reading.items()]
+    first_rows = {f"first rows of {file.name}": _first_rows(file) for file in files}
+    return {"reading": Table(("file", "aspect", "understood_as"), readings), **first_rows}
 
 
 def _first_rows(file: InputFile) -> Table:

@@ -8,6 +8,7 @@ from ...domain.calendars import months
 from ...domain.inputs import InputKind, Row, input_kind
 from ...projections.market import Market
 from ..draft import reads
+from ..intraday.levels import recorded_ticks
 from ..ports import Store
 from ..results import Cell, Table
 from .views import check_period, history_at
@@ -27,10 +28,12 @@ def inputs(
     kind = input_kind(kind_name)
     check_period(first, last)
     existing = (name for name in store.index_ids() if known_at is None or store.version_at(name, known_at))
-    markets = [history_at(store, name, known_at).inputs for name in ([index_id] if index_id else existing)]
-    rows = {row for market in markets for row in rows_of(market, kind, instrument, first, last)}
+    histories = [history_at(store, name, known_at) for name in ([index_id] if index_id else existing)]
+    if kind.name == "ticks":
+        return recorded_ticks(histories, instrument, first, last)
+    rows = {row for history in histories for row in rows_of(history.inputs, kind, instrument, first, last)}
     in_order = sorted(rows, key=lambda row: [cell or "" for cell in row])
-    disagree = kind.name != "ticks" and len({kind.key(row) for row in rows}) < len(rows)
+    disagree = len({kind.key(row) for row in rows}) < len(rows)
     warnings = ["The indices hold different figures for some rows, so both are listed. Choose one with --index."]
     return Table(kind.names, [typed(kind, row) for row in in_order], warnings if disagree else [])
 

@@ -47,6 +47,12 @@ def summary_of(record: Record) -> str:
             return f"{counted(sum(count for _, count in event.places), 'instrument')} from {event.source.name}"
         case events.InputsRecorded():
             return f"{counted(len(event.rows), 'row')} of {event.kind} from {event.source.name}"
+        case events.intraday.DayOpened():
+            return counted(len(event.members), "member")
+        case events.intraday.TicksRecorded():
+            return f"{counted(len(event.places), 'tick')} from {event.source.name if event.source else 'a stream'}"
+        case events.intraday.IntradayPublished():
+            return counted(len(event.seconds), "second")
         case events.ReviewCompleted():
             return f"{event.kind}: {counted(len(event.targets), 'target')}"
         case events.LevelsPublished():
@@ -57,4 +63,12 @@ def summary_of(record: Record) -> str:
             return f"{event.id}: {event.reason}"
         case events.CorrectionApproved():
             return f"{event.id}: {event.outcome}" + (f", by ruling: {event.ruling}" if event.ruling else "")
+        case events.records.Correspondence():
+            return f"{event.id}, {getattr(event, 'stage', 'with ' + event.party)}: {event.text}"
+        case events.records.WarningsRaised():
+            return counted(sum(map(len, event.warnings.values())), "warning")
+        case events.records.CheckpointSigned():
+            return f"{counted(event.head.size, 'event')}, root {event.head.root}"
+        case events.records.PackIssued():
+            return f"for {event.requested_by or 'no one named'}, SHA-256 {event.sha256}"
     return record.header.subject

@@ -22,9 +22,13 @@ def levels(
     first: First = None,
     last: Last = None,
     details: bool = False,
+    intraday: bool = False,
+    at: Text = None,
 ) -> Page:
-    """The levels: in any view, under any policy, as known at any time."""
-    return paged(ledger.levels(id, series=series, first=first, last=last, details=details, **viewed))
+    """The levels: in any view, under any policy, as known at any time; or those of each second of a day."""
+    return paged(
+        ledger.levels(id, series=series, first=first, last=last, details=details, intraday=intraday, at=at, **viewed)
+    )
 
 
 @router.get("/indices/{id}/composition/{date}")
@@ -62,6 +66,18 @@ def candidates(
 ) -> Page:
     """The candidates of the latest review by a day, and why each was taken or left."""
     return paged(ledger.candidates(id, date, kind=kind, as_known_at=as_known_at))
+
+
+@router.get("/indices/{id}/selection-list")
+def selection_list(ledger: Served, paged: Paged, id: str, date: Text = None, as_known_at: KnownAt = None) -> Page:
+    """The latest selection list by a day, yearly or provisional, with each figure."""
+    return paged(ledger.selection_list(id, date, as_known_at=as_known_at))
+
+
+@router.get("/indices/{id}/announcement")
+def announcement(ledger: Served, paged: Paged, id: str, date: Text = None, as_known_at: KnownAt = None) -> Page:
+    """The next review's provisional or definite shares, free floats and capping factors."""
+    return paged(ledger.announcement(id, date, as_known_at=as_known_at))
 
 
 @router.get("/log")

@@ -1,0 +1,1 @@
+"""Levels during the day: what a day opens with, and the running sums that ticks move."""

@@ -1,0 +1,1 @@
+"""Real time: recording ticks, publishing the levels that they give, and reading and verifying both."""

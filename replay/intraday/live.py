@@ -1,0 +1,50 @@
+"""Ticks that keep coming. Each batch is committed before its levels are handed out."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from ...domain.inputs import Row
+from ..draft import commit, writes
+from ..ports import Store
+from ..queries.views import chosen_series
+from ..results import Cell, Table, at_most
+from .feeds import Feed
+from .levels import COLUMNS, DayRange
+from .recorder import Recorder, with_baskets
+
+
+class Live:
+    def __init__(self, store: Store, index_id: str, series: str | None, actor: str) -> None:
+        self._store, self._id, self._actor = store, index_id, actor
+        self._series = chosen_series(with_baskets(store, index_id, actor)[-1].index.rulebook, series)
+        self._recorder = Recorder()
+        self._ranges: dict[date, DayRange] = {}
+        self._untaken: set[str] = set()
+        # Set by a batch that could not be recorded whole.
+        self.waits_for: list[str] = []
+
+    def record(self, rows: Sequence[Row], *, pauses: bool) -> Table:
+        """The levels of the seconds that are over with these ticks."""
+        return writes(self._record)(self._store, Feed(None, rows), pauses)
+
+    def _record(self, store: Store, feed: Feed, pauses: bool) -> Table:
+        recorder = self._recorder
+        with store.one_moment():
+            drafts = with_baskets(store, self._id, self._actor)
+            outcomes = recorder.draft(drafts, [feed], pauses=pauses)
+        versions = {draft.id: draft.index.version for draft in drafts}
+        commit(store, drafts)
+        recorder.committed(versions)
+        rows: list[list[Cell]] = []
+        for event in outcomes[self._id].published:
+            day_range = self._ranges.setdefault(event.day, DayRange(self._series))
+            for earlier in recorder.tape(drafts[-1], event.day).published[day_range.events : -1]:
+                day_range.rows(earlier)
+            rows += day_range.rows(event)
+        self.waits_for = [f"{name}: {text}" for name, each in outcomes.items() for text in each.waits_for]
+        warnings = [f"{name}: {text}" for name, each in outcomes.items() for text in each.warnings]
+        untaken = set.intersection(*(each.untaken[feed] for each in outcomes.values() if feed in each.untaken))
+        if unheard := sorted(untaken - self._untaken):
+            warnings.append(f"{self._id} does not know {', '.join(at_most(unheard, 10))}; such ticks are not recorded.")
+            self._untaken |= untaken
+        return Table(COLUMNS, rows, warnings)

@@ -1,0 +1,147 @@
+"""Drafting ticks, and the levels that they give, for several indices at once."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from ...domain.errors import Refused, Waiting
+from ...domain.events.intraday import IntradayPublished
+from ...domain.numbers import PRICE_DECIMALS, round_half_up, scaled, unscaled
+from ...domain.rulebook.methods import Leg, LongShortMethod
+from ...projections.intraday.ticks import MICROSECONDS, Tick, second_of
+from ..baskets import source_of
+from ..draft import Draft
+from ..history import History
+from ..importing.routing import Known
+from ..ports import Store
+from .feeds import Feed, remarks, sort_feed
+from .tape import Tape
+
+
+@dataclass
+class Outcome:
+    """What one index made of one batch."""
+
+    new: Counter[Feed] = field(default_factory=Counter)
+    known: Counter[Feed] = field(default_factory=Counter)
+    untaken: dict[Feed, set[str]] = field(default_factory=dict)
+    published: list[IntradayPublished] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    waits_for: list[str] = field(default_factory=list)
+
+
+def with_baskets(store: Store, index_id: str, actor: str) -> list[Draft]:
+    """An index after those that it holds, whose levels are its ticks."""
+    index = store.load(index_id)
+    if not index.rulebook.holds_equities and not index.rulebook.children:
+        raise Refused(f"{index_id} holds no equities, so it takes no ticks and has closing levels only.")
+    held = {draft.id: draft for child in index.rulebook.children for draft in with_baskets(store, child, actor)}
+    return [*held.values(), Draft(store, index, actor)]
+
+
+class Recorder:
+    """Keeps each day's tape from one batch to the next."""
+
+    def __init__(self) -> None:
+        self._tapes: dict[str, dict[date, Tape]] = {}
+        self._latest: dict[tuple[str, date], int] = {}
+        # How many of a basket's publications its holder has taken.
+        self._passed_on: Counter[tuple[str, str, date]] = Counter()
+        self._is_ahead_of_ledger = False
+
+    def draft(self, drafts: Sequence[Draft], feeds: Sequence[Feed], *, pauses: bool) -> dict[str, Outcome]:
+        """`pauses` says that no more ticks are on their way, so the second of the latest is over too."""
+        by_id = {draft.id: draft for draft in drafts}
+        outcomes: dict[str, Outcome] = {}
+        self._catch_up(by_id)
+        while ready := [d for d in drafts if d.id not in outcomes and outcomes.keys() >= {*d.index.rulebook.children}]:
+            for draft in ready:
+                outcomes[draft.id] = outcome = Outcome()
+                try:
+                    if draft.index.rulebook.children:
+                        self._from_baskets(draft, by_id, outcome)
+                    elif draft.index.rulebook.holds_equities:
+                        self._from_feeds(draft, feeds, outcome, pauses)
+                except Waiting as waiting:
+                    outcome.waits_for += waiting.problems
+        return outcomes
+
+    def committed(self, versions: Mapping[str, int]) -> None:
+        for name, tapes in self._tapes.items():
+            for tape in tapes.values():
+                tape.version = versions[name]
+        self._is_ahead_of_ledger = False
+
+    def tape(self, draft: Draft, day: date) -> Tape:
+        tapes = self._tapes.setdefault(draft.id, {})
+        if day not in tapes:
+            tapes[day] = Tape(day)
+            tapes[day].catch_up(draft.stream)
+        return tapes[day]
+
+    def _catch_up(self, drafts: Mapping[str, Draft]) -> None:
+        """Only the latest day is kept. After a batch that was not committed, its days are read again."""
+        for name, tapes in self._tapes.items():
+            days = sorted(tapes) if self._is_ahead_of_ledger else sorted(tapes)[-1:]
+            self._tapes[name] = {day: Tape(day) if self._is_ahead_of_ledger else tapes[day] for day in days}
+            for tape in self._tapes[name].values():
+                tape.catch_up(drafts[name].stream)
+        if self._is_ahead_of_ledger:
+            self._passed_on.clear()
+        self._is_ahead_of_ledger = True
+
+    def _from_feeds(self, draft: Draft, feeds: Sequence[Feed], outcome: Outcome, pauses: bool) -> None:
+        history = draft.history
+        fed = {feed: sort_feed(feed, Known(draft.index, feed.aliases), history.market.rules) for feed in feeds}
+        for feed, each in fed.items():
+            outcome.untaken[feed] = each.untaken
+            for day, when in each.latest.items():
+                self._latest[draft.id, day] = max(when, self._latest.get((draft.id, day), when))
+        days = sorted({*self._tapes.get(draft.id, ()), *(day for each in fed.values() for day in each.ticks)})
+        for day in days:
+            tape = self.tape(draft, day)
+            given = {feed: each.ticks[day] for feed, each in fed.items() if day in each.ticks}
+            _record(draft, history, tape, given, outcome)
+            if (ticker := tape.ticker) and (draft.id, day) in self._latest:
+                is_over, second = pauses or day < days[-1], second_of(self._latest[draft.id, day])
+                through = second if is_over else second - 1
+                if is_over and ticker.has_late_ticks:
+                    through = max(through, ticker.through + 1)
+                outcome.published += filter(None, [tape.publish(draft, through)])
+
+    def _from_baskets(self, draft: Draft, drafts: Mapping[str, Draft], outcome: Outcome) -> None:
+        """A second is over when it is over in every basket."""
+        history, children = draft.history, draft.index.rulebook.children
+        for day in sorted({day for child in children for day in self._tapes.get(child, ())}):
+            method = history.market.rules.on(day).method
+            assert isinstance(method, LongShortMethod)
+            tapes = {leg: self.tape(drafts[leg.index], day) for leg in method.legs}
+            ends = [tape.ticker.through for tape in tapes.values() if tape.ticker]
+            if len(ends) < len(tapes):
+                continue
+            given = {}
+            for leg, tape in tapes.items():
+                fresh = tape.published[self._passed_on[draft.id, leg.index, day] :]
+                self._passed_on[draft.id, leg.index, day] = len(tape.published)
+                feed = Feed(source_of(drafts[leg.index].index), ())
+                given[feed] = [tick for event in fresh for tick in _as_ticks(event, leg, method.basket_decimals)]
+            _record(draft, history, own := self.tape(draft, day), given, outcome)
+            outcome.published += filter(None, [own.publish(draft, min(ends))])
+
+
+def _record(draft: Draft, history: History, tape: Tape, given: Mapping[Feed, list[Tick]], outcome: Outcome) -> None:
+    new = {feed: tape.unknown(ticks) for feed, ticks in given.items()}
+    if every := [tick for ticks in new.values() for tick in ticks]:
+        tape.open(draft, history)
+        outcome.warnings += remarks(tape.day, every, tape.ticker, history.market.rules.on(tape.day).checks)
+    for feed, ticks in new.items():
+        tape.record(draft, feed.source, ticks)
+        outcome.new[feed] += len(ticks)
+        outcome.known[feed] += len(given[feed]) - len(ticks)
+
+
+def _as_ticks(event: IntradayPublished, leg: Leg, decimals: int) -> Iterator[Tick]:
+    for second, units in zip(event.seconds, event.units[leg.series], strict=True):
+        level = round_half_up(unscaled(units, event.decimals), decimals)
+        yield second * MICROSECONDS, leg.index, scaled(level, PRICE_DECIMALS), True
