@@ -60,9 +60,6 @@ def opened(ledger: str | None, actor: str | None = None) -> Iterator["Operations
     try:
         with Operations(ledger, actor=actor, progress=bars) as operations:
             yield operations
-    except KeyboardInterrupt:
-        say("Interrupted. Each write is whole or absent, and running the command again finishes the job.")
-        raise typer.Exit(130) from None
     finally:
         bars.stop()
 
@@ -75,11 +72,8 @@ def say(*lines: str) -> None:
 
 
 def write(text: str) -> None:
-    try:
-        sys.stdout.write(text)
-        sys.stdout.flush()
-    except BrokenPipeError:  # the reader has had enough, as `head` does; typer would call that status 1
-        raise SystemExit(141) from None
+    sys.stdout.write(text)
+    sys.stdout.flush()
 
 
 def show(result: "Table | Report", output_format: OutputFormat) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from distributed import Client, KilledWorker, wait
+from distributed import Client, KilledWorker
 
 from ...domain.errors import LedgerError, Refused
 from ...domain.software import VERSION
@@ -29,6 +29,8 @@ def cluster_at(scheduler: str, location: Location) -> Iterator["Cluster"]:
     # Dask logs, with tracebacks, the failures that are explained here.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
+        if not scheduler.strip():
+            raise ValueError("the address is blank")
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, TypeError) as error:
         raise Refused(
@@ -66,7 +68,7 @@ class Cluster:
     def _awaited(self, future: Any) -> Any:
         while not future.done():
             try:
-                wait(future, timeout=1)  # type: ignore[no-untyped-call]
+                future.exception(timeout=1)
             except TimeoutError:
                 self._await_worker()
         return future.result()

@@ -6,7 +6,8 @@ from functools import partial
 from itertools import pairwise
 
 from support.desk import Desk
-from support.processes import Process, die_after, run
+from support.mishaps import die_after
+from support.processes import Process, run
 from support.simulated import IMPORTED, TRUE, check_verifies, outline, streams
 
 # For each command: the stage from which it starts.

@@ -79,12 +79,6 @@ class Hold:
         self._released.set()
 
 
-def die_after(seconds):
-    """The kernel ends the process as it does for SIGKILL: no handler runs, and the moment may lie in a system call."""
-    signal.signal(signal.SIGALRM, signal.SIG_DFL)
-    signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-6))
-
-
 def _run(words, files, actions):
     for number, name in ((1, "out"), (2, "err")):
         os.dup2(os.open(files / name, os.O_WRONLY | os.O_CREAT), number)
@@ -97,6 +91,8 @@ def _run(words, files, actions):
             action()
 
     _watch_commits(mark)
+    # A test run in the background is started deaf to Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     sys.argv = ["indexledger", *words]
     mark("started")
     try:
