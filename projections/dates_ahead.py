@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from ..domain.calendars import DAY, months
+from ..domain.calendars import DAY, add_months, month_end, months
 from ..domain.rulebook.methods import RollingFutureMethod
+from ..domain.rulebook.tiers import Tiers
 from .market import Market
 from .schedule import Timetable, contract_of
 
@@ -31,7 +32,25 @@ def dates_ahead(market: Market, first: date, last: date) -> list[Coming]:
         Coming(d.effective, "decision", f"{d.id}: {d.kind} {d.instrument or ''}".strip())
         for d in market.rules.decisions
     )
-    return sorted((each for each in (*scheduled, *decided) if first <= each.day <= last), key=lambda each: each.day)
+    every = (*_lists(market, first, last), *_announcements(market, first, last), *scheduled, *decided)
+    return sorted((each for each in every if first <= each.day <= last), key=lambda each: each.day)
+
+
+def _lists(market: Market, first: date, last: date) -> Iterator[Coming]:
+    for day in map(month_end, months(first, last)):
+        tiers = market.rules.on(day).selection
+        if isinstance(tiers, Tiers) and day.month in (tiers.list_month, *tiers.provisional_months):
+            yield Coming(day, "selection list", "yearly" if day.month == tiers.list_month else "provisional")
+
+
+def _announcements(market: Market, first: date, last: date) -> Iterator[Coming]:
+    """The provisional figures some months before a review, and the definite ones on its cut-off day."""
+    if not (ahead := market.rules.on(first).notice.provisional_months) or first > last:
+        return
+    for dates in Timetable(market).selections(first - DAY, add_months(last, ahead + 1)):
+        provisional = market.planned.trading.on_or_before(add_months(dates.adjustment, -ahead))
+        yield Coming(provisional, "announcement", f"provisional figures for the review of {dates.month:%Y-%m}")
+        yield Coming(dates.selection, "announcement", f"definite figures for the review of {dates.month:%Y-%m}")
 
 
 def _taking_place(market: Market, scheduled: date) -> date:

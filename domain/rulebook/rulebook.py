@@ -125,7 +125,8 @@ class Rulebook(Frozen):
             (self.caps.transition and not self.schedule, "caps.transition: needs a [schedule] of reviews to step at"),
             (self.selection.kind == "tiers" and not by_float,
              'selection.kind: tiers need weighting.kind = "float-capitalisation"'),
-            (self.selection.kind == "tiers" and self.schedule and self.selection.review_month not in self.schedule.months,
+            (self.selection.kind == "tiers" and self.schedule
+             and self.selection.review_month not in self.schedule.months,
              "selection.review_month: must be one of schedule.months"),
             (len(set(self.children)) < len(self.children), "method.legs: name each index once"),
         ]  # fmt: skip

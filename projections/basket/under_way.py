@@ -68,8 +68,7 @@ def _change_targets(
         weights = capped(uncapped, caps)
         factors = capping_factors(uncapped, weights)
         targets = [
-            each.model_copy(update={"weight": weights[each.instrument], "capping_factor": factors[each.instrument]})
-            for each in targets
+            each._replace(weight=weights[each.instrument], capping_factor=factors[each.instrument]) for each in targets
         ]
     pending.review = review.model_copy(update={"targets": tuple(sorted(targets, key=lambda each: each.instrument))})
 

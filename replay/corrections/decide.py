@@ -18,12 +18,12 @@ from ..draft import Draft, commit, drafts, writes
 from ..importing.routing import Known
 from ..ports import CalendarSource, EventFilter, Store
 from ..results import Cell, Report, Table
-from .decision_checks import objections
+from .decision_checks import BEFORE_THE_START, objections
 from .propose import next_reference, preview
 from .settle import proposal_in
 
 # Each index of a family of tiers selects for all of them, so they share every decision but these.
-_OWN = ("relax-caps", "terminate", "methodology-review", "amend", "withdraw")
+_OWN = ("relax-caps", "terminate", "methodology-review", "amend")
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
         return Report([f"This is recorded already, as {repeated}."])
     if reference in taken or any(reference in draft.index.state.corrections for draft in indices):
         raise Refused(f"There is a decision or correction {reference} already. Choose another --id.")
-    _check(calendars, decisions)
+    _check(calendars, decisions, named)
     if any(each.alters_calculation and draft.index.is_published(each.effective) for draft, each in decisions.items()):
         for draft, each in decisions.items():
             draft.record(
@@ -114,9 +114,30 @@ def _with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Mot
         ids |= {rules.name for rules in motion.amended.rulebooks} & {
             name for draft in named for name in draft.index.state.family
         }
+    elif motion.kind == "withdraw":
+        family = {name for draft in named if _tiers(draft) for name in draft.index.state.family}
+        taken = {
+            draft.id: _earlier(draft, str(motion.terms.get("withdraws"))) for draft in indices if draft.id in family
+        }
+        ids |= {name for name, earlier in taken.items() if earlier and earlier.kind not in _OWN}
     elif motion.kind not in _OWN:
-        ids |= {name for draft in named if _tiers(draft) for name in draft.index.state.family}
-    return [draft for draft in indices if draft in named or (draft.id in ids and (motion.amended or _tiers(draft)))]
+        family = {name for draft in named if _tiers(draft) for name in draft.index.state.family}
+        day = motion.effective or named[0].index.rulebook.start
+        ids |= {draft.id for draft in indices if draft.id in family and _tiers(draft) and _runs_on(draft, motion, day)}
+        # The first members of a tier can be named for the siblings that start later than its own index.
+        if motion.kind == "first-members" and (
+            starting := [d for d in indices if d.id in family and _runs_on(d, motion, day)]
+        ):
+            return starting
+    return [draft for draft in indices if draft.id in ids]
+
+
+def _runs_on(draft: Draft, motion: Motion, day: date) -> bool:
+    """A sibling that has ended, or has yet to start, has no part in a decision."""
+    start, end = draft.index.rulebook.start, draft.index.state.terminated or date.max
+    if motion.kind == "first-members":
+        return day == start
+    return day <= end and (start <= day or motion.kind in BEFORE_THE_START)
 
 
 def _tiers(draft: Draft) -> Tiers | None:
@@ -137,8 +158,10 @@ def _decision(draft: Draft, named: Sequence[Draft], motion: Motion, reference: s
     for term in terms.keys() & {"instrument", "successor"}:
         terms[term] = known.ids.get(str(terms[term]), terms[term])
     if motion.kind in (*MEMBER_CHANGES, "first-members") and _tiers(draft):
-        tiers = next(filter(None, (_tiers(each) for each in named if each.id in draft.index.state.family)))
-        terms["tier"] = tiers.hold
+        tiers = {own.hold for each in named if each.id in draft.index.state.family and (own := _tiers(each))}
+        if len(tiers) > 1:
+            raise Refused("Name one index of the family with --index. The change reaches the others by itself.")
+        terms["tier"] = tiers.pop()
     if motion.kind == "disregard" and "input_kind" in terms:
         terms["rows"] = _one_row(draft, motion)
         terms.pop("instrument", None)
@@ -214,13 +237,14 @@ def _has(draft: Draft, reference: str) -> bool:
     return bool(_earlier(draft, reference)) or reference in draft.index.state.open_corrections
 
 
-def _check(calendars: CalendarSource, decisions: Mapping[Draft, Decision]) -> None:
+def _check(calendars: CalendarSource, decisions: Mapping[Draft, Decision], named: Sequence[Draft]) -> None:
     problems = []
     for draft, decision in decisions.items():
         exchanges = {*draft.index.state.calendars_through, *(decision.rulebook.exchanges if decision.rulebook else ())}
         extend_calendars(draft, calendars, exchanges, decision.effective)
         try:
-            problems += [f"{draft.id}: {objection}" for objection in objections(draft.history, decision)]
+            found = objections(draft.history, decision, is_named=draft in named)
+            problems += [f"{draft.id}: {objection}" for objection in found]
         except Waiting as waiting:
             problems += [f"{draft.id}: {waiting}"]
     if problems:

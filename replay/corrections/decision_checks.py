@@ -1,6 +1,6 @@
 """Whether the committee can decide this, for this index, on this notice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from ...domain.calendars import DAY, add_months, month_end
@@ -9,16 +9,18 @@ from ...domain.rulebook.tiers import Tiers
 from ...projections.basket.basket import Basket
 from ...projections.dates_ahead import dates_ahead
 from ...projections.market import Market
-from ...projections.tiers import held
+from ...projections.tiers import after_change, has_tiers, held
 from ..history import History
 
+BEFORE_THE_START = ("disregard", "set-price", "confirm", "closure", "methodology-review", "withdraw")
 _EQUITIES_ONLY = (*MEMBER_CHANGES, "first-members", "update-shares", "relax-caps")
 _WITH_NOTICE = (*MEMBER_CHANGES, "update-shares", "rebalance", "postpone", "amend", "terminate")
 # A fast entry must have been listed this many trading days before the end of the fourth month before its review.
 _FAST_ENTRY_DAYS, _FAST_ENTRY_MONTHS = 5, 4
 
 
-def objections(history: History, decision: Decision) -> Iterator[str]:
+def objections(history: History, decision: Decision, *, is_named: bool = True) -> Iterator[str]:
+    """In a family of tiers, the index that the decision names answers for who is a member."""
     market, kind, day = history.market, decision.kind, decision.effective
     rules, published = market.rules.on(day), day <= (history.published_through or date.min)
     if (kind in _EQUITIES_ONLY and not rules.holds_equities) or (
@@ -29,14 +31,7 @@ def objections(history: History, decision: Decision) -> Iterator[str]:
         yield "a basket's level is not set by judgement. Set the price in the basket itself."
     elif day > market.rules.last_day and kind != "withdraw":
         yield f"the index ends on {market.rules.last_day}."
-    elif day < rules.start and kind not in (
-        "disregard",
-        "set-price",
-        "confirm",
-        "closure",
-        "methodology-review",
-        "withdraw",
-    ):
+    elif day < rules.start and kind not in BEFORE_THE_START:
         yield f"the index only starts on {rules.start}."
     elif kind in ("first-members", "amend") and published:
         way_out = (
@@ -44,7 +39,8 @@ def objections(history: History, decision: Decision) -> Iterator[str]:
         )
         yield f"{day} is published already. {way_out}"
     elif kind in (*MEMBER_CHANGES, "update-shares"):
-        yield from _about_members(history, decision)
+        yield from _about_membership(history, decision) if is_named else ()
+        yield from _about_members(market, decision)
     else:
         yield from _about_terms(market, decision)
     if not decision.notice_waived and (short := _short_notice(market, decision)):
@@ -56,6 +52,8 @@ def _about_terms(market: Market, decision: Decision) -> Iterator[str]:
     match decision.kind:
         case "first-members" if day != first.start:
             yield f"the first members take effect on the start date, {first.start}."
+        case "first-members" if isinstance(first.selection, Tiers):
+            yield from _about_first_tier(first.selection, decision)
         case "amend" if decision.rulebook and (keys := first.unamendable(decision.rulebook)):
             yield f"an amendment cannot change {', '.join(keys)}. Create a new index instead."
         case "closure" if decision.exchange and not market.sessions.has(decision.exchange):
@@ -76,20 +74,36 @@ def _is_adjustment_day(market: Market, day: date) -> bool:
     return any("step" not in each.detail or "step 1 " in each.detail for each in coming)
 
 
-def _about_members(history: History, decision: Decision) -> Iterator[str]:
-    market, day = history.market, decision.effective
-    leaver, joiner = (
-        (None, decision.instrument) if decision.kind == "add" else (decision.instrument, decision.successor)
+def _about_first_tier(tiers: Tiers, decision: Decision) -> Iterator[str]:
+    """An outer tier is named whole, or by what it adds to the one inside it."""
+    place = tiers.names.index(decision.tier or tiers.hold)
+    sizes = sorted(
+        {tiers.tiers[place].size - inner for inner in (0, *(each.size for each in tiers.tiers[:place][-1:]))}
     )
-    rules, members = market.rules.on(day), _members_on(history, day)
-    # In a family of tiers, the index that the decision names answers for all.
-    if members is not None and (
-        not isinstance(rules.selection, Tiers) or decision.tier in (None, rules.selection.hold)
-    ):
-        if leaver and leaver not in members:
-            yield f"{leaver} is not a member. See: indexledger composition"
-        if joiner and joiner in members:
-            yield f"{joiner} is a member already."
+    if (count := len(decision.members or ())) not in sizes:
+        yield f"name {' or '.join(map(str, sizes))} members, not {count}."
+
+
+def _about_membership(history: History, decision: Decision) -> Iterator[str]:
+    if not history.published_through:
+        return
+    day, known = decision.effective, min(decision.effective, history.published_through)
+    fold = history.calculation(history.corrections, known).advance_through(known).fold
+    assert isinstance(fold, Basket)
+    earlier = history.market.rules.taking_effect(MEMBER_CHANGES, known, day)
+    tiers = history.market.rules.on(day).selection
+    if isinstance(tiers, Tiers) and has_tiers(tiers, fold.state.lists):
+        members, seated = _tier_members_on(fold, tiers, earlier, day)
+    else:
+        members = seated = _members_on(fold, earlier, day)
+    if decision.leaver and decision.leaver not in members:
+        yield f"{decision.leaver} is not a member. See: indexledger composition"
+    if decision.joiner and decision.joiner in seated:
+        yield f"{decision.joiner} is a member{'' if decision.joiner in members else ' of an inner tier'} already."
+
+
+def _about_members(market: Market, decision: Decision) -> Iterator[str]:
+    day, joiner, rules = decision.effective, decision.joiner, market.rules.on(decision.effective)
     if joiner and joiner not in market.described and (market.described or joiner not in market.closes.instruments):
         yield f"the index does not know {joiner}. Describe it first: indexledger import instruments FILE"
     if rules.sets_shares and decision.weight_pct:
@@ -100,25 +114,27 @@ def _about_members(history: History, decision: Decision) -> Iterator[str]:
         yield from _about_fast_entry(market, joiner, day)
 
 
-def _members_on(history: History, day: date) -> set[str] | None:
+def _members_on(fold: Basket, earlier: Sequence[Decision], day: date) -> set[str]:
     """As far as they are known: the published holdings, the reviews under way and the decisions so far."""
-    if not history.published_through:
-        return None
-    known = min(day, history.published_through)
-    fold = history.calculation(history.corrections, known).advance_through(known).fold
-    assert isinstance(fold, Basket)
-    members, selection = set(fold.held.members), history.market.rules.on(day).selection
+    members = set(fold.held.members)
     for pending in (each.review for each in fold.state.pending if each.review.adjustment_day <= day):
-        members |= set(held(selection, pending.lists) if isinstance(selection, Tiers) and pending.lists else ())
         members |= {target.instrument for target in pending.targets}
-    for earlier in history.market.rules.taking_effect(MEMBER_CHANGES, known, day):
-        if isinstance(selection, Tiers) and earlier.tier != selection.hold:
-            members ^= {str(earlier.instrument), str(earlier.successor)} if earlier.successor in members else set()
-        elif earlier.kind == "add":
-            members.add(str(earlier.instrument))
-        else:
-            members = members - {earlier.instrument} | set(filter(None, [earlier.successor]))
+    for decision in earlier:
+        members = members - {decision.leaver} | set(filter(None, [decision.joiner]))
     return members
+
+
+def _tier_members_on(fold: Basket, tiers: Tiers, earlier: Sequence[Decision], day: date) -> tuple[set[str], set[str]]:
+    """Who is held, and who has a seat in the tier: a spun-off line is held without one, and can be given one."""
+    lists = fold.state.lists
+    lines = fold.held.members.keys() - set(held(tiers, lists))
+    for review in (each.review for each in fold.state.pending if has_tiers(tiers, each.review.lists)):
+        if fold.market.rules.postponed(review.adjustment_day) <= day:
+            lists, lines = review.lists, set()
+    for decision in earlier:
+        lists = after_change(tiers, lists, decision.tier or tiers.hold, decision.leaver, decision.joiner)
+        lines = lines - {decision.leaver, decision.joiner}
+    return {*held(tiers, lists), *lines}, set(lists[tiers.hold])
 
 
 def _about_fast_entry(market: Market, joiner: str, day: date) -> Iterator[str]:
