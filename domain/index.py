@@ -72,6 +72,11 @@ class IndexState(BaseModel):
         return [name for name, correction in self.corrections.items() if correction.state == "proposed"]
 
     @property
+    def open_links(self) -> list[str]:
+        """The linked corrections that wait, oldest first."""
+        return [name for name in self.open_corrections if self.corrections[name].linked]
+
+    @property
     def terminated(self) -> date | None:
         return min((each.effective for each in self.decided.values() if each.kind == "terminate"), default=None)
 
@@ -175,6 +180,8 @@ class Index:
             return f"{reference} is {correction.state} already. To undo it, propose another correction."
         if approving and same_actor(correction.proposer, actor):
             return f"{actor} proposed {reference}, so someone else must approve it."
+        if approving and correction.linked and (oldest := self.state.open_links[0]) != reference:
+            return f"{reference} builds on {oldest}, which still waits. Approve that one first."
         if not approving and correction.linked:
             return (
                 f"{reference} follows a restated basket and cannot be rejected. Approve it with --ruling prospective."

@@ -200,7 +200,7 @@ def _prepare(
 ) -> date:
     """Records the calendars and basket levels that the days need, and returns the last of the days."""
     state, rules, today = draft.index.state, draft.index.rulebook, store.now().date()
-    if linked := [name for name in state.open_corrections if state.corrections[name].linked]:
+    if linked := state.open_links:
         raise Waiting(
             f"A basket was restated, and the committee must rule on it: indexledger approve {linked[0]} --ruling"
         )
@@ -230,8 +230,8 @@ def _calculate(draft: Draft, last: date, progress: Progress) -> Iterator[tuple[P
         new.clear()
         result = calculation.step(day)
         warnings = [
-            *gate.warnings(fold, held, previous, day),
             *(text for reviewed in new for text in reviewed.warnings),
+            *gate.warnings(fold, held, previous, day),
         ]
         yield for_publication(history, segment.scaled(result), warnings), list(new)
         progress(f"Publishing {draft.id}", (day - first).days + 1, (last - first).days + 1)

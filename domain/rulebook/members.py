@@ -35,6 +35,8 @@ class Liquidity(Frozen):
     at_least: Positive | None = None
     above: Positive | None = None
     screen_at_start: bool = True
+    # For an instrument with closes in the window but not one volume: the review waits, or its ADV is zero.
+    without_volumes: Literal["wait", "zero"] = "wait"
 
     @model_validator(mode="after")
     def _has_one_window(self) -> Self:

@@ -74,7 +74,8 @@ class Basket(Fold):
         early = max((place for place, each in enumerate(decisions, 1) if each.kind == "fast-entry"), default=0)
         for decision in decisions[:early]:
             obey(self.held, decision, day)
-        if state.pending and day in self.market.sessions.trading and not rules.is_disrupted(day):
+        is_open = day in self.market.sessions.trading and not rules.is_disrupted(day)
+        if state.pending and is_open and day < rules.last_day:
             self._take_steps(day, levels)
         for decision in decisions[early:]:
             obey(self.held, decision, day)

@@ -1,12 +1,16 @@
 """The corporate actions, by day and by instrument, in the order in which they apply."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from datetime import date
 from functools import cached_property
+from operator import attrgetter
 
 from ...domain.actions import EXITS, Action
 from ...domain.calendars import months
 from .rows import Rows
+
+_EX_DATE = attrgetter("ex_date")
 
 
 class Actions:
@@ -24,7 +28,8 @@ class Actions:
         # A short span reads its own months, so that an ordinary day does not read every year's actions.
         if "_by_instrument" not in vars(self) and (through - after).days <= 31:
             return [action for action in self.between(after, through) if action.instrument == instrument]
-        return [action for action in self._by_instrument.get(instrument, ()) if after < action.ex_date <= through]
+        own = self._by_instrument.get(instrument, [])
+        return own[bisect_right(own, after, key=_EX_DATE) : bisect_right(own, through, key=_EX_DATE)]
 
     def exit_of(self, instrument: str, through: date) -> Action | None:
         """The first exit that has gone ex by a day."""

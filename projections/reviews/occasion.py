@@ -18,16 +18,20 @@ Figure = Decimal | Fraction | float | int | str | None
 
 def spelled(figure: Figure) -> str | None:
     """For the record only; ranks and weights are made from the figure itself."""
-    if figure is None or isinstance(figure, str):
-        return figure
-    if isinstance(figure, int):
-        return str(figure)
+    # A long review spells some ten thousand figures, so the common kinds go first and by the shortest way.
+    if figure is None:
+        return None
+    if isinstance(figure, Decimal):
+        whole, point, decimals = (text := str(figure)).partition(".")
+        if figure and len(decimals) <= 10 and "E" not in text:
+            return text.rstrip("0").rstrip(".") if point else whole
+        return plain(round_half_up(figure, 10))
     if isinstance(figure, float):  # few enough digits to be the same on every platform
         text = f"{figure:.9g}"
         return plain(Decimal(text)) if "e" in text else text
-    if isinstance(figure, Fraction):
-        figure = Decimal(figure.numerator) / figure.denominator
-    return plain(round_half_up(figure, 10))
+    if isinstance(figure, (int, str)):
+        return str(figure)
+    return spelled(Decimal(figure.numerator) / figure.denominator)
 
 
 @dataclass
@@ -73,7 +77,7 @@ class Occasion:
 
     def assessment(self) -> CandidatesAssessed:
         names = sorted(self._verdicts)
-        figures = [[spelled(column.get(name)) for name in names] for column in self._figures.values()]
+        figures = [list(map(spelled, map(column.get, names))) for column in self._figures.values()]
         taken, reasons = (
             ["true" if self._verdicts[n][0] else "false" for n in names],
             [self._verdicts[n][1] for n in names],

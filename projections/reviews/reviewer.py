@@ -1,5 +1,6 @@
 """Gives a basket its reviews: the recorded ones on published days, and new ones after them."""
 
+from contextlib import nullcontext, suppress
 from datetime import date
 from decimal import Decimal
 
@@ -51,7 +52,11 @@ class Reviewer:
             gap = schedule.gap if schedule and schedule.first_selection == "gap" else 0
             return [review(Occasion(holdings, "start", day, self._market.planned.trading.shift(day, -gap), day))]
         scheduled = self._timetable.selections(previous, day) if moment == "close" else []
-        ordinary = [review(Occasion(holdings, "ordinary", day, d.selection, d.adjustment, d.month)) for d in scheduled]
+        ordinary = []
+        for d in scheduled:
+            # An index that the committee has ended does not wait for a review that it will never carry out.
+            with suppress(Waiting) if d.adjustment >= self._market.rules.last_day else nullcontext():
+                ordinary.append(review(Occasion(holdings, "ordinary", day, d.selection, d.adjustment, d.month)))
         return ordinary + adjustments_due(moment, day, holdings)
 
     def _recorded(self, after: date, through: date) -> list[ReviewCompleted]:

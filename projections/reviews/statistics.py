@@ -48,19 +48,25 @@ def average_daily_value(market: Market, names: Sequence[str], liquidity: Liquidi
             if liquidity.months
             else last_days(sessions, liquidity.days or 0, day)
         )
-        traded = _value_traded(market, group, window, currency, liquidity.currency or market.currency)
+        traded = _value_traded(market, group, window, currency, liquidity)
         adv.update({name: value / len(window) for name, value in zip(group, traded, strict=True)})
     return adv
 
 
-def _value_traded(market: Market, names: list[str], window: list[date], currency: str, into: str) -> list[Decimal]:
-    columns = market.closes.columns(names)
+def _value_traded(
+    market: Market, names: list[str], window: list[date], currency: str, liquidity: Liquidity
+) -> list[Decimal]:
+    columns, into = market.closes.columns(names), liquidity.currency or market.currency
     closes, volumes = market.closes.over(window, columns), market.closes.over(window, columns, "volume")
     traded = (closes != MISSING) & (volumes != MISSING)
     # With no volume at all, an ADV of zero would put a liquid share out of the index for a gap in the files.
-    if (blind := (closes != MISSING).any(axis=0) & ~traded.any(axis=0)).any():
+    blind = (closes != MISSING).any(axis=0) & ~traded.any(axis=0)
+    if blind.any() and liquidity.without_volumes == "wait":
         missing = ", ".join(np.array(names)[blind][:10])
-        raise Waiting(f"The review of {window[-1]} needs the volumes of {missing}. Import prices with a volume column.")
+        raise Waiting(
+            f"The review of {window[-1]} needs the volumes of {missing}. Import prices with a volume column. "
+            'If there are none, the rulebook can say universe.liquidity.without_volumes = "zero".'
+        )
     closes, volumes, decimals = closes * traded, volumes * traded, PRICE_DECIMALS + VOLUME_DECIMALS
     if currency == into:
         return [unscaled(units, decimals) for units in _sums_of_products(closes, volumes)]

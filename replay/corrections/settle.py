@@ -86,10 +86,17 @@ def settle_all(
         wave = []
         for parent, proposal in links:
             if proposal:
+                is_queued = bool(parent.index.state.open_links)
                 parent.record(proposal, proposer)
-                wave.append(_settle(parent, proposal, None))
+                wave.append(_queued(parent, proposal) if is_queued else _settle(parent, proposal, None))
         settled += wave
     return settled
+
+
+def _queued(draft: Draft, proposal: CorrectionProposed) -> Settled:
+    """Behind a linked correction that waits: approved after it, the older basket levels would win."""
+    impact = impact_of(draft.history, proposal)
+    return Settled(draft, impact, impact.restated(), None)
 
 
 def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling | None) -> Settled:
@@ -124,14 +131,13 @@ def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling | None) -
 
 def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | None:
     """The basket levels that the parent recorded, and that are no longer the official ones."""
-    recorded = parent.history.inputs.rows("baskets")
+    waiting = (row for name in parent.index.state.open_links for row in proposal_in(parent, name).rows)
+    recorded = parent.history.inputs.rows("baskets").all | {row[:2]: row for row in waiting}
     rows: list[Row] = []
     for child in (child for child in children if child.restated):
         first = child.restated[0][1].day
         days = sorted(
-            day
-            for key in recorded.all
-            if key[1] == child.draft.id and (day := date.fromisoformat(str(key[0]))) >= first
+            day for key in recorded if key[1] == child.draft.id and (day := date.fromisoformat(str(key[0]))) >= first
         )
         rows += [row for row in basket_rows(parent, child.draft.stream, days) if recorded.get(row[:2]) != row]
     if not rows:

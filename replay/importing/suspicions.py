@@ -21,7 +21,8 @@ _FIGURE_PLACE = {"fx": 3, "settlements": 2, "shares": 2}
 
 def about_prices(market: Market, table: PriceTable, ids: dict[int, str]) -> list[str]:
     names = set(ids.values())
-    findings = PriceChecks(market).between(table.days[0] - DAY, table.days[-1])
+    # A file of volumes alone is not to blame for the closes of its days.
+    findings = PriceChecks(market).between(table.days[0] - DAY, table.days[-1]) if "close" in table.fields else []
     return [finding.text for finding in findings if finding.name in names] + list(_on_holidays(market, table, ids))
 
 

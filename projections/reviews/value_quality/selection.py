@@ -58,7 +58,7 @@ def _total_quality_scores(
 
 
 def _by_global_rank(occasion: Occasion, value: Ranks, quality: Ranks, weight: Decimal, ranking: Ranking) -> Ranks:
-    """Value rank = 1 − place ÷ the stocks that have one; quality rank likewise. The global rank is their weighted sum."""
+    """Value rank = 1 − place ÷ the stocks that have one; quality rank likewise. The global rank weighs the two."""
     values, qualities = len(value), len(quality)
     # Times both counts, so that no division rounds a tie apart.
     scaled = {

@@ -12,7 +12,7 @@ from .ranking import Ranking, deciles
 def volatilities(
     names: list[str], returns: NDArray[np.float64], days: int, *, sample: bool = False
 ) -> dict[str, float]:
-    """√(252 ÷ n × Σ (r − mean)²) over the last n returns, or ÷ (n − 1) for a sample. Only for stocks that have all n."""
+    """√(252 ÷ n × Σ (r − mean)²) over the last n returns, or ÷ (n − 1) for a sample. For stocks that have all n."""
     yearly = returns[-days:].std(axis=0, ddof=int(sample)) * TRADING_DAYS_A_YEAR**0.5
     # Without the last digits, which differ between platforms and would break ties.
     known = np.flatnonzero(~np.isnan(yearly)).tolist()
