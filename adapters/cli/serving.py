@@ -20,7 +20,7 @@ def serve(
     ] = False,
     host: Annotated[str, Option(metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, metavar="N", help="The port; 0 takes any free one.")] = 8000,
-    key: Annotated[o.Text, Option(metavar="FILE", help="The private key that signs packs and receipts.")] = None,
+    key: Annotated[o.Text, Option(metavar="FILE", help="The private key that signs. Default: INDEXLEDGER_KEY.")] = None,
     max_upload_mb: Annotated[int, Option(min=1, metavar="N", help="The largest upload, in MiB.")] = 256,
     workers: Annotated[int, Option(min=1, metavar="N", help="Processes for each publication or verification.")] = 1,
     scheduler: o.Scheduler = None,

@@ -1,7 +1,5 @@
 """Wires the API, the pages and the gate before them."""
 
-from importlib import resources
-from typing import Any
 
 from fastapi import FastAPI, Response
 from fastapi.exceptions import RequestValidationError
@@ -15,6 +13,7 @@ from . import api, pages
 from .access.gate import Gate
 from .access.logins import Logins
 from .failures import failure
+from .plotly_bundle import SCRIPT
 from .service import Service
 
 
@@ -36,7 +35,7 @@ def create_app(service: Service, logins: Logins) -> FastAPI:
     app.include_router(pages.router)
 
     @app.get("/healthz", operation_id="healthz", tags=["keeping"])
-    def healthz(response: Response) -> dict[str, Any]:
+    def healthz(response: Response) -> dict[str, str]:
         """Whether the database answers. Needs no login."""
         try:
             service.settings()
@@ -47,8 +46,7 @@ def create_app(service: Service, logins: Logins) -> FastAPI:
 
     @app.get("/static/plotly.min.js", include_in_schema=False)
     def plotly_script() -> FileResponse:
-        script = resources.files("plotly") / "package_data" / "plotly.min.js"
-        return FileResponse(str(script), headers={"Cache-Control": "private, max-age=86400"})
+        return FileResponse(str(SCRIPT), headers={"Cache-Control": "private, max-age=86400"})
 
     app.mount("/static", StaticFiles(packages=[(__package__, "static")]))
     return app

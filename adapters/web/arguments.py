@@ -11,6 +11,11 @@ def upload_of(file: UploadFile) -> Upload:
     return Upload(file.filename or "upload", file.file.read())
 
 
+def chosen_file(file: UploadFile | None) -> Upload | None:
+    """A browser sends a file field that was left alone as a file with no name and no bytes."""
+    return upload_of(file) if file and (file.filename or file.size) else None
+
+
 def rulebook_of(given: UploadFile | str) -> Upload:
     """A built-in name, or an uploaded file."""
     return Upload(f"{given}.toml", built_in_text(given).encode()) if isinstance(given, str) else upload_of(given)

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...domain.software import VERSION
 from ...replay.results import Cell, Table, counted, text_of
+from .plotly_bundle import inline_style_ids
 
 _HEADINGS = {"fx": "FX", "adv": "ADV", "isin": "ISIN", "ric": "RIC", "sha256": "SHA-256", "bp": "(bp)", "pct": "(%)"}
 
@@ -46,17 +47,28 @@ def _heading(name: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _columns(table: Table) -> dict[str, bool]:
-    """Those that hold anything, and whether each holds figures. A file's hash is in its link."""
+def _columns(table: Table) -> dict[str, int | None]:
+    """Those that hold anything; for figures, with their most decimals. A file's hash is in its link."""
     return {
-        name: any(type(row[place]) in (int, Decimal) for row in table.rows)
+        name: max((_decimals(row[place]) for row in table.rows if type(row[place]) in (int, Decimal)), default=None)
         for place, name in enumerate(table.columns)
         if name != "source_sha256" and any(row[place] is not None for row in table.rows)
     }
 
 
+def _decimals(cell: Cell) -> int:
+    return len(text_of(cell).partition(".")[2])
+
+
+def _padding(cell: Cell, decimals: int | None) -> str:
+    """What a figure lacks of its column's decimals. Set invisibly, it aligns the points and rounds nothing."""
+    if not decimals or not isinstance(cell, Decimal):
+        return ""
+    return ("" if _decimals(cell) else ".") + "0" * (decimals - _decimals(cell))
+
+
 _templates = Environment(
     loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
-_templates.globals |= {"address": address, "counted": counted, "version": VERSION}
-_templates.filters |= {"shown": _shown, "heading": _heading, "columns": _columns}
+_templates.globals |= {"address": address, "counted": counted, "inline_style_ids": inline_style_ids, "version": VERSION}
+_templates.filters |= {"shown": _shown, "heading": _heading, "columns": _columns, "padding": _padding}

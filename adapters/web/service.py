@@ -8,9 +8,13 @@ from fastapi import Depends, Request
 
 from ...domain.errors import NotFound, Refused
 from ...domain.index import same_actor
+from ...replay.queries.views import history_at
 from ...replay.results import Report, Table
 from ..api.arguments import PathLikeStr
+from ..api.operating import family_of, overrides_of
 from ..api.operations import Operations
+from ..evidence.keys import read_private_key
+from ..files import Upload
 from ..store import SqlStore
 
 
@@ -32,6 +36,7 @@ class Service(Operations):
     def __init__(self, location: PathLikeStr | None, settings: Settings) -> None:
         super().__init__(location)
         self.chosen = settings
+        self.signs = read_private_key(settings.key) is not None
         # Opened now, so that a missing ledger is refused at the start, and threads share one store.
         self.store: SqlStore = self._store()
 
@@ -45,6 +50,17 @@ class Service(Operations):
             ("index", "title", "currency", "start", "series", "policy"),
             [[b.name, b.title, b.currency, b.start, " ".join(s.name for s in b.series), b.policy.name] for b in books],
         )
+
+    def create_once(self, rulebook: Upload, options: dict[str, Any], actor: str) -> Report:
+        """As `create`, except that the very same indices may be there already."""
+        try:
+            return self.create(rulebook, actor=actor, **options)
+        except Refused:
+            wanted, ids = family_of(rulebook, overrides_of(**options)).rulebooks, self.store.index_ids()
+            there = (history_at(self.store, each.name).recorded.created.rulebook for each in wanted if each.name in ids)
+            if tuple(there) == wanted:
+                return Report([f"These are there already, with the same rules: {', '.join(b.name for b in wanted)}."])
+            raise
 
     def approve(
         self, correction: str, *, ruling: str | None = None, reason: str | None = None, actor: str | None = None
@@ -60,7 +76,7 @@ class Service(Operations):
         return self._once(correction, actor, same, lambda: reject(correction, reason=reason, actor=actor))
 
     def _once(
-        self, correction: str, actor: str | None, same: "dict[str, str | None]", settle: Callable[[], Report]
+        self, correction: str, actor: str | None, same: dict[str, str | None], settle: Callable[[], Report]
     ) -> Report:
         """A caller whose answer was lost sends the same settlement again, and should hear that it is done."""
         try:

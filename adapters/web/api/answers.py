@@ -1,11 +1,10 @@
 """The forms of an answer."""
 
-import re
 from dataclasses import replace
 from typing import Annotated, Literal
 from urllib.parse import quote
 
-from fastapi import Depends, Query, Request, Response
+from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 
 from ....replay.results import Report, Table
@@ -53,12 +52,6 @@ def listed(table: Table) -> dict[str, object]:
 
 def address_with(request: Request, **changed: object) -> str:
     return f"{quote(request.scope['path'])}?{request.url.include_query_params(**changed).query}"
-
-
-def download(name: str, content: bytes, media_type: str = "application/octet-stream") -> Response:
-    plain = re.sub(r"[^A-Za-z0-9._-]", "_", name)
-    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
-    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
 
 
 class _Paging:

@@ -6,7 +6,7 @@ from fastapi import APIRouter, UploadFile
 from pydantic import Field
 
 from ..access.callers import Approver, Operator
-from ..arguments import rulebook_of, upload_of
+from ..arguments import chosen_file, rulebook_of
 from ..service import Served
 from .answers import Outcome, Page, Paged, outcome
 from .parameters import MULTIPART, Body, HowToRead, Text, pairs
@@ -59,7 +59,7 @@ class Decision(Body):
 def correct(ledger: Served, actor: Operator, kind: str, form: Annotated[Proposal, MULTIPART]) -> Outcome:
     """Proposes to add, replace or void inputs, and reports the impact. Role: operator."""
     options = form.model_dump(include={"reason", "void", "id", "index", "dry_run"}) | dict(form.reading())
-    file = upload_of(form.file) if form.file else None
+    file = chosen_file(form.file)
     return outcome(ledger.correct(kind, file, row=pairs(form.value, "value"), actor=actor, **options))
 
 

@@ -1,5 +1,123 @@
-"""Evidence for a stranger."""
+"""Evidence for a stranger. Where a command writes a file, its route answers with that file."""
 
-from fastapi import APIRouter
+from functools import partial
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Response, UploadFile
+from pydantic import Field
+
+from ....domain.errors import Refused
+from ....replay.evidence.records import kept_document
+from ..access.callers import Operator, Reader, Recorder
+from ..arguments import chosen_file, upload_of
+from ..downloads import Download, download, written
+from ..service import Served
+from .answers import Outcome, Page, Paged, outcome
+from .parameters import MULTIPART, Body, First, Last, Scope, Text, Viewed
 
 router = APIRouter()
+
+
+class Signed(Body):
+    file: UploadFile
+    public_key: UploadFile | None = None
+
+
+class Note(Body):
+    text: str
+    party: Text = None
+    id: Text = None
+    index: list[str] = Field([])
+    date: Text = None
+    attach: list[UploadFile] = Field([])
+
+
+class Communication(Note):
+    party: str
+    channel: Text = None
+
+
+class PackRequest(Body):
+    first: Text = Field(None, alias="from")
+    last: Text = Field(None, alias="to")
+    requested_by: Text = None
+    reason: Text = None
+
+
+@router.post("/indices/{id}/pack", response_class=Download)
+def pack(ledger: Served, actor: Reader, id: str, body: PackRequest | None = None) -> Response:
+    """The record pack, signed if the server has a key. Each request is recorded."""
+    request = dict(body) if body else {}
+    return written(f"{id}-pack.zip", partial(ledger.pack, id, **request, key=ledger.chosen.key, actor=actor))
+
+
+@router.post("/verify-pack")
+def verify_pack(ledger: Served, form: Annotated[Signed, MULTIPART]) -> Outcome:
+    """Checks and replays a pack."""
+    return outcome(ledger.verify_pack(upload_of(form.file), public_key=chosen_file(form.public_key)))
+
+
+@router.post("/checkpoint", response_class=Download)
+def checkpoint(ledger: Served, actor: Operator, body: Scope | None = None) -> Response:
+    """Signs the history so far with the server's key. Role: operator."""
+    if not ledger.signs:
+        raise Refused("A checkpoint is signed, and this server has no key. Start it with: indexledger serve --key FILE")
+    index = body.index if body else None
+    return written("checkpoint.json", partial(ledger.checkpoint, index, key=ledger.chosen.key, actor=actor))
+
+
+@router.get("/indices/{id}/receipt/{date}", response_class=Download)
+def receipt(ledger: Served, id: str, date: str) -> Response:
+    """The proof that a day's levels are in the signed history."""
+    return written(f"{id}-{date}-receipt.json", partial(ledger.receipt, id, date))
+
+
+@router.post("/verify-receipt")
+def verify_receipt(ledger: Served, form: Annotated[Signed, MULTIPART]) -> Outcome:
+    """Checks a receipt."""
+    return outcome(ledger.verify_receipt(upload_of(form.file), public_key=chosen_file(form.public_key)))
+
+
+@router.post("/complaint/{stage}")
+def complaint(ledger: Served, actor: Recorder, stage: str, form: Annotated[Note, MULTIPART]) -> Outcome:
+    """Records a complaint as received, or its handling or outcome. Role: operator or approver."""
+    return outcome(ledger.complaint(stage, **dict(form) | {"attach": [*map(upload_of, form.attach)]}, actor=actor))
+
+
+@router.post("/communication")
+def communication(ledger: Served, actor: Recorder, form: Annotated[Communication, MULTIPART]) -> Outcome:
+    """Records a call or a message with a submitter. Role: operator or approver."""
+    return outcome(ledger.communication(**dict(form) | {"attach": [*map(upload_of, form.attach)]}, actor=actor))
+
+
+@router.get("/records")
+def records(
+    ledger: Served, paged: Paged, index: Text = None, kind: Text = None, first: First = None, last: Last = None
+) -> Page:
+    """Complaints and communications."""
+    return paged(ledger.records(index, kind=kind, first=first, last=last))
+
+
+@router.get("/document/{sha256}", response_class=Download)
+def document(ledger: Served, sha256: str) -> Response:
+    """A kept file: an attachment, an input file or a rulebook."""
+    return download(sha256, kept_document(ledger.store, sha256))
+
+
+@router.get("/indices/{id}/export", response_class=Download)
+def export(
+    ledger: Served,
+    id: str,
+    viewed: Viewed,
+    format: Literal["csv", "xlsx", "parquet", "png", "svg"] = "csv",
+    constituents: bool = False,
+    date: Text = None,
+    first: First = None,
+    last: Last = None,
+    series: Text = None,
+) -> Response:
+    """Levels or constituents as a table, or the levels as a chart."""
+    write = partial(
+        ledger.export, id, constituents=constituents, date=date, first=first, last=last, series=series, **viewed
+    )
+    return written(f"{id}-{'constituents' if constituents else 'levels'}.{format}", write)

@@ -1,17 +1,21 @@
 """Checking and mending a ledger."""
 
-from fastapi import APIRouter
+from typing import Annotated
+
+from fastapi import APIRouter, UploadFile
 
 from ..access.callers import Admin
+from ..arguments import chosen_file
 from ..service import Served
 from .answers import Outcome, Page, Paged, outcome
-from .parameters import Body, Text
+from .parameters import MULTIPART, Body, Scope
 
 router = APIRouter()
 
 
-class Scope(Body):
-    index: Text = None
+class Verification(Scope):
+    checkpoint: UploadFile | None = None
+    public_key: UploadFile | None = None
 
 
 class Settings(Body):
@@ -19,9 +23,10 @@ class Settings(Body):
 
 
 @router.post("/verify")
-def verify(ledger: Served, body: Scope | None = None) -> Outcome:
+def verify(ledger: Served, form: Annotated[Verification, MULTIPART]) -> Outcome:
     """Checks every hash, and calculates every published level again."""
-    return outcome(ledger.verify(body.index if body else None, **ledger.chosen.pool()))
+    kept, key = chosen_file(form.checkpoint), chosen_file(form.public_key)
+    return outcome(ledger.verify(form.index, checkpoint=kept, public_key=key, **ledger.chosen.pool()))
 
 
 @router.post("/rebuild")

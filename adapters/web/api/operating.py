@@ -88,7 +88,7 @@ def rulebook(ledger: Served, id: str) -> str:
 @router.post("/create")
 def create(ledger: Served, actor: Operator, form: Annotated[Creation, MULTIPART]) -> Outcome:
     """Creates an index, or a family of them. Role: operator."""
-    return outcome(ledger.create(rulebook_of(form.rulebook), actor=actor, **form.overrides()))
+    return outcome(ledger.create_once(rulebook_of(form.rulebook), form.overrides(), actor))
 
 
 @router.post("/import/{kind}")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, cast
 
-from fastapi import Depends, Form, HTTPException, Query, Request
+from fastapi import Depends, Form, HTTPException, Query, Request, params
 from fastapi.dependencies.models import Dependant
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -33,6 +33,10 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
+class Scope(Body):
+    index: Text = None
+
+
 class HowToRead(Body):
     instrument: Text = None
     column: list[str] = Field([], description="Maps a column, as in close=Kurs.")
@@ -57,7 +61,14 @@ def pairs(values: list[str], name: str) -> dict[str, str]:
 
 
 async def refuse_unknown_parameters(request: Request) -> None:
-    known = sorted(_query_names(request.scope["route"].dependant))
+    route, content_type = request.scope["route"], request.headers.get("content-type", "")
+    if content_type and route.body_field:
+        takes_form = isinstance(route.body_field.field_info, params.Form)
+        if takes_form == ("json" in content_type):
+            raise HTTPException(
+                415, f"Send this body as {'multipart/form-data' if takes_form else 'application/json'}."
+            )
+    known = sorted(_query_names(route.dependant))
     if unknown := sorted(request.query_params.keys() - set(known)):
         way_out = f"Choose from: {', '.join(known)}." if known else "This route takes no query."
         raise HTTPException(400, f"There is no parameter {unknown[0]!r}. {way_out}")

@@ -5,7 +5,9 @@ from fastapi import APIRouter, Depends
 from ..access.callers import check_csrf
 from . import corrections, daily, events, evidence, index, login, overview
 
+MODULES = (login, overview, index, corrections, daily, events, evidence)
+
 router = APIRouter(include_in_schema=False)
 router.include_router(login.public)
-for module in (login, overview, index, corrections, daily, events, evidence):
+for module in MODULES:
     router.include_router(module.router, dependencies=[Depends(check_csrf)])

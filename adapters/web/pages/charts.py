@@ -41,7 +41,12 @@ def history_chart(
             lines.append(_line(name, OVERLAYS[name], _by_day(levels.rows)))
     span = text_of(official.rows[0][0]), text_of(official.rows[-1][0])
     explain = address("indices", index, "explain", series=series, as_known_at=known_at)
-    chart: Chart = {"lines": lines, "against": "official", "explain": explain}
+    chart: Chart = {
+        "lines": lines,
+        "against": "official",
+        "explain": explain,
+        "last_level": f"{official.rows[-1][2]:,f}",
+    }
     return chart | {"marks": _marks(ledger, index, span, known_at)}, warnings
 
 

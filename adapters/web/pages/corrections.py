@@ -7,8 +7,10 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 
 from ....domain.errors import Refused, Waiting
+from ....domain.events import CorrectionProposed
 from ....domain.index import same_actor
 from ....domain.inputs import FILE_KINDS
+from ....replay.ports import EventFilter
 from ....replay.results import Cell, Report
 from ..access.callers import Approver, Operator
 from ..api.parameters import HowToRead
@@ -99,6 +101,9 @@ def _correction(
     except Waiting as waiting:  # it can still be rejected
         report = Report([], warnings=problems_of(request, waiting))
     shown = _impact(ledger, request, report, rows[0]["settled_at"]) | more
+    proposal = next(ledger.store.search(EventFilter(topics=[CorrectionProposed.topic], subject=reference)))
+    source = proposal.read(CorrectionProposed).source
+    shown |= {"position": proposal.position, "source": source and ledger.store.has_document(source.sha256) and source}
     is_own = same_actor(str(rows[0]["proposed_by"]), request.state.caller.name)
     return page(request, "correction", status, rows=rows, is_own=is_own, warnings=warnings, **shown)
 

@@ -47,7 +47,7 @@ def event(ledger: Served, request: Request, position: Annotated[int, Path(ge=1, 
     record, *following = list(ledger.store.search(EventFilter(after_position=position - 1, limit=2))) or [None]
     if record is None:
         raise NotFound(f"There is no event at position {position}. The event log lists those that there are.")
-    payload = json.dumps(json.loads(record.payload), indent=2, ensure_ascii=False)
+    payload = _indented(json.loads(record.payload))
     source = getattr(record.event(), "source", None)
     return page(
         request,
@@ -60,3 +60,15 @@ def event(ledger: Served, request: Request, position: Annotated[int, Path(ge=1, 
         source=source,
         is_kept=source and ledger.store.has_document(source.sha256),
     )
+
+
+def _indented(value: object, indent: str = "") -> str:
+    """As JSON, with each flat list on one line: a day's closes would otherwise take a line each."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines, ends = [f"{_indented(key)}: {_indented(each, inner)}" for key, each in value.items()], "{}"
+    elif isinstance(value, list) and any(isinstance(each, dict | list) for each in value):
+        lines, ends = [_indented(each, inner) for each in value], "[]"
+    else:
+        return json.dumps(value, ensure_ascii=False)
+    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{ends[1]}"

@@ -1,15 +1,32 @@
 """Verification, the record pack, and the original files."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
 from ....domain.errors import NotFound
-from ..api.answers import download
+from ....domain.events.records import PackIssued
+from ....replay.ports import EventFilter
+from ....replay.results import Cell, Table
+from ..access.callers import Reader
+from ..api.evidence import PackRequest
+from ..api.keeping import Verification
+from ..arguments import chosen_file
+from ..downloads import download, written
 from ..rendering import page
 from ..service import Served
+from .index import Tab
 
 router = APIRouter()
+
+
+class VerificationForm(Verification):
+    csrf: str = ""
+
+
+class PackForm(PackRequest):
+    csrf: str = ""
 
 
 @router.get("/verify")
@@ -18,8 +35,9 @@ def verification(ledger: Served, request: Request) -> Response:
 
 
 @router.post("/verify")
-def verify(ledger: Served, request: Request, index: Annotated[str, Form()] = "") -> Response:
-    report = ledger.verify(index or None, **ledger.chosen.pool())
+def verify(ledger: Served, request: Request, form: Annotated[VerificationForm, Form()]) -> Response:
+    index, kept, key = form.index or None, chosen_file(form.checkpoint), chosen_file(form.public_key)
+    report = ledger.verify(index, checkpoint=kept, public_key=key, **ledger.chosen.pool())
     return page(request, "verification", indices=ledger.store.stored_index_ids(), report=report, sent={"index": index})
 
 
@@ -28,3 +46,28 @@ def original_file(ledger: Served, sha256: str, name: str = "") -> Response:
     if (content := ledger.store.document(sha256)) is None:
         raise NotFound("The ledger does not keep this file, only its name and hash.")
     return download(name or sha256, content)
+
+
+@router.get("/indices/{id}/pack")
+def pack_form(tab: Tab) -> Response:
+    return _pack_page(tab)
+
+
+@router.post("/indices/{id}/pack")
+def pack(tab: Tab, actor: Reader, form: Annotated[PackForm, Form()]) -> Response:
+    request = {name: value or None for name, value in form if name != "csrf"}
+    with tab.trying():
+        make = partial(tab.ledger.pack, tab.id, **request, key=tab.ledger.chosen.key, actor=actor)
+        return written(f"{tab.id}-pack.zip", make)
+    return _pack_page(tab, sent=dict(form))
+
+
+def _pack_page(tab: Tab, **more: object) -> Response:
+    found = tab.ledger.store.search(EventFilter(tab.id, [PackIssued.topic], limit=50, newest_first=True))
+    rows: list[list[Cell]] = [
+        [each.position, each.header.time, each.header.actor, event.requested_by, event.reason, event.sha256]
+        for each in found
+        if (event := each.read(PackIssued))
+    ]
+    issued = Table(("position", "time", "actor", "requested_by", "reason", "sha256"), rows)
+    return tab.page("pack", issued=issued, signs=tab.ledger.signs, **more)

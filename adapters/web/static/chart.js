@@ -42,7 +42,7 @@ function markTrace([name, marks]) {
   return {
     name, x: marks.map((mark) => mark.day), y: marks.map(() => name), yaxis: "y3", mode: "markers",
     text: marks.map((mark) => mark.text), customdata: marks.map((mark) => mark.link), showlegend: false,
-    marker: MARKERS[name], hovertemplate: "%{text}<extra></extra>",
+    marker: MARKERS[name], cliponaxis: false, hovertemplate: "%{text}<extra></extra>",
   };
 }
 
@@ -57,7 +57,7 @@ function layout() {
   };
   return {
     font: { family: theme.fontFamily, size: isNarrow ? 10 : 12, color: colour("quiet") },
-    margin: { l: isNarrow ? 40 : 60, r: isNarrow ? 12 : 24, t: 30, b: 36 },
+    margin: { l: isNarrow ? 40 : 60, r: isNarrow ? 12 : 24, t: 30, b: 46 },
     hovermode: "x unified", hoverdistance: 8,
     hoverlabel: { bgcolor: "#fff", bordercolor: colour("line"), font: { color: colour("ink") }, namelength: -1 },
     showlegend: !markRows.length, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "reversed" },
