@@ -1,12 +1,13 @@
 """The kinds of input, their columns, and a file's content once it has been read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from .errors import Refused
+from .lazy import cached_property
+from operator import itemgetter
 from .model import Frozen
 
 if TYPE_CHECKING:
@@ -45,8 +46,11 @@ class InputKind:
     def dated(self) -> bool:
         return self.columns[0].type in ("date", "time")
 
-    def key(self, row: Row) -> Row:
-        return tuple([row[place] for place in self.key_places])
+    @cached_property
+    def key(self) -> Callable[[Row], Row]:
+        """A row's key cells. Taken for every row of every file, so without a call into Python."""
+        first, *others = self.key_places
+        return itemgetter(first, *others) if others else itemgetter(slice(first, first + 1))
 
     def day(self, row: Row) -> date | None:
         return date.fromisoformat(str(row[0])[:10]) if self.dated else None

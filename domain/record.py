@@ -3,7 +3,6 @@
 import json
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property
 from hashlib import sha256
 from typing import TypeVar
 
@@ -11,6 +10,7 @@ from pydantic import AwareDatetime, ValidationError
 
 from .errors import Damaged, Refused
 from .events import TOPICS, Event
+from .lazy import cached_property
 from .model import Frozen
 
 E = TypeVar("E", bound=Event)

@@ -6,10 +6,10 @@ same lineage has the same state there, whichever version of the stream or policy
 
 from collections.abc import Sequence
 from datetime import date
-from functools import cached_property
 from hashlib import sha256
 
 from ..domain.calendars import month_of
+from ..domain.lazy import cached_property
 from ..domain.software import CALCULATION_CHANGES
 from ..projections.methods.fold import Fold
 from .ports import Store

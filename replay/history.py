@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 
 from ..domain.calendars import DAY, month_of
 from ..domain.decisions import Decision
@@ -20,6 +19,7 @@ from ..domain.events import (
     LevelsPublished,
 )
 from ..domain.events.corrections import Factors
+from ..domain.lazy import cached_property
 from ..domain.numbers import ONE, exact, round_half_up
 from ..domain.policies import Outcome, Policy
 from ..domain.stream import Stream, events_of

@@ -2,13 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 from itertools import groupby
 from operator import mul
 
 import numpy as np
 
 from ...domain.errors import Waiting
+from ...domain.lazy import cached_property
 from ...domain.numbers import PRICE_DECIMALS, ZERO, scaled, unscaled
 from ...domain.price_table import MISSING, Units
 from ..market import Market

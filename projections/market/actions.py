@@ -3,11 +3,11 @@
 from bisect import bisect_right
 from collections import defaultdict
 from datetime import date
-from functools import cached_property
 from operator import attrgetter
 
 from ...domain.actions import EXITS, Action
 from ...domain.calendars import months
+from ...domain.lazy import cached_property
 from .rows import Rows
 
 _EX_DATE = attrgetter("ex_date")

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 
 import numpy as np
 
 from ...domain.calendars import DAY, month_of, months
 from ...domain.inputs import Row
+from ...domain.lazy import cached_property
 from ...domain.numbers import PRICE_DECIMALS, scaled, unscaled
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units, spelled
 from .recorded import PriceMonth, Recorded

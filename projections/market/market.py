@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...domain.actions import SHARE_CHANGING, Action, effect
@@ -13,6 +12,7 @@ from ...domain.decisions import Decision
 from ...domain.errors import Waiting
 from ...domain.events import CorrectionProposed
 from ...domain.inputs import KINDS, Row
+from ...domain.lazy import cached_property
 from ...domain.numbers import HUNDRED, ONE, ZERO, plain
 from .actions import Actions
 from .closes import Closes

@@ -3,7 +3,6 @@
 from array import array
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from ...domain.events import (
     Scaled,
 )
 from ...domain.inputs import KINDS, Row
+from ...domain.lazy import cached_property
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units
 from ...domain.stream import Stream, events_of
 

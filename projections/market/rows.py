@@ -4,10 +4,11 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
-from functools import cached_property
 
 from ...domain.calendars import add_months, month_of
 from ...domain.inputs import KINDS, Row
+from ...domain.lazy import cached_property
+from operator import itemgetter
 from .recorded import Recorded
 
 # By key, the row that stands instead of the recorded one; None voids it.
@@ -69,7 +70,7 @@ class Rows:
         for key, row in self.all.items():
             grouped[key[1:]].append(row)
         for rows in grouped.values():
-            rows.sort(key=lambda row: str(row[0]))
+            rows.sort(key=itemgetter(0))
         return {name: ([str(row[0]) for row in rows], rows) for name, rows in grouped.items()}
 
 
