@@ -18,7 +18,7 @@ from ...replay.results import Report, Table, counted
 from ..evidence.files import Readable, output_path, read_envelope, read_file, staged, write_whole
 from ..evidence.keys import KEY_VARIABLE, make_keys, read_private_key, read_public_key
 from ..files import Upload, read_document
-from ..reports.exports import CHARTS, exported, form_of
+from ..reports.exports import CHARTS, chart_file, form_of, table_file
 from .arguments import DateLike, KnownAt, PathLikeStr, PolicyLike, day_of, view_of
 from .base import Base, ReportT, TableT
 
@@ -177,8 +177,11 @@ class Evidence(Base[TableT, ReportT]):
         table = (constituents_of if constituents else levels)(self._store(), index, seen, series, period[0], period[1])
         if not table.rows:
             raise Refused(f"{index} has no published day in this period. See: indexledger status {index}")
-        title = f"{index}, {f'under the policy {seen.policy.name}' if seen.policy else view} levels"
-        write_whole(path, exported(table, form, "constituents" if constituents else "levels", title), replace=True)
+        if form in CHARTS:
+            content = chart_file(table, form, self._store().load(index).rulebook, seen)
+        else:
+            content = table_file(table, form, "constituents" if constituents else "levels")
+        write_whole(path, content, replace=True)
         return self._report(Report([f"Wrote {path}: {counted(len(table.rows), 'row')}."], warnings=table.warnings))
 
 

@@ -91,7 +91,7 @@ class Article8:
     def _c(self) -> None:
         if lines := self._has("discretion", "no committee decision and no ruling on a correction is on record."):
             self._pages.text("These are the committee's decisions, and its rulings on how a correction was applied.")
-            columns = {"Reference": 11, "Kind": 13, "Effective": 11, "Terms": 21, "Reason": 28, "Recorded by": 16}
+            columns = {"Reference": 14, "Kind": 13, "Effective": 11, "Terms": 20, "Reason": 26, "Recorded by": 16}
             self._tables.show("discretion", columns, lines, lambda d: [
                 _reference(d), _kind(d), d["effective"], in_words(d["terms"]),
                 paragraphs(d["reason"], d["notice_waived"] and f"Notice waived: {d['notice_waived']}"),
@@ -105,11 +105,11 @@ class Article8:
                 "The original stays on record in each case.",
             )
             columns = {
-                "Reference": 11,
+                "Reference": 14,
                 "How": 12,
-                "Input": 19,
-                "Figures set aside": 18,
-                "Reason": 24,
+                "Input": 18,
+                "Figures set aside": 17,
+                "Reason": 23,
                 "Recorded by": 16,
             }
             self._tables.show("disregarded", columns, lines, lambda d: [
@@ -119,7 +119,7 @@ class Article8:
     def _e(self) -> None:
         pages, tables = self._pages, self._tables
         if lines := self._has("departures", "no disruption, amendment or other departure is on record."):
-            columns = {"Reference": 11, "Kind": 13, "Date": 11, "Detail": 25, "Reason": 24, "Recorded by": 16}
+            columns = {"Reference": 14, "Kind": 13, "Date": 11, "Detail": 22, "Reason": 24, "Recorded by": 16}
             remarks = {"late-inputs": "Inputs came after these days were published. They changed no level or holding."}
             tables.show("departures", columns, lines, lambda d: [
                 _reference(d), _kind(d), d["date"], remarks.get(d["kind"], in_words(d["detail"])), d["reason"], who(d),

@@ -1,13 +1,17 @@
 """A chart of levels."""
 
 import io
+import textwrap
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import cycle
 from typing import Any
 
-from matplotlib import dates
+from matplotlib import dates, font_manager
 from matplotlib.figure import Figure
+
+from ...domain.rulebook import Rulebook
 
 # Told apart with the common kinds of colour blindness too.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
@@ -17,21 +21,21 @@ _dates: Any = dates
 
 
 def levels_chart(
-    title: str, lines: Mapping[str, Mapping[date, Decimal]], form: str, corrected: Sequence[date] = ()
+    title: str, rules: Rulebook, lines: Mapping[str, Mapping[date, Decimal]], form: str, corrected: Sequence[date] = ()
 ) -> bytes:
     """`corrected` are days to mark. Drawn without pyplot, whose state all threads share."""
-    figure = Figure(figsize=(9, 3.9), layout="constrained")
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
     axes, days = figure.subplots(), sorted({day for levels in lines.values() for day in levels})
-    for number, (series, levels) in enumerate(lines.items()):
-        x, y, colour = (
-            _dates.date2num(list(levels)),
-            list(map(float, levels.values())),
-            _COLOURS[number % len(_COLOURS)],
-        )
-        axes.plot(x, y, "o-" if len(days) <= _FEW_DAYS else "-", color=colour, lw=1.2, ms=3, label=series)
+    # Dividend points start from zero, and would flatten the other lines.
+    points = {series.name for series in rules.series if series.returns == "dividend-points"} & lines.keys()
+    right = axes.twinx() if points and len(points) < len(lines) else None
+    for (series, levels), colour in zip(lines.items(), cycle(_COLOURS)):
+        x, y = _dates.date2num(list(levels)), list(map(float, levels.values()))
+        on, label = (right, f"{series} (right axis)") if right and series in points else (axes, series)
+        on.plot(x, y, "o-" if len(days) <= _FEW_DAYS else "-", color=colour, lw=1.2, ms=3, label=label)
     for number, day in enumerate(corrected):
-        label = None if number else "first day of a corrected input"
-        axes.axvline(_dates.date2num(day), color="#555555", linestyle=":", linewidth=0.9, label=label)
+        name = None if number else "first day of a corrected input"
+        axes.axvline(_dates.date2num(day), color="#555555", linestyle=":", linewidth=0.9, label=name)
     if len(days) == 1:
         axes.set_xlim(*_dates.date2num([days[0] - timedelta(1), days[0] + timedelta(1)]))
     # Left to itself, it would divide a few days into hours.
@@ -39,12 +43,19 @@ def levels_chart(
     axes.xaxis.set_major_locator(_dates.DayLocator() if is_short else _dates.AutoDateLocator(minticks=4, maxticks=9))
     axes.xaxis.set_major_formatter(_dates.DateFormatter("%Y-%m-%d"))
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)
-    axes.set_title(title, loc="left", fontsize=11, parse_math=False)
+    axes.set_title(_drawable(title), loc="left", fontsize=11, parse_math=False)
     axes.set_ylabel("Index points")
-    axes.tick_params(labelsize=9)
     axes.grid(color="#e4e4e4", linewidth=0.6)
-    axes.spines[["top", "right"]].set_visible(False)
+    for each in figure.axes:
+        each.tick_params(labelsize=9)
+        each.spines[["top"] if right else ["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize=9)
     out = io.BytesIO()
     figure.savefig(out, format=form, dpi=200)
     return out.getvalue()
+
+
+def _drawable(title: str) -> str:
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    shown = "".join(c if font.get_char_index(ord(c)) else " " if c.isspace() else "?" for c in title)
+    return textwrap.fill(shown, 95, max_lines=3)

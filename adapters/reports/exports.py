@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 
 from ...domain.errors import Refused
+from ...domain.rulebook import Rulebook
+from ...replay.queries.views import View
 from ...replay.results import Table
 from ..formats import as_csv
 
@@ -21,16 +23,18 @@ def form_of(output: str | PathLike[str]) -> str:
     return form
 
 
-def exported(table: Table, form: str, name: str, title: str) -> bytes:
-    """A chart takes a table of levels."""
-    if form in CHARTS:
-        from .charts import levels_chart
+def chart_file(levels: Table, form: str, rules: Rulebook, view: View) -> bytes:
+    from .charts import levels_chart
 
-        lines: dict[str, dict[date, Decimal]] = {}
-        for day, series, level in table.rows:
-            assert isinstance(day, date) and isinstance(level, Decimal)
-            lines.setdefault(str(series), {})[day] = level
-        return levels_chart(title, lines, form)
+    lines: dict[str, dict[date, Decimal]] = {}
+    for day, series, level in levels.rows:
+        assert isinstance(day, date) and isinstance(level, Decimal)
+        lines.setdefault(str(series), {})[day] = level
+    which = f"levels under the policy {view.policy.name}" if view.policy else f"{view.name} levels"
+    return levels_chart(f"{rules.title or rules.name}: {which}", rules, lines, form)
+
+
+def table_file(table: Table, form: str, name: str) -> bytes:
     return as_csv(table).encode() if form == "csv" else _workbook(table, name) if form == "xlsx" else _parquet(table)
 
 

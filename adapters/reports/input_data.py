@@ -34,7 +34,8 @@ class InputData:
             first_column, by_day = columns.split()[0], Counter[str]()
             for line in tables.lines(f"inputs/{kind}"):
                 by_day[line[first_column]] += 1
-                self._events.add(int(line["event"]))
+                if kind != "baskets":  # they come from no file
+                    self._events.add(int(line["event"]))
             self._by_day |= {kind: by_day} if by_day else {}
         self.rows = sum(by_day.total() for by_day in self._by_day.values())
 
@@ -58,6 +59,12 @@ class InputData:
             span = "undated" if kind == "instruments" else " to ".join(dict.fromkeys([min(by_day), max(by_day)]))
             rows.append([kind, f"{by_day.total():,}", span, _USES[kind]])
         self._pages.table({"Kind": 12, "Rows": 9, "Dates": 24, "Use": 55}, rows)
+        if days := self._tables["intraday"]:
+            self._pages.text(
+                f"For intraday levels, {counted(sum(int(day['ticks']) for day in days), 'tick')} of",
+                f"{counted(len(days), 'day')} are in events/, and are counted in tables/intraday.csv.",
+                "No closing level depends on them.",
+            )
 
     def _files(self) -> None:
         """A file's own event follows those of its rows."""
@@ -65,8 +72,11 @@ class InputData:
         events = [int(file["event"]) for file in files]
         used = {bisect_right(events, event) for event in self._events}
         if shown := [file for place, file in enumerate(files) if place in used]:
-            self._pages.text("They came in these files. Every file ever submitted is listed in tables/files.csv.")
-            columns = {"File": 26, "Kind": 12, "Rows": 9, "SHA-256 begins": 19, "Submitted by": 18, "At": 16}
+            self._pages.text(
+                "The period's submitted inputs came in these files. "
+                "Every file ever submitted is listed in tables/files.csv."
+            )
+            columns = {"File": 30, "Kind": 12, "Rows": 10, "SHA-256 begins": 18, "Submitted by": 14, "At": 16}
             self._tables.show("files", columns, shown, _file_cells)
 
     def _holdings(self) -> None:

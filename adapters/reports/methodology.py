@@ -61,6 +61,7 @@ def describe_methodology(contents: Contents, pages: Pages) -> None:
 def _main_rules(rules: Rulebook) -> dict[str, str | None]:
     schedule, equities = rules.schedule, rules.holds_equities
     months = ", ".join(_MONTHS[month - 1] for month in schedule.months) if schedule else ""
+    months = "each month" if schedule and len(schedule.months) == len(_MONTHS) else months
     exchanges, holidays = ", ".join(rules.calendar.calculation), ", ".join(rules.calendar.holidays)
     return {
         "Base": f"{rules.base_level:f} on {rules.start}, in {rules.currency}",
@@ -68,9 +69,7 @@ def _main_rules(rules: Rulebook) -> dict[str, str | None]:
         "Method": f"{_METHODS[rules.method.kind]}\n{_settings(rules.method)}",
         "Calendar": f"The days on which all of these trade: {exchanges}" if exchanges else "Weekdays",
         "Closed also on": holidays,
-        "Schedule": f"The {schedule.names} day is the {schedule.day.replace('-', ' ')} of {months}"
-        if schedule
-        else None,
+        "Schedule": f"The {schedule.names} day is the {_day_in_words(schedule.day)} of {months}" if schedule else None,
         "Universe": (
             ", ".join(rules.universe.members) or "Every recorded instrument that passes the rulebook's screens"
         )
@@ -82,6 +81,11 @@ def _main_rules(rules: Rulebook) -> dict[str, str | None]:
         "Rounding": f"Levels to {counted(rules.rounding.level, 'decimal')}",
         "Corrections": f"{rules.policy.name}: {_policy(rules.policy)}",
     }
+
+
+def _day_in_words(rule: str) -> str:
+    ordinal, _, day = rule.partition("-")
+    return f"{ordinal} {day if day == 'day' else day.capitalize()}"
 
 
 def _settings(method: Method) -> str:

@@ -31,6 +31,11 @@ def write_report(contents: Contents, checkpoint: Checkpoint) -> bytes:
         "Corrections, decisions, names, complaints and communications are listed for the index's whole history, "
         "since what came before or after the period can bear on it."
     )
+    if held := ", ".join(list(contents.streams)[1:]):
+        pages.text(
+            f"This index is built on {held}. Their events are in the pack, but this report and the tables leave out",
+            "their own inputs, corrections, decisions and complaints. A pack of each of them has those.",
+        )
     _levels(contents, pages, tables, levels)
     _corrections(pages, tables)
     article.items()
@@ -72,14 +77,24 @@ def _levels(contents: Contents, pages: Pages, tables: PackedTables, levels: list
     lines: dict[str, dict[date, Decimal]] = {}
     for line in (line for line in levels if line["official"]):
         lines.setdefault(line["series"], {})[date.fromisoformat(line["date"])] = Decimal(line["official"])
-    pages.heading("Levels", room_mm=95 if lines else 20)
+    pages.heading("Levels", room_mm=100 if lines else 20)
     if not lines:
         pages.text("No level was published for this period.")
         return
+    tested = [line["date"] for line in levels if line["back_tested"] == "true"]
+    pages.text(
+        "Each day's level is in tables/levels.csv in three views: official, which stands now; as first published;",
+        "and corrected, as it would be had no error happened.",
+        f"The levels through {tested[-1]} are back-tested: the index was not live yet." if tested else "",
+    )
     first, *_, last = list(next(iter(lines.values()))) * 2
     corrected = {date.fromisoformat(c["first_day"]) for c in tables["corrections"] if c["state"] == "approved"}
     marked = sorted(day for day in corrected if first <= day <= last)
-    pages.picture(levels_chart(f"{contents.request.index}, official levels", lines, "png", marked))
+    pages.picture(
+        levels_chart(
+            f"{contents.request.index}: official levels", contents.history.market.rules.first, lines, "png", marked
+        )
+    )
     rows = []
     for series, by_day in lines.items():
         own = [line for line in levels if line["series"] == series]
@@ -88,12 +103,6 @@ def _levels(contents: Contents, pages: Pages, tables: PackedTables, levels: list
         rows.append([series, *(f"{figure:f}" for figure in figures), *(f"{count:,}" for count in differing)])
     columns = {"Series": 10, str(first): 12, f"{last} ": 12, "Lowest": 11, "Highest": 11}
     pages.table(columns | {"Days that differ from first published": 22, "Days that differ from corrected": 22}, rows)
-    tested = [line["date"] for line in levels if line["back_tested"] == "true"]
-    pages.text(
-        "Each day's level is in tables/levels.csv in three views: official, which stands now; as first published;",
-        "and corrected, as it would be had no error happened.",
-        f"The levels through {tested[-1]} are back-tested: the index was not live yet." if tested else "",
-    )
 
 
 def _corrections(pages: Pages, tables: PackedTables) -> None:
@@ -108,7 +117,7 @@ def _corrections(pages: Pages, tables: PackedTables) -> None:
         "the largest change to a level, in basis points (bp). Old and new figures are in tables/changed-inputs.csv and",
         "tables/restatements.csv.",
     )
-    columns = {"Correction": 11, "Corrects": 12, "Reason": 21, "Result": 24, "Proposed by": 16, "Settled by": 16}
+    columns = {"Correction": 14, "Corrects": 12, "Reason": 20, "Result": 22, "Proposed by": 16, "Settled by": 16}
     tables.show("corrections", columns, corrections, lambda c: [
         c["correction"], f"{c['kind']} from {c['first_day']}", c["reason"], _result(c), who(c),
         who(c, "settled_by", "settled_at"),
@@ -129,8 +138,8 @@ def _result(correction: Line) -> str:
 
 
 def _checking(contents: Contents, checkpoint: Checkpoint, pages: Pages) -> None:
-    request, held = contents.request, list(contents.streams)[1:]
-    pages.heading("How to check this pack", room_mm=60)
+    request = contents.request
+    pages.heading("How to check this pack", room_mm=90)
     pages.text(
         "No access to the administrator's systems is needed. This command checks every hash, "
         "calculates each level again",
@@ -141,10 +150,7 @@ def _checking(contents: Contents, checkpoint: Checkpoint, pages: Pages) -> None:
     pages.text("In the unpacked folder, the files' hashes alone can be checked with:")
     pages.code("sha256sum -c SHA256SUMS")
     pages.text(
-        "The folder events/ holds the whole history, each event chained to the one before by its hash.",
-        f"It also holds that of {', '.join(held)}, on which this index is built; the tables are not about those."
-        if held
-        else "",
+        "The folder events/ holds each index's whole history, each event chained to the one before by its hash.",
         "The checkpoint sums each history up in one hash:",
     )
     rows = [[head.index, f"{head.size:,}", head.root] for head in checkpoint.heads]

@@ -47,7 +47,7 @@ class PackedTables:
         rows = [[shortened(cell) for cell in row] for row in whole]
         self._pages.table(columns, rows)
         if count > _MOST_ROWS:
-            self._pages.note(f"These are {_MOST_ROWS} of {count:,}, the period's first. All are in {table_path(name)}.")
+            self._pages.note(f"These are {_MOST_ROWS} of {count:,} rows. All are in {table_path(name)}.")
         elif rows != [list(row) for row in whole]:
             self._pages.note(f"Long texts are shortened here. They are whole in {table_path(name)}.")
 

@@ -1,6 +1,7 @@
 """Pages of headings, paragraphs and tables. Every string is set as text, never as markup."""
 
 import io
+import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
@@ -12,6 +13,7 @@ from xml.sax.saxutils import escape
 import matplotlib
 from reportlab import platypus
 from reportlab.lib.colors import HexColor
+from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
@@ -35,7 +37,13 @@ _HEADING = _style("Bold", 11.5, textColor=_INK, spaceBefore=14, spaceAfter=4)
 _BODY, _NOTE = _style("Text", 9, spaceAfter=5), _style("Text", 7.5, textColor=_GREY, spaceAfter=5)
 _WARNING = _style("Bold", 9, textColor=_ALERT, spaceAfter=5)
 _CODE = _style("Mono", 8, leftIndent=10, spaceAfter=5)
-_CELL, _CELL_HEAD = _style("Text", 7.5), _style("Bold", 7.5, textColor=_INK)
+# By font, and by whether the column holds figures.
+_CELLS = {
+    (font, figures): _style(font, 7.5, **colour, **({"alignment": TA_RIGHT, "rightIndent": 5} if figures else {}))
+    for font, colour in (("Text", {}), ("Bold", {"textColor": _INK}))
+    for figures in (False, True)
+}
+_FIGURE = re.compile(r"-?[0-9][0-9,.]{0,30}%?")
 
 
 @cache
@@ -79,9 +87,13 @@ class Pages:
 
     def table(self, columns: dict[str, int], rows: Sequence[Sequence[str]], *, headed: bool = True) -> None:
         """`columns` gives each heading its share of the width. Without headings, the first column stands out."""
-        cells = [[self._set(name, _CELL_HEAD) for name in columns]] * headed
+        figures = [all(_FIGURE.fullmatch(row[n]) for row in rows) for n in range(len(columns))]
+        cells = [[self._set(name, _CELLS["Bold", figures[n]]) for n, name in enumerate(columns)]] * headed
         for row in rows:
-            cells.append([self._set(text, _CELL if headed or n else _CELL_HEAD) for n, text in enumerate(row)])
+            fonts = ("Text" if headed or n else "Bold" for n in range(len(row)))
+            cells.append(
+                [self._set(text, _CELLS[font, right]) for text, font, right in zip(row, fonts, figures, strict=True)]
+            )
         style = [
             ("FONTNAME", (0, 0), (-1, -1), "Text"),
             ("VALIGN", (0, 0), (-1, -1), "TOP"),

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.events import CandidatesAssessed, ReviewCompleted
+from ....domain.events.intraday import IntradayPublished, TicksRecorded
 from ....domain.numbers import ONE
 from ....projections.basket.basket import Basket
 from ...history import History
@@ -34,6 +35,7 @@ def daily_tables(history: History, request: Request) -> dict[str, Sheet]:
         "reviews": Sheet(
             "date kind selection_day adjustment_day targets decision actor event", _reviews(history, request)
         ),
+        "intraday": Sheet("date ticks seconds_published", _intraday(history, request)),
         "candidates": Sheet("date kind instrument selected reason figures event", _candidates(history, request)),
     }
 
@@ -88,6 +90,19 @@ def _holdings(history: History, request: Request, last: date | None) -> tuple[li
         for series, divisor in sorted(state.divisors.items()) if state and has_divisor else ():
             divisors.append([close.day, series, figure(divisor), figure(close.factors.get(series, ONE))])
     return compositions, divisors
+
+
+def _intraday(history: History, request: Request) -> Rows:
+    """Only counted: a day can have millions, and the events hold them."""
+    counts: dict[date, list[int]] = {}
+    for record in history.stream.select([TicksRecorded, IntradayPublished], None, request.first, request.last):
+        match record.event():
+            case TicksRecorded(day=day, units=ticks):
+                counts.setdefault(day, [0, 0])[0] += len(ticks)
+            case IntradayPublished(day=day, seconds=seconds):
+                counts.setdefault(day, [0, 0])[1] += len(seconds)
+    for day in sorted(counts):
+        yield [day, *counts[day]]
 
 
 def _reviews(history: History, request: Request) -> Rows:

@@ -14,7 +14,7 @@ FORMULA = "=SUM(A1)"
 
 @pytest.fixture
 def published(desk):
-    desk.index()
+    desk.index('title = "Simulated $x$ 指"')
     desk.closes(**{FORMULA: [10, 15], "B": [20, 20]})
     desk.published()
     return desk
@@ -70,7 +70,8 @@ def test_charts(published, tmp_path):
     assert (tmp_path / "x.png").read_bytes().startswith(b"\x89PNG")
     assert ElementTree.parse(tmp_path / "x.svg").getroot().tag.endswith("svg")
     assert all(
-        f"<!-- {text} -->" in (tmp_path / "x.svg").read_text() for text in ("x, official levels", "GTR", "2024-01-02")
+        f"<!-- {text} -->" in (tmp_path / "x.svg").read_text()
+        for text in ("Simulated $x$ ?: official levels", "GTR", "2024-01-02")
     )
 
 

@@ -186,3 +186,11 @@ def test_a_refused_pack_leaves_no_file_and_no_event(desk, tmp_path, options):
     with pytest.raises(Refused):
         desk.pack("x", output=folder / "pack.zip", **options)
     assert (list(folder.iterdir()), desk.log(topic="pack").rows) == ([], [])
+
+
+def test_ticks_are_counted(desk, tmp_path):
+    desk.index()
+    desk.closes(A=[10], B=[20])
+    desk.published()
+    desk.feed("ticks", "time,instrument,price\n2024-01-02T09:00:00Z,A,11\n2024-01-02T09:00:05Z,B,21")
+    assert table(packed(desk, tmp_path), "intraday", "date", "ticks") == [["2024-01-02", "2"]]

@@ -1,8 +1,11 @@
+import re
 from hashlib import sha256
+from pathlib import Path
 
 import pytest
 
 from indexledger.domain.errors import NotFound, Refused
+from indexledger.domain.events import TOPICS
 from support.desk import Desk, text_file
 from support.evidence import LETTER
 
@@ -95,3 +98,15 @@ def test_attachments_are_kept_even_where_input_files_are_not(location, tmp_path)
         with pytest.raises(NotFound, match="keep-files was off"):
             desk.document(sha256(dropped.data).hexdigest(), output=tmp_path / "dropped.csv")
         desk.verified()
+
+
+def test_the_formats_page_names_every_topic_and_each_of_its_fields():
+    page = (Path(__file__).parents[3] / "docs/formats.md").read_text()
+    described = dict(
+        re.findall(r"^\| `([a-z-]+\.[a-z]+)` \| (.*) \|$", page.partition("## The Merkle")[0], re.MULTILINE)
+    )
+    ours = {topic: kind for topic, kind in TOPICS.items() if kind.__module__.startswith("indexledger.")}
+    assert described.keys() == ours.keys()
+    assert [
+        (t, field) for t, kind in ours.items() for field in kind.model_fields if f"`{field}`" not in described[t]
+    ] == []

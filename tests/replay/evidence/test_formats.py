@@ -1,0 +1,123 @@
+"""A verifier written from docs/formats.md. It imports nothing of the product, and runs it only as a command."""
+
+import base64
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from datetime import datetime
+from hashlib import sha256
+from pathlib import Path
+
+import pytest
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+PAGE = (Path(__file__).parents[3] / "docs/formats.md").read_text()
+
+
+def h(*parts):
+    return sha256(b"".join(parts)).digest()
+
+
+def public_key(pem):
+    return Ed25519PublicKey.from_public_bytes(base64.b64decode("".join(pem.splitlines()[1:-1]))[-32:])
+
+
+def check_head(head, key):
+    message = re.search(r"```text\n(indexledger-checkpoint/1\n.*?)```", PAGE, re.DOTALL)[1].format(**head)
+    key.verify(bytes.fromhex(head["signature"]), message.encode())
+
+
+def root(entries):
+    if len(entries) == 1:
+        return h(b"\0", entries[0])
+    k = max(2**n for n in range(64) if 2**n < len(entries))
+    return h(b"\1", root(entries[:k]), root(entries[k:]))
+
+
+def chained_hashes(events_file, index):
+    lines, hashes, times = events_file.split(b"\n")[:-1], [bytes(32)], []
+    for first, second in zip(lines[::2], lines[1::2], strict=True):
+        header = json.loads(first)
+        assert (header["index"], header["version"], header["previous"]) == (index, len(hashes), hashes[-1].hex())
+        hashes.append(h(first, b"\n", second))
+        times.append(datetime.fromisoformat(header["time"]))
+    assert times == sorted(times)
+    return hashes[1:]
+
+
+def check_receipt(receipt, key):
+    head, event = receipt["head"], receipt["event"].encode()
+    header, payload = map(json.loads, event.split(b"\n"))
+    check_head(head, key)
+    assert (header["topic"], header["index"], head["index"]) == ("levels.published", receipt["index"], receipt["index"])
+    assert (receipt["day"], receipt["levels"]) in [(day["day"], day["levels"]) for day in payload["days"]]
+    r, n, last = h(b"\0", h(event)), header["version"] - 1, head["size"] - 1
+    assert n <= last
+    for p in map(bytes.fromhex, receipt["proof"]):
+        assert last
+        if n % 2 or n == last:
+            r = h(b"\1", p, r)
+            while n and n % 2 == 0:
+                n, last = n // 2, last // 2
+        else:
+            r = h(b"\1", r, p)
+        n, last = n // 2, last // 2
+    assert (last, r.hex()) == (0, head["root"])
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("formats")
+    (folder / "prices.csv").write_text("date,instrument,close\n2024-01-31,A,10\n2024-02-01,A,11\n")
+    for line in (
+        "keygen --output key",
+        "run equal-weight prices.csv --id x --start 2024-01-31 --currency EUR --ledger l.db --actor öps",
+        "pack x --output pack.zip --key key --ledger l.db",
+        "receipt x 2024-02-01 --output receipt.json --ledger l.db",
+    ):
+        subprocess.run(
+            [sys.executable, "-m", "indexledger", *line.split()], cwd=folder, check=True, capture_output=True
+        )
+    return folder
+
+
+@pytest.fixture(scope="module")
+def key(folder):
+    return public_key((folder / "key.pub").read_text())
+
+
+@pytest.fixture(scope="module")
+def files(folder):
+    with zipfile.ZipFile(folder / "pack.zip") as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_a_pack_and_its_chain_verify_as_the_page_says(files, key):
+    key.verify(files["SHA256SUMS.sig"], files["SHA256SUMS"])
+    listed = sorted(name for name in files if not name.startswith("SHA256SUMS"))
+    assert files["SHA256SUMS"].decode() == "".join(f"{h(files[name]).hex()}  {name}\n" for name in listed)
+    [head] = json.loads(files["checkpoint.json"])["heads"]
+    check_head(head, key)
+    hashes = chained_hashes(files["events/x.jsonl"], "x")
+    assert (len(hashes), root(hashes).hex()) == (head["size"], head["root"])
+    with pytest.raises(AssertionError):
+        chained_hashes(files["events/x.jsonl"].replace(b'"units":[10]', b'"units":[12]'), "x")
+
+
+def test_a_receipt_verifies_as_the_page_says(folder, key):
+    receipt = json.loads((folder / "receipt.json").read_text())
+    check_receipt(receipt, key)
+    assert receipt["levels"]["PR"] == "110.00"
+    with pytest.raises(AssertionError):
+        check_receipt(json.loads(json.dumps(receipt).replace("110.00", "111.00")), key)
+    with pytest.raises(InvalidSignature):
+        check_receipt(receipt | {"head": receipt["head"] | {"size": 99}}, key)
+
+
+def test_the_page_lists_each_table_with_its_columns(files):
+    documented = dict(re.findall(r"^\| `([a-z-]+)` \| `(\w+(?:,\w+)+)` \|", PAGE, re.MULTILINE))
+    tables = {Path(name).stem: data for name, data in files.items() if Path(name).parent.name == "tables"}
+    assert documented == {name: data.decode().partition("\n")[0] for name, data in tables.items()}
