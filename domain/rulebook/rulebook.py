@@ -123,8 +123,6 @@ class Rulebook(Frozen):
             ((self.caps.breach or self.caps.transition or self.share_updates) and not by_float,
              'caps.breach, caps.transition and share_updates need weighting.kind = "float-capitalisation"'),
             (self.caps.transition and not self.schedule, "caps.transition: needs a [schedule] of reviews to step at"),
-            (self.selection.kind == "tiers" and not by_float,
-             'selection.kind: tiers need weighting.kind = "float-capitalisation"'),
             (self.selection.kind == "tiers" and self.schedule
              and self.selection.review_month not in self.schedule.months,
              "selection.review_month: must be one of schedule.months"),
@@ -139,6 +137,8 @@ class Rulebook(Frozen):
                 **{key: getattr(rules, key) for key in ("currency", "start", "base_level")},
                 "method.kind": rules.method.kind,
                 "method.legs": rules.children,
+                # Their dates are counted back from days ahead, and no recorded review holds them in place.
+                "calendar": None if rules.holds_equities else rules.calendar,
                 "series": [(series.name, series.returns) for series in rules.series],
             }
 

@@ -124,6 +124,8 @@ class Opening:
         else:
             self._change_shares(action, p, after)
         self._prices[name] = after.price
+        if name in self._state.spun_off:
+            self._state.spun_off[name].price = after.price
 
     def _pay(self, action: Action, p: Decimal, cash: Decimal) -> None:
         name, holdings = action.instrument, self._holdings

@@ -77,6 +77,15 @@ def test_a_spun_off_line_joins_at_its_price_until_it_has_a_close(desk):
     assert desk.series()[2] == "102.00"
 
 
+def test_a_spun_off_lines_price_follows_its_own_actions_before_its_first_close(desk):
+    second_day(desk, {"kind": "spin_off", "new": 1, "old": 2, "price": 40, "other": "C"}, 80)
+    desk.actions({"ex_date": "2024-01-03", "instrument": "C", "kind": "split", "new": 2, "old": 1})
+    desk.closes("2024-01-03", A=[80], B=[50])
+    desk.published()
+
+    assert desk.series()[2] == "100.00"
+
+
 def test_a_spin_off_without_a_price_counts_as_nothing_until_its_first_close(desk):
     assert second_day(desk, {"kind": "spin_off", "new": 1, "old": 2, "other": "C"}, 80) == ["90.00"] * 3
 

@@ -266,3 +266,11 @@ def test_a_decision_that_makes_no_sense_is_refused(desk, kind, effective, terms,
         decide(desk, kind, effective, **terms)
 
     assert desk.decisions().rows == []
+
+
+def test_a_futures_calendar_cannot_be_amended_under_its_published_rolls(desk):
+    future, series = '[method]\nkind = "rolling-future"\nchain = "F"\n', '[{ name = "ER", returns = "excess" }]'
+    desk.index(future, series=series)
+
+    with pytest.raises(Refused, match="cannot change calendar"):
+        decide(desk, "amend", rulebook=rulebook(future + '[calendar]\nholidays = ["03-14"]', series=series))
