@@ -1,6 +1,6 @@
 """Comparing the official levels with a provider's, and trying likely causes on the first day that breaks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -82,6 +82,7 @@ def reconcile(store: Store, index_id: str, file: InputFile, series: str | None, 
         f"{index_id} breaks from {file.name} on {len({row[0] for row in breaks}):,} of {compared}.",
         f"The first break is on {day}: {name} is {level} here and {provider} there ({gap:+f}).",
         *_verdict(index_id, day, fitting, len(trials)),
+        *([] if fitting else _hint(history, theirs[day].keys(), {row[1] for row in breaks if row[0] == day})),
     ]
     tables["causes"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in fitting])
     tables["ruled out"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in trials[len(fitting) :][:_RULED_OUT_SHOWN]])
@@ -186,3 +187,11 @@ def _verdict(index_id: str, day: date, fitting: Sequence[_Trial], tried: int) ->
         f"The cause that fits best: {best.suspect.cause} ({best.suspect.subject}), {best.suspect.detail}.",
         *([f"The levels cannot tell it from {counted(rivals, 'other cause')}."] if rivals else []),
     ]
+
+
+def _hint(history: History, compared: Collection[str], broken: Collection[Cell]) -> list[str]:
+    """A dividend that the ledger lacks has no amount to try."""
+    price = {each.name for each in history.market.rules.first.series if each.returns == "price"} & {*compared}
+    if price and not price & {*broken}:
+        return ["The price series agrees, so look for an ordinary dividend or a tax rate that differs."]
+    return []

@@ -231,3 +231,14 @@ def test_the_command_prints_a_page_and_writes_nothing(desk, cli):
     assert all(title in done.out for title in ("Members:", "Carried:", "Candidates:", "Publications:", "Files:"))
     assert max(map(len, done.out.splitlines())) <= 130
     assert len(desk.log().rows) == events
+
+
+def test_a_restated_basket_level_is_never_put_down_to_another_basket(desk):
+    long_short(desk)
+    desk.closes(A=[10, 11], B=[20, 21])
+    desk.published()
+    desk.fix("prices", "date,instrument,close\n2024-01-02,A,12\n2024-01-02,B,22", id="C1")
+    report = desk.explain("x", "2024-01-02")
+    assert column(report, "members", "price") == [120, 110]
+    assert column(report, "members", "source")[1] is None
+    assert column(report, "corrections", "correction") == ["C1.x"]

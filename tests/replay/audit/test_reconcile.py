@@ -161,3 +161,11 @@ def test_the_command_reads_a_vendors_file_and_writes_nothing(published, cli, tmp
     assert (done.status, "stale price (A)" in done.out) == (1, True)
     assert cli("reconcile x theirs.csv --series PR --column level=Stand --tolerance 10").status == 0
     assert len(published.log().rows) == events
+
+
+def test_a_dividend_that_this_ledger_lacks_is_hinted_at_and_not_claimed(desk, provider):
+    basket(desk, actions=[SPLIT])
+    basket(provider)
+    report = reconciled(desk, provider)
+    assert found(report) == []
+    assert "look for an ordinary dividend" in said(report)
