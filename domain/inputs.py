@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from operator import itemgetter
 from typing import TYPE_CHECKING, Literal
 
 from .errors import Refused
 from .lazy import cached_property
-from operator import itemgetter
 from .model import Frozen
 
 if TYPE_CHECKING:

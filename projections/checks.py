@@ -113,7 +113,8 @@ class PriceChecks:
             kinds = " and ".join(action.kind for action in market.actions.of(name, before_day, day))
             if expected <= 0:
                 return Finding(day, name, f"{name}'s {kinds} of {day} takes more than its price of {plain(before)}.")
-            if abs((close / before).ln()) < abs((close / expected).ln()) / 2:
+            # In logarithms: under half as far from the old price as from the adjusted one.
+            if max(close / before, before / close) ** 2 < max(close / expected, expected / close):
                 text = (
                     f"{name}'s {kinds} has no matching move: it closed at {plain(close)} on {day} after "
                     f"{plain(before)}, not near {plain(round_half_up(expected, 6))}. "

@@ -4,11 +4,11 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
+from operator import itemgetter
 
 from ...domain.calendars import add_months, month_of
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
-from operator import itemgetter
 from .recorded import Recorded
 
 # By key, the row that stands instead of the recorded one; None voids it.

@@ -77,7 +77,8 @@ class Occasion:
 
     def assessment(self) -> CandidatesAssessed:
         names = sorted(self._verdicts)
-        figures = [list(map(spelled, map(column.get, names))) for column in self._figures.values()]
+        columns = (dict(zip(column, map(spelled, column.values()), strict=True)) for column in self._figures.values())
+        figures = [list(map(column.get, names)) for column in columns]
         taken, reasons = (
             ["true" if self._verdicts[n][0] else "false" for n in names],
             [self._verdicts[n][1] for n in names],
