@@ -16,6 +16,11 @@ def held(tiers: Tiers, lists: Lists) -> list[str]:
     return [name for name in lists[tiers.hold] if name not in inner]
 
 
+def leavers_and_joiners(tiers: Tiers, before: Lists, after: Lists) -> tuple[list[str], list[str]]:
+    old, new = held(tiers, before), held(tiers, after)
+    return [name for name in old if name not in new], [name for name in new if name not in old]
+
+
 def after_change(tiers: Tiers, lists: Lists, tier: str, leaver: str | None, joiner: str | None) -> Lists:
     """A joiner enters its tier and those around it, and a leaver leaves them all.
 

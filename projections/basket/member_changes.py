@@ -43,6 +43,10 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
         review = pending.review
         if review.sets == "float-shares" and review.leavers is None:
             follow_decision(holdings.market, pending, decision, day)
+        elif isinstance(selection, Tiers) and tiers.has_tiers(selection, review.lists):
+            lists = tiers.after_planned_change(selection, review.lists, decision.tier or selection.hold, leaver, joiner)
+            change = tiers.leavers_and_joiners(selection, review.lists, lists)
+            pending.review = _retargeted(review.model_copy(update={"lists": lists}), *change, weight)
         else:
             pending.review = _retargeted(review, [leaver] if leaver and not decision.tier else leavers, joiners, weight)
         for start in pending.start_weights.values():

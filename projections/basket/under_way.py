@@ -12,7 +12,7 @@ from ...domain.rulebook.tiers import Tiers
 from ..capping import can_be_met, capped, capping_factors
 from ..market import Market
 from ..market.free_float import float_shares, needed_float_shares
-from ..tiers import after_planned_change, has_tiers, held
+from ..tiers import after_planned_change, has_tiers, leavers_and_joiners
 from .state import BasketState, Pending
 
 
@@ -42,9 +42,9 @@ def follow_decision(market: Market, pending: Pending, decision: Decision, day: d
 
 
 def take_lists(market: Market, pending: Pending, tiers: Tiers, lists: Lists, day: date) -> None:
-    before, after = held(tiers, pending.review.lists), held(tiers, lists)
+    leavers, joiners = leavers_and_joiners(tiers, pending.review.lists, lists)
     pending.review = pending.review.model_copy(update={"lists": {**pending.review.lists, **lists}})
-    _change_targets(market, pending, [n for n in before if n not in after], [n for n in after if n not in before], day)
+    _change_targets(market, pending, leavers, joiners, day)
 
 
 def _change_targets(

@@ -13,7 +13,9 @@ from .share_update import share_update_due
 def adjustments_due(moment: str, day: date, holdings: Holdings) -> list[Reviewed]:
     rules, previous = holdings.market.rules.on(day), holdings.state.day
     due = []
-    if moment == "open" and previous and isinstance(rules.selection, Tiers):
+    # Under any other weighting a vacant seat waits for the next review, which sets all the weights.
+    by_float = rules.weighting.kind == "float-capitalisation"
+    if moment == "open" and previous and by_float and isinstance(rules.selection, Tiers):
         due.append(replacement_due(holdings, previous, day, rules.selection))
     if moment == "after-rebalance" and previous and rules.share_updates:
         due.append(share_update_due(holdings, previous, day, rules.share_updates))

@@ -132,3 +132,19 @@ def test_a_spun_off_line_is_one_member_more_until_the_next_review(desk):
     assert swiss.tiers("2023-12-14") == (top(20) | {"LINE"}, USUAL[1])
     assert swiss.tiers("2023-12-15") == USUAL
     swiss.never_moves()
+
+
+def test_under_equal_weights_a_vacant_seat_waits_for_the_review(desk):
+    equal = {
+        '"float-capitalisation"': '"equal"',
+        ", breach = { above_pct = 20, members = 2 }": "",
+        "[share_updates]\nshares_above_pct = 10\nfree_float_above_points = 5\nnotice = 2\n": "",
+    }
+    swiss = Swiss(desk, **WINTER, rules=equal)
+    swiss.action("2023-11-23", "S05", "takeover")
+    swiss.decide("replace", "smi", "2023-12-12", instrument="S06", successor="S30")
+    desk.published()
+    assert swiss.tiers("2023-11-23") == (top(20) - s(5), USUAL[1])
+    assert swiss.tiers("2023-12-15") == (top(21) - s(5, 6) | s(30), s(6, range(22, 52)) - s(30))
+    assert swiss.weights("2023-12-15", "S01", "S21", "S30") == ["5.00"] * 3
+    swiss.never_moves()

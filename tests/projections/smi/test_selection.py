@@ -210,7 +210,6 @@ class TestFirstMembers:
         ('{ hold = "smi" }', '{ hold = "sli" }', "hold must name a tier"),
         ('less = "smi"', 'less = "smi-expanded"', "less must name a tier that is listed before"),
         ("review_month = 9", "review_month = 8", "must be one of schedule.months"),
-        ('"float-capitalisation"', '"equal"', "tiers need weighting.kind"),
         ("update-shares = 5", "update-share = 5", "update-shares"),
     ],
 )
