@@ -1,6 +1,7 @@
 """A Dask cluster whose workers read the PostgreSQL ledger. Dask gives a lost worker's tasks to another."""
 
 import logging
+import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -51,7 +52,7 @@ class Cluster:
         size = min(_MOST_AT_ONCE, 1 + len(index_ids) // _SHARES_AT_LEAST)
         shares = [list(index_ids[start : start + size]) for start in range(0, len(index_ids), size)]
         try:
-            futures = self.client.map(partial(_run, self.location, VERSION, task), shares, pure=False)
+            futures = self.client.map(_sealed(partial(_run, self.location, VERSION, task)), shares, pure=False)
             for share in shares:
                 try:
                     results = self._awaited(futures.pop(0))
@@ -59,7 +60,7 @@ class Cluster:
                     results = [task(store, index_id) for index_id in share]
                 yield from results
         except ImportError as error:
-            raise Refused(f'A worker lacks {error.name}. Run on each machine: pip install ".[cluster]"') from None
+            raise Refused(f'A worker lacks {error.name}. Run on its machine: pip install ".[cluster]"') from None
         except (OSError, CancelledError):
             raise Refused(
                 f"The scheduler at {self.scheduler} was lost. Run the command again when it is back."
@@ -82,6 +83,12 @@ class Cluster:
                     f"Start some with `dask worker {self.scheduler}`, and run the command again."
                 )
             time.sleep(0.1)
+
+
+def _sealed(work: Callable[[list[str]], list[T]]) -> Callable[[list[str]], list[T]]:
+    """Unpickled within the task: Dask hangs on a task that a worker cannot read, and fails if the scheduler cannot."""
+    pickled = pickle.dumps(work)
+    return lambda index_ids: pickle.loads(pickled)(index_ids)
 
 
 def _run(location: Location, version: str, task: Callable[[Store, str], T], index_ids: Sequence[str]) -> list[T]:

@@ -83,7 +83,7 @@ class _Job(Generic[T]):
                     with process:
                         _ask(process, (self._location.address, self._task))
                         while claimed := self._claim_share():
-                            results = _ask(process, [self._ids[place] for place in claimed])
+                            results: list[T] = _ask(process, [self._ids[place] for place in claimed])
                             with self._changed:
                                 self.results.update(zip(claimed, results, strict=True))
                                 claimed = []

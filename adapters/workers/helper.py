@@ -1,5 +1,6 @@
 """A helper process. It is sent a ledger's address and a task, then lists of indices, and ends when its input does."""
 
+import gc
 import pickle
 import sys
 from contextlib import redirect_stdout
@@ -16,10 +17,12 @@ def serve() -> None:
         while True:
             answers.write(pickle.dumps([task(store, index_id) for index_id in index_ids]))
             answers.flush()
-            if not requests.peek(1):  # type: ignore[attr-defined]
+            try:
+                index_ids = pickle.load(requests)
+            except EOFError:
                 return
-            index_ids = pickle.load(requests)
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000, 20, 20)  # as the command does
     serve()

@@ -229,24 +229,31 @@ def test_a_cluster_that_loses_a_worker_publishes_each_level_once(
     postgres_url, tmp_path, visits, importing_support, monkeypatch
 ):
     location, log = filled(postgres_url, tmp_path), tmp_path / "dask.log"
-    with ExitStack() as stack, ThreadPoolExecutor() as pool:
+    (tmp_path / "indexledger.py").write_text("raise ModuleNotFoundError(name='indexledger')")
+    bare = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    with ThreadPoolExecutor() as pool, ExitStack() as stack:
 
-        def dask(*words):
+        def dask(*words, environment=importing_support):
             command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
             command += ["--dashboard-address", "127.0.0.1:0"]
             output = stack.enter_context(log.open("a"))
-            process = stack.enter_context(subprocess.Popen(command, env=importing_support, stderr=output))
+            process = stack.enter_context(subprocess.Popen(command, env=environment, stderr=output))
             stack.callback(process.kill)
             return process
 
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
-        scheduler, address = dask("scheduler", "--port", str(port)), f"tcp://127.0.0.1:{port}"
+        scheduler, address = dask("scheduler", "--port", str(port), environment=bare), f"tcp://127.0.0.1:{port}"
         tasks.wait_until(lambda: "Scheduler at" in log.read_text())
         with monkeypatch.context() as patch, pytest.raises(Refused, match=r"has no worker.*dask worker"):
             patch.setattr(cluster, "NO_WORKER_SECONDS", 0)
             publish(location, scheduler=address)
+
+        unfit = dask("worker", address, "--no-nanny", environment=bare)
+        with pytest.raises(Refused, match=r"lacks indexledger.*pip install"):
+            publish(location, scheduler=address)
+        unfit.kill()
 
         started = [dask("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
         with monkeypatch.context() as patch, pytest.raises(Refused, match=r"this command 0\.0\.0"):
