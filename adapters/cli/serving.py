@@ -22,7 +22,9 @@ def serve(
     port: Annotated[int, Option(min=0, max=65535, metavar="N", help="The port; 0 takes any free one.")] = 8000,
     key: Annotated[o.Text, Option(metavar="FILE", help="The private key that signs. Default: INDEXLEDGER_KEY.")] = None,
     max_upload_mb: Annotated[int, Option(min=1, metavar="N", help="The largest upload, in MiB.")] = 256,
-    workers: Annotated[int, Option(min=1, metavar="N", help="Processes for each publication or verification.")] = 1,
+    workers: Annotated[
+        int | None, Option(min=1, metavar="N", help="Processes for each publication or verification. Default: 1.")
+    ] = None,
     scheduler: o.Scheduler = None,
     ledger: o.LedgerAt = None,
 ) -> None:

@@ -1,5 +1,6 @@
 """Wires the API, the pages and the gate before them."""
 
+import asyncio
 
 from fastapi import FastAPI, Response
 from fastapi.exceptions import RequestValidationError
@@ -16,6 +17,9 @@ from .failures import failure
 from .plotly_bundle import SCRIPT
 from .service import Service
 
+# The others queue. Many at once would redo each other's work, and take every thread from the readers.
+_WRITERS = 3
+
 
 def create_app(service: Service, logins: Logins) -> FastAPI:
     app = FastAPI(
@@ -28,6 +32,7 @@ def create_app(service: Service, logins: Logins) -> FastAPI:
         redirect_slashes=False,
     )
     app.state.service, app.state.logins = service, logins
+    app.state.writers = asyncio.Semaphore(_WRITERS)
     app.add_middleware(Gate, logins=logins, upload_bytes=service.chosen.upload_bytes)
     for kind in (LedgerError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, failure)

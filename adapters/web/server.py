@@ -18,6 +18,9 @@ from .access.logins import Logins
 from .app import create_app
 from .service import Service
 
+# Longer than clients and proxies keep an idle connection, or one would be closed just as it is used again.
+_IDLE_SECONDS = 75
+
 
 def run(service: Service, host: str, port: int, *, open_browser: bool, say: Callable[[str], None]) -> None:
     is_local = _is_loopback(host)
@@ -38,7 +41,9 @@ def run(service: Service, host: str, port: int, *, open_browser: bool, say: Call
             say("Nobody can log in yet. Run: indexledger token create OWNER --role ROLE")
         logging.basicConfig(format="%(asctime)s %(message)s", level=logging.WARNING)
         logging.getLogger("uvicorn.access").setLevel(logging.WARNING if open_browser else logging.INFO)
-        config = uvicorn.Config(app, log_config=None, server_header=False, lifespan="off", ws="none")
+        config = uvicorn.Config(
+            app, log_config=None, server_header=False, lifespan="off", ws="none", timeout_keep_alive=_IDLE_SECONDS
+        )
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 

@@ -1,6 +1,6 @@
 """The ledger as one server holds it, for all its requests."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -16,6 +16,7 @@ from ..api.operations import Operations
 from ..evidence.keys import read_private_key
 from ..files import Upload
 from ..store import SqlStore
+from ..workers import workers_for
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,12 @@ class Settings:
     # The file of the private key that signs.
     key: str | None = None
     upload_bytes: int = 256 << 20
-    workers: int = 1
+    workers: int | None = None
     scheduler: str | None = None
 
     def pool(self) -> dict[str, Any]:
-        return {"workers": None if self.scheduler else self.workers, "scheduler": self.scheduler}
+        """One process by default: many requests at once would each start their own."""
+        return {"workers": self.workers or (None if self.scheduler else 1), "scheduler": self.scheduler}
 
 
 class Service(Operations):
@@ -39,6 +41,8 @@ class Service(Operations):
         self.signs = read_private_key(settings.key) is not None
         # Opened now, so that a missing ledger is refused at the start, and threads share one store.
         self.store: SqlStore = self._store()
+        with workers_for(self.store, *settings.pool().values()):
+            pass  # a wrong choice is refused now, rather than at the first publication
 
     def local_user(self) -> str:
         return self._actor(None)
@@ -76,7 +80,7 @@ class Service(Operations):
         return self._once(correction, actor, same, lambda: reject(correction, reason=reason, actor=actor))
 
     def _once(
-        self, correction: str, actor: str | None, same: dict[str, str | None], settle: Callable[[], Report]
+        self, correction: str, actor: str | None, same: Mapping[str, str | None], settle: Callable[[], Report]
     ) -> Report:
         """A caller whose answer was lost sends the same settlement again, and should hear that it is done."""
         try:

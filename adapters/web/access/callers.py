@@ -1,6 +1,7 @@
 """What each role may do. Every role may read."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from secrets import compare_digest
 from typing import Annotated
@@ -27,13 +28,14 @@ class Caller:
         return self.role in _GRANTS[deed]
 
 
-def allowed_to(deed: str) -> Callable[[Request], Awaitable[str]]:
-    async def actor(request: Request) -> str:
+def allowed_to(deed: str) -> Callable[[Request], AsyncIterator[str]]:
+    async def actor(request: Request) -> AsyncIterator[str]:
         caller: Caller = request.state.caller
         if not caller.may(deed):
             roles = " or ".join(_GRANTS[deed])
             raise HTTPException(403, f"This needs the role {roles}, and {caller.name} has the role {caller.role}.")
-        return caller.name
+        async with request.app.state.writers if request.method == "POST" and deed != "read" else nullcontext():
+            yield caller.name
 
     return actor
 

@@ -1,6 +1,6 @@
 """Corrections and committee decisions."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, UploadFile
 from pydantic import Field
@@ -58,9 +58,9 @@ class Decision(Body):
 @router.post("/correct/{kind}")
 def correct(ledger: Served, actor: Operator, kind: str, form: Annotated[Proposal, MULTIPART]) -> Outcome:
     """Proposes to add, replace or void inputs, and reports the impact. Role: operator."""
-    options = form.model_dump(include={"reason", "void", "id", "index", "dry_run"}) | dict(form.reading())
+    options = form.model_dump(include={"reason", "void", "id", "index", "dry_run"})
     file = chosen_file(form.file)
-    return outcome(ledger.correct(kind, file, row=pairs(form.value, "value"), actor=actor, **options))
+    return outcome(ledger.correct(kind, file, row=pairs(form.value, "value"), actor=actor, **options, **form.reading()))
 
 
 @router.get("/corrections")
@@ -90,7 +90,7 @@ def reject(ledger: Served, actor: Approver, correction: str, body: Rejection) ->
 @router.post("/decide/{kind}")
 def decide(ledger: Served, actor: Approver, kind: str, form: Annotated[Decision, MULTIPART]) -> Outcome:
     """Records a committee decision. One that reaches into published days becomes a correction. Role: approver."""
-    terms = dict(form) | {
+    terms: dict[str, Any] = dict(form) | {
         "rulebook": rulebook_of(form.rulebook) if form.rulebook else None,
         "members": [name.strip() for name in (form.members or "").split(",") if name.strip()],
     }

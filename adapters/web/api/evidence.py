@@ -1,7 +1,7 @@
 """Evidence for a stranger. Where a command writes a file, its route answers with that file."""
 
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Response, UploadFile
 from pydantic import Field
@@ -30,6 +30,9 @@ class Note(Body):
     index: list[str] = Field([])
     date: Text = None
     attach: list[UploadFile] = Field([])
+
+    def arguments(self) -> dict[str, Any]:
+        return dict(self) | {"attach": [upload_of(file) for file in self.attach]}
 
 
 class Communication(Note):
@@ -81,13 +84,13 @@ def verify_receipt(ledger: Served, form: Annotated[Signed, MULTIPART]) -> Outcom
 @router.post("/complaint/{stage}")
 def complaint(ledger: Served, actor: Recorder, stage: str, form: Annotated[Note, MULTIPART]) -> Outcome:
     """Records a complaint as received, or its handling or outcome. Role: operator or approver."""
-    return outcome(ledger.complaint(stage, **dict(form) | {"attach": [*map(upload_of, form.attach)]}, actor=actor))
+    return outcome(ledger.complaint(stage, **form.arguments(), actor=actor))
 
 
 @router.post("/communication")
 def communication(ledger: Served, actor: Recorder, form: Annotated[Communication, MULTIPART]) -> Outcome:
     """Records a call or a message with a submitter. Role: operator or approver."""
-    return outcome(ledger.communication(**dict(form) | {"attach": [*map(upload_of, form.attach)]}, actor=actor))
+    return outcome(ledger.communication(**form.arguments(), actor=actor))
 
 
 @router.get("/records")

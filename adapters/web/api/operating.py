@@ -107,5 +107,7 @@ def publish(ledger: Served, actor: Operator, body: Publication | None = None) ->
 @router.post("/run")
 def run(ledger: Served, actor: Operator, form: Annotated[Run, MULTIPART]) -> Outcome:
     """Creates, imports and publishes. Role: operator."""
-    options = form.overrides() | form.model_dump(include={"through", "series", "first", "last"}) | dict(form.reading())
-    return outcome(ledger.run(rulebook_of(form.rulebook), *map(upload_of, form.file), actor=actor, **options))
+    options = form.overrides() | form.model_dump(include={"through", "series", "first", "last"})
+    return outcome(
+        ledger.run(rulebook_of(form.rulebook), *map(upload_of, form.file), actor=actor, **options, **form.reading())
+    )

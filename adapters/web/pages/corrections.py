@@ -50,10 +50,16 @@ def proposal_form(ledger: Served, request: Request, _: Operator) -> Response:
 
 @router.post("/correct")
 def propose(ledger: Served, request: Request, actor: Operator, form: Annotated[Proposal, Form()]) -> Response:
-    options = form.model_dump(include={"reason", "void", "dry_run"}) | dict(form.reading())
+    options = form.model_dump(include={"reason", "void", "dry_run"})
     try:
         report = ledger.correct(
-            form.kind, upload_of(form.file), id=form.id or None, index=form.index or None, actor=actor, **options
+            form.kind,
+            upload_of(form.file),
+            id=form.id or None,
+            index=form.index or None,
+            actor=actor,
+            **options,
+            **form.reading(),
         )
     except (Refused, Waiting) as error:
         shown = {"kinds": _KINDS, "indices": ledger.store.index_ids(), "sent": dict(form)}

@@ -44,9 +44,9 @@ def event_log(
 
 @router.get("/log/{position}")
 def event(ledger: Served, request: Request, position: Annotated[int, Path(ge=1, le=2**62)]) -> Response:
-    record, *following = list(ledger.store.search(EventFilter(after_position=position - 1, limit=2))) or [None]
-    if record is None:
+    if not (found := list(ledger.store.search(EventFilter(after_position=position - 1, limit=2)))):
         raise NotFound(f"There is no event at position {position}. The event log lists those that there are.")
+    record, *following = found
     payload = _indented(json.loads(record.payload))
     source = getattr(record.event(), "source", None)
     return page(

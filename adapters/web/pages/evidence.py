@@ -1,7 +1,7 @@
 """Verification, the record pack, and the original files."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Request, Response
 
@@ -55,7 +55,7 @@ def pack_form(tab: Tab) -> Response:
 
 @router.post("/indices/{id}/pack")
 def pack(tab: Tab, actor: Reader, form: Annotated[PackForm, Form()]) -> Response:
-    request = {name: value or None for name, value in form if name != "csrf"}
+    request: dict[str, Any] = {name: value or None for name, value in form if name != "csrf"}
     with tab.trying():
         make = partial(tab.ledger.pack, tab.id, **request, key=tab.ledger.chosen.key, actor=actor)
         return written(f"{tab.id}-pack.zip", make)
