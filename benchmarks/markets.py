@@ -1,5 +1,6 @@
 """Simulated markets for the benchmarks. Each is made once, and kept in the scratch folder."""
 
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
@@ -37,19 +38,20 @@ def closes(folder: Path, instruments: int, days: range, name: str = "prices.csv"
     return path
 
 
-def many_indices(folder: Path, count: int, universe: int) -> Path:
-    """One family file of indices with 50 members each."""
+def many_indices(folder: Path, count: int, universe: int) -> Iterator[Path]:
+    """Rulebook files of a hundred indices with 50 members each."""
     rng = np.random.default_rng(count)
-    lines = [
-        'name = "many"',
+    shared = [
         'series = [{ name = "PR", returns = "price" }]',
         'schedule = { months = [1, 4, 7, 10], day = "first-day" }',
     ]
-    for number in range(count):
-        members = ", ".join(f'"S{member:03}"' for member in sorted(rng.choice(universe, 50, replace=False)))
-        lines += ["[[index]]", f'name = "i{number:04}"', f"universe = {{ members = [{members}] }}"]
-    (path := folder / f"many-{count}.toml").write_text("\n".join(lines))
-    return path
+    for first in range(0, count, 100):
+        lines = list(shared)
+        for number in range(first, first + 100):
+            members = ", ".join(f'"S{member:03}"' for member in sorted(rng.choice(universe, 50, replace=False)))
+            lines += ["[[index]]", f'name = "i{number:04}"', f"universe = {{ members = [{members}] }}"]
+        (path := folder / "many.toml").write_text("\n".join(lines))
+        yield path
 
 
 def ticks(folder: Path, instruments: int, day: str, count: int) -> Path:

@@ -139,9 +139,11 @@ def many() -> Iterator[Row]:
     universe, days = 3000, 30
     earlier, close = (markets.closes(SCRATCH, universe, span) for span in (range(days), range(days, days + 1)))
     for count in (100, 1000):
-        ledger(
-            fresh(f"many-{count}"), "run", markets.many_indices(SCRATCH, count, universe), earlier, *markets.NEW_YORK
-        )
+        stored = fresh(f"many-{count}")
+        for rulebooks in markets.many_indices(SCRATCH, count, universe):
+            ledger(stored, "create", rulebooks, *markets.NEW_YORK)
+        ledger(stored, "import", "prices", earlier)
+        ledger(stored, "publish")
 
     def one_close(count: int, cores: int) -> Cost:
         copy = fresh("copy", SCRATCH / f"many-{count}.db")
@@ -158,10 +160,7 @@ def real_time() -> Iterator[Row]:
     day = markets.new_york_days(3)[-1]
 
     def one_day(stored: Path, ticks: Path) -> Cost:
-        recording = ledger(copy := fresh("copy", stored), "import", "ticks", ticks)
-        return recording + ledger(
-            copy, "levels", "equal-weight", "--intraday", "--from", day, "--to", day, "--format", "csv"
-        )
+        return ledger(fresh("copy", stored), "import", "ticks", ticks)
 
     work = {}
     for members in (20, 500):

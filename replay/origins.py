@@ -35,7 +35,8 @@ class Origins:
     def of(self, kind: str, key: Row) -> Origin | None:
         if change := self._edited.get((kind, key)):
             event = DecisionRecorded if isinstance(change, Decision) else CorrectionProposed
-            return Origin(self._stream.select([event], change.id)[0], getattr(change, "source", None), change.id)
+            source = change.source if isinstance(change, Decision) else change.baskets.get(str(key[-1]), change.source)
+            return Origin(self._stream.select([event], change.id)[0], source, change.id)
         period = str(key[0])[: 10 if kind == "prices" else 7] if KINDS[kind].dated else ""
         if (kind, period) not in self._imported:
             self._imported[kind, period] = self._closes(key) if kind == "prices" else self._rows(kind, key)

@@ -49,6 +49,8 @@ class CorrectionProposed(CorrectionEvent):
     source: Source | None = None
     # The correction of a held index that led to this one.
     linked_to: Name | None = None
+    # For a linked correction: the version and hash of each restated index, by its id.
+    baskets: dict[str, Source] = Field(default_factory=dict)
 
     def span(self) -> Span:
         return self.first_day, self.first_day

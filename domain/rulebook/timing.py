@@ -33,6 +33,8 @@ def _exchanges(value: object) -> object:
     return () if value in (["weekdays"], ("weekdays",)) else value
 
 
+# Strict, or a bare 9 would be nine seconds after midnight.
+Clock = Annotated[time, Field(strict=True)]
 DayRule = Annotated[str, AfterValidator(_day_rule)]
 # The days on which all of these are open. "weekdays" stands for none.
 Exchanges = Annotated[tuple[Mic, ...], BeforeValidator(_exchanges)]
@@ -77,11 +79,11 @@ class Notice(Frozen):
 
 class Intraday(Frozen):
     zone: str = "UTC"
-    opens: time = time(0)
-    closes: time = time(23, 59, 59)
+    opens: Clock = time(0)
+    closes: Clock = time(23, 59, 59)
     open_delay_seconds: Annotated[int, Field(ge=0, le=3600)] = 0
     # The final settlement value takes each member's first price from the open through this time.
-    settlement_until: time | None = None
+    settlement_until: Clock | None = None
 
     @model_validator(mode="after")
     def _is_one_day(self) -> Self:

@@ -20,13 +20,11 @@ _LONGEST_GAP_DAYS = 31
 class _Child:
     def __init__(self, stream: Stream, series: set[str]) -> None:
         self.hashes = {f"{stream.index_id}@{record.header.version}": record.hash for record in stream.records()}
-        self.restatements: set[int] = set()
         self._series = series
         self._published: dict[date, list[tuple[int, Mapping[str, Decimal]]]] = defaultdict(list)
         for publication in publications(stream):
             version = publication.record.header.version
             self._published[publication.day.day].append((version, publication.day.levels))
-            self.restatements |= {version} if publication.event.correction else set()
         self._days = sorted(self._published)
 
     def levels(self, day: date, version: int) -> list[Decimal]:
@@ -58,15 +56,15 @@ def basket_faults(parent: Stream, streams: Mapping[str, Stream]) -> Iterator[str
 
 
 def _fault(event: InputsRecorded | CorrectionProposed, children: Mapping[str, _Child]) -> str | None:
-    source = event.source.name if event.source else ""
-    named, _, version = source.partition("@")
-    if not event.source or named not in children or children[named].hashes.get(source) != event.source.sha256:
-        return f"it took basket levels from {source}, and that index has no such event with that hash."
+    sources = event.baskets.values() if isinstance(event, CorrectionProposed) else [event.source]
+    versions = {}
+    for source in sources:
+        named, _, version = source.name.partition("@")
+        if named not in children or children[named].hashes.get(source.name) != source.sha256:
+            return f"it took basket levels from {source.name}, and that index has no such event with that hash."
+        versions[named] = int(version)
     for day, index_id, level in event.rows:
-        child, on = children.get(str(index_id)), date.fromisoformat(str(day))
-        # A correction that follows several restated baskets names only one of them as its source.
-        linked = child.restatements if child and isinstance(event, CorrectionProposed) else set()
-        versions = {int(version)} if index_id == named else linked
-        if not child or not any(Decimal(str(level)) in child.levels(on, at) for at in versions):
-            return f"it has {index_id} at {level} on {day}, which is not the level that {index_id} had published."
+        name, on = str(index_id), date.fromisoformat(str(day))
+        if name not in versions or Decimal(str(level)) not in children[name].levels(on, versions[name]):
+            return f"it has {name} at {level} on {day}, which is not the level that {name} had published."
     return None

@@ -8,7 +8,7 @@ from ...domain.index import Index
 from ...domain.inputs import InputFile, Row
 from ...domain.model import built
 from ..draft import Draft, commit, drafts, keeps_files, writes
-from ..importing.routing import routed, takers
+from ..importing.routing import left_behind, routed, takers
 from ..ports import Store
 from ..results import Report, at_most
 from .report import impact_tables, verdict
@@ -59,7 +59,8 @@ def correct(
     report = preview(store, indices, reference, dry_run=dry_run)
     if not dry_run:
         commit(store, indices, [file.document])
-    return Report(report.summary, report.tables, [*file.warnings, *report.warnings])
+    warnings = [*file.warnings, *report.warnings, *(left_behind(reached[0]) if index_id else ())]
+    return Report(report.summary, report.tables, warnings)
 
 
 def next_reference(indices: Sequence[Draft], letter: str, also_taken: Sequence[str] = ()) -> str:

@@ -150,7 +150,7 @@ def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | 
         first_day=date.fromisoformat(min(str(row[0]) for row in rows)),
         kind="baskets",
         rows=tuple(sorted(rows, key=lambda row: (str(row[0]), str(row[1])))),
-        source=source_of(children[0].draft.index),
+        baskets={child.draft.id: source_of(child.draft.index) for child in children},
         linked_to=cause.id,
     )
 

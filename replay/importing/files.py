@@ -1,7 +1,7 @@
 """Importing files: into every index that can use them, in one transaction."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import islice, zip_longest
 
@@ -15,7 +15,7 @@ from ..history import History
 from ..ports import Progress, Store, no_progress
 from ..results import Cell, Report, Table, at_most, counted
 from .prices import PriceImport, ids_by_code
-from .routing import Known, routed, takers
+from .routing import Known, left_behind, routed, takers
 from .rows import Taken, import_rows
 from .suspicions import about_prices, about_rows
 
@@ -47,7 +47,7 @@ def import_files(
         report, kept = draft_import(store, files, indices, chosen=bool(index_id), dry_run=dry_run, progress=progress)
     if not dry_run:
         commit(store, indices, [file.document for file in kept])
-    return report
+    return replace(report, warnings=[*report.warnings, *(left_behind(indices[0]) if index_id and kept else ())])
 
 
 def draft_import(

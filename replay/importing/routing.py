@@ -47,6 +47,17 @@ def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Dr
     return [draft for draft in running if kind in _EQUITY_KINDS and draft.index.rulebook.holds_equities]
 
 
+def left_behind(draft: Draft) -> list[str]:
+    """A warning for an input that goes to one index alone, where that could set a family of tiers apart."""
+    siblings = [name for name in draft.index.state.family if name != draft.id]
+    if draft.index.rulebook.selection.kind != "tiers" or not siblings:
+        return []
+    return [
+        f"{draft.id} selects from the same list as {' and '.join(siblings)}. "
+        "Give them the same inputs, or their members can come to disagree."
+    ]
+
+
 def _has_ended(index: Index) -> bool:
     return index.state.terminated is not None and index.is_published(index.state.terminated)
 

@@ -188,3 +188,11 @@ def test_a_corrected_row_may_be_imported_again_as_it_was_or_as_it_is(desk):
     assert [row[2] for row in desk.inputs("prices").rows] == [100, 101, 102]
     with pytest.raises(Refused, match=r"101 is recorded \(C1, correction.csv"):
         desk.closes(A=[100, 105])
+
+
+def test_an_input_for_one_index_of_a_family_of_tiers_is_warned_about(desk):
+    desk.create("smi-family", start="2024-01-03")
+    facts = "date,instrument,field,value\n2024-01-03,A,spi_member,false"
+
+    assert "same list as smim and smi-expanded" in desk.feed("facts", facts, index="smi").warnings[-1]
+    assert desk.feed("facts", facts).warnings == []

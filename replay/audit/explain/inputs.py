@@ -153,11 +153,7 @@ class InputTables:
         return Origin(self._stream.select([DecisionRecorded, CorrectionProposed], reference)[0], None, reference)
 
     def _of_row(self, kind: str, row: Row | None) -> list[Cell]:
-        origin = self._origins.of(kind, KINDS[kind].key(row)) if row else None
-        # A linked correction names the first of its baskets as its source, which is not that of the others' levels.
-        if row and origin and origin.source and kind == "baskets" and not origin.source.name.startswith(f"{row[1]}@"):
-            origin = replace(origin, source=None)
-        return self._cells(origin)
+        return self._cells(self._origins.of(kind, KINDS[kind].key(row)) if row else None)
 
     def _cells(self, origin: Origin | None) -> list[Cell]:
         if origin is None:

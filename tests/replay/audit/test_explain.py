@@ -240,5 +240,5 @@ def test_a_restated_basket_level_is_never_put_down_to_another_basket(desk):
     desk.fix("prices", "date,instrument,close\n2024-01-02,A,12\n2024-01-02,B,22", id="C1")
     report = desk.explain("x", "2024-01-02")
     assert column(report, "members", "price") == [120, 110]
-    assert column(report, "members", "source")[1] is None
+    assert [source[:2] for source in column(report, "members", "source")] == ["a@", "b@"]
     assert column(report, "corrections", "correction") == ["C1.x"]
