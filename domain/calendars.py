@@ -51,7 +51,7 @@ class Days:
 def is_holiday(day: date, holidays: tuple[str, ...]) -> bool:
     """Whether a day is one of a rulebook's own holidays: `12-25`, or a name in DAYS_FROM_EASTER."""
     from_easter = (day - easter(day.year)).days
-    return any(name == f"{day:%m-%d}" or DAYS_FROM_EASTER.get(name) == from_easter for name in holidays)
+    return day.isoformat()[5:] in holidays or from_easter in map(DAYS_FROM_EASTER.get, holidays)
 
 
 def month_of(day: date) -> date:

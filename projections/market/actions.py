@@ -27,7 +27,9 @@ class Actions:
     def of(self, instrument: str, after: date, through: date) -> list[Action]:
         # A short span reads its own months, so that an ordinary day does not read every year's actions.
         if "_by_instrument" not in vars(self) and (through - after).days <= 31:
-            return [action for action in self.between(after, through) if action.instrument == instrument]
+            spanned = months(after, through) if self._rows.span else ()
+            own = [action for month in spanned for action in self._of_month(month) if action.instrument == instrument]
+            return [action for action in own if after < action.ex_date <= through]
         own = self._by_instrument.get(instrument, [])
         return own[bisect_right(own, after, key=_EX_DATE) : bisect_right(own, through, key=_EX_DATE)]
 
