@@ -13,7 +13,16 @@ from ...domain.software import VERSION
 from ...replay.results import Cell, Table, counted, text_of
 from .plotly_bundle import inline_style_ids
 
-_HEADINGS = {"fx": "FX", "adv": "ADV", "isin": "ISIN", "ric": "RIC", "sha256": "SHA-256", "bp": "(bp)", "pct": "(%)"}
+_HEADINGS = {
+    "ok": "OK",
+    "fx": "FX",
+    "adv": "ADV",
+    "isin": "ISIN",
+    "ric": "RIC",
+    "sha256": "SHA-256",
+    "bp": "(bp)",
+    "pct": "(%)",
+}
 
 
 def page(request: Request, template: str, status: int = 200, /, **context: object) -> HTMLResponse:

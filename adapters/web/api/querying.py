@@ -91,13 +91,22 @@ def log(
     actor: Text = None,
     first: First = None,
     last: Last = None,
+    newest_first: Annotated[bool, Query(description="Only the latest events, with no next page.")] = False,
     payloads: bool = False,
 ) -> Feed:
     """The feed of events, oldest first. Positions are given in the order of commits, so a follower misses none."""
     table = ledger.log(
-        index=index, topic=topic, actor=actor, first=first, last=last, after=after, limit=limit + 1, payloads=payloads
+        index=index,
+        topic=topic,
+        actor=actor,
+        first=first,
+        last=last,
+        after=after,
+        limit=limit + 1,
+        newest_first=newest_first,
+        payloads=payloads,
     )
     rows = table.rows[:limit]
-    position = rows[-1][0] if rows else after
-    following = address_with(request, after=position) if len(table.rows) > limit else None
+    position = rows[0 if newest_first else -1][0] if rows else after
+    following = address_with(request, after=position) if len(table.rows) > limit and not newest_first else None
     return Feed.model_validate({**listed(replace(table, rows=rows)), "position": position, "next": following})

@@ -166,7 +166,7 @@ def test_serve_refuses_what_it_cannot_do(cli, ledger, tmp_path):
             ("", "Choose another --port"),
             ("--open --host 0.0.0.0", "without a token"),
             ("--ledger none.db", "no ledger"),
-            ("--workers 2 --scheduler tcp://127.0.0.1:1", "Give one of them"),
+            (f"--workers 2 --scheduler tcp://127.0.0.1:{port}", "Give one of them"),
             ("--key none.pem", "none.pem"),
         ]:
             done = cli(f"serve --port {port} {words}")

@@ -42,6 +42,8 @@ def test_the_feed_gives_each_event_once_and_then_the_new_ones(site):
         seen, address = seen + [row["position"] for row in feed["rows"]], feed["next"]
     assert seen == list(range(1, len(site.events()) + 1))
     assert client.get("/api/log", params={"after": feed["position"]}).json()["position"] == seen[-1]
+    latest = client.get("/api/log?newest_first=true&limit=2").json()
+    assert (latest["position"], latest["rows"][1]["position"], latest["next"]) == (seen[-1], seen[-2], None)
     client.post("/api/import/prices", files=csv_file(NEXT_DAY))
     new = client.get("/api/log", params={"after": feed["position"]}).json()["rows"]
     assert sorted(row["topic"] for row in new) == ["closes.recorded", "file.imported"]
@@ -98,7 +100,7 @@ def test_waiting_is_an_ordinary_answer(site):
         ("POST", "/api/publish?dry_run=true", {}, 400, "takes no query"),
         ("POST", "/api/publish", {"json": {"dryrun": True}}, 400, "dryrun"),
         ("POST", "/api/publish", {"json": {"actor": "oversight"}}, 400, "actor"),
-        ("POST", "/api/publish", {"json": {"scheduler": "tcp://127.0.0.1:1"}}, 400, "scheduler"),
+        ("POST", "/api/publish", {"json": {"scheduler": None}}, 400, "scheduler"),
         ("POST", "/api/publish", {"data": {"dry_run": "true"}}, 415, "application/json"),
         ("POST", "/api/verify", {"json": {"index": "x"}}, 415, "multipart/form-data"),
         ("POST", "/api/import/prices", {"data": {"dryrun": "true"}, "files": csv_file(NEXT_DAY)}, 400, "dryrun"),
