@@ -102,7 +102,7 @@ class Index:
         in_order = sorted(self.state.decided.values(), key=lambda decision: decision.effective)
         return next((each.rulebook for each in reversed(in_order) if each.rulebook), self.state.first_rulebook)
 
-    def record(self, event: Event, actor: str, now: datetime) -> Record:
+    def record(self, event: Event, actor: str, now: datetime, payload: bytes = b"") -> Record:
         """Appends a new event to `pending`, or refuses it."""
         if not actor.strip() or len(actor) > 200 or not actor.isprintable():
             raise Refused(f"{actor!r} cannot be an actor. Give a name of up to 200 printable characters with --actor.")
@@ -117,6 +117,7 @@ class Index:
             previous=self.state.hash,
             actor=actor.strip(),
             time=time,
+            payload=payload,
         )
         self._apply(event, record)
         self.pending.append(record)

@@ -30,6 +30,10 @@ class Header(Frozen):
     last_day: date | None
 
 
+def _json(model: Frozen) -> bytes:
+    return model.__pydantic_serializer__.to_json(model)
+
+
 @dataclass(frozen=True)
 class Record:
     state: bytes
@@ -37,7 +41,10 @@ class Record:
     position: int = 0
 
     @classmethod
-    def seal(cls, event: Event, *, index: str, version: int, previous: str, actor: str, time: datetime) -> "Record":
+    def seal(
+        cls, event: Event, *, index: str, version: int, previous: str, actor: str, time: datetime, payload: bytes = b""
+    ) -> "Record":
+        """`payload` is the event's own JSON, where another stream's record has it already."""
         first_day, last_day = event.span()
         header = Header(
             index=index,
@@ -51,7 +58,7 @@ class Record:
             first_day=first_day,
             last_day=last_day,
         )
-        record = cls(f"{header.model_dump_json()}\n{event.model_dump_json()}".encode())
+        record = cls(b"\n".join([_json(header), payload or _json(event)]))
         vars(record)["header"] = header
         return record
 

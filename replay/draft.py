@@ -34,12 +34,19 @@ class Draft:
         self.fold_states: Sequence[FoldState] = ()
         # The first published day that the drafted inputs reach back to.
         self.late_from: date | None = None
+        # New indices that take the very same inputs as this one, such as the rest of its family.
+        self.twins: list[Draft] = []
         self._store = store
         self._history: History | None = None
         self.decoded = decoded
 
     def record(self, event: Event, actor: str | None = None) -> Record:
         return self.index.record(event, actor or self.actor, self._store.now())
+
+    def record_with_twins(self, event: Event) -> None:
+        record = self.record(event)
+        for twin in self.twins:
+            twin.index.record(event, twin.actor, record.header.time, record.payload)
 
     @property
     def stream(self) -> Stream:

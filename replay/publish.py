@@ -36,6 +36,13 @@ class Outcome:
     changes: Sequence[Change] = ()
 
 
+class Decoded(dict[str, Recorded]):
+    """What this process has just read of each stream. Another process gets none of it, and reads for itself."""
+
+    def __reduce__(self) -> tuple[type["Decoded"], tuple[()]]:
+        return Decoded, ()
+
+
 Task = Callable[[Store, str], Outcome]
 _EVENTS_A_COMMIT = 50
 
@@ -50,16 +57,13 @@ def publish(
     dry_run: bool = False,
     workers: Workers = in_turn,
     progress: Progress = no_progress,
-    decoded: dict[str, Recorded] | None = None,
+    decoded: Decoded | None = None,
 ) -> Report:
-    """The named indices and those that they hold, or all. One index's failure does not stop the others.
-
-    `decoded` is what this process has just read of their streams. Each is let go once it is used.
-    """
+    """The named indices and those that they hold, or all. One index's failure does not stop the others."""
     waves, outcomes = _waves(store, index_ids), []
     total = sum(map(len, waves))
     draft = partial(draft_publication, calendars=calendars, through=through, actor=actor, dry_run=dry_run)
-    draft = partial(draft, decoded=decoded) if decoded else draft
+    draft = partial(draft, decoded=decoded)
     try:
         for wave in waves:
             # A lone index stays in this process, where its days can be shown.
@@ -151,11 +155,11 @@ def draft_publication(
     actor: str,
     dry_run: bool,
     progress: Progress = no_progress,
-    decoded: dict[str, Recorded] | None = None,
+    decoded: Decoded | None = None,
 ) -> Outcome:
     """Only reads, so any process can do it, and do it twice."""
     with store.one_moment():
-        draft = Draft(store, store.load(index_id), actor, (decoded or {}).pop(index_id, None))
+        draft = Draft(store, store.load(index_id), actor, decoded.pop(index_id, None) if decoded else None)
         return _drafted(store, calendars, draft, through, dry_run, progress)
 
 
@@ -174,7 +178,9 @@ def _drafted(
         if through and last < min(through, draft.index.state.terminated or date.max):
             raise Waiting(f"The days after {last} are still to come.")
     except Waiting as waiting:
-        outcome.waits_for = waiting.problems
+        outcome.waits_for = [*waiting.problems, *(() if days else _start_outside_the_data(draft))]
+    if not days and (end := draft.index.state.terminated) and draft.index.is_published(end):
+        outcome.warnings.append(f"It ended on {end}.")
     if days:
         for result, assessment, _ in reviews:
             draft.record(result)
@@ -185,6 +191,17 @@ def _drafted(
             draft.refresh_fold_states()
             outcome.changes = [Change(draft.index, draft.fold_states), *map(Change, children)]
     return outcome
+
+
+def _start_outside_the_data(draft: Draft) -> Iterator[str]:
+    rules = draft.index.rulebook
+    if draft.index.state.published_through or not rules.holds_equities:
+        return
+    if (span := draft.history.market.closes.span) and not span[0] <= rules.start <= span[1]:
+        yield (
+            f"It starts on {rules.start}, but its prices run from {span[0]} to {span[1]}. "
+            "If the start is wrong, create it again with another --start and --id."
+        )
 
 
 def last_day_with_data(draft: Draft, children: Sequence[Index]) -> date | None:
@@ -202,7 +219,8 @@ def _prepare(
     state, rules, today = draft.index.state, draft.index.rulebook, store.now().date()
     if linked := state.open_links:
         raise Waiting(
-            f"A basket was restated, and the committee must rule on it: indexledger approve {linked[0]} --ruling"
+            f"A basket was restated, and the committee must rule on it: indexledger approve {linked[0]} --ruling "
+            'restate --reason "...", or --ruling prospective.'
         )
     data = last_day_with_data(draft, children) or date.min
     # With no data at all, an index that should have started says what it waits for.
@@ -247,6 +265,15 @@ def _describe(outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], revi
             f"Earlier prices or rates are carried on {counted(len(carrying), 'day')}; last on {carrying[-1].day}: "
             f"{names}"
         )
+    if disrupted := [day.day for day in days if draft.history.market.rules.is_disrupted(day.day)]:
+        outcome.warnings.append(
+            f"A declared disruption holds back rebalances and rolls on {counted(len(disrupted), 'day')}; "
+            f"last on {disrupted[-1]}."
+        )
+        if draft.history.market.rules.is_disrupted(date.max):
+            outcome.warnings[-1] += (
+                f' It has no end yet: indexledger decide end-disruption --index {draft.id} --effective DATE --reason "..."'
+            )
     if open_ones := draft.index.state.open_corrections:
         outcome.warnings.append(f"These levels leave out {', '.join(open_ones)}, which no one has approved yet.")
 

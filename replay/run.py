@@ -6,13 +6,12 @@ from datetime import date
 from ..domain.errors import Refused
 from ..domain.inputs import InputFile
 from ..domain.rulebook.family import Family
-from ..projections.market import Recorded
 from .create import drafted
 from .draft import Draft, commit, writes
 from .importing.files import draft_import
 from .intraday.importing import check_times, import_ticks
-from .ports import CalendarSource, Progress, Store
-from .publish import publish
+from .ports import CalendarSource, Progress, Store, Workers
+from .publish import Decoded, publish
 from .results import Report
 
 
@@ -23,6 +22,7 @@ def run(
     files: list[InputFile],
     through: date | None,
     actor: str,
+    workers: Workers,
     progress: Progress,
 ) -> Report:
     """Empties `files` once they are recorded, since they can be large."""
@@ -35,7 +35,7 @@ def run(
     imported, decoded = _create_and_import(store, calendars, family, files, actor, progress)
     files.clear()
     ids = [rules.name for rules in family.rulebooks]
-    published = publish(store, calendars, ids, through, actor, progress=progress, decoded=decoded)
+    published = publish(store, calendars, ids, through, actor, workers=workers, progress=progress, decoded=decoded)
     # A finding is reported at import and again at publication; once is enough here.
     said = {warning.partition(": ")[2] for warning in imported.warnings}
     warnings = [*imported.warnings, *(text for text in published.warnings if text.partition(": ")[2] not in said)]
@@ -48,10 +48,10 @@ def run(
 @writes
 def _create_and_import(
     store: Store, calendars: CalendarSource, family: Family, files: Sequence[InputFile], actor: str, progress: Progress
-) -> tuple[Report, dict[str, Recorded]]:
+) -> tuple[Report, Decoded]:
     """Indices that were made from the very same rules are taken as they are, so a run can be repeated."""
     new = {draft.id: draft for draft in drafted(store, calendars, family, actor, exists_ok=True)}
     indices = [new.get(rules.name) or Draft(store, store.load(rules.name), actor) for rules in family.rulebooks]
     report, kept = draft_import(store, files, indices, chosen=False, dry_run=False, progress=progress)
     commit(store, indices, [family.document, *(file.document for file in kept)])
-    return report, {draft.id: draft.decoded for draft in indices if draft.decoded}
+    return report, Decoded({draft.id: draft.decoded for draft in indices if draft.decoded})

@@ -18,7 +18,7 @@ from ...replay.queries.views import View, check_period, chosen_series, levels
 from ...replay.results import at_most
 from ...replay.run import run
 from ..calendars import exchange_sessions
-from ..files import Upload, expand, read_input
+from ..files import Upload, check_used, expand, read_input
 from ..rulebooks import Overrides, load_family, parse_family
 from ..workers import workers_for
 from .arguments import (
@@ -45,6 +45,8 @@ def file_kind(name: str) -> InputKind:
 def family_of(rulebook: PathLikeStr | Upload, overrides: Overrides) -> Family:
     if isinstance(rulebook, Upload):
         return parse_family(rulebook.data, rulebook.name, overrides)
+    if not isinstance(rulebook, str | PathLike):
+        raise Refused(f"Give a built-in rulebook's name or a TOML file's path, not a {type(rulebook).__name__}.")
     return load_family(rulebook if isinstance(rulebook, str) else Path(rulebook), overrides)
 
 
@@ -129,7 +131,8 @@ class Operating(Base[TableT, ReportT]):
         check_period(*period)
         chosen_series(family.rulebooks[0], series)
         store, files = self._store(create=True), self._read(None, data, reading)
-        report = run(store, exchange_sessions, family, files, last_day, name, self._progress)
+        with workers_for(store, None, None) as pool:
+            report = run(store, exchange_sessions, family, files, last_day, name, pool, self._progress)
         table = levels(store, family.rulebooks[0].name, View(), series, *period)
         tables, warnings = {"levels": replace(table, warnings=())}, [*table.warnings, *report.warnings]
         return self._report(replace(report, tables=tables, warnings=warnings))
@@ -165,6 +168,7 @@ class Operating(Base[TableT, ReportT]):
         self._progress("Reading", len(sources), len(sources))
         if problems:
             raise Refused(*at_most(problems, 200))
+        check_used([file.kind for file in files], options)
         return files
 
 

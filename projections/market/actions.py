@@ -5,7 +5,7 @@ from collections import defaultdict
 from datetime import date
 from operator import attrgetter
 
-from ...domain.actions import EXITS, Action
+from ...domain.actions import EXITS, SHARE_CHANGING, Action
 from ...domain.calendars import months
 from ...domain.lazy import cached_property
 from .rows import Rows
@@ -33,6 +33,10 @@ class Actions:
         own = self._by_instrument.get(instrument, [])
         return own[bisect_right(own, after, key=_EX_DATE) : bisect_right(own, through, key=_EX_DATE)]
 
+    def share_changes(self, instrument: str) -> list[date]:
+        """The ex-dates on which its number of shares can change, in order."""
+        return self._share_changes.get(instrument, [])
+
     def exit_of(self, instrument: str, through: date) -> Action | None:
         """The first exit that has gone ex by a day."""
         action = self._first_exits.get(instrument)
@@ -49,6 +53,13 @@ class Actions:
         for action in _in_order([Action.from_row(row) for row in self._rows.all.values()]):
             grouped[action.instrument].append(action)
         return dict(grouped)
+
+    @cached_property
+    def _share_changes(self) -> dict[str | None, list[date]]:
+        dates = defaultdict(list)
+        for ex_date, instrument in sorted({row[:2] for row in self._rows.all.values() if row[2] in SHARE_CHANGING}):
+            dates[instrument].append(date.fromisoformat(str(ex_date)))
+        return dict(dates)
 
     @cached_property
     def _first_exits(self) -> dict[str, Action]:

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ...domain.actions import SHARE_CHANGING, Action, effect
+from ...domain.actions import Action, effect
 from ...domain.calendars import DAY
 from ...domain.decisions import Decision
 from ...domain.errors import Waiting
@@ -45,6 +45,7 @@ class Market:
         self.currency = self.rules.first.currency
         self.changes = [change for change in changes if change.id not in withdrawn]
         self._rows: dict[str, Rows] = {}
+        self._share_factors: dict[tuple[str, date], Decimal] = {}
         # What reviews have worked out from these inputs, kept for the next review.
         self.derived: dict[object, Any] = {}
 
@@ -142,15 +143,22 @@ class Market:
 
     def share_factor(self, instrument: str, after: date, through: date) -> Decimal:
         """How many shares one has become through the actions of a span."""
-        actions, factor = self.actions.of(instrument, after, through), ONE
-        for ex_date in sorted({action.ex_date for action in actions if action.kind in SHARE_CHANGING}):
-            price = self.price(instrument, ex_date - DAY)
-            for action in (action for action in actions if action.ex_date == ex_date):
+        factor = ONE
+        for ex_date in self.actions.share_changes(instrument):
+            if after < ex_date <= through:
+                factor *= self._share_factor_on(instrument, ex_date)
+        return factor
+
+    def _share_factor_on(self, instrument: str, ex_date: date) -> Decimal:
+        if (instrument, ex_date) not in self._share_factors:
+            price, factor = self.price(instrument, ex_date - DAY), ONE
+            for action in self.actions.of(instrument, ex_date - DAY, ex_date):
                 # With no close yet, nothing says that an offer was left unused.
                 stand_in = ZERO if action.kind == "buyback" else Decimal(10**18)
                 after_it = effect(self.in_quote_unit(action), stand_in if price is None else price)
                 price, factor = price and after_it.price, factor * after_it.share_factor
-        return factor
+            self._share_factors[instrument, ex_date] = factor
+        return self._share_factors[instrument, ex_date]
 
     def shares(self, instrument: str, day: date) -> Decimal | None:
         """The latest count, scaled by the actions that have gone ex since its date."""

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import lru_cache
 from operator import itemgetter
 
 from ...domain.calendars import add_months, month_of
@@ -13,6 +14,7 @@ from .recorded import Recorded
 
 # By key, the row that stands instead of the recorded one; None voids it.
 Edits = Mapping[Row, Row | None]
+_iso = lru_cache(maxsize=64)(date.isoformat)
 
 
 class Rows:
@@ -45,8 +47,8 @@ class Rows:
 
     def latest(self, day: date, *name: str) -> Row | None:
         """A dated figure holds from its date until the next row's."""
-        dates, rows = self.history(*name)
-        place = bisect_right(dates, day.isoformat())
+        dates, rows = self._histories.get(name) or ((), ())
+        place = bisect_right(dates, _iso(day))
         return rows[place - 1] if place else None
 
     def names(self) -> list[Row]:

@@ -1,34 +1,35 @@
 """The universe of a review: the candidates that pass the rulebook's screens."""
 
+from datetime import date
 from decimal import Decimal
 
 from ...domain.errors import Waiting
 from ...domain.price_table import MISSING
-from ...domain.rulebook.members import FactScreen, Liquidity
+from ...domain.rulebook.members import FactScreen, Liquidity, Universe
 from ..basket.basket import no_closes
+from ..basket.valuation import no_close_yet
+from ..market import Market
 from .occasion import Occasion
 from .statistics import average_daily_value
 
 
 def universe(occasion: Occasion) -> list[str]:
     """Sorted by instrument. Each candidate that is left out gets its reason."""
-    names = _candidates(occasion)
-    closes = occasion.market.closes
-    has_close = (closes.on(occasion.selection_day, closes.columns(names)) != MISSING).tolist()
-    day, market = occasion.selection_day, occasion.market
+    market, rules, day, names = occasion.market, occasion.rules.universe, occasion.selection_day, _candidates(occasion)
+    has_close = (market.closes.on(day, market.closes.columns(names)) != MISSING).tolist()
     is_ordinary_day = day in market.sessions.trading and not market.rules.is_disrupted(day)
     if is_ordinary_day and not any(has_close):
-        raise Waiting(no_closes(day))
+        raise Waiting(no_closes(market, day))
     # With no market to speak of that day, a missing close says nothing about an instrument.
-    needs_close = occasion.rules.universe.close == "on-selection-day" and is_ordinary_day
+    needs_close = rules.close == "on-selection-day" and is_ordinary_day
     passed = []
     for name, closed in zip(names, has_close, strict=True):
-        if reason := _not_investable(occasion, name, closed, needs_close) or _screened_out(occasion, name):
+        reason = _not_investable(market, rules, day, name, closed, needs_close)
+        if reason := reason or _screened_out(market, rules, day, name):
             occasion.leave(name, reason)
         else:
             passed.append(name)
-    liquidity = occasion.rules.universe.liquidity
-    return _liquid(occasion, passed, liquidity) if liquidity else passed
+    return _liquid(occasion, passed, rules.liquidity) if rules.liquidity else passed
 
 
 def _candidates(occasion: Occasion) -> list[str]:
@@ -53,8 +54,9 @@ def _candidates(occasion: Occasion) -> list[str]:
     return sorted(listed)
 
 
-def _not_investable(occasion: Occasion, name: str, has_close: bool, needs_close: bool) -> str | None:
-    market, rules, day = occasion.market, occasion.rules.universe, occasion.selection_day
+def _not_investable(
+    market: Market, rules: Universe, day: date, name: str, has_close: bool, needs_close: bool
+) -> str | None:
     if leaving := market.actions.exit_of(name, day):
         return f"{leaving.kind} on {leaving.ex_date}"
     if name not in market.described and rules.undescribed == "wait":
@@ -69,24 +71,25 @@ def _not_investable(occasion: Occasion, name: str, has_close: bool, needs_close:
         return "no close on the selection day"
     if market.closes.latest(name, day) is None:
         if rules.members:
-            raise Waiting(f"{name} has no close on or before {day}. Import one, or: indexledger decide set-price")
+            raise Waiting(no_close_yet(name, day))
         return "no close yet"
     return None
 
 
-def _screened_out(occasion: Occasion, name: str) -> str | None:
-    market, rules = occasion.market, occasion.rules.universe
+def _screened_out(market: Market, rules: Universe, day: date, name: str) -> str | None:
     described = market.described.get(name)
     for trait, allowed in (("exchange", rules.exchanges), ("country", rules.countries), ("type", rules.types)):
         if allowed and (value := getattr(described, trait, None)) not in allowed:
             return f"its {trait} is {value or 'not given'}, not {' or '.join(allowed)}"
     if rules.currencies and market.currency_of(name) not in rules.currencies:
         return f"its currency is {market.currency_of(name)}, not {' or '.join(rules.currencies)}"
-    return next(filter(None, (_fails(occasion, name, screen) for screen in rules.facts)), None)
+    for screen in rules.facts:
+        if reason := _fails(market, day, name, screen):
+            return reason
+    return None
 
 
-def _fails(occasion: Occasion, name: str, screen: FactScreen) -> str | None:
-    market, day = occasion.market, occasion.selection_day
+def _fails(market: Market, day: date, name: str, screen: FactScreen) -> str | None:
     if (value := market.fact(name, screen.field, day)) is None:
         return f"{screen.field} is not given" if screen.if_missing == "fail" else None
     wanted = str(screen.equals).lower() if isinstance(screen.equals, bool) else screen.equals

@@ -15,7 +15,7 @@ from ..history import History
 from ..ports import Progress, Store, no_progress
 from ..results import Cell, Report, Table, at_most, counted
 from .prices import PriceImport, ids_by_code
-from .routing import Known, left_behind, routed, takers
+from .routing import Known, left_behind, routed, takers, why_untaken, without_twins
 from .rows import Taken, import_rows
 from .suspicions import about_prices, about_rows
 
@@ -61,23 +61,25 @@ def draft_import(
 ) -> tuple[Report, list[InputFile]]:
     """The report, and the files from which something was recorded."""
     results: list[_Result] = []
-    kept = keeps_files(store)
+    kept, only = keeps_files(store), f" --index {indices[0].id}" if chosen else ""
     for file in sorted(files, key=lambda file: (*_FIRST, file.kind.name).index(file.kind.name)):
         progress("Recording", len(results), len(files))
-        taking = takers(file, indices, chosen=chosen)
+        taking = without_twins(file, takers(file, indices, chosen=chosen))
         results.append(
             result := _import_prices(file, taking) if file.prices is not None else _import_rows(file, taking, chosen)
         )
+        result.taken |= {twin: taken for draft, taken in result.taken.items() for twin in draft.twins}
         for draft, taken in result.taken.items():
             if taken.new and not taken.conflicts:
                 draft.record(_file_imported(result, taken, kept))
     progress("Recording", len(files), len(files))
-    if problems := [problem for result in results for problem in _conflicts(result)]:
+    if problems := [problem for result in results for problem in _conflicts(result, only)]:
         raise Refused(*problems)
     for draft in indices:
         if draft.late_from:
-            _check_late(draft, draft.late_from, [r.file for r in results if draft in r.taken and r.taken[draft].new])
-    return _report(results, dry_run), [r.file for r in results if any(taken.new for taken in r.taken.values())]
+            late = [r.file for r in results if draft in r.taken and r.taken[draft].new]
+            _check_late(draft, draft.late_from, late, only)
+    return _report(results, indices, dry_run), [r.file for r in results if any(taken.new for taken in r.taken.values())]
 
 
 def _import_prices(file: InputFile, indices: Sequence[Draft]) -> _Result:
@@ -123,20 +125,20 @@ def _file_imported(result: _Result, taken: Taken, kept: bool) -> FileImported:
     )
 
 
-def _way_out(file: InputFile) -> str:
-    return f'To change it: indexledger correct {file.kind.name} {file.name} --reason "..."'
+def _way_out(file: InputFile, only: str) -> str:
+    return f'To change it: indexledger correct {file.kind.name} {file.given_as}{only} --reason "..."'
 
 
-def _conflicts(result: _Result) -> list[str]:
+def _conflicts(result: _Result, only: str) -> list[str]:
     """Those of the first index that has any: the others mostly repeat them."""
     taken = next((taken for taken in result.taken.values() if taken.conflicts), None)
     if taken is None:
         return []
     more = [f"... and {taken.unlisted_conflicts:,} more."] if taken.unlisted_conflicts else []
-    return [*taken.conflicts, *more, _way_out(result.file)]
+    return [*taken.conflicts, *more, _way_out(result.file, only)]
 
 
-def _check_late(draft: Draft, first: date, files: Sequence[InputFile]) -> None:
+def _check_late(draft: Draft, first: date, files: Sequence[InputFile], only: str) -> None:
     """Inputs for published days are only taken if every level and holding stays as it is."""
     assert draft.stored  # only a stored index has published days
     before, after = History.of(draft.stored, draft.cache), draft.history
@@ -147,7 +149,7 @@ def _check_late(draft: Draft, first: date, files: Sequence[InputFile]) -> None:
                 if old.rounded(was) != new.rounded(now) or was.holdings != now.holdings:
                     what = "holdings" if old.rounded(was) == new.rounded(now) else "level"
                     raise Refused(
-                        f"{place}, and would change {draft.id}'s published {what} of {was.day}.", *map(_way_out, files)
+                        f"{place}, and would change {draft.id}'s published {what} of {was.day}.", *(_way_out(file, only) for file in files)
                     )
     except Waiting as waiting:
         raise Refused(
@@ -156,7 +158,7 @@ def _check_late(draft: Draft, first: date, files: Sequence[InputFile]) -> None:
     draft.refresh_fold_states()
 
 
-def _report(results: Sequence[_Result], dry_run: bool) -> Report:
+def _report(results: Sequence[_Result], indices: Sequence[Draft], dry_run: bool) -> Report:
     rows: list[list[Cell]] = [
         [result.file.name, result.file.kind.name, draft.id, taken.new, taken.known]
         for result in results
@@ -173,12 +175,12 @@ def _report(results: Sequence[_Result], dry_run: bool) -> Report:
         summary.append(
             f"{name}: {new if len(taking) == 1 else 'new rows'} for {where}." if taking else f"{name}: nothing new."
         )
-        warnings += [f"{name}: {text}" for text in at_most(result.warnings, 20)]
+        warnings += map(result.file.placed, at_most(result.warnings, 20))
         if result.untaken_rows:
             warnings.append(
                 f"{name}: no index took {counted(result.untaken_rows, 'row')}, "
-                f"of {', '.join(at_most(result.untaken_names, 10))}. "
-                "An index takes the instruments that it knows; `import instruments` describes more to it."
+                f"of {', '.join(at_most(result.untaken_names, 10)).removesuffix('.')}. "
+                + why_untaken(result.file, indices)
             )
     return Report([*summary, *(["Nothing was written."] if dry_run else [])], tables, warnings)
 

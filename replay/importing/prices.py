@@ -100,7 +100,7 @@ class PriceImport:
 
     def _record(self, day: date, at: Units, fields: dict[str, Units]) -> None:
         if self._unlisted and self._draft.index.state.listed[-1:] != self._unlisted[-1:]:
-            self._draft.record(InstrumentsListed(instruments=tuple(self._unlisted)))
+            self._draft.record_with_twins(InstrumentsListed(instruments=tuple(self._unlisted)))
         places = self._place_by_code[self._table.codes[at]]
         starts = [0, *(np.flatnonzero(places[1:] - places[:-1] != 1) + 1).tolist()]
         runs = [

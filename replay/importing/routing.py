@@ -47,6 +47,27 @@ def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Dr
     return [draft for draft in running if kind in _EQUITY_KINDS and draft.index.rulebook.holds_equities]
 
 
+def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
+    taking = takers(file, drafts, chosen=False)
+    if not taking:
+        return f"No running index uses {file.kind.name}. Create one, or name one with --index."
+    if file.kind.name == "rates":
+        names = sorted({name for draft in taking for name in draft.index.rulebook.rate_names})
+        return f"The rulebooks call their rates {', '.join(names)}. Use that name, in the file or with --instrument."
+    return "A running index takes the instruments that it knows; `import instruments` describes more to it."
+
+
+def without_twins(file: InputFile, drafts: Sequence[Draft]) -> list[Draft]:
+    """New equity indices with the same fixed members take the same rows, so the first works them out for all."""
+    firsts: dict[object, Draft] = {}
+    for draft in drafts:
+        draft.twins = []
+        is_alike = draft.stored is None and file.kind.name in _EQUITY_KINDS
+        first = firsts.setdefault(draft.index.rulebook.universe.members if is_alike else draft, draft)
+        first.twins += [] if first is draft else [draft]
+    return list(firsts.values())
+
+
 def left_behind(draft: Draft) -> list[str]:
     """A warning for an input that goes to one index alone, where that could set a family of tiers apart."""
     siblings = [name for name in draft.index.state.family if name != draft.id]

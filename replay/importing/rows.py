@@ -87,7 +87,7 @@ def record_input(draft: Draft, event: ClosesRecorded | InputsRecorded) -> None:
     if day and (draft.late_from is None or day < draft.late_from):
         draft.late_from = day
         draft.record(LateInputsAccepted(first_day=day))
-    draft.record(event)
+    draft.record_with_twins(event)
 
 
 def _contradiction(history: History, file: InputFile, line: int, row: Row) -> str:

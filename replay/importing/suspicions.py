@@ -20,9 +20,10 @@ _FIGURE_PLACE = {"fx": 3, "settlements": 2, "shares": 2}
 
 
 def about_prices(market: Market, table: PriceTable, ids: dict[int, str]) -> list[str]:
-    names = set(ids.values())
     # A file of volumes alone is not to blame for the closes of its days.
-    findings = PriceChecks(market).between(table.days[0] - DAY, table.days[-1]) if "close" in table.fields else []
+    if "close" not in table.fields:
+        return []
+    names, findings = set(ids.values()), PriceChecks(market).between(table.days[0] - DAY, table.days[-1])
     return [finding.text for finding in findings if finding.name in names] + list(_on_holidays(market, table, ids))
 
 
