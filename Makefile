@@ -25,6 +25,9 @@ bench: .venv/with-dev
 faults: .venv/with-dev
 	$(BIN)/python tests/faults/kills.py
 
+pythons: .venv/with-dev
+	$(BIN)/python tests/faults/pythons.py
+
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "indexledger needs Python 3.11+: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv

@@ -1,8 +1,8 @@
 """Reads input files as vendors and people save them."""
 
 from .documents import Upload, expand, read_document
-from .options import ReadOptions
+from .options import ReadOptions, check_used
 from .reading import read_cells, read_input
 from .tick_lines import TickLines
 
-__all__ = ["ReadOptions", "TickLines", "Upload", "expand", "read_cells", "read_document", "read_input"]
+__all__ = ["ReadOptions", "TickLines", "Upload", "check_used", "expand", "read_cells", "read_document", "read_input"]

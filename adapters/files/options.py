@@ -1,7 +1,8 @@
 """What a caller can say about a file where the file does not say it."""
 
 import codecs
-from collections.abc import Iterable, Mapping
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import field as _field
 from typing import Literal
@@ -66,8 +67,38 @@ def checked(options: ReadOptions) -> ReadOptions:
     return replace(options, field=field, date_order=date_order, decimal=decimal, separator=separator, encoding=encoding)
 
 
+def as_typed(path: str, options: ReadOptions) -> str:
+    """A file and the options that it was read with, as words of a command."""
+    words = [path]
+    for name in ("instrument", "field", "date_order", "decimal", "encoding", "separator", "sheet", "zone"):
+        if value := getattr(options, name):
+            words += [f"--{name.replace('_', '-')}", "tab" if value == "\t" else value]
+    for option, pairs in (("--column", options.columns), ("--set", options.constants)):
+        words += [word for name, value in pairs.items() for word in (option, f"{name}={value}")]
+    return shlex.join(words)
+
+
+def for_kind(kind: InputKind, options: ReadOptions) -> ReadOptions:
+    """Without the --column and --set that are meant for files of other kinds."""
+
+    def own(pairs: Mapping[str, str], given_in: str) -> dict[str, str]:
+        return {name: value for name, value in pairs.items() if name in _allowed(kind, given_in)}
+
+    return replace(options, columns=own(options.columns, "--column"), constants=own(options.constants, "--set"))
+
+
+def check_used(kinds: Sequence[InputKind], options: ReadOptions) -> None:
+    """Each --column and --set must be for one of these kinds."""
+    for given_in, names in (("--column", options.columns), ("--set", options.constants)):
+        check_columns(kinds[0], [n for n in names if not any(n in _allowed(k, given_in) for k in kinds)], given_in)
+
+
+def _allowed(kind: InputKind, given_in: str) -> Sequence[str]:
+    return (*kind.names, *(["pair"] if kind.name == "fx" else []), "void") if given_in == "--column" else kind.names
+
+
 def check_columns(kind: InputKind, names: Iterable[str], given_in: str) -> None:
-    allowed = (*kind.names, *(["pair"] if kind.name == "fx" else []), "void") if given_in == "--column" else kind.names
+    allowed = _allowed(kind, given_in)
     problems = [
         f"{shown(name)} in {given_in} is not a column of {kind.name}.{did_you_mean(name, allowed)} "
         f"They are: {', '.join(kind.names)}."

@@ -6,13 +6,14 @@ import io
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...domain.errors import Refused
 from ...domain.inputs import Document, InputFile, InputKind
 from .documents import Upload, base_name, fingerprint, opened, read_document, read_document_beside, rereadable
-from .options import ReadOptions, check_columns, checked
+from .options import ReadOptions, as_typed, check_columns, checked, for_kind
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -21,16 +22,19 @@ if TYPE_CHECKING:
 
 _NO_OPTIONS = ReadOptions()
 _CELLS_NAME = "options.csv"
+_NAMED_BY_INSTRUMENT = ("instrument", "name", "contract", "base", "quote")
 
 
 def read_input(
     kind: InputKind | None, source: "Path | Upload | DataFrame", options: ReadOptions = _NO_OPTIONS
 ) -> InputFile:
-    """With no kind, the file's name or its columns tell it."""
+    """With no kind, the file's name or its columns tell it, and options for other kinds' columns are passed over."""
     options = checked(options)
     try:
         if isinstance(source, Path | Upload):
-            return _read_file(kind, rereadable(source), options)
+            file = _read_file(kind, rereadable(source), options)
+            path = str(source) if isinstance(source, Path) else "-" if file.name == "standard input" else file.name
+            return replace(file, given_as=as_typed(path, for_kind(file.kind, options)))
         if "pandas" not in sys.modules or not isinstance(source, sys.modules["pandas"].DataFrame):
             raise Refused(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
         from .formats.columnar import frame_table
@@ -42,19 +46,25 @@ def read_input(
         raise Refused(f"{name} does not fit in the memory that is free. Split it, by year for instance.") from None
 
 
-def read_cells(kind: InputKind, cells: Mapping[str, str], *, void: bool = False) -> InputFile:
+def read_cells(
+    kind: InputKind, cells: Mapping[str, str], options: ReadOptions = _NO_OPTIONS, *, void: bool = False
+) -> InputFile:
     """One row, given as options. It is kept as a file of two lines."""
     given = {name: text for name, text in cells.items() if text and text.strip()}
     check_columns(kind, given, "the row")
     needed = [column.name for column in kind.columns if column.required and (column.key or not void)]
     if kind.name == "prices" and given.keys() & {"volume", "turnover"} and not void:
         needed.remove("close")
-    if absent := [name for name in needed if name not in given]:
-        raise Refused(f"A row of {kind.name} needs {', '.join(absent)}.")
+    named = {*given, *options.constants, *(_NAMED_BY_INSTRUMENT if options.instrument else ())}
+    if absent := [name for name in needed if name not in named]:
+        missing = " ".join(f"--value {name}=..." for name in absent)
+        raise Refused(f"A row of {kind.name} needs {', '.join(absent)}. Add: {missing}")
     csv.writer(text := io.StringIO(), lineterminator="\n").writerows([given, given.values()])
     upload = Upload(_CELLS_NAME, text.getvalue().encode(errors="replace"))
     try:
-        file = read_input(kind, upload, ReadOptions(separator=",", voids="all" if void else "never"))
+        file = read_input(
+            kind, upload, replace(options, separator=",", encoding=None, voids="all" if void else "never")
+        )
     except Refused as refusal:
         raise Refused(*(problem.removeprefix(f"{_CELLS_NAME}, line 2: ") for problem in refusal.problems)) from None
     if not (file.rows or file.prices or file.voids):
@@ -87,7 +97,7 @@ def _read_table(
 
     if kind is None:
         kind, told_by = kind_of(table, options)
-        table.reading["kind"] = f"{kind.name}, by {told_by}"
+        table.reading["kind"], options = f"{kind.name}, by {told_by}", for_kind(kind, options)
     check_columns(kind, options.columns, "--column")
     check_columns(kind, options.constants, "--set")
     with _collector_paused():

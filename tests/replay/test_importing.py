@@ -196,3 +196,11 @@ def test_an_input_for_one_index_of_a_family_of_tiers_is_warned_about(desk):
 
     assert "same list as smim and smi-expanded" in desk.feed("facts", facts, index="smi").warnings[-1]
     assert desk.feed("facts", facts).warnings == []
+
+
+def test_a_last_action_with_a_word_for_its_date_is_not_dropped_in_silence(desk):
+    desk.index()
+
+    report = desk.feed("actions", "ex_date,instrument,kind\n2024-01-02,A,delisting\nopen,B,takeover")
+
+    assert "line 3: 'open' was taken for a footer" in report.warnings[0].replace('"', "'")

@@ -59,7 +59,8 @@ class Gathered:
             self._problems.refuse_if_countless()
         if footer := [note for sieve in sieves for note in sieve.footer]:
             plan.reading["footer"] = f"from line {footer[0][0]}: {listed(text for _, text in footer[:3])}"
-            if not self._kind.dated:
+            # Rows of these kinds need no figure, so one with a word for its date looks like a note.
+            if self._kind.name in ("instruments", "actions", "facts"):
                 plan.warnings.append(
                     f"{table.name}, line {footer[0][0]}: {shown(footer[0][1])} was taken for a footer."
                 )

@@ -152,7 +152,8 @@ def _absences(kind: InputKind, plan: Plan, rows: Rows, options: ReadOptions) -> 
         if column == "close" and any(map(is_adjusted, plan.header)):
             faults.append(ONLY_ADJUSTED)
         elif column == subject(kind) or (absent[:2] == ["base", "quote"] and column == "base"):
-            faults.append(f"no column names the {subject(kind)}. Pass --instrument, or --column {column}=HEADER")
+            what = "rate" if subject(kind) == "name" else subject(kind)
+            faults.append(f"no column names the {what}. Pass --instrument, or --column {column}=HEADER")
         elif column != "quote" or "base" not in absent:
             fixed = "" if column in value_columns(kind) and kind.dated else f", or --set {column}=VALUE"
             faults.append(f"no column is `{column}` among {headers}. Pass --column {column}=HEADER{fixed}")

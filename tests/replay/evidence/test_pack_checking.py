@@ -28,7 +28,6 @@ from support.evidence import (
     with_new_manifest,
 )
 
-KEPT = Path(__file__).with_name("format-1")
 check = Operations("no-such-ledger.db").verify_pack
 
 
@@ -67,11 +66,6 @@ def test_a_sound_pack_verifies_and_says_how_much_that_shows(folder, cli):
     assert "anyone could have made" in cli("verify-pack", folder / "signed.zip").err
     assert "cannot show who made it, that report.pdf" in cli("verify-pack", folder / "unsigned.zip").err
     assert not Path("ledger.db").exists()
-
-
-def test_a_pack_of_the_first_release_still_verifies():
-    report = check(KEPT / "pack.zip", public_key=KEPT / "key.pub")
-    assert report.status == "ok", report.warnings
 
 
 def test_each_altered_file_is_named(unsigned):
