@@ -42,6 +42,13 @@ MEMBER_CHANGES = ("add", "remove", "replace", "fast-entry")
 _ALL_TERMS = sorted({term for needed, optional in TERMS.values() for term in needed + optional})
 
 
+def _option(term: str) -> str:
+    """What a user types to give it."""
+    return "--" + {"input_kind": "input", "withdraws": "decision", "source": "rulebook"}.get(term, term).replace(
+        "_", "-"
+    )
+
+
 class Decision(Frozen):
     """Changes of members and shares take effect after the close of `effective`; the others for that day."""
 
@@ -72,10 +79,10 @@ class Decision(Frozen):
     def _has_its_terms(self) -> Self:
         needed, optional = TERMS[self.kind]
         given = [term for term in _ALL_TERMS if getattr(self, term) is not None]
-        faults = [f"{self.kind} needs {term}" for term in needed if term not in given]
-        faults += [f"{self.kind} takes no {term}" for term in given if term not in needed + optional]
+        faults = [f"{self.kind} needs {_option(term)}" for term in needed if term not in given]
+        faults += [f"{self.kind} takes no {_option(term)}" for term in given if term not in needed + optional]
         if self.until and self.until < self.effective:
-            faults.append("until lies before the effective date")
+            faults.append("--until lies before the effective date")
         if faults:
             raise ValueError("; ".join(faults))
         return self

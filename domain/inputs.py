@@ -149,7 +149,13 @@ class InputFile:
     # Other names that the file itself gives its instruments, such as a header row of ISINs.
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    # Its path and reading options as a command takes them, for a message that suggests one. Never recorded.
+    given_as: str = field(default="FILE", compare=False)
 
     @property
     def name(self) -> str:
         return self.document.source.name
+
+    def placed(self, text: str) -> str:
+        """A warning that begins with the file's name, once."""
+        return text if text.startswith((f"{self.name}:", f"{self.name},", f"{self.name} ")) else f"{self.name}: {text}"

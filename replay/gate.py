@@ -66,7 +66,8 @@ class Gate:
 
     def _ways_out(self, finding: Finding) -> str:
         return (
-            f"{finding.text} If it is wrong: indexledger correct. If it is right: indexledger decide confirm "
+            f'{finding.text} If it is wrong: indexledger correct KIND FILE --reason "...". '
+            "If it is right: indexledger decide confirm "
             f'--instrument {finding.name} --effective {finding.day} --reason "..."'
         )
 

@@ -272,7 +272,8 @@ def _describe(outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], revi
         )
         if draft.history.market.rules.is_disrupted(date.max):
             outcome.warnings[-1] += (
-                f' It has no end yet: indexledger decide end-disruption --index {draft.id} --effective DATE --reason "..."'
+                f" It has no end yet: indexledger decide end-disruption --index {draft.id} "
+                '--effective DATE --reason "..."'
             )
     if open_ones := draft.index.state.open_corrections:
         outcome.warnings.append(f"These levels leave out {', '.join(open_ones)}, which no one has approved yet.")

@@ -61,13 +61,8 @@ def day_of(value: DateLike | None, option: str) -> date | None:
     if value is None:
         return None
     try:
-        day = (
-            value.date()
-            if isinstance(value, datetime)
-            else value
-            if isinstance(value, date)
-            else date.fromisoformat(value)
-        )
+        # By way of its text, which also takes numpy's dates and refuses pandas' NaT.
+        day = date.fromisoformat(value if isinstance(value, str) else re.split("[T ]", str(value))[0])
     except (ValueError, TypeError):
         raise Refused(f"{option}: {value!r} is not a date. Write it as YYYY-MM-DD, such as 2024-03-01.") from None
     if not EARLIEST <= day <= LATEST:

@@ -1,9 +1,11 @@
 """Corrections and committee decisions."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Unpack
 
 from ...domain.errors import Refused
+from ...domain.rulebook.family import Family
 from ...replay.corrections.decide import Motion, decide
 from ...replay.corrections.propose import correct
 from ...replay.corrections.settle import approve, reject, ruling_of
@@ -14,6 +16,15 @@ from ..rulebooks import Overrides
 from .arguments import Data, DateLike, NumberLike, PathLikeStr, Reading, day_of, number_of, read_options, source_of
 from .base import Base, ReportT, TableT
 from .operating import family_of, file_kind
+
+
+def _amended(rulebook: PathLikeStr | Upload) -> Family:
+    """`decide` has no --start or --currency, so the file must say everything itself."""
+    try:
+        return family_of(rulebook, Overrides())
+    except Refused as refusal:
+        problems = (re.sub(r"Pass --[\w-]+, or add", "Add", problem) for problem in refusal.problems)
+        raise type(refusal)(*problems, "To print the rules in force: indexledger rulebooks --index ID") from None
 
 
 class Correcting(Base[TableT, ReportT]):
@@ -36,7 +47,8 @@ class Correcting(Base[TableT, ReportT]):
         if (data is None) == (not row):
             raise Refused("Give either a file, or one row as --value COLUMN=VALUE options.")
         if data is None:
-            file = read_cells(file_kind(kind), {name: str(value) for name, value in (row or {}).items()}, void=void)
+            cells = {name: str(value) for name, value in (row or {}).items() if value is not None}
+            file = read_cells(file_kind(kind), cells, read_options(reading), void=void)
         else:
             file = read_input(
                 file_kind(kind), source_of(data), read_options(reading, voids="all" if void else "column")
@@ -90,6 +102,8 @@ class Correcting(Base[TableT, ReportT]):
     ) -> ReportT:
         """Records a committee decision. One that reaches into published days is proposed as a correction."""
         indices = [index] if isinstance(index, str) else list(index or ())
+        if isinstance(members, str):
+            members = [name.strip() for name in members.split(",") if name.strip()]
         terms = {
             "notice_waived": waive_notice,
             "instrument": instrument,
@@ -112,7 +126,7 @@ class Correcting(Base[TableT, ReportT]):
             announced=day_of(announced, "--announced"),
             terms=terms,
             which=which,
-            amended=None if rulebook is None else family_of(rulebook, Overrides()),
+            amended=None if rulebook is None else _amended(rulebook),
         )
         return self._report(decide(self._store(), exchange_sessions, motion, self._actor(actor), dry_run=dry_run))
 

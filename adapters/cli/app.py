@@ -17,6 +17,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 for module in (starting, operating, correcting, querying, selecting, realtime, auditing, evidence, keeping, serving):
+    for command in module.commands.registered_commands:
+        # A short help is wrapped in the list of commands; otherwise it is cut off.
+        command.short_help = command.short_help or (command.help or command.callback.__doc__ or "").split("\n\n")[0]
     app.add_typer(module.commands)
 
 

@@ -80,11 +80,12 @@ def reconcile(
     encoding: o.Encoding = None,
     separator: o.Separator = None,
     sheet: o.Sheet = None,
+    zone: o.Zone = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Compare with a provider's levels, and try likely causes of the first break."""
-    reading = o.reading(None, column, constant, None, date_order, decimal, encoding, separator, sheet)
+    reading = o.reading(None, column, constant, None, date_order, decimal, encoding, separator, sheet, zone)
     with opened(ledger) as operations:
         report = operations.reconcile(index, o.source(file), series=series, tolerance=tolerance, **reading)
     show(report, format)
@@ -93,7 +94,7 @@ def reconcile(
 @commands.command()
 def notice(
     index: o.IndexId,
-    date: Annotated[o.Text, Argument(metavar="[DATE]", help="With --review: the latest review by this day.")] = None,
+    date: Annotated[o.Text, Argument(metavar="DATE", help="With --review: the latest review by this day.")] = None,
     correction: Annotated[o.Text, Option(metavar="REF", help="Of this approved correction.")] = None,
     review: Annotated[bool, Option("--review", help="Of the latest review.")] = False,
     ledger: o.LedgerAt = None,

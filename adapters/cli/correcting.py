@@ -18,9 +18,7 @@ Reference = Annotated[o.Text, Option("--id", metavar="ID", help="Your own refere
 def correct(
     kind: o.Kind,
     reason: o.Reason,
-    file: Annotated[
-        o.Text, Argument(metavar="[FILE]", help="The right rows. A `void` column marks wrong ones.")
-    ] = None,
+    file: Annotated[o.Text, Argument(metavar="FILE", help="The right rows. A `void` column marks wrong ones.")] = None,
     value: Annotated[
         list[str] | None, Option(metavar="COLUMN=VALUE", help="One row, cell by cell, instead of a file.")
     ] = None,
@@ -37,12 +35,13 @@ def correct(
     encoding: o.Encoding = None,
     separator: o.Separator = None,
     sheet: o.Sheet = None,
+    zone: o.Zone = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Propose to add, replace or void inputs, and print the impact."""
-    reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet)
+    reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet, zone)
     data, row = o.source(file) if file else None, o.pairs(value, "--value")
     with opened(ledger, actor) as operations:
         report = operations.correct(

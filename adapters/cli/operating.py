@@ -34,7 +34,7 @@ def create(
 @commands.command("import")
 def import_(
     kind: o.Kind,
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files or folders; - is standard input.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Files or folders; - is standard input.")],
     index: o.OnlyIndex = None,
     dry_run: o.DryRun = False,
     instrument: o.Instrument = None,

@@ -32,7 +32,7 @@ DryRun = Annotated[bool, Option("--dry-run", help="Show what would happen, and w
 Reason = Annotated[str, Option("--reason", metavar="TEXT", help="Why; it is kept on record.")]
 
 IndexId = Annotated[str, Argument(metavar="ID", help="The index.")]
-AnyIndexId = Annotated[Text, Argument(metavar="[ID]", help="One index. Default: all.")]
+AnyIndexId = Annotated[Text, Argument(metavar="ID", help="One index. Default: all.")]
 OnlyIndex = Annotated[Text, Option("--index", metavar="ID", help="Only this index.")]
 OnDate = Annotated[str, Argument(metavar="DATE", help="The day, as YYYY-MM-DD.")]
 Kind = Annotated[
@@ -92,7 +92,9 @@ DecimalMark = Annotated[
 Encoding = Annotated[Text, Option("--encoding", metavar="NAME", help="The text encoding, such as cp1252.")]
 Separator = Annotated[Text, Option("--separator", metavar="CHAR", help="What separates the cells.")]
 Sheet = Annotated[Text, Option("--sheet", metavar="NAME", help="The workbook's sheet.")]
-Zone = Annotated[Text, Option("--zone", metavar="ZONE", help="The time zone of ticks that have no offset.")]
+Zone = Annotated[
+    Text, Option("--zone", metavar="ZONE", help="The zone of ticks with no offset, and of the days of dates with one.")
+]
 
 
 def pairs(values: list[str] | None, option: str) -> dict[str, str]:

@@ -108,7 +108,12 @@ def _report_text(report: "Report") -> str:
     tables = {name: table for name, table in report.tables.items() if table.rows}
     parts = ["".join(printable(line) + "\n" for line in report.summary)]
     parts += [
-        (f"{printable(name[:1].upper() + name[1:])}:\n" if len(tables) > 1 else "") + as_text(table)
-        for name, table in tables.items()
+        (f"{printable(_title(name))}:\n" if len(tables) > 1 else "") + as_text(table) for name, table in tables.items()
     ]
     return "\n".join(filter(None, parts))
+
+
+def _title(name: str) -> str:
+    """A file's name in a table's keeps its underscores."""
+    words = name if " " in name else name.replace("_", " ")
+    return words[:1].upper() + words[1:]

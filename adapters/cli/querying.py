@@ -99,7 +99,7 @@ def reviews(
 def candidates(
     index: o.IndexId,
     date: Annotated[
-        o.Text, Argument(metavar="[DATE]", help="The latest review by this day. Default: the latest.")
+        o.Text, Argument(metavar="DATE", help="The latest review by this day. Default: the latest.")
     ] = None,
     kind: Annotated[
         o.Text, Option("--kind", metavar="KIND", help="Only reviews of this kind, such as ordinary.")

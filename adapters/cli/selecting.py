@@ -14,9 +14,7 @@ commands = typer.Typer()
 @commands.command("selection-list")
 def selection_list(
     index: o.IndexId,
-    date: Annotated[
-        o.Text, Argument(metavar="[DATE]", help="The latest list by this day. Default: the latest.")
-    ] = None,
+    date: Annotated[o.Text, Argument(metavar="DATE", help="The latest list by this day. Default: the latest.")] = None,
     as_known_at: o.KnownAt = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
@@ -30,7 +28,7 @@ def selection_list(
 @commands.command()
 def announcement(
     index: o.IndexId,
-    date: Annotated[o.Text, Argument(metavar="[DATE]", help="As of this close. Default: the last published.")] = None,
+    date: Annotated[o.Text, Argument(metavar="DATE", help="As of this close. Default: the last published.")] = None,
     as_known_at: o.KnownAt = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,

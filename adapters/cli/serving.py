@@ -9,7 +9,12 @@ from . import options as o
 from .output import opened, say, show
 
 commands = typer.Typer()
-token = typer.Typer(help="Make, list and revoke the service's tokens.", no_args_is_help=True, rich_markup_mode=None)
+token = typer.Typer(
+    help="Make, list and revoke the service's tokens.",
+    short_help="Make, list and revoke the service's tokens.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
 commands.add_typer(token, name="token")
 
 

@@ -52,7 +52,7 @@ def demo(
 @commands.command()
 def run(
     rulebook: o.RulebookName,
-    paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Input files, or folders of them.")],
+    paths: Annotated[list[str], typer.Argument(metavar="PATH", help="Input files, or folders of them.")],
     id: o.NewId = None,
     start: o.Start = None,
     base_level: o.BaseLevel = None,
@@ -102,7 +102,7 @@ def run(
 
 @commands.command()
 def rulebooks(
-    name: Annotated[o.Text, typer.Argument(metavar="[NAME]", help="Print this built-in rulebook.")] = None,
+    name: Annotated[o.Text, typer.Argument(metavar="NAME", help="Print this built-in rulebook.")] = None,
     index: Annotated[o.Text, typer.Option(metavar="ID", help="Print an index's latest rulebook, to amend it.")] = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,

@@ -90,7 +90,7 @@ class Basket(Fold):
             and day in market.sessions.trading
             and not market.rules.is_disrupted(day)
         ):
-            raise Waiting(no_closes(day))
+            raise Waiting(no_closes(market, day))
         return (*without, *valuation.carried_rates(day))
 
     def holdings(self) -> object:
@@ -136,8 +136,10 @@ class Basket(Fold):
             )
 
 
-def no_closes(day: date) -> str:
+def no_closes(market: Market, day: date) -> str:
+    weekdays = " This index counts every weekday; one created with --calendar MIC skips that exchange's holidays."
     return (
         f"No member has a close on {day}, a trading day. Import the closes (indexledger import prices FILE), "
-        "or record a committee decision (indexledger decide disruption, or closure)."
+        f"or record a closure (indexledger decide closure --index {market.rules.first.name} --effective {day} "
+        '--reason "...") or a disruption.' + ("" if market.rules.on(day).exchanges else weekdays)
     )

@@ -98,8 +98,8 @@ def _target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> S
     if not can_be_met(caps):
         raise Waiting(
             f"The {len(caps)} targets left of the review of {review.selection_day} cannot meet their caps. "
-            "The committee "
-            f"must decide: indexledger decide relax-caps --effective {day}, or terminate."
+            f"The committee must decide: indexledger decide relax-caps --index {market.rules.first.name} "
+            f'--effective {day} --reason "...", or terminate.'
         )
     return capped({target.instrument: target.uncapped for target in targets}, caps)
 

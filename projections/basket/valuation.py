@@ -34,8 +34,15 @@ def member_price(market: Market, state: BasketState, instrument: str, day: date)
     if price is None and instrument in state.spun_off:
         return state.spun_off[instrument].price
     if price is None:
-        raise Waiting(f"{instrument} has no close on or before {day}. Import one, or: indexledger decide set-price")
+        raise Waiting(no_close_yet(instrument, day))
     return price
+
+
+def no_close_yet(instrument: str, day: date) -> str:
+    return (
+        f"{instrument} has no close on or before {day}. Import one, or: "
+        f'indexledger decide set-price --instrument {instrument} --effective {day} --price ... --reason "..."'
+    )
 
 
 def _freezes_exits(market: Market, day: date) -> bool:

@@ -112,6 +112,7 @@ def settlement(market: Market, contract: Contract, day: date) -> Decimal:
     if row is None:
         raise Waiting(
             f"{contract.name} has no settlement on {day}. Import it (indexledger import settlements FILE), "
-            "or record a committee decision (indexledger decide set-price, or disruption)."
+            f"or record a price (indexledger decide set-price --effective {day} --instrument {contract.name} "
+            '--price ... --reason "...") or a disruption.'
         )
     return Decimal(str(row[2]))

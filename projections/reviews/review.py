@@ -27,7 +27,8 @@ def review(occasion: Occasion) -> Reviewed:
     if not members or (len(members) < minimum and not relaxed):
         raise Waiting(
             f"The review of {occasion.selection_day} finds {len(members)} members and needs {minimum}"
-            f"{_some_reasons(occasion)}. If no input is missing: {committee_must_decide(occasion.selection_day)}"
+            f"{_some_reasons(occasion)}. If no input is missing: "
+            f"{committee_must_decide(occasion.rules.name, occasion.selection_day)}"
         )
     result = ReviewCompleted(
         kind=occasion.kind,

@@ -36,7 +36,7 @@ def capped_targets(occasion: Occasion, uncapped: dict[str, Decimal], caps: dict[
     if not can_be_met(caps):
         raise Waiting(
             f"The caps of the {len(caps)} members sum to {sum(caps.values()):.0%} in the review of "
-            f"{occasion.selection_day}. {committee_must_decide(occasion.selection_day)}"
+            f"{occasion.selection_day}. {committee_must_decide(occasion.rules.name, occasion.selection_day)}"
         )
     weights = capped(uncapped, caps)
     by_float = occasion.rules.weighting.kind == "float-capitalisation"
@@ -73,8 +73,11 @@ def transition_reviews(occasion: Occasion, through: date) -> int:
     )
 
 
-def committee_must_decide(day: date) -> str:
-    return f"The committee must decide: indexledger decide relax-caps --effective {day}, or terminate."
+def committee_must_decide(index_id: str, day: date) -> str:
+    return (
+        f"The committee must decide: indexledger decide relax-caps --index {index_id} --effective {day} "
+        '--reason "...", or terminate.'
+    )
 
 
 def _uncapped(occasion: Occasion, members: list[str]) -> dict[str, Decimal]:

@@ -72,7 +72,7 @@ def reconcile(store: Store, index_id: str, file: InputFile, series: str | None, 
     tables = {"breaks": Table(_BREAK_COLUMNS, breaks, abridge=True)}
     if not breaks:
         within = f", within {tolerance:f} points" if tolerance else ""
-        tables |= {name: Table(_CAUSE_COLUMNS, []) for name in ("causes", "ruled out")}
+        tables |= {name: Table(_CAUSE_COLUMNS, []) for name in ("causes", "ruled_out")}
         return Report([f"{index_id} agrees with {file.name} on all {compared}{within}."], tables, warnings)
     day, name, level, provider, gap, _ = breaks[0]
     assert isinstance(day, date) and isinstance(gap, Decimal)
@@ -85,7 +85,7 @@ def reconcile(store: Store, index_id: str, file: InputFile, series: str | None, 
         *([] if fitting else _hint(history, theirs[day].keys(), {row[1] for row in breaks if row[0] == day})),
     ]
     tables["causes"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in fitting])
-    tables["ruled out"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in trials[len(fitting) :][:_RULED_OUT_SHOWN]])
+    tables["ruled_out"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in trials[len(fitting) :][:_RULED_OUT_SHOWN]])
     return Report(summary, tables, warnings, "differs")
 
 
@@ -112,7 +112,7 @@ def _provider_levels(history: History, file: InputFile, series: str | None) -> t
     unknown = sorted(label or "(blank)" for label, name in ours.items() if not name)
     warnings = [f"{file.name}: {', '.join(at_most(unknown, 10))} is no series of {rules.name}."] if unknown else []
     in_order = {day: {name: each[name] for name in wanted if name in each} for day, each in levels.items()}
-    return in_order, [*(f"{file.name}: {text}" for text in file.warnings), *warnings]
+    return in_order, [*map(file.placed, file.warnings), *warnings]
 
 
 def _series_named(rules: Rulebook, label: str | None) -> str | None:

@@ -1,5 +1,6 @@
 """Recording a committee decision. One that reaches into published days becomes a correction, and needs approval."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -52,6 +53,7 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
         raise Refused(f"--announced {motion.announced} lies in the future. Give the day on which it was made public.")
     taken = [record.header.subject for record in store.search(EventFilter(topics=[DecisionRecorded.topic]))]
     reference, named = motion.reference or next_reference(indices, "D", taken), _named(store, indices, motion)
+    _check_subject(named, motion)
     decisions = {
         draft: _decision(draft, named, motion, reference, today) for draft in _with_siblings(indices, named, motion)
     }
@@ -89,7 +91,7 @@ def _named(store: Store, indices: Sequence[Draft], motion: Motion) -> list[Draft
     elif motion.kind == "disregard":
         found = [draft for draft in indices if _rows_named(draft, motion)]
     elif motion.kind in ("set-price", "confirm") and terms.get("instrument"):
-        found = [draft for draft in indices if _uses(draft, str(terms["instrument"]))]
+        found = [draft for draft in indices if _uses(draft, motion)]
     elif len(indices) > 1:
         raise Refused(f"Say which index this is for, with --index: {', '.join(draft.id for draft in indices[:20])}.")
     else:
@@ -99,13 +101,27 @@ def _named(store: Store, indices: Sequence[Draft], motion: Motion) -> list[Draft
     return found or list(indices)
 
 
-def _uses(draft: Draft, name: str) -> bool:
-    """An instrument, a currency or a contract."""
+def _uses(draft: Draft, motion: Motion) -> bool:
+    """The motion's instrument or contract. A currency's rate can be confirmed, but not set."""
+    name = str(motion.terms["instrument"])
     if draft.index.rulebook.holds_equities:
-        return name in Known(draft.index, {}).ids or any(
-            row.currency == name for row in draft.history.market.described.values()
-        )
-    return not draft.index.rulebook.children and name[:4].isdecimal() and name[4:5] == "-"
+        currencies = {row.currency.upper() for row in draft.history.market.described.values()}
+        return name in Known(draft.index, {}).ids or (motion.kind == "confirm" and name.upper() in currencies)
+    return not draft.index.rulebook.children and bool(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", name))
+
+
+def _check_subject(named: Sequence[Draft], motion: Motion) -> None:
+    """With a mistyped name the decision would be recorded, and the figure that it was meant for would stand."""
+    if motion.kind not in ("set-price", "confirm") or not (name := motion.terms.get("instrument")):
+        return
+    for draft in named:
+        if not draft.index.rulebook.children and not _uses(draft, motion):
+            way_out = (
+                "Check the spelling, or describe it first: indexledger import instruments FILE"
+                if draft.index.rulebook.holds_equities
+                else "Name a contract by its delivery month, such as 2024-03."
+            )
+            raise NotFound(f"{draft.id} does not know {name}. {way_out}")
 
 
 def _with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Motion) -> list[Draft]:

@@ -26,7 +26,7 @@ def objections(history: History, decision: Decision, *, is_named: bool = True) -
     if (kind in _EQUITIES_ONLY and not rules.holds_equities) or (
         kind == "rebalance" and rules.method.kind == "rolling-future"
     ):
-        yield f"a {rules.method.kind} index has nothing to {kind}."
+        yield f"a {rules.method.kind} index holds no equities, so {kind} does not apply to it."
     elif kind == "set-price" and rules.children:
         yield "a basket's level is not set by judgement. Set the price in the basket itself."
     elif day > market.rules.last_day and kind != "withdraw":
@@ -55,7 +55,10 @@ def _about_terms(market: Market, decision: Decision) -> Iterator[str]:
         case "first-members" if isinstance(first.selection, Tiers):
             yield from _about_first_tier(first.selection, decision)
         case "amend" if decision.rulebook and (keys := first.unamendable(decision.rulebook)):
-            yield f"an amendment cannot change {', '.join(keys)}. Create a new index instead."
+            yield (
+                f"an amendment cannot change {', '.join(keys)}. Create a new index instead, "
+                f"or start from the rules in force: indexledger rulebooks --index {first.name}"
+            )
         case "closure" if decision.exchange and not market.sessions.has(decision.exchange):
             yield (
                 f"the index does not use the calendar of {decision.exchange}. "
@@ -97,7 +100,7 @@ def _about_membership(history: History, decision: Decision) -> Iterator[str]:
     else:
         members = seated = _members_on(fold, earlier, day)
     if decision.leaver and decision.leaver not in members:
-        yield f"{decision.leaver} is not a member. See: indexledger composition"
+        yield f"{decision.leaver} is not a member. See: indexledger composition {history.stream.index_id} {known}"
     if decision.joiner and decision.joiner in seated:
         yield f"{decision.joiner} is a member{'' if decision.joiner in members else ' of an inner tier'} already."
 

@@ -39,7 +39,10 @@ def correct(
     }
     _check_voids(file, proposals)
     if not proposals:
-        raise Refused(f"{file.name} changes nothing: each row is recorded as it is, or no index knows its instrument.")
+        raise Refused(
+            f"{file.name} changes nothing: each row is recorded as it is, or no index knows its instrument.",
+            f"See what is recorded: indexledger inputs {file.kind.name}",
+        )
     if repeated := _repeated(indices, own_reference, proposals):
         return impact_report(store, repeated)
     kept = keeps_files(store)

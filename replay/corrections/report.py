@@ -78,7 +78,7 @@ def impact_tables(impacts: Sequence[tuple[Impact, Restated]]) -> dict[str, Table
     return {
         "impact": Table(_IMPACT_COLUMNS, summary),
         "inputs": Table(INPUT_COLUMNS, inputs, abridge=True),
-        "levels if restated": Table(LEVEL_COLUMNS, levels, abridge=True),
+        "levels_if_restated": Table(LEVEL_COLUMNS, levels, abridge=True),
         "reviews": Table(("index", "difference"), reviews, abridge=True),
     }
 

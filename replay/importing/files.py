@@ -149,7 +149,8 @@ def _check_late(draft: Draft, first: date, files: Sequence[InputFile], only: str
                 if old.rounded(was) != new.rounded(now) or was.holdings != now.holdings:
                     what = "holdings" if old.rounded(was) == new.rounded(now) else "level"
                     raise Refused(
-                        f"{place}, and would change {draft.id}'s published {what} of {was.day}.", *(_way_out(file, only) for file in files)
+                        f"{place}, and would change {draft.id}'s published {what} of {was.day}.",
+                        *(_way_out(file, only) for file in files),
                     )
     except Waiting as waiting:
         raise Refused(

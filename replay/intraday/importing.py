@@ -98,7 +98,7 @@ def _report(feeds: Mapping[Feed, InputFile], outcomes: Mapping[str, Outcome], dr
 
 def _about_files(feeds: Mapping[Feed, InputFile], outcomes: Mapping[str, Outcome]) -> Iterator[str]:
     for feed, file in feeds.items():
-        yield from (f"{file.name}: {text}" for text in at_most(file.warnings, 20))
+        yield from map(file.placed, at_most(file.warnings, 20))
         names = {str(row[1]) for row in file.rows}
         untaken = names.intersection(*(each.untaken.get(feed, names) for each in outcomes.values()))
         if untaken:

@@ -112,7 +112,7 @@ def impact(store: Store, reference: str) -> Report:
     tables = {
         "corrections": Table(CORRECTION_COLUMNS, rows),
         "inputs": Table(INPUT_COLUMNS, inputs, abridge=True),
-        "levels restated": Table(LEVEL_COLUMNS, levels, abridge=True),
+        "levels_restated": Table(LEVEL_COLUMNS, levels, abridge=True),
     }
     return Report([f"{reference} is {rows[0][2]}."], tables)
 

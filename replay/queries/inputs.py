@@ -35,6 +35,8 @@ def inputs(
     in_order = sorted(rows, key=lambda row: [cell or "" for cell in row])
     disagree = len({kind.key(row) for row in rows}) < len(rows)
     warnings = ["The indices hold different figures for some rows, so both are listed. Choose one with --index."]
+    if not rows:
+        return Table(kind.names, [], [f"No recorded row of {kind.name} matches."])
     return Table(kind.names, [typed(kind, row) for row in in_order], warnings if disagree else [])
 
 

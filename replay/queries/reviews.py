@@ -32,6 +32,8 @@ def candidates(
     """Of the latest review on or before a day, with each figure and why the candidate was taken or left."""
     stream = stream_at(store, index_id, known_at)
     records = stream.select([ReviewCompleted], kind, None, day)
+    if not records and not store.load(index_id).rulebook.holds_equities:
+        raise NotFound(f"{index_id} holds no equities, so it has no candidates. See: indexledger schedule {index_id}")
     if not records:
         raise NotFound(
             f"{index_id} has no such review{f' by {day}' if day else ''}. List them: indexledger reviews {index_id}"

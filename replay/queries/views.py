@@ -79,7 +79,7 @@ def chosen_series(rules: Rulebook, series: str | None) -> list[str]:
     if series is None:
         return names
     if not (
-        matching := [name for name in names if name == series] or [n for n in names if n.lower() == series.lower()]
+        matching := [name for name in names if name == series] or [n for n in names if n.lower() == str(series).lower()]
     ):
         raise NotFound(f"{rules.name} has no series {series!r}. Choose from: {', '.join(names)}.")
     return matching[:1]
@@ -127,7 +127,7 @@ def levels(
         reach = (
             f"It is published through {history.published_through}."
             if history.published_through
-            else "Run: indexledger publish"
+            else f"Nothing is published yet. See: indexledger status {index_id}"
         )
         return Table(
             levels_table([], names, details=details).columns, [], [f"{index_id} has no levels for these days. {reach}"]

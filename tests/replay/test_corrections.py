@@ -32,7 +32,7 @@ def test_a_proposal_shows_its_impact_and_changes_nothing(desk):
 
     impact = tables["impact"].records()[0]
     assert (impact["age"], impact["impact_bp"], impact["policy_says"]) == (3, Decimal("428.57"), "committee")
-    assert tables["levels if restated"].rows[0][2:] == ["PR", Decimal("105.00"), Decimal("100.50"), Decimal("-428.57")]
+    assert tables["levels_if_restated"].rows[0][2:] == ["PR", Decimal("105.00"), Decimal("100.50"), Decimal("-428.57")]
     assert tables["inputs"].rows == [["x", "prices", "2024-01-02 A", "close", "110", "101"]]
     assert desk.series() == desk.series(view="corrected") == ["100.00", "105.00", "100.00", "100.00"]
 

@@ -115,7 +115,7 @@ def _correction(
 
 
 def _impact(ledger: Service, request: Request, report: Report, settled_at: Cell) -> dict[str, object]:
-    levels = report.tables.get("levels if restated") or report.tables.get("levels restated")
+    levels = report.tables.get("levels_if_restated") or report.tables.get("levels_restated")
     changes: dict[str, list[dict[str, Cell]]] = {}
     for row in levels.records() if levels else ():
         changes.setdefault(f"{row['index']} {row['series']}", []).append(row)

@@ -120,7 +120,7 @@ def test_no_cause_is_claimed_for_a_break_that_none_fits(desk, provider):
     report = reconciled(desk, provider)
     assert found(report) == []
     assert "none fits" in said(report)
-    residuals = [abs(residual) for residual in column(report, "ruled out", "residual")]
+    residuals = [abs(residual) for residual in column(report, "ruled_out", "residual")]
     assert 0 < residuals[0] == min(residuals)
 
 
