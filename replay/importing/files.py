@@ -168,7 +168,8 @@ def _report(results: Sequence[_Result], indices: Sequence[Draft], dry_run: bool)
     tables = {"files": Table(("file", "kind", "index", "new_rows", "known_rows"), rows)}
     if dry_run:
         tables |= reading_tables([result.file for result in results])
-    summary, warnings = [], []
+    summary: list[str] = []
+    warnings: list[str] = []
     for result in results:
         name, taking = result.file.name, [taken for taken in result.taken.values() if taken.new]
         new = f"{counted(max((taken.new for taken in taking), default=0), 'new row')}"
