@@ -10,7 +10,7 @@ from ...domain.numbers import HUNDRED, ZERO
 from ...domain.rulebook.methods import Series
 from ..methods.fold import Adjustment
 from .holdings import Holdings
-from .state import Exit, SpunOff
+from .state import Books, Exit, SpunOff
 from .valuation import member_price, quote_currency
 
 
@@ -52,11 +52,9 @@ class Opening:
         self.ordinary_cash = ZERO
 
     def run(self) -> None:
-        actions = [
-            action for action in self._market.actions.between(self._previous, self._day) if self._bears_on(action)
-        ]
+        going_ex = self._market.actions.between(self._previous, self._day)
         leavers = self._notice_served()
-        if not actions and not leavers and not self._value_before:
+        if not leavers and not self._value_before and not any(self._bears_on(a, self._state.books) for a in going_ex):
             return
         holdings, exits_before = self._holdings, len(self._state.exits)
         self._books = {book: dict(held) for book, held in self._state.books.items()}
@@ -65,9 +63,12 @@ class Opening:
         before = self._value_before or values
         self._value = {series.name: before[holdings.book_of(series.name)] for series in holdings.series}  # M
         self._change = {name: values[holdings.book_of(name)] - value for name, value in self._value.items()}  # Δ
-        # Exits come last, so that an acquirer's own actions are behind it.
-        for action in sorted(actions, key=lambda action: action.kind in EXITS):
-            self._apply(action)
+        # After a holiday the actions have several ex-dates, and an earlier one can change who is a member.
+        actions = []
+        for action in going_ex:
+            if self._bears_on(action, self._books):
+                self._apply(action)
+                actions.append(action)
         for action in leavers:
             self._remove(replace(action, price=None))
         if self._books != self._state.books or len(self._state.exits) != exits_before:
@@ -76,9 +77,9 @@ class Opening:
         cause = "replacement and corporate actions" if self._value_before else "corporate actions"
         holdings.absorb(ratios, self._day, Adjustment("open", cause, "", actions=(*actions, *leavers)))
 
-    def _bears_on(self, action: Action) -> bool:
+    def _bears_on(self, action: Action, books: Books) -> bool:
         frozen = (leaving := self._state.exits.get(action.instrument)) and leaving.kind != "insolvency"
-        return action.instrument in self._holdings.members and not frozen
+        return not frozen and any(action.instrument in held for held in books.values())
 
     def _notice_served(self) -> list[Action]:
         """Insolvent members that stayed for the notice period, and leave now at their last price."""

@@ -107,6 +107,40 @@ def test_an_acquirer_in_the_index_gains_the_shares_of_a_merger(desk):
     assert desk.held("2024-01-02", "shares") == {"B": Decimal(1_750_000)}
 
 
+def over_a_weekend(desk, saturday, monday, parts="", **closes):
+    desk.index(parts, start="2024-01-05")
+    desk.actions({"ex_date": "2024-01-06", **saturday}, {"ex_date": "2024-01-08", **monday})
+    desk.closes("2024-01-05", **closes)
+    desk.published()
+    desk.verified()
+    return desk.series()[1]
+
+
+def test_shares_gained_in_a_merger_take_part_in_a_later_split_of_the_same_open(desk):
+    """B's 1.75 shares become 3.5 at 25, and the divisor is 0.875."""
+    merger = {"instrument": "A", "kind": "merger", "new": 3, "old": 2, "other": "B"}
+    split = {"instrument": "B", "kind": "split", "new": 2, "old": 1}
+
+    assert over_a_weekend(desk, merger, split, A=[100, None], B=[50, 26]) == "104.00"
+    assert desk.held("2024-01-08", "shares") == {"B": Decimal(3_500_000)}
+
+
+def test_a_spun_off_line_takes_a_later_split_of_the_same_open(desk):
+    """Half a share of A at 80, one of B at 50, and half a share of C that becomes one at 10."""
+    spin_off = {"instrument": "A", "kind": "spin_off", "new": 1, "old": 1, "price": 20, "other": "C"}
+    split = {"instrument": "C", "kind": "split", "new": 2, "old": 1}
+
+    assert over_a_weekend(desk, spin_off, split, A=[100, 80], B=[50, 50], C=[None, 10]) == "100.00"
+
+
+def test_a_frozen_member_ignores_a_later_split_of_the_same_open(desk):
+    takeover = {"instrument": "A", "kind": "takeover"}
+    split = {"instrument": "A", "kind": "split", "new": 2, "old": 1}
+    frozen = '[method]\nkind = "divisor"\nexits = "freeze"'
+
+    assert over_a_weekend(desk, takeover, split, frozen, A=[100, 50], B=[50, 50]) == "100.00"
+
+
 def test_a_carried_price_is_adjusted_for_the_actions_since_its_close(desk):
     assert second_day(desk, [{"kind": "dividend", "amount": 10}, {"kind": "split", "new": 3, "old": 1}], None)[::2] == [
         "95.00",
