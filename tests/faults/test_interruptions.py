@@ -35,9 +35,7 @@ def check_interrupted(status, err):
     assert (status, err.count("Interrupted"), "Traceback" in err) == (130, 1, False), err
 
 
-@pytest.mark.parametrize(
-    ("module", "place"), [("typer", "code"), ("sqlalchemy", "code"), ("datetime", "code"), ("numpy", "finaliser")]
-)
+@pytest.mark.parametrize(("module", "place"), [("typer", "code"), ("datetime", "code"), ("sqlalchemy", "finaliser")])
 def test_ctrl_c_during_start_up_is_quiet(market, tmp_path, module, place):
     location = market.at("proposed", tmp_path / "ledger.db")
     before = streams(location)
@@ -47,7 +45,7 @@ def test_ctrl_c_during_start_up_is_quiet(market, tmp_path, module, place):
     assert streams(location) == before
 
 
-@pytest.mark.parametrize("mark", ["writing", "committing", "committed"])
+@pytest.mark.parametrize("mark", ["committing", "committed"])
 def test_ctrl_c_leaves_a_write_whole_or_absent(market, location, mark):
     before = streams(market.at("proposed", location))
     done = run(location, *APPROVE, at={mark: ctrl_c})

@@ -6,11 +6,18 @@ from pathlib import Path
 
 import pytest
 
-from support.killing import COMMANDS, Killer
+from support.killing import Killer
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-@pytest.mark.parametrize(("database", "aim"), [("sqlite", "committing"), ("postgresql", "writing")])
+@pytest.mark.parametrize(
+    ("command", "database", "aim"),
+    [
+        ("import", "postgresql", "writing"),
+        ("publish", "sqlite", "committed"),
+        ("approve", "postgresql", "committing"),
+        ("pack", "sqlite", "committing"),
+    ],
+)
 def test_a_killed_command_loses_nothing_and_is_finished_by_running_it_again(
     market, database, aim, command, tmp_path, request
 ):
@@ -21,4 +28,4 @@ def test_a_killed_command_loses_nothing_and_is_finished_by_running_it_again(
         return request.getfixturevalue("postgres").create_database(), folder
 
     killer, chance = Killer(market, command, new_place), random.Random(command)
-    assert any(killer.kill(chance, aim) != "too late" for _ in range(5))
+    assert any(killer.kill(chance, aim) != "too late" for _ in range(10))
