@@ -1,6 +1,6 @@
 """What looks wrong in a file, said at import so that it can be put right before publication."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -24,7 +24,17 @@ def about_prices(market: Market, table: PriceTable, ids: dict[int, str]) -> list
     if "close" not in table.fields:
         return []
     names, findings = set(ids.values()), PriceChecks(market).between(table.days[0] - DAY, table.days[-1])
-    return [finding.text for finding in findings if finding.name in names] + list(_on_holidays(market, table, ids))
+    found = [finding.text for finding in findings if finding.name in names]
+    return [*_alike_but_for_case(market.closes.instruments, names), *found, *_on_holidays(market, table, ids)]
+
+
+def _alike_but_for_case(listed: Iterable[str], names: set[str]) -> Iterator[str]:
+    """They are not merged, since a vendor's `BCpC` and `BCPC` can be two securities."""
+    spellings: dict[str, set[str]] = {}
+    for name in (*listed, *names):
+        spellings.setdefault(name.casefold(), set()).add(name)
+    for alike in sorted(sorted(each) for each in spellings.values() if len(each) > 1 and each & names):
+        yield f"{' and '.join(alike)} count as different instruments. If they are one, void the misspelt rows."
 
 
 def _on_holidays(market: Market, table: PriceTable, ids: dict[int, str]) -> Iterator[str]:

@@ -164,3 +164,11 @@ def test_an_action_on_the_wrong_line_is_voided_and_added_eight_weeks_later(desk)
 
     assert desk.series("GTR") == ["100.00"] * 42
     desk.verified()
+
+
+def test_ids_that_differ_only_in_case_are_reported(desk):
+    desk.index()
+    desk.closes(NESN=[100], ROG=[50])
+
+    assert "NESN and nesn count as different instruments" in said(desk.closes("2024-01-03", nesn=[101], ROG=[50]))
+    assert not desk.closes("2024-01-04", ROG=[50]).warnings
