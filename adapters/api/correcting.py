@@ -6,7 +6,8 @@ from typing import Unpack
 
 from ...domain.errors import Refused
 from ...domain.rulebook.family import Family
-from ...replay.corrections.decide import Motion, decide
+from ...replay.corrections.decide import decide
+from ...replay.corrections.motion import Motion
 from ...replay.corrections.propose import correct
 from ...replay.corrections.settle import approve, reject, ruling_of
 from ...replay.queries.corrections import corrections, decisions, impact

@@ -33,7 +33,9 @@ def verify(
 
 
 @commands.command()
-def rebuild(index: o.AnyIndexId = None, ledger: o.LedgerAt = None, format: o.Format = o.TABLE) -> None:
+def rebuild(
+    index: o.AnyIndexId = None, actor: o.UnrecordedActor = None, ledger: o.LedgerAt = None, format: o.Format = o.TABLE
+) -> None:
     """Make the read models and caches again from the events."""
     with opened(ledger) as operations:
         report = operations.rebuild(index)
@@ -43,6 +45,7 @@ def rebuild(index: o.AnyIndexId = None, ledger: o.LedgerAt = None, format: o.For
 @commands.command()
 def copy(
     target: Annotated[str, Argument(metavar="PATH|URL", help="A new file, or an empty database.")],
+    actor: o.UnrecordedActor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
@@ -55,6 +58,7 @@ def copy(
 @commands.command()
 def backup(
     output: Annotated[str, Argument(metavar="FILE", help="A new SQLite file.")],
+    actor: o.UnrecordedActor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
@@ -70,6 +74,7 @@ def settings(
         bool | None,
         Option("--keep-files/--no-keep-files", help="Whether imports keep the original files.", show_default=False),
     ] = None,
+    actor: o.UnrecordedActor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:

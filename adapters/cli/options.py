@@ -28,6 +28,9 @@ LedgerAt = Annotated[
 ]
 Format = Annotated[OutputFormat, Option("--format", help="How data is printed.")]
 Actor = Annotated[Text, Option("--actor", metavar="NAME", help="Who does this. Default: the login name.")]
+UnrecordedActor = Annotated[
+    Text, Option("--actor", metavar="NAME", help="Taken as by every command that writes. This one records no event.")
+]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would happen, and write nothing.")]
 Reason = Annotated[str, Option("--reason", metavar="TEXT", help="Why; it is kept on record.")]
 

@@ -30,13 +30,14 @@ def demo(
     files: Annotated[
         o.Text, typer.Option(metavar="FOLDER", help="Also write simulated input files to try out.")
     ] = None,
+    actor: Annotated[str, typer.Option(metavar="NAME", help="Who imports, publishes and proposes.")] = "ops",
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Build a ledger of the five guidelines on a simulated market."""
     from ..demo.story import build_demo
 
-    with opened(ledger) as operations:
+    with opened(ledger, actor) as operations:
         report, location = build_demo(operations, Path(files) if files else None)
     show(report, format)
     if format == "table":

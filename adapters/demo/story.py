@@ -21,7 +21,7 @@ from .simulation import Tables
 
 LABEL = "(simulated market)"
 START, LAST, NEXT_DAY = date(2024, 1, 3), "2024-12-19", "2024-12-20"
-OPS, OVERSIGHT, COMMITTEE = "ops", "oversight", "committee"
+OVERSIGHT, COMMITTEE = "oversight", "committee"
 # Each market, and the rulebooks that are calculated on it.
 RULEBOOKS = {
     "family": ("aktionaer-family",),
@@ -72,13 +72,13 @@ class Story:
         steps: list[Callable[[], object]] = [
             self._create,
             self._import,
-            lambda: self._do.publish(through="2024-06-14", workers=1, actor=OPS),
+            lambda: self._do.publish(through="2024-06-14", workers=1),
             self._restate_a_close,
-            lambda: self._do.publish(through="2024-09-30", workers=1, actor=OPS),
+            lambda: self._do.publish(through="2024-09-30", workers=1),
             self._add_a_dividend,
             self._restate_a_basket,
             self._decide,
-            lambda: self._do.publish(through=LAST, workers=1, actor=OPS),
+            lambda: self._do.publish(through=LAST, workers=1),
             self._leave_one_open,
         ]
         for done, step in enumerate(steps if "C4" not in self._states() else ()):
@@ -108,7 +108,7 @@ class Story:
                 )
                 self._indices.setdefault(market, []).extend(rules.name for rules in labelled if not rules.children)
                 if labelled[0].name not in self._store.index_ids():
-                    create(self._store, exchange_sessions, replace(family, rulebooks=labelled), OPS)
+                    create(self._store, exchange_sessions, replace(family, rulebooks=labelled), self._do._actor(None))
 
     def _import(self) -> None:
         """With two errors in it: a close keyed in wrongly, and a dividend left out."""
@@ -121,7 +121,7 @@ class Story:
                 if (market, kind) == ("swiss", "actions"):
                     table = pd.concat([table, self._overlooked_dividend()]).drop_duplicates(keep=False)
                 for index in [None] if kind == "rates" else self._indices[market]:
-                    self._do.import_(kind, _file(table, f"{market}-{kind}"), index=index, decimal=".", actor=OPS)
+                    self._do.import_(kind, _file(table, f"{market}-{kind}"), index=index, decimal=".")
 
     def _restate_a_close(self) -> None:
         self._correct("C1", "prices", self._close("family", MISKEYED, MISKEYED_DAY), "Close keyed in wrongly")
@@ -164,7 +164,7 @@ class Story:
 
     def _correct(self, reference: str, kind: str, rows: pd.DataFrame, reason: str, *, approve: bool = True) -> None:
         if reference not in self._states():
-            self._do.correct(kind, _file(rows, reference), reason=reason, id=reference, decimal=".", actor=OPS)
+            self._do.correct(kind, _file(rows, reference), reason=reason, id=reference, decimal=".")
         if approve and self._states()[reference] == "proposed":
             self._do.approve(reference, actor=OVERSIGHT)
 

@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 import zstandard
 
-from ...domain.errors import Damaged, Refused
+from ...domain.errors import Refused
 from ...domain.inputs import Document, Source
 from .limits import FILE_BYTES
 
@@ -102,21 +102,6 @@ def _packed(source: Path | Upload, abandoned: Event) -> Document:
             packed.write(packer.compress(chunk))
     packed.write(packer.flush())
     return Document(Source(name=name, sha256=digest.hexdigest()), size, packed.getvalue())
-
-
-def unpack_document(compressed: bytes) -> bytes:
-    data, unpacker = io.BytesIO(), zstandard.ZstdDecompressor().decompressobj()
-    try:
-        # In small steps, so that a damaged or forged frame cannot swell far past the limit.
-        for start in range(0, len(compressed), 4096):
-            data.write(unpacker.decompress(compressed[start : start + 4096]))
-            if data.tell() > FILE_BYTES:
-                raise Damaged("A kept file unpacks to more than any file that the ledger takes.")
-    except zstandard.ZstdError as error:
-        raise Damaged(f"A kept file cannot be unpacked: {error}.") from None
-    if not unpacker.eof or unpacker.unused_data:
-        raise Damaged("A kept file cannot be unpacked: it is not one whole Zstandard frame.")
-    return data.getvalue()
 
 
 def expand(paths: Iterable[str | Path]) -> list[Path]:

@@ -8,8 +8,8 @@ from ...domain.index import Index
 from ...projections.dates_ahead import dates_ahead
 from ..create import extend_calendars
 from ..draft import Draft, reads
+from ..one_index import draft_publication, last_day_with_data
 from ..ports import CalendarSource, Store
-from ..publish import draft_publication, last_day_with_data
 from ..published import standing
 from ..results import Cell, Table
 from .views import check_period

@@ -6,7 +6,6 @@ from random import Random
 
 import pytest
 
-from indexledger.adapters.files.documents import unpack_document
 from indexledger.adapters.rulebooks import (
     Overrides,
     built_in_family,
@@ -19,6 +18,7 @@ from indexledger.adapters.rulebooks import (
 )
 from indexledger.domain.errors import Refused
 from indexledger.domain.policies import PRESETS
+from support.input_files import unpacked
 
 SERIES = '[[series]]\nname = "PR"\nreturns = "price"\n'
 TOP = 'currency = "CHF"\nstart = 2024-01-15\n'
@@ -65,7 +65,7 @@ def problems(text, **overrides):
 def test_every_built_in_rulebook_loads(name):
     family = built_in_family(name, GIVEN)
     assert family.rulebooks
-    assert unpack_document(family.document.compressed).decode() == built_in_text(name)
+    assert unpacked(family.document.compressed).decode() == built_in_text(name)
 
 
 def test_defaults_and_exact_numbers():

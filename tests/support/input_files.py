@@ -1,6 +1,7 @@
 """Reads a small file given as text."""
 
 import pytest
+import zstandard
 
 from indexledger.adapters.files import ReadOptions, Upload, read_input
 from indexledger.domain.errors import Refused
@@ -27,3 +28,7 @@ def refusal(kind, content, **options):
     with pytest.raises(Refused) as refused:
         read(kind, content, **options)
     return str(refused.value)
+
+
+def unpacked(compressed):
+    return zstandard.ZstdDecompressor().decompressobj().decompress(compressed)

@@ -11,9 +11,8 @@ import pandas as pd
 import pytest
 
 from indexledger.adapters.files import Upload, expand, read_document
-from indexledger.adapters.files.documents import unpack_document
-from indexledger.domain.errors import Damaged, Refused
-from support.input_files import lines, read, refusal
+from indexledger.domain.errors import Refused
+from support.input_files import lines, read, refusal, unpacked
 
 PRICES = "date,instrument,close\n2024-01-15,A,1.5\n"
 
@@ -99,7 +98,7 @@ def test_a_dataframe_is_kept_as_its_csv():
     assert lines("prices", frame.to_period("D")) == expected
     file = read(None, frame)
     assert file.name == "dataframe.csv"
-    assert lines("prices", unpack_document(file.document.compressed)) == expected
+    assert lines("prices", unpacked(file.document.compressed)) == expected
 
 
 def test_dataframes_with_several_levels():
@@ -120,10 +119,7 @@ def test_a_document_holds_the_files_own_bytes(tmp_path):
     document = read(None, path).document
     assert document == read_document(Upload("C:\\exports\\prices.csv", data))
     assert (document.source.sha256, document.size) == (hashlib.sha256(data).hexdigest(), len(data))
-    assert unpack_document(document.compressed) == data
-    for broken in (document.compressed[:-1], document.compressed + b"x", b"", b"other"):
-        with pytest.raises(Damaged):
-            unpack_document(broken)
+    assert unpacked(document.compressed) == data
 
 
 def test_a_folder_stands_for_its_data_files(tmp_path):

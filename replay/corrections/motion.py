@@ -1,0 +1,113 @@
+"""A decision as the user puts it, and what it becomes for each index."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from ...domain.calendars import month_of
+from ...domain.decisions import MEMBER_CHANGES, Decision
+from ...domain.errors import NotFound, Refused
+from ...domain.inputs import Row, input_kind
+from ...domain.model import built
+from ...domain.rulebook import Rulebook
+from ...domain.rulebook.family import Family
+from ...domain.rulebook.tiers import Tiers
+from ..draft import Draft
+from ..importing.routing import Known
+
+
+@dataclass(frozen=True)
+class Motion:
+    kind: str
+    reason: str
+    effective: date | None = None
+    indices: Sequence[str] = ()
+    reference: str | None = None
+    announced: date | None = None
+    # Decision's own fields, such as instrument or until.
+    terms: Mapping[str, object] = field(default_factory=dict)
+    # To disregard one of several rows of a day: the action's kind, the fact's field, the holder or the quote currency.
+    which: str | None = None
+    amended: Family | None = None
+
+
+def tiers_of(draft: Draft) -> Tiers | None:
+    selection = draft.index.rulebook.selection
+    return selection if isinstance(selection, Tiers) else None
+
+
+def earlier_decision(draft: Draft, reference: str) -> Decision | None:
+    return next((each for each in draft.history.market.rules.decisions if each.id == reference), None)
+
+
+def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference: str, today: date) -> Decision:
+    terms, known = {name: value for name, value in motion.terms.items() if value is not None}, Known(draft.index, {})
+    terms["effective"] = motion.effective or {
+        "first-members": draft.index.rulebook.start,
+        "methodology-review": today,
+    }.get(motion.kind)
+    for term in terms.keys() & {"instrument", "successor"}:
+        terms[term] = known.ids.get(str(terms[term]), terms[term])
+    if motion.kind in (*MEMBER_CHANGES, "first-members") and tiers_of(draft):
+        tiers = {own.hold for each in named if each.id in draft.index.state.family and (own := tiers_of(each))}
+        if len(tiers) > 1:
+            raise Refused("Name one index of the family with --index. The change reaches the others by itself.")
+        terms["tier"] = tiers.pop()
+    if motion.kind == "disregard" and "input_kind" in terms:
+        terms["rows"] = _one_row(draft, motion)
+        terms.pop("instrument", None)
+    if motion.kind == "withdraw" and "withdraws" in terms:
+        if not (earlier := earlier_decision(draft, str(terms["withdraws"]))) or earlier.kind == "withdraw":
+            raise NotFound(f"{draft.id} has no decision {terms['withdraws']} to withdraw. See: indexledger decisions")
+        terms["effective"] = earlier.effective
+    if motion.amended:
+        terms["rulebook"], terms["source"] = _amended(draft, motion.amended), motion.amended.document.source
+    if not terms["effective"]:
+        raise Refused(f"{motion.kind} needs the day on which it takes effect. Give --effective.")
+    return built(
+        Decision, id=reference, kind=motion.kind, reason=motion.reason, announced=motion.announced or today, **terms
+    )
+
+
+def _amended(draft: Draft, family: Family) -> Rulebook:
+    if len(family.rulebooks) == 1:
+        return family.rulebooks[0].model_copy(update={"name": draft.id})
+    if not (rules := next((rules for rules in family.rulebooks if rules.name == draft.id), None)):
+        raise Refused(
+            f"{family.document.source.name} has no index {draft.id}. Start from: "
+            f"indexledger rulebooks --index {draft.id}"
+        )
+    return rules
+
+
+def rows_named(draft: Draft, motion: Motion) -> list[Row]:
+    kind, name, day = (
+        input_kind(str(motion.terms.get("input_kind") or "prices")),
+        motion.terms.get("instrument"),
+        motion.effective,
+    )
+    if not name or not day or not kind.dated or kind.name in ("ticks", "baskets"):
+        raise Refused(
+            "disregard needs a dated input's --input KIND, its --instrument (or name) and its --effective date."
+        )
+    market, key = draft.history.market, (day.isoformat(), Known(draft.index, {}).ids.get(str(name), str(name)))
+    rows = (
+        [market.row("prices", key)]
+        if kind.name == "prices"
+        else market.rows(kind.name).of_month(month_of(day)).values()
+    )
+    return [row for row in rows if row and row[:2] == key and motion.which in (None, *kind.key(row)[2:])]
+
+
+def _one_row(draft: Draft, motion: Motion) -> list[Row]:
+    rows, what = (
+        rows_named(draft, motion),
+        f"{motion.terms['input_kind']} of {motion.terms['instrument']} on {motion.effective}",
+    )
+    if not rows:
+        raise NotFound(f"{draft.id} has no {what}. See: indexledger inputs {motion.terms['input_kind']}")
+    if len(rows) > 1:
+        raise Refused(
+            f"{draft.id} has {len(rows)} {what}. Choose with --which: {', '.join(str(row[2]) for row in rows)}."
+        )
+    return rows

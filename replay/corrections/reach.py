@@ -1,0 +1,97 @@
+"""Which indices a decision is for."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+from ...domain.errors import NotFound, Refused
+from ..draft import Draft
+from ..importing.routing import Known
+from ..ports import Store
+from .decision_checks import BEFORE_THE_START
+from .motion import Motion, earlier_decision, rows_named, tiers_of
+
+# Each index of a family of tiers selects for all of them, so they share every decision but these.
+_OWN = ("relax-caps", "terminate", "methodology-review", "amend")
+
+
+def named_indices(store: Store, indices: Sequence[Draft], motion: Motion) -> list[Draft]:
+    """With no index named: those that an input, an exchange or an earlier decision concerns; or the only one."""
+    if motion.indices:
+        wanted = {store.load(name).index_id for name in motion.indices}
+        return [draft for draft in indices if draft.id in wanted]
+    terms = motion.terms
+    if motion.kind == "withdraw":
+        found = [draft for draft in indices if earlier_decision(draft, str(terms.get("withdraws")))]
+    elif motion.kind == "closure" and terms.get("exchange"):
+        found = [draft for draft in indices if terms["exchange"] in draft.index.state.calendars_through]
+    elif motion.kind == "disregard":
+        found = [draft for draft in indices if rows_named(draft, motion)]
+    elif motion.kind in ("set-price", "confirm") and terms.get("instrument"):
+        found = [draft for draft in indices if _uses(draft, motion)]
+    elif len(indices) > 1:
+        raise Refused(f"Say which index this is for, with --index: {', '.join(draft.id for draft in indices[:20])}.")
+    else:
+        found = []
+    if not found and len(indices) > 1:
+        raise NotFound("No index has what this decision is about. Check its terms, or name one with --index.")
+    return found or list(indices)
+
+
+def _uses(draft: Draft, motion: Motion) -> bool:
+    """The motion's instrument or contract. A currency's rate can be confirmed, but not set."""
+    name = str(motion.terms["instrument"])
+    if draft.index.rulebook.holds_equities:
+        currencies = {row.currency.upper() for row in draft.history.market.described.values()}
+        return name in Known(draft.index, {}).ids or (motion.kind == "confirm" and name.upper() in currencies)
+    return not draft.index.rulebook.children and bool(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", name))
+
+
+def check_subject(named: Sequence[Draft], motion: Motion) -> None:
+    """With a mistyped name the decision would be recorded, and the figure that it was meant for would stand."""
+    if motion.kind not in ("set-price", "confirm") or not (name := motion.terms.get("instrument")):
+        return
+    for draft in named:
+        if not draft.index.rulebook.children and not _uses(draft, motion):
+            way_out = (
+                "Check the spelling, or describe it first: indexledger import instruments FILE"
+                if draft.index.rulebook.holds_equities
+                else "Name a contract by its delivery month, such as 2024-03."
+            )
+            raise NotFound(f"{draft.id} does not know {name}. {way_out}")
+
+
+def with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Motion) -> list[Draft]:
+    ids = {draft.id for draft in named}
+    if motion.amended and len(motion.amended.rulebooks) > 1:
+        ids |= {rules.name for rules in motion.amended.rulebooks} & {
+            name for draft in named for name in draft.index.state.family
+        }
+    elif motion.kind == "withdraw":
+        family = {name for draft in named if tiers_of(draft) for name in draft.index.state.family}
+        taken = {
+            draft.id: earlier_decision(draft, str(motion.terms.get("withdraws")))
+            for draft in indices
+            if draft.id in family
+        }
+        ids |= {name for name, earlier in taken.items() if earlier and earlier.kind not in _OWN}
+    elif motion.kind not in _OWN:
+        family = {name for draft in named if tiers_of(draft) for name in draft.index.state.family}
+        day = motion.effective or named[0].index.rulebook.start
+        ids |= {
+            draft.id for draft in indices if draft.id in family and tiers_of(draft) and _runs_on(draft, motion, day)
+        }
+        # The first members of a tier can be named for the siblings that start later than its own index.
+        if motion.kind == "first-members" and (
+            starting := [d for d in indices if d.id in family and _runs_on(d, motion, day)]
+        ):
+            return starting
+    return [draft for draft in indices if draft.id in ids]
+
+
+def _runs_on(draft: Draft, motion: Motion, day: date) -> bool:
+    """A sibling that has ended, or has yet to start, has no part in a decision."""
+    start, end = draft.index.rulebook.start, draft.index.state.terminated or date.max
+    if motion.kind == "first-members":
+        return day == start
+    return day <= end and (start <= day or motion.kind in BEFORE_THE_START)
