@@ -19,7 +19,14 @@ class Policy(Frozen):
     material: Literal["restate", "committee"] = "committee"
     prospective: Literal["continuous", "catch-up"] = "continuous"
 
+    @property
+    def _never_restates(self) -> bool:
+        """Not even at age 0: a change too small to show in the corrected history can tip an official level."""
+        return self.window == 0 and self.material_bp is None
+
     def rule(self, age: int, impact_bp: Decimal) -> Outcome | Literal["committee"]:
+        if self._never_restates:
+            return "prospective"
         if self.window is None or age <= self.window:
             return "restate"
         if self.material_bp is None or impact_bp < self.material_bp:
@@ -32,6 +39,8 @@ class Policy(Frozen):
         """The part of the policy that decides such a correction, in words."""
         if self.window is None:
             return f"{self.name}: every error is restated"
+        if self._never_restates:
+            return f"{self.name}: no error is restated"
         if age <= self.window:
             return f"{self.name}: age {age} is within the window of {self.window}"
         beyond = f"{self.name}: age {age} is beyond the window of {self.window}"

@@ -16,6 +16,7 @@ from indexledger.domain.policies import PRESETS
         ("material-only", 2, "49.99", "prospective"),
         ("material-only", 260, "50", "restate"),
         ("material-only", 261, "900", "prospective"),
+        ("never-restate", 0, "0", "prospective"),
         ("never-restate", 1, "900", "prospective"),
     ],
 )

@@ -37,6 +37,19 @@ def test_a_proposal_shows_its_impact_and_changes_nothing(desk):
     assert desk.series() == desk.series(view="corrected") == ["100.00", "105.00", "100.00", "100.00"]
 
 
+def test_never_restate_leaves_a_level_that_a_correction_of_age_0_would_tip(desk):
+    """k is 0.9. The corrected 100.006 and 100.0052 both show as 100.01, but times k as 90.01 and 90.00."""
+    published(desk, "never-restate", a=(125, 100))
+    desk.fix("prices", close(1, 100))
+    desk.closes("2024-01-03", A=["100.012"], B=[50])
+    desk.published()
+
+    desk.fix("prices", close(3, "100.0104"))
+
+    assert desk.series() == ["100.00", "90.00", "90.01"]
+    desk.verified()
+
+
 def test_a_restatement_stands_beside_the_first_publication(desk):
     published(desk, "restate-all")
     before = desk.log(newest_first=True, limit=1).records()[0]
