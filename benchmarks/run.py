@@ -84,10 +84,8 @@ def history() -> Iterator[Row]:
     def work(days: int) -> dict[str, object]:
         equal_weight(500, days, f"after-{days}")
         stored, (last_week, last) = SCRATCH / f"after-{days}.db", markets.new_york_days(days)[-6::5]
-        one_day, next_day = (
-            ("equal-weight", "--from", last, "--to", last),
-            markets.closes(SCRATCH, 500, range(days, days + 1)),
-        )
+        one_day = ("equal-weight", "--from", last, "--to", last)
+        next_day = markets.closes(SCRATCH, 500, range(days, days + 1))
         cells = [word for cell in (f"date={last_week}", "instrument=S001", "close=99.99") for word in ("--value", cell)]
         position = (
             ledger(stored, "log", "--newest-first", "--limit", 1, "--format", "csv")

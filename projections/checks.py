@@ -34,10 +34,8 @@ def move_finding(name: str, what: str, day: date, expected: Decimal, actual: Dec
         return Finding(day, name, f"{what} is {plain(actual)} on {day}.", needs_confirmation=True)
     if expected <= 0:
         return None
-    factor, from_to = (
-        max(actual / expected, expected / actual),
-        f"from {plain(round_half_up(expected, 6))} to {plain(actual)}",
-    )
+    factor = max(actual / expected, expected / actual)
+    from_to = f"from {plain(round_half_up(expected, 6))} to {plain(actual)}"
     if factor >= checks.confirm_factor:
         text = f"{what} moves {factor:.0f}-fold on {day}, {from_to}: a change of unit, or a missing action?"
         return Finding(day, name, text, needs_confirmation=True)

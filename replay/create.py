@@ -2,10 +2,10 @@
 
 from datetime import date, timedelta
 
+from ..domain.aggregate.index import Index
 from ..domain.calendars import DAY, LATEST
 from ..domain.errors import Refused, Waiting
 from ..domain.events import IndexCreated
-from ..domain.index import Index
 from ..domain.rulebook import Rulebook
 from ..domain.rulebook.family import Family
 from .draft import Draft, commit, writes

@@ -7,13 +7,13 @@ from datetime import date
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
+from ..domain.aggregate.index import Index
+from ..domain.aggregate.record import Record
+from ..domain.aggregate.stream import MemoryStream, Stream
 from ..domain.errors import Conflict, NotFound, Refused
 from ..domain.events import Event
-from ..domain.index import Index
 from ..domain.inputs import Document
 from ..domain.numbers import exact
-from ..domain.record import Record
-from ..domain.stream import MemoryStream, Stream
 from ..projections.market import Recorded
 from .fold_cache import FoldCache
 from .history import History

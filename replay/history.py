@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from ..domain.aggregate.stream import Stream, events_of
 from ..domain.calendars import DAY, month_of
 from ..domain.decisions import Decision
 from ..domain.events import (
@@ -22,7 +23,6 @@ from ..domain.events.corrections import Factors
 from ..domain.lazy import cached_property
 from ..domain.numbers import ONE, exact, round_half_up
 from ..domain.policies import Outcome, Policy
-from ..domain.stream import Stream, events_of
 from ..projections.calculation import Calculation
 from ..projections.market import Market, Recorded
 from ..projections.methods.fold import Day, Levels

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from ..domain.aggregate.record import Record
 from ..domain.calendars import month_end, month_of
 from ..domain.decisions import Decision
 from ..domain.events import ClosesRecorded, CorrectionProposed, DecisionRecorded, InputsRecorded
 from ..domain.inputs import KINDS, Row, Source
-from ..domain.record import Record
 from ..projections.market import Market
 from ..projections.market.recorded import places_of
 from .history import History

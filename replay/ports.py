@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Protocol, TypeVar
 
+from ..domain.aggregate.index import Index
+from ..domain.aggregate.record import Record
+from ..domain.aggregate.stream import Stream
 from ..domain.events import CalendarRecorded
-from ..domain.index import Index
 from ..domain.inputs import Document
-from ..domain.record import Record
-from ..domain.stream import Stream
 
 # An exchange's sessions from one day through another, or as far as they are known.
 CalendarSource = Callable[[str, date, date], CalendarRecorded]

@@ -10,9 +10,9 @@ from .create import drafted
 from .draft import Draft, commit, writes
 from .importing.files import draft_import
 from .intraday.importing import check_times, import_ticks
-from .one_index import Decoded
 from .ports import CalendarSource, Progress, Store, Workers
-from .publish import publish
+from .publishing.one_index import Decoded
+from .publishing.publish import publish
 from .results import Report
 
 

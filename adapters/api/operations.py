@@ -2,18 +2,18 @@
 
 from ...replay.ports import Progress, no_progress
 from ...replay.results import Report, Table
-from .access import Access
 from .arguments import PathLikeStr
-from .auditing import Auditing
 from .base import ReportT, TableT
-from .correcting import Correcting
-from .evidence import Evidence
-from .keeping import Keeping
-from .operating import Operating
-from .querying import Querying
-from .realtime import RealTime
-from .rulebooks import Rulebooks
-from .selecting import Selecting
+from .subjects.access import Access
+from .subjects.auditing import Auditing
+from .subjects.correcting import Correcting
+from .subjects.evidence import Evidence
+from .subjects.keeping import Keeping
+from .subjects.operating import Operating
+from .subjects.querying import Querying
+from .subjects.realtime import RealTime
+from .subjects.rulebooks import Rulebooks
+from .subjects.selecting import Selecting
 
 
 class AllOperations(

@@ -6,7 +6,18 @@ from typing import Annotated
 import typer
 
 from ...domain.software import VERSION
-from . import auditing, correcting, evidence, keeping, operating, querying, realtime, selecting, serving, starting
+from .commands import (
+    auditing,
+    correcting,
+    evidence,
+    keeping,
+    operating,
+    querying,
+    realtime,
+    selecting,
+    serving,
+    starting,
+)
 
 app = typer.Typer(
     help="Calculates financial indices, and can prove how. New here? Try: indexledger demo",

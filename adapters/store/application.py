@@ -16,8 +16,8 @@ from pydantic import ValidationError
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
-from ...domain.index import Index, IndexState
-from ...domain.record import Record
+from ...domain.aggregate.index import Index, IndexState
+from ...domain.aggregate.record import Record
 from .sql.database import Database
 from .sql.digests import row_digest
 from .sql.schema import NAME, events, snapshots

@@ -8,11 +8,11 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, false, func, literal_column, select
 
+from ...domain.aggregate.index import aggregate_id
+from ...domain.aggregate.record import Record
 from ...domain.calendars import month_end, month_of
 from ...domain.errors import Damaged
 from ...domain.events import Event
-from ...domain.index import aggregate_id
-from ...domain.record import Record
 from ...replay.ports import EventFilter
 from .sql.database import Database
 from .sql.failures import VERIFY

@@ -8,9 +8,9 @@ from typing import IO, Any, cast
 import zstandard
 from sqlalchemy import Connection, Row, select
 
+from ...domain.aggregate.record import Record
 from ...domain.errors import Damaged
 from ...domain.inputs import Document
-from ...domain.record import Record
 from .sql.digests import row_digest
 from .sql.failures import RESTORE
 from .sql.schema import documents, events, storable

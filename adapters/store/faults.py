@@ -7,9 +7,9 @@ from typing import Any
 from eventsourcing.persistence import StoredEvent
 from sqlalchemy import Connection, Row, Table, exists, func, select
 
+from ...domain.aggregate.index import Index, aggregate_id
+from ...domain.aggregate.record import Record
 from ...domain.errors import Damaged
-from ...domain.index import Index, aggregate_id
-from ...domain.record import Record
 from . import documents, fold_states, stored
 from .application import read_snapshot
 from .catalogue import COLUMNS, entry, stored_pages, tally_of

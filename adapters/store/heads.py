@@ -5,9 +5,9 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, func, select
 
+from ...domain.aggregate.index import Index
+from ...domain.aggregate.record import NO_HASH
 from ...domain.errors import Conflict, Damaged
-from ...domain.index import Index
-from ...domain.record import NO_HASH
 from .sql.failures import VERIFY
 from .sql.ledger_row import read_ledger_row
 from .sql.schema import fold_states, heads, storable

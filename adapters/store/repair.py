@@ -6,8 +6,8 @@ from itertools import islice
 from eventsourcing.persistence import StoredEvent
 from sqlalchemy import Connection, select
 
+from ...domain.aggregate.index import Index
 from ...domain.errors import Conflict, Damaged
-from ...domain.index import Index
 from ...replay.ports import Change, FoldState
 from . import catalogue, fold_states, heads, stored
 from .application import LedgerApplication, read_snapshot

@@ -10,11 +10,11 @@ from typing import Any, Self
 from eventsourcing.persistence import StoredEvent
 from sqlalchemy import Connection, Row, bindparam, select
 
+from ...domain.aggregate.index import Index, aggregate_id
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import Stream
 from ...domain.errors import Damaged, NotFound
-from ...domain.index import Index, aggregate_id
 from ...domain.inputs import Document
-from ...domain.record import Record
-from ...domain.stream import Stream
 from ...replay.ports import Change, EventFilter, FoldState
 from . import catalogue, faults, heads, repair, stored
 from . import documents as kept

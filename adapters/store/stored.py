@@ -6,8 +6,8 @@ from uuid import UUID
 
 from sqlalchemy import Connection, LargeBinary, bindparam, cast, func, select
 
-from ...domain.index import aggregate_id
-from ...domain.record import Record
+from ...domain.aggregate.index import aggregate_id
+from ...domain.aggregate.record import Record
 from .heads import UNBEGUN, Head
 from .sql.database import Database
 from .sql.schema import events

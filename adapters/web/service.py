@@ -6,13 +6,13 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request
 
+from ...domain.aggregate.index import same_actor
 from ...domain.errors import NotFound, Refused
-from ...domain.index import same_actor
 from ...replay.queries.views import history_at
 from ...replay.results import Report, Table
 from ..api.arguments import PathLikeStr
-from ..api.operating import family_of, overrides_of
 from ..api.operations import Operations
+from ..api.subjects.operating import family_of, overrides_of
 from ..evidence.keys import read_private_key
 from ..files import Upload
 from ..store import SqlStore

@@ -28,12 +28,10 @@ def keep_figures(state: BasketState, names: Iterable[str], day: date) -> None:
 
 
 def follow_decision(market: Market, pending: Pending, decision: Decision, day: date) -> None:
-    tiers, lists, leaver, joiner = (
-        market.rules.on(day).selection,
-        pending.review.lists,
-        decision.leaver,
-        decision.joiner,
-    )
+    tiers = market.rules.on(day).selection
+    lists = pending.review.lists
+    leaver = decision.leaver
+    joiner = decision.joiner
     if isinstance(tiers, Tiers) and has_tiers(tiers, lists):
         changed = after_planned_change(tiers, lists, decision.tier or tiers.hold, leaver, joiner)
         take_lists(market, pending, tiers, changed, day)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...domain.aggregate.stream import Stream, events_of
 from ...domain.calendars import month_end
 from ...domain.events import (
     CalendarRecorded,
@@ -19,7 +20,6 @@ from ...domain.events import (
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units
-from ...domain.stream import Stream, events_of
 
 
 @dataclass(frozen=True)

@@ -79,10 +79,8 @@ class Occasion:
         names = sorted(self._verdicts)
         columns = (dict(zip(column, map(spelled, column.values()), strict=True)) for column in self._figures.values())
         figures = [list(map(column.get, names)) for column in columns]
-        taken, reasons = (
-            ["true" if self._verdicts[n][0] else "false" for n in names],
-            [self._verdicts[n][1] for n in names],
-        )
+        taken = ["true" if self._verdicts[n][0] else "false" for n in names]
+        reasons = [self._verdicts[n][1] for n in names]
         return CandidatesAssessed(
             kind=self.kind,
             day=self.day,

@@ -4,10 +4,10 @@ from contextlib import nullcontext, suppress
 from datetime import date
 from decimal import Decimal
 
+from ...domain.aggregate.stream import events_of
 from ...domain.calendars import DAY, month_end, months
 from ...domain.errors import Waiting
 from ...domain.events import ReviewCompleted
-from ...domain.stream import events_of
 from ..basket.holdings import Holdings
 from ..market import Market
 from ..schedule import Timetable

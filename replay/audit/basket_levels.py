@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
+from ...domain.aggregate.stream import Stream
 from ...domain.calendars import DAY
 from ...domain.events import CorrectionProposed, InputsRecorded
-from ...domain.stream import Stream
 from ..fold_cache import FoldCache
 from ..history import History
-from ..published import publications
+from ..publishing.published import publications
 from .recalculation import place_of
 
 _LONGEST_GAP_DAYS = 31

@@ -9,15 +9,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
+from ...domain.aggregate.record import Record
 from ...domain.events import CorrectionApproved, CorrectionProposed, PublishedDay
 from ...domain.numbers import ZERO
-from ...domain.record import Record
 from ..corrections.impact import change_bp
 from ..corrections.report import bp
 from ..draft import reads
 from ..history import Correction, History
 from ..ports import Store
-from ..published import publications
+from ..publishing.published import publications
 from ..queries.log import summary_of
 from ..queries.views import View, check_period, chosen_series, days_in, history_at, viewed
 from ..results import Cell, Report, Table, counted

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import islice, zip_longest
 
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import Stream, events_of
 from ...domain.calendars import DAY
 from ...domain.errors import Refused, Waiting
 from ...domain.events import (
@@ -15,14 +17,12 @@ from ...domain.events import (
     PublishedDay,
     ReviewCompleted,
 )
-from ...domain.record import Record
 from ...domain.software import CALCULATION_CHANGES, VERSION
-from ...domain.stream import Stream, events_of
 from ..corrections.impact import impact_of
 from ..fold_cache import FoldCache
 from ..history import History
 from ..intraday.checks import intraday_faults
-from ..published import for_publication
+from ..publishing.published import for_publication
 
 
 def recalculation_faults(stream: Stream, cache: FoldCache) -> Iterator[str]:

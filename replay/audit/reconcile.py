@@ -15,7 +15,7 @@ from ..corrections.report import bp
 from ..draft import reads
 from ..history import Correction, History
 from ..ports import Store
-from ..published import standing
+from ..publishing.published import standing
 from ..queries.views import chosen_series, history_at
 from ..results import Cell, Report, Table, at_most, counted
 from .explain.worked_day import work

@@ -7,13 +7,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ...domain.actions import EXITS
+from ...domain.aggregate.stream import events_of
 from ...domain.calendars import DAY, add_months, month_of, months
 from ...domain.decisions import Decision, DecisionKind
 from ...domain.events import CorrectionProposed, ReviewCompleted
 from ...domain.inputs import KINDS, Row
 from ...domain.numbers import PRICE_DECIMALS, ZERO, plain, round_half_up
 from ...domain.rulebook.methods import LongShortMethod, RollingFutureMethod
-from ...domain.stream import events_of
 from ...projections.basket.basket import Basket
 from ...projections.market import Market
 from ...projections.methods.fold import Position

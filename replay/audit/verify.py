@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
+from ...domain.aggregate.index import Index
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import MemoryStream, events_of
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
 from ...domain.events import ClosesRecorded, FileImported, LevelsPublished
 from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, TreeHead
-from ...domain.index import Index
-from ...domain.record import Record
-from ...domain.stream import MemoryStream, events_of
 from ..draft import reads, writes
 from ..evidence.checkpoints import Checkpoint, checkpoint_faults, signature_fault
 from ..evidence.signatures import signer_unknown

@@ -11,7 +11,7 @@ from ...domain.numbers import ZERO, round_half_up
 from ...domain.policies import Outcome, Policy
 from ...projections.reviews.review import Reviewed
 from ..history import Correction, History
-from ..published import for_publication, standing
+from ..publishing.published import for_publication, standing
 
 _BP = Decimal(10_000)
 

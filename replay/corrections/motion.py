@@ -81,11 +81,9 @@ def _amended(draft: Draft, family: Family) -> Rulebook:
 
 
 def rows_named(draft: Draft, motion: Motion) -> list[Row]:
-    kind, name, day = (
-        input_kind(str(motion.terms.get("input_kind") or "prices")),
-        motion.terms.get("instrument"),
-        motion.effective,
-    )
+    kind = input_kind(str(motion.terms.get("input_kind") or "prices"))
+    name = motion.terms.get("instrument")
+    day = motion.effective
     if not name or not day or not kind.dated or kind.name in ("ticks", "baskets"):
         raise Refused(
             "disregard needs a dated input's --input KIND, its --instrument (or name) and its --effective date."
@@ -100,10 +98,8 @@ def rows_named(draft: Draft, motion: Motion) -> list[Row]:
 
 
 def _one_row(draft: Draft, motion: Motion) -> list[Row]:
-    rows, what = (
-        rows_named(draft, motion),
-        f"{motion.terms['input_kind']} of {motion.terms['instrument']} on {motion.effective}",
-    )
+    rows = rows_named(draft, motion)
+    what = f"{motion.terms['input_kind']} of {motion.terms['instrument']} on {motion.effective}"
     if not rows:
         raise NotFound(f"{draft.id} has no {what}. See: indexledger inputs {motion.terms['input_kind']}")
     if len(rows) > 1:

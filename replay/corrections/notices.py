@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import Stream, events_of
 from ...domain.errors import NotFound, Refused
 from ...domain.events import (
     CorrectionApproved,
@@ -12,16 +14,14 @@ from ...domain.events import (
     ReviewCompleted,
 )
 from ...domain.numbers import HUNDRED, round_half_up
-from ...domain.record import Record
 from ...domain.rulebook import Rulebook
-from ...domain.stream import Stream, events_of
 from ...projections.basket.basket import Basket
 from ..audit.explain.records import reviews_back
 from ..audit.explain.worked_day import work
 from ..draft import reads
 from ..history import History
 from ..ports import EventFilter, Store
-from ..published import standing
+from ..publishing.published import standing
 from ..queries.views import history_at
 from ..results import Cell, Report, Table, counted
 from .report import LEVEL_COLUMNS, bp, level_changes

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from ...domain.aggregate.index import Index
 from ...domain.errors import Refused
 from ...domain.events import CorrectionProposed, FileImported
-from ...domain.index import Index
 from ...domain.inputs import InputFile, Row
 from ...domain.model import built
 from ..draft import Draft, commit, drafts, keeps_files, writes

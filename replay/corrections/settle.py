@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from ...domain.aggregate.stream import events_of
 from ...domain.errors import NotFound, Refused
 from ...domain.events import CorrectionApproved, CorrectionProposed, CorrectionRejected
 from ...domain.inputs import Row
 from ...domain.model import built
 from ...domain.policies import Outcome
 from ...domain.software import VERSION
-from ...domain.stream import events_of
-from ..baskets import basket_rows, source_of
 from ..draft import Draft, commit, drafts, writes
 from ..ports import Store
-from ..published import record_levels
+from ..publishing.baskets import basket_rows, source_of
+from ..publishing.published import record_levels
 from ..results import Report, counted
 from .impact import Impact, impact_of
 from .report import Restated, impact_tables, verdict

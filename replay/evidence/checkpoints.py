@@ -6,10 +6,10 @@ from typing import Annotated
 
 from pydantic import Field
 
+from ...domain.aggregate.record import NO_HASH
+from ...domain.aggregate.stream import Stream
 from ...domain.errors import Damaged, NotFound
 from ...domain.events.records import CheckpointSigned, TreeHead
-from ...domain.record import NO_HASH
-from ...domain.stream import Stream
 from ..draft import Draft, commit, writes
 from ..ports import Store
 from ..results import Table

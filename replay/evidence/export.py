@@ -7,7 +7,7 @@ from ...domain.numbers import round_half_up
 from ..draft import reads
 from ..history import History
 from ..ports import Store
-from ..published import first_published
+from ..publishing.published import first_published
 from ..queries.views import View, check_period, chosen_series, history_at, shown, viewed
 from ..results import Cell, Table
 from .closing import Close, closes

@@ -5,14 +5,14 @@ from typing import Annotated
 
 from pydantic import Field
 
+from ...domain.aggregate.record import Record
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused
 from ...domain.events import LevelsPublished
 from ...domain.events.records import CheckpointSigned, Hex32, TreeHead
 from ...domain.model import Name, Number
-from ...domain.record import Record
 from ..draft import reads
 from ..ports import Store
-from ..published import standing
+from ..publishing.published import standing
 from ..results import Report, Table
 from .checkpoints import history_fault, signature_fault, tree_of
 from .envelope import Envelope

@@ -7,9 +7,9 @@ from itertools import count
 from typing import get_args
 
 from ...domain import events
+from ...domain.aggregate.index import same_actor
 from ...domain.errors import NotFound, Refused
 from ...domain.events.records import Attachment, CommunicationRecorded, ComplaintRecorded, Correspondence, Stage
-from ...domain.index import same_actor
 from ...domain.inputs import Document
 from ...domain.model import built
 from ..draft import Draft, commit, reads, writes

@@ -85,10 +85,8 @@ class PriceImport:
         if len(self._unlisted) == len(self._taken.instruments) or not span or day > span[1]:
             return fields
         closes = self._history.inputs.closes
-        columns, differs = (
-            closes.columns(self._ids[code] for code in self._table.codes[at].tolist()),
-            np.zeros(len(at), bool),
-        )
+        columns = closes.columns(self._ids[code] for code in self._table.codes[at].tolist())
+        differs = np.zeros(len(at), bool)
         for name, units in fields.items():
             recorded = closes.on(day, columns, name)
             differs |= (recorded != MISSING) & (units != MISSING) & (recorded != units)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from ...domain.aggregate.index import Index
 from ...domain.errors import Refused
-from ...domain.index import Index
 from ...domain.inputs import InputFile, Row
 from ...domain.rulebook.methods import RollingFutureMethod
 from ..draft import Draft

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import Stream
 from ...domain.errors import Refused, Waiting
 from ...domain.events.intraday import DayOpened, IntradayPublished, TicksRecorded
 from ...domain.numbers import unscaled
-from ...domain.record import Record
-from ...domain.stream import Stream
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import moment_of, unpacked
 from ..fold_cache import FoldCache

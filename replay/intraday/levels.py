@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
+from ...domain.aggregate.stream import Stream, events_of
 from ...domain.calendars import DAY
 from ...domain.errors import Refused
 from ...domain.events.intraday import DayOpened, IntradayPublished, TicksRecorded
 from ...domain.inputs import KINDS
 from ...domain.numbers import PRICE_DECIMALS, plain, unscaled
-from ...domain.stream import Stream, events_of
 from ...projections.intraday.ticks import moment_of, unpacked
 from ..draft import reads
 from ..history import History

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import date
 from zoneinfo import ZoneInfo
 
+from ...domain.aggregate.stream import Stream
 from ...domain.errors import Waiting
 from ...domain.events import Event
 from ...domain.events.intraday import DayOpened, Hours, IntradayPublished, TicksRecorded
 from ...domain.inputs import Source
-from ...domain.stream import Stream
 from ...projections.intraday.opening import day_opened, hours_of
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import Tick, packed, unpacked

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import Stream, events_of
 from ...domain.decisions import Decision
 from ...domain.errors import NotFound, Refused
 from ...domain.events import (
@@ -11,15 +13,13 @@ from ...domain.events import (
     DecisionRecorded,
     LevelsPublished,
 )
-from ...domain.record import Record
-from ...domain.stream import Stream, events_of
 from ..corrections.propose import impact_report
 from ..corrections.report import INPUT_COLUMNS, LEVEL_COLUMNS, bp, input_changes, level_changes
 from ..draft import reads
 from ..fold_cache import FoldCache
 from ..history import History
 from ..ports import EventFilter, Store
-from ..published import standing
+from ..publishing.published import standing
 from ..results import Cell, Report, Table, text_of
 
 STATES = ("proposed", "approved", "rejected")

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ...domain import events
+from ...domain.aggregate.record import Record
 from ...domain.errors import Refused
-from ...domain.record import Record
 from ..draft import reads
 from ..ports import EventFilter, Store
 from ..results import Cell, Table, counted

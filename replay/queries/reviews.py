@@ -3,10 +3,10 @@
 from datetime import date, datetime
 from decimal import Decimal, InvalidOperation
 
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import Stream
 from ...domain.errors import NotFound
 from ...domain.events import CandidatesAssessed, ReviewCompleted
-from ...domain.record import Record
-from ...domain.stream import Stream
 from ..draft import reads
 from ..ports import Store
 from ..results import Cell, Table

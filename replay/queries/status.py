@@ -2,15 +2,15 @@
 
 from datetime import date, timedelta
 
+from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
 from ...domain.errors import Waiting
-from ...domain.index import Index
 from ...projections.dates_ahead import dates_ahead
 from ..create import extend_calendars
 from ..draft import Draft, reads
-from ..one_index import draft_publication, last_day_with_data
 from ..ports import CalendarSource, Store
-from ..published import standing
+from ..publishing.one_index import draft_publication, last_day_with_data
+from ..publishing.published import standing
 from ..results import Cell, Table
 from .views import check_period
 
@@ -73,10 +73,8 @@ def schedule(
     check_period(first, last)
     rows: list[list[Cell]] = []
     for index in _indices(store, index_id):
-        draft, start = (
-            Draft(store, index, _READER),
-            first or (index.state.published_through or index.rulebook.start) + DAY,
-        )
+        draft = Draft(store, index, _READER)
+        start = first or (index.state.published_through or index.rulebook.start) + DAY
         end = last or start + timedelta(days=365)
         extend_calendars(draft, calendars, set(index.state.calendars_through), end)  # drafted, never committed
         rows += [

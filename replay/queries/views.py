@@ -6,17 +6,17 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal, get_args
 
+from ...domain.aggregate.stream import Stream
 from ...domain.errors import NotFound, Refused
 from ...domain.events import PublishedDay
 from ...domain.numbers import plain, round_half_up
 from ...domain.policies import Policy
 from ...domain.rulebook import Rulebook
-from ...domain.stream import Stream
 from ..draft import reads
 from ..fold_cache import FoldCache
 from ..history import History
 from ..ports import Store
-from ..published import first_published, for_publication, standing
+from ..publishing.published import first_published, for_publication, standing
 from ..results import Cell, Table, text_of
 
 ViewName = Literal["official", "first-published", "corrected"]

@@ -5,6 +5,8 @@ from typing import ClassVar
 
 import pytest
 
+from indexledger.domain.aggregate.index import Index
+from indexledger.domain.aggregate.record import Record
 from indexledger.domain.errors import Damaged, Refused
 from indexledger.domain.events import (
     TOPICS,
@@ -14,9 +16,7 @@ from indexledger.domain.events import (
     LevelsPublished,
     PublishedDay,
 )
-from indexledger.domain.index import Index
 from indexledger.domain.inputs import Source
-from indexledger.domain.record import Record
 from indexledger.domain.rulebook import Rulebook
 
 NOON = datetime(2024, 3, 1, 12, tzinfo=UTC)

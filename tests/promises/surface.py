@@ -16,9 +16,9 @@ from indexledger.adapters.cli.app import app
 from indexledger.adapters.web.access.logins import Logins
 from indexledger.adapters.web.app import create_app
 from indexledger.adapters.web.service import Service, Settings
+from indexledger.domain.aggregate.record import Header
 from indexledger.domain.events import TOPICS
 from indexledger.domain.inputs import KINDS
-from indexledger.domain.record import Header
 
 PINNED = Path(__file__).with_name("surface.txt")
 

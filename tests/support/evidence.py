@@ -10,8 +10,8 @@ from pathlib import Path
 
 from indexledger.adapters.files import Upload, read_document
 from indexledger.adapters.store import open_store
-from indexledger.domain.index import Index
-from indexledger.domain.record import Record
+from indexledger.domain.aggregate.index import Index
+from indexledger.domain.aggregate.record import Record
 from indexledger.replay.ports import Change
 from support.desk import Desk, rulebook
 

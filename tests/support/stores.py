@@ -6,9 +6,9 @@ from hashlib import sha256
 import zstandard
 
 from indexledger.adapters.store.sql import guards
+from indexledger.domain.aggregate.index import Index
 from indexledger.domain.errors import Damaged
 from indexledger.domain.events import ClosesRecorded, FileImported, IndexCreated, Scaled
-from indexledger.domain.index import Index
 from indexledger.domain.inputs import Document, Source
 from indexledger.domain.rulebook import Rulebook
 from indexledger.replay.ports import Change, FoldState

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from html import escape
 
+from ....domain.aggregate.record import Header
 from ....domain.errors import Waiting
 from ....domain.events import CorrectionApproved, LevelsPublished
 from ....domain.policies import PRESETS
-from ....domain.record import Header
 from ....replay.ports import EventFilter
 from ....replay.queries.corrections import CORRECTION_COLUMNS, correction_rows
 from ....replay.queries.views import stream_at

@@ -6,9 +6,9 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 
+from ....domain.aggregate.index import same_actor
 from ....domain.errors import Refused, Waiting
 from ....domain.events import CorrectionProposed
-from ....domain.index import same_actor
 from ....domain.inputs import FILE_KINDS
 from ....replay.ports import EventFilter
 from ....replay.results import Cell, Report

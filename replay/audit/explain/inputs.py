@@ -6,10 +6,10 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.actions import SPECIAL
+from ....domain.aggregate.record import Record
 from ....domain.events import CorrectionProposed, DecisionRecorded, ReviewCompleted
 from ....domain.inputs import KINDS, Row, Source
 from ....domain.numbers import ZERO, plain
-from ....domain.record import Record
 from ....projections.basket.basket import Basket
 from ....projections.methods.fold import Adjustment
 from ....projections.methods.long_short import LongShort

@@ -3,15 +3,15 @@
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
 
+from ....domain.aggregate.record import Record
+from ....domain.aggregate.stream import Stream
 from ....domain.calendars import DAY
 from ....domain.decisions import MEMBER_CHANGES
 from ....domain.events import CorrectionProposed, DecisionRecorded, ReviewCompleted
-from ....domain.record import Record
-from ....domain.stream import Stream
 from ....projections.basket.basket import Basket
 from ...corrections.report import bp
 from ...history import History
-from ...published import publications
+from ...publishing.published import publications
 from ...queries.corrections import terms_of
 from ...results import Cell, Table
 from .inputs import event_cells

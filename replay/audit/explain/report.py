@@ -10,7 +10,7 @@ from ....domain.rulebook.methods import Series
 from ...draft import reads
 from ...history import History
 from ...ports import Store
-from ...published import first_published, publications, standing
+from ...publishing.published import first_published, publications, standing
 from ...queries.reviews import candidates_of
 from ...queries.views import View, chosen_series, history_at, published_day, viewed
 from ...results import Report, Table, at_most

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from hashlib import sha256
 from itertools import zip_longest
 
+from ....domain.aggregate.record import Record
+from ....domain.aggregate.stream import Stream
 from ....domain.errors import Damaged, Refused
-from ....domain.record import Record
-from ....domain.stream import Stream
 from ...audit.recalculation import changes_since
 from ...draft import reads
 from ...results import Cell, Report, Table, at_most, counted

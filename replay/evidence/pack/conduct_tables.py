@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
+from ....domain.aggregate.record import Header, Record
+from ....domain.aggregate.stream import Stream
 from ....domain.decisions import Decision
 from ....domain.events import (
     CorrectionApproved,
@@ -14,8 +16,6 @@ from ....domain.events import (
 )
 from ....domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence
 from ....domain.inputs import KINDS, Row
-from ....domain.record import Header, Record
-from ....domain.stream import Stream
 from ...history import History
 from ...results import Cell
 from .input_tables import INPUT_COLUMNS

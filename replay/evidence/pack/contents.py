@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
+from ....domain.aggregate.record import Record
+from ....domain.aggregate.stream import Stream, events_of
 from ....domain.events import LevelsPublished
-from ....domain.record import Record
-from ....domain.stream import Stream, events_of
 from ...audit.basket_levels import basket_faults
 from ...audit.recalculation import recalculation_faults
 from ...audit.verify import distrusted, replayed

@@ -9,7 +9,7 @@ from ....domain.events.intraday import IntradayPublished, TicksRecorded
 from ....domain.numbers import ONE
 from ....projections.basket.basket import Basket
 from ...history import History
-from ...published import Publication, publications
+from ...publishing.published import Publication, publications
 from ...results import Cell
 from ..closing import closes
 from .layout import Request, Sheet, figure

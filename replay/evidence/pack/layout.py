@@ -10,13 +10,13 @@ from hashlib import sha256
 
 from pydantic import AwareDatetime
 
+from ....domain.aggregate.record import Record
+from ....domain.aggregate.stream import Stream
 from ....domain.decisions import Decision
 from ....domain.events import CorrectionProposed, DecisionRecorded, IndexCreated
 from ....domain.events.records import Attachment, CommunicationRecorded, ComplaintRecorded, Correspondence, Hex32
 from ....domain.model import Name, Text
 from ....domain.numbers import plain, round_half_up
-from ....domain.record import Record
-from ....domain.stream import Stream
 from ...results import Cell
 from ..envelope import Envelope
 

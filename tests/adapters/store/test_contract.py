@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from sqlalchemy import event
 
 from indexledger.adapters.store import open_store
+from indexledger.domain.aggregate.stream import MemoryStream
 from indexledger.domain.errors import Conflict, NotFound
 from indexledger.domain.events import ClosesRecorded, FileImported, IndexCreated, InputsRecorded
-from indexledger.domain.stream import MemoryStream
 from indexledger.replay.ports import Change, EventFilter, FoldState
 from support.stores import (
     CONTENT,

@@ -23,9 +23,9 @@ from indexledger.adapters.store.sql.schema import (
     ledger,
     snapshots,
 )
+from indexledger.domain.aggregate.index import aggregate_id
 from indexledger.domain.errors import Conflict, Damaged, LedgerError
 from indexledger.domain.events import ClosesRecorded
-from indexledger.domain.index import aggregate_id
 from indexledger.replay.ports import Change, EventFilter
 from support.stores import CONTENT, FEBRUARY, FOLDS, JANUARY, NOON, all_faults, replayed, tamper, with_closes, with_file
 

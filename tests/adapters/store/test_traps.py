@@ -11,8 +11,8 @@ from sqlalchemy import select
 
 from indexledger.adapters.store import heads, open_store
 from indexledger.adapters.store.sql.schema import documents, events
+from indexledger.domain.aggregate.index import aggregate_id
 from indexledger.domain.errors import Conflict, Damaged
-from indexledger.domain.index import aggregate_id
 from indexledger.replay.ports import Change, EventFilter
 from support.stores import FEBRUARY, NOON, all_faults, new_index, with_closes
 

@@ -4,9 +4,9 @@ from hashlib import sha256
 
 import pytest
 
+from indexledger.domain.aggregate.record import Record
 from indexledger.domain.errors import NotFound
 from indexledger.domain.events import LevelsPublished, PublishedDay
-from indexledger.domain.record import Record
 from indexledger.replay.draft import Draft, commit
 from support.audited import column, future, long_short, said
 from support.desk import text_file, weekdays

@@ -1,0 +1,25 @@
+"""Tokens for the service."""
+
+from ....replay.results import Report, Table
+from ...store import tokens
+from ..base import Base, ReportT, TableT
+
+_COLUMNS = ("id", "owner", "role", "created_by", "created_at", "revoked_by", "revoked_at")
+
+
+class Access(Base[TableT, ReportT]):
+    def token_create(self, owner: str, *, role: str, actor: str | None = None) -> ReportT:
+        """Makes a token for an auditor, operator, approver or admin. The table `token` is its only copy."""
+        token, secret = tokens.issue(self._store(create=True), owner, role, self._actor(actor))
+        table = Table(("id", "owner", "role", "token"), [[token.id, token.owner, token.role, secret]])
+        return self._report(Report(["Keep the token now: the ledger holds only its hash."], {"token": table}))
+
+    def token_list(self) -> TableT:
+        """The tokens by id, revoked ones too."""
+        found = tokens.all_tokens(self._store())
+        return self._table(Table(_COLUMNS, [[getattr(token, name) for name in _COLUMNS] for token in found]))
+
+    def token_revoke(self, id: str, *, actor: str | None = None) -> ReportT:
+        """Ends a token, and every login made with it."""
+        token = tokens.revoke(self._store(), id, self._actor(actor))
+        return self._report(Report([f"The token {token.id} of {token.owner} is revoked."]))

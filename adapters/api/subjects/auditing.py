@@ -1,0 +1,97 @@
+"""Explaining levels, comparing them, and notices. Nothing here writes."""
+
+from dataclasses import replace
+from typing import Unpack
+
+from ....domain.errors import Refused
+from ....domain.inputs import PROVIDER_LEVELS
+from ....domain.numbers import ZERO
+from ....replay.audit.diff import diff
+from ....replay.audit.explain.report import explain
+from ....replay.audit.reconcile import reconcile
+from ....replay.corrections.notices import correction_notice, review_notice
+from ....replay.queries.views import View
+from ...files import read_input
+from ..arguments import (
+    Data,
+    DateLike,
+    KnownAt,
+    NumberLike,
+    PolicyLike,
+    Reading,
+    day_of,
+    known_at_of,
+    number_of,
+    policy_of,
+    read_options,
+    source_of,
+    view_of,
+)
+from ..base import Base, ReportT, TableT
+
+
+class Auditing(Base[TableT, ReportT]):
+    def explain(
+        self,
+        index: str,
+        date: DateLike,
+        *,
+        series: str | None = None,
+        view: str = "official",
+        policy: PolicyLike | None = None,
+        as_known_at: KnownAt | None = None,
+    ) -> ReportT:
+        """How a day's level came about, down to the events. The table `members` is that of the first series."""
+        seen = view_of(view, policy, as_known_at)
+        return self._report(explain(self._store(), index, day_of(date, "DATE"), seen, series))
+
+    def diff(
+        self,
+        index: str,
+        *,
+        view: str | None = None,
+        policy: PolicyLike | None = None,
+        as_known_at: KnownAt | None = None,
+        against_view: str = "official",
+        against_policy: PolicyLike | None = None,
+        against_as_known_at: KnownAt | None = None,
+        series: str | None = None,
+        first: DateLike | None = None,
+        last: DateLike | None = None,
+    ) -> ReportT:
+        """Which levels differ between two views, policies or times, and which events made them differ.
+
+        `view` is official, or first-published where nothing else tells the two sides apart.
+        """
+        one = view_of(view or "official", policy, as_known_at)
+        other = View(against_view, policy_of(against_policy), known_at_of(against_as_known_at, "--against-as-known-at"))
+        if view is None and one == other and not one.policy:
+            one = replace(one, name="first-published")
+        period = day_of(first, "--from"), day_of(last, "--to")
+        return self._report(diff(self._store(), index, (one, other), series, *period))
+
+    def reconcile(
+        self,
+        index: str,
+        data: Data,
+        *,
+        series: str | None = None,
+        tolerance: NumberLike = 0,
+        **reading: Unpack[Reading],
+    ) -> ReportT:
+        """Compares the official levels with a provider's, and tries likely causes on the first day that breaks.
+
+        `tolerance` is in index points.
+        """
+        store, allowed = self._store(), number_of(tolerance, "--tolerance") or ZERO
+        file = read_input(PROVIDER_LEVELS, source_of(data), read_options(reading))
+        return self._report(reconcile(store, index, file, series, allowed))
+
+    def notice(self, index: str, *, correction: str | None = None, review: DateLike | bool = False) -> ReportT:
+        """A notice ready to send: of an approved correction, or of the latest review (`True`, or by a day)."""
+        if (correction is None) == (not review):
+            raise Refused("Say what the notice is about: either --correction REF, or --review [DATE].")
+        if correction is not None:
+            return self._report(correction_notice(self._store(), index, correction))
+        day = None if isinstance(review, bool) else day_of(review, "--review")
+        return self._report(review_notice(self._store(), index, day))

@@ -1,0 +1,84 @@
+"""Commands that check, mend and copy a ledger."""
+
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from .. import options as o
+from ..output import opened, show
+from .evidence import PublicKey
+
+commands = typer.Typer()
+
+
+@commands.command()
+def verify(
+    index: o.AnyIndexId = None,
+    checkpoint: Annotated[
+        o.Text, Option("--checkpoint", metavar="FILE", help="One kept from earlier: finds a cut or rewritten history.")
+    ] = None,
+    public_key: PublicKey = None,
+    workers: o.WorkerCount = None,
+    scheduler: o.Scheduler = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Check every hash, and calculate every published level again."""
+    with opened(ledger) as operations:
+        report = operations.verify(
+            index, checkpoint=checkpoint, public_key=public_key, workers=workers, scheduler=scheduler
+        )
+    show(report, format)
+
+
+@commands.command()
+def rebuild(
+    index: o.AnyIndexId = None, actor: o.UnrecordedActor = None, ledger: o.LedgerAt = None, format: o.Format = o.TABLE
+) -> None:
+    """Make the read models and caches again from the events."""
+    with opened(ledger) as operations:
+        report = operations.rebuild(index)
+    show(report, format)
+
+
+@commands.command()
+def copy(
+    target: Annotated[str, Argument(metavar="PATH|URL", help="A new file, or an empty database.")],
+    actor: o.UnrecordedActor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Copy the ledger to another database, with the same hashes."""
+    with opened(ledger) as operations:
+        report = operations.copy(target)
+    show(report, format)
+
+
+@commands.command()
+def backup(
+    output: Annotated[str, Argument(metavar="FILE", help="A new SQLite file.")],
+    actor: o.UnrecordedActor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Write the ledger to a file. Safe while others write."""
+    with opened(ledger) as operations:
+        report = operations.backup(output)
+    show(report, format)
+
+
+@commands.command()
+def settings(
+    keep_files: Annotated[
+        bool | None,
+        Option("--keep-files/--no-keep-files", help="Whether imports keep the original files.", show_default=False),
+    ] = None,
+    actor: o.UnrecordedActor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Show or change the ledger's settings."""
+    with opened(ledger) as operations:
+        table = operations.settings(keep_files=keep_files)
+    show(table, format)

@@ -1,0 +1,97 @@
+"""Commands of the daily work."""
+
+from typing import Annotated
+
+import typer
+
+from .. import options as o
+from ..output import opened, show
+
+commands = typer.Typer()
+
+
+@commands.command()
+def create(
+    rulebook: o.RulebookName,
+    id: o.NewId = None,
+    start: o.Start = None,
+    base_level: o.BaseLevel = None,
+    currency: o.Currency = None,
+    calendar: o.Calendar = None,
+    policy: o.OwnPolicy = None,
+    actor: o.Actor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Create an index, or a family of them, from a rulebook."""
+    with opened(ledger, actor) as operations:
+        report = operations.create(
+            rulebook, id=id, start=start, base_level=base_level, currency=currency, calendar=calendar, policy=policy
+        )
+    show(report, format)
+
+
+@commands.command("import")
+def import_(
+    kind: o.Kind,
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Files or folders; - is standard input.")],
+    index: o.OnlyIndex = None,
+    dry_run: o.DryRun = False,
+    instrument: o.Instrument = None,
+    column: o.Columns = None,
+    constant: o.Constants = None,
+    field: o.Field = None,
+    date_order: o.DateOrder = None,
+    decimal: o.DecimalMark = None,
+    encoding: o.Encoding = None,
+    separator: o.Separator = None,
+    sheet: o.Sheet = None,
+    zone: o.Zone = None,
+    actor: o.Actor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Record inputs in every index that can use them."""
+    reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet, zone)
+    with opened(ledger, actor) as operations:
+        report = operations.import_(kind, *map(o.source, files), index=index, dry_run=dry_run, **reading)
+    show(report, format)
+
+
+@commands.command()
+def publish(
+    index: o.AnyIndexId = None,
+    through: o.Through = None,
+    dry_run: o.DryRun = False,
+    workers: o.WorkerCount = None,
+    scheduler: o.Scheduler = None,
+    actor: o.Actor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Run the reviews due, and calculate and record the levels."""
+    with opened(ledger, actor) as operations:
+        report = operations.publish(index, through=through, dry_run=dry_run, workers=workers, scheduler=scheduler)
+    show(report, format)
+
+
+@commands.command()
+def status(index: o.AnyIndexId = None, ledger: o.LedgerAt = None, format: o.Format = o.TABLE) -> None:
+    """Show how far each index is published, and what it waits for."""
+    with opened(ledger) as operations:
+        table = operations.status(index)
+    show(table, format)
+
+
+@commands.command()
+def schedule(
+    index: o.AnyIndexId = None,
+    first: o.First = None,
+    last: o.Last = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """List the coming selection, rebalance and roll dates."""
+    with opened(ledger) as operations:
+        table = operations.schedule(index, first=first, last=last)
+    show(table, format)

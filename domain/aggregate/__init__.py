@@ -1,0 +1,1 @@
+"""The Index aggregate, its events as they are stored, and its stream of them."""

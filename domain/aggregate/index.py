@@ -1,0 +1,242 @@
+"""The Index aggregate: one index's stream, and the little that its invariants need to know of it."""
+
+from collections.abc import Iterable
+from datetime import UTC, date, datetime
+from typing import Literal
+from uuid import UUID, uuid5
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from ..decisions import Decision
+from ..errors import Damaged, Refused
+from ..events import (
+    CalendarRecorded,
+    ClosesRecorded,
+    CorrectionApproved,
+    CorrectionProposed,
+    CorrectionRejected,
+    DecisionRecorded,
+    Event,
+    IndexCreated,
+    InputsRecorded,
+    InstrumentsListed,
+    LateInputsAccepted,
+    LevelsPublished,
+)
+from ..inputs import Row
+from ..rulebook import Rulebook
+from .record import NO_HASH, Record
+
+_NAMESPACE = UUID("6f1d3c1e-5b0a-4c57-9a53-0d6b8e7f2a41")
+
+
+def aggregate_id(index_id: str) -> UUID:
+    return uuid5(_NAMESPACE, index_id)
+
+
+def same_actor(one: str, other: str) -> bool:
+    return one.strip().casefold() == other.strip().casefold()
+
+
+class CorrectionState(BaseModel):
+    proposer: str
+    linked: bool
+    state: Literal["proposed", "approved", "rejected"] = "proposed"
+
+
+class IndexState(BaseModel):
+    """All of an aggregate. Its JSON is the snapshot."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    version: int = 0
+    hash: str = NO_HASH
+    time: datetime = datetime(1970, 1, 1, tzinfo=UTC)
+    first_rulebook: Rulebook | None = None
+    # Amendments and terminations that stand, by id.
+    decided: dict[str, Decision] = Field(default_factory=dict)
+    family: tuple[str, ...] = ()
+    calendars_through: dict[str, date] = Field(default_factory=dict)
+    listed: list[str] = Field(default_factory=list)
+    # Instruments that a row describes, or an action or decision names; each with its ISIN and RIC.
+    named: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    described: bool = False
+    published_through: date | None = None
+    late_from: date | None = None
+    corrections: dict[str, CorrectionState] = Field(default_factory=dict)
+    # The decisions and instruments of proposed corrections, which count from approval.
+    proposals: dict[str, CorrectionProposed] = Field(default_factory=dict)
+
+    @property
+    def open_corrections(self) -> list[str]:
+        return [name for name, correction in self.corrections.items() if correction.state == "proposed"]
+
+    @property
+    def open_links(self) -> list[str]:
+        """The linked corrections that wait, oldest first."""
+        return [name for name in self.open_corrections if self.corrections[name].linked]
+
+    @property
+    def terminated(self) -> date | None:
+        return min((each.effective for each in self.decided.values() if each.kind == "terminate"), default=None)
+
+
+class Index:
+    def __init__(self, index_id: str, state: IndexState | None = None) -> None:
+        self.index_id = index_id
+        self.state = state or IndexState()
+        self.pending: list[Record] = []
+
+    @property
+    def id(self) -> UUID:
+        return aggregate_id(self.index_id)
+
+    @property
+    def version(self) -> int:
+        return self.state.version
+
+    @property
+    def rulebook(self) -> Rulebook:
+        """The latest version, in force already or still to come."""
+        assert self.state.first_rulebook is not None
+        in_order = sorted(self.state.decided.values(), key=lambda decision: decision.effective)
+        return next((each.rulebook for each in reversed(in_order) if each.rulebook), self.state.first_rulebook)
+
+    def record(self, event: Event, actor: str, now: datetime, payload: bytes = b"") -> Record:
+        """Appends a new event to `pending`, or refuses it."""
+        if not actor.strip() or len(actor) > 200 or not actor.isprintable():
+            raise Refused(f"{actor!r} cannot be an actor. Give a name of up to 200 printable characters with --actor.")
+        if objection := self._objection(event, actor):
+            raise Refused(f"{self.index_id}: {objection}")
+        # The clock may step back; a stream's time does not.
+        time = max(now.astimezone(UTC), self.state.time)
+        record = Record.seal(
+            event,
+            index=self.index_id,
+            version=self.version + 1,
+            previous=self.state.hash,
+            actor=actor.strip(),
+            time=time,
+            payload=payload,
+        )
+        self._apply(event, record)
+        self.pending.append(record)
+        return record
+
+    def replay(self, record: Record) -> Event:
+        """Takes in a stored event, holding it to the chain and to the rules that a new one must meet."""
+        header, event = record.header, record.event()
+        breaks = [
+            (header.index != self.index_id, f"it belongs to {header.index!r}."),
+            (header.version != self.version + 1, f"event {header.version} stands in its place."),
+            (header.previous != self.state.hash, "it is not chained to the event before: one of the two was changed."),
+            (header.time < self.state.time, "its time lies before that of the event before."),
+            ((header.subject, header.first_day, header.last_day) != (event.subject(), *event.span()),
+             "its header and payload disagree."),
+        ]  # fmt: skip
+        if fault := next((why for broken, why in breaks if broken), None) or self._objection(event, header.actor):
+            raise Damaged(f"{self.index_id}, event {self.version + 1} (position {record.position}): {fault}")
+        self._apply(event, record)
+        return event
+
+    def reaches_back_to(self, event: ClosesRecorded | InputsRecorded) -> date | None:
+        """The first published day that these inputs could bear on, if any."""
+        day, _ = event.span()
+        if day is None and isinstance(event, InputsRecorded):
+            met = {*self.state.listed, *self.state.named}
+            day = self.rulebook.start if any(row[0] in met for row in event.rows) else None
+        return day if day and self.is_published(day) else None
+
+    def is_published(self, day: date) -> bool:
+        return self.state.published_through is not None and day <= self.state.published_through
+
+    def _objection(self, event: Event, actor: str) -> str | None:
+        state = self.state
+        if isinstance(event, IndexCreated) != (self.version == 0):
+            return "the index exists already. Choose another --id." if self.version else "the index was never created."
+        match event:
+            case ClosesRecorded() | InputsRecorded():
+                day = self.reaches_back_to(event)
+                if day and not (state.late_from and state.late_from <= day):
+                    return f"inputs for {day} reach into published days unchecked."
+            case LevelsPublished(correction=None) if self.is_published(event.days[0].day):
+                return f"{event.days[0].day} is published already."
+            case LevelsPublished(correction=str(reference)):
+                if reference not in state.corrections or state.corrections[reference].state != "approved":
+                    return f"levels cannot be restated for {reference}, which is not approved."
+            case DecisionRecorded(decision=decision) if decision.alters_calculation:
+                if self.is_published(decision.effective):
+                    return f"a decision for {decision.effective} reaches into published days, so it needs approval."
+            case CorrectionProposed() if event.id in state.corrections:
+                return f"there is a correction {event.id} already. Choose another --id."
+            case CorrectionApproved() | CorrectionRejected():
+                return self.objection_to_settling(event.id, actor, approving=isinstance(event, CorrectionApproved))
+        return None
+
+    def objection_to_settling(self, reference: str, actor: str, *, approving: bool) -> str | None:
+        correction = self.state.corrections.get(reference)
+        if correction is None:
+            return f"there is no correction {reference}."
+        if correction.state != "proposed":
+            return f"{reference} is {correction.state} already. To undo it, propose another correction."
+        if approving and same_actor(correction.proposer, actor):
+            return f"{actor} proposed {reference}, so someone else must approve it."
+        if approving and correction.linked and (oldest := self.state.open_links[0]) != reference:
+            return f"{reference} builds on {oldest}, which still waits. Approve that one first."
+        if not approving and correction.linked:
+            return (
+                f"{reference} follows a restated basket and cannot be rejected. Approve it with --ruling prospective."
+            )
+        return None
+
+    def _apply(self, event: Event, record: Record) -> None:
+        state = self.state
+        state.version, state.hash, state.time = record.header.version, record.hash, record.header.time
+        match event:
+            case IndexCreated():
+                state.first_rulebook, state.family = event.rulebook, event.family
+            case CalendarRecorded():
+                state.calendars_through[event.exchange] = event.last
+            case InstrumentsListed():
+                state.listed.extend(event.instruments)
+            case InputsRecorded():
+                self._meet_rows(event.kind, event.rows)
+            case LateInputsAccepted():
+                state.late_from = min(event.first_day, state.late_from or date.max)
+            case LevelsPublished(correction=None):
+                state.published_through, state.late_from = event.days[-1].day, None
+            case DecisionRecorded():
+                self._obey(event.decision)
+            case CorrectionProposed():
+                state.corrections[event.id] = CorrectionState(
+                    proposer=record.header.actor, linked=bool(event.linked_to)
+                )
+                if event.decision or event.kind in ("instruments", "actions"):
+                    state.proposals[event.id] = event
+            case CorrectionApproved():
+                state.corrections[event.id].state = "approved"
+                if proposal := state.proposals.pop(event.id, None):
+                    self._meet_rows(proposal.kind, proposal.rows)
+                    if proposal.decision:
+                        self._obey(proposal.decision)
+            case CorrectionRejected():
+                state.corrections[event.id].state = "rejected"
+                state.proposals.pop(event.id, None)
+
+    def _meet_rows(self, kind: str, rows: Iterable[Row]) -> None:
+        if kind == "instruments":
+            self.state.described = True
+            self.state.named.update({str(row[0]): tuple(code for code in row[-2:] if code) for row in rows})
+        elif kind == "actions":
+            self._meet(row[8] for row in rows)
+
+    def _meet(self, instruments: Iterable[str | None]) -> None:
+        for instrument in filter(None, instruments):
+            self.state.named.setdefault(instrument, ())
+
+    def _obey(self, decision: Decision) -> None:
+        if decision.kind in ("add", "replace", "fast-entry", "first-members"):
+            self._meet([decision.instrument, decision.successor, *(decision.members or ())])
+        if decision.kind in ("amend", "terminate"):
+            self.state.decided[decision.id] = decision
+        self.state.decided.pop(decision.withdraws or "", None)

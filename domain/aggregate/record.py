@@ -1,0 +1,109 @@
+"""An event as it is stored: a header line and a payload line of JSON, chained by the SHA-256 of both."""
+
+import json
+from dataclasses import dataclass
+from datetime import date, datetime
+from hashlib import sha256
+from typing import TypeVar
+
+from pydantic import AwareDatetime, ValidationError
+
+from ..errors import Damaged, Refused
+from ..events import TOPICS, Event
+from ..lazy import cached_property
+from ..model import Frozen
+
+E = TypeVar("E", bound=Event)
+NO_HASH = "0" * 64
+
+
+class Header(Frozen):
+    index: str
+    version: int
+    topic: str
+    schema_version: int
+    previous: str
+    actor: str
+    time: AwareDatetime
+    subject: str
+    first_day: date | None
+    last_day: date | None
+
+
+def _json(model: Frozen) -> bytes:
+    return model.__pydantic_serializer__.to_json(model)
+
+
+@dataclass(frozen=True)
+class Record:
+    state: bytes
+    # Its place among all the ledger's events; 0 until it is stored.
+    position: int = 0
+
+    @classmethod
+    def seal(
+        cls, event: Event, *, index: str, version: int, previous: str, actor: str, time: datetime, payload: bytes = b""
+    ) -> "Record":
+        """`payload` is the event's own JSON, where another stream's record has it already."""
+        first_day, last_day = event.span()
+        header = Header(
+            index=index,
+            version=version,
+            topic=event.topic,
+            schema_version=event.schema_version,
+            previous=previous,
+            actor=actor,
+            time=time,
+            subject=event.subject(),
+            first_day=first_day,
+            last_day=last_day,
+        )
+        record = cls(b"\n".join([_json(header), payload or _json(event)]))
+        vars(record)["header"] = header
+        return record
+
+    @cached_property
+    def hash(self) -> str:
+        return sha256(self.state).hexdigest()
+
+    @cached_property
+    def header(self) -> Header:
+        try:
+            return Header.model_validate_json(self.state[: self.state.find(b"\n")])
+        except ValidationError as error:
+            raise self._unreadable("header", error) from None
+
+    @property
+    def payload(self) -> bytes:
+        return self.state[self.state.find(b"\n") + 1 :]
+
+    def event(self) -> Event:
+        header = self.header
+        kind = TOPICS.get(header.topic)
+        if kind is None or header.schema_version > kind.schema_version:
+            raise Refused(
+                f"{header.index}, event {header.version}: this version of indexledger does not know {header.topic!r} "
+                f"in schema version {header.schema_version}. Upgrade indexledger."
+            )
+        try:
+            return kind.model_validate_json(self._upcast(kind))
+        except (ValueError, KeyError) as error:
+            raise self._unreadable("payload", error) from None
+
+    def read(self, kind: type[E]) -> E:
+        event = self.event()
+        if not isinstance(event, kind):
+            raise Damaged(f"Position {self.position} holds {event.topic}, not {kind.topic}. Run: indexledger verify")
+        return event
+
+    def _upcast(self, kind: type[Event]) -> bytes | str:
+        if self.header.schema_version == kind.schema_version:
+            return self.payload
+        payload = json.loads(self.payload)
+        for version in range(self.header.schema_version, kind.schema_version):
+            payload = kind.upcasts[version](payload)
+        return json.dumps(payload)
+
+    def _unreadable(self, part: str, error: Exception) -> Damaged:
+        cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else repr(error)
+        return Damaged(f"Position {self.position}: the event's {part} cannot be read ({cause}). Restore from a backup.")

@@ -1,0 +1,95 @@
+"""One index's events through some version. That never changes, so reading it needs no lock."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import Protocol
+
+from ..calendars import month_of
+from ..events import Event
+from .record import E, Record
+
+
+class Stream(Protocol):
+    @property
+    def index_id(self) -> str: ...
+
+    @property
+    def version(self) -> int: ...
+
+    def until(self, version: int) -> "Stream":
+        """The same stream, cut after an earlier version."""
+
+    def records(self, after: int = 0) -> Iterator[Record]:
+        """Every record after a version, in order, without holding them all at once."""
+
+    def select(
+        self,
+        kinds: Sequence[type[Event]],
+        subject: str | None = None,
+        first: date | None = None,
+        last: date | None = None,
+    ) -> list[Record]:
+        """In order of version, the records of these kinds whose first day lies from `first` through `last`."""
+
+    def span(self, kind: type[Event], subject: str) -> tuple[date, date] | None:
+        """The earliest first day and the latest last day of such records."""
+
+
+def events_of(
+    stream: Stream, kind: type[E], subject: str | None = None, first: date | None = None, last: date | None = None
+) -> list[E]:
+    return [record.read(kind) for record in stream.select([kind], subject, first, last)]
+
+
+class MemoryStream:
+    """Records held in memory, after those of a stored stream if one is given: a pack's, or a draft's."""
+
+    def __init__(self, index_id: str, records: Iterable[Record], stored: Stream | None = None) -> None:
+        self.index_id = index_id
+        self._stored = stored
+        self._records = list(records)
+        self._stored_version = stored.version if stored else 0
+        self.version = self._stored_version + len(self._records)
+        self._filed: dict[str, dict[date | None, list[Record]]] = defaultdict(lambda: defaultdict(list))
+        for record in self._records:
+            day = record.header.first_day
+            self._filed[record.header.topic][day and month_of(day)].append(record)
+
+    def until(self, version: int) -> Stream:
+        if self._stored and version <= self._stored_version:
+            return self._stored.until(version)
+        return MemoryStream(self.index_id, self._records[: version - self._stored_version], self._stored)
+
+    def records(self, after: int = 0) -> Iterator[Record]:
+        if self._stored:
+            yield from self._stored.records(after)
+        yield from self._records[max(after - self._stored_version, 0) :]
+
+    def select(
+        self,
+        kinds: Sequence[type[Event]],
+        subject: str | None = None,
+        first: date | None = None,
+        last: date | None = None,
+    ) -> list[Record]:
+        stored = self._stored.select(kinds, subject, first, last) if self._stored else []
+        held = (record for kind in kinds for record in self._held(kind, subject, first, last))
+        return stored + sorted(held, key=lambda record: record.header.version)
+
+    def span(self, kind: type[Event], subject: str) -> tuple[date, date] | None:
+        headers = [record.header for record in self._held(kind, subject, None, None)]
+        days = [day for header in headers for day in (header.first_day, header.last_day) if day]
+        days += (self._stored and self._stored.span(kind, subject)) or ()
+        return (min(days), max(days)) if days else None
+
+    def _held(self, kind: type[Event], subject: str | None, first: date | None, last: date | None) -> Iterator[Record]:
+        def within(day: date | None, start: date | None) -> bool:
+            return not (first or last) or (day is not None and (start or date.min) <= day <= (last or date.max))
+
+        first_month = first and month_of(first)
+        for month, records in self._filed[kind.topic].items():
+            if within(month, first_month):
+                yield from (
+                    r for r in records if subject in (None, r.header.subject) and within(r.header.first_day, first)
+                )

@@ -1,0 +1,1 @@
+"""Publishing levels, and reading those on record."""

@@ -1,0 +1,175 @@
+"""One index's publication: run the reviews that are due, calculate the days since the last one, and draft both."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+from ...domain.aggregate.index import Index
+from ...domain.calendars import DAY
+from ...domain.errors import Refused, Waiting
+from ...domain.events import PublishedDay
+from ...projections.market import Recorded
+from ...projections.reviews.review import Reviewed
+from ..create import extend_calendars
+from ..draft import Draft, reads
+from ..ports import CalendarSource, Change, Progress, Store, no_progress
+from ..results import at_most, counted
+from .baskets import record_baskets
+from .gate import Gate, held_by
+from .published import for_publication, record_levels
+
+
+@dataclass
+class Outcome:
+    index: str
+    published_through: date | None = None
+    days: int = 0
+    reviews: int = 0
+    levels: str = ""
+    waits_for: Sequence[str] = ()
+    warnings: list[str] = field(default_factory=list)
+    error: Exception | None = None
+    # What is still to be committed, with the baskets that must not have moved meanwhile.
+    changes: Sequence[Change] = ()
+
+
+class Decoded(dict[str, Recorded]):
+    """What this process has just read of each stream. Another process gets none of it, and reads for itself."""
+
+    def __reduce__(self) -> tuple[type["Decoded"], tuple[()]]:
+        return Decoded, ()
+
+
+@reads
+def draft_publication(
+    store: Store,
+    index_id: str,
+    *,
+    calendars: CalendarSource,
+    through: date | None,
+    actor: str,
+    dry_run: bool,
+    progress: Progress = no_progress,
+    decoded: Decoded | None = None,
+) -> Outcome:
+    """Only reads, so any process can do it, and do it twice."""
+    with store.one_moment():
+        draft = Draft(store, store.load(index_id), actor, decoded.pop(index_id, None) if decoded else None)
+        return _drafted(store, calendars, draft, through, dry_run, progress)
+
+
+def _drafted(
+    store: Store, calendars: CalendarSource, draft: Draft, through: date | None, dry_run: bool, progress: Progress
+) -> Outcome:
+    children = [store.load(child) for child in draft.index.rulebook.children]
+    outcome = Outcome(draft.id, draft.index.state.published_through)
+    days: list[PublishedDay] = []
+    reviews: list[Reviewed] = []
+    try:
+        last = _prepare(store, calendars, draft, children, through)
+        for day, reviewed in _calculate(draft, last, progress):
+            days.append(day)
+            reviews += reviewed
+        if through and last < min(through, draft.index.state.terminated or date.max):
+            raise Waiting(f"The days after {last} are still to come.")
+    except Waiting as waiting:
+        outcome.waits_for = [*waiting.problems, *(() if days else _start_outside_the_data(draft))]
+    if not days and (end := draft.index.state.terminated) and draft.index.is_published(end):
+        outcome.warnings.append(f"It ended on {end}.")
+    if days:
+        for result, assessment, _ in reviews:
+            draft.record(result)
+            draft.record(assessment)
+        record_levels(draft, days)
+        _describe(outcome, draft, days, len(reviews))
+        if not dry_run:
+            draft.refresh_fold_states()
+            outcome.changes = [Change(draft.index, draft.fold_states), *map(Change, children)]
+    return outcome
+
+
+def _start_outside_the_data(draft: Draft) -> Iterator[str]:
+    rules = draft.index.rulebook
+    if draft.index.state.published_through or not rules.holds_equities:
+        return
+    if (span := draft.history.market.closes.span) and not span[0] <= rules.start <= span[1]:
+        yield (
+            f"It starts on {rules.start}, but its prices run from {span[0]} to {span[1]}. "
+            "If the start is wrong, create it again with another --start and --id."
+        )
+
+
+def last_day_with_data(draft: Draft, children: Sequence[Index]) -> date | None:
+    if children:
+        return min(child.state.published_through or date.min for child in children)
+    market = draft.history.market
+    span = market.closes.span if draft.index.rulebook.holds_equities else market.rows("settlements").span
+    return span and span[1]
+
+
+def _prepare(
+    store: Store, calendars: CalendarSource, draft: Draft, children: Sequence[Index], through: date | None
+) -> date:
+    """Records the calendars and basket levels that the days need, and returns the last of the days."""
+    state, rules, today = draft.index.state, draft.index.rulebook, store.now().date()
+    if linked := state.open_links:
+        raise Waiting(
+            f"A basket was restated, and the committee must rule on it: indexledger approve {linked[0]} --ruling "
+            'restate --reason "...", or --ruling prospective.'
+        )
+    data = last_day_with_data(draft, children) or date.min
+    # With no data at all, an index that should have started says what it waits for.
+    last = min(through, max(data, today) + timedelta(days=7)) if through else max(data, min(rules.start, today))
+    extend_calendars(draft, calendars, set(state.calendars_through), last)
+    if rules.universe.liquidity and rules.universe.liquidity.sessions == "own-exchange":
+        for exchange in sorted({row.exchange for row in draft.history.market.described.values() if row.exchange}):
+            with suppress(Refused):  # an exchange that has no calendar is measured over the index's days
+                extend_calendars(draft, calendars, {exchange}, last)
+    for child in children:
+        record_baskets(draft, child, store.stream(child.index_id, child.version), last)
+    return last
+
+
+def _calculate(draft: Draft, last: date, progress: Progress) -> Iterator[tuple[PublishedDay, list[Reviewed]]]:
+    history = draft.history
+    first = history.published_through + DAY if history.published_through else draft.index.rulebook.start
+    if first > last:
+        return
+    segment = history.segment(first)
+    calculation, gate = segment.calculation.advance_through(first - DAY), Gate(history.market)
+    fold, new = calculation.fold, calculation.reviewer.new
+    for day in calculation.days_through(last):
+        previous, held = fold.last_day, held_by(fold)
+        new.clear()
+        result = calculation.step(day)
+        warnings = [
+            *(text for reviewed in new for text in reviewed.warnings),
+            *gate.warnings(fold, held, previous, day),
+        ]
+        yield for_publication(history, segment.scaled(result), warnings), list(new)
+        progress(f"Publishing {draft.id}", (day - first).days + 1, (last - first).days + 1)
+
+
+def _describe(outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], reviews: int) -> None:
+    outcome.published_through, outcome.days, outcome.reviews = days[-1].day, len(days), reviews
+    outcome.levels = " ".join(f"{series} {level:f}" for series, level in days[-1].levels.items())
+    outcome.warnings = at_most([text for day in days for text in day.warnings], 20)
+    if carrying := [day for day in days if day.carried]:
+        names = ", ".join(at_most(carrying[-1].carried, 10))
+        outcome.warnings.append(
+            f"Earlier prices or rates are carried on {counted(len(carrying), 'day')}; last on {carrying[-1].day}: "
+            f"{names}"
+        )
+    if disrupted := [day.day for day in days if draft.history.market.rules.is_disrupted(day.day)]:
+        outcome.warnings.append(
+            f"A declared disruption holds back rebalances and rolls on {counted(len(disrupted), 'day')}; "
+            f"last on {disrupted[-1]}."
+        )
+        if draft.history.market.rules.is_disrupted(date.max):
+            outcome.warnings[-1] += (
+                f" It has no end yet: indexledger decide end-disruption --index {draft.id} "
+                '--effective DATE --reason "..."'
+            )
+    if open_ones := draft.index.state.open_corrections:
+        outcome.warnings.append(f"These levels leave out {', '.join(open_ones)}, which no one has approved yet.")

@@ -1,0 +1,128 @@
+"""Publishing many indices: in the order of their dependencies, on any workers, and committed in batches."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from functools import partial
+from traceback import format_exc
+
+from ...domain.errors import Conflict, Damaged, LedgerError, Refused
+from ..draft import all_indices, writes
+from ..ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
+from ..results import Cell, Report, Table, at_most, counted
+from .one_index import Decoded, Outcome, draft_publication
+
+Task = Callable[[Store, str], Outcome]
+_EVENTS_A_COMMIT = 50
+
+
+def publish(
+    store: Store,
+    calendars: CalendarSource,
+    index_ids: Sequence[str],
+    through: date | None,
+    actor: str,
+    *,
+    dry_run: bool = False,
+    workers: Workers = in_turn,
+    progress: Progress = no_progress,
+    decoded: Decoded | None = None,
+) -> Report:
+    """The named indices and those that they hold, or all. One index's failure does not stop the others."""
+    waves, outcomes = _waves(store, index_ids), []
+    total = sum(map(len, waves))
+    draft = partial(draft_publication, calendars=calendars, through=through, actor=actor, dry_run=dry_run)
+    draft = partial(draft, decoded=decoded)
+    try:
+        for wave in waves:
+            # A lone index stays in this process, where its days can be shown.
+            run, task = (in_turn, partial(draft, progress=progress)) if len(wave) == 1 else (workers, draft)
+            for batch in _batches(run(store, partial(_apart, task), wave)):
+                for outcome in _committed(store, batch, task):
+                    outcomes.append(outcome)
+                    if total > 1:
+                        progress("Publishing indices", len(outcomes), total)
+    except Refused as refusal:
+        raise type(refusal)(*refusal.problems, *_done_so_far(outcomes, total, dry_run)) from None
+    if failed := [outcome for outcome in outcomes if outcome.error]:
+        problems = [*at_most([f"{o.index}: {o.error}" for o in failed]), *_done_so_far(outcomes, total, dry_run)]
+        bug = next((o.error for o in failed if not isinstance(o.error, LedgerError)), None)
+        raise RuntimeError("\n".join(problems)) if bug else type(failed[0].error or Refused())(*problems)
+    return _report(sorted(outcomes, key=lambda outcome: outcome.index), dry_run)
+
+
+def _done_so_far(outcomes: Sequence[Outcome], total: int, dry_run: bool) -> list[str]:
+    done = sum(bool(outcome.days) and not outcome.error for outcome in outcomes)
+    return [f"Other indices were published, and stay so: {done} of {total}."] if done and not dry_run else []
+
+
+def _waves(store: Store, index_ids: Sequence[str]) -> list[list[str]]:
+    """Each index comes in a later wave than those that it holds."""
+    indices = [store.load(index_id) for index_id in index_ids] or all_indices(store)
+    children = {index.index_id: set(index.rulebook.children) for index in indices}
+    while missing := set().union(*children.values()) - children.keys():
+        children |= {index_id: set(store.load(index_id).rulebook.children) for index_id in missing}
+    waves = []
+    while children:
+        waves.append(sorted(name for name, held in children.items() if not held & children.keys()))
+        children = {name: held for name, held in children.items() if name not in waves[-1]}
+    return waves
+
+
+def _apart(task: Task, store: Store, index_id: str) -> Outcome:
+    """A failure, even a bug, becomes this index's outcome."""
+    try:
+        return task(store, index_id)
+    except LedgerError as error:
+        return Outcome(index_id, error=error)
+    except Exception:
+        return Outcome(index_id, error=RuntimeError(f"indexledger has a bug. Please report it.\n{format_exc()}"))
+
+
+def _batches(outcomes: Iterable[Outcome]) -> Iterator[list[Outcome]]:
+    """Small publications share a transaction. One that rests on other indices ends its batch: see `_commit`."""
+    batch, events = [], 0
+    for outcome in outcomes:
+        batch.append(outcome)
+        events += sum(len(change.index.pending) for change in outcome.changes) or 1
+        if events >= _EVENTS_A_COMMIT or len(outcome.changes) > 1:
+            yield batch
+            batch, events = [], 0
+    yield batch
+
+
+def _committed(store: Store, batch: Sequence[Outcome], task: Task) -> Iterable[Outcome]:
+    """If one index stands in the way, each is drafted again by itself. A failure of the database ends the work."""
+    try:
+        _commit(store, batch)
+    except (Conflict, Damaged):
+        again = partial(_apart, writes(partial(_alone, task)), store)
+        return (again(outcome.index) if outcome.changes else outcome for outcome in batch)
+    return batch
+
+
+def _alone(task: Task, store: Store, index_id: str) -> Outcome:
+    _commit(store, [outcome := task(store, index_id)])
+    return outcome
+
+
+def _commit(store: Store, batch: Sequence[Outcome]) -> None:
+    """No index may come twice, as a basket would that two of the batch hold."""
+    if changes := [change for outcome in batch for change in outcome.changes]:
+        store.commit(changes)
+    for outcome in batch:
+        outcome.changes = ()
+
+
+def _report(outcomes: Sequence[Outcome], dry_run: bool) -> Report:
+    rows: list[list[Cell]] = [
+        [o.index, o.days, o.reviews, o.published_through, o.levels or None, " ".join(o.waits_for) or None]
+        for o in outcomes
+    ]
+    table = Table(("index", "days", "reviews", "published_through", "levels", "waits_for"), rows)
+    waits = [f"{outcome.index} waits: {reason}" for outcome in outcomes for reason in outcome.waits_for]
+    warnings = at_most([f"{outcome.index}: {text}" for outcome in outcomes for text in outcome.warnings]) + at_most(
+        waits
+    )
+    done = f"{counted(sum(o.days for o in outcomes), 'day')} of {counted(len(outcomes), 'index', 'indices')}"
+    summary = f"Would publish {done}. Nothing was written." if dry_run else f"Published {done}."
+    return Report([summary], {"indices": table}, warnings, "waiting" if waits else "ok")
