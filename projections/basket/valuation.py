@@ -3,7 +3,6 @@
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
-from operator import mul
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from ...domain.numbers import PRICE_DECIMALS, ZERO, scaled, unscaled
 from ...domain.price_table import MISSING, Units
 from ..market import Market
 from .state import BasketState
+from .sums import Factors
 
 _SHARE_DECIMALS = 40
 
@@ -67,21 +67,23 @@ class Valuation:
         self._latest: tuple[date, Units, dict[int, Decimal]] | None = None
 
     @cached_property
-    def _units(self) -> dict[str, list[int]]:
+    def _shares(self) -> dict[tuple[str, str], Factors]:
+        """By book and currency, as whole numbers."""
         return {
-            book: [scaled(held[name], _SHARE_DECIMALS) for name in self.members] for book, held in self._books.items()
+            (book, currency): Factors([scaled(held[name], _SHARE_DECIMALS) for name in self.members[span]])
+            for book, held in self._books.items()
+            for currency, span in self._by_currency
         }
 
     def values(self, day: date) -> dict[str, Decimal]:
         """Each book's value in the index currency."""
         closes, others = self._quotes(day)
-        units, totals = closes.tolist(), dict.fromkeys(self._books, ZERO)
+        totals = dict.fromkeys(self._books, ZERO)
         for currency, span in self._by_currency:
             fx = self._market.rate_into_index(currency, day)
-            for book, shares in self._units.items():
-                totals[book] += (
-                    unscaled(sum(map(mul, shares[span], units[span])), _SHARE_DECIMALS + PRICE_DECIMALS) * fx
-                )
+            for book in totals:
+                units = self._shares[book, currency].sum_of_products(closes[span])
+                totals[book] += unscaled(units, _SHARE_DECIMALS + PRICE_DECIMALS) * fx
         for place, price in others.items():
             name = self.members[place]
             value = price * self._market.rate_into_index(self.currencies[name], day)
@@ -120,8 +122,9 @@ class Valuation:
         """The day's closes, with zero in the place of each member that is priced otherwise; and those prices."""
         if self._latest is None or self._latest[0] != day:
             closes = self._market.closes.on(day, self.columns)
-            places = np.flatnonzero((closes == MISSING) | self._leaving).tolist()
+            places = ((closes == MISSING) | self._leaving).nonzero()[0].tolist()
             others = {place: member_price(self._market, self._state, self.members[place], day) for place in places}
-            closes[places] = 0
+            if places:
+                closes[places] = 0
             self._latest = day, closes, others
         return self._latest[1:]

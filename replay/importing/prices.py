@@ -55,8 +55,8 @@ class PriceImport:
         """The rows that the index takes, in the order of its list of instruments."""
         for day, span in self._table.by_day():
             places = self._place_by_code[self._table.codes[span]]
-            taken = np.flatnonzero(places >= 0)
-            order = taken[np.argsort(places[taken], kind="stable")]
+            taken = (places >= 0).nonzero()[0]
+            order = taken[places[taken].argsort(kind="stable")]
             if len(self._taken.instruments) < len(self._ids):
                 for twice in order[1:][np.diff(places[order]) == 0].tolist():
                     row, line = self._row(day, span.start + twice)
@@ -100,7 +100,7 @@ class PriceImport:
         if self._unlisted and self._draft.index.state.listed[-1:] != self._unlisted[-1:]:
             self._draft.record_with_twins(InstrumentsListed(instruments=tuple(self._unlisted)))
         places = self._place_by_code[self._table.codes[at]]
-        starts = [0, *(np.flatnonzero(places[1:] - places[:-1] != 1) + 1).tolist()]
+        starts = [0, *((places[1:] - places[:-1] != 1).nonzero()[0] + 1).tolist()]
         runs = [
             (int(places[start]), end - start) for start, end in zip(starts, [*starts[1:], len(places)], strict=True)
         ]
@@ -115,13 +115,13 @@ class PriceImport:
 
 def _shortest(units: Units, decimals: int) -> Scaled | None:
     """With no more decimals than the day's figures need."""
-    blanks = np.flatnonzero(units == MISSING).tolist()
+    blanks = (units == MISSING).nonzero()[0].tolist()
     if len(blanks) == len(units):
         return None
     given = np.where(units == MISSING, 0, units) if blanks else units
     # A few figures suggest how many zeros all end in, and one division checks it.
-    common = gcd(10**decimals, *given[:8].tolist())
-    spare = max(zeros for zeros in range(decimals + 1) if common % 10**zeros == 0)
+    common = str(gcd(10**decimals, *given[:8].tolist()))
+    spare = len(common) - len(common.rstrip("0"))
     while ((shortened := given // 10**spare) * 10**spare != given).any():
         spare -= 1
     figures: list[int | None] = shortened.tolist()

@@ -16,7 +16,7 @@ from indexledger.adapters.calendars import exchange_sessions
 from indexledger.adapters.store import open_store
 from indexledger.adapters.workers import cluster, cores, workers_for
 from indexledger.domain.errors import Damaged, Refused
-from indexledger.replay import publish as publishing
+from indexledger.replay.publishing import publish as publishing
 from indexledger.replay.audit import verify as verifying
 from indexledger.replay.ports import in_turn
 from support import tasks
