@@ -16,9 +16,9 @@ from indexledger.adapters.calendars import exchange_sessions
 from indexledger.adapters.store import open_store
 from indexledger.adapters.workers import cluster, cores, workers_for
 from indexledger.domain.errors import Damaged, Refused
-from indexledger.replay.publishing import publish as publishing
 from indexledger.replay.audit import verify as verifying
 from indexledger.replay.ports import in_turn
+from indexledger.replay.publishing import publish as publishing
 from support import tasks
 from support.desk import Desk
 from support.simulated import (
