@@ -18,7 +18,7 @@ from indexledger.adapters.workers import cluster, cores, workers_for
 from indexledger.domain.errors import Damaged, Refused
 from indexledger.replay.audit import verify as verifying
 from indexledger.replay.ports import in_turn
-from indexledger.replay.publishing import publish as publishing
+from indexledger.replay.publishing import one_index
 from support import tasks
 from support.desk import Desk
 from support.simulated import (
@@ -169,7 +169,7 @@ def test_a_bug_in_one_index_does_not_stop_the_others(path, monkeypatch):
         return lambda draft, *more: 1 // 0 if draft.id == "c" else original(draft, *more)
 
     with monkeypatch.context() as patch:
-        patch.setattr(publishing, "record_levels", buggy(publishing.record_levels))
+        patch.setattr(one_index, "record_levels", buggy(one_index.record_levels))
         with pytest.raises(RuntimeError, match=r"(?s)^c: indexledger has a bug.*ZeroDivisionError.*8 of 9"):
             publish(path, count=1)
     assert published(path) == [*"abdefgh", "spread"]
