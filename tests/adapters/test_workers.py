@@ -19,6 +19,7 @@ from indexledger.domain.errors import Damaged, Refused
 from indexledger.replay.audit import verify as verifying
 from indexledger.replay.ports import in_turn
 from indexledger.replay.publishing import one_index
+from indexledger.replay.publishing.publish import publish as publish_indices
 from support import tasks
 from support.desk import Desk
 from support.simulated import (
@@ -80,7 +81,7 @@ def importing_support(pytestconfig):
 def publish(location, hook=None, count=None, scheduler=None, **options):
     with open_store(location) as store, workers_for(store, count, scheduler) as workers:
         workers = tasks.hooked(workers, hook) if hook else workers
-        return publishing.publish(store, exchange_sessions, [], None, "ops", workers=workers, **options)
+        return publish_indices(store, exchange_sessions, [], None, "ops", workers=workers, **options)
 
 
 def check_levels(location):
