@@ -39,8 +39,10 @@ def levels_chart(
     if len(days) == 1:
         axes.set_xlim(*_dates.date2num([days[0] - timedelta(1), days[0] + timedelta(1)]))
     # Left to itself, it would divide a few days into hours.
-    is_short = (days[-1] - days[0]).days < 8
-    axes.xaxis.set_major_locator(_dates.DayLocator() if is_short else _dates.AutoDateLocator(minticks=4, maxticks=9))
+    length = (days[-1] - days[0]).days
+    # Over a few weeks, marks on round days would put the 31st beside the 1st.
+    spaced = _dates.AutoDateLocator(minticks=4, maxticks=9, interval_multiples=length > 120)
+    axes.xaxis.set_major_locator(_dates.DayLocator() if length < 8 else spaced)
     axes.xaxis.set_major_formatter(_dates.DateFormatter("%Y-%m-%d"))
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)
     axes.set_title(_drawable(title), loc="left", fontsize=11, parse_math=False)

@@ -1,6 +1,7 @@
 import pytest
 
 from indexledger import Refused
+from support.desk import rulebook, text_file
 
 FIXED = '[universe]\nmembers = ["A", "B"]'
 
@@ -204,3 +205,15 @@ def test_a_last_action_with_a_word_for_its_date_is_not_dropped_in_silence(desk):
     report = desk.feed("actions", "ex_date,instrument,kind\n2024-01-02,A,delisting\nopen,B,takeover")
 
     assert "line 3: 'open' was taken for a footer" in report.warnings[0].replace('"', "'")
+
+
+def test_a_run_gives_each_index_of_a_family_the_rows_that_it_knows(desk):
+    family = rulebook('[[index]]\nname = "x"\n[[index]]\nname = "y"\n[[index]]\nname = "z"\nuniverse.members = ["B"]')
+    prices = text_file("date,instrument,close\n2024-01-01,A,100\n2024-01-01,B,50\n2024-01-02,A,55\n2024-01-02,B,50")
+    split = text_file("ex_date,instrument,kind,new,old\n2024-01-02,A,split,2,1")
+
+    desk.run(family, prices, split)
+
+    assert [instruments_in(desk, name) for name in "xyz"] == [["A", "B"], ["A", "B"], ["B"]]
+    assert [desk.series(index=name)[1] for name in "xyz"] == ["105.00", "105.00", "100.00"]
+    desk.verified()
