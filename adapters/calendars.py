@@ -8,6 +8,7 @@ from typing import Any
 from ..domain.calendars import DAY, LATEST
 from ..domain.errors import Refused
 from ..domain.events import CalendarRecorded
+from .calendar_helper import asked
 
 # Before this day, some versions of the library silently stop applying their holiday rules.
 _RULES_BEGIN = date(1970, 1, 1)
@@ -16,6 +17,8 @@ _RULES_BEGIN = date(1970, 1, 1)
 @lru_cache(maxsize=256)
 def exchange_sessions(mic: str, first: date, last: date) -> CalendarRecorded:
     """An exchange's sessions from `first` through `last`, or as far as the library knows them."""
+    if answer := asked(mic, first, last):
+        return CalendarRecorded.model_validate_json(answer)
     import exchange_calendars
 
     kind = _calendar_class(mic)

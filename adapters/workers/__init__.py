@@ -3,13 +3,13 @@
 Workers only read. Whoever started them commits, so a worker can be lost at any moment and its task done again.
 """
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ...domain.errors import Refused
 from ...replay.ports import Workers, in_turn
 from ..extras import require_extra
+from ..processes import core_count
 from ..store import SqlStore
 from .cores import Cores
 
@@ -20,7 +20,7 @@ def workers_for(store: SqlStore, count: int | None, scheduler: str | None) -> It
     if count is not None and (not isinstance(count, int) or count < 1):
         raise Refused(f"--workers is {count!r}. Give a whole number of processes, 1 or more.")
     if scheduler is None:
-        count = count or _cores()
+        count = count or core_count()
         # Another process could not read a clock that was handed to this one's store.
         yield Cores(store.database.location, count) if count > 1 and not store.clock else in_turn
         return
@@ -36,7 +36,3 @@ def workers_for(store: SqlStore, count: int | None, scheduler: str | None) -> It
 
     with cluster_at(scheduler, store.database.location) as cluster:
         yield cluster
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

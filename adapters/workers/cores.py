@@ -4,10 +4,8 @@ A helper is a new interpreter that runs `helper.py` and nothing else. A fork wou
 and `multiprocessing` would run the user's script again in each process.
 """
 
-import os
 import pickle
 import subprocess
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -16,6 +14,7 @@ from dataclasses import dataclass
 from typing import Generic
 
 from ...replay.ports import Store, T
+from ..processes import own_interpreter
 from ..store.sql.location import Location
 
 # Work that is over by then would be over before a helper had started.
@@ -97,15 +96,7 @@ class _Job(Generic[T]):
         with self._changed:
             if self._ended.is_set() or len(self._unclaimed) <= len(self._processes):
                 return None
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.helper"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-                # Ctrl-C is for the caller, which ends its helpers itself.
-                start_new_session=True,
-            )
+            process = own_interpreter(f"{__package__}.helper")
             self._processes.append(process)
             return process
 
