@@ -202,12 +202,12 @@ def test_the_demo_never_mixes_with_real_indices(cli, prices):
 
 def test_run_records_the_same_calendar_as_create_and_refuses_the_same_exchange(cli, prices):
     """In a process of its own, `run` has a helper look the sessions up."""
-    cli("create equal-weight --id y --start 2024-01-02 --currency EUR --calendar XSWX")
+    cli("create equal-weight --id y --start 2024-01-02 --currency EUR --calendar XETR")
 
-    unknown, known = (in_subprocess(f"{RUN} --calendar {mic}") for mic in ("XXXX", "XSWX"))
+    unknown, known = (in_subprocess(f"{RUN} --calendar {mic}") for mic in ("XXXX", "XETR"))
 
     created, run = (row["payload"] for row in cli("log --topic calendar --payloads --format csv").rows)
     assert (unknown.status, known.status) == (2, 0)
     assert "no calendar for the exchange 'XXXX'" in unknown.err
     assert created == run
-    assert "2024-08-01" in json.loads(run)["holidays"]
+    assert "2024-05-01" in json.loads(run)["holidays"]
