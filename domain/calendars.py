@@ -3,6 +3,7 @@
 from calendar import monthrange
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
+from itertools import islice
 
 from dateutil.easter import easter
 
@@ -10,6 +11,8 @@ from .errors import Waiting
 
 DAY = timedelta(days=1)
 EARLIEST, LATEST = date(1900, 1, 1), date(2199, 12, 31)
+# A schedule, or a future's next contract, counts in days up to this far ahead.
+LOOKS_AHEAD = timedelta(days=400)
 DAYS_FROM_EASTER = {"good-friday": -2, "easter-monday": 1, "ascension": 39, "whit-monday": 50}
 
 
@@ -34,6 +37,11 @@ class Days:
         for _ in range(abs(count)):
             day = self._first_from(day + DAY, DAY) if count > 0 else self._first_from(day - DAY, -DAY)
         return day
+
+    def have_passed(self, count: int, after: date, before: date) -> bool:
+        """Whether the count-th of these days after one lies before another. Asks about no day from that one on."""
+        every = (after + DAY * n for n in range(1, (before - after).days))
+        return after < before and len(list(islice(filter(self.__contains__, every), count))) == count
 
     def on_or_after(self, day: date) -> date:
         return self._first_from(day, DAY)

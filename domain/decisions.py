@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from .findings import Finding
 from .inputs import Row, Source
 from .model import Frozen, Name, Number, Text
 from .rulebook import Rulebook
@@ -12,8 +13,8 @@ from .rulebook.fields import Day, Percent
 
 DecisionKind = Literal[
     "add", "remove", "replace", "fast-entry", "first-members", "update-shares", "rebalance", "postpone", "relax-caps",
-    "set-price", "disregard", "confirm", "disruption", "end-disruption", "closure", "amend", "methodology-review",
-    "terminate", "withdraw",
+    "set-price", "disregard", "confirm", "disruption", "end-disruption", "closure", "session", "amend",
+    "methodology-review", "terminate", "withdraw",
 ]  # fmt: skip
 
 # The terms that each kind needs, and those it may have.
@@ -29,10 +30,11 @@ TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "relax-caps": ((), ("cap_pct", "until")),
     "set-price": (("instrument", "price"), ()),
     "disregard": (("input_kind", "rows"), ()),
-    "confirm": (("instrument",), ()),
+    "confirm": ((), ("instrument", "findings")),
     "disruption": ((), ("until",)),
     "end-disruption": ((), ()),
     "closure": ((), ("exchange", "until")),
+    "session": ((), ("exchange", "until")),
     "amend": (("rulebook",), ("source",)),
     "methodology-review": ((), ()),
     "terminate": ((), ()),
@@ -74,6 +76,8 @@ class Decision(Frozen):
     source: Source | None = None
     # An earlier decision, which then counts as never taken.
     withdraws: Name | None = None
+    # What a confirmation of a whole day vouches for.
+    findings: tuple[Finding, ...] | None = None
 
     @model_validator(mode="after")
     def _has_its_terms(self) -> Self:

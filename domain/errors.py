@@ -26,6 +26,10 @@ class Waiting(LedgerError):
     """A day cannot be calculated until data or a decision is recorded."""
 
 
+class UnknownDay(Waiting):
+    """No calendar says whether an exchange is open on a day."""
+
+
 class Damaged(LedgerError):
     """Stored bytes are not the ones that were written."""
 

@@ -1,11 +1,12 @@
 """The kinds of input, their columns, and a file's content once it has been read."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from operator import itemgetter
 from typing import TYPE_CHECKING, Literal
 
+from .calendars import LOOKS_AHEAD
 from .errors import Refused
 from .lazy import cached_property
 from .model import Frozen
@@ -55,6 +56,10 @@ class InputKind:
     def day(self, row: Row) -> date | None:
         return date.fromisoformat(str(row[0])[:10]) if self.dated else None
 
+    def bears_from(self, day: date) -> date:
+        """The first day whose calculation a row of this date can touch. A schedule counts back from days ahead."""
+        return day - LOOKS_AHEAD if self.name == "holidays" else day
+
     def cells(self, row: Row) -> dict[str, str | None]:
         return dict(zip(self.names, row, strict=True))
 
@@ -102,6 +107,7 @@ KINDS: Mapping[str, InputKind] = {
         InputKind(
             "ticks", (_key("time", "time"), _INSTRUMENT, _number("price", required=True), Column("on_book", "boolean"))
         ),
+        InputKind("holidays", (_DATE, _key("calendar"))),
         # Only the ledger records these: the levels of the indices that another index holds.
         InputKind("baskets", (_DATE, _key("index"), _number("level", required=True))),
     )
@@ -115,6 +121,11 @@ def input_kind(name: str) -> InputKind:
     if name not in KINDS:
         raise Refused(f"There is no input kind {name!r}. Choose from: {', '.join(FILE_KINDS)}.")
     return KINDS[name]
+
+
+def in_order(rows: Iterable[Row]) -> list[Row]:
+    """Sorted, with a blank before any text."""
+    return sorted(rows, key=lambda row: [cell or "" for cell in row])
 
 
 class Source(Frozen):

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import numpy as np
 
-from ..domain.actions import EXITS, Action
-from ..domain.calendars import DAY, add_months, month_end, month_of, months
+from ..domain.actions import EXITS, Action, effect
+from ..domain.calendars import DAY, add_months, month_of, months
 from ..domain.errors import Waiting
-from ..domain.numbers import HUNDRED, plain, round_half_up
+from ..domain.findings import Check, Finding
+from ..domain.numbers import HUNDRED, ONE, ZERO, plain, round_half_up, settled
 from ..domain.price_table import MISSING, Units
 from ..domain.rulebook.methods import Checks
 from .market import Market
@@ -20,35 +21,41 @@ from .market import Market
 _VISIBLE = Decimal("0.1")
 
 
-@dataclass(frozen=True)
-class Finding:
-    day: date
-    # An instrument, a currency or a contract: what a confirmation names.
-    name: str
-    text: str
-    needs_confirmation: bool = False
+def factor_between(one: Decimal, other: Decimal) -> Decimal:
+    """2 for a doubling, and for a halving."""
+    return settled(max(one / other, other / one))
+
+
+def figures_of(*figures: Decimal) -> str:
+    return " to ".join(plain(round_half_up(figure, 6)) for figure in figures)
 
 
 def move_finding(name: str, what: str, day: date, expected: Decimal, actual: Decimal, checks: Checks) -> Finding | None:
+    figures = figures_of(expected, actual)
     if actual <= 0:
-        return Finding(day, name, f"{what} is {plain(actual)} on {day}.", needs_confirmation=True)
+        text = f"{what} is {plain(actual)} on {day}."
+        return Finding(day=day, name=name, text=text, check="large-move", figures=figures)
     if expected <= 0:
         return None
-    factor = max(actual / expected, expected / actual)
-    from_to = f"from {plain(round_half_up(expected, 6))} to {plain(actual)}"
-    if factor >= checks.confirm_factor:
-        text = f"{what} moves {factor:.0f}-fold on {day}, {from_to}: a change of unit, or a missing action?"
-        return Finding(day, name, text, needs_confirmation=True)
+    if (factor := factor_between(actual, expected)) >= checks.confirm_factor:
+        text = f"{what} moves {factor:.0f}-fold on {day}, from {figures}: a change of unit, or a missing action?"
+        return Finding(day=day, name=name, text=text, check="large-move", figures=figures)
     if abs(move := actual / expected - 1) * HUNDRED > checks.warn_move_pct:
-        return Finding(day, name, f"{what} moves {move:+.0%} on {day}, {from_to}, and nothing recorded explains it.")
+        text = f"{what} moves {move:+.0%} on {day}, from {figures}, and nothing recorded explains it."
+        return Finding(day=day, name=name, text=text)
     return None
+
+
+def looks_like_a_split(factor: Decimal, checks: Checks) -> bool:
+    return abs(factor / 2 - 1) * HUNDRED <= checks.split_tolerance_pct or factor >= checks.split_factor
 
 
 class PriceChecks:
     """Sifts a month's closes with floats, and looks at the few that stand out exactly."""
 
-    def __init__(self, market: Market) -> None:
-        self._market = market
+    def __init__(self, market: Market, last_days: Sequence[date] = ()) -> None:
+        """`last_days` are the last days with closes, newest first. A split can still be on its way for those."""
+        self._market, self._last_days = market, last_days
         self._names = market.closes.instruments
         self._columns = market.closes.columns(self._names)
         self._place = {name: place for place, name in enumerate(self._names)}
@@ -73,7 +80,9 @@ class PriceChecks:
     def _of_month(self, month: date) -> dict[date, list[Finding]]:
         (earlier_days, earlier), (days, closes) = self._closes(add_months(month, -1)), self._closes(month)
         checks, both = self._market.rules.on(month).checks, np.vstack([earlier, closes])
-        cells = self._stand_out(both, len(earlier_days), checks) | set(self._after_actions(month, days, closes))
+        cells = self._stand_out(both, len(earlier_days), checks) | set(
+            self._after_actions(max(earlier_days, default=month - DAY), days, closes)
+        )
         findings = [self._examine(self._names[place], days[row], checks) for row, place in sorted(cells)]
         findings += self._stale(both, [*earlier_days, *days], len(earlier_days), checks.stale_days)
         by_day = defaultdict(list)
@@ -87,12 +96,13 @@ class PriceChecks:
         padded = closes[first - 1 :] if first else np.vstack([np.full((1, closes.shape[1]), MISSING), closes])
         figures = padded.astype(float)
         before, today = figures[:-1], figures[1:]
-        limit = min(float(checks.warn_move_pct) / 100, 1 - 1 / float(checks.confirm_factor)) * 0.99
+        least = max(min(checks.confirm_factor, checks.split_factor, 2 - checks.split_tolerance_pct / 50), ONE)
+        limit = float(min(checks.warn_move_pct / HUNDRED, 1 - 1 / least)) * 0.99
         far = (before <= 0) | (np.abs(today - before) > limit * before)
         return {divmod(cell, closes.shape[1]) for cell in np.flatnonzero(far & (padded[1:] != MISSING)).tolist()}
 
-    def _after_actions(self, month: date, days: list[date], closes: Units) -> Iterator[tuple[int, int]]:
-        for action in self._market.actions.between(month - DAY, month_end(month)):
+    def _after_actions(self, after: date, days: list[date], closes: Units) -> Iterator[tuple[int, int]]:
+        for action in self._market.actions.between(after, max(days, default=after)):
             if action.kind not in EXITS and (place := self._place.get(action.instrument)) is not None:
                 rows = (row for row, day in enumerate(days) if day >= action.ex_date and closes[row, place] != MISSING)
                 if (row := next(rows, None)) is not None:
@@ -100,28 +110,41 @@ class PriceChecks:
 
     def _examine(self, name: str, day: date, checks: Checks) -> Finding | None:
         market = self._market
-        close = market.closes.close(name, day) or Decimal(0)
+        close = market.closes.close(name, day) or ZERO
         before_day, before = market.closes.latest(name, day - DAY) or (day, close)
+        actions = [action for action in market.actions.of(name, before_day, day) if action.kind not in EXITS]
         try:
-            expected = market.adjusted(name, before, before_day, day)
+            expected = self._theoretical(before, actions, day)
         except Waiting:  # publication will ask for the FX rate
             return None
         finding = move_finding(name, f"{name}'s close", day, expected, close, checks)
-        if before > 0 and close > 0 and abs(expected / before - 1) > _VISIBLE:
-            kinds = " and ".join(action.kind for action in market.actions.of(name, before_day, day))
-            if expected <= 0:
-                return Finding(day, name, f"{name}'s {kinds} of {day} takes more than its price of {plain(before)}.")
-            # In logarithms: under half as far from the old price as from the adjusted one.
-            if max(close / before, before / close) ** 2 < max(close / expected, expected / close):
-                text = (
-                    f"{name}'s {kinds} has no matching move: it closed at {plain(close)} on {day} after "
-                    f"{plain(before)}, not near {plain(round_half_up(expected, 6))}. "
-                    "Are the closes adjusted, or is the action wrong?"
-                )
-                finding = Finding(day, name, text, bool(finding and finding.needs_confirmation))
-        if finding and finding.needs_confirmation and close >= 0 and market.actions.exit_of(name, day):
-            return replace(finding, needs_confirmation=False)
+        if before > 0 and close > 0:
+            if actions:
+                finding = _against_actions(actions, day, before, expected, close, checks) or finding
+            elif not (finding and finding.check) and looks_like_a_split(factor_between(close, before), checks):
+                finding = self._likely_split(name, day, before, close, checks)
+        if finding and finding.check and close >= 0 and market.actions.exit_of(name, day):
+            return finding.model_copy(update={"check": None})
         return finding
+
+    def _theoretical(self, price: Decimal, actions: Sequence[Action], day: date) -> Decimal:
+        """A spin-off with no price takes that of its new line, once there is one."""
+        market = self._market
+        for action in actions:
+            if action.kind == "spin_off" and action.price is None:
+                line = market.described.get(str(action.other))
+                action = replace(action, price=market.price(str(action.other), day), currency=line and line.currency)
+            price = effect(market.in_quote_unit(action), price).price
+        return price
+
+    def _likely_split(self, name: str, day: date, before: Decimal, close: Decimal, checks: Checks) -> Finding:
+        figures = figures_of(before, close)
+        text = (
+            f"{name}'s close moves {close / before - 1:+.0%} on {day}, from {figures}, and nothing recorded explains "
+            "it. Is a split missing?"
+        )
+        is_recent = day in self._last_days[: checks.split_days]
+        return Finding(day=day, name=name, text=text, check="likely-split" if is_recent else None, figures=figures)
 
     def _stale(self, closes: Units, days: list[date], first: int, limit: int) -> list[Finding | None]:
         """Reported once, on the day on which a close has stood for `limit` days."""
@@ -133,8 +156,31 @@ class PriceChecks:
                 standing = standing + 1 if unchanged else 1
                 if standing == limit and row >= first:
                     text = f"{name} has had the same close for {limit} days through {days[row]}. Is it stale?"
-                    found.append(Finding(days[row], name, text))
+                    found.append(Finding(day=days[row], name=name, text=text))
         return found
+
+
+def _against_actions(
+    actions: Sequence[Action], day: date, before: Decimal, expected: Decimal, close: Decimal, checks: Checks
+) -> Finding | None:
+    """The first close after some actions, against their theoretical price."""
+    name, kinds = actions[0].instrument, " and ".join(action.kind for action in actions)
+    if expected <= 0:
+        return Finding(
+            day=day, name=name, text=f"{name}'s {kinds} of {day} takes more than its price of {plain(before)}."
+        )
+    off = factor_between(close, expected)
+    # In logarithms: under half as far from the old price as from the adjusted one.
+    stood_still = abs(expected / before - 1) > _VISIBLE and factor_between(close, before) ** 2 < off
+    if off < checks.action_factor and not stood_still:
+        return None
+    text = (
+        f"{name}'s {kinds} has no matching move: it closed at {plain(close)} on {day} after {plain(before)}, not near "
+        f"{figures_of(expected)}. Are the closes adjusted, or is the action wrong or recorded twice?"
+    )
+    waits: Check | None = "disagreement" if off >= checks.action_factor else None
+    waits = "large-move" if off >= checks.confirm_factor else waits
+    return Finding(day=day, name=name, text=text, check=waits, figures=figures_of(expected, close))
 
 
 def repeated_actions(actions: Sequence[Action]) -> list[Finding]:
@@ -148,6 +194,6 @@ def repeated_actions(actions: Sequence[Action]) -> list[Finding]:
             twin = last[terms]
         if twin:
             text = f"{action.instrument}'s {action.kind} of {action.ex_date} looks like that of {twin.ex_date} again."
-            found.append(Finding(action.ex_date, action.instrument, text))
+            found.append(Finding(day=action.ex_date, name=action.instrument, text=text))
         last[terms] = last[named] = action
     return found

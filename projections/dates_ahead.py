@@ -5,13 +5,11 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from ..domain.calendars import DAY, add_months, month_end, months
+from ..domain.errors import UnknownDay
 from ..domain.rulebook.methods import RollingFutureMethod
 from ..domain.rulebook.tiers import Tiers
 from .market import Market
-from .schedule import Timetable, contract_of
-
-# No review takes longer than this from its selection to its last step.
-_LONGEST_REVIEW = timedelta(days=120)
+from .schedule import LONGEST_REVIEW, Timetable, contract_of
 
 
 class Coming(NamedTuple):
@@ -47,33 +45,37 @@ def _announcements(market: Market, first: date, last: date) -> Iterator[Coming]:
     """The provisional figures some months before a review, and the definite ones on its cut-off day."""
     if not (ahead := market.rules.on(first).notice.provisional_months) or first > last:
         return
-    for dates in Timetable(market).selections(first - DAY, add_months(last, ahead + 1)):
-        provisional = market.planned.trading.on_or_before(add_months(dates.adjustment, -ahead))
+    for dates in Timetable(market, market.expected).selections(first - DAY, add_months(last, ahead + 1)):
+        provisional = market.expected.trading.on_or_before(add_months(dates.adjustment, -ahead))
         yield Coming(provisional, "announcement", f"provisional figures for the review of {dates.month:%Y-%m}")
         yield Coming(dates.selection, "announcement", f"definite figures for the review of {dates.month:%Y-%m}")
 
 
-def _taking_place(market: Market, scheduled: date) -> date:
-    return market.sessions.trading.on_or_after(market.rules.postponed(scheduled))
+def _taking_place(market: Market, scheduled: date, steps_later: int = 0) -> date:
+    day = market.rules.postponed(scheduled)
+    try:
+        return market.sessions.trading.shift(market.sessions.trading.on_or_after(day), steps_later)
+    except UnknownDay:
+        return market.expected.trading.shift(market.expected.trading.on_or_after(day), steps_later)
 
 
 def _reviews(market: Market, first: date, last: date) -> Iterator[Coming]:
-    timetable, after = Timetable(market), max(first - _LONGEST_REVIEW, market.rules.first.start)
-    for day in market.planned.calculation.between(after, last):
+    timetable, after = Timetable(market, market.expected), max(first - LONGEST_REVIEW, market.rules.first.start)
+    for day in market.expected.calculation.between(after, last):
         for dates in timetable.selections(after, day):
-            rules, step_day = market.rules.on(day), _taking_place(market, dates.adjustment)
+            rules = market.rules.on(day)
             review, steps = f"review of {dates.month:%Y-%m}", rules.phase_in.days
             if rules.holds_equities:
                 yield Coming(dates.selection, "selection", review)
             for step in range(steps):
                 detail = f"{review}, step {step + 1} of {steps}" if steps > 1 else review
-                yield Coming(market.sessions.trading.shift(step_day, step), "rebalance", detail)
+                yield Coming(_taking_place(market, dates.adjustment, step), "rebalance", detail)
         after = day
 
 
 def _rolls(market: Market, method: RollingFutureMethod, first: date, last: date) -> Iterator[Coming]:
     for month in months(first, last + timedelta(days=31)):
         if month.month in method.contract_months:
-            contract = contract_of(month, method, market.planned)
+            contract = contract_of(month, method, market.expected)
             yield Coming(_taking_place(market, contract.roll), "roll", f"out of {contract.name}")
             yield Coming(contract.expiry, "expiry", contract.name)

@@ -1,13 +1,18 @@
 """When reviews and rolls fall. Counted in planned days; a closure or the committee only delays the step itself."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from ..domain.calendars import add_months, month_end, month_of, months, nth_weekday
+from ..domain.errors import UnknownDay
 from ..domain.rulebook.methods import RollingFutureMethod
 from ..domain.rulebook.timing import ORDINALS, WEEKDAYS, Schedule
 from .market import Market
 from .market.sessions import Sessions
+
+# No review takes longer than this from its selection to its last step.
+LONGEST_REVIEW = timedelta(days=120)
 
 
 def named_day(rule: str, month: date) -> date:
@@ -40,8 +45,8 @@ def review_dates(schedule: Schedule, month: date, sessions: Sessions) -> ReviewD
 class Timetable:
     """The ordinary reviews of an index."""
 
-    def __init__(self, market: Market) -> None:
-        self._market = market
+    def __init__(self, market: Market, sessions: Sessions | None = None) -> None:
+        self._market, self._sessions = market, sessions or market.planned
         self._near: dict[tuple[date, int], list[ReviewDates]] = {}
 
     def selections(self, after: date, through: date) -> list[ReviewDates]:
@@ -55,9 +60,11 @@ class Timetable:
         if first == last and (first, id(schedule)) in self._near:
             return self._near[first, id(schedule)]
         reach = months(add_months(first, -1), add_months(last, 1 + schedule.gap // 15))
-        near = [
-            review_dates(schedule, month, self._market.planned) for month in reach if month.month in schedule.months
-        ]
+        near = []
+        for month in (month for month in reach if month.month in schedule.months):
+            # Its adjustment lies beyond the calendar, so no day can be published with it. It runs once that is known.
+            with suppress(UnknownDay):
+                near.append(review_dates(schedule, month, self._sessions))
         if first == last:
             self._near[first, id(schedule)] = near
         return near

@@ -1,34 +1,42 @@
-"""Creating indices, and keeping their calendars ahead of them."""
+"""Creating indices."""
 
-from datetime import date, timedelta
+from collections.abc import Collection
+from datetime import date
 
 from ..domain.aggregate.index import Index
-from ..domain.calendars import DAY, LATEST
-from ..domain.errors import Refused, Waiting
+from ..domain.errors import NotFound, Refused, UnknownDay, Waiting
 from ..domain.events import IndexCreated
 from ..domain.rulebook import Rulebook
 from ..domain.rulebook.family import Family
+from .calendars import record_calendar
 from .draft import Draft, commit, writes
 from .ports import CalendarSource, Store
 from .results import Cell, Report, Table
-
-# A review looks back up to two years, and a schedule or a future's next contract up to a year ahead.
-_BEHIND, _AHEAD = timedelta(days=800), timedelta(days=400)
 
 
 @writes
 def create(store: Store, calendars: CalendarSource, family: Family, actor: str) -> Report:
     made = drafted(store, calendars, family, actor, exists_ok=False)
+    warnings = [warning for draft in made for warning in check_start(draft)]
     commit(store, made, [family.document])
     rows: list[list[Cell]] = [
         [rules.name, rules.currency, rules.start, " ".join(series.name for series in rules.series), rules.policy.name]
         for rules in family.rulebooks
     ]
     summary = [f"Created {', '.join(draft.id for draft in made)}."]
-    return Report(summary, {"indices": Table(("index", "currency", "start", "series", "policy"), rows)})
+    return Report(summary, {"indices": Table(("index", "currency", "start", "series", "policy"), rows)}, warnings)
 
 
-def drafted(store: Store, calendars: CalendarSource, family: Family, actor: str, *, exists_ok: bool) -> list[Draft]:
+def drafted(
+    store: Store,
+    calendars: CalendarSource,
+    family: Family,
+    actor: str,
+    *,
+    exists_ok: bool,
+    own: Collection[str] | None = None,
+) -> list[Draft]:
+    """`own` are the calendars whose holidays come with the rulebook; None if any may still come."""
     existing, ids = set(store.index_ids()), tuple(rules.name for rules in family.rulebooks)
     made = []
     for rules in family.rulebooks:
@@ -40,37 +48,33 @@ def drafted(store: Store, calendars: CalendarSource, family: Family, actor: str,
         _check_legs(store, rules, family)
         made.append(draft := Draft(store, Index(rules.name), actor))
         draft.record(IndexCreated(rulebook=rules, source=family.document.source, family=ids))
-        extend_calendars(draft, calendars, rules.exchanges, max(store.now().date(), rules.start))
-        _check_start(draft, rules)
+        _record_calendars(draft, calendars, max(store.now().date(), rules.start), own)
     return made
 
 
-def extend_calendars(draft: Draft, calendars: CalendarSource, exchanges: set[str], through: date) -> None:
-    """Records whole years, and only days not yet recorded: a new calendar library never changes a recorded day."""
-    for exchange in sorted(exchanges):
-        known = draft.index.state.calendars_through.get(exchange)
-        if known and known >= min(through + _AHEAD, LATEST):
-            continue
-        first = known + DAY if known else date((draft.index.rulebook.start - _BEHIND).year, 1, 1)
+def _record_calendars(draft: Draft, calendars: CalendarSource, through: date, own: Collection[str] | None) -> None:
+    for exchange in sorted(draft.index.rulebook.exchanges):
         try:
-            sessions = calendars(exchange, first, min(date((through + _AHEAD).year, 12, 31), LATEST))
-        except Refused:
-            if not known:
-                raise
-        else:  # where the library knows no more, publication waits when it gets there
-            if sessions.first <= sessions.last and (not known or sessions.first == first):
-                draft.record(sessions)
+            record_calendar(draft, calendars, exchange, through)
+        except Refused as refusal:
+            if not (isinstance(refusal, NotFound) if own is None else exchange in own):
+                raise Refused(*refusal.problems) from None
 
 
-def _check_start(draft: Draft, rules: Rulebook) -> None:
+def check_start(draft: Draft) -> list[str]:
+    """Refuses a start that is no calculation day. Warns where only holidays that are still to come can tell."""
+    rules, recorded = draft.index.rulebook, draft.history.recorded.calendars
     try:
         first = draft.history.market.sessions.calculation.on_or_after(rules.start)
     except Waiting as waiting:
+        if isinstance(waiting, UnknownDay) and all(event.first <= rules.start for event in recorded):
+            return [f"{rules.name} cannot be published yet. {waiting}"]
         raise Refused(f"{rules.name} cannot start on {rules.start}. {waiting}") from None
     if first != rules.start:
         raise Refused(
             f"{rules.name}: the start, {rules.start}, is not a calculation day. The next is {first}: use --start."
         )
+    return []
 
 
 def _check_legs(store: Store, rules: Rulebook, family: Family) -> None:

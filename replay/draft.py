@@ -11,7 +11,7 @@ from ..domain.aggregate.index import Index
 from ..domain.aggregate.record import Record
 from ..domain.aggregate.stream import MemoryStream, Stream
 from ..domain.errors import Conflict, NotFound, Refused
-from ..domain.events import Event
+from ..domain.events import Event, LateInputsAccepted
 from ..domain.inputs import Document
 from ..domain.numbers import exact
 from ..projections.market import Recorded
@@ -63,6 +63,29 @@ class Draft:
             self._history = History.of(self.stream, self.cache, self.decoded)
             self.decoded = self._history.recorded
         return self._history
+
+    def copy(self, actor: str | None = None) -> "Draft":
+        """For trying something out. Nothing drafted on it reaches this one."""
+        index = Index(self.id, self.index.state.model_copy(deep=True))
+        index.pending = list(self.index.pending)
+        trial = Draft(self._store, index, actor or self.actor)
+        trial.late_from = self.late_from
+        return trial
+
+    def reach_back_to(self, day: date | None, *, calendar: bool = False) -> None:
+        """Before inputs that can bear on published days. Whoever drafts them must check that they change none."""
+        if day and (self.late_from is None or day < self.late_from):
+            self.late_from = day
+            self.record(LateInputsAccepted(first_day=day, calendar=calendar))
+
+    @property
+    def today(self) -> date:
+        return self.index.today(self._store.now())
+
+    @property
+    def is_abandoned(self) -> bool:
+        """Whether it was ended with nothing published."""
+        return not self.index.state.published_through and self.index.has_ended(self.today)
 
     def refresh_fold_states(self) -> None:
         """After anything that publishes days, or reaches back into them."""

@@ -25,6 +25,7 @@ from ..domain.numbers import ONE, exact, round_half_up
 from ..domain.policies import Outcome, Policy
 from ..projections.calculation import Calculation
 from ..projections.market import Market, Recorded
+from ..projections.market.market import Edit
 from ..projections.methods.fold import Day, Levels
 from .fold_cache import FoldCache, Lineage
 from .ports import FoldState
@@ -145,7 +146,11 @@ class History:
     @cached_property
     def inputs(self) -> Market:
         """The inputs as corrected, without the prices that the committee set or disregarded."""
-        return Market(self.recorded, [c.proposal for c in self.corrections if not c.proposal.decision])
+        return self._market([c for c in self.corrections if not c.proposal.decision])
+
+    @property
+    def has_voids(self) -> bool:
+        return bool(self.recorded.retracted) or any(correction.proposal.voids for correction in self.corrections)
 
     @cached_property
     def uncorrected(self) -> Market:
@@ -153,10 +158,13 @@ class History:
 
     def market_with(self, corrections: Sequence[Correction]) -> Market:
         if (key := tuple(correction.id for correction in corrections)) not in self._markets:
-            changes: list[tuple[int, Decision | CorrectionProposed]] = [*self.decisions]
-            changes += [(correction.version, correction.proposal) for correction in corrections]
-            self._markets[key] = Market(self.recorded, [change for _, change in sorted(changes, key=lambda c: c[0])])
+            self._markets[key] = self._market(corrections, self.decisions)
         return self._markets[key]
+
+    def _market(self, corrections: Sequence[Correction], decisions: Sequence[tuple[int, Decision]] = ()) -> Market:
+        changes: list[tuple[int, Edit]] = [*decisions, *self.recorded.revisions]
+        changes += [(correction.version, correction.proposal) for correction in corrections]
+        return Market(self.recorded, [change for _, change in sorted(changes, key=lambda change: change[0])])
 
     def lineage(self, corrections: Sequence[Correction]) -> Lineage:
         reaches = [(correction.proposal.first_day, correction.id) for correction in corrections]

@@ -29,14 +29,15 @@ class Origins:
 
     def __init__(self, history: History, market: Market) -> None:
         self._stream, self._market = history.stream, market
-        self._edited = {(kind, key): change for change in market.changes for kind, key, _ in market.edits_by(change)}
         self._imported: dict[tuple[str, str], dict[Row, Origin]] = {}
 
     def of(self, kind: str, key: Row) -> Origin | None:
-        if change := self._edited.get((kind, key)):
-            event = DecisionRecorded if isinstance(change, Decision) else CorrectionProposed
-            source = change.source if isinstance(change, Decision) else change.baskets.get(str(key[-1]), change.source)
-            return Origin(self._stream.select([event], change.id)[0], source, change.id)
+        if change := self._market.editors.get((kind, key)):
+            baskets = change.baskets if isinstance(change, CorrectionProposed) else {}
+            event = DecisionRecorded if isinstance(change, Decision) else type(change)
+            return Origin(
+                self._stream.select([event], change.id)[0], baskets.get(str(key[-1]), change.source), change.id
+            )
         period = str(key[0])[: 10 if kind == "prices" else 7] if KINDS[kind].dated else ""
         if (kind, period) not in self._imported:
             self._imported[kind, period] = self._closes(key) if kind == "prices" else self._rows(kind, key)
@@ -46,7 +47,7 @@ class Origins:
         """The event that gave the close, or else the first that gave any figure."""
         day, listed = KINDS["prices"].day(key), self._market.recorded.listed
         origins: dict[Row, Origin] = {}
-        for record in self._stream.select([ClosesRecorded], "prices", day, day):
+        for record in self._market.recorded.standing("prices", day, day):
             event = record.read(ClosesRecorded)
             origin = Origin(record, event.source)
             for at, place in enumerate(places_of(event).tolist()):
@@ -57,7 +58,7 @@ class Origins:
     def _rows(self, kind: str, key: Row) -> dict[Row, Origin]:
         day = KINDS[kind].day(key)
         origins: dict[Row, Origin] = {}
-        for record in self._stream.select([InputsRecorded], kind, day and month_of(day), day and month_end(day)):
+        for record in self._market.recorded.standing(kind, day and month_of(day), day and month_end(day)):
             event = record.read(InputsRecorded)
             origins |= dict.fromkeys(map(KINDS[kind].key, event.rows), Origin(record, event.source))
         return origins

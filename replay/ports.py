@@ -12,8 +12,16 @@ from ..domain.aggregate.stream import Stream
 from ..domain.events import CalendarRecorded
 from ..domain.inputs import Document
 
-# An exchange's sessions from one day through another, or as far as they are known.
-CalendarSource = Callable[[str, date, date], CalendarRecorded]
+
+class CalendarSource(Protocol):
+    @property
+    def origin(self) -> str:
+        """A name and a version, as its events record them."""
+
+    def __call__(self, mic: str, first: date, last: date) -> CalendarRecorded:
+        """An exchange's sessions, as far as they are known. Raises NotFound for what may be the user's own calendar."""
+
+
 # Told what is being worked on, how much is done, and of how much.
 Progress = Callable[[str, int, int], None]
 

@@ -6,7 +6,7 @@ from datetime import date
 from ..domain.errors import Refused
 from ..domain.inputs import InputFile
 from ..domain.rulebook.family import Family
-from .create import drafted
+from .create import check_start, drafted
 from .draft import Draft, commit, writes
 from .importing.files import draft_import
 from .intraday.importing import check_times, import_ticks
@@ -51,8 +51,11 @@ def _create_and_import(
     store: Store, calendars: CalendarSource, family: Family, files: Sequence[InputFile], actor: str, progress: Progress
 ) -> tuple[Report, Decoded]:
     """Indices that were made from the very same rules are taken as they are, so a run can be repeated."""
-    new = {draft.id: draft for draft in drafted(store, calendars, family, actor, exists_ok=True)}
+    own = {str(row[1]) for file in files if file.kind.name == "holidays" for row in file.rows}
+    new = {draft.id: draft for draft in drafted(store, calendars, family, actor, exists_ok=True, own=own)}
     indices = [new.get(rules.name) or Draft(store, store.load(rules.name), actor) for rules in family.rulebooks]
     report, kept = draft_import(store, files, indices, chosen=False, dry_run=False, progress=progress)
+    for draft in new.values():
+        check_start(draft)
     commit(store, indices, [family.document, *(file.document for file in kept)])
     return report, Decoded({draft.id: draft.decoded for draft in indices if draft.decoded})

@@ -7,6 +7,11 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
+def pytest_configure(config):
+    """The calendars' cache is the checkout's own, not the user's."""
+    os.environ["INDEXLEDGER_CACHE"] = str(config.rootpath / ".pytest_cache" / "calendars")
+
+
 @pytest.fixture(scope="session")
 def postgres():
     pytest.importorskip("psycopg")

@@ -42,7 +42,7 @@ Kind = Annotated[
     str,
     Argument(
         metavar="KIND",
-        help="instruments, prices, fx, actions, shares, holdings, facts, rates, taxes, settlements or ticks.",
+        help="instruments, prices, fx, actions, shares, holdings, facts, rates, taxes, settlements, holidays or ticks.",
     ),
 ]
 

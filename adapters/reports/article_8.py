@@ -22,6 +22,7 @@ ITEMS = {
 _ROLES = {
     "index": "created the index",
     "file": "submitted inputs",
+    "inputs.revised": "replaced or retracted inputs",
     "ticks": "submitted intraday prices",
     "review": "ran reviews",
     "levels": "published levels",
@@ -102,6 +103,7 @@ class Article8:
         if lines := self._has("disregarded", "no recorded input was disregarded, overridden, replaced or voided."):
             self._pages.text(
                 "The committee disregards or overrides an input; a correction replaces or voids one.",
+                "While nothing published rests on an input, one actor may replace it or retract its file.",
                 "The original stays on record in each case.",
             )
             columns = {
@@ -125,8 +127,10 @@ class Article8:
                 _reference(d), _kind(d), d["date"], remarks.get(d["kind"], in_words(d["detail"])), d["reason"], who(d),
             ])  # fmt: skip
         days: dict[str, set[str]] = {"carried": set(), "suspicious": set()}
+        carrying = set()
         for line in tables.lines("warnings"):
             days[line["kind"]].add(line["date"])
+            carrying |= {(line["date"], line["event"])} if line["kind"] == "carried" else set()
         disrupted = {line["date"] for line in tables.lines("levels") if line["disrupted"] == "true"}
         rows = [
             ["A market disruption was in force", f"{len(disrupted):,}", "tables/levels.csv"],
@@ -134,6 +138,8 @@ class Article8:
             ["A figure was flagged as suspicious", f"{len(days['suspicious']):,}", "tables/warnings.csv"],
         ]
         pages.table({"Published days of the period on which": 60, "Days": 15, "Where": 25}, rows)
+        if carrying:
+            pages.note(f"Publications that carried a price or rate, restated ones included: {len(carrying):,}.")
 
     def _f(self) -> None:
         self._pages.text(

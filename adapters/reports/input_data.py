@@ -21,6 +21,7 @@ _USES = {
     "rates": "Interest rates that the rules name",
     "taxes": "Withholding tax on the dividends of net series",
     "settlements": "Settlement prices value the futures contract that is held",
+    "holidays": "Days on which a calendar is closed",
     "baskets": "Published levels of the indices that this one holds",
 }
 

@@ -1,5 +1,6 @@
 """From a file's tables and the caller's options to one whole table for each index."""
 
+import re
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -99,6 +100,7 @@ def _completed(table: Table, overrides: Overrides) -> Table:
         # Pence stay as they are typed, to be refused: an index is not calculated in them.
         table["currency"] = "GBp" if overrides.currency == "GBp" else overrides.currency.strip().upper()
     if overrides.calendar is not None and isinstance(table.setdefault("calendar", {}), dict):
-        exchanges = overrides.calendar.strip().upper()
-        table["calendar"]["calculation"] = "weekdays" if exchanges == "WEEKDAYS" else exchanges
+        # Only a MIC is put in capitals. Any word could pass for a calendar of the user's own.
+        exchanges = re.sub(r"\b\w{4}\b", lambda mic: mic[0].upper(), overrides.calendar.strip())
+        table["calendar"]["calculation"] = "weekdays" if exchanges.lower() == "weekdays" else exchanges
     return table

@@ -30,7 +30,7 @@ _NEEDS: dict[object, str] = {
 _PATTERNS = {
     NAME_PATTERN: "letters, digits, dots, hyphens and underscores, 100 at most, beginning with a letter or digit",
     "^[A-Z]{3}$": "a currency code in capitals, such as EUR",
-    "^[A-Z0-9]{4}$": 'an exchange\'s MIC such as XSWX, or "weekdays" alone',
+    "^[A-Z0-9][A-Z0-9_-]{3,31}$": 'an exchange\'s MIC such as XSWX, your own calendar in capitals, or "weekdays" alone',
     r"^\d{4}-(0[1-9]|1[0-2])$": 'a year and month such as "2017-09"',
 }
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}

@@ -8,11 +8,16 @@ from fastapi import Depends, Request
 
 from ...domain.aggregate.index import same_actor
 from ...domain.errors import NotFound, Refused
+from ...domain.events import CorrectionProposed
+from ...replay.corrections.retract import Wanted
+from ...replay.ports import EventFilter
+from ...replay.queries.status import STATUS_COLUMNS, status_of
 from ...replay.queries.views import history_at
-from ...replay.results import Report, Table
+from ...replay.results import Cell, Report, Table
 from ..api.arguments import PathLikeStr
 from ..api.operations import Operations
 from ..api.subjects.operating import family_of, overrides_of
+from ..calendars import exchange_sessions
 from ..evidence.keys import read_private_key
 from ..files import Upload
 from ..store import SqlStore
@@ -38,6 +43,7 @@ class Service(Operations):
     def __init__(self, location: PathLikeStr | None, settings: Settings) -> None:
         super().__init__(location)
         self.chosen = settings
+        self._standings: dict[str, tuple[object, list[Cell]]] = {}
         self.signs = read_private_key(settings.key) is not None
         # Opened now, so that a missing ledger is refused at the start, and threads share one store.
         self.store: SqlStore = self._store()
@@ -78,6 +84,25 @@ class Service(Operations):
     def reject(self, correction: str, *, reason: str, actor: str | None = None) -> Report:
         same, reject = {"state": "rejected", "ruling": reason.strip()}, super().reject
         return self._once(correction, actor, same, lambda: reject(correction, reason=reason, actor=actor))
+
+    def is_proposer(self, correction: str, actor: str) -> bool:
+        proposals = self.store.search(EventFilter(topics=[CorrectionProposed.topic], subject=correction, limit=1))
+        return any(same_actor(record.header.actor, actor) for record in proposals)
+
+    def _imported(self, file: PathLikeStr | Upload, kind: str | None) -> Wanted:
+        """A caller's text is never taken for a path."""
+        return super()._imported(file, kind) if isinstance(file, Upload) else Wanted(str(file), kind=kind)
+
+    def _status(self, index: str | None) -> Table:
+        """Every visit to the home page counts all the indices, so each is worked out again only when it has changed."""
+        if index:
+            return super()._status(index)
+        indices, now = {each.index_id: each for each in self.store.load_all()}, self.store.now()
+        for name, each in indices.items():
+            heads = [indices[held].state.hash for held in (name, *each.rulebook.children)]
+            if self._standings.get(name, [None])[0] != (key := (heads, each.today(now))):
+                self._standings[name] = key, status_of(self.store, exchange_sessions, each)
+        return Table(STATUS_COLUMNS, [self._standings[name][1] for name in indices])
 
     def _once(
         self, correction: str, actor: str | None, same: Mapping[str, str | None], settle: Callable[[], Report]

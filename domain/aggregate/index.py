@@ -1,9 +1,10 @@
 """The Index aggregate: one index's stream, and the little that its invariants need to know of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
 from typing import Literal
 from uuid import UUID, uuid5
+from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -19,11 +20,12 @@ from ..events import (
     Event,
     IndexCreated,
     InputsRecorded,
+    InputsRevised,
     InstrumentsListed,
     LateInputsAccepted,
     LevelsPublished,
 )
-from ..inputs import Row
+from ..inputs import KINDS, Row
 from ..rulebook import Rulebook
 from .record import NO_HASH, Record
 
@@ -141,11 +143,28 @@ class Index:
 
     def reaches_back_to(self, event: ClosesRecorded | InputsRecorded) -> date | None:
         """The first published day that these inputs could bear on, if any."""
-        day, _ = event.span()
-        if day is None and isinstance(event, InputsRecorded):
-            met = {*self.state.listed, *self.state.named}
-            day = self.rulebook.start if any(row[0] in met for row in event.rows) else None
-        return day if day and self.is_published(day) else None
+        if isinstance(event, ClosesRecorded):
+            return event.day if self.is_published(event.day) else None
+        return self.rows_reach_back_to(event.kind, event.rows[:1] if KINDS[event.kind].dated else event.rows)
+
+    def rows_reach_back_to(self, kind: str, rows: Sequence[Row]) -> date | None:
+        if dated := [day for row in rows if (day := KINDS[kind].day(row))]:
+            day = KINDS[kind].bears_from(min(dated))
+        elif {row[0] for row in rows} & {*self.state.listed, *self.state.named}:
+            day = self.rulebook.start
+        else:
+            return None
+        return day if self.is_published(day) else None
+
+    def today(self, now: datetime) -> date:
+        """In the index's time zone."""
+        return now.astimezone(ZoneInfo(self.rulebook.intraday.zone)).date()
+
+    def has_ended(self, today: date) -> bool:
+        """Its last day is published; or it was ended, and nothing was ever published."""
+        if (end := self.state.terminated) is None:
+            return False
+        return self.is_published(end) if self.state.published_through else end <= max(today, self.rulebook.start)
 
     def is_published(self, day: date) -> bool:
         return self.state.published_through is not None and day <= self.state.published_through
@@ -156,9 +175,12 @@ class Index:
             return "the index exists already. Choose another --id." if self.version else "the index was never created."
         match event:
             case ClosesRecorded() | InputsRecorded():
-                day = self.reaches_back_to(event)
-                if day and not (state.late_from and state.late_from <= day):
-                    return f"inputs for {day} reach into published days unchecked."
+                return self._objection_to_late(self.reaches_back_to(event))
+            case InputsRevised():
+                return self._objection_to_late(self.rows_reach_back_to(event.kind, event.rows))
+            case CalendarRecorded() if event.first <= state.calendars_through.get(event.exchange, date.min):
+                if self.is_published(event.first):
+                    return f"the sessions of {event.exchange} cannot be superseded on published days."
             case LevelsPublished(correction=None) if self.is_published(event.days[0].day):
                 return f"{event.days[0].day} is published already."
             case LevelsPublished(correction=str(reference)):
@@ -172,6 +194,10 @@ class Index:
             case CorrectionApproved() | CorrectionRejected():
                 return self.objection_to_settling(event.id, actor, approving=isinstance(event, CorrectionApproved))
         return None
+
+    def _objection_to_late(self, day: date | None) -> str | None:
+        is_checked = not day or (self.state.late_from and self.state.late_from <= day)
+        return None if is_checked else f"inputs for {day} reach into published days unchecked."
 
     def objection_to_settling(self, reference: str, actor: str, *, approving: bool) -> str | None:
         correction = self.state.corrections.get(reference)
@@ -196,10 +222,12 @@ class Index:
             case IndexCreated():
                 state.first_rulebook, state.family = event.rulebook, event.family
             case CalendarRecorded():
-                state.calendars_through[event.exchange] = event.last
+                state.calendars_through[event.exchange] = max(
+                    event.last, state.calendars_through.get(event.exchange, date.min)
+                )
             case InstrumentsListed():
                 state.listed.extend(event.instruments)
-            case InputsRecorded():
+            case InputsRecorded() | InputsRevised():
                 self._meet_rows(event.kind, event.rows)
             case LateInputsAccepted():
                 state.late_from = min(event.first_day, state.late_from or date.max)

@@ -3,7 +3,15 @@
 from . import intraday, records
 from .base import TOPICS, Event
 from .corrections import CorrectionApproved, CorrectionProposed, CorrectionRejected, DecisionRecorded
-from .inputs import ClosesRecorded, FileImported, InputsRecorded, InstrumentsListed, LateInputsAccepted, Scaled
+from .inputs import (
+    ClosesRecorded,
+    FileImported,
+    InputsRecorded,
+    InputsRevised,
+    InstrumentsListed,
+    LateInputsAccepted,
+    Scaled,
+)
 from .publications import LevelsPublished, PublishedDay
 from .reviews import CandidatesAssessed, ReviewCompleted, Target
 from .setup import CalendarRecorded, IndexCreated
@@ -11,6 +19,6 @@ from .setup import CalendarRecorded, IndexCreated
 __all__ = [
     "TOPICS", "CalendarRecorded", "CandidatesAssessed", "ClosesRecorded", "CorrectionApproved", "CorrectionProposed",
     "CorrectionRejected", "DecisionRecorded", "Event", "FileImported", "IndexCreated", "InputsRecorded",
-    "InstrumentsListed", "LateInputsAccepted", "LevelsPublished", "PublishedDay", "ReviewCompleted", "Scaled",
-    "Target", "intraday", "records",
+    "InputsRevised", "InstrumentsListed", "LateInputsAccepted", "LevelsPublished", "PublishedDay", "ReviewCompleted",
+    "Scaled", "Target", "intraday", "records",
 ]  # fmt: skip

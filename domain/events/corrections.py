@@ -51,6 +51,8 @@ class CorrectionProposed(CorrectionEvent):
     linked_to: Name | None = None
     # For a linked correction: the version and hash of each restated index, by its id.
     baskets: dict[str, Source] = Field(default_factory=dict)
+    # Whether it takes back the import of `source`.
+    retracts: bool = False
 
     def span(self) -> Span:
         return self.first_day, self.first_day

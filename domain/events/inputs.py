@@ -4,7 +4,7 @@ from datetime import date
 from typing import ClassVar
 
 from ..inputs import KINDS, Row, Source
-from ..model import Frozen
+from ..model import Frozen, Name, Text
 from .base import Event, Span
 
 
@@ -79,6 +79,31 @@ class LateInputsAccepted(Event):
     topic: ClassVar[str] = "late-inputs.accepted"
 
     first_day: date
+    # Whether they are days of a calendar, which reach back only because a schedule counts back from days ahead.
+    calendar: bool = False
+
+    def subject(self) -> str:
+        return "calendar" if self.calendar else ""
 
     def span(self) -> Span:
         return self.first_day, self.first_day
+
+
+class InputsRevised(Event):
+    """One actor's change to recorded inputs on which nothing published rests. The old figures stay on record."""
+
+    topic: ClassVar[str] = "inputs.revised"
+
+    id: Name
+    reason: Text
+    kind: str
+    source: Source
+    # The versions of the events that hold the file's rows.
+    versions: tuple[int, ...]
+    # Whether those events count for nothing from here on. If not, their figures replace earlier ones.
+    retracts: bool = False
+    # Rows of the file that take the place of a correction's.
+    rows: tuple[Row, ...] = ()
+
+    def subject(self) -> str:
+        return self.id

@@ -19,7 +19,10 @@ class IndexCreated(Event):
 
 
 class CalendarRecorded(Event):
-    """An exchange's sessions from `first` through `last`: the weekdays but `holidays`, and `weekend_sessions`."""
+    """An exchange's sessions from `first` through `last`: the weekdays but `holidays`, and `weekend_sessions`.
+
+    Of two that cover a day, the later counts.
+    """
 
     topic: ClassVar[str] = "calendar.recorded"
 
@@ -36,3 +39,11 @@ class CalendarRecorded(Event):
 
     def span(self) -> Span:
         return self.first, self.last
+
+    def within(self, first: date, last: date) -> "CalendarRecorded":
+        first, last = max(first, self.first), min(last, self.last)
+        lists = {
+            name: tuple(day for day in getattr(self, name) if first <= day <= last)
+            for name in ("holidays", "weekend_sessions", "short_days")
+        }
+        return self.model_copy(update={"first": first, "last": last, **lists})

@@ -10,14 +10,16 @@ from ...domain.errors import Damaged, Waiting
 from ...domain.events import ReviewCompleted
 from ...domain.numbers import ZERO
 from ..market import Market
-from ..methods.fold import Adjustment, Fold, Levels, Position
+from ..methods.fold import Adjustment, Fold, Levels, Position, Watch
 from ..schedule import named_day
+from .arrivals import awaited, no_closes
 from .holdings import Holdings
 from .member_changes import obey
 from .opening import Opening, deduct_fee
 from .rebalancing import buy_whole, fill_vacancies, take_step
 from .state import BasketState, Pending
 from .valuation import Valuation
+from .watch import BasketWatch
 
 # Given the moment of a day (see ReviewCompleted.moment), the day and the holdings then: the reviews that run.
 Reviews = Callable[[str, date, Holdings], list[ReviewCompleted]]
@@ -90,7 +92,7 @@ class Basket(Fold):
             and day in market.sessions.trading
             and not market.rules.is_disrupted(day)
         ):
-            raise Waiting(no_closes(market, day))
+            raise Waiting(no_closes(market, day, without))
         return (*without, *valuation.carried_rates(day))
 
     def holdings(self) -> object:
@@ -105,6 +107,12 @@ class Basket(Fold):
             for name, shares in sorted(self.state.books[book].items())
             for currency in [valuation.currencies[name]]
         ]
+
+    def watch(self, today: date) -> Watch:
+        return BasketWatch(self.held, today)
+
+    def awaited(self, day: date) -> str:
+        return awaited(self.market, self.held.members, self.held.valuation.foreign_currencies, day)
 
     def _take_steps(self, day: date, levels: Levels) -> None:
         rules, state = self.market.rules, self.state
@@ -134,12 +142,3 @@ class Basket(Fold):
             self.adjustments.append(
                 Adjustment("open", cause, "points", self._points[0], "", before, state.dividend_points)
             )
-
-
-def no_closes(market: Market, day: date) -> str:
-    weekdays = " This index counts every weekday; one created with --calendar MIC skips that exchange's holidays."
-    return (
-        f"No member has a close on {day}, a trading day. Import the closes (indexledger import prices FILE), "
-        f"or record a closure (indexledger decide closure --index {market.rules.first.name} --effective {day} "
-        '--reason "...") or a disruption.' + ("" if market.rules.on(day).exchanges else weekdays)
-    )

@@ -85,10 +85,12 @@ class Opening:
         """Insolvent members that stayed for the notice period, and leave now at their last price."""
         method = self._holdings.method(self._day)
         waiting = self._state.exits.items() if method.exits == "remove" else ()
-        last_day = {
-            name: self._market.sessions.trading.shift(left.ex_date, method.insolvency_notice) for name, left in waiting
-        }
-        return [Action(left.ex_date, name, left.kind) for name, left in waiting if last_day[name] < self._day]
+        has_served = self._market.sessions.trading.have_passed
+        return [
+            Action(left.ex_date, name, left.kind)
+            for name, left in waiting
+            if has_served(method.insolvency_notice, left.ex_date, self._day)
+        ]
 
     def _price(self, instrument: str) -> Decimal:
         if instrument not in self._prices:

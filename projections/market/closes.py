@@ -13,7 +13,7 @@ from ...domain.lazy import cached_property
 from ...domain.numbers import PRICE_DECIMALS, scaled, unscaled
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units, spelled
 from .recorded import PriceMonth, Recorded
-from .rows import Edits, edited_span, months_back
+from .rows import Edits, months_back, standing_span
 
 Close = tuple[date, Decimal]
 
@@ -36,7 +36,21 @@ class Closes:
 
     @cached_property
     def span(self) -> tuple[date, date] | None:
-        return edited_span(self._recorded.span("prices"), self._edits)
+        return standing_span(self._recorded, "prices", self._edits, self._days)
+
+    @cached_property
+    def struck(self) -> set[str]:
+        """The listed instruments whose every close was voided or retracted."""
+        doubted = self._recorded.listed_by_retracted() | {str(key[1]) for key, row in self._edits.items() if not row}
+        return {name for name in doubted if not (self.span and self.latest(name, self.span[1]))}
+
+    def days_back(self, through: date, columns: Units | None = None) -> Iterator[date]:
+        """The days on which any of these instruments has a close, newest first."""
+        for month in map(self.of_month, months_back(through, self.span)):
+            for day, row in reversed(month.rows.items()) if "close" in month.fields else ():
+                closes = month.fields["close"][row]
+                if day <= through and ((closes if columns is None else closes[columns]) != MISSING).any():
+                    yield day
 
     def columns(self, instruments: Iterable[str]) -> Units:
         return np.array([self._column.get(name, self._blank) for name in instruments], dtype=np.int64)
@@ -99,6 +113,11 @@ class Closes:
         if month not in self._months:
             self._months[month] = self._edited(month)
         return self._months[month]
+
+    def _days(self, month: date) -> list[date]:
+        prices = self.of_month(month)
+        fields = prices.fields.values()
+        return [day for day, row in prices.rows.items() if any((units[row] != MISSING).any() for units in fields)]
 
     def _last_in(self, month: date, column: int, through: date) -> Close | None:
         prices = self.of_month(month)

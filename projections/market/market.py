@@ -10,7 +10,7 @@ from ...domain.actions import Action, effect
 from ...domain.calendars import DAY
 from ...domain.decisions import Decision
 from ...domain.errors import Waiting
-from ...domain.events import CorrectionProposed
+from ...domain.events import CorrectionProposed, InputsRevised
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
 from ...domain.numbers import HUNDRED, ONE, ZERO, plain
@@ -20,7 +20,9 @@ from .fx import Fx
 from .recorded import Recorded
 from .rows import Rows
 from .rules import Rules
-from .sessions import Sessions
+from .sessions import Exchange, Sessions, exchanges_of
+
+Edit = CorrectionProposed | Decision | InputsRevised
 
 
 class Instrument(NamedTuple):
@@ -36,10 +38,11 @@ class Instrument(NamedTuple):
 
 
 class Market:
-    def __init__(self, recorded: Recorded, changes: Sequence[CorrectionProposed | Decision] = ()) -> None:
+    def __init__(self, recorded: Recorded, changes: Sequence[Edit] = ()) -> None:
         """`changes` are in the order in which they came into force: of two to one row, the later wins."""
         self.recorded = recorded
-        decisions = [change if isinstance(change, Decision) else change.decision for change in changes]
+        ruled = [change for change in changes if not isinstance(change, InputsRevised)]
+        decisions = [change if isinstance(change, Decision) else change.decision for change in ruled]
         withdrawn = {decision.withdraws for decision in decisions if decision}
         self.rules = Rules(recorded.created.rulebook, [each for each in decisions if each and each.id not in withdrawn])
         self.currency = self.rules.first.currency
@@ -57,9 +60,16 @@ class Market:
                 edits[kind][key] = row
         return edits
 
-    def edits_by(self, change: CorrectionProposed | Decision) -> Iterator[tuple[str, Row, Row | None]]:
-        """The kind, key and new content of each row that a correction or a decision edits."""
-        if isinstance(change, CorrectionProposed):
+    @cached_property
+    def editors(self) -> dict[tuple[str, Row], Edit]:
+        """By kind and key, what last edited a row."""
+        return {(kind, key): change for change in self.changes for kind, key, _ in self.edits_by(change)}
+
+    def edits_by(self, change: Edit) -> Iterator[tuple[str, Row, Row | None]]:
+        """The kind, key and new content of each row that a correction, a decision or a revision edits."""
+        if isinstance(change, InputsRevised):
+            yield from ((change.kind, KINDS[change.kind].key(row), row) for row in change.rows)
+        elif isinstance(change, CorrectionProposed):
             yield from ((change.kind, KINDS[change.kind].key(row), None) for row in change.voids)
             yield from ((change.kind, KINDS[change.kind].key(row), row) for row in change.rows)
             yield from self.edits_by(change.decision) if change.decision else ()
@@ -95,16 +105,21 @@ class Market:
         return Fx(self.rows("fx"))
 
     @cached_property
+    def exchanges(self) -> dict[str, Exchange]:
+        return exchanges_of(self.recorded.calendars, self.rows("holidays").all.values())
+
+    @cached_property
     def sessions(self) -> Sessions:
-        return Sessions(self.rules, self.recorded.calendars)
+        return Sessions(self.rules, self.exchanges)
 
     @cached_property
     def planned(self) -> Sessions:
-        return (
-            Sessions(self.rules, self.recorded.calendars, planned=True)
-            if self.rules.decided("closure")
-            else self.sessions
-        )
+        return Sessions(self.rules, self.exchanges, planned=True) if self.rules.unplanned else self.sessions
+
+    @cached_property
+    def expected(self) -> Sessions:
+        """The planned days, and ordinary weeks where the calendars end. For dates that only have to lie ahead."""
+        return Sessions(self.rules, self.exchanges, planned=True, assumes=True)
 
     @cached_property
     def described(self) -> dict[str, Instrument]:
@@ -112,6 +127,14 @@ class Market:
 
     def currency_of(self, instrument: str) -> str:
         return self.described[instrument].currency if instrument in self.described else self.currency
+
+    def exchange_of(self, instrument: str) -> str | None:
+        return self.described[instrument].exchange if instrument in self.described else None
+
+    def uses_exchange(self, mic: str) -> bool:
+        """For its own days, or for an instrument's."""
+        named = any(mic in rules.exchanges for _, rules in self.rules.versions)
+        return named or mic in self.exchanges or any(row.exchange == mic for row in self.described.values())
 
     def rate_into_index(self, currency: str, day: date) -> Decimal:
         return ONE if currency == self.currency else self.fx.rate(currency, self.currency, day).value

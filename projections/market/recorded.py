@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream, events_of
 from ...domain.calendars import month_end
 from ...domain.events import (
@@ -14,6 +15,7 @@ from ...domain.events import (
     ClosesRecorded,
     IndexCreated,
     InputsRecorded,
+    InputsRevised,
     InstrumentsListed,
     Scaled,
 )
@@ -43,6 +45,8 @@ class Recorded:
 
     def _take_over(self, earlier: "Recorded") -> None:
         headers = [record.header for record in self.stream.records(earlier.stream.version)]
+        if any(header.topic == InputsRevised.topic for header in headers):
+            return
         added = {header.subject for header in headers if header.topic == InputsRecorded.topic}
         self._row_months = {key: rows for key, rows in earlier._row_months.items() if key[0] not in added}
         self._all_rows = {kind: rows for kind, rows in earlier._all_rows.items() if kind not in added}
@@ -61,13 +65,37 @@ class Recorded:
     def listed(self) -> list[str]:
         return [name for event in events_of(self.stream, InstrumentsListed) for name in event.instruments]
 
+    @cached_property
+    def _all_revisions(self) -> list[tuple[int, InputsRevised]]:
+        return [(record.header.version, record.read(InputsRevised)) for record in self.stream.select([InputsRevised])]
+
+    @cached_property
+    def retracted(self) -> set[int]:
+        """The versions of the events that count for nothing."""
+        return {version for _, each in self._all_revisions if each.retracts for version in each.versions}
+
+    @property
+    def revisions(self) -> list[tuple[int, InputsRevised]]:
+        """Those that stand, each with its version."""
+        return [(version, each) for version, each in self._all_revisions if version not in self.retracted]
+
+    def listed_by_retracted(self) -> set[str]:
+        records = self.stream.select([InstrumentsListed]) if self.retracted else []
+        lists = (record.read(InstrumentsListed) for record in records if record.header.version in self.retracted)
+        return {name for event in lists for name in event.instruments}
+
+    def standing(self, kind: str, first: date | None = None, last: date | None = None) -> list[Record]:
+        """The events that hold the rows of a kind, but for retracted ones."""
+        records = self.stream.select([ClosesRecorded if kind == "prices" else InputsRecorded], kind, first, last)
+        return [record for record in records if record.header.version not in self.retracted]
+
     def span(self, kind: str) -> tuple[date, date] | None:
         if kind not in self._spans:
             self._spans[kind] = self.stream.span(ClosesRecorded if kind == "prices" else InputsRecorded, kind)
         return self._spans[kind]
 
     def rows(self, kind: str) -> dict[Row, Row]:
-        """By key. A later row for a key has only filled blanks of the earlier."""
+        """By key. A later row for a key has filled blanks of the earlier, or revised it."""
         if kind not in self._all_rows:
             self._all_rows[kind] = self._keyed(kind, None, None)
         return self._all_rows[kind]
@@ -90,15 +118,12 @@ class Recorded:
     def _keyed(self, kind: str, first: date | None, last: date | None) -> dict[Row, Row]:
         key = KINDS[kind].key
         return {
-            key(row): row for event in events_of(self.stream, InputsRecorded, kind, first, last) for row in event.rows
+            key(row): row for record in self.standing(kind, first, last) for row in record.read(InputsRecorded).rows
         }
 
     def _decode_prices(self, month: date) -> PriceMonth:
-        events = (
-            events_of(self.stream, ClosesRecorded, "prices", month, month_end(month))
-            if self._has("prices", month)
-            else []
-        )
+        records = self.standing("prices", month, month_end(month)) if self._has("prices", month) else []
+        events = [record.read(ClosesRecorded) for record in records]
         rows = {day: row for row, day in enumerate(sorted({event.day for event in events}))}
         fields: dict[str, Units] = {}
         for event in events:

@@ -2,12 +2,12 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from functools import lru_cache
 from operator import itemgetter
 
-from ...domain.calendars import add_months, month_of
+from ...domain.calendars import add_months, month_of, months
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
 from .recorded import Recorded
@@ -39,7 +39,10 @@ class Rows:
 
     @cached_property
     def span(self) -> tuple[date, date] | None:
-        return edited_span(self._recorded.span(self._kind), self._edits)
+        return standing_span(self._recorded, self._kind, self._edits, self._days)
+
+    def _days(self, month: date) -> list[date]:
+        return [date.fromisoformat(str(key[0])) for key in self.of_month(month)]
 
     def history(self, *name: str) -> tuple[list[str], list[Row]]:
         """The dates and rows of one dated figure, such as an instrument's fact, in order."""
@@ -80,8 +83,14 @@ def _edited(rows: dict[Row, Row], edits: Edits) -> dict[Row, Row]:
     return {key: row for key, row in {**rows, **edits}.items() if row} if edits else rows
 
 
-def edited_span(recorded: tuple[date, date] | None, edits: Edits) -> tuple[date, date] | None:
-    days = [*(recorded or ()), *(date.fromisoformat(str(key[0])) for key, row in edits.items() if row)]
+def standing_span(
+    recorded: Recorded, kind: str, edits: Edits, days_of: Callable[[date], list[date]]
+) -> tuple[date, date] | None:
+    """The first and last day with a row. What was voided or retracted does not count."""
+    days = [*(recorded.span(kind) or ()), *(date.fromisoformat(str(key[0])) for key, row in edits.items() if row)]
+    if days and (recorded.retracted or None in edits.values()):
+        every = list(months(min(days), max(days)))
+        days = [day for order in (every, every[::-1]) for day in next(filter(None, map(days_of, order)), [])]
     return (min(days), max(days)) if days else None
 
 

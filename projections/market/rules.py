@@ -13,6 +13,8 @@ class Rules:
         self.first = first
         # By effective date, and within one date as they were taken.
         self.decisions = sorted(decisions, key=lambda decision: decision.effective)
+        # Closures and sessions, as they were taken.
+        self.unplanned = [decision for decision in decisions if decision.kind in ("closure", "session")]
         self._by_kind: dict[str, list[Decision]] = defaultdict(list)
         for decision in self.decisions:
             self._by_kind[decision.kind].append(decision)

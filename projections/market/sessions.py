@@ -1,31 +1,74 @@
-"""An index's calculation and trading days, from the calendars and closures in its stream."""
+"""An index's calculation and trading days, from the calendars, holidays and decisions in its stream."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
 
-from ...domain.calendars import Days, is_holiday
-from ...domain.errors import Waiting
+from ...domain.calendars import DAY, Days, is_holiday
+from ...domain.errors import UnknownDay
 from ...domain.events import CalendarRecorded
+from ...domain.inputs import Row
 from .rules import Rules
 
 
-class _Exchange:
-    def __init__(self, events: Sequence[CalendarRecorded]) -> None:
-        self.first, self.last = min(event.first for event in events), max(event.last for event in events)
-        self.exceptions = {day for event in events for day in (*event.holidays, *event.weekend_sessions)}
-        self.short_days = {day for event in events for day in event.short_days}
+class Exchange:
+    """What the stream knows of one calendar: the library's days, and the user's holidays."""
+
+    def __init__(self, events: Sequence[CalendarRecorded], holidays: Collection[date] = ()) -> None:
+        self._spans = [(event.first, event.last) for event in events]
+        self._last = max((event.last for event in events), default=date.min)
+        self._exceptions: set[date] = set()
+        self.short_days: set[date] = set()
+        for event in events:
+            self._exceptions = _outside(event, self._exceptions) | {*event.holidays, *event.weekend_sessions}
+            self.short_days = _outside(event, self.short_days) | {*event.short_days}
+        self._holidays = set(holidays)
+        # A year for which the user gives holidays is known whole.
+        self._years = {day.year for day in holidays}
+
+    def is_open(self, day: date) -> bool | None:
+        """None if that is not known."""
+        if day in self._holidays:
+            return False
+        if any(first <= day <= last for first, last in self._spans):
+            return (day.weekday() < 5) != (day in self._exceptions)
+        return self.usually_opens(day) if day.year in self._years else None
+
+    def usually_opens(self, day: date) -> bool:
+        """On that day of the week, in the last year that the library knew. Some exchanges trade on Sundays."""
+        if not self._spans:
+            return day.weekday() < 5
+        latest = self._last - DAY * ((self._last.weekday() - day.weekday()) % 7)
+        is_exception = sum(latest - DAY * 7 * weeks in self._exceptions for weeks in range(52)) > 26
+        return (day.weekday() < 5) != is_exception
+
+
+def _outside(event: CalendarRecorded, days: set[date]) -> set[date]:
+    return {day for day in days if not event.first <= day <= event.last}
+
+
+def exchanges_of(calendars: Sequence[CalendarRecorded], holidays: Iterable[Row]) -> dict[str, Exchange]:
+    closed: dict[str, list[date]] = defaultdict(list)
+    for day, name in holidays:
+        closed[str(name)].append(date.fromisoformat(str(day)))
+    return {
+        mic: Exchange([event for event in calendars if event.exchange == mic], closed[mic])
+        for mic in {*closed, *(event.exchange for event in calendars)}
+    }
 
 
 class Sessions:
-    """With `planned`, unplanned closures are left out: a schedule counts in those days, so that no closure moves it."""
+    def __init__(
+        self, rules: Rules, exchanges: Mapping[str, Exchange], *, planned: bool = False, assumes: bool = False
+    ) -> None:
+        """With `planned`, the committee's closures and sessions are left out, so that none moves a schedule.
 
-    def __init__(self, rules: Rules, calendars: Sequence[CalendarRecorded], *, planned: bool = False) -> None:
-        self._rules = rules
-        self._closures = [] if planned else rules.decided("closure")
-        mics = {event.exchange for event in calendars}
-        self._exchanges = {mic: _Exchange([event for event in calendars if event.exchange == mic]) for mic in mics}
-        self._sessions = {mic: Days(partial(self._is_open, mic)) for mic in mics}
+        With `assumes`, a day that no calendar knows yet is taken for an ordinary one.
+        """
+        self._rules, self._exchanges, self._assumes = rules, exchanges, assumes
+        self._unplanned = [] if planned else rules.unplanned
+        self._sessions = {mic: Days(partial(self._is_open, mic)) for mic in exchanges}
         self.calculation = Days(self._is_calculation_day)
         self.trading = Days(self._is_trading_day)
         self.full_trading = Days(lambda day: day in self.trading and not self._is_short(day))
@@ -37,25 +80,47 @@ class Sessions:
         """Its own sessions; the index's trading days where the stream has no calendar for it."""
         return self._sessions.get(mic or "", self.trading)
 
+    def was_open(self, mic: str | None, day: date) -> bool:
+        """A member's exchange. Where no calendar says, the index's trading days stand in."""
+        try:
+            return self._is_open(mic, day) if mic else day in self.trading
+        except UnknownDay:
+            return day in self.trading
+
     def _is_calculation_day(self, day: date) -> bool:
+        if (decided := self._decided(None, day)) is not None:
+            return decided
         calendar = self._rules.on(day).calendar
-        if (calendar.holidays and is_holiday(day, calendar.holidays)) or self._is_closed(None, day):
+        if calendar.holidays and is_holiday(day, calendar.holidays):
             return False
         return (
             all(self._is_open(mic, day) for mic in calendar.calculation) if calendar.calculation else day.weekday() < 5
         )
 
     def _is_trading_day(self, day: date) -> bool:
-        return day in self.calculation and all(self._is_open(mic, day) for mic in self._rules.on(day).calendar.trading)
+        exchanges = () if self._decided(None, day) else self._rules.on(day).calendar.trading
+        return day in self.calculation and all(self._is_open(mic, day) for mic in exchanges)
 
     def _is_short(self, day: date) -> bool:
-        return any(day in self._exchanges[mic].short_days for mic in self._rules.on(day).exchanges)
+        known = self._rules.on(day).exchanges & self._exchanges.keys()
+        return any(day in self._exchanges[mic].short_days for mic in known)
 
-    def _is_closed(self, mic: str | None, day: date) -> bool:
-        return any(closure.exchange == mic and closure.covers(day) for closure in self._closures)
+    def _decided(self, mic: str | None, day: date) -> bool | None:
+        """Whether the committee's last word on an exchange, or on the whole index, was that it is open."""
+        for decision in reversed(self._unplanned):
+            if decision.exchange == mic and decision.covers(day):
+                return decision.kind == "session"
+        return None
 
     def _is_open(self, mic: str, day: date) -> bool:
-        exchange = self._exchanges.get(mic)
-        if exchange is None or not exchange.first <= day <= exchange.last:
-            raise Waiting(f"The sessions of {mic} are not known for {day}. Upgrade the exchange_calendars package.")
-        return (day.weekday() < 5) != (day in exchange.exceptions) and not self._is_closed(mic, day)
+        if (decided := self._decided(mic, day)) is not None:
+            return decided
+        exchange = self._exchanges.get(mic) or Exchange(())
+        if (is_open := exchange.is_open(day)) is not None:
+            return is_open
+        if self._assumes:
+            return exchange.usually_opens(day)
+        raise UnknownDay(
+            f"The sessions of {mic} are not known for {day}. Import its holidays of {day.year} "
+            "(indexledger import holidays FILE), or upgrade the exchange_calendars package."
+        )

@@ -1,7 +1,7 @@
 """What every method does with a day: open it, value it, and close it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -9,6 +9,7 @@ from typing import Literal
 
 from ...domain.actions import Action
 from ...domain.events import ReviewCompleted
+from ...domain.findings import Finding
 from ..market import Market
 
 Levels = dict[str, Decimal]
@@ -54,6 +55,21 @@ class Day:
     adjustments: list[Adjustment] = field(default_factory=list)
 
 
+class Watch:
+    """Looks at each day of one fold before it is published. This one finds nothing."""
+
+    def before(self, day: date) -> None:
+        """Called before the day's step."""
+
+    def findings(self, day: date) -> Iterable[Finding | None]:
+        """Called after the step, even one that had to wait."""
+        return ()
+
+    def lacks(self, day: date) -> Iterable[str]:
+        """After a step that had to wait: all that it would have come to wait for."""
+        return ()
+
+
 class Fold(ABC):
     """Takes the calculation days in order. After an error it is spent."""
 
@@ -96,6 +112,14 @@ class Fold(ABC):
     @abstractmethod
     def positions(self, day: date, series: str) -> list[Position]:
         """What is held now, at a day's prices."""
+
+    def watch(self, today: date) -> Watch:
+        """Inputs dated after today are no evidence of anything."""
+        return Watch()
+
+    @abstractmethod
+    def awaited(self, day: date) -> str:
+        """In words, the inputs that the next day still needs."""
 
     def go_on_from(self, factors: Mapping[str, Decimal]) -> None:
         """Moves to its level × k. Only for a method that chains rounded levels; the others are scaled from outside."""

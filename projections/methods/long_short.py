@@ -135,6 +135,9 @@ class LongShort(Fold):
             for leg, held in self.state.quantities.items()
         ]
 
+    def awaited(self, day: date) -> str:
+        return f"the levels of {day} of {' and '.join(leg.index for leg in self.method(day).legs)}"
+
     def go_on_from(self, factors: Mapping[str, Decimal]) -> None:
         self.state.level = self._as_carried(self.state.level * factors[self._series], self.state.recent[-1].day)
 

@@ -1,17 +1,19 @@
 """An excess return index that holds one futures contract, and rolls into the next before expiry."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
 from pydantic import BaseModel
 
 from ...domain.errors import Waiting
+from ...domain.findings import Finding
 from ...domain.numbers import ONE, round_half_up
 from ...domain.rulebook.methods import RollingFutureMethod
+from ..checks import move_finding
 from ..market import Market
 from ..schedule import Contract, contract_after
-from .fold import Adjustment, Fold, Levels, Position
+from .fold import Adjustment, Fold, Levels, Position, Watch
 
 
 def next_level(level: Decimal, units: Decimal, settlement: Decimal, previous_settlement: Decimal) -> Decimal:
@@ -81,6 +83,12 @@ class RollingFuture(Fold):
             )
         ]
 
+    def watch(self, today: date) -> Watch:
+        return _SettlementWatch(self)
+
+    def awaited(self, day: date) -> str:
+        return f"the settlement of {day}" + (f" for {self.state.contract.name}" if self.last_day else "")
+
     def go_on_from(self, factors: Mapping[str, Decimal]) -> None:
         state, k = self.state, factors[self._series]
         state.level, state.units = self._as_carried(state.level * k, state.day), state.units * k
@@ -88,7 +96,7 @@ class RollingFuture(Fold):
     def _buy(self, day: date, level: Decimal, beyond: date) -> None:
         method = self.market.rules.on(day).method
         assert isinstance(method, RollingFutureMethod)
-        contract = contract_after(day, method, self.market.planned, beyond)
+        contract = contract_after(day, method, self.market.expected, beyond)
         price = settlement(self.market, contract, day)
         if price <= 0:
             raise Waiting(
@@ -99,6 +107,25 @@ class RollingFuture(Fold):
     def _as_carried(self, level: Decimal, day: date) -> Decimal:
         rounding = self.market.rules.on(day).rounding
         return round_half_up(level, rounding.level) if rounding.carry == "rounded" else level
+
+
+class _SettlementWatch(Watch):
+    def __init__(self, future: RollingFuture) -> None:
+        self._future = future
+
+    def before(self, day: date) -> None:
+        self._held = self._future.state.model_copy() if self._future.last_day else None
+
+    def findings(self, day: date) -> Iterator[Finding | None]:
+        """Of the contract held, and of one rolled into."""
+        market, held = self._future.market, self._held
+        for name in sorted({held.contract.name, self._future.state.contract.name}) if held else ():
+            assert held
+            rows = [market.rows("settlements").get((on.isoformat(), name)) for on in (held.day, day)]
+            if len(figures := [Decimal(str(row[2])) for row in rows if row]) == 2:
+                yield move_finding(
+                    name, f"{name}'s settlement", day, figures[0], figures[1], market.rules.on(day).checks
+                )
 
 
 def settlement(market: Market, contract: Contract, day: date) -> Decimal:

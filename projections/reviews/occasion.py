@@ -44,6 +44,9 @@ class Occasion:
     adjustment_day: date
     month: date | None = None
     decision: str | None = None
+    # Whether a close with no volume is taken for a day of heavy trading, to see if that would matter.
+    generous: bool = False
+    unknown_volumes: set[str] = field(default_factory=set)
     # Known once the universe is screened, if the rulebook measures it.
     adv: Mapping[str, Decimal] = field(default_factory=dict)
     # What the selection hands to the next one.
@@ -61,6 +64,11 @@ class Occasion:
     @property
     def rules(self) -> Rulebook:
         return self.market.rules.on(self.day)
+
+    def again(self, *, generous: bool) -> "Occasion":
+        """With nothing found out yet."""
+        when = self.day, self.selection_day, self.adjustment_day, self.month
+        return Occasion(self.holdings, self.kind, *when, self.decision, generous)
 
     def note(self, column: str, figures: Mapping[str, Figure]) -> None:
         self._figures[column] = figures

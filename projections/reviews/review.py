@@ -1,9 +1,13 @@
 """One review, from the universe to the targets."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from ...domain.errors import Waiting
 from ...domain.events import CandidatesAssessed, ReviewCompleted
+from ...domain.findings import Finding
+from ..basket.arrivals import some
 from .occasion import Occasion
 from .selection import select
 from .universe import universe
@@ -17,9 +21,36 @@ class Reviewed(NamedTuple):
     result: ReviewCompleted
     assessment: CandidatesAssessed
     warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def review(occasion: Occasion) -> Reviewed:
+    reviewed = doubting_volumes(_review, occasion)
+    assert reviewed
+    return reviewed
+
+
+def doubting_volumes(run: Callable[[Occasion], Reviewed | None], occasion: Occasion) -> Reviewed | None:
+    """A close with no volume is unknown, not zero. So the review is tried again as if much had been traded."""
+    reviewed = run(occasion)
+    if not reviewed or not occasion.unknown_volumes:
+        return reviewed
+    with suppress(Waiting):
+        if (other := run(occasion.again(generous=True))) and _outcome(other.result) == _outcome(reviewed.result):
+            return reviewed
+    text = (
+        f"The review of {occasion.selection_day} could come out otherwise with the volumes that are missing beside "
+        f"closes of {some(occasion.unknown_volumes)}."
+    )
+    findings = (Finding(day=occasion.day, name=n, text=text, check="unknown-volume") for n in occasion.unknown_volumes)
+    return reviewed._replace(findings=tuple(sorted(findings, key=lambda finding: finding.name)))
+
+
+def _outcome(result: ReviewCompleted) -> object:
+    return [target[:2] for target in result.targets], {name: set(members) for name, members in result.lists.items()}
+
+
+def _review(occasion: Occasion) -> Reviewed:
     eligible = universe(occasion)
     members = _named_by_committee(occasion, eligible) or select(occasion, eligible)
     minimum = occasion.rules.universe.minimum
@@ -27,7 +58,7 @@ def review(occasion: Occasion) -> Reviewed:
     if not members or (len(members) < minimum and not relaxed):
         raise Waiting(
             f"The review of {occasion.selection_day} finds {len(members)} members and needs {minimum}"
-            f"{_some_reasons(occasion)}. If no input is missing: "
+            f"{_some_reasons(occasion)}.{_volumes(occasion)} If no input is missing: "
             f"{committee_must_decide(occasion.rules.name, occasion.selection_day)}"
         )
     result = ReviewCompleted(
@@ -55,6 +86,10 @@ def _named_by_committee(occasion: Occasion, eligible: list[str]) -> list[str]:
     for name in members:
         occasion.take(name, f"named by decision {named[-1].id}")
     return members
+
+
+def _volumes(occasion: Occasion) -> str:
+    return f" Some closes of {some(occasion.unknown_volumes)} have no volume." if occasion.unknown_volumes else ""
 
 
 def _some_reasons(occasion: Occasion) -> str:

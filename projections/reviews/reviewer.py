@@ -10,7 +10,7 @@ from ...domain.errors import Waiting
 from ...domain.events import ReviewCompleted
 from ..basket.holdings import Holdings
 from ..market import Market
-from ..schedule import Timetable
+from ..schedule import LONGEST_REVIEW, ReviewDates, Timetable
 from .between import adjustments_due
 from .occasion import Occasion
 from .review import Reviewed, review
@@ -51,13 +51,30 @@ class Reviewer:
             schedule = self._market.rules.on(day).schedule
             gap = schedule.gap if schedule and schedule.first_selection == "gap" else 0
             return [review(Occasion(holdings, "start", day, self._market.planned.trading.shift(day, -gap), day))]
-        scheduled = self._timetable.selections(previous, day) if moment == "close" else []
+        scheduled = self._scheduled(previous, day) if moment == "close" else []
         ordinary = []
         for d in scheduled:
             # An index that the committee has ended does not wait for a review that it will never carry out.
             with suppress(Waiting) if d.adjustment >= self._market.rules.last_day else nullcontext():
-                ordinary.append(review(Occasion(holdings, "ordinary", day, d.selection, d.adjustment, d.month)))
+                occasion = Occasion(holdings, "ordinary", day, d.selection, d.adjustment, d.month)
+                if d.adjustment <= previous:
+                    occasion.warnings.append(f"The review of {d.month:%Y-%m} is late: its calendar came after its day.")
+                ordinary.append(review(occasion))
         return ordinary + adjustments_due(moment, day, holdings)
+
+    def _scheduled(self, previous: date, day: date) -> list[ReviewDates]:
+        """A calendar that came late can move a selection day across the last published day. Each review runs once."""
+        rules, published = self._market.rules, self._published_through
+        due = self._timetable.selections(previous, day)
+        if not rules.first.start <= published < day <= published + LONGEST_REVIEW:
+            return due
+        amended = max((each.effective - DAY for each in rules.decided("amend") if each.effective <= day), default=None)
+        since = max(published - LONGEST_REVIEW, rules.first.start, amended or date.min)
+        if previous <= published:
+            passed = self._timetable.selections(since, day)
+            due = [dates for dates in passed if dates.adjustment >= previous or dates in due]
+        recorded = events_of(self._market.recorded.stream, ReviewCompleted, "ordinary", since + DAY) if due else []
+        return [dates for dates in due if all(result.month != dates.month for result in recorded)]
 
     def _recorded(self, after: date, through: date) -> list[ReviewCompleted]:
         """One that a decision called for counts only in a history that has the decision."""

@@ -34,13 +34,19 @@ def last_days(days: Days, count: int, through: date) -> list[date]:
     return days.between(days.shift(days.on_or_before(through), -count), through)
 
 
-def average_daily_value(market: Market, names: Sequence[str], liquidity: Liquidity, day: date) -> dict[str, Decimal]:
-    """ADV = Σ close × volume × that day's FX ÷ the window's trading days. A day without a close still counts."""
+def average_daily_value(
+    market: Market, names: Sequence[str], liquidity: Liquidity, day: date
+) -> tuple[dict[str, Decimal], set[str]]:
+    """ADV = Σ close × volume × that day's FX ÷ the window's trading days. A day without a close still counts.
+
+    Also those for which it is only a floor, since a close has no volume.
+    """
     groups: dict[tuple[str, str | None], list[str]] = defaultdict(list)
     for name in names:
         own = liquidity.sessions == "own-exchange" and name in market.described
         groups[market.currency_of(name), market.described[name].exchange if own else None].append(name)
-    adv = {}
+    adv: dict[str, Decimal] = {}
+    floors: set[str] = set()
     for (currency, exchange), group in groups.items():
         sessions = market.sessions.of_exchange(exchange)
         window = (
@@ -48,14 +54,15 @@ def average_daily_value(market: Market, names: Sequence[str], liquidity: Liquidi
             if liquidity.months
             else last_days(sessions, liquidity.days or 0, day)
         )
-        traded = _value_traded(market, group, window, currency, liquidity)
+        traded, unknown = _value_traded(market, group, window, currency, liquidity)
+        floors.update(unknown)
         adv.update({name: value / len(window) for name, value in zip(group, traded, strict=True)})
-    return adv
+    return adv, floors
 
 
 def _value_traded(
     market: Market, names: list[str], window: list[date], currency: str, liquidity: Liquidity
-) -> list[Decimal]:
+) -> tuple[list[Decimal], list[str]]:
     columns, into = market.closes.columns(names), liquidity.currency or market.currency
     closes, volumes = market.closes.over(window, columns), market.closes.over(window, columns, "volume")
     traded = (closes != MISSING) & (volumes != MISSING)
@@ -67,9 +74,11 @@ def _value_traded(
             f"The review of {window[-1]} needs the volumes of {missing}. Import prices with a volume column. "
             'If there are none, the rulebook can say universe.liquidity.without_volumes = "zero".'
         )
+    gaps = ((closes != MISSING) & ~traded).any(axis=0) & (liquidity.without_volumes == "wait")
+    unknown = [names[place] for place in np.flatnonzero(gaps).tolist()]
     closes, volumes, decimals = closes * traded, volumes * traded, PRICE_DECIMALS + VOLUME_DECIMALS
     if currency == into:
-        return [unscaled(units, decimals) for units in _sums_of_products(closes, volumes)]
+        return [unscaled(units, decimals) for units in _sums_of_products(closes, volumes)], unknown
     fx = [
         scaled(market.fx.rate(currency, into, day).value, _FX_DECIMALS) if any_traded else 0
         for day, any_traded in zip(window, traded.any(axis=1), strict=True)
@@ -77,7 +86,7 @@ def _value_traded(
     return [
         unscaled(sum(map(mul, map(mul, *pair), fx)), decimals + _FX_DECIMALS)
         for pair in zip(closes.T.tolist(), volumes.T.tolist(), strict=True)
-    ]
+    ], unknown
 
 
 def _sums_of_products(left: Units, right: Units) -> list[int]:

@@ -6,11 +6,14 @@ from decimal import Decimal
 from ...domain.errors import Waiting
 from ...domain.price_table import MISSING
 from ...domain.rulebook.members import FactScreen, Liquidity, Universe
-from ..basket.basket import no_closes
+from ..basket.arrivals import no_closes
 from ..basket.valuation import no_close_yet
 from ..market import Market
 from .occasion import Occasion
 from .statistics import average_daily_value
+
+# More than any share trades in a day, in any currency.
+_HEAVY_TRADING = 10**20
 
 
 def universe(occasion: Occasion) -> list[str]:
@@ -19,7 +22,7 @@ def universe(occasion: Occasion) -> list[str]:
     has_close = (market.closes.on(day, market.closes.columns(names)) != MISSING).tolist()
     is_ordinary_day = day in market.sessions.trading and not market.rules.is_disrupted(day)
     if is_ordinary_day and not any(has_close):
-        raise Waiting(no_closes(market, day))
+        raise Waiting(no_closes(market, day, names))
     # With no market to speak of that day, a missing close says nothing about an instrument.
     needs_close = rules.close == "on-selection-day" and is_ordinary_day
     passed = []
@@ -35,7 +38,7 @@ def universe(occasion: Occasion) -> list[str]:
 def _candidates(occasion: Occasion) -> list[str]:
     market, rules, holdings = occasion.market, occasion.rules.universe, occasion.holdings
     if not rules.members:
-        return sorted({*market.described, *market.closes.instruments})
+        return sorted({*market.described, *(set(market.closes.instruments) - market.closes.struck)})
     by_code = {code: name for name, row in market.described.items() for code in (row.isin, row.ric) if code}
 
     def ids(members: tuple[str, ...]) -> set[str]:
@@ -113,7 +116,9 @@ def _liquid(occasion: Occasion, names: list[str], liquidity: Liquidity) -> list[
     screens = liquidity.screen_at_start or occasion.kind != "start"
     if not screens and not rules.caps.illiquid and rules.selection.kind == "all":
         return names
-    occasion.adv = adv = average_daily_value(occasion.market, names, liquidity, occasion.selection_day)
+    adv, floors = average_daily_value(occasion.market, names, liquidity, occasion.selection_day)
+    occasion.adv = adv = adv | {name: adv[name] + _HEAVY_TRADING for name in floors if occasion.generous}
+    occasion.unknown_volumes |= floors
     occasion.note("adv", adv)
     currency, passed = liquidity.currency or rules.currency, []
     for name in names:

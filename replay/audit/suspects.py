@@ -148,7 +148,7 @@ def _adjustments_near(market: Market, first: date, last: date) -> list[tuple[dat
     method, reach = market.rules.on(last).method, timedelta(days=14)
     if isinstance(method, RollingFutureMethod):
         near = (m for m in months(first - reach, last + reach) if m.month in method.contract_months)
-        found = [(contract_of(month, method, market.planned).roll, date.min) for month in near]
+        found = [(contract_of(month, method, market.expected).roll, date.min) for month in near]
     elif isinstance(method, LongShortMethod):
         scheduled = Timetable(market).selections(month_of(add_months(first, -3)) - DAY, last + reach)
         found = [(dates.adjustment, dates.selection) for dates in scheduled]

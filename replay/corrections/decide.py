@@ -1,19 +1,23 @@
 """Recording a committee decision. One that reaches into published days becomes a correction, and needs approval."""
 
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 
 from ...domain.decisions import TERMS, Decision
 from ...domain.errors import Refused, Waiting
 from ...domain.events import CorrectionProposed, DecisionRecorded
-from ..create import extend_calendars
+from ..calendars import keep_calendars, record_calendar
 from ..draft import Draft, commit, drafts, writes
 from ..ports import CalendarSource, EventFilter, Store
+from ..publishing.one_index import draft_publication
 from ..results import Cell, Report, Table
 from .decision_checks import objections
 from .motion import Motion, decision_for, earlier_decision
 from .propose import next_reference, preview
 from .reach import check_subject, named_indices, with_siblings
 from .settle import proposal_in
+
+_WEEK = timedelta(days=7)
 
 
 @writes
@@ -29,7 +33,15 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
     decisions = {
         draft: decision_for(draft, named, motion, reference, today) for draft in with_siblings(indices, named, motion)
     }
-    if repeated := _repeated(decisions, motion.reference):
+    earlier = None
+    if motion.is_for_the_day:
+        earlier, decisions = _confirmed_before(decisions), _with_findings(store, calendars, decisions)
+        if not decisions and not earlier:
+            raise Refused(
+                f"No index waits on {motion.effective} for anything that a confirmation settles. "
+                "See what each waits for: indexledger publish --dry-run"
+            )
+    if repeated := _repeated(decisions, motion.reference) if decisions else earlier:
         return Report([f"This is recorded already, as {repeated}."])
     if reference in taken or any(reference in draft.index.state.corrections for draft in indices):
         raise Refused(f"There is a decision or correction {reference} already. Choose another --id.")
@@ -41,13 +53,34 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
                     id=reference, reason=each.reason, first_day=each.effective, kind="decision", decision=each
                 )
             )
-        impact = preview(store, indices, reference, dry_run=dry_run)
+        impact = preview(indices, reference, dry_run=dry_run)
         report = Report(["The decision reaches into published days.", *impact.summary], impact.tables)
     else:
         report = _recorded(decisions, dry_run)
     if not dry_run:
         commit(store, indices, [motion.amended.document] if motion.amended else [])
     return report
+
+
+def _with_findings(
+    store: Store, calendars: CalendarSource, decisions: Mapping[Draft, Decision]
+) -> dict[Draft, Decision]:
+    """Of the indices that wait on the day. Each confirmation names its own index's findings, and holds for no other."""
+    waiting = {}
+    for draft, decision in decisions.items():
+        day = decision.effective
+        trial = draft_publication(
+            store, draft.id, calendars=calendars, through=day + _WEEK, actor=draft.actor, dry_run=True
+        )
+        # A close of a day with no level is found on the next day that has one.
+        if findings := tuple(each for each in trial.findings if day in (each.day, trial.waiting_day)):
+            waiting[draft] = decision.model_copy(update={"findings": findings})
+    return waiting
+
+
+def _confirmed_before(decisions: Mapping[Draft, Decision]) -> str | None:
+    confirmations = ((old, new) for draft, new in decisions.items() for old in draft.history.market.rules.decisions)
+    return next((old.id for old, new in confirmations if old.findings and old.effective == new.effective), None)
 
 
 def _repeated(decisions: Mapping[Draft, Decision], reference: str | None) -> str | None:
@@ -68,8 +101,10 @@ def _has(draft: Draft, reference: str) -> bool:
 def _check(calendars: CalendarSource, decisions: Mapping[Draft, Decision], named: Sequence[Draft]) -> None:
     problems = []
     for draft, decision in decisions.items():
-        exchanges = {*draft.index.state.calendars_through, *(decision.rulebook.exchanges if decision.rulebook else ())}
-        extend_calendars(draft, calendars, exchanges, decision.effective)
+        keep_calendars(draft, calendars, decision.effective)
+        exchanges = decision.rulebook.exchanges if decision.rulebook else set()
+        for exchange in sorted(exchanges - draft.history.market.exchanges.keys()):
+            record_calendar(draft, calendars, exchange, decision.effective)
         try:
             found = objections(draft.history, decision, is_named=draft in named)
             problems += [f"{draft.id}: {objection}" for objection in found]
@@ -92,6 +127,10 @@ def _recorded(decisions: Mapping[Draft, Decision], dry_run: bool) -> Report:
         draft.record(DecisionRecorded(decision=decision))
         rows.append([draft.id, decision.id, decision.kind, decision.effective])
     tables = {"decisions": Table(("index", "decision", "kind", "effective"), rows)}
+    vouched: list[list[Cell]] = [
+        [d.id, each.day, each.name or None, each.text] for d, it in decisions.items() for each in it.findings or ()
+    ]
+    tables |= {"confirmed": Table(("index", "date", "instrument", "finding"), vouched)} if vouched else {}
     tables |= {"amended": Table(("index", "key", "old", "new"), changes)} if changes else {}
     return Report(
         [f"Decision {rows[0][1]} {'would be recorded. Nothing was written' if dry_run else 'is recorded'}."], tables

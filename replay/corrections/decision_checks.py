@@ -1,10 +1,12 @@
 """Whether the committee can decide this, for this index, on this notice."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 
 from ...domain.calendars import DAY, add_months, month_end
 from ...domain.decisions import MEMBER_CHANGES, Decision
+from ...domain.errors import UnknownDay
 from ...domain.rulebook.tiers import Tiers
 from ...projections.basket.basket import Basket
 from ...projections.dates_ahead import dates_ahead
@@ -12,7 +14,7 @@ from ...projections.market import Market
 from ...projections.tiers import after_change, has_tiers, held
 from ..history import History
 
-BEFORE_THE_START = ("disregard", "set-price", "confirm", "closure", "methodology-review", "withdraw")
+BEFORE_THE_START = ("disregard", "set-price", "confirm", "closure", "session", "methodology-review", "withdraw")
 _EQUITIES_ONLY = (*MEMBER_CHANGES, "first-members", "update-shares", "relax-caps")
 _WITH_NOTICE = (*MEMBER_CHANGES, "update-shares", "rebalance", "postpone", "amend", "terminate")
 # A fast entry must have been listed this many trading days before the end of the fourth month before its review.
@@ -59,17 +61,25 @@ def _about_terms(market: Market, decision: Decision) -> Iterator[str]:
                 f"an amendment cannot change {', '.join(keys)}. Create a new index instead, "
                 f"or start from the rules in force: indexledger rulebooks --index {first.name}"
             )
-        case "closure" if decision.exchange and not market.sessions.has(decision.exchange):
+        case "closure" | "session" if decision.exchange and not market.uses_exchange(decision.exchange):
             yield (
                 f"the index does not use the calendar of {decision.exchange}. "
-                "Leave --exchange out to close the whole index."
+                "Leave --exchange out to decide for the whole index."
             )
         case "closure" if decision.covers(first.start):
             yield f"the start date, {first.start}, cannot be closed."
+        case "session" if not decision.until and _is_open(market, decision.exchange, day):
+            yield f"{day} is a trading day {f'of {decision.exchange} ' if decision.exchange else ''}already."
         case "end-disruption" if not market.rules.is_disrupted(day - DAY):
             yield f"no disruption is declared for {day - DAY}. --effective is the first ordinary day after one."
         case "postpone" if not _is_adjustment_day(market, day):
             yield f"no rebalance or roll begins on {day}. See: indexledger schedule"
+
+
+def _is_open(market: Market, exchange: str | None, day: date) -> bool:
+    with suppress(UnknownDay):
+        return (not exchange or market.sessions.has(exchange)) and day in market.sessions.of_exchange(exchange)
+    return False
 
 
 def _is_adjustment_day(market: Market, day: date) -> bool:
@@ -161,6 +171,6 @@ def _short_notice(market: Market, decision: Decision) -> str | None:
             f"an amendment needs {notice.amendment_months} months' notice, and is announced on {announced} for {day}."
         )
     needed = {str(kind): days for kind, days in notice.by_kind.items()}.get(decision.kind, notice.trading_days)
-    if needed and market.planned.trading.shift(day, -needed) < announced:
+    if needed and market.expected.trading.shift(day, -needed) < announced:
         return f"{decision.kind} needs {needed} trading days' notice, and is announced on {announced} for {day}."
     return None

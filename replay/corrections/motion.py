@@ -30,6 +30,11 @@ class Motion:
     which: str | None = None
     amended: Family | None = None
 
+    @property
+    def is_for_the_day(self) -> bool:
+        """Whether it confirms all that a day waits on."""
+        return self.kind == "confirm" and not self.terms.get("instrument")
+
 
 def tiers_of(draft: Draft) -> Tiers | None:
     selection = draft.index.rulebook.selection
@@ -41,7 +46,7 @@ def earlier_decision(draft: Draft, reference: str) -> Decision | None:
 
 
 def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference: str, today: date) -> Decision:
-    terms, known = {name: value for name, value in motion.terms.items() if value is not None}, Known(draft.index, {})
+    terms, known = {name: value for name, value in motion.terms.items() if value is not None}, Known(draft, {})
     terms["effective"] = motion.effective or {
         "first-members": draft.index.rulebook.start,
         "methodology-review": today,
@@ -58,7 +63,12 @@ def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference
         terms.pop("instrument", None)
     if motion.kind == "withdraw" and "withdraws" in terms:
         if not (earlier := earlier_decision(draft, str(terms["withdraws"]))) or earlier.kind == "withdraw":
-            raise NotFound(f"{draft.id} has no decision {terms['withdraws']} to withdraw. See: indexledger decisions")
+            is_open = terms["withdraws"] in draft.index.state.open_corrections
+            way_out = f'It is only proposed: indexledger reject {terms["withdraws"]} --reason "..."'
+            raise NotFound(
+                f"{draft.id} has no decision {terms['withdraws']} to withdraw. "
+                f"{way_out if is_open else 'See: indexledger decisions'}"
+            )
         terms["effective"] = earlier.effective
     if motion.amended:
         terms["rulebook"], terms["source"] = _amended(draft, motion.amended), motion.amended.document.source
@@ -88,7 +98,7 @@ def rows_named(draft: Draft, motion: Motion) -> list[Row]:
         raise Refused(
             "disregard needs a dated input's --input KIND, its --instrument (or name) and its --effective date."
         )
-    market, key = draft.history.market, (day.isoformat(), Known(draft.index, {}).ids.get(str(name), str(name)))
+    market, key = draft.history.market, (day.isoformat(), Known(draft, {}).ids.get(str(name), str(name)))
     rows = (
         [market.row("prices", key)]
         if kind.name == "prices"

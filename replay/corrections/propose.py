@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from ...domain.aggregate.index import Index
 from ...domain.errors import Refused
 from ...domain.events import CorrectionProposed, FileImported
-from ...domain.inputs import InputFile, Row
+from ...domain.inputs import InputFile, InputKind, Row, in_order
 from ...domain.model import built
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..importing.routing import left_behind, routed, takers
+from ..importing.rows import overlaid
 from ..ports import Store
 from ..results import Report, at_most
 from .report import impact_tables, verdict
@@ -43,7 +43,7 @@ def correct(
             f"{file.name} changes nothing: each row is recorded as it is, or no index knows its instrument.",
             f"See what is recorded: indexledger inputs {file.kind.name}",
         )
-    if repeated := _repeated(indices, own_reference, proposals):
+    if repeated := repeated_proposal(indices, own_reference, proposals):
         return impact_report(store, repeated)
     kept = keeps_files(store)
     for draft, proposal in proposals.items():
@@ -59,7 +59,7 @@ def correct(
             )
         )
         draft.record(proposal)
-    report = preview(store, indices, reference, dry_run=dry_run)
+    report = preview(indices, reference, dry_run=dry_run)
     if not dry_run:
         commit(store, indices, [file.document])
     warnings = [*file.warnings, *report.warnings, *(left_behind(reached[0]) if index_id else ())]
@@ -82,6 +82,8 @@ def _reached(store: Store, file: InputFile, indices: Sequence[Draft], index_id: 
 def _holds(draft: Draft, file: InputFile) -> bool:
     """Whether an index has recorded a row of the file, though it might not take that row by itself today."""
     kind = file.kind
+    if draft.is_abandoned:
+        return False
     if draft.stored is None or (file.prices is not None and not draft.index.state.terminated):
         return False
     return any(draft.history.inputs.row(kind.name, kind.key(row)) for row in (*_rows(file), *file.voids))
@@ -93,30 +95,32 @@ def _rows(file: InputFile) -> Sequence[Row]:
 
 def _proposal(draft: Draft, file: InputFile, reason: str, reference: str, *, chosen: bool) -> CorrectionProposed | None:
     kind, market = file.kind, draft.history.inputs
-    voided = (market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, draft.index, chosen=chosen))
+    voided = (market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, draft, chosen=chosen))
     voids, rows = [row for row in voided if row], []
-    for _, row in routed(file, _rows(file), draft.index, chosen=chosen):
+    for _, row in routed(file, _rows(file), draft, chosen=chosen):
         recorded = market.row(kind.name, kind.key(row))
         # A blank keeps what is recorded, unless the same correction voids the row first.
-        if recorded and kind.fills_blanks and recorded not in voids:
-            row = tuple(old if new is None else new for old, new in zip(recorded, row, strict=True))
+        row = overlaid(kind, None if recorded in voids else recorded, row)
         if row != recorded or recorded in voids:
             rows.append(row)
     if not rows and not voids:
         return None
-    rows, voids = (sorted(each, key=lambda row: [cell or "" for cell in row]) for each in (rows, voids))
-    first_day = min(kind.day(row) or draft.index.rulebook.start for row in (*rows, *voids))
-    terms = {"kind": kind.name, "rows": rows, "voids": voids, "source": file.document.source}
-    return built(CorrectionProposed, id=reference, reason=reason, first_day=first_day, **terms)
+    return proposal_of(draft, kind, rows, voids, id=reference, reason=reason, source=file.document.source)
+
+
+def proposal_of(
+    draft: Draft, kind: InputKind, rows: Sequence[Row], voids: Sequence[Row], **terms: object
+) -> CorrectionProposed:
+    days = [kind.bears_from(day) if (day := kind.day(row)) else draft.index.rulebook.start for row in (*rows, *voids)]
+    edits = {"kind": kind.name, "rows": in_order(rows), "voids": in_order(voids)}
+    return built(CorrectionProposed, first_day=min(days), **edits, **terms)
 
 
 def _check_voids(file: InputFile, proposals: Mapping[Draft, CorrectionProposed]) -> None:
     found = set()
     for draft, proposal in proposals.items():
         keys = {file.kind.key(row) for row in proposal.voids}
-        found |= {
-            place for place, row in routed(file, file.voids, draft.index, chosen=True) if file.kind.key(row) in keys
-        }
+        found |= {place for place, row in routed(file, file.voids, draft, chosen=True) if file.kind.key(row) in keys}
     if missing := [row for place, row in enumerate(file.voids) if place not in found]:
         problems = [
             f"{file.name}: {file.kind.describe(row)} is not recorded, so it cannot be voided." for row in missing
@@ -124,7 +128,7 @@ def _check_voids(file: InputFile, proposals: Mapping[Draft, CorrectionProposed])
         raise Refused(*at_most(problems), f"See what is: indexledger inputs {file.kind.name}")
 
 
-def _repeated(
+def repeated_proposal(
     indices: Sequence[Draft], reference: str | None, proposals: Mapping[Draft, CorrectionProposed]
 ) -> str | None:
     """Sending an open correction again is harmless. Another one under the same id is refused."""
@@ -137,10 +141,10 @@ def _repeated(
     return None
 
 
-def preview(store: Store, indices: Sequence[Draft], reference: str, *, dry_run: bool = False) -> Report:
+def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) -> Report:
     """Approves it on copies of the drafts, as a restatement, to show all that it could change."""
     copies = [
-        _copy(store, draft)
+        draft.copy("(preview)")
         for draft in indices
         if reference in draft.index.state.corrections or draft.index.rulebook.children
     ]
@@ -158,16 +162,10 @@ def preview(store: Store, indices: Sequence[Draft], reference: str, *, dry_run: 
     return Report(summary, impact_tables([(each.impact, each.restated) for each in settled]))
 
 
-def _copy(store: Store, draft: Draft) -> Draft:
-    index = Index(draft.id, draft.index.state.model_copy(deep=True))
-    index.pending = list(draft.index.pending)
-    return Draft(store, index, "(preview)")
-
-
 @writes
 def impact_report(store: Store, reference: str) -> Report:
     """Of a correction that is still open, as things stand now."""
     indices = drafts(store, None, "")
     if (state := concerned(indices, reference)[0].index.state.corrections[reference].state) != "proposed":
         raise Refused(f"{reference} is {state} already. See: indexledger impact {reference}")
-    return preview(store, indices, reference)
+    return preview(indices, reference)

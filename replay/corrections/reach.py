@@ -21,10 +21,14 @@ def named_indices(store: Store, indices: Sequence[Draft], motion: Motion) -> lis
         wanted = {store.load(name).index_id for name in motion.indices}
         return [draft for draft in indices if draft.id in wanted]
     terms = motion.terms
+    if motion.kind != "withdraw":
+        indices = [draft for draft in indices if not draft.is_abandoned] or indices
     if motion.kind == "withdraw":
         found = [draft for draft in indices if earlier_decision(draft, str(terms.get("withdraws")))]
-    elif motion.kind == "closure" and terms.get("exchange"):
-        found = [draft for draft in indices if terms["exchange"] in draft.index.state.calendars_through]
+    elif motion.kind in ("closure", "session") and terms.get("exchange"):
+        found = [draft for draft in indices if draft.history.market.uses_exchange(str(terms["exchange"]))]
+    elif motion.is_for_the_day:
+        found = list(indices)
     elif motion.kind == "disregard":
         found = [draft for draft in indices if rows_named(draft, motion)]
     elif motion.kind in ("set-price", "confirm") and terms.get("instrument"):
@@ -43,7 +47,7 @@ def _uses(draft: Draft, motion: Motion) -> bool:
     name = str(motion.terms["instrument"])
     if draft.index.rulebook.holds_equities:
         currencies = {row.currency.upper() for row in draft.history.market.described.values()}
-        return name in Known(draft.index, {}).ids or (motion.kind == "confirm" and name.upper() in currencies)
+        return name in Known(draft, {}).ids or (motion.kind == "confirm" and name.upper() in currencies)
     return not draft.index.rulebook.children and bool(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", name))
 
 

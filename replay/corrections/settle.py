@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from ...domain.aggregate.index import same_actor
 from ...domain.aggregate.stream import events_of
 from ...domain.errors import NotFound, Refused
 from ...domain.events import CorrectionApproved, CorrectionProposed, CorrectionRejected
@@ -120,9 +121,9 @@ def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling | None) -
             software=VERSION,
         )
     )
-    for result, assessment, _ in impact.reviews:
-        draft.record(result)
-        draft.record(assessment)
+    for reviewed in impact.reviews:
+        draft.record(reviewed.result)
+        draft.record(reviewed.assessment)
     if outcome == "restate":
         record_levels(draft, [new for _, new in restated], proposal.id)
     draft.refresh_fold_states()
@@ -178,4 +179,5 @@ def reject(store: Store, reference: str, reason: str, actor: str) -> Report:
     for draft in affected:
         draft.record(built(CorrectionRejected, id=reference, reason=reason))
     commit(store, affected)
-    return Report([f"{reference} is rejected. Nothing has changed."])
+    is_own = same_actor(affected[0].index.state.corrections[reference].proposer, actor)
+    return Report([f"{reference} is {'withdrawn' if is_own else 'rejected'}. Nothing has changed."])

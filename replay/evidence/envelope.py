@@ -1,9 +1,9 @@
 """What the JSON files of evidence share: each names its format, and the version of that."""
 
 import json
-from typing import Literal, TypeVar
+from typing import TypeVar
 
-from pydantic import ValidationError
+from pydantic import PositiveInt, ValidationError
 
 from ...domain.errors import Damaged, Refused
 from ...domain.model import Frozen
@@ -11,7 +11,7 @@ from ...domain.model import Frozen
 
 class Envelope(Frozen):
     format: str
-    format_version: Literal[1] = 1
+    format_version: PositiveInt = 1
 
     def as_bytes(self) -> bytes:
         return self.model_dump_json(indent=1).encode() + b"\n"
@@ -35,8 +35,9 @@ def parsed(kind: type[F], data: bytes, name: str) -> F:
         raise Refused(
             f"{name} is not an {expected.replace('-', ' ')}, or is not whole. Check that it is the file meant."
         )
-    if isinstance(version := fields.get("format_version"), int) and version > 1:
-        raise LaterFormat(f"{name} has format version {version}, and this release reads 1. Upgrade indexledger.")
+    latest = kind.model_fields["format_version"].default
+    if isinstance(version := fields.setdefault("format_version", 1), int) and version > latest:
+        raise LaterFormat(f"{name} has format version {version}, and this release reads {latest}. Upgrade indexledger.")
     try:
         return kind.model_validate_json(json.dumps(fields), strict=True)
     except ValidationError as error:

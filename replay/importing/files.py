@@ -1,18 +1,21 @@
 """Importing files: into every index that can use them, in one transaction."""
 
+import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
-from itertools import islice, zip_longest
+from itertools import islice
 
 import numpy as np
 
-from ...domain.errors import Refused, Waiting
-from ...domain.events import FileImported
-from ...domain.inputs import InputFile
+from ...domain.errors import Refused
+from ...domain.events import FileImported, InputsRevised
+from ...domain.inputs import InputFile, in_order
+from ...domain.model import built
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..history import History
-from ..ports import Progress, Store, no_progress
+from ..late import published_change
+from ..ports import EventFilter, Progress, Store, no_progress
 from ..results import Cell, Report, Table, at_most, counted
 from .prices import PriceImport, ids_by_code
 from .routing import Known, left_behind, routed, takers, why_untaken, without_twins
@@ -28,6 +31,8 @@ class _Result:
     file: InputFile
     taken: dict[Draft, Taken] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # The id under which it revises recorded rows, if it does.
+    revision: str | None = None
     untaken_rows: int = 0
     untaken_names: list[str] = field(default_factory=list)
 
@@ -39,15 +44,21 @@ def import_files(
     index_id: str | None,
     actor: str,
     *,
+    revision: str | None = None,
     dry_run: bool = False,
     progress: Progress = no_progress,
 ) -> Report:
+    """With the reason for a `revision`, the files' figures replace recorded ones on which nothing published rests."""
     with store.one_moment():
         indices = drafts(store, index_id, actor)
-        report, kept = draft_import(store, files, indices, chosen=bool(index_id), dry_run=dry_run, progress=progress)
+        report, kept = draft_import(
+            store, files, indices, chosen=bool(index_id), revision=revision, dry_run=dry_run, progress=progress
+        )
     if not dry_run:
         commit(store, indices, [file.document for file in kept])
-    return replace(report, warnings=[*report.warnings, *(left_behind(indices[0]) if index_id and kept else ())])
+    return dataclasses.replace(
+        report, warnings=[*report.warnings, *(left_behind(indices[0]) if index_id and kept else ())]
+    )
 
 
 def draft_import(
@@ -56,6 +67,7 @@ def draft_import(
     indices: Sequence[Draft],
     *,
     chosen: bool,
+    revision: str | None = None,
     dry_run: bool,
     progress: Progress,
 ) -> tuple[Report, list[InputFile]]:
@@ -65,31 +77,54 @@ def draft_import(
     for file in sorted(files, key=lambda file: (*_FIRST, file.kind.name).index(file.kind.name)):
         progress("Recording", len(results), len(files))
         taking = without_twins(file, takers(file, indices, chosen=chosen))
-        results.append(
-            result := _import_prices(file, taking) if file.prices is not None else _import_rows(file, taking, chosen)
-        )
+        versions = {draft: draft.index.version for draft in taking}
+        results.append(result := _import(file, taking, chosen, replace=revision is not None))
         result.taken |= {twin: taken for draft, taken in result.taken.items() for twin in draft.twins}
         for draft, taken in result.taken.items():
+            if taken.replaced and not taken.conflicts:
+                result.revision = result.revision or next_revision(store, [each.revision for each in results])
+                _record_revision(draft, result, versions[draft], revision or "In the place of rows that were voided")
             if taken.new and not taken.conflicts:
                 draft.record(_file_imported(result, taken, kept))
     progress("Recording", len(files), len(files))
-    if problems := [problem for result in results for problem in _conflicts(result, only)]:
+    # One file must not replace the figures of another that came with it.
+    again = [_import(each.file, list(each.taken), chosen, replace=False) for each in results[:-1] if revision]
+    if problems := [problem for result in (*results, *again) for problem in _conflicts(result, only)]:
         raise Refused(*problems)
     for draft in indices:
         if draft.late_from:
-            late = [r.file for r in results if draft in r.taken and r.taken[draft].new]
-            _check_late(draft, draft.late_from, late, only)
+            _check_late(draft, draft.late_from, [r for r in results if draft in r.taken and r.taken[draft].new], only)
     return _report(results, indices, dry_run), [r.file for r in results if any(taken.new for taken in r.taken.values())]
 
 
-def _import_prices(file: InputFile, indices: Sequence[Draft]) -> _Result:
+def next_revision(store: Store, also_taken: Sequence[str | None] = ()) -> str:
+    latest = store.search(EventFilter(topics=[InputsRevised.topic], newest_first=True, limit=1))
+    taken = [*(record.header.subject for record in latest), *filter(None, also_taken)]
+    return f"R{max((int(name[1:]) for name in taken), default=0) + 1}"
+
+
+def _import(file: InputFile, indices: Sequence[Draft], chosen: bool, *, replace: bool) -> _Result:
+    if file.prices is not None:
+        return _import_prices(file, indices, replace)
+    return _import_rows(file, indices, chosen, replace)
+
+
+def _record_revision(draft: Draft, result: _Result, version_before: int, reason: str) -> None:
+    file, rows = result.file, in_order(result.taken[draft].over_corrections)
+    versions = tuple(range(version_before + 1, draft.index.version + 1))
+    draft.reach_back_to(draft.index.rows_reach_back_to(file.kind.name, rows), calendar=file.kind.name == "holidays")
+    terms = {"kind": file.kind.name, "source": file.document.source, "versions": versions, "rows": rows}
+    draft.record(built(InputsRevised, id=result.revision, reason=reason, **terms))
+
+
+def _import_prices(file: InputFile, indices: Sequence[Draft], replace: bool) -> _Result:
     table, result = file.prices, _Result(file, warnings=list(file.warnings))
     assert table is not None
     codes = {name: code for code, name in enumerate(table.instruments)}
     untaken = np.ones(len(codes), dtype=bool)
     for draft in indices:
-        if ids := ids_by_code(file, Known(draft.index, file.aliases), codes):
-            result.taken[draft] = taken = PriceImport(draft, file, ids).run()
+        if ids := ids_by_code(file, Known(draft, file.aliases), codes):
+            result.taken[draft] = taken = PriceImport(draft, file, ids, replace=replace).run()
             # Each instrument is looked at once, in the first index that takes it.
             if taken.new and not taken.conflicts and (unseen := {c: name for c, name in ids.items() if untaken[c]}):
                 result.warnings += about_prices(draft.history.market, table, unseen)
@@ -99,11 +134,11 @@ def _import_prices(file: InputFile, indices: Sequence[Draft]) -> _Result:
     return result
 
 
-def _import_rows(file: InputFile, indices: Sequence[Draft], chosen: bool) -> _Result:
+def _import_rows(file: InputFile, indices: Sequence[Draft], chosen: bool, replace: bool) -> _Result:
     result, untaken = _Result(file, warnings=list(file.warnings)), set(range(len(file.rows)))
     for draft in indices:
-        if rows := list(routed(file, file.rows, draft.index, chosen=chosen)):
-            result.taken[draft] = taken = import_rows(draft, file, rows)
+        if rows := list(routed(file, file.rows, draft, chosen=chosen)):
+            result.taken[draft] = taken = import_rows(draft, file, rows, replace=replace)
             if taken.new and (unseen := [row for place, row in rows if place in untaken]):
                 result.warnings += about_rows(draft.history.market, file, unseen)
             untaken.difference_update(place for place, _ in rows)
@@ -135,27 +170,18 @@ def _conflicts(result: _Result, only: str) -> list[str]:
     if taken is None:
         return []
     more = [f"... and {taken.unlisted_conflicts:,} more."] if taken.unlisted_conflicts else []
-    return [*taken.conflicts, *more, _way_out(result.file, only)]
+    file = result.file
+    revise = f'indexledger import {file.kind.name} {file.given_as}{only} --replace --reason "..."'
+    return [*taken.conflicts, *more, f"If nothing published rests on it: {revise}", _way_out(file, only)]
 
 
-def _check_late(draft: Draft, first: date, files: Sequence[InputFile], only: str) -> None:
+def _check_late(draft: Draft, first: date, results: Sequence[_Result], only: str) -> None:
     """Inputs for published days are only taken if every level and holding stays as it is."""
     assert draft.stored  # only a stored index has published days
-    before, after = History.of(draft.stored, draft.cache), draft.history
-    last, place = before.published_through or first, f"{', '.join(file.name for file in files)}: these inputs come late"
-    try:
-        for old, new in [(before, after), *([(before.corrected(), after.corrected())] if before.links else [])]:
-            for was, now in zip_longest(old.official(first, last), new.official(first, last)):
-                if old.rounded(was) != new.rounded(now) or was.holdings != now.holdings:
-                    what = "holdings" if old.rounded(was) == new.rounded(now) else "level"
-                    raise Refused(
-                        f"{place}, and would change {draft.id}'s published {what} of {was.day}.",
-                        *(_way_out(file, only) for file in files),
-                    )
-    except Waiting as waiting:
-        raise Refused(
-            f"{place}, and {draft.id}'s published days could not be calculated with them. {waiting}"
-        ) from None
+    files, replaces = [result.file for result in results], any(result.taken[draft].replaced for result in results)
+    if change := published_change(History.of(draft.stored, draft.cache), draft.history, first, exactly=replaces):
+        place = f"{', '.join(file.name for file in files)}: these inputs come late"
+        raise Refused(f"{place}, and {change}", *(_way_out(file, only) for file in files))
     draft.refresh_fold_states()
 
 
@@ -166,6 +192,7 @@ def _report(results: Sequence[_Result], indices: Sequence[Draft], dry_run: bool)
         for draft, taken in result.taken.items()
     ]
     tables = {"files": Table(("file", "kind", "index", "new_rows", "known_rows"), rows)}
+    tables |= _replaced(results)
     if dry_run:
         tables |= reading_tables([result.file for result in results])
     summary: list[str] = []
@@ -178,6 +205,14 @@ def _report(results: Sequence[_Result], indices: Sequence[Draft], dry_run: bool)
             f"{name}: {new if len(taking) == 1 else 'new rows'} for {where}." if taking else f"{name}: nothing new."
         )
         warnings += map(result.file.placed, at_most(result.warnings, 20))
+        if result.revision:
+            replaced = counted(max(taken.replaced for taken in taking), "row")
+            summary.append(f"{name}: revision {result.revision} replaces {replaced}. The old figures stay on record.")
+        if void := max((taken.still_void for taken in result.taken.values()), default=0):
+            warnings.append(
+                f"{name}: a correction voided {counted(void, 'row')} with these very figures, so they stay out. "
+                'To take them after all, add --replace --reason "...".'
+            )
         if result.untaken_rows:
             warnings.append(
                 f"{name}: no index took {counted(result.untaken_rows, 'row')}, "
@@ -185,6 +220,17 @@ def _report(results: Sequence[_Result], indices: Sequence[Draft], dry_run: bool)
                 + why_untaken(result.file, indices)
             )
     return Report([*summary, *(["Nothing was written."] if dry_run else [])], tables, warnings)
+
+
+def _replaced(results: Sequence[_Result]) -> dict[str, Table]:
+    """The first few of each file. Indices mostly hold the same rows, so each is listed once."""
+    rows: list[list[Cell]] = []
+    for result in results:
+        kind = result.file.kind
+        for old, new in dict.fromkeys(change for taken in result.taken.values() for change in taken.changes):
+            cells = zip(kind.columns, old or [None] * len(new), new, strict=True)
+            rows += [[kind.describe(new), c.name, was, now] for c, was, now in cells if was != now and not c.key]
+    return {"replaced": Table(("row", "column", "old", "new"), rows, abridge=True)} if rows else {}
 
 
 def reading_tables(files: Sequence[InputFile]) -> dict[str, Table]:

@@ -13,7 +13,7 @@ from ...domain.inputs import InputFile, Row
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, PriceTable, Units, spelled
 from ..draft import Draft
 from .routing import Known
-from .rows import Taken, is_known_despite_correction, record_input
+from .rows import Taken, overlaid, record_input
 
 
 def ids_by_code(file: InputFile, known: Known, codes: dict[str, int]) -> dict[int, str]:
@@ -23,9 +23,9 @@ def ids_by_code(file: InputFile, known: Known, codes: dict[str, int]) -> dict[in
 
 
 class PriceImport:
-    def __init__(self, draft: Draft, file: InputFile, ids: dict[int, str]) -> None:
+    def __init__(self, draft: Draft, file: InputFile, ids: dict[int, str], *, replace: bool) -> None:
         assert file.prices is not None
-        self._draft, self._file, self._ids = draft, file, ids
+        self._draft, self._file, self._ids, self._replaces = draft, file, ids, replace
         self._table: PriceTable = file.prices
         self._taken = Taken(instruments=set(ids.values()))
         listed = {name: place for place, name in enumerate(draft.index.state.listed)}
@@ -36,7 +36,8 @@ class PriceImport:
         self._place_by_code[list(ids)] = [listed[name] for name in ids.values()]
         self._corrected: dict[str | None, set[str | None]] = {}
         # The usual import, of a new day with no correction about, needs no market and reads no event.
-        for day, name in self._history.inputs.edits["prices"] if self._history.corrections else ():
+        is_edited = self._history.corrections or self._history.recorded.revisions
+        for day, name in self._history.inputs.edits["prices"] if is_edited else ():
             self._corrected.setdefault(day, set()).add(name)
 
     def run(self) -> Taken:
@@ -72,10 +73,8 @@ class PriceImport:
             row, line = self._row(day, place)
             if row[1] not in self._corrected[row[0]]:
                 keep.append(place)
-            elif is_known_despite_correction(self._history, self._file.kind, row):
-                self._taken.known += 1
             else:
-                self._taken.conflict(self._history, self._file, line, row)
+                self._taken.meet_correction(self._history, self._file, line, row, replace=self._replaces)
         return np.array(keep, dtype=np.int64)
 
     def _new_figures(self, day: date, at: Units) -> dict[str, Units]:
@@ -90,10 +89,16 @@ class PriceImport:
         for name, units in fields.items():
             recorded = closes.on(day, columns, name)
             differs |= (recorded != MISSING) & (units != MISSING) & (recorded != units)
-            units[recorded != MISSING] = MISSING
+            units[recorded == units if self._replaces else recorded != MISSING] = MISSING
         for place in at[differs].tolist():
-            row, line = self._row(day, place)
-            self._taken.conflict(self._history, self._file, line, row)
+            if not self._replaces:
+                row, line = self._row(day, place)
+                self._taken.conflict(self._history, self._file, line, row)
+            elif self._taken.lists_more:
+                old = closes.get((row := self._row(day, place)[0])[:2])
+                self._taken.replace(old, overlaid(self._file.kind, old, row))
+            else:
+                self._taken.replaced += 1
         return fields
 
     def _record(self, day: date, at: Units, fields: dict[str, Units]) -> None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...domain.aggregate.index import Index
 from ...domain.errors import Refused
 from ...domain.inputs import InputFile, Row
 from ...domain.rulebook.methods import RollingFutureMethod
+from ...projections.market import Market
 from ..draft import Draft
 
 _EQUITY_KINDS = ("instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "taxes")
@@ -15,12 +15,17 @@ _ACTION_OTHER = 8
 class Known:
     """The instruments that an index knows, by id, ISIN or RIC."""
 
-    def __init__(self, index: Index, aliases: Mapping[str, Sequence[str]]) -> None:
-        state, members = index.state, index.rulebook.universe.members
-        self.takes_all = not members and not state.described
+    def __init__(self, draft: Draft, aliases: Mapping[str, Sequence[str]]) -> None:
+        state, members = draft.index.state, draft.index.rulebook.universe.members
+        named, listed, described = state.named, state.listed, state.described
+        if draft.stored and draft.history.has_voids:
+            market = draft.history.market
+            named, described = _named_in(market), bool(market.described)
+            listed = [name for name in listed if name not in market.closes.struck]
+        self.takes_all = not members and not described
         self._aliases = aliases
-        codes = {code: name for name, codes in state.named.items() for code in codes}
-        self.ids = {name: name for name in members} | codes | {name: name for name in (*state.listed, *state.named)}
+        codes = {code: name for name, codes in named.items() for code in codes}
+        self.ids = {name: name for name in members} | codes | {name: name for name in (*listed, *named)}
 
     def id_of(self, name: str) -> str | None:
         if name in self.ids:
@@ -29,11 +34,19 @@ class Known:
         return next(known, name if self.takes_all else None)
 
 
+def _named_in(market: Market) -> dict[str, tuple[str, ...]]:
+    """The aggregate remembers every name that it has met. These are the ones that a row or a decision still gives."""
+    others = (row[_ACTION_OTHER] for row in market.rows("actions").all.values())
+    decided = (name for d in market.rules.decisions for name in (d.joiner, *(d.members or ())))
+    named: dict[str, tuple[str, ...]] = dict.fromkeys(filter(None, (*others, *decided)), ())
+    return named | {name: tuple(filter(None, (row.isin, row.ric))) for name, row in market.described.items()}
+
+
 def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Draft]:
     """The indices that can use this kind of input. One that was chosen by name takes any kind."""
     if chosen:
         return list(drafts)
-    kind, running = file.kind.name, [draft for draft in drafts if not _has_ended(draft.index)]
+    kind, running = file.kind.name, [draft for draft in drafts if not draft.index.has_ended(draft.today)]
     if kind == "settlements":
         futures = {
             draft: m.chain for draft in running if isinstance(m := draft.index.rulebook.method, RollingFutureMethod)
@@ -42,6 +55,8 @@ def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Dr
             names = ", ".join(f"{draft.id} ({chain})" for draft, chain in futures.items())
             raise Refused(f"{file.name} does not say which future it is for: {names}. Name one with --index.")
         return list(futures)
+    if kind == "holidays":
+        return running
     if kind == "rates":
         return [draft for draft in running if draft.index.rulebook.rate_names]
     return [draft for draft in running if kind in _EQUITY_KINDS and draft.index.rulebook.holds_equities]
@@ -51,6 +66,8 @@ def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
     taking = takers(file, drafts, chosen=False)
     if not taking:
         return f"No running index uses {file.kind.name}. Create one, or name one with --index."
+    if file.kind.name == "holidays":
+        return "An index takes the calendars that its rulebook or its instruments name; with --index, any."
     if file.kind.name == "rates":
         names = sorted({name for draft in taking for name in draft.index.rulebook.rate_names})
         return f"The rulebooks call their rates {', '.join(names)}. Use that name, in the file or with --instrument."
@@ -79,19 +96,18 @@ def left_behind(draft: Draft) -> list[str]:
     ]
 
 
-def _has_ended(index: Index) -> bool:
-    return index.state.terminated is not None and index.is_published(index.state.terminated)
-
-
-def routed(file: InputFile, rows: Sequence[Row], index: Index, *, chosen: bool) -> Iterator[tuple[int, Row]]:
+def routed(file: InputFile, rows: Sequence[Row], draft: Draft, *, chosen: bool) -> Iterator[tuple[int, Row]]:
     """The rows that an index takes, each with its place among `rows`, and with instruments under the index's ids."""
     kind = file.kind
     if kind.name == "rates" and not chosen:
-        yield from ((place, row) for place, row in enumerate(rows) if row[1] in index.rulebook.rate_names)
+        yield from ((place, row) for place, row in enumerate(rows) if row[1] in draft.index.rulebook.rate_names)
+    elif kind.name == "holidays" and not chosen:
+        used = set(filter(draft.history.market.uses_exchange, {str(row[1]) for row in rows}))
+        yield from ((place, row) for place, row in enumerate(rows) if row[1] in used)
     elif "instrument" not in kind.names[1:]:
         yield from enumerate(rows)
     else:
-        known = Known(index, file.aliases)
+        known = Known(draft, file.aliases)
         if kind.name == "actions":
             rows = _with_others(rows, known)
         ids = {name: known.id_of(str(name)) for name in {row[1] for row in rows}}

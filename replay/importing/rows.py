@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from ...domain.events import ClosesRecorded, InputsRecorded, LateInputsAccepted
+from ...domain.events import ClosesRecorded, CorrectionProposed, InputsRecorded
 from ...domain.inputs import KINDS, InputFile, InputKind, Row, Source
 from ..draft import Draft
 from ..history import History
@@ -22,6 +22,37 @@ class Taken:
     conflicts: list[str] = field(default_factory=list)
     unlisted_conflicts: int = 0
     instruments: set[str] = field(default_factory=set)
+    # Of the new rows, those that change a recorded figure: how many, and the first few as they were and as they are.
+    replaced: int = 0
+    changes: list[tuple[Row | None, Row]] = field(default_factory=list)
+    # New rows whose keys a correction has edited. They go above it, in the revision's own event.
+    over_corrections: list[Row] = field(default_factory=list)
+    still_void: int = 0
+
+    @property
+    def lists_more(self) -> bool:
+        return len(self.changes) < _LISTED_CONFLICTS
+
+    def replace(self, old: Row | None, new: Row) -> None:
+        self.replaced += 1
+        if self.lists_more:
+            self.changes.append((old, new))
+
+    def meet_correction(self, history: History, file: InputFile, line: int, row: Row, *, replace: bool) -> None:
+        """A corrected row may come again as it was or as it is now. A voided one is no bar to another."""
+        kind, key = file.kind, file.kind.key(row)
+        standing = history.inputs.row(kind.name, key)
+        if says_nothing_new(kind, standing, row):
+            self.known += 1
+        elif not replace and _is_as_first_imported(history, kind, row):
+            self.known += 1
+            self.still_void += standing is None
+        elif replace or standing is None:
+            self.new += 1
+            self.over_corrections.append(new := overlaid(kind, standing, row))
+            self.replace(standing, new)
+        else:
+            self.conflict(history, file, line, row)
 
     def conflict(self, history: History, file: InputFile, line: int, row: Row) -> None:
         if len(self.conflicts) < _LISTED_CONFLICTS:
@@ -30,46 +61,53 @@ class Taken:
             self.unlisted_conflicts += 1
 
 
+def overlaid(kind: InputKind, recorded: Row | None, row: Row) -> Row:
+    """A blank keeps what is recorded, in the kinds whose blanks mean "not given here"."""
+    if recorded is None or not kind.fills_blanks:
+        return row
+    return tuple(old if new is None else new for old, new in zip(recorded, row, strict=True))
+
+
 def merged(kind: InputKind, recorded: Row, row: Row) -> Row | None:
     """The recorded row with its blanks filled; None if the two contradict each other."""
-    if not kind.fills_blanks:
-        return row if row == recorded else None
-    if any(old is not None and new is not None and old != new for old, new in zip(recorded, row, strict=True)):
-        return None
-    return tuple(old if new is None else new for old, new in zip(recorded, row, strict=True))
+    return filled if (filled := overlaid(kind, recorded, row)) == overlaid(kind, row, recorded) else None
 
 
 def says_nothing_new(kind: InputKind, recorded: Row | None, row: Row) -> bool:
     return recorded is not None and merged(kind, recorded, row) == recorded
 
 
-def is_known_despite_correction(history: History, kind: InputKind, row: Row) -> bool:
-    """A corrected row may come again as it was or as it is now. Anything else takes another correction."""
+def _is_as_first_imported(history: History, kind: InputKind, row: Row) -> bool:
+    """A vendor that sends its whole history each day must not undo a correction. A retracted file is forgotten."""
     key = kind.key(row)
-    as_imported = history.uncorrected.row(kind.name, key)
-    return says_nothing_new(kind, as_imported, row) or says_nothing_new(kind, history.inputs.row(kind.name, key), row)
+    editor = history.inputs.editors[kind.name, key]
+    if not isinstance(editor, CorrectionProposed) or editor.retracts:
+        return False
+    return says_nothing_new(kind, history.uncorrected.row(kind.name, key), row)
 
 
-def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]]) -> Taken:
-    kind, market, taken = file.kind, draft.history.inputs, Taken()
-    corrected, recorded = market.edits[kind.name], market.rows(kind.name)
+def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], *, replace: bool) -> Taken:
+    kind, history, taken = file.kind, draft.history, Taken()
+    corrected, recorded = history.inputs.edits[kind.name], history.inputs.rows(kind.name)
     is_first = kind.dated and recorded.span is None
     new: dict[Row, Row] = {}
     for place, row in rows:
         key = kind.key(row)
-        before = new.get(key) or (None if is_first else recorded.get(key))
         if key in corrected:
-            after = before = row if is_known_despite_correction(draft.history, kind, row) else None
-        else:
-            after = merged(kind, before, row) if before else row
+            taken.meet_correction(history, file, file.lines[place], row, replace=replace)
+            continue
+        before = new.get(key) or (None if is_first else recorded.get(key))
+        after = merged(kind, before, row) if before else row
+        if after is None and replace and key not in new:
+            taken.replace(before, after := overlaid(kind, before, row))
         if after is None:
-            taken.conflict(draft.history, file, file.lines[place], row)
+            taken.conflict(history, file, file.lines[place], row)
         elif after == before:
             taken.known += 1
         else:
             new[key] = after
     if not taken.conflicts:
-        taken.new = len(new)
+        taken.new += len(new)
         record_rows(draft, kind.name, file.document.source, new.values())
     return taken
 
@@ -83,10 +121,7 @@ def record_rows(draft: Draft, kind: str, source: Source, rows: Iterable[Row]) ->
 
 
 def record_input(draft: Draft, event: ClosesRecorded | InputsRecorded) -> None:
-    day = draft.index.reaches_back_to(event)
-    if day and (draft.late_from is None or day < draft.late_from):
-        draft.late_from = day
-        draft.record(LateInputsAccepted(first_day=day))
+    draft.reach_back_to(draft.index.reaches_back_to(event), calendar=event.subject() == "holidays")
     draft.record_with_twins(event)
 
 
@@ -94,10 +129,8 @@ def _contradiction(history: History, file: InputFile, line: int, row: Row) -> st
     kind, key = file.kind, file.kind.key(row)
     recorded, origin = history.inputs.row(kind.name, key), Origins(history, history.inputs).of(kind.name, key)
     place = f"{file.name}, line {line}: {kind.describe(row)}"
-    if origin is None:
+    if origin is None or recorded is None:
         return f"{place} is in the file twice, under two names and with different figures."
-    if recorded is None:
-        return f"{place} was voided ({origin} in {history.stream.index_id})."
     pairs = [(name, new, old) for name, new, old in zip(kind.names, row, recorded, strict=True) if new != old]
     name, new, old = next((pair for pair in pairs if None not in pair), None) or next(
         p for p in pairs if p[1] or not kind.fills_blanks

@@ -73,7 +73,7 @@ def about_rows(market: Market, file: InputFile, rows: Sequence[Row]) -> list[str
         what = f"{'/'.join(map(str, name))}'s {file.kind.names[place]}"
         finding = move_finding("", what, date.fromisoformat(str(row[0])), before, figure, checks)
         # Share counts jump with every split, so only a change of unit is worth a word.
-        if finding and (file.kind.name != "shares" or finding.needs_confirmation):
+        if finding and (file.kind.name != "shares" or finding.check):
             texts.append(finding.text)
     return texts
 

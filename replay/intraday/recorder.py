@@ -93,7 +93,7 @@ class Recorder:
 
     def _from_feeds(self, draft: Draft, feeds: Sequence[Feed], outcome: Outcome, pauses: bool) -> None:
         history = draft.history
-        fed = {feed: sort_feed(feed, Known(draft.index, feed.aliases), history.market.rules) for feed in feeds}
+        fed = {feed: sort_feed(feed, Known(draft, feed.aliases), history.market.rules) for feed in feeds}
         for feed, each in fed.items():
             outcome.untaken[feed] = each.untaken
             for day, when in each.latest.items():

@@ -1,78 +1,87 @@
 """The last look at a day before it is published."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
+from shlex import quote
 
-from ...domain.calendars import DAY
 from ...domain.errors import Waiting
-from ...projections.basket.basket import Basket
-from ...projections.checks import Finding, PriceChecks, move_finding
-from ...projections.market import Market
-from ...projections.methods.fold import Fold
-from ...projections.methods.rolling_future import RollingFuture
+from ...domain.findings import Finding
+from ...projections.calculation import Calculation
+from ...projections.methods.fold import Day
+
+_REPLACE = 'indexledger import {} FILE --replace --reason "..."'
+_RETRACT = 'indexledger retract FILE --reason "..."'
+_WAYS_OUT = {
+    "late-closes": "Import what is late: indexledger import prices FILE. An exchange that was shut needs a closure.",
+    "late-rate": "Import it: indexledger import fx FILE.",
+    "repeated-file": f"Import the right one: {_REPLACE.format('prices')}.",
+    "likely-split": f"If so: indexledger import actions FILE. If the close is wrong: {_REPLACE.format('prices')}.",
+    "large-move": f"If it is wrong: {_REPLACE.format('KIND')}.",
+    "disagreement": f"Put the wrong input right ({_REPLACE.format('KIND')}), or take it back ({_RETRACT}).",
+    "unknown-volume": "Import the volumes: indexledger import prices FILE.",
+    "unpriced": "Import its close, or: indexledger decide set-price --instrument {name} --effective {day} --price ... "
+    '--reason "...".',
+    "undescribed": "Import one: indexledger import instruments FILE.",
+}
+
+
+class Unconfirmed(Waiting):
+    """A day waits on findings that a confirmation would settle, and perhaps on more."""
+
+    def __init__(self, day: date, findings: Sequence[Finding], *problems: str) -> None:
+        super().__init__(*problems)
+        self.day, self.findings = day, findings
 
 
 class Gate:
-    def __init__(self, market: Market) -> None:
-        self._market = market
-        self._prices = PriceChecks(market)
-        vouched = (*market.rules.decided("confirm"), *market.rules.decided("set-price"))
-        self._confirmed = {(decision.effective, decision.instrument) for decision in vouched}
+    def __init__(self, calculation: Calculation, today: date) -> None:
+        self._calculation, self._rules = calculation, calculation.market.rules
+        self._today = date.max if "future-day" in self._rules.on(today).checks.off else today
+        self._watch = calculation.fold.watch(self._today)
+        vouched = (*self._rules.decided("confirm"), *self._rules.decided("set-price"))
+        self._by_name = {(each.effective, each.instrument.upper()) for each in vouched if each.instrument}
+        self._by_finding = {finding.key for each in vouched for finding in each.findings or ()}
 
-    def warnings(self, fold: Fold, held_before: Collection[str], previous: date | None, day: date) -> list[str]:
-        """About what the index holds. Raises Waiting for a figure that is surely wrong, until someone confirms it."""
-        findings = [finding for finding in self._findings(fold, held_before, previous, day) if finding]
-        if unconfirmed := [f for f in findings if f.needs_confirmation and (f.day, f.name) not in self._confirmed]:
-            raise Waiting(*map(self._ways_out, unconfirmed))
-        return [finding.text for finding in findings]
-
-    def _findings(
-        self, fold: Fold, held_before: Collection[str], previous: date | None, day: date
-    ) -> list[Finding | None]:
-        market, checks = self._market, self._market.rules.on(day).checks
-        found: list[Finding | None] = []
-        if isinstance(fold, Basket):
-            in_index = (
-                f
-                for f in self._prices.between(previous or day - DAY, day)
-                if f.name in held_before or f.name in fold.held.members
+    def step(self, day: date) -> tuple[Day, list[str]]:
+        """The day and its warnings. Raises Waiting with all that stands in its way."""
+        if day > self._today:
+            zone = self._rules.on(day).intraday.zone
+            raise Waiting(
+                f"{day} has not come yet: it is {self._today} in {zone}. Publish it on its day. "
+                f"If a file is misdated: {_RETRACT}"
             )
-            found += in_index
-            for currency in fold.held.valuation.foreign_currencies if previous else ():
-                rates = [self._rate(currency, on) for on in (previous or day, day)]
-                if rates[0] and rates[1]:
-                    found.append(
-                        move_finding(
-                            currency, f"The {currency}/{market.currency} rate", day, rates[0], rates[1], checks
-                        )
-                    )
-        elif isinstance(fold, RollingFuture) and previous:
-            for name in sorted({*held_before, fold.state.contract.name}):
-                before, today = (market.rows("settlements").get((on.isoformat(), name)) for on in (previous, day))
-                if before and today:
-                    found.append(
-                        move_finding(
-                            name, f"{name}'s settlement", day, Decimal(str(before[2])), Decimal(str(today[2])), checks
-                        )
-                    )
-        return found
-
-    def _rate(self, currency: str, day: date) -> Decimal | None:
+        reviews, result, lacking = self._calculation.reviewer.new, None, []
+        reviews.clear()
+        self._watch.before(day)
         try:
-            return self._market.rate_into_index(currency, day)
-        except Waiting:  # a newcomer's currency need not have had one the day before
-            return None
+            result = self._calculation.step(day)
+        except Waiting as waiting:
+            lacking = [*waiting.problems, *self._watch.lacks(day)]
+        findings = [*filter(None, self._watch.findings(day)), *(each for one in reviews for each in one.findings)]
+        unsettled = [finding for finding in findings if self._holds_up(finding, day)]
+        if unsettled or not result:
+            raise Unconfirmed(day, unsettled, *dict.fromkeys([*lacking, *self._ways_out(unsettled, day)]))
+        warnings = [*(text for one in reviews for text in one.warnings), *(finding.text for finding in findings)]
+        return result, list(dict.fromkeys(warnings))
 
-    def _ways_out(self, finding: Finding) -> str:
-        return (
-            f'{finding.text} If it is wrong: indexledger correct KIND FILE --reason "...". '
-            "If it is right: indexledger decide confirm "
-            f'--instrument {finding.name} --effective {finding.day} --reason "..."'
-        )
+    def _holds_up(self, finding: Finding, day: date) -> bool:
+        if not finding.check or finding.check in self._rules.on(day).checks.off or finding.key in self._by_finding:
+            return False
+        return not any((on, finding.name.upper()) in self._by_name for on in (finding.day, day))
 
-
-def held_by(fold: Fold) -> Collection[str]:
-    if isinstance(fold, Basket):
-        return fold.held.members
-    return [fold.state.contract.name] if isinstance(fold, RollingFuture) and fold.last_day else []
+    def _ways_out(self, findings: Sequence[Finding], day: date) -> list[str]:
+        """Findings with one text, such as the members of an exchange, are said once."""
+        by_text: dict[str, list[Finding]] = {}
+        for finding in findings:
+            by_text.setdefault(finding.text, []).append(finding)
+        lines = []
+        for text, (first, *others) in by_text.items():
+            way_out = _WAYS_OUT[first.figures if first.check == "guess" else str(first.check)]
+            which = f"--instrument {quote(first.name)} --effective {first.day}"
+            which = f"--effective {day}" if others or not first.name else which
+            lines.append(
+                f"{text} {way_out.format(name=quote(first.name), day=day)} "
+                f'If it is right as it is: indexledger decide confirm {which} --reason "..."'
+            )
+        every = f'To vouch for all of these at once: indexledger decide confirm --effective {day} --reason "..."'
+        return [*lines, every] if lines[1:] else lines

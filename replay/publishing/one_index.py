@@ -1,23 +1,26 @@
 """One index's publication: run the reviews that are due, calculate the days since the last one, and draft both."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
-from ...domain.errors import Refused, Waiting
+from ...domain.errors import UnknownDay, Waiting
 from ...domain.events import PublishedDay
+from ...domain.findings import Finding
 from ...projections.market import Recorded
 from ...projections.reviews.review import Reviewed
-from ..create import extend_calendars
+from ..calendars import keep_calendars
 from ..draft import Draft, reads
 from ..ports import CalendarSource, Change, Progress, Store, no_progress
 from ..results import at_most, counted
 from .baskets import record_baskets
-from .gate import Gate, held_by
+from .gate import Gate, Unconfirmed
 from .published import for_publication, record_levels
+
+# How long before a calendar ends each publication says so.
+_CALENDAR_NOTICE = timedelta(days=31)
 
 
 @dataclass
@@ -28,6 +31,9 @@ class Outcome:
     reviews: int = 0
     levels: str = ""
     waits_for: Sequence[str] = ()
+    # The day that waits, and those of its findings that a confirmation would settle.
+    waiting_day: date | None = None
+    findings: Sequence[Finding] = ()
     warnings: list[str] = field(default_factory=list)
     error: Exception | None = None
     # What is still to be committed, with the baskets that must not have moved meanwhile.
@@ -67,7 +73,7 @@ def _drafted(
     days: list[PublishedDay] = []
     reviews: list[Reviewed] = []
     try:
-        last = _prepare(store, calendars, draft, children, through)
+        last = _prepare(store, calendars, draft, children, through, outcome.warnings)
         for day, reviewed in _calculate(draft, last, progress):
             days.append(day)
             reviews += reviewed
@@ -75,12 +81,16 @@ def _drafted(
             raise Waiting(f"The days after {last} are still to come.")
     except Waiting as waiting:
         outcome.waits_for = [*waiting.problems, *(() if days else _start_outside_the_data(draft))]
-    if not days and (end := draft.index.state.terminated) and draft.index.is_published(end):
-        outcome.warnings.append(f"It ended on {end}.")
+        if isinstance(waiting, Unconfirmed):
+            outcome.waiting_day, outcome.findings = waiting.day, waiting.findings
+    if not days and draft.index.has_ended(draft.today):
+        outcome.waits_for = outcome.waits_for if draft.index.state.open_links else ()
+        nothing = "" if outcome.published_through else ", with nothing published"
+        outcome.warnings.append(f"It ended on {draft.index.state.terminated}{nothing}.")
     if days:
-        for result, assessment, _ in reviews:
-            draft.record(result)
-            draft.record(assessment)
+        for each in reviews:
+            draft.record(each.result)
+            draft.record(each.assessment)
         record_levels(draft, days)
         _describe(outcome, draft, days, len(reviews))
         if not dry_run:
@@ -109,10 +119,15 @@ def last_day_with_data(draft: Draft, children: Sequence[Index]) -> date | None:
 
 
 def _prepare(
-    store: Store, calendars: CalendarSource, draft: Draft, children: Sequence[Index], through: date | None
+    store: Store,
+    calendars: CalendarSource,
+    draft: Draft,
+    children: Sequence[Index],
+    through: date | None,
+    warnings: list[str],
 ) -> date:
     """Records the calendars and basket levels that the days need, and returns the last of the days."""
-    state, rules, today = draft.index.state, draft.index.rulebook, store.now().date()
+    state, rules, today = draft.index.state, draft.index.rulebook, draft.today
     if linked := state.open_links:
         raise Waiting(
             f"A basket was restated, and the committee must rule on it: indexledger approve {linked[0]} --ruling "
@@ -120,12 +135,16 @@ def _prepare(
         )
     data = last_day_with_data(draft, children) or date.min
     # With no data at all, an index that should have started says what it waits for.
-    last = min(through, max(data, today) + timedelta(days=7)) if through else max(data, min(rules.start, today))
-    extend_calendars(draft, calendars, set(state.calendars_through), last)
-    if rules.universe.liquidity and rules.universe.liquidity.sessions == "own-exchange":
-        for exchange in sorted({row.exchange for row in draft.history.market.described.values() if row.exchange}):
-            with suppress(Refused):  # an exchange that has no calendar is measured over the index's days
-                extend_calendars(draft, calendars, {exchange}, last)
+    last = through or max(data, min(rules.start, today))
+    if "future-day" not in rules.checks.off:
+        data = min(data, rules.start)
+    last = min(last, max(data, today) + timedelta(days=7))
+    warnings += keep_calendars(draft, calendars, last)
+    if not state.published_through and rules.start not in draft.history.market.sessions.calculation:
+        raise Waiting(
+            f"Its start, {rules.start}, is no calculation day. Create it again with another --start and --id, or: "
+            f'indexledger decide session --index {draft.id} --effective {rules.start} --reason "..."'
+        )
     for child in children:
         record_baskets(draft, child, store.stream(child.index_id, child.version), last)
     return last
@@ -137,24 +156,18 @@ def _calculate(draft: Draft, last: date, progress: Progress) -> Iterator[tuple[P
     if first > last:
         return
     segment = history.segment(first)
-    calculation, gate = segment.calculation.advance_through(first - DAY), Gate(history.market)
-    fold, new = calculation.fold, calculation.reviewer.new
+    calculation = segment.calculation.advance_through(first - DAY)
+    gate = Gate(calculation, draft.today)
     for day in calculation.days_through(last):
-        previous, held = fold.last_day, held_by(fold)
-        new.clear()
-        result = calculation.step(day)
-        warnings = [
-            *(text for reviewed in new for text in reviewed.warnings),
-            *gate.warnings(fold, held, previous, day),
-        ]
-        yield for_publication(history, segment.scaled(result), warnings), list(new)
+        result, warnings = gate.step(day)
+        yield for_publication(history, segment.scaled(result), warnings), list(calculation.reviewer.new)
         progress(f"Publishing {draft.id}", (day - first).days + 1, (last - first).days + 1)
 
 
 def _describe(outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], reviews: int) -> None:
     outcome.published_through, outcome.days, outcome.reviews = days[-1].day, len(days), reviews
     outcome.levels = " ".join(f"{series} {level:f}" for series, level in days[-1].levels.items())
-    outcome.warnings = at_most([text for day in days for text in day.warnings], 20)
+    outcome.warnings += at_most([text for day in days for text in day.warnings], 20)
     if carrying := [day for day in days if day.carried]:
         names = ", ".join(at_most(carrying[-1].carried, 10))
         outcome.warnings.append(
@@ -171,5 +184,9 @@ def _describe(outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], revi
                 f" It has no end yet: indexledger decide end-disruption --index {draft.id} "
                 '--effective DATE --reason "..."'
             )
+    try:
+        draft.history.market.sessions.trading.between(days[-1].day, days[-1].day + _CALENDAR_NOTICE)
+    except UnknownDay as unknown:
+        outcome.warnings.append(str(unknown))
     if open_ones := draft.index.state.open_corrections:
         outcome.warnings.append(f"These levels leave out {', '.join(open_ones)}, which no one has approved yet.")

@@ -120,9 +120,9 @@ def _report(outcomes: Sequence[Outcome], dry_run: bool) -> Report:
     ]
     table = Table(("index", "days", "reviews", "published_through", "levels", "waits_for"), rows)
     waits = [f"{outcome.index} waits: {reason}" for outcome in outcomes for reason in outcome.waits_for]
-    warnings = at_most([f"{outcome.index}: {text}" for outcome in outcomes for text in outcome.warnings]) + at_most(
-        waits
-    )
+    warnings = at_most([f"{outcome.index}: {text}" for outcome in outcomes for text in outcome.warnings])
+    # However many findings a day has, they are listed whole.
+    warnings += at_most(waits, max(50, *(len(outcome.waits_for) for outcome in outcomes)))
     done = f"{counted(sum(o.days for o in outcomes), 'day')} of {counted(len(outcomes), 'index', 'indices')}"
     summary = f"Would publish {done}. Nothing was written." if dry_run else f"Published {done}."
     return Report([summary], {"indices": table}, warnings, "waiting" if waits else "ok")

@@ -118,9 +118,21 @@ def impact(store: Store, reference: str) -> Report:
 
 
 def terms_of(decision: Decision) -> str:
-    common = {"id", "kind", "effective", "reason", "announced", "notice_waived", "rulebook", "source", "rows"}
+    common = {
+        "id",
+        "kind",
+        "effective",
+        "reason",
+        "announced",
+        "notice_waived",
+        "rulebook",
+        "source",
+        "rows",
+        "findings",
+    }
     terms = decision.model_dump(mode="json", exclude=common, exclude_none=True)
     texts = [f"{name} {' '.join(value) if isinstance(value, list) else value}" for name, value in terms.items()]
+    texts += dict.fromkeys(finding.text for finding in decision.findings or ())
     return "; ".join([*texts, *(" ".join(filter(None, row)) for row in decision.rows or ())])
 
 

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from ...domain.calendars import months
-from ...domain.inputs import InputKind, Row, input_kind
+from ...domain.inputs import InputKind, Row, in_order, input_kind
 from ...projections.market import Market
 from ..draft import reads
 from ..intraday.levels import recorded_ticks
@@ -32,12 +32,11 @@ def inputs(
     if kind.name == "ticks":
         return recorded_ticks(histories, instrument, first, last)
     rows = {row for history in histories for row in rows_of(history.inputs, kind, instrument, first, last)}
-    in_order = sorted(rows, key=lambda row: [cell or "" for cell in row])
     disagree = len({kind.key(row) for row in rows}) < len(rows)
     warnings = ["The indices hold different figures for some rows, so both are listed. Choose one with --index."]
     if not rows:
         return Table(kind.names, [], [f"No recorded row of {kind.name} matches."])
-    return Table(kind.names, [typed(kind, row) for row in in_order], warnings if disagree else [])
+    return Table(kind.names, [typed(kind, row) for row in in_order(rows)], warnings if disagree else [])
 
 
 def rows_of(

@@ -40,7 +40,10 @@ def summary_of(record: Record) -> str:
         case events.IndexCreated():
             return f"from {event.source.name}, starting {event.rulebook.start}"
         case events.FileImported():
-            return f"{counted(event.rows, 'row')} of {event.kind} from {event.source.name}"
+            return f"{counted(event.rows, 'row')} of {event.kind} from {event.source.name} ({event.source.sha256[:12]})"
+        case events.InputsRevised():
+            how = "is retracted" if event.retracts else f"replaces {event.kind}"
+            return f"{event.id}, {event.source.name} {how}: {event.reason}"
         case events.InstrumentsListed():
             return counted(len(event.instruments), "instrument")
         case events.ClosesRecorded():

@@ -1,21 +1,22 @@
 """Where each index stands, and what comes next."""
 
 from datetime import date, timedelta
+from itertools import compress
 
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
-from ...domain.errors import Waiting
+from ...domain.errors import Refused, UnknownDay, Waiting
 from ...projections.dates_ahead import dates_ahead
-from ..create import extend_calendars
+from ..calendars import keep_calendars
 from ..draft import Draft, reads
 from ..ports import CalendarSource, Store
 from ..publishing.one_index import draft_publication, last_day_with_data
 from ..publishing.published import standing
-from ..results import Cell, Table
+from ..results import Cell, Table, at_most
 from .views import check_period
 
 _READER = "(reader)"
-_COLUMNS = (
+STATUS_COLUMNS = (
     "index",
     "currency",
     "published_through",
@@ -24,7 +25,9 @@ _COLUMNS = (
     "state",
     "waits_for",
     "open_corrections",
+    "overdue_since",
 )
+STATES = ("up to date", "ready to publish", "overdue", "waiting", "terminated")
 
 
 def _indices(store: Store, index_id: str | None) -> list[Index]:
@@ -33,36 +36,61 @@ def _indices(store: Store, index_id: str | None) -> list[Index]:
 
 @reads
 def status(store: Store, calendars: CalendarSource, index_id: str | None = None) -> Table:
-    rows: list[list[Cell]] = []
-    for index in _indices(store, index_id):
-        draft, through = Draft(store, index, _READER), index.state.published_through
-        data = last_day_with_data(draft, [store.load(child) for child in index.rulebook.children])
-        last = standing(draft.stream, through, through).get(through) if through else None
-        levels = " ".join(f"{series} {level:f}" for series, level in last.day.levels.items()) if last else None
-        reach: list[Cell] = [through, levels, None if data == date.min else data]
-        open_ones = " ".join(index.state.open_corrections) or None
-        rows.append(
-            [index.index_id, index.rulebook.currency, *reach, *_state(store, calendars, draft, data), open_ones]
-        )
-    return Table(_COLUMNS, rows)
+    return Table(STATUS_COLUMNS, [status_of(store, calendars, index) for index in _indices(store, index_id)])
 
 
-def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date | None) -> tuple[str, str | None]:
-    state, rules = draft.index.state, draft.index.rulebook
+@reads
+def status_of(store: Store, calendars: CalendarSource, index: Index) -> list[Cell]:
+    draft, through = Draft(store, index, _READER), index.state.published_through
+    data = last_day_with_data(draft, [store.load(child) for child in index.rulebook.children])
+    last = standing(draft.stream, through, through).get(through) if through else None
+    levels = " ".join(f"{series} {level:f}" for series, level in last.day.levels.items()) if last else None
+    reach: list[Cell] = [through, levels, None if data == date.min else data]
+    state, waits_for, due = _state(store, calendars, draft, data or date.min)
+    late: list[Cell] = [" ".join(index.state.open_corrections) or None, due if due and due < draft.today else None]
+    return [index.index_id, index.rulebook.currency, *reach, state, waits_for, *late]
+
+
+def in_state(table: Table, state: str | None) -> Table:
+    """An index that waits or is ready can be overdue as well."""
+    if state not in (None, *STATES):
+        raise Refused(f"There is no state {state!r}. Choose from: {', '.join(STATES)}.")
+    kept = [state in (None, row["state"], row["overdue_since"] and "overdue") for row in table.records()]
+    return Table(table.columns, list(compress(table.rows, kept)))
+
+
+def arrears(table: Table) -> list[str]:
+    """What a monitor should raise: each index that is overdue or waits."""
+    lines = []
+    for row in table.records():
+        if row["overdue_since"] or row["state"] == "waiting":
+            how = f"is overdue since {row['overdue_since']}" if row["overdue_since"] else "waits"
+            needs = f"It needs {row['waits_for']}." if row["state"] == "overdue" else row["waits_for"]
+            lines.append(f"{row['index']} {how}. {needs or 'Run: indexledger publish'}")
+    return at_most(lines)
+
+
+def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date) -> tuple[str, str | None, date | None]:
+    """With what it waits for, and the next day to publish."""
+    state, start, today = draft.index.state, draft.index.rulebook.start, draft.today
+    if draft.index.has_ended(today) and (state.published_through or data < start):
+        return "terminated", None, None
     try:
-        sessions = draft.history.market.sessions.calculation
-        following = sessions.shift(state.published_through, 1) if state.published_through else rules.start
+        keep_calendars(draft, calendars, state.published_through or start)  # drafted, never committed
+        history = draft.history
+        last = state.published_through
+        following = history.market.sessions.calculation.shift(last, 1) if last else start
+        if state.terminated and following > state.terminated:
+            return "terminated", None, None
+        if (last or start >= today) and following > data and not state.open_links:
+            fold = history.calculation(history.corrections, following).advance_through(last or date.min).fold
+            return "overdue" if following < today else "up to date", fold.awaited(following), following
     except Waiting as waiting:
-        return "waiting", str(waiting)
-    if state.terminated and following > state.terminated:
-        return "terminated", None
-    is_linked = any(state.corrections[name].linked for name in state.open_corrections)
-    if state.published_through and following > (data or date.min) and not is_linked:
-        needs = "the baskets' levels" if rules.children else "the closes" if rules.holds_equities else "the settlement"
-        return "up to date", f"{needs} of {following}"
+        return "waiting", str(waiting), None
     trial = draft_publication(store, draft.id, calendars=calendars, through=following, actor=_READER, dry_run=True)
-    waits_for = trial.waits_for
-    return ("waiting", " ".join(waits_for)) if waits_for else ("ready to publish", None)
+    if trial.waits_for:
+        return "waiting", " ".join(trial.waits_for), following
+    return ("ready to publish", None, following) if trial.days else ("terminated", None, None)
 
 
 @reads
@@ -71,14 +99,19 @@ def schedule(
 ) -> Table:
     """By default, the year after each index's last published day."""
     check_period(first, last)
+    warnings = []
     rows: list[list[Cell]] = []
     for index in _indices(store, index_id):
         draft = Draft(store, index, _READER)
         start = first or (index.state.published_through or index.rulebook.start) + DAY
         end = last or start + timedelta(days=365)
-        extend_calendars(draft, calendars, set(index.state.calendars_through), end)  # drafted, never committed
+        keep_calendars(draft, calendars, end)  # drafted, never committed
         rows += [
             [each.day, index.index_id, each.event, each.detail]
             for each in dates_ahead(draft.history.market, start, end)
         ]
-    return Table(("date", "index", "event", "detail"), sorted(rows, key=lambda row: str(row[0])))
+        try:
+            draft.history.market.planned.trading.between(start - DAY, min(end, draft.history.market.rules.last_day))
+        except UnknownDay as unknown:
+            warnings.append(f"{index.index_id}: later dates assume ordinary weeks. {unknown}")
+    return Table(("date", "index", "event", "detail"), sorted(rows, key=lambda row: str(row[0])), at_most(warnings))

@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from datetime import date, timedelta
 
 import exchange_calendars
@@ -49,3 +52,19 @@ def test_the_span_is_cut_to_where_the_holiday_rules_hold():
 def test_an_unknown_exchange_is_refused_with_near_matches(mic):
     with pytest.raises(Refused, match="XNYS"):
         exchange_sessions(mic, date(2024, 1, 1), date(2024, 12, 31))
+
+
+def test_the_cache_answers_without_the_library_and_is_made_again_if_it_is_damaged(tmp_path):
+    program = (
+        "import sys, datetime as d; from indexledger.adapters.calendars import exchange_sessions as s; "
+        "print(*s('XETR', d.date(2024, 5, 1), d.date(2024, 5, 31)).holidays, 'exchange_calendars' in sys.modules)"
+    )
+
+    def ask():
+        env = os.environ | {"INDEXLEDGER_CACHE": str(tmp_path)}
+        return subprocess.run([sys.executable, "-c", program], env=env, capture_output=True, text=True).stdout
+
+    assert (ask(), ask()) == ("2024-05-01 True\n", "2024-05-01 False\n")
+    (kept,) = tmp_path.glob("*/*.json")
+    kept.write_bytes(kept.read_bytes().replace(b"2024-05-01", b"2024-05-02"))
+    assert ask() == "2024-05-01 True\n"

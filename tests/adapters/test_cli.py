@@ -54,7 +54,7 @@ def test_bad_input_lists_every_problem_and_leaves_no_ledger(cli, prices, tmp_pat
 
 def test_missing_data_is_status_3_and_status_says_for_what(cli, prices):
     cli(RUN)
-    assert cli("status --format csv").rows[0]["state"] == "up to date"
+    assert cli("status --format csv").rows[0]["state"] == "overdue"
     prices.write_text("date,instrument,close\n2024-01-05,A,100\n")
     cli("import prices prices.csv")
 
@@ -201,7 +201,7 @@ def test_the_demo_never_mixes_with_real_indices(cli, prices):
 
 
 def test_run_records_the_same_calendar_as_create_and_refuses_the_same_exchange(cli, prices):
-    """In a process of its own, `run` has a helper look the sessions up."""
+    """In a process of its own, `run` has the sessions from the cache."""
     cli("create equal-weight --id y --start 2024-01-02 --currency EUR --calendar XETR")
 
     unknown, known = (in_subprocess(f"{RUN} --calendar {mic}") for mic in ("XXXX", "XETR"))

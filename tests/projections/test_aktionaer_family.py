@@ -79,7 +79,7 @@ def test_a_dividend_is_reinvested_in_the_whole_basket_after_tax(desk):
 def test_a_foreign_close_is_converted_at_the_last_fixing(desk):
     market(desk, listings={"M04": "GBp,XLON,GB"})
     desk.feed("fx", "date,base,quote,rate\n2023-12-19,EUR,GBP,0.64", decimal=".")
-    desk.published(through="2023-12-20")
+    desk.published(through="2023-12-20", confirming=["2023-12-20"])
     # The pound rises by a quarter, on a twelfth of the index: 102.0833, less the fee.
     assert [level(desk, day) for day in ("2023-12-19", "2023-12-20")] == ["102.08", "102.08"]
     assert desk.held("2023-12-20", "fx", INDEX)["M04"] == Decimal("0.015625")
@@ -125,7 +125,7 @@ def test_a_spun_off_line_stays_until_the_next_rebalance(desk):
             "other": "NEW",
         }
     )
-    desk.published()
+    desk.published(confirming=["2023-12-27"])
     assert near({"NEW": desk.held("2023-12-29", index=INDEX)["NEW"]}, {"NEW": Decimal(1) / 60})
     assert near(desk.held("2024-01-03", index=INDEX), equal(NAMES))
 

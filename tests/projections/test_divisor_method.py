@@ -96,9 +96,9 @@ def test_an_exit_leaves_at_its_last_price(desk, kind):
     assert list(desk.held("2024-01-02")) == ["B"]
 
 
-@pytest.mark.parametrize(("price", "level"), [(120, "121.00"), (0, "55.00")])
-def test_the_index_bears_the_difference_of_an_exit_at_a_set_price(desk, price, level):
-    assert second_day(desk, {"kind": "takeover", "price": price}, None, 55) == [level] * 3
+@pytest.mark.parametrize(("kind", "price", "level"), [("takeover", 120, "121.00"), ("nationalisation", 0, "55.00")])
+def test_the_index_bears_the_difference_of_an_exit_at_a_set_price(desk, kind, price, level):
+    assert second_day(desk, {"kind": kind, "price": price}, None, 55) == [level] * 3
 
 
 def test_an_acquirer_in_the_index_gains_the_shares_of_a_merger(desk):
@@ -234,7 +234,7 @@ class TestCurrencies:
 
     def test_a_dividend_keeps_its_own_currency(self, desk):
         """USD 0.75 is EUR 0.60, a tenth of a share that is worth EUR 6."""
-        desk.feed("fx", "date,base,quote,rate\n2024-01-01,GBP,EUR,1.2\n2024-01-01,EUR,USD,1.25")
+        desk.feed("fx", "date,base,quote,rate\n2024-01-01,GBP,EUR,1.2\n2024-01-02,GBP,EUR,1.2\n2024-01-01,EUR,USD,1.25")
         desk.actions(
             {"ex_date": "2024-01-02", "instrument": "A", "kind": "dividend", "amount": 0.75, "currency": "USD"}
         )

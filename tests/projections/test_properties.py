@@ -30,6 +30,7 @@ TERMS = st.tuples(
 
 @contextmanager
 def new_desk(parts, start):
+    parts += '[checks]\noff = ["late-closes"]'  # the gaps are random, also on the last day
     with TemporaryDirectory() as folder, Desk(f"{folder}/ledger.db") as desk:
         desk.index(parts, start=start)
         desk.feed(

@@ -231,7 +231,7 @@ def test_any_kind_of_input_can_be_corrected(desk, kind, text, level):
     """The net level is 95 ÷ 0.9675. With a dearer franc it is 104 ÷ 0.9675; with three times the A, 92.5 ÷ 0.95125."""
     desk.index('[weighting]\nkind = "float-capitalisation"')
     desk.feed("instruments", "instrument,currency,country\nA,CHF,CH\nB,EUR,DE")
-    desk.feed("fx", "date,base,quote,rate\n2024-01-01,CHF,EUR,1")
+    desk.feed("fx", "date,base,quote,rate\n2024-01-01,CHF,EUR,1\n2024-01-02,CHF,EUR,1")
     desk.feed("shares", "date,instrument,shares\n2024-01-01,A,1000\n2024-01-01,B,2000")
     desk.feed("actions", MISSED_DIVIDEND)
     desk.closes(A=[100, 90], B=[50, 50])

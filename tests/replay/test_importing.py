@@ -38,6 +38,7 @@ def test_another_value_is_refused_with_its_line_and_the_way_out(desk):
     assert refusal.value.problems == (
         "prices.csv, line 5: 2024-01-02 A has close 101.5, but 101 is recorded (prices.csv, "
         f"position {before - 1} in x).",
+        'If nothing published rests on it: indexledger import prices prices.csv --decimal . --replace --reason "..."',
         'To change it: indexledger correct prices prices.csv --decimal . --reason "..."',
     )
     assert head(desk) == before

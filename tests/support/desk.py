@@ -54,8 +54,10 @@ class Desk(Operations):
         lines = [",".join(str(row.get(column, "")) for column in columns) for row in rows]
         return self.feed("actions", "\n".join([",".join(columns), *lines]), decimal=".")
 
-    def published(self, index=None, **options):
-        """Publishes, and fails if anything waits."""
+    def published(self, index=None, confirming=(), **options):
+        """Publishes, and fails if anything waits but the days that it is `confirming`."""
+        for day in confirming:
+            self.decide("confirm", effective=day, reason="Checked with the vendor")
         report = self.publish(index, **options)
         assert report.status == "ok", report.warnings
         return report

@@ -49,6 +49,7 @@ def random_rows(random, kind):
     first = date(random.randint(1995, 2030), random.randint(1, 12), random.randint(13, 28))
     days = [first + timedelta(step) for step in sorted([0, *random.sample(range(1, 60), random.randint(0, 5))])]
     subjects = {"rates": ["EURIBOR3M", "SARON"], "taxes": ["CH", "NA", "DE"], "settlements": ["2018-03", "2018-06"]}
+    subjects["holidays"] = ["XSHG", "HOUSE", "TARGET2"]
     subjects = subjects.get(kind, ["USD", "CHF", "GBp"] if kind == "fx" else NAMES)
     subjects = random.sample(subjects, random.randint(2, min(5, len(subjects))))
     rows = []
@@ -65,6 +66,7 @@ def random_rows(random, kind):
                 "holdings": (day, subject, 'Fonds "Léman"; A', "pension_fund", part),
                 "facts": (day, subject, "book_value", figure),
                 "rates": (day, subject, small * random.choice([1, -1])),
+                "holidays": (day, subject),
                 "taxes": (day, subject, small),
                 "settlements": (day, subject, figure),
             }[kind]

@@ -1,24 +1,26 @@
 """The daily work: creating indices, importing inputs and publishing levels."""
 
+import dataclasses
 from collections.abc import Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
-from ....domain.errors import Refused
+from ....domain.errors import Refused, Waiting
 from ....domain.inputs import FILE_KINDS, InputFile, InputKind, input_kind
 from ....domain.rulebook.family import Family
+from ....replay.corrections.retract import Wanted, retract
 from ....replay.create import create
 from ....replay.importing.files import import_files
 from ....replay.intraday.importing import import_ticks
 from ....replay.publishing.publish import publish
-from ....replay.queries.status import schedule, status
+from ....replay.queries.status import arrears, in_state, schedule, status
 from ....replay.queries.views import View, check_period, chosen_series, levels
-from ....replay.results import at_most
+from ....replay.results import Table, at_most
 from ....replay.run import run
 from ...calendars import exchange_sessions
-from ...files import Upload, check_used, expand, read_input
+from ...files import Upload, check_used, expand, read_document, read_input
+from ...files.documents import base_name, fingerprint
 from ...rulebooks import Overrides, load_family, parse_family
 from ...workers import workers_for
 from ..arguments import (
@@ -72,18 +74,45 @@ class Operating(Base[TableT, ReportT]):
         kind: str,
         *data: Data,
         index: str | None = None,
+        replace: bool = False,
+        reason: str | None = None,
         dry_run: bool = False,
         actor: str | None = None,
         **reading: Unpack[Reading],
     ) -> ReportT:
-        """Records files or DataFrames in every index that can use them, or in one."""
+        """Records files or DataFrames in every index that can use them, or in one.
+
+        With `replace` and a `reason`, it revises recorded rows on which nothing published rests.
+        """
+        if replace != bool((reason or "").strip()):
+            raise Refused('--replace and --reason go together. Give both, as in --replace --reason "...", or neither.')
+        if replace and kind == "ticks":
+            raise Refused("Intraday levels are never restated, so ticks cannot be replaced.")
         store, files = self._store(), self._read(file_kind(kind), data, reading)
         if kind == "ticks":
             ids = [index] if index else []
             return self._report(import_ticks(store, files, ids, self._actor(actor), dry_run=dry_run))
+        name, revision = self._actor(actor), reason if replace else None
         return self._report(
-            import_files(store, files, index, self._actor(actor), dry_run=dry_run, progress=self._progress)
+            import_files(store, files, index, name, revision=revision, dry_run=dry_run, progress=self._progress)
         )
+
+    def retract(
+        self,
+        file: PathLikeStr | Upload,
+        *,
+        reason: str,
+        kind: str | None = None,
+        index: str | None = None,
+        dry_run: bool = False,
+        actor: str | None = None,
+    ) -> ReportT:
+        """Takes a whole import back: `file` is the file, or its name or hash in the log.
+
+        If something published rests on it, this is proposed as a correction.
+        """
+        store, wanted = self._store(), self._imported(file, kind and file_kind(kind).name)
+        return self._report(retract(store, wanted, reason, self._actor(actor), index_id=index, dry_run=dry_run))
 
     def publish(
         self,
@@ -132,12 +161,18 @@ class Operating(Base[TableT, ReportT]):
         with workers_for(store, None, None) as pool:
             report = run(store, exchange_sessions, family, files, last_day, name, pool, self._progress)
         table = levels(store, family.rulebooks[0].name, View(), series, *period)
-        tables, warnings = {"levels": replace(table, warnings=())}, [*table.warnings, *report.warnings]
-        return self._report(replace(report, tables=tables, warnings=warnings))
+        tables, warnings = {"levels": dataclasses.replace(table, warnings=())}, [*table.warnings, *report.warnings]
+        return self._report(dataclasses.replace(report, tables=tables, warnings=warnings))
 
-    def status(self, index: str | None = None) -> TableT:
-        """Each index, how far it is published, and what it waits for."""
-        return self._table(status(self._store(), exchange_sessions, index))
+    def status(self, index: str | None = None, *, state: str | None = None, check: bool = False) -> TableT:
+        """Each index, how far it is published, and what it waits for. `state` keeps those in one, such as `overdue`.
+
+        With `check`, it raises `Waiting` if any is overdue or waits.
+        """
+        table = in_state(self._status(index), state)
+        if check and (late := arrears(table)):
+            raise Waiting(*late)
+        return self._table(table)
 
     def schedule(
         self, index: str | None = None, *, first: DateLike | None = None, last: DateLike | None = None
@@ -146,6 +181,17 @@ class Operating(Base[TableT, ReportT]):
         return self._table(
             schedule(self._store(), exchange_sessions, index, day_of(first, "--from"), day_of(last, "--to"))
         )
+
+    def _status(self, index: str | None) -> Table:
+        return status(self._store(), exchange_sessions, index)
+
+    def _imported(self, file: PathLikeStr | Upload, kind: str | None) -> Wanted:
+        if not isinstance(file, Upload | str | PathLike):
+            raise Refused(f"Give a file, or its name or hash in the log, not a {type(file).__name__}.")
+        if not isinstance(file, Upload) and not fingerprint(Path(file)):
+            return Wanted(base_name(str(file)), kind=kind)
+        source = read_document(file if isinstance(file, Upload) else Path(file)).source
+        return Wanted(source.name, source.sha256, kind)
 
     def _read(self, kind: InputKind | None, data: Sequence[Data], reading: Reading) -> list[InputFile]:
         """Reads every file before refusing any, so that all problems are listed at once."""

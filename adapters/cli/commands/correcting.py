@@ -75,7 +75,7 @@ def reject(
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
-    """Reject a proposed correction."""
+    """Reject a proposed correction, or withdraw your own."""
     with opened(ledger, actor) as operations:
         report = operations.reject(correction, reason=reason)
     show(report, format)
@@ -117,7 +117,7 @@ def decide(
     cap_pct: Annotated[o.Text, Option(metavar="PCT", help="The relaxed cap. Default: none at all.")] = None,
     price: Annotated[o.Text, Option("--price", metavar="PRICE", help="The price set by judgement.")] = None,
     until: Annotated[o.Text, Option(metavar="DATE", help="The last day covered, or the new day.")] = None,
-    exchange: Annotated[o.Text, Option(metavar="MIC", help="The closed exchange. Default: the whole index.")] = None,
+    exchange: Annotated[o.Text, Option(metavar="MIC", help="The exchange. Default: the whole index.")] = None,
     input: Annotated[o.Text, Option(metavar="KIND", help="The kind of input to disregard. Default: prices.")] = None,
     which: Annotated[o.Text, Option(metavar="TEXT", help="Which of that day's rows, such as dividend.")] = None,
     rulebook: Annotated[o.Text, Option(metavar="FILE", help="The amended rulebook.")] = None,
@@ -144,10 +144,11 @@ def decide(
     relax-caps          [--cap-pct] [--until]: also lifts the minimum of members
     set-price           --instrument --price
     disregard           --instrument [--input] [--which]
-    confirm             --instrument: a suspicious figure is right
+    confirm             [--instrument]: vouch for all that the day waits on, or for one figure
     disruption          [--until]: carry prices, and hold back rebalances
     end-disruption      --effective is the first ordinary day
     closure             [--exchange] [--until]: an unplanned holiday
+    session             [--exchange] [--until]: an unplanned trading day
     amend               --rulebook
     methodology-review  the yearly review took place
     terminate           --effective is the last day

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ....domain.errors import Waiting
 from .. import options as o
 from ..output import opened, show
 
@@ -36,6 +37,10 @@ def import_(
     kind: o.Kind,
     files: Annotated[list[str], typer.Argument(metavar="FILE", help="Files or folders; - is standard input.")],
     index: o.OnlyIndex = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Revise recorded rows on which nothing published rests.")
+    ] = False,
+    reason: Annotated[o.Text, typer.Option(metavar="TEXT", help="Why they are replaced; it is kept on record.")] = None,
     dry_run: o.DryRun = False,
     instrument: o.Instrument = None,
     column: o.Columns = None,
@@ -54,7 +59,29 @@ def import_(
     """Record inputs in every index that can use them."""
     reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet, zone)
     with opened(ledger, actor) as operations:
-        report = operations.import_(kind, *map(o.source, files), index=index, dry_run=dry_run, **reading)
+        report = operations.import_(
+            kind, *map(o.source, files), index=index, replace=replace, reason=reason, dry_run=dry_run, **reading
+        )
+    show(report, format)
+
+
+@commands.command()
+def retract(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The file, or its name or hash in the log.")],
+    reason: o.Reason,
+    kind: Annotated[o.Text, typer.Option("--kind", metavar="KIND", help="Of a file imported as several.")] = None,
+    index: o.OnlyIndex = None,
+    dry_run: o.DryRun = False,
+    actor: o.Actor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Take a whole import back.
+
+    If something published rests on it, this is proposed as a correction, and needs approval.
+    """
+    with opened(ledger, actor) as operations:
+        report = operations.retract(o.source(file), reason=reason, kind=kind, index=index, dry_run=dry_run)
     show(report, format)
 
 
@@ -76,11 +103,21 @@ def publish(
 
 
 @commands.command()
-def status(index: o.AnyIndexId = None, ledger: o.LedgerAt = None, format: o.Format = o.TABLE) -> None:
+def status(
+    index: o.AnyIndexId = None,
+    state: Annotated[o.Text, typer.Option("--state", metavar="STATE", help="Such as overdue or waiting.")] = None,
+    check: Annotated[bool, typer.Option("--check", help="End with status 3 if any is overdue or waits.")] = False,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
     """Show how far each index is published, and what it waits for."""
+    from ....replay.queries.status import arrears
+
     with opened(ledger) as operations:
-        table = operations.status(index)
+        table = operations.status(index, state=state)
     show(table, format)
+    if check and (late := arrears(table)):
+        raise Waiting(*late)
 
 
 @commands.command()

@@ -8,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from ...calendar_helper import calendars_beside
 from .. import options as o
 from ..output import opened, say, show, write
 
@@ -81,7 +80,7 @@ def run(
 ) -> None:
     """Create an index, import files, publish, and print the levels."""
     reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet, zone)
-    with calendars_beside(), opened(ledger, actor) as operations:
+    with opened(ledger, actor) as operations:
         report = operations.run(
             rulebook,
             *map(o.source, paths),

@@ -24,7 +24,7 @@ Reader = Callable[[str], str | None]
 _BY_TYPE: dict[str, Reader] = {"currency": names.currency, "boolean": words.boolean, "contract": dates.contract}
 _BY_NAME: dict[str, Reader] = {
     **dict.fromkeys(("instrument", "other"), names.identifier),
-    **dict.fromkeys(("country", "exchange"), names.capitals),
+    **dict.fromkeys(("country", "exchange", "calendar"), names.capitals),
     **dict.fromkeys(("type", "holder_type", "field"), names.snake_case),
     "kind": names.action_kind,
     "isin": names.isin_code,

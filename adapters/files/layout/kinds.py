@@ -24,6 +24,7 @@ _NAME_HINTS = {
     "ticks": "ticks?|intraday",
     "prices": "prices?|closes?|volumes?|volumen|turnovers?|kurse?|schlusskurse?|cours",
     "actions": "actions?|dividends?|splits?",
+    "holidays": "holidays?|feiertage|feries",
     "holdings": "holdings?|shareholders?",
     "shares": "shares",
     "facts": "facts?|fundamentals",
@@ -77,6 +78,8 @@ def _merit(kind: InputKind, rows: Rows, options: ReadOptions) -> tuple[bool, int
         return None
     if kind.name == "fx" and "pair" in places and not any(map(currency_pair, first)):
         return None
+    if kind.name == "holidays" and word(rows[at][places.get("calendar", 0)]) != "calendar":
+        return None  # any table of prices may have a date and an exchange
     if kind.name == "ticks" and first and not any(_has_time_of_day(cell) for cell in first[:15]):
         return None
     if kind.name == "instruments" and "date" in match(KINDS["prices"], rows[at], {}).places:

@@ -6,7 +6,14 @@ from ....domain.inputs import InputKind
 
 FIGURES = ("close", "volume", "turnover")
 # The column that --instrument fills or picks by, and that the headers of a wide table stand for.
-_SUBJECTS = {"fx": "pair", "rates": "name", "taxes": "country", "settlements": "contract", "levels": "series"}
+_SUBJECTS = {
+    "holidays": "calendar",
+    "fx": "pair",
+    "rates": "name",
+    "taxes": "country",
+    "settlements": "contract",
+    "levels": "series",
+}
 
 
 def subject(kind: InputKind) -> str:

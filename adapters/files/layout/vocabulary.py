@@ -64,6 +64,7 @@ _NAMES = {
     "on_book": "onorderbook orderbook",
     "series": "serie reihe variant | index instrument symbol ticker",
     "level": f"indexlevel indexvalue indexstand stand niveau | close {_CLOSE} | {_PRICE} {_VALUE}",
+    "calendar": "kalender calendrier | exchange mic borse boerse bourse market",
     "void": "voided storno",
 }
 _OWN_NAMES = {

@@ -27,13 +27,16 @@ class Caller:
     def may(self, deed: str) -> bool:
         return self.role in _GRANTS[deed]
 
+    def require(self, deed: str) -> None:
+        if not self.may(deed):
+            roles = " or ".join(_GRANTS[deed])
+            raise HTTPException(403, f"This needs the role {roles}, and {self.name} has the role {self.role}.")
+
 
 def allowed_to(deed: str) -> Callable[[Request], AsyncIterator[str]]:
     async def actor(request: Request) -> AsyncIterator[str]:
         caller: Caller = request.state.caller
-        if not caller.may(deed):
-            roles = " or ".join(_GRANTS[deed])
-            raise HTTPException(403, f"This needs the role {roles}, and {caller.name} has the role {caller.role}.")
+        caller.require(deed)
         async with request.app.state.writers if request.method == "POST" and deed != "read" else nullcontext():
             yield caller.name
 

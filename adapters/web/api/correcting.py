@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, UploadFile
+from fastapi import APIRouter, Request, UploadFile
 from pydantic import Field
 
-from ..access.callers import Approver, Operator
+from ..access.callers import Approver, Operator, Recorder
 from ..arguments import chosen_file, rulebook_of
 from ..service import Served
 from .answers import Outcome, Page, Paged, outcome
@@ -82,8 +82,10 @@ def approve(ledger: Served, actor: Approver, correction: str, body: Approval | N
 
 
 @router.post("/corrections/{correction}/reject")
-def reject(ledger: Served, actor: Approver, correction: str, body: Rejection) -> Outcome:
-    """Closes a proposed correction. Role: approver."""
+def reject(ledger: Served, request: Request, actor: Recorder, correction: str, body: Rejection) -> Outcome:
+    """Closes a proposed correction. Role: approver, or the operator who proposed it."""
+    if not ledger.is_proposer(correction, actor):
+        request.state.caller.require("approve")
     return outcome(ledger.reject(correction, reason=body.reason, actor=actor))
 
 

@@ -32,6 +32,19 @@ class Creation(Body):
 class Import(HowToRead):
     file: list[UploadFile]
     index: Text = None
+    replace: bool = Field(False, description="Revise recorded rows on which nothing published rests; needs a reason.")
+    reason: Text = None
+    dry_run: bool = False
+
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(include={"replace", "reason", "dry_run"}) | {"index": self.index or None}
+
+
+class Retraction(Body):
+    file: UploadFile | str = Field(description="The file, or its name or hash in the log.")
+    reason: str
+    kind: Text = None
+    index: Text = None
     dry_run: bool = False
 
 
@@ -56,9 +69,12 @@ def indices(ledger: Served, paged: Paged) -> Page:
 
 
 @router.get("/status")
-def status(ledger: Served, paged: Paged, index: Text = None) -> Page:
-    """How far each index is published, and what it waits for."""
-    return paged(ledger.status(index))
+def status(ledger: Served, paged: Paged, index: Text = None, state: Text = None, check: bool = False) -> Page:
+    """How far each index is published, and what it waits for.
+
+    With `check`, the answer is an outcome with the status `waiting` if any is overdue or waits.
+    """
+    return paged(ledger.status(index, state=state, check=check))
 
 
 @router.get("/schedule")
@@ -95,7 +111,14 @@ def create(ledger: Served, actor: Operator, form: Annotated[Creation, MULTIPART]
 def import_(ledger: Served, actor: Operator, kind: str, form: Annotated[Import, MULTIPART]) -> Outcome:
     """Records inputs in every index that can use them. Role: operator."""
     files = map(upload_of, form.file)
-    return outcome(ledger.import_(kind, *files, index=form.index, dry_run=form.dry_run, actor=actor, **form.reading()))
+    return outcome(ledger.import_(kind, *files, actor=actor, **form.options(), **form.reading()))
+
+
+@router.post("/retract")
+def retract(ledger: Served, actor: Operator, form: Annotated[Retraction, MULTIPART]) -> Outcome:
+    """Takes a whole import back, or proposes that if something published rests on it. Role: operator."""
+    file = form.file if isinstance(form.file, str) else upload_of(form.file)
+    return outcome(ledger.retract(file, actor=actor, **form.model_dump(exclude={"file"})))
 
 
 @router.post("/publish")

@@ -12,7 +12,7 @@ from ....domain.events import CorrectionProposed
 from ....domain.inputs import FILE_KINDS
 from ....replay.ports import EventFilter
 from ....replay.results import Cell, Report
-from ..access.callers import Approver, Operator
+from ..access.callers import Operator, Recorder
 from ..api.parameters import HowToRead
 from ..arguments import upload_of
 from ..failures import problems_of
@@ -81,12 +81,14 @@ def correction(ledger: Served, request: Request, reference: str) -> Response:
 def settle(
     ledger: Served,
     request: Request,
-    actor: Approver,
+    actor: Recorder,
     reference: str,
     verdict: Annotated[str, Form(pattern="^(approve|reject)$")],
     ruling: Annotated[str, Form()] = "",
     reason: Annotated[str, Form()] = "",
 ) -> Response:
+    if verdict == "approve" or not ledger.is_proposer(reference, actor):
+        request.state.caller.require("approve")
     try:
         if verdict == "reject":
             ledger.reject(reference, reason=reason, actor=actor)

@@ -35,8 +35,7 @@ def daily(ledger: Served, request: Request, _: Operator) -> Response:
 @router.post("/daily/import")
 def import_(ledger: Served, request: Request, actor: Operator, form: Annotated[ImportForm, Form()]) -> Response:
     def work() -> Report:
-        files, index = map(upload_of, form.file), form.index or None
-        return ledger.import_(form.kind, *files, index=index, dry_run=form.dry_run, actor=actor, **form.reading())
+        return ledger.import_(form.kind, *map(upload_of, form.file), actor=actor, **form.options(), **form.reading())
 
     return _page(ledger, request, work, dict(form))
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from ....replay.queries.status import STATES, in_state
 from ....replay.results import Cell
 from ..rendering import page
 from ..service import Served, Service
@@ -16,14 +17,22 @@ _SPARK_DAYS, _SPARK_WIDTH, _SPARK_HEIGHT = 92, 120, 28
 
 
 @router.get("/")
-def overview(ledger: Served, request: Request, search: str = "", offset: Annotated[int, Query(ge=0)] = 0) -> Response:
-    indices = ledger.indices().records()
-    found = [row for row in indices if search.casefold() in f"{row['index']} {row['title'] or ''}".casefold()]
+def overview(
+    ledger: Served, request: Request, search: str = "", state: str = "", offset: Annotated[int, Query(ge=0)] = 0
+) -> Response:
+    status = ledger.status()
+    indices = {row["index"]: row for row in ledger.indices().records()}
+    rows = (indices[row["index"]] | row for row in in_state(status, state or None).records())
+    found = [row for row in rows if search.casefold() in f"{row['index']} {row['title'] or ''}".casefold()]
     proposed = {row["correction"]: row for row in ledger.corrections(state="proposed").records()}
+    late = [row for row in status.records() if row["state"] == "waiting" or row["overdue_since"]]
     return page(
         request,
         "overview",
         count=len(indices),
+        totals={name: len(in_state(status, name).rows) for name in STATES},
+        state=state,
+        late=sorted(late, key=lambda row: row["state"] != "waiting"),
         rows=[_standing(ledger, row) for row in found[offset : offset + _PER_PAGE]],
         earlier=max(offset - _PER_PAGE, 0) if offset else None,
         later=offset + _PER_PAGE if offset + _PER_PAGE < len(found) else None,
@@ -34,13 +43,12 @@ def overview(ledger: Served, request: Request, search: str = "", offset: Annotat
 
 def _standing(ledger: Service, index: dict[str, Cell]) -> dict[str, object]:
     name, series = str(index["index"]), str(index["series"]).split()[0]
-    status, levels = ledger.status(name).records()[0], []
-    if isinstance(last := status["published_through"], date):
+    levels = []
+    if isinstance(last := index["published_through"], date):
         recent = ledger.levels(name, series=series, first=last - timedelta(days=_SPARK_DAYS), last=last)
         levels = [Decimal(str(row[2])) for row in recent.rows]
     return {
         **index,
-        **status,
         "series": series,
         "level": levels[-1] if levels else None,
         "change_pct": 100 * (levels[-1] / levels[-2] - 1) if levels[1:] and levels[-2] else None,

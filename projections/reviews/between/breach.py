@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from ....domain.errors import UnknownDay
 from ....domain.events import ReviewCompleted
 from ....domain.numbers import HUNDRED, ONE, settled
 from ....domain.rulebook.members import Breach
@@ -16,7 +17,11 @@ def breach_due(holdings: Holdings, day: date, breach: Breach) -> Reviewed | None
     above = sorted(name for name, weight in weights.items() if settled(weight) > breach.above_pct / HUNDRED)
     if len(above) < breach.members or day not in market.sessions.trading:
         return None
-    occasion = Occasion(holdings, "breach", day, day, market.sessions.trading.shift(day, 1))
+    try:
+        following = market.sessions.trading.shift(day, 1)
+    except UnknownDay:  # a step follows the first close from its day on
+        following = market.expected.trading.shift(day, 1)
+    occasion = Occasion(holdings, "breach", day, day, following)
     if _is_in_hand(occasion) or (occasion.rules.caps.transition and not transition_reviews(occasion, day)):
         return None
     # From the float shares in force in the index, whatever newer rows say.

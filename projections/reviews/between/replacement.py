@@ -1,6 +1,7 @@
 """Filling a tier's vacant seats at the open, from the latest selection list and at the previous closes."""
 
 from datetime import date
+from functools import partial
 
 from ....domain.actions import EXITS
 from ....domain.calendars import DAY
@@ -12,10 +13,10 @@ from ...basket.holdings import Holdings
 from ...market.free_float import needed_float_shares
 from ...tiers import PLANNED, has_tiers, held
 from ..occasion import Occasion
-from ..review import Reviewed
+from ..review import Reviewed, doubting_volumes
 from ..tiers import seats
 from ..tiers.selecting import barred, note_list
-from ..tiers.selection_list import latest_list_day, selection_list
+from ..tiers.selection_list import latest_list_day, list_for
 from ..universe import universe
 
 
@@ -38,9 +39,16 @@ def replacement_due(holdings: Holdings, previous: date, day: date, tiers: Tiers)
         seats.is_short(tiers, lists) or _differ(tiers, lists, old) for lists, old in zip(after, before, strict=True)
     ):
         return None
-    occasion = Occasion(holdings, "replacement", day, previous, day)
-    listed = selection_list(market, latest_list_day(market, tiers, day - DAY), day)
-    eligible = set(universe(Occasion(holdings, "replacement", day, previous, day)))
+    refill = partial(_refilled, tiers=tiers, before=before, after=after, gone=gone)
+    return doubting_volumes(refill, Occasion(holdings, "replacement", day, previous, day))
+
+
+def _refilled(
+    occasion: Occasion, tiers: Tiers, before: list[Lists], after: list[Lists], gone: seats.Reasons
+) -> Reviewed | None:
+    market, day = occasion.market, occasion.day
+    listed = list_for(occasion, latest_list_day(market, tiers, day - DAY))
+    eligible = set(universe(occasion.again(generous=occasion.generous)))
     out = barred(occasion, eligible, tiers, after[0], listed) | seats.exited(market, listed.lines, day)
     after = [seats.refilled(tiers, lists, listed, out) for lists in after]
     if not any(_differ(tiers, lists, old) for lists, old in zip(after, before, strict=True)):
@@ -59,7 +67,7 @@ def _has_left(holdings: Holdings, name: str, day: date) -> bool:
     return method.exits == "remove" and any(
         action.kind != "insolvency"
         or not method.insolvency_notice
-        or market.sessions.trading.shift(action.ex_date, method.insolvency_notice) < day
+        or market.sessions.trading.have_passed(method.insolvency_notice, action.ex_date, day)
         for action in exits
     )
 

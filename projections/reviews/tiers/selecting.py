@@ -10,7 +10,7 @@ from ...tiers import has_tiers, held
 from ..occasion import Occasion
 from . import seats
 from .seats import Reasons
-from .selection_list import Listed, SelectionList, last_month_end, latest_list_day, selection_list
+from .selection_list import Listed, SelectionList, last_month_end, latest_list_day, list_for
 
 
 def select_tiers(occasion: Occasion, universe: list[str], tiers: Tiers) -> list[str]:
@@ -58,7 +58,7 @@ def _select_yearly(occasion: Occasion, universe: list[str], tiers: Tiers, presen
     list_day = last_month_end((tiers.list_month,), occasion.adjustment_day)
     if list_day > day:  # looking ahead to a review whose list is not drawn yet
         list_day = latest_list_day(market, tiers, day)
-    if selection_list(market, list_day, occasion.day).lines:
+    if list_for(occasion, list_day).lines:
         return _select(occasion, universe, tiers, present, list_day)
     occasion.warnings.append(f"There are no closes and share counts for a selection list of {list_day}: members stay.")
     return _keep(occasion, universe, tiers, present)
@@ -69,7 +69,7 @@ def _select(occasion: Occasion, universe: list[str], tiers: Tiers, present: List
     named = {decision.tier: decision for decision in decisions}
     listed = SelectionList(list_day, {}, {})
     if not named.keys() >= set(tiers.names):
-        note_list(occasion, listed := selection_list(occasion.market, list_day, occasion.day))
+        note_list(occasion, listed := list_for(occasion, list_day))
     out = barred(occasion, set(universe), tiers, present, listed)
     for name in seats.being_delisted(occasion.market, tiers, present[tiers.names[-1]], occasion.selection_day):
         if name not in _leavers(occasion, tiers, [name]):  # its notice is too short for this review
@@ -109,7 +109,7 @@ def _keep(occasion: Occasion, universe: list[str], tiers: Tiers, present: Lists)
     leavers = _leavers(occasion, tiers, present[tiers.names[-1]])
     lists = seats.without(tiers, present, leavers)
     if seats.is_short(tiers, lists):
-        note_list(occasion, listed := selection_list(market, latest_list_day(market, tiers, day), occasion.day))
+        note_list(occasion, listed := list_for(occasion, latest_list_day(market, tiers, day)))
         lists = seats.refilled(tiers, lists, listed, barred(occasion, set(universe), tiers, lists, listed))
     for name in universe:
         occasion.leave(name, leavers.get(name, "not a member, and this review does not select"))

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 from ....domain.calendars import DAY, add_months, month_end
 from ....domain.errors import Waiting
-from ....domain.numbers import PRICE_DECIMALS, ZERO, settled, unscaled
+from ....domain.numbers import PRICE_DECIMALS, ZERO, scaled, settled, unscaled
 from ....domain.price_table import FIELD_DECIMALS, FIELDS, MISSING
 from ....domain.rulebook.tiers import Tiers
 from ...basket.holdings import Holdings
@@ -46,10 +46,12 @@ class SelectionList:
     lines: dict[str, Listed]
     # Why each other instrument is not on it.
     left_out: dict[str, str]
+    # Those with a close that has neither a volume nor a turnover.
+    unknown_volumes: frozenset[str] = frozenset()
 
 
 # A vacancy that nothing can fill asks for the same list every day.
-_DRAWN: WeakKeyDictionary[Market, dict[tuple[date, int], SelectionList]] = WeakKeyDictionary()
+_DRAWN: WeakKeyDictionary[Market, dict[tuple[date, int, bool], SelectionList]] = WeakKeyDictionary()
 
 
 def last_month_end(months: tuple[int, ...], through: date) -> date:
@@ -62,12 +64,18 @@ def latest_list_day(market: Market, tiers: Tiers, through: date) -> date:
     return max(last_month_end((tiers.list_month, *tiers.provisional_months), through), market.rules.first.start)
 
 
-def selection_list(market: Market, day: date, rules_of: date) -> SelectionList:
+def selection_list(market: Market, day: date, rules_of: date, *, generous: bool = False) -> SelectionList:
     """Over the window that ends on `day`, by the rulebook in force on `rules_of`."""
-    drawn, key = _DRAWN.setdefault(market, {}), (day, id(market.rules.on(rules_of)))
+    drawn, key = _DRAWN.setdefault(market, {}), (day, id(market.rules.on(rules_of)), generous)
     if key not in drawn:
-        drawn[key] = _draw(Occasion(Holdings(market, BasketState()), "start", rules_of, day, day))
+        drawn[key] = _draw(Occasion(Holdings(market, BasketState()), "start", rules_of, day, day, generous=generous))
     return drawn[key]
+
+
+def list_for(occasion: Occasion, day: date) -> SelectionList:
+    listed = selection_list(occasion.market, day, occasion.day, generous=occasion.generous)
+    occasion.unknown_volumes |= listed.unknown_volumes
+    return listed
 
 
 def _draw(occasion: Occasion) -> SelectionList:
@@ -88,7 +96,10 @@ def _draw(occasion: Occasion) -> SelectionList:
             f"The selection list of {day} needs the turnover of {', '.join(blind[:10])}. "
             "Import prices with a volume or a turnover column."
         )
-    return SelectionList(day, _ranked(market, tiers, day, years), left_out)
+    for year in years.values() if occasion.generous else ():
+        year.fill_with_busiest_day()
+    unknown = frozenset({name for name, year in years.items() if year.unknown} | occasion.unknown_volumes)
+    return SelectionList(day, _ranked(market, tiers, day, years), left_out, unknown)
 
 
 def _ranked(market: Market, tiers: Tiers, day: date, years: dict[str, "_Year"]) -> dict[str, Listed]:
@@ -131,12 +142,19 @@ class _Year:
         self._closes, self._volumes, self._turnovers = closes, volumes, turnovers
         self._currency = market.currency_of(name)
         traded = [place for place, close in enumerate(closes) if close != MISSING]
-        self.lacks_turnover = bool(traded) and all(volumes[n] == turnovers[n] == MISSING for n in traded)
+        self.unknown = [place for place in traded if volumes[place] == turnovers[place] == MISSING]
+        self.lacks_turnover = bool(traded) and self.unknown == traded
         was_listed = market.closes.latest(name, window[0] - DAY) is not None
         self._first = 0 if was_listed else min(traded, default=len(window))
         # Where all prices begin with the window, a close on its first day is no sign of a new listing.
         has_earlier_prices = market.closes.span is not None and market.closes.span[0] < window[0]
         self._is_new = not was_listed and (self._first > 0 or has_earlier_prices)
+
+    def fill_with_busiest_day(self) -> None:
+        """Scores are shares of a total, so a boundless figure for one would reorder all the others."""
+        busiest = max(map(self._traded, range(len(self._window)))) if self.unknown else ZERO
+        for place in self.unknown:
+            self._turnovers[place] = scaled(busiest, FIELD_DECIMALS["turnover"])
 
     def average_capitalisation(self) -> Decimal:
         """Of price × float shares, over the sessions from the first close on which there is a share count."""

@@ -12,33 +12,40 @@ from ....domain.events import (
     CorrectionProposed,
     CorrectionRejected,
     DecisionRecorded,
+    InputsRevised,
     LateInputsAccepted,
 )
 from ....domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence
 from ....domain.inputs import KINDS, Row
+from ....projections.market.market import Edit
 from ...history import History
 from ...results import Cell
+from ...revised import differing_rows, records_at
 from .input_tables import INPUT_COLUMNS
 from .layout import Sheet, document_path
 
 _TERMS = "instrument successor members tier weight_pct cap_pct price until exchange input_kind withdraws"
 # The other decisions are uses of discretion that the rulebook provides for.
-_DEPARTING = "disruption end-disruption closure postpone rebalance relax-caps set-price amend terminate withdraw"
+_DEPARTING = (
+    "disruption end-disruption closure session postpone rebalance relax-caps set-price amend terminate withdraw"
+)
 Rows = Iterator[list[Cell]]
 
 
 @dataclass(frozen=True)
 class _Act:
-    """A correction, a decision, or a decision that had to be approved like a correction."""
+    """A correction, a decision, a decision that had to be approved like a correction, or one actor's revision."""
 
     header: Header
-    change: CorrectionProposed | Decision
+    change: Edit
     settling: Record | None
     state: str
 
     @property
     def decision(self) -> Decision | None:
-        return self.change if isinstance(self.change, Decision) else self.change.decision
+        if isinstance(self.change, CorrectionProposed):
+            return self.change.decision
+        return self.change if isinstance(self.change, Decision) else None
 
     @property
     def approval(self) -> CorrectionApproved | None:
@@ -97,8 +104,10 @@ def conduct_tables(history: History) -> dict[str, Sheet]:
 def _acts(stream: Stream) -> list[_Act]:
     settlements = {record.header.subject: record for record in stream.select([CorrectionApproved, CorrectionRejected])}
     acts = []
-    for record in stream.select([CorrectionProposed, DecisionRecorded]):
-        if record.header.topic == DecisionRecorded.topic:
+    for record in stream.select([CorrectionProposed, DecisionRecorded, InputsRevised]):
+        if record.header.topic == InputsRevised.topic:
+            acts.append(_Act(record.header, record.read(InputsRevised), None, "recorded"))
+        elif record.header.topic == DecisionRecorded.topic:
             acts.append(_Act(record.header, record.read(DecisionRecorded).decision, None, "recorded"))
         else:
             settling = settlements.get(record.header.subject)
@@ -112,9 +121,20 @@ def _edits(history: History, act: _Act) -> Iterator[tuple[str, Row, Row | None, 
     """The kind, the key, and the row as it stood just before and as the act would have it."""
     if act.decision and not act.decision.rows and act.decision.price is None:
         return iter(())
+    if isinstance(revision := act.change, InputsRevised):
+        return _revised(history, revision, act.header.version)
     version = (act.settling.header if act.settling else act.header).version
     before = History.of(history.stream.until(version - 1), history.cache).market
     return ((kind, key, before.row(kind, key), new) for kind, key, new in before.edits_by(act.change))
+
+
+def _revised(
+    history: History, revision: InputsRevised, version: int
+) -> Iterator[tuple[str, Row, Row | None, Row | None]]:
+    stream, first = history.stream, version if revision.retracts else min([version, *revision.versions])
+    before, after = (History.of(stream.until(cut), history.cache).inputs for cut in (first - 1, version))
+    edits = differing_rows(before, after, revision.kind, records_at(stream, [*revision.versions, version]))
+    return ((revision.kind, *edit) for edit in edits)
 
 
 def _cells(kind: str, row: Row | None) -> dict[str, str | None]:
@@ -149,6 +169,7 @@ def _sets_aside(act: _Act, old: Row | None, new: Row | None) -> bool:
 
 def _disregarded(act: _Act, kind: str, key: Row, old: Row | None, new: Row | None) -> list[Cell]:
     how = ("overridden" if new else "disregarded") if act.decision else ("replaced" if new else "voided")
+    how = "retracted" if getattr(act.change, "retracts", False) else how
     keys = {INPUT_COLUMNS[kind].split()[place] for place in KINDS[kind].key_places}
     kept = keys | {name for name, cell in _cells(kind, new).items() if cell == _cells(kind, old)[name]}
     figures = "; ".join(f"{name}={cell}" for name, cell in _cells(kind, old).items() if cell and name not in kept)
@@ -173,6 +194,7 @@ def _terms(decision: Decision) -> str:
     given = decision.model_dump(mode="json", include=set(_TERMS.split()), exclude_none=True)
     terms = [(name, given[name]) for name in _TERMS.split() if name in given]
     terms += [("row", _key(row)) for row in decision.rows or ()]
+    terms += [("finding", text) for text in dict.fromkeys(finding.text for finding in decision.findings or ())]
     terms += [("source", decision.source.name)] if decision.source else []
     return "; ".join(f"{name}={' '.join(value) if isinstance(value, list) else value}" for name, value in terms)
 
@@ -211,7 +233,7 @@ def _departures(stream: Stream, acts: list[_Act]) -> Rows:
                 detail = f"outcome={approval.outcome}; policy_says={approval.policy_says}"
                 found.append((by, name, state, "policy-overruled", day, detail, approval.ruling))
             found += [(by, name, state, "review-left-standing", day, text, None) for text in approval.reviews_differing]
-    for header in (record.header for record in stream.select([LateInputsAccepted])):
+    for header in (record.header for record in stream.select([LateInputsAccepted], "")):
         found.append((header, None, "recorded", "late-inputs", header.first_day, None, None))
     for header, *cells in sorted(found, key=lambda each: each[0].version):
         yield [*cells, header.actor, header.time, header.version]

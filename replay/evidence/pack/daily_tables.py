@@ -29,7 +29,7 @@ def daily_tables(history: History, request: Request) -> dict[str, Sheet]:
             _levels(history, published),
         ),
         "restatements": Sheet("date series old new correction restated_at event", _restatements(published)),
-        "warnings": Sheet("date kind text", _warnings(published)),
+        "warnings": _warnings(published, request),
         "compositions": Sheet("date series instrument weight shares price currency fx", compositions),
         "divisors": Sheet("date series divisor factor", divisors),
         "reviews": Sheet(
@@ -63,11 +63,16 @@ def _restatements(published: dict[date, list[Publication]]) -> Rows:
             old = new
 
 
-def _warnings(published: dict[date, list[Publication]]) -> Rows:
+def _warnings(published: dict[date, list[Publication]], request: Request) -> Sheet:
+    """Of every publication. Format 1 has only what the latest one of each day carried."""
+    rows: list[list[Cell]] = []
     for day, those in published.items():
-        for kind, texts in (("carried", those[-1].day.carried), ("suspicious", those[0].day.warnings)):
-            for text in texts:
-                yield [day, kind, text]
+        carrying = those[-1:] if request.format_version == 1 else those
+        rows += [[day, "carried", text, each.record.header.version] for each in carrying for text in each.day.carried]
+        rows += [[day, "suspicious", text, those[0].record.header.version] for text in those[0].day.warnings]
+    if request.format_version == 1:
+        return Sheet("date kind text", (row[:-1] for row in rows))
+    return Sheet("date kind text event", rows)
 
 
 def _holdings(history: History, request: Request, last: date | None) -> tuple[list[list[Cell]], list[list[Cell]]]:

@@ -21,10 +21,11 @@ INPUT_COLUMNS = {
     "rates": "date name rate_pct",
     "taxes": "date country rate_pct",
     "settlements": "date contract settlement",
+    "holidays": "date calendar",
     "baskets": "date index level",
 }
 # Their rows hold until the next, so one from before the period can count in it.
-_STANDING = ("shares", "holdings", "facts", "rates", "taxes")
+_STANDING = ("shares", "holdings", "facts", "rates", "taxes", "holidays")
 Rows = Iterator[list[Cell]]
 
 

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from hashlib import sha256
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, PositiveInt
 
 from ....domain.aggregate.record import Record
 from ....domain.aggregate.stream import Stream
@@ -29,6 +29,7 @@ _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 class Request(Envelope):
     format: str = "indexledger-pack"
+    format_version: PositiveInt = 2
     index: Name
     first: date | None
     last: date | None

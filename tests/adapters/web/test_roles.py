@@ -7,12 +7,14 @@ from typer.main import get_command
 
 from indexledger.adapters.cli.app import app as commands
 from indexledger.adapters.web import pages
+from support.desk import text_file
 from support.serving import NEXT_DAY, OWNERS, RIGHT_CLOSE, Site, csv_file
 
 ANYONE = set(OWNERS)
 OPERATORS, APPROVERS, ADMINS = {"operator", "admin"}, {"approver", "admin"}, {"admin"}
 OTHER_CLOSE = csv_file("date,instrument,close\n2024-01-02,B,21\n")
 NEW_INDEX = {"rulebook": "equal-weight", "id": "y", "start": "2024-01-05", "currency": "EUR"}
+SPARE = text_file("date,country,rate_pct\n2025-01-01,CH,35", "spare.csv")
 NOTE = {"index": "x", "party": "A licensee", "text": "The level seems low"}
 PLACES = {
     "id": "x",
@@ -30,6 +32,7 @@ API = {
     "POST /api/create": (OPERATORS, {"data": NEW_INDEX}),
     "POST /api/run": (OPERATORS, {"data": NEW_INDEX, "files": csv_file(NEXT_DAY)}),
     "POST /api/import/{kind}": (OPERATORS, {"files": csv_file(NEXT_DAY)}),
+    "POST /api/retract": (OPERATORS, {"data": {"reason": "Wrong", "file": "spare.csv"}}),
     "POST /api/publish": (OPERATORS, {}),
     "POST /api/correct/{kind}": (OPERATORS, {"data": {"reason": "Wrong"}, "files": OTHER_CLOSE}),
     "POST /api/corrections/{correction}/approve": (APPROVERS, {}),
@@ -99,7 +102,8 @@ def test_each_route_answers_only_the_roles_that_it_is_for(role, site, operations
     assert (API | PAGES).keys() <= set(routes)
     for reference, close in (("C2", 21), ("C3", 22)):
         row = {"date": "2024-01-04", "instrument": "B", "close": close}
-        site.service.correct("prices", row=row, reason="Wrong", id=reference, actor="ops")
+        site.service.correct("prices", row=row, reason="Wrong", id=reference, actor="another operator")
+    site.service.import_("taxes", SPARE, actor="ops")
     client, browser, wrong = site.client(role), site.browser(role) if role else site.client(), []
     for route in sorted(routes, key=lambda route: (route == "POST /logout", route)):
         allowed, sent = (API | PAGES)[route] if route.startswith("POST") else (API | PAGES).get(route, (ANYONE, {}))
@@ -116,6 +120,7 @@ def test_each_route_answers_only_the_roles_that_it_is_for(role, site, operations
 def test_a_write_sent_twice_answers_twice_and_is_recorded_once(site, original):
     client, row = site.client("admin"), {"date": "2024-01-04", "instrument": "B", "close": 21}
     site.service.correct("prices", row=row, reason="Wrong", id="C2", actor="ops")
+    site.service.import_("taxes", SPARE, actor="ops")
     for route, (_, sent) in API.items():
         if route.startswith("POST"):
             assert send(client, route, sent, original[0]).status_code == 200, route

@@ -62,7 +62,10 @@ def test_adv_is_exact(gappy):
     market, rows = gappy
     window = market.sessions.trading.between(DAYS[0], DAYS[-1])[-40:]
     traded = {name: sum(c * v for day, own, c, v in rows if own == name and day in window) for name in NAMES}
-    assert average_daily_value(market, NAMES, Liquidity(days=40), DAYS[-1]) == {n: traded[n] / 40 for n in NAMES}
+    assert average_daily_value(market, NAMES, Liquidity(days=40), DAYS[-1]) == (
+        {n: traded[n] / 40 for n in NAMES},
+        set(),
+    )
 
 
 @pytest.mark.parametrize("setting", ["wait", "zero"])

@@ -128,7 +128,7 @@ def test_a_vacancy_without_a_successor_is_reported_once(desk):
 def test_a_spun_off_line_is_one_member_more_until_the_next_review(desk):
     swiss = Swiss(desk, **WINTER, closes={"S05": {"2023-11-23": 80}})
     swiss.action("2023-11-23", "S05", "spin_off", other="LINE", new=1, old=1, price=20)
-    desk.published()
+    desk.published(confirming=["2023-11-23"])
     assert swiss.tiers("2023-12-14") == (top(20) | {"LINE"}, USUAL[1])
     assert swiss.tiers("2023-12-15") == USUAL
     swiss.never_moves()

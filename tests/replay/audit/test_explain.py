@@ -10,6 +10,7 @@ from indexledger.domain.events import LevelsPublished, PublishedDay
 from indexledger.replay.draft import Draft, commit
 from support.audited import column, future, long_short, said
 from support.desk import text_file, weekdays
+from support.evening import set_clock
 
 D = Decimal
 
@@ -80,7 +81,7 @@ def test_rates_and_taxes_are_listed_with_their_files(desk):
     desk.feed("fx", "date,base,quote,rate\n2024-01-01,EUR,CHF,0.8")
     desk.closes(A=[10, 9])
     desk.actions({"ex_date": "2024-01-02", "instrument": "A", "kind": "dividend", "amount": 1})
-    desk.published()
+    desk.published(confirming=["2024-01-02"])
     report = desk.explain("x", "2024-01-02")
     assert column(report, "members", "fx") == [D("1.25")]
     assert column(report, "inputs", "source") == ["actions.csv", "fx.csv", "x.toml"]
@@ -129,7 +130,7 @@ def test_every_publication_is_shown_with_its_correction_and_each_view_with_its_o
 def test_after_a_prospective_correction_the_formula_has_k(desk):
     desk.index('policy = "never-restate"')
     desk.closes(A=[10, 5, 5, 6], B=[20, 20, 20, 20])
-    desk.published(through="2024-01-03")
+    desk.published(through="2024-01-03", confirming=["2024-01-02"])
     desk.fix("actions", "ex_date,instrument,kind,new,old\n2024-01-02,A,split,2,1", id="C1")
     desk.published()
     assert "0.75 × (110000000 ÷ 1000000) = 82.5, rounded to 82.50" in said(desk.explain("x", "2024-01-04"))
@@ -210,6 +211,7 @@ def test_a_weekend_stands_for_the_day_before_and_an_unpublished_day_is_refused(d
 def test_a_late_day_reads_no_more_events_than_an_early_one(desk, monkeypatch):
     desk.index('[schedule]\nmonths = [1, 4, 7, 10]\nday = "first-day"')
     desk.closes(A=[10 + n % 7 for n in range(len(weekdays("2024-01-01", 1600)))])
+    set_clock(desk, "2031-01-01")
     desk.published()
     read, event = [], Record.event
     monkeypatch.setattr(Record, "event", lambda record: read.append(1) or event(record))

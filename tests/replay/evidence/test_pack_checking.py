@@ -182,7 +182,7 @@ def test_a_pack_that_was_unpacked_and_zipped_again_verifies(signed, folder):
 
 
 def test_what_is_no_pack_or_is_of_a_later_format_is_refused(unsigned):
-    later = unsigned | {"pack.json": unsigned["pack.json"].replace(b'"format_version": 1', b'"format_version": 2')}
+    later = unsigned | {"pack.json": unsigned["pack.json"].replace(b'"format_version": 2', b'"format_version": 3')}
     for file, said in [
         (Upload("pack.zip", b"date,level"), "not a zip file"),
         (as_zip({"Prices 2024.csv": b"1"}), "not a pack"),
@@ -200,5 +200,9 @@ def test_a_damaged_zip_file_never_verifies_with_other_content(folder, signed, da
     place = len(whole) - data.draw(st.integers(1, 2500) | st.integers(1, len(whole) - 2))
     whole[place] ^= data.draw(st.integers(1, 255))
     damaged = bytes(whole[:place] if data.draw(st.booleans()) else whole)
-    report = check(Upload("pack.zip", damaged), public_key=folder / "key.pub")
+    try:
+        report = check(Upload("pack.zip", damaged), public_key=folder / "key.pub")
+    except Refused as refusal:  # its list of files is gone
+        assert "is not a pack" in str(refusal)
+        return
     assert report.status == "differs" or files_of(io.BytesIO(damaged)) == signed

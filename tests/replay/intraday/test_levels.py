@@ -114,7 +114,7 @@ def test_a_frozen_member_does_not_move(desk):
 def test_k_applies_after_a_prospective_correction(desk):
     desk.index(f'policy = "never-restate"\n{HOURS}')
     desk.closes(A=[10, 5, 5], B=[20, 20, 20])
-    desk.published()
+    desk.published(confirming=["2024-01-02"])
     desk.fix("actions", "ex_date,instrument,kind,new,old\n2024-01-02,A,split,2,1")
     give(desk, "09:00:01 A 6", day="2024-01-04")
     assert seconds(desk) == ["09:00:00 75.00", "09:00:01 82.50"]

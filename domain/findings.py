@@ -1,0 +1,26 @@
+"""What a check finds in a day's inputs. A finding never alters a figure."""
+
+from datetime import date
+from typing import Literal
+
+from .model import Frozen
+
+Check = Literal[
+    "future-day", "late-closes", "late-rate", "repeated-file", "likely-split", "large-move", "disagreement", "guess",
+    "unknown-volume",
+]  # fmt: skip
+
+
+class Finding(Frozen):
+    day: date
+    # An instrument, a currency or a contract; blank if it is about the whole day.
+    name: str
+    text: str
+    # The check that makes publication wait for it. None if it only warns.
+    check: Check | None = None
+    # The figures that it is about. A confirmation holds only while they stay the same.
+    figures: str = ""
+
+    @property
+    def key(self) -> tuple[date, str, str | None, str]:
+        return self.day, self.name, self.check, self.figures

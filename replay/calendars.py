@@ -1,0 +1,102 @@
+"""Keeping an index's calendars ahead of it, and true."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
+
+from ..domain.calendars import DAY, LATEST, LOOKS_AHEAD
+from ..domain.errors import Refused
+from ..domain.events import CalendarRecorded
+from ..projections.market.sessions import Exchange
+from .draft import Draft
+from .late import published_change
+from .ports import CalendarSource
+
+# A review looks back up to two years.
+_BEHIND = timedelta(days=800)
+# An index that is published each day has its calendars extended well before they are this near their end.
+_COUNTED_ON = LOOKS_AHEAD - timedelta(days=10)
+
+
+def record_calendar(draft: Draft, calendars: CalendarSource, exchange: str, through: date) -> None:
+    """An exchange that is new to the stream, in whole years. Raises Refused if the source cannot give it."""
+    first = date((draft.index.rulebook.start - _BEHIND).year, 1, 1)
+    draft.record(calendars(exchange, first, _year_end(through)))
+
+
+def keep_calendars(draft: Draft, calendars: CalendarSource, through: date) -> list[str]:
+    """Those of the rulebook and of the instruments' exchanges. Returns warnings. No published day ever changes."""
+    market, warnings = draft.history.market, []
+    used = {mic for _, rules in market.rules.versions for mic in rules.exchanges} | market.exchanges.keys()
+    listed = {row.exchange for row in market.described.values() if row.exchange}
+    has_holidays = {row[1] for row in market.rows("holidays").all}
+    for exchange in sorted(used | listed):
+        recorded = [event for event in market.recorded.calendars if event.exchange == exchange]
+        # Where the source knows no more, the user's holidays serve; for a member, the index's own days.
+        with suppress(Refused):
+            if not recorded and exchange not in has_holidays:
+                record_calendar(draft, calendars, exchange, through)
+            for sessions in _news(draft, calendars, exchange, recorded, through, exchange in has_holidays):
+                warnings += _take(draft, sessions, max((event.last for event in recorded), default=date.min))
+    return warnings
+
+
+def _year_end(through: date) -> date:
+    return min(date((through + LOOKS_AHEAD).year, 12, 31), LATEST)
+
+
+def _news(
+    draft: Draft,
+    calendars: CalendarSource,
+    exchange: str,
+    recorded: list[CalendarRecorded],
+    through: date,
+    has_holidays: bool,
+) -> Iterator[CalendarRecorded]:
+    """What a newer source says otherwise of days that are not published, and then further years."""
+    published = draft.index.state.published_through
+    unpublished = published + DAY if published else date((draft.index.rulebook.start - _BEHIND).year, 1, 1)
+    known = max((event.last for event in recorded), default=date.min)
+    if known >= unpublished and all(_version(event.origin) <= _version(calendars.origin) for event in recorded):
+        is_newer = any(event.origin != calendars.origin and event.last >= unpublished for event in recorded)
+        if is_newer and (days := _differing(recorded, sessions := calendars(exchange, unpublished, known))):
+            yield sessions.within(days[0], days[-1])
+    if (recorded or has_holidays) and known < min(through + LOOKS_AHEAD, LATEST):
+        # Published days that went by the user's holidays stay as they are.
+        first = max(known + DAY, unpublished) if has_holidays else known + DAY
+        yield calendars(exchange, first, _year_end(through))
+
+
+def _version(origin: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", origin)]
+
+
+def _differing(recorded: list[CalendarRecorded], sessions: CalendarRecorded) -> list[date]:
+    old, new = Exchange(recorded), Exchange([sessions])
+    days = (sessions.first + DAY * n for n in range((sessions.last - sessions.first).days + 1))
+    return [
+        day
+        for day in days
+        if old.is_open(day) not in (None, new.is_open(day)) or (day in old.short_days) != (day in new.short_days)
+    ]
+
+
+def _take(draft: Draft, sessions: CalendarRecorded, known: date) -> list[str]:
+    """Days that a schedule may have counted in already are checked like a late input."""
+    published, what = draft.index.state.published_through, f"{sessions.exchange} from {sessions.first}"
+    if published and sessions.first <= published + _COUNTED_ON:
+        first, trial = min(sessions.first - LOOKS_AHEAD, published), draft.copy()
+        trial.reach_back_to(first, calendar=True)
+        trial.record(sessions)
+        if change := published_change(draft.history, trial.history, first):
+            return [
+                f"{sessions.origin} has other sessions for {what}. They are not taken, since they {change} "
+                "Record each day that differs: indexledger decide closure, or decide session."
+            ]
+        draft.reach_back_to(first, calendar=True)
+    draft.record(sessions)
+    if draft.late_from:
+        draft.refresh_fold_states()
+    superseded = f"{sessions.origin} supersedes the sessions of {what} through {sessions.last}."
+    return [superseded] if sessions.first <= known else []

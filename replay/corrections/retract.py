@@ -1,0 +1,236 @@
+"""Taking a whole import back: at once while nothing published rests on it, and else as a correction."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from ...domain.aggregate.record import Record
+from ...domain.errors import NotFound, Refused
+from ...domain.events import (
+    ClosesRecorded,
+    CorrectionProposed,
+    FileImported,
+    InputsRecorded,
+    InputsRevised,
+    InstrumentsListed,
+    LateInputsAccepted,
+)
+from ...domain.inputs import KINDS, Source
+from ...domain.model import built
+from ..draft import Draft, commit, drafts, writes
+from ..importing.files import next_revision
+from ..importing.routing import left_behind
+from ..late import published_change
+from ..ports import Store
+from ..results import Cell, Report, Table, at_most, text_of
+from ..revised import differing_rows
+from .propose import impact_report, next_reference, preview, proposal_of, repeated_proposal
+
+_SHORTEST_HASH = 8
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A file by its name or the beginning of its hash; and by its whole hash, if the file itself is at hand."""
+
+    name: str
+    sha256: str | None = None
+    kind: str | None = None
+
+
+@dataclass(frozen=True)
+class _Import:
+    record: Record
+    file: FileImported
+    # The events that hold its rows.
+    parts: Sequence[Record]
+
+
+@writes
+def retract(
+    store: Store, wanted: Wanted, reason: str, actor: str, *, index_id: str | None = None, dry_run: bool = False
+) -> Report:
+    indices = drafts(store, None, actor)
+    chosen = [draft for draft in indices if draft.id == store.load(index_id).index_id] if index_id else indices
+    if not (identified := _identified(chosen, wanted)):
+        return Report([f"{wanted.name} is retracted already."])
+    source, kind = identified
+    imports = {draft: found for draft in chosen if (found := list(_imports_of(draft, source, kind)))}
+    warnings = [*_about_later_files(imports, kind), *(left_behind(chosen[0]) if index_id else ())]
+    terms = {"id": next_revision(store), "reason": reason, "kind": kind, "source": source, "retracts": True}
+    trials = {draft: _retracted(draft, found, terms) for draft, found in imports.items()}
+    rests = (
+        published_change(draft.history, trial.history, trial.late_from, exactly=True)
+        for draft, trial in trials.items()
+        if trial.late_from
+    )
+    if change := next(filter(None, rests), None):
+        report = _propose(store, indices, imports, trials, reason, dry_run)
+        summary = [f"Something published rests on {source.name}: taking it back {change}", *report.summary]
+        return Report(summary, report.tables, warnings)
+    if not dry_run:
+        for trial in (trial for trial in trials.values() if trial.late_from):
+            trial.refresh_fold_states()
+        commit(store, trials.values())
+    rows: list[list[Cell]] = [
+        [source.name, kind, d.id, sum(i.file.rows for i in found)] for d, found in imports.items()
+    ]
+    done = (
+        "would be retracted. Nothing was written" if dry_run else f"is retracted, as {terms['id']}. It stays on record"
+    )
+    return Report([f"{source.name} {done}."], {"files": Table(("file", "kind", "index", "rows"), rows)}, warnings)
+
+
+def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] | None:
+    """One file and one kind, among the imports that still stand. None if it is retracted already."""
+    on_record = {(event.source, event.kind) for draft in indices for _, event in _files(draft)}
+    on_record = {(source, kind) for source, kind in on_record if wanted.kind in (None, kind)}
+    is_hash = len(wanted.name) >= _SHORTEST_HASH
+    named = (
+        {each for each in on_record if each[0].sha256 == wanted.sha256}
+        or {each for each in on_record if each[0].name == wanted.name}
+        or {each for each in on_record if is_hash and each[0].sha256.startswith(wanted.name.lower())}
+    )
+    if not named:
+        raise NotFound(f"No import of {wanted.name} is on record. List them: indexledger log --topic file")
+    if all(kind == "ticks" for _, kind in named):
+        raise Refused("Intraday levels are never restated, so ticks cannot be retracted.")
+    standing = {
+        (source.sha256, kind): found
+        for source, kind in sorted(named, key=lambda each: each[0].name)
+        if (found := next((each for draft in indices for each in _imports_of(draft, source, kind)), None))
+    }
+    if not standing:
+        if any(each.retracts and (each.source, each.kind) in named for draft in indices for each in _edits_of(draft)):
+            return None
+        raise Refused(f"{wanted.name} came as a correction. That is undone by `reject`, or by another correction.")
+    if len(standing) > 1:
+        newest = sorted(standing.values(), key=lambda each: -each.record.position)
+        listed = [f"  {e.file.source.sha256[:12]}  {e.file.kind}, {text_of(e.record.header.time)}" for e in newest]
+        raise Refused(
+            f"{len(standing)} imports answer to {wanted.name}. Give one's hash in its place, or its --kind:",
+            *at_most(listed, 10),
+        )
+    (found,) = standing.values()
+    return found.file.source, found.file.kind
+
+
+def _edits_of(draft: Draft) -> list[CorrectionProposed | InputsRevised]:
+    return [
+        *(each.proposal for each in draft.history.corrections),
+        *(each for _, each in draft.history.recorded.revisions),
+    ]
+
+
+def _files(draft: Draft) -> list[tuple[Record, FileImported]]:
+    return [(record, record.read(FileImported)) for record in draft.stream.select([FileImported])]
+
+
+def _imports_of(draft: Draft, source: Source, kind: str) -> Iterator[_Import]:
+    """A file's own event follows those of its rows."""
+    history, before = draft.history, 0
+    proposed = (each for each in history.corrections if each.proposal.retracts and each.proposal.kind == kind)
+    since = max((each.version for each in proposed if _is_same(each.proposal.source, source)), default=0)
+    for record, event in _files(draft):
+        version = record.header.version
+        if event.kind == kind and _is_same(event.source, source) and version > since:
+            parts = []
+            for part in reversed(list(draft.stream.until(version - 1).records(before))):
+                if not _is_part(part, source):
+                    break
+                parts.append(part)
+            if parts and parts[0].header.version not in history.recorded.retracted:
+                yield _Import(record, event, parts[::-1])
+        before = version
+
+
+def _is_same(one: Source | None, other: Source) -> bool:
+    return one is not None and one.sha256 == other.sha256
+
+
+def _is_part(record: Record, source: Source) -> bool:
+    if record.header.topic in (ClosesRecorded.topic, InstrumentsListed.topic, LateInputsAccepted.topic):
+        return True
+    event = record.event()
+    is_rows = isinstance(event, InputsRecorded) or (isinstance(event, InputsRevised) and not event.retracts)
+    return is_rows and _is_same(getattr(event, "source", None), source)
+
+
+def _retracted(draft: Draft, imports: Sequence[_Import], terms: Mapping[str, object]) -> Draft:
+    trial, parts, kind = draft.copy(), [part for each in imports for part in each.parts], imports[0].file.kind
+    reaches: list[date | None] = []
+    for part in parts:
+        if (day := part.header.first_day) and part.header.topic == ClosesRecorded.topic:
+            reaches.append(day if draft.index.is_published(day) else None)
+        elif isinstance(event := part.event(), InputsRecorded | InputsRevised):
+            reaches.append(draft.index.rows_reach_back_to(kind, event.rows))
+    trial.reach_back_to(min(filter(None, reaches), default=None), calendar=kind == "holidays")
+    trial.record(built(InputsRevised, versions=tuple(part.header.version for part in parts), **terms))
+    return trial
+
+
+def _about_later_files(imports: Mapping[Draft, Sequence[_Import]], kind: str) -> list[str]:
+    """A later file's row is only recorded as far as it is new, so it can lean on this one's."""
+    names: set[str] = set()
+    for draft, found in imports.items():
+        parts = [part for each in found for part in each.parts if part.header.subject == kind]
+        days = [day for part in parts for day in (part.header.first_day, part.header.last_day) if day]
+        first, last = (min(days).replace(day=1), max(days)) if days else (None, None)
+        for record in draft.history.recorded.standing(kind, first, last) if parts else ():
+            is_near = not days or (record.header.last_day or date.max) >= min(days)
+            if record.header.version > found[0].record.header.version and record not in parts and is_near:
+                later = record.read(ClosesRecorded) if kind == "prices" else record.read(InputsRecorded)
+                _check_unmixed(parts, later)
+                names.add(later.source.name)
+    texts = [f"{name} came later, and what it repeated of these rows goes too. Import it again." for name in names]
+    return at_most(sorted(texts), 10)
+
+
+def _check_unmixed(parts: Sequence[Record], later: ClosesRecorded | InputsRecorded) -> None:
+    """A row whose blanks a later file filled is recorded again whole, with this file's figures in it."""
+    if not isinstance(later, InputsRecorded) or not (kind := KINDS[later.kind]).fills_blanks:
+        return
+    rows = {kind.key(row): row for part in parts for row in part.read(InputsRecorded).rows}
+    for row in (row for row in later.rows if kind.key(row) in rows):
+        cells = zip(kind.columns, rows[kind.key(row)], row, strict=True)
+        if any(old is not None and old == new and not column.required for column, old, new in cells):
+            raise Refused(
+                f"{later.source.name} built on its row for {kind.describe(row)}. Retract that first: "
+                f'indexledger retract {later.source.sha256[:12]} --reason "..."'
+            )
+
+
+def _propose(
+    store: Store,
+    indices: Sequence[Draft],
+    imports: Mapping[Draft, Sequence[_Import]],
+    trials: Mapping[Draft, Draft],
+    reason: str,
+    dry_run: bool,
+) -> Report:
+    """Its rows are voided, and those that it had replaced are given again."""
+    reference = next_reference(indices, "C")
+    proposals: dict[Draft, CorrectionProposed] = {}
+    for draft, found in imports.items():
+        file, parts = found[0].file, [part for each in found for part in each.parts]
+        edits = list(differing_rows(draft.history.inputs, trials[draft].history.inputs, file.kind, parts))
+        rows, voids = [new for _, _, new in edits if new], [old for _, old, new in edits if old and not new]
+        if edits:
+            terms = {"id": reference, "reason": reason, "source": file.source, "retracts": True}
+            proposals[draft] = proposal_of(draft, KINDS[file.kind], rows, voids, **terms)
+    if not proposals:
+        raise Refused(
+            "Corrections have put other figures in the place of all its rows, so there is nothing to take back."
+        )
+    if repeated := repeated_proposal(indices, None, proposals):
+        return impact_report(store, repeated)
+    for draft, proposal in proposals.items():
+        draft.record(proposal)
+    try:
+        report = preview(indices, reference, dry_run=dry_run)
+    except Refused as refusal:
+        way_out = f'Give the right figures in its place: indexledger correct {file.kind} FILE --reason "..."'
+        raise Refused(*refusal.problems, way_out) from None
+    if not dry_run:
+        commit(store, indices)
+    return report
