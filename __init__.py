@@ -8,12 +8,23 @@ from .domain.software import VERSION as __version__
 
 if TYPE_CHECKING:
     from .adapters.api.ledger import Ledger, Report
+    from .adapters.store.application import EventMapper
+    from .domain.aggregate.index import Index
 
-__all__ = ["Damaged", "Ledger", "LedgerError", "NotFound", "Refused", "Report", "Waiting", "__version__"]
+__all__ = [
+    "Damaged", "EventMapper", "Index", "Ledger", "LedgerError", "NotFound", "Refused", "Report", "Waiting",
+    "__version__",
+]  # fmt: skip
+_LATER = {
+    "Ledger": ".adapters.api.ledger",
+    "Report": ".adapters.api.ledger",
+    "EventMapper": ".adapters.store.application",
+    "Index": ".domain.aggregate.index",
+}
 
 
 def __getattr__(name: str) -> object:
     # On first use only, so that a command does not pay for importing pandas.
-    if name in ("Ledger", "Report"):
-        return getattr(import_module(".adapters.api.ledger", __name__), name)
+    if name in _LATER:
+        return getattr(import_module(_LATER[name], __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,7 +5,7 @@ import io
 import re
 from decimal import Decimal
 
-from ..replay.results import Cell, Report, Table, text_of
+from ..domain.results import Cell, Report, Table, text_of
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from .inputs import Row
 from .numbers import ONE, ZERO
@@ -12,18 +13,27 @@ SPECIAL = ("special_dividend", "foreign_stock_dividend")
 SHARE_CHANGING = ("rights", "buyback", "stock_dividend", "split")
 EXITS = ("merger", "takeover", "delisting", "nationalisation", "insolvency")
 
-# The columns that each kind needs and those it may have, in the order in which one day's actions apply.
-TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "dividend": (("amount",), ()),
-    "capital_repayment": (("amount",), ()),
-    "special_dividend": (("amount",), ()),
-    "spin_off": (("new", "old", "other"), ("price",)),
-    "foreign_stock_dividend": (("new", "old", "price"), ("other",)),
-    "rights": (("new", "old", "price"), ("amount",)),
-    "buyback": (("new", "old", "price"), ()),
-    "stock_dividend": (("new", "old"), ()),
-    "split": (("new", "old"), ()),
-    **dict.fromkeys(EXITS, ((), ("new", "old", "price", "other"))),
+
+class Terms(NamedTuple):
+    needed: tuple[str, ...]
+    optional: tuple[str, ...]
+    in_words: str
+
+
+_RATIO = ("new", "old")
+_EXIT = Terms((), (*_RATIO, "price", "other"), "the member leaves, at its last price or at the one given")
+# In the order in which one day's actions apply.
+TERMS = {
+    "dividend": Terms(("amount",), (), "cash, which a price series ignores"),
+    "capital_repayment": Terms(("amount",), (), "cash that is never taxed, and which a price series ignores"),
+    "special_dividend": Terms(("amount",), (), "cash, for which every series adjusts"),
+    "spin_off": Terms((*_RATIO, "other"), ("price",), "the new line joins the index"),
+    "foreign_stock_dividend": Terms((*_RATIO, "price"), ("other",), "counts as a special dividend of its value"),
+    "rights": Terms((*_RATIO, "price"), ("amount",), "taken up if they are below the market"),
+    "buyback": Terms((*_RATIO, "price"), (), "tendered into if it is above the market"),
+    "stock_dividend": Terms(_RATIO, (), "more shares at a lower price"),
+    "split": Terms(_RATIO, (), "the shares are multiplied and the price divided"),
+    **dict.fromkeys(EXITS, _EXIT),
 }
 _ORDER = {kind: place for place, kind in enumerate(TERMS)}
 
@@ -69,7 +79,7 @@ class Action:
         """Why these terms cannot be applied; empty if they can."""
         if self.kind not in TERMS:
             return [f"there is no action kind {self.kind!r}; choose from {', '.join(TERMS)}"]
-        needed, optional = TERMS[self.kind]
+        needed, optional, _ = TERMS[self.kind]
         given = [name for name in ("amount", "new", "old", "price", "other") if getattr(self, name) is not None]
         faults = [f"a {self.kind} needs `{name}`" for name in needed if name not in given]
         faults += [

@@ -1,18 +1,15 @@
-"""The kinds of input, their columns, and a file's content once it has been read."""
+"""The kinds of input, and their columns."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date
 from operator import itemgetter
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from .calendars import LOOKS_AHEAD
 from .errors import Refused
 from .lazy import cached_property
 from .model import Frozen
-
-if TYPE_CHECKING:
-    from .price_table import PriceTable
 
 # Cells are canonical text, so equal values are equal strings: ISO dates, `numbers.plain` decimals,
 # `true` or `false`, and UTC times as 2024-03-01T08:00:00.000000Z. A blank is None.
@@ -59,6 +56,19 @@ class InputKind:
     def bears_from(self, day: date) -> date:
         """The first day whose calculation a row of this date can touch. A schedule counts back from days ahead."""
         return day - LOOKS_AHEAD if self.name == "holidays" else day
+
+    def by_key(self, rows: Iterable[Row]) -> list[Row]:
+        may_be_blank = any(column.key and not column.required for column in self.columns)
+        return sorted(rows, key=(lambda row: _blanks_first(self.key(row))) if may_be_blank else self.key)
+
+    def cell(self, row: Row, column: str) -> str | None:
+        return row[self.names.index(column)]
+
+    def with_cells(self, row: Row, **cells: str | None) -> Row:
+        return tuple(cells.get(name, cell) for name, cell in zip(self.names, row, strict=True))
+
+    def row(self, **cells: str | None) -> Row:
+        return tuple(map(cells.get, self.names))
 
     def cells(self, row: Row) -> dict[str, str | None]:
         return dict(zip(self.names, row, strict=True))
@@ -124,8 +134,11 @@ def input_kind(name: str) -> InputKind:
 
 
 def in_order(rows: Iterable[Row]) -> list[Row]:
-    """Sorted, with a blank before any text."""
-    return sorted(rows, key=lambda row: [cell or "" for cell in row])
+    return sorted(rows, key=_blanks_first)
+
+
+def _blanks_first(row: Row) -> list[str]:
+    return [cell or "" for cell in row]
 
 
 class Source(Frozen):
@@ -142,31 +155,3 @@ class Document:
     source: Source
     size: int
     compressed: bytes
-
-
-@dataclass(frozen=True)
-class InputFile:
-    """A valid table with no key twice (ticks aside). Prices come as `prices`, every other kind as `rows`."""
-
-    kind: InputKind
-    document: Document
-    # How the file was understood (encoding, separator, columns, date order...). Recorded with the import.
-    reading: Mapping[str, str]
-    rows: Sequence[Row] = ()
-    lines: Sequence[int] = ()
-    prices: "PriceTable | None" = None
-    # Rows that a correction takes away; only their key cells count.
-    voids: Sequence[Row] = ()
-    # Other names that the file itself gives its instruments, such as a header row of ISINs.
-    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    warnings: Sequence[str] = ()
-    # Its path and reading options as a command takes them, for a message that suggests one. Never recorded.
-    given_as: str = field(default="FILE", compare=False)
-
-    @property
-    def name(self) -> str:
-        return self.document.source.name
-
-    def placed(self, text: str) -> str:
-        """A warning that begins with the file's name, once."""
-        return text if text.startswith((f"{self.name}:", f"{self.name},", f"{self.name} ")) else f"{self.name}: {text}"

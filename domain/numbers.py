@@ -53,3 +53,8 @@ def unscaled(units: int, decimals: int) -> Decimal:
 def plain(value: Decimal) -> str:
     """The one spelling of a number: no exponent and no trailing zeros."""
     return format(value.normalize(_WIDE), "f") if value else "0"
+
+
+def shown(figure: Decimal) -> Decimal:
+    """An unrounded figure, with digits enough to check a level by hand."""
+    return Decimal(plain(round_half_up(figure, 12)))

@@ -6,12 +6,10 @@ from typing import Protocol
 
 from ..domain.calendars import DAY, month_of
 from ..domain.numbers import exact
-from .basket.basket import Basket
 from .market import Market
 from .methods.fold import Day, Fold
-from .methods.long_short import LongShort
-from .methods.rolling_future import RollingFuture
-from .reviews.reviewer import Reviewer
+from .methods.table import method_of
+from .reviews import Reviews
 
 
 class MonthStates(Protocol):
@@ -26,16 +24,8 @@ class Calculation:
     def __init__(self, market: Market, published_through: date | None, states: MonthStates | None, first: date) -> None:
         """Ready to calculate `first`, or an earlier day that it has to go through."""
         self.market, self.states = market, states
-        self.reviewer = Reviewer(market, published_through)
-        saved = states.latest(first) if states else None
-        self.fold: Fold
-        match market.rules.first.method.kind:
-            case "rolling-future":
-                self.fold = RollingFuture(market, saved)
-            case "long-short":
-                self.fold = LongShort(market, saved)
-            case _:
-                self.fold = Basket(market, saved, self.reviewer)
+        self.reviews = Reviews(market, published_through)
+        self.fold = method_of(market.rules.first).fold(market, states.latest(first) if states else None, self.reviews)
 
     def days_through(self, last: date) -> Iterator[date]:
         """The calculation days still to come."""

@@ -14,8 +14,9 @@ from ..domain.errors import Waiting
 from ..domain.findings import Check, Finding
 from ..domain.numbers import HUNDRED, ONE, ZERO, plain, round_half_up, settled
 from ..domain.price_table import MISSING, Units
-from ..domain.rulebook.methods import Checks
+from ..domain.rulebook.levels import Checks
 from .market import Market
+from .market.recorded import PriceMonth
 
 # An action that should move the price by less than this is lost in a day's noise.
 _VISIBLE = Decimal("0.1")
@@ -71,20 +72,21 @@ class PriceChecks:
             found += [each for day, those in self._month[1].items() if after < day <= through for each in those]
         return found
 
-    def _closes(self, month: date) -> tuple[list[date], Units]:
-        prices = self._market.closes.of_month(month)
+    def _closes(self, prices: PriceMonth) -> Units:
         if "close" not in prices.fields:
-            return [], np.full((0, len(self._names)), MISSING)
-        return list(prices.rows), prices.fields["close"].take(self._columns, axis=1)
+            return np.full((len(prices.rows), len(self._names)), MISSING)
+        return prices.fields["close"].take(self._columns, axis=1)
 
     def _of_month(self, month: date) -> dict[date, list[Finding]]:
-        (earlier_days, earlier), (days, closes) = self._closes(add_months(month, -1)), self._closes(month)
-        checks, both = self._market.rules.on(month).checks, np.vstack([earlier, closes])
-        cells = self._stand_out(both, len(earlier_days), checks) | set(
-            self._after_actions(max(earlier_days, default=month - DAY), days, closes)
-        )
-        findings = [self._examine(self._names[place], days[row], checks) for row, place in sorted(cells)]
-        findings += self._stale(both, [*earlier_days, *days], len(earlier_days), checks.stale_days)
+        earlier, prices = (self._market.closes.of_month(each) for each in (add_months(month, -1), month))
+        checks, days, first = self._market.rules.on(month).checks, list(prices.rows), len(earlier.rows)
+        if prices.sifted.get(checks, [None])[0] is not earlier:
+            both = np.vstack([self._closes(earlier), self._closes(prices)])
+            stale = self._stale(both, [*earlier.rows, *days], first, checks.stale_days)
+            prices.sifted[checks] = earlier, self._stand_out(both, first, checks), stale
+        _, far, stale = prices.sifted[checks]
+        cells = {*far, *self._after_actions(max(earlier.rows, default=month - DAY), days)}
+        findings = [*(self._examine(self._names[place], days[row], checks) for row, place in sorted(cells)), *stale]
         by_day = defaultdict(list)
         for finding in filter(None, findings):
             by_day[finding.day].append(finding)
@@ -101,10 +103,11 @@ class PriceChecks:
         far = (before <= 0) | (np.abs(today - before) > limit * before)
         return {divmod(cell, closes.shape[1]) for cell in np.flatnonzero(far & (padded[1:] != MISSING)).tolist()}
 
-    def _after_actions(self, after: date, days: list[date], closes: Units) -> Iterator[tuple[int, int]]:
+    def _after_actions(self, after: date, days: list[date]) -> Iterator[tuple[int, int]]:
         for action in self._market.actions.between(after, max(days, default=after)):
             if action.kind not in EXITS and (place := self._place.get(action.instrument)) is not None:
-                rows = (row for row, day in enumerate(days) if day >= action.ex_date and closes[row, place] != MISSING)
+                later = ((row, day) for row, day in enumerate(days) if day >= action.ex_date)
+                rows = (row for row, day in later if self._market.closes.close(action.instrument, day) is not None)
                 if (row := next(rows, None)) is not None:
                     yield row, place
 

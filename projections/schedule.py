@@ -1,4 +1,4 @@
-"""When reviews and rolls fall. Counted in planned days; a closure or the committee only delays the step itself."""
+"""When reviews fall. Counted in planned days; a closure or the committee only delays the step itself."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from datetime import date, timedelta
 
 from ..domain.calendars import add_months, month_end, month_of, months, nth_weekday
 from ..domain.errors import UnknownDay
-from ..domain.rulebook.methods import RollingFutureMethod
 from ..domain.rulebook.timing import ORDINALS, WEEKDAYS, Schedule
 from .market import Market
 from .market.sessions import Sessions
@@ -68,28 +67,3 @@ class Timetable:
         if first == last:
             self._near[first, id(schedule)] = near
         return near
-
-
-@dataclass(frozen=True)
-class Contract:
-    month: date
-    expiry: date
-    roll: date
-
-    @property
-    def name(self) -> str:
-        return self.month.isoformat()[:7]
-
-
-def contract_of(month: date, method: RollingFutureMethod, sessions: Sessions) -> Contract:
-    """It expires on the named day or the session before, and is left `roll_interval` trading days earlier."""
-    expiry = sessions.calculation.on_or_before(named_day(method.expiry, month))
-    return Contract(month, expiry, sessions.trading.shift(expiry, -method.roll_interval))
-
-
-def contract_after(day: date, method: RollingFutureMethod, sessions: Sessions, beyond: date = date.min) -> Contract:
-    """The contract held after a day's close: the first whose roll is still to come, of a month after `beyond`."""
-    listed = (
-        month for month in months(day, add_months(day, 25)) if month.month in method.contract_months and month > beyond
-    )
-    return next(contract for month in listed if (contract := contract_of(month, method, sessions)).roll > day)

@@ -3,15 +3,16 @@
 from collections.abc import Collection
 from datetime import date
 
+from ..domain import editions
 from ..domain.aggregate.index import Index
 from ..domain.errors import NotFound, Refused, UnknownDay, Waiting
 from ..domain.events import IndexCreated
+from ..domain.results import Cell, Report, Table
 from ..domain.rulebook import Rulebook
 from ..domain.rulebook.family import Family
 from .calendars import record_calendar
 from .draft import Draft, commit, writes
 from .ports import CalendarSource, Store
-from .results import Cell, Report, Table
 
 
 @writes
@@ -47,7 +48,7 @@ def drafted(
             raise Refused(f"There is an index {rules.name} already{other}. Choose another --id, or another --ledger.")
         _check_legs(store, rules, family)
         made.append(draft := Draft(store, Index(rules.name), actor))
-        draft.record(IndexCreated(rulebook=rules, source=family.document.source, family=ids))
+        draft.record(IndexCreated(rulebook=rules, source=family.document.source, family=ids, edition=editions.CURRENT))
         _record_calendars(draft, calendars, max(store.now().date(), rules.start), own)
     return made
 
@@ -79,7 +80,7 @@ def check_start(draft: Draft) -> list[str]:
 
 def _check_legs(store: Store, rules: Rulebook, family: Family) -> None:
     siblings = {sibling.name: sibling for sibling in family.rulebooks}
-    for leg in getattr(rules.method, "legs", ()):
+    for leg in rules.method.held:
         child = siblings.get(leg.index) or store.load(leg.index).rulebook
         faults = [
             (

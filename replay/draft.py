@@ -30,6 +30,8 @@ class Draft:
         self.index, self.id, self.actor = index, index.index_id, actor
         stored_version = index.version - len(index.pending)
         self.stored = store.stream(index.index_id, stored_version) if stored_version else None
+        # The aggregate gives its list away when it is saved.
+        self._drafted = index.pending
         self.cache = FoldCache(index.index_id, store)
         self.fold_states: Sequence[FoldState] = ()
         # The first published day that the drafted inputs reach back to.
@@ -51,11 +53,7 @@ class Draft:
     @property
     def stream(self) -> Stream:
         """With what has been drafted so far."""
-        return (
-            self.stored
-            if self.stored and not self.index.pending
-            else MemoryStream(self.id, self.index.pending, self.stored)
-        )
+        return self.stored if self.stored and not self._drafted else MemoryStream(self.id, self._drafted, self.stored)
 
     @property
     def history(self) -> History:

@@ -10,11 +10,11 @@ from hashlib import sha256
 
 from ..domain.calendars import month_of
 from ..domain.lazy import cached_property
-from ..domain.software import CALCULATION_CHANGES
 from ..projections.methods.fold import Fold
 from .ports import Store
 
-REVISION = f"{len(CALCULATION_CHANGES)}:"
+# Raised whenever the form of a cached state changes. States of another revision are never read.
+REVISION = "1:"
 
 
 class FoldCache:

@@ -26,7 +26,8 @@ from ..domain.policies import Outcome, Policy
 from ..projections.calculation import Calculation
 from ..projections.market import Market, Recorded
 from ..projections.market.market import Edit
-from ..projections.methods.fold import Day, Levels
+from ..projections.methods.fold import Day, Fold, Levels
+from ..projections.methods.table import Method, method_of
 from .fold_cache import FoldCache, Lineage
 from .ports import FoldState
 
@@ -47,7 +48,7 @@ class Correction:
         return self.proposal.id
 
     @property
-    def is_link(self) -> bool:
+    def is_splice(self) -> bool:
         """Whether the official history only takes it in after its L."""
         return self.outcome == "prospective" and self.last_published is not None
 
@@ -66,7 +67,7 @@ class Segment:
     calculation: Calculation
     corrections: Sequence[Correction]
     factors: Levels
-    link: Correction | None
+    splice: Correction | None
 
     def times_k(self, levels: Levels) -> Levels:
         with exact():
@@ -82,7 +83,7 @@ class History:
     ) -> None:
         self.recorded, self.stream, self.cache = recorded, recorded.stream, cache
         self.corrections = list(corrections)
-        self.links = [correction for correction in corrections if correction.is_link]
+        self.splices = [correction for correction in corrections if correction.is_splice]
         self._factors = dict(factors)
         self._markets: dict[tuple[str, ...], Market] = {}
 
@@ -112,9 +113,9 @@ class History:
         return self._ruled([replace(correction, outcome="restate") for correction in self.corrections], {})
 
     def with_correction(self, correction: Correction) -> "History":
-        """A restatement changes the k of each link that it reaches back before, so those are calculated again."""
-        reach = date.max if correction.is_link else correction.proposal.first_day
-        standing = {link.id for link in self.links if (link.last_published or date.max) < reach}
+        """A restatement changes the k of each splice that it reaches back before, so those are calculated again."""
+        reach = date.max if correction.is_splice else correction.proposal.first_day
+        standing = {splice.id for splice in self.splices if (splice.last_published or date.max) < reach}
         return self._ruled([*self.corrections, correction], {n: k for n, k in self._factors.items() if n in standing})
 
     def _ruled(self, corrections: Sequence[Correction], factors: Factors) -> "History":
@@ -136,7 +137,8 @@ class History:
     @cached_property
     def _late(self) -> list[tuple[date, str]]:
         headers = (record.header for record in self.stream.select([LateInputsAccepted]))
-        return [(header.first_day or date.min, f"late inputs {header.version}") for header in headers]
+        late = [(header.first_day or date.min, f"late inputs {header.version}") for header in headers]
+        return [(date.min, f"edition {self.recorded.edition}"), *late]
 
     @property
     def market(self) -> Market:
@@ -147,6 +149,10 @@ class History:
     def inputs(self) -> Market:
         """The inputs as corrected, without the prices that the committee set or disregarded."""
         return self._market([c for c in self.corrections if not c.proposal.decision])
+
+    @property
+    def edition(self) -> int:
+        return max([self.recorded.edition, *(each.proposal.edition or 0 for each in self.corrections)])
 
     @property
     def has_voids(self) -> bool:
@@ -173,9 +179,17 @@ class History:
     def calculation(self, corrections: Sequence[Correction], first: date) -> Calculation:
         return Calculation(self.market_with(corrections), self.published_through, self.lineage(corrections), first)
 
+    @property
+    def method(self) -> Method:
+        return method_of(self.recorded.created.rulebook)
+
+    def fold_after(self, day: date) -> Fold:
+        """After a day's close, in the history that publication goes on from."""
+        return self.calculation(self.corrections, day).advance_through(day).fold
+
     def official(self, first: date, last: date) -> Iterator[Day]:
         """Unrounded."""
-        ends = [link.last_published or date.max for link in self.links]
+        ends = [splice.last_published or date.max for splice in self.splices]
         while first <= last:
             through = min([last, *(end for end in ends if end >= first)])
             segment = self.segment(first)
@@ -184,52 +198,54 @@ class History:
 
     def segment(self, day: date) -> Segment:
         """The one that covers a day, ready to calculate it."""
-        passed = [link for link in self.links if (link.last_published or date.max) < day]
-        corrections = self._with_links(passed)
+        passed = [splice for splice in self.splices if (splice.last_published or date.max) < day]
+        corrections = self._with_splices(passed)
         if not passed or not passed[-1].continuous:
             return Segment(self.calculation(corrections, day), corrections, {}, passed[-1] if passed else None)
-        link, factors = passed[-1], self._factor(passed)
+        splice, factors = passed[-1], self._factor(passed)
         if not self.recorded.created.rulebook.chains_rounded_levels:
-            return Segment(self.calculation(corrections, day), corrections, factors, link)
-        assert link.last_published
-        calculation = self.calculation(corrections, link.last_published).advance_through(link.last_published)
+            return Segment(self.calculation(corrections, day), corrections, factors, splice)
+        assert splice.last_published
+        calculation = self.calculation(corrections, splice.last_published).advance_through(splice.last_published)
         with exact():
             calculation.fold.go_on_from(factors)
         calculation.states = None  # from here on it is no longer the corrected history
-        return Segment(calculation, corrections, {}, link)
+        return Segment(calculation, corrections, {}, splice)
 
     def factors(self) -> Factors:
         """Every k in force."""
-        return {link.id: self._factor(self.links[:n]) for n, link in enumerate(self.links, 1) if link.continuous}
+        return {
+            splice.id: self._factor(self.splices[:n]) for n, splice in enumerate(self.splices, 1) if splice.continuous
+        }
 
-    def _with_links(self, links: Sequence[Correction]) -> list[Correction]:
-        taken = {link.id for link in links}
-        return [correction for correction in self.corrections if not correction.is_link or correction.id in taken]
+    def _with_splices(self, splices: Sequence[Correction]) -> list[Correction]:
+        taken = {splice.id for splice in splices}
+        return [correction for correction in self.corrections if not correction.is_splice or correction.id in taken]
 
-    def _factor(self, links: Sequence[Correction]) -> Levels:
+    def _factor(self, splices: Sequence[Correction]) -> Levels:
         """k = the official level of L, valued again with L's corrected closes and rates ÷ the corrected level of L."""
         # Each k builds on the one before; going forward keeps the recursion shallow.
-        for count, link in enumerate(links, 1):
-            if link.continuous and link.id not in self._factors and link.last_published:
-                corrected, official = self._levels_on(link.last_published, links[:count])
+        for count, splice in enumerate(splices, 1):
+            if splice.continuous and splice.id not in self._factors and splice.last_published:
+                corrected, official = self._levels_on(splice.last_published, splices[:count])
                 with exact():
-                    self._factors[link.id] = {name: official[name] / level for name, level in corrected.items()}
-        return self._factors[links[-1].id]
+                    self._factors[splice.id] = {name: official[name] / level for name, level in corrected.items()}
+        return self._factors[splices[-1].id]
 
-    def _levels_on(self, last_published: date, links: Sequence[Correction]) -> tuple[Levels, Levels]:
-        rules, corrections = self.recorded.created.rulebook, self._with_links(links)
-        linked = [series.name for series in rules.series if series.returns != "dividend-points"]
+    def _levels_on(self, last_published: date, splices: Sequence[Correction]) -> tuple[Levels, Levels]:
+        rules, corrections = self.recorded.created.rulebook, self._with_splices(splices)
+        spliced = [series.name for series in rules.series if series.returns != "dividend-points"]
         market = self.market_with(corrections)
         day = market.sessions.calculation.on_or_before(min(last_published, market.rules.last_day))
         if day <= rules.start:
-            return dict.fromkeys(linked, ONE), dict.fromkeys(linked, ONE)
+            return dict.fromkeys(spliced, ONE), dict.fromkeys(spliced, ONE)
         levels = next(self.calculation(corrections, day).run(day, day)).levels
         segment = self.segment(day)
         in_force = {correction.id for correction in segment.corrections}
         revalued = self.market_with([c for c in corrections if c.id in in_force or c.revalues])
         with exact():
             official = segment.times_k(segment.calculation.open(day).levels(day, revalued))
-        return {name: levels[name] for name in linked}, official
+        return {name: levels[name] for name in spliced}, official
 
     def rounded(self, day: Day) -> dict[str, Decimal]:
         """As published."""

@@ -15,7 +15,7 @@ def published_change(before: History, after: History, first: date, *, exactly: b
     """
     name, last = before.stream.index_id, before.published_through or first
     try:
-        for old, new in [(before, after), *([(before.corrected(), after.corrected())] if before.links else [])]:
+        for old, new in [(before, after), *([(before.corrected(), after.corrected())] if before.splices else [])]:
             for was, now in zip_longest(old.official(first, last), new.official(first, last)):
                 if not was or not now or was.day != now.day:
                     return f"would change whether {name} has a level on {min(each.day for each in (was, now) if each)}."
@@ -32,5 +32,5 @@ def published_change(before: History, after: History, first: date, *, exactly: b
 
 def _doubts(history: History, first: date, last: date) -> list[str]:
     calculation = history.calculation(history.corrections, first)
-    calculation.reviewer.doubt_from = first
-    return calculation.advance_through(last).reviewer.differences
+    calculation.reviews.doubt_from = first
+    return calculation.advance_through(last).reviews.differences

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 
 from ..domain.errors import Refused
-from ..domain.inputs import InputFile
+from ..domain.input_file import InputFile
+from ..domain.results import Report
 from ..domain.rulebook.family import Family
 from .create import check_start, drafted
 from .draft import Draft, commit, writes
@@ -13,7 +14,6 @@ from .intraday.importing import check_times, import_ticks
 from .ports import CalendarSource, Progress, Store, Workers
 from .publishing.one_index import Decoded
 from .publishing.publish import publish
-from .results import Report
 
 
 def run(
@@ -28,9 +28,11 @@ def run(
 ) -> Report:
     """Empties `files` once they are recorded, since they can be large."""
     ticks = [file for file in files if file.kind.name == "ticks"]
-    ticking = [rules.name for rules in family.rulebooks if rules.holds_equities or rules.children]
+    ticking = [rules.name for rules in family.rulebooks if rules.method.has_intraday_levels]
     if ticks and not ticking:
-        raise Refused(f"{ticks[0].name}: this rulebook holds no equities, so it takes no ticks. Leave the file out.")
+        raise Refused(
+            f"{ticks[0].name}: this rulebook has closing levels only, so it takes no ticks. Leave the file out."
+        )
     check_times(store, ticks)
     files[:] = [file for file in files if file.kind.name != "ticks"]
     imported, decoded = _create_and_import(store, calendars, family, files, actor, progress)

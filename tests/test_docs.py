@@ -79,3 +79,10 @@ def test_every_rulebook_key_is_in_the_manual():
     manual = PAGES["docs/rulebooks.md"] + PAGES["docs/corrections.md"]
 
     assert sorted(key for key in keys if not re.search(rf"[`\[.{{ ]{key}[`\] .]", manual)) == []
+
+
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if blocks(text, "python")])
+def test_a_pages_python_runs_in_order(page, tmp_path):
+    for block in blocks(PAGES[page], "python"):
+        done = subprocess.run([sys.executable, "-c", block], cwd=tmp_path, capture_output=True, text=True, timeout=120)
+        assert done.returncode == 0, done.stderr

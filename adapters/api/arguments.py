@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import fields
 from datetime import UTC, date, datetime, time
 from decimal import Decimal, InvalidOperation
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from ...domain.calendars import EARLIEST, LATEST
 from ...domain.errors import Refused
 from ...domain.policies import Policy
-from ...replay.queries.views import View
+from ...replay.views import View
 from ..files import ReadOptions, Upload
 from ..rulebooks import load_policy
 
@@ -27,23 +28,8 @@ KnownAt: TypeAlias = int | datetime | date | str
 Data: TypeAlias = "PathLikeStr | Upload | DataFrame"
 
 
-class Reading(TypedDict, total=False):
-    """How to read a file, where it cannot be told from the file itself."""
-
-    instrument: str | None
-    columns: Mapping[str, str] | None
-    constants: Mapping[str, str] | None
-    field: str | None
-    date_order: str | None
-    decimal: str | None
-    encoding: str | None
-    separator: str | None
-    sheet: str | None
-    zone: str | None
-
-
-def read_options(reading: Reading, **more: Any) -> ReadOptions:
-    if unknown := sorted(reading.keys() - Reading.__annotations__.keys()):
+def read_options(reading: Mapping[str, object], **more: Any) -> ReadOptions:
+    if unknown := sorted(reading.keys() - ({field.name for field in fields(ReadOptions)} - {"voids"})):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     given: dict[str, Any] = {name: value for name, value in reading.items() if value is not None}
     return ReadOptions(**given, **more)
@@ -123,5 +109,5 @@ def policy_of(policy: PolicyLike | None) -> Policy | None:
     return policy if policy is None or isinstance(policy, Policy) else load_policy(str(policy))
 
 
-def view_of(view: str, policy: PolicyLike | None, as_known_at: KnownAt | None) -> View:
-    return View(view, policy_of(policy), known_at_of(as_known_at))
+def view_of(which: Mapping[str, Any]) -> View:
+    return View(which.get("view", "official"), policy_of(which.get("policy")), known_at_of(which.get("as_known_at")))

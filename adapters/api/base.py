@@ -7,8 +7,8 @@ from types import TracebackType
 from typing import Generic, Self, TypeVar
 
 from ...domain.errors import Refused
+from ...domain.results import Report, Table
 from ...replay.ports import Progress, no_progress
-from ...replay.results import Report, Table
 from ..store import SqlStore, open_store
 from .arguments import PathLikeStr
 

@@ -5,8 +5,9 @@ from datetime import date, datetime
 
 import pandas as pd
 
+from ...domain import results
 from ...domain.errors import Waiting
-from ...replay import results
+from ..store.application import LedgerApplication
 from .operations import AllOperations
 
 
@@ -29,6 +30,11 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
     Bad input raises `Refused`, with nothing written. A publication that needs data or a decision raises `Waiting`,
     with everything before that point published.
     """
+
+    @property
+    def application(self) -> LedgerApplication:
+        """The ledger's `eventsourcing` application: its repository, mapper and notification log."""
+        return self._store().application
 
     def _table(self, table: results.Table) -> pd.DataFrame:
         frame = pd.DataFrame(list(table.rows), columns=list(table.columns))

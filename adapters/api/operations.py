@@ -1,7 +1,8 @@
 """All the operations together."""
 
+from ...domain.results import Report, Table
 from ...replay.ports import Progress, no_progress
-from ...replay.results import Report, Table
+from ..store import SqlStore
 from .arguments import PathLikeStr
 from .base import ReportT, TableT
 from .subjects.access import Access
@@ -39,6 +40,10 @@ class Operations(AllOperations[Table, Report]):
     ) -> None:
         super().__init__(location, actor=actor)
         self._progress = progress
+
+    def parts(self) -> tuple[SqlStore, str, Progress]:
+        """The store, made if need be, the actor and the progress: for an adapter that calls use cases itself."""
+        return self._store(create=True), self._actor(None), self._progress
 
     def _table(self, table: Table) -> Table:
         return table

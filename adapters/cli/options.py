@@ -1,16 +1,18 @@
 """Options that several commands share."""
 
+import inspect
 import sys
+from collections.abc import Callable, Collection
 from enum import StrEnum
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ...domain.errors import Refused
+from ..api.groups import About, options_of, pairs, with_signature
 
 if TYPE_CHECKING:
-    from ..api.arguments import Reading
     from ..files import Upload
 
 
@@ -52,7 +54,6 @@ Through = Annotated[
     Text, Option("--through", metavar="DATE", help="The last day to publish. Default: the last with data.")
 ]
 Series = Annotated[Text, Option("--series", metavar="NAME", help="Only this series, such as PR.")]
-ViewName = Annotated[str, Option("--view", metavar="VIEW", help="official, first-published or corrected.")]
 UnderPolicy = Annotated[
     Text, Option("--policy", metavar="NAME|FILE", help="As if this policy had ruled every correction.")
 ]
@@ -75,61 +76,30 @@ OwnPolicy = Annotated[
     Text, Option("--policy", metavar="NAME|FILE", help="The correction policy: a preset or a TOML file.")
 ]
 
-Instrument = Annotated[
-    Text,
-    Option("--instrument", metavar="ID", help="Names the instrument or rate of a file that does not, or picks one."),
-]
-Columns = Annotated[
-    list[str] | None, Option("--column", metavar="OURS=THEIRS", help="Maps a column, as in close=Kurs.")
-]
-Constants = Annotated[
-    list[str] | None, Option("--set", metavar="COLUMN=VALUE", help="Fills a column that the file lacks.")
-]
-Field = Annotated[Text, Option("--field", metavar="NAME", help="What a wide table holds: close, volume or turnover.")]
-DateOrder = Annotated[
-    Text, Option("--date-order", metavar="ORDER", help="dmy, mdy or ymd, where the dates do not say.")
-]
-DecimalMark = Annotated[
-    Text, Option("--decimal", metavar="MARK", help="The decimal mark, where the numbers do not say.")
-]
-Encoding = Annotated[Text, Option("--encoding", metavar="NAME", help="The text encoding, such as cp1252.")]
-Separator = Annotated[Text, Option("--separator", metavar="CHAR", help="What separates the cells.")]
-Sheet = Annotated[Text, Option("--sheet", metavar="NAME", help="The workbook's sheet.")]
-Zone = Annotated[
-    Text, Option("--zone", metavar="ZONE", help="The zone of ticks with no offset, and of the days of dates with one.")
-]
+
+def taking(group: type, without: Collection[str] = ()) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Gives a command a group's options, which it takes as `**keywords`. They stand before those of every command."""
+    options = {keyword: about for keyword, about in options_of(group).items() if keyword not in without}
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        *own, _ = (signature := inspect.signature(command)).parameters.values()
+        place = next(at for at, each in enumerate(own) if each.name in ("actor", "ledger"))
+        own[place:place] = [_parameter(keyword, about) for keyword, about in options.items()]
+
+        @wraps(command)
+        def run(**given: Any) -> None:
+            listed = {key: pairs(given[key], f"--{it.name}") for key, it in options.items() if it.form == "pairs"}
+            command(**given | listed)
+
+        return with_signature(run, signature.replace(parameters=own))
+
+    return decorate
 
 
-def pairs(values: list[str] | None, option: str) -> dict[str, str]:
-    if wrong := [value for value in values or () if "=" not in value]:
-        raise Refused(f"{option} {wrong[0]}: write it as NAME=VALUE.")
-    return {name.strip(): value.strip() for name, _, value in (each.partition("=") for each in values or ())}
-
-
-def reading(
-    instrument: Text,
-    columns: list[str] | None,
-    constants: list[str] | None,
-    field: Text,
-    date_order: Text,
-    decimal: Text,
-    encoding: Text,
-    separator: Text,
-    sheet: Text,
-    zone: Text = None,
-) -> "Reading":
-    return {
-        "instrument": instrument,
-        "columns": pairs(columns, "--column"),
-        "constants": pairs(constants, "--set"),
-        "field": field,
-        "date_order": date_order,
-        "decimal": decimal,
-        "encoding": encoding,
-        "separator": separator,
-        "sheet": sheet,
-        "zone": zone,
-    }
+def _parameter(keyword: str, about: About) -> inspect.Parameter:
+    option = Option(f"--{about.name or keyword.replace('_', '-')}", metavar=about.metavar, help=about.help)
+    hint = Annotated[list[str] | None, option] if about.form == "pairs" else Annotated[Text, option]
+    return inspect.Parameter(keyword, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=about.default, annotation=hint)
 
 
 def source(name: str) -> "Path | Upload":

@@ -13,7 +13,7 @@ from .options import OutputFormat
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
-    from ...replay.results import Report, Table
+    from ...domain.results import Report, Table
     from ..api.operations import Operations
 
 _EXIT_STATUS = {"ok": 0, "differs": 1, "waiting": 3}
@@ -80,7 +80,7 @@ def show(result: "Table | Report", output_format: OutputFormat) -> None:
     """Prints a result, and ends with the exit status that it calls for."""
     import json
 
-    from ...replay.results import Table
+    from ...domain.results import Table
     from ..formats import as_csv, as_text, json_report, json_rows
 
     if output_format == "json":

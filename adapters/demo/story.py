@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...domain.errors import Refused
+from ...domain.results import Report
 from ...replay.create import create
 from ...replay.ports import Progress, Store
-from ...replay.results import Report
 from ..api.operations import Operations
 from ..calendars import exchange_sessions
 from ..files import Upload
@@ -35,9 +35,9 @@ OVERLOOKED = "SIM-CH04"
 
 def build_demo(operations: Operations, files: Path | None) -> tuple[Report, str]:
     """The report, and the ledger's location as it may be shown."""
-    store = operations._store(create=True)
-    story = Story(operations, store)
-    story.tell(operations._progress)
+    store, actor, progress = operations.parts()
+    story = Story(operations, store, actor)
+    story.tell(progress)
     if files:
         story.write_files(files)
     status, corrections = operations.status(), operations.corrections()
@@ -52,8 +52,8 @@ def build_demo(operations: Operations, files: Path | None) -> tuple[Report, str]
 class Story:
     """Each step can be taken again, so a demo that was interrupted goes on where it stopped."""
 
-    def __init__(self, operations: Operations, store: Store) -> None:
-        self._do, self._store = operations, store
+    def __init__(self, operations: Operations, store: Store, actor: str) -> None:
+        self._do, self._store, self._actor = operations, store, actor
         rng, first, last = np.random.default_rng(2024), date(2023, 1, 3), date.fromisoformat(NEXT_DAY)
         isins = built_in_family("aktionaer-family", Overrides()).rulebooks[0].universe.members
         self._markets: dict[str, Tables] = {
@@ -108,7 +108,7 @@ class Story:
                 )
                 self._indices.setdefault(market, []).extend(rules.name for rules in labelled if not rules.children)
                 if labelled[0].name not in self._store.index_ids():
-                    create(self._store, exchange_sessions, replace(family, rulebooks=labelled), self._do._actor(None))
+                    create(self._store, exchange_sessions, replace(family, rulebooks=labelled), self._actor)
 
     def _import(self) -> None:
         """With two errors in it: a close keyed in wrongly, and a dividend left out."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...domain.errors import Refused
-from ...replay.evidence.envelope import F, parsed
+from ...replay.proofs.envelope import F, parsed
 from ..files.documents import Upload, base_name, read_upload
 
 Readable = str | os.PathLike[str] | Upload

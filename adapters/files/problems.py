@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 from ...domain.errors import Refused
-from .cells.typed import with_points
 from .limits import COUNTED_PROBLEMS, LISTED_PROBLEMS
+from .typed import with_points
 
 
 class Unreadable(Exception):

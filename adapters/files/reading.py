@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...domain.errors import Refused
-from ...domain.inputs import Document, InputFile, InputKind
+from ...domain.input_file import InputFile
+from ...domain.inputs import Document, InputKind
 from .documents import Upload, base_name, fingerprint, opened, read_document, read_document_beside, rereadable
 from .options import ReadOptions, as_typed, check_columns, checked, for_kind
 
@@ -76,7 +77,7 @@ def _read_file(kind: InputKind | None, source: Path | Upload, options: ReadOptio
     name, before = base_name(source.name), fingerprint(source)
     # Hashing and compressing run beside the parsing.
     with opened(source) as stream, read_document_beside(source) as document:
-        from .formats.opening import open_table
+        from .formats.detecting import open_table
 
         try:
             table = open_table(name, stream, options, kind.name if kind else None)

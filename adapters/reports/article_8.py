@@ -1,8 +1,8 @@
 """The records that Article 8(1) of Regulation (EU) 2016/1011 names, item by item."""
 
+from ...domain.results import counted
 from ...replay.evidence.pack.contents import Contents
 from ...replay.evidence.pack.layout import rulebook_versions
-from ...replay.results import counted
 from .input_data import InputData
 from .methodology import describe_methodology
 from .packed_tables import Line, PackedTables, in_words, paragraphs, when, who

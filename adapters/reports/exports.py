@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 
 from ...domain.errors import Refused
+from ...domain.results import Table
 from ...domain.rulebook import Rulebook
-from ...replay.queries.views import View
-from ...replay.results import Table
+from ...replay.views import View
 from ..formats import as_csv
 
 CHARTS = ("png", "svg")

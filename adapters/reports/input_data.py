@@ -5,8 +5,8 @@ from collections import Counter
 from decimal import Decimal
 
 from ...domain.numbers import HUNDRED, plain, round_half_up
+from ...domain.results import counted
 from ...replay.evidence.pack.input_tables import INPUT_COLUMNS
-from ...replay.results import counted
 from .packed_tables import Line, PackedTables, when
 from .pdf import Pages
 

@@ -1,34 +1,15 @@
 """A rulebook's versions and main rules, in words."""
 
+import calendar
+
+from ...domain.actions import TERMS
 from ...domain.policies import Policy
+from ...domain.results import counted
 from ...domain.rulebook import Rulebook
-from ...domain.rulebook.methods import Method
 from ...replay.evidence.pack.contents import Contents
 from ...replay.evidence.pack.layout import rulebook_versions
-from ...replay.results import counted
 from .packed_tables import shortened, when
 from .pdf import Pages
-
-_MONTHS = [
-    "January",
-    "February",
-    "March",
-    "April",
-    "May",
-    "June",
-    "July",
-    "August",
-    "September",
-    "October",
-    "November",
-    "December",
-]
-_METHODS = {
-    "divisor": "Level = sum of shares × price × exchange rate, divided by the series' divisor.",
-    "standard": "Level = sum of shares × price × exchange rate. Each series has its own shares.",
-    "rolling-future": "The level follows the settlement price of one futures contract, and rolls before its expiry.",
-    "long-short": "The level follows long and short positions in other indices, net of financing and costs.",
-}
 
 
 def describe_methodology(contents: Contents, pages: Pages) -> None:
@@ -55,28 +36,33 @@ def describe_methodology(contents: Contents, pages: Pages) -> None:
     )
     pages.text(f"The main rules, as in force on {day}:")
     rules = _main_rules(history.market.rules.on(day))
-    pages.table({"": 18, " ": 82}, [[name, shortened(text)] for name, text in rules.items() if text], headed=False)
+    pages.table(
+        {"": 18, " ": 82},
+        [[name, shortened(text) if name == "Universe" else text] for name, text in rules.items() if text],
+        headed=False,
+    )
 
 
 def _main_rules(rules: Rulebook) -> dict[str, str | None]:
-    schedule, equities = rules.schedule, rules.holds_equities
-    months = ", ".join(_MONTHS[month - 1] for month in schedule.months) if schedule else ""
-    months = "each month" if schedule and len(schedule.months) == len(_MONTHS) else months
+    schedule, reviews = rules.schedule, rules.method.has_reviews
+    months = ", ".join(calendar.month_name[month] for month in schedule.months) if schedule else ""
+    months = "each month" if schedule and len(schedule.months) == 12 else months
     exchanges, holidays = ", ".join(rules.calendar.calculation), ", ".join(rules.calendar.holidays)
     return {
         "Base": f"{rules.base_level:f} on {rules.start}, in {rules.currency}",
         "Series": ", ".join(f"{series.name} ({series.returns.replace('-', ' ')})" for series in rules.series),
-        "Method": f"{_METHODS[rules.method.kind]}\n{_settings(rules.method)}",
+        "Method": rules.method.in_words(),
         "Calendar": f"The days on which all of these trade: {exchanges}" if exchanges else "Weekdays",
         "Closed also on": holidays,
         "Schedule": f"The {schedule.names} day is the {_day_in_words(schedule.day)} of {months}" if schedule else None,
         "Universe": (
             ", ".join(rules.universe.members) or "Every recorded instrument that passes the rulebook's screens"
         )
-        if equities
+        if reviews
         else None,
-        "Selection": rules.selection.kind.replace("-", " ").capitalize() if equities else None,
-        "Weighting": rules.weighting.kind.replace("-", " ").capitalize() if equities else None,
+        "Selection": rules.selection.in_words() if reviews else None,
+        "Weighting": rules.weighting.in_words() if reviews else None,
+        "Actions": _actions() if "actions" in rules.method.inputs else None,
         "Cap": f"{rules.caps.cap_pct:f}%" if rules.caps.cap_pct < 100 else None,
         "Rounding": f"Levels to {counted(rules.rounding.level, 'decimal')}",
         "Corrections": f"{rules.policy.name}: {_policy(rules.policy)}",
@@ -88,15 +74,11 @@ def _day_in_words(rule: str) -> str:
     return f"{ordinal} {day if day == 'day' else day.capitalize()}"
 
 
-def _settings(method: Method) -> str:
-    costs = {name: value for name, value in method if name.endswith("_pct") and value}
-    legs = [f"{leg.index} ({leg.series}) at {leg.weight_pct:f}%" for leg in getattr(method, "legs", ())]
-    named = (
-        f"{name.removesuffix('_pct').replace('_', ' ').capitalize()}: "
-        f"{value:f}%{'' if name == 'transaction_cost_pct' else ' a year'}"
-        for name, value in costs.items()
-    )
-    return ". ".join([*legs, *named])
+def _actions() -> str:
+    kinds: dict[str, list[str]] = {}
+    for kind, terms in TERMS.items():
+        kinds.setdefault(terms.in_words, []).append(kind.replace("_", " "))
+    return "\n".join(f"{', '.join(names).capitalize()}: {words}." for words, names in kinds.items())
 
 
 def _policy(policy: Policy) -> str:

@@ -4,9 +4,9 @@ from datetime import date
 from decimal import Decimal
 
 from ...domain.numbers import round_half_up
-from ...replay.evidence.checkpoints import Checkpoint
+from ...domain.results import counted
 from ...replay.evidence.pack.contents import Contents
-from ...replay.results import counted
+from ...replay.proofs.checkpoints import Checkpoint
 from .article_8 import Article8
 from .charts import levels_chart
 from .packed_tables import Line, PackedTables, paragraphs, shortened, who

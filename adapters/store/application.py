@@ -1,141 +1,109 @@
-"""The eventsourcing application: it appends events, keeps snapshots and replays aggregates."""
+"""The ledger as an eventsourcing application. Every read and write of an aggregate goes through it."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import suppress
 from typing import Any
 from uuid import UUID
 
-from eventsourcing.application import Application
-from eventsourcing.persistence import EventStore, InfrastructureFactory, JSONTranscoder, Mapper, StoredEvent
+from eventsourcing.application import Application, project_aggregate
+from eventsourcing.persistence import EventStore, Mapper, Recording, StoredEvent
 from eventsourcing.utils import Environment, EnvType
-from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
-from eventsourcing_sqlalchemy.factory import SQLAlchemyFactory
-from eventsourcing_sqlalchemy.recorders import SQLAlchemyAggregateRecorder, SQLAlchemyApplicationRecorder
 from pydantic import ValidationError
-from sqlalchemy import bindparam, func, select
-from sqlalchemy.orm import Session
 
-from ...domain.aggregate.index import Index, IndexState
+from ...domain.aggregate.index import Index, IndexEvent, IndexSnapshot, IndexState
 from ...domain.aggregate.record import Record
+from ...domain.errors import Damaged
+from ...domain.events import TOPICS
+from .recorders import SNAPSHOT, EventRecorder, Sealed, SnapshotRecorder, is_intact
 from .sql.database import Database
 from .sql.digests import row_digest
-from .sql.schema import NAME, events, snapshots
-
-_SNAPSHOT = "index.snapshot"
-
-
-@dataclass(frozen=True)
-class _Item:
-    """An event or a snapshot, as the library handles it."""
-
-    originator_id: UUID
-    originator_version: int
-    content: Record | IndexState
+from .sql.failures import REBUILD
+from .sql.schema import NAME
 
 
 def read_snapshot(stored: StoredEvent) -> IndexState | None:
-    """A snapshot is a line with its digest, then the aggregate's JSON. None unless it is as it was written."""
-    if isinstance(stored.state, bytes) and stored.topic == _SNAPSHOT:
-        digest, _, body = stored.state.partition(b"\n")
-        if digest == row_digest(stored.originator_id, stored.originator_version, content=body).encode():
-            with suppress(ValidationError):
-                return IndexState.model_validate_json(body)
+    """None unless it is as it was written."""
+    if is_intact(stored):
+        with suppress(ValidationError):
+            return IndexState.model_validate_json(stored.state.partition(b"\n")[2])
     return None
 
 
-class _EventMapper(Mapper[UUID]):
-    def to_stored_event(self, domain_event: Any) -> StoredEvent:
-        record = domain_event.content
-        return StoredEvent(domain_event.originator_id, record.header.version, record.header.topic, record.state)
+class EventMapper(Mapper[UUID]):
+    """Stores an event's hashed bytes as they are. A follower's own events are mapped as the library maps them."""
 
-    def to_domain_event(self, stored_event: Any) -> _Item:
-        state = stored_event.state if isinstance(stored_event.state, bytes) else b""
-        return _Item(stored_event.originator_id, stored_event.originator_version, Record(state))
-
-
-class _SnapshotMapper(Mapper[UUID]):
     def to_stored_event(self, domain_event: Any) -> StoredEvent:
         key = domain_event.originator_id, domain_event.originator_version
-        body = domain_event.content.model_dump_json().encode()
-        return StoredEvent(*key, _SNAPSHOT, b"\n".join([row_digest(*key, content=body).encode(), body]))
+        if isinstance(domain_event, Record):
+            return Sealed(*key, domain_event.header.topic, domain_event.state, domain_event)
+        if isinstance(domain_event, IndexSnapshot):
+            body = domain_event.state.model_dump_json().encode()
+            return StoredEvent(*key, SNAPSHOT, b"\n".join([row_digest(*key, content=body).encode(), body]))
+        return super().to_stored_event(domain_event)
 
-
-class _Datastore(SQLAlchemyDatastore):
-    """Joins the ledger's transaction. The library's own would join any that is open, even on another database."""
-
-    def __init__(self, database: Database) -> None:
-        super().__init__()
-        self.engine = database.engine
-        self._database = database
-
-    @contextmanager
-    def transaction(self, commit: bool) -> Iterator[Session]:  # type: ignore[override]
-        with self._database.transaction(write=commit) as connection, Session(connection) as session:
-            yield session
-
-
-class _EventRecorder(SQLAlchemyApplicationRecorder):
-    def _insert_stored_events(self, session: Session, stored_events: Sequence[StoredEvent], **_: Any) -> Sequence[int]:
-        """One statement for all. Positions come from the table, under the write lock; a sequence would leave gaps."""
-        connection = session.connection()
-        last = connection.scalar(select(func.max(events.c.id))) or 0
-        rows = [{"id": position, **vars(stored)} for position, stored in enumerate(stored_events, last + 1)]
-        connection.execute(events.insert(), rows)
-        return range(last + 1, last + 1 + len(rows))
-
-
-class _SnapshotRecorder(SQLAlchemyAggregateRecorder):
-    def _insert_stored_events(self, session: Session, stored_events: Sequence[StoredEvent], **_: Any) -> None:
-        """Keeps each aggregate's latest alone."""
-        connection = session.connection()
-        older = snapshots.delete().where(snapshots.c.originator_id == bindparam("originator"))
-        connection.execute(older, [{"originator": stored.originator_id} for stored in stored_events])
-        connection.execute(snapshots.insert(), [vars(stored) for stored in stored_events])
-
-
-class _Factory(SQLAlchemyFactory):
-    application_recorder_class = _EventRecorder
-    aggregate_recorder_class = _SnapshotRecorder
+    def to_domain_event(self, stored_event: StoredEvent) -> Any:
+        if stored_event.topic == SNAPSHOT:
+            if not (state := read_snapshot(stored_event)):
+                raise Damaged(f"A snapshot cannot be read. {REBUILD}")
+            return IndexSnapshot(UUID(str(stored_event.originator_id)), stored_event.originator_version, state)
+        # The library's own topics are MODULE:CLASS.
+        if stored_event.topic not in TOPICS and ":" in stored_event.topic:
+            return super().to_domain_event(stored_event)
+        return IndexEvent(
+            stored_event.state if isinstance(stored_event.state, bytes) else b"", getattr(stored_event, "id", 0)
+        )
 
 
 class LedgerApplication(Application[UUID]):
+    """`repository.get(Index.create_id("smi"))` gives an index's aggregate."""
+
     # Pinned: the tables are named after it.
     name = NAME
+    log_section_size = 1000
+    snapshots: EventStore[UUID]
 
     def __init__(self, database: Database) -> None:
-        self._database = database
+        self._database, self._snapshot_recorder = database, SnapshotRecorder(database)
         super().__init__()
 
     def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
         """These settings and no others: the library would add the process's environment."""
-        return Environment(name, {"CREATE_TABLE": "no", "IS_SNAPSHOTTING_ENABLED": "yes"})
-
-    def construct_factory(self, env: Environment) -> InfrastructureFactory[Any]:
-        factory = _Factory(env)
-        factory.datastore = _Datastore(self._database)
-        return factory
+        return Environment(name, {"IS_SNAPSHOTTING_ENABLED": "yes"})
 
     def construct_mapper(self) -> Mapper[UUID]:
-        return _EventMapper(JSONTranscoder())
+        return EventMapper(self.construct_transcoder())
+
+    def construct_recorder(self) -> EventRecorder:
+        return EventRecorder(self._database)
 
     def construct_snapshot_store(self) -> EventStore[UUID]:
-        return EventStore(_SnapshotMapper(JSONTranscoder()), self.factory.aggregate_recorder(purpose="snapshots"))
+        return EventStore(self.mapper, self._snapshot_recorder)
 
-    def append(self, indices: Sequence[Index]) -> list[tuple[Record, int]]:
-        """Appends their pending events, and returns each with its position."""
-        records = [record for index in indices for record in index.pending]
-        ids = {index.index_id: index.id for index in indices}
-        recordings = self.events.put([_Item(ids[r.header.index], r.header.version, r) for r in records])
-        return [(record, recording.notification.id) for record, recording in zip(records, recordings, strict=True)]
+    def save(self, *objs: Any, **kwargs: Any) -> list[Recording[UUID]]:
+        """The events and the aggregates' snapshots, in one transaction."""
+        changed = [each for each in objs if isinstance(each, Index) and each.pending]
+        loose = {each.originator_id for each in objs if isinstance(each, Record)}
+        writes = changed or loose or any(change.fold_states for change in kwargs.get("changes", ()))
+        with self._database.transaction(write=bool(writes)):
+            recordings = super().save(*objs, **kwargs)
+            if changed:
+                self.snapshots.put(list(map(Index.Snapshot.take, changed)))
+            for aggregate_id in loose:  # this also holds them to the aggregate's rules
+                self.take_snapshot(aggregate_id)
+        return recordings
 
-    def keep_snapshots(self, indices: Sequence[Index]) -> None:
-        assert self.snapshots is not None
-        self.snapshots.put([_Item(index.id, index.version, index.state) for index in indices])
+    def take_snapshot(
+        self, aggregate_id: UUID, version: int | None = None, projector_func: Any = project_aggregate
+    ) -> None:
+        """Only the latest version's is kept, since `verify` holds the stream's end to it."""
+        with self._database.transaction(write=True):
+            if version is None or not self.recorder.select_events(aggregate_id, gt=version, limit=1):
+                super().take_snapshot(aggregate_id, version, projector_func)
 
-    def replayed(self, index_id: str) -> Index:
-        """From all its events, for when its snapshot will not do. At version 0 if it has none."""
-        index = Index(index_id)
-        for item in self.events.get(index.id):
-            index.replay(item.content)  # type: ignore[attr-defined]
-        return index
+    def snapshotted(self) -> dict[str, Index]:
+        """All the aggregates that have a sound snapshot, by one query: a day's close loads thousands."""
+        indices = {}
+        for stored in self._snapshot_recorder.select_all():
+            with suppress(Damaged):
+                index = self.mapper.to_domain_event(stored).mutate(None)  # type: ignore[attr-defined]
+                indices[index.index_id] = index
+        return indices

@@ -8,8 +8,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, false, func, literal_column, select
 
-from ...domain.aggregate.index import aggregate_id
-from ...domain.aggregate.record import Record
+from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.calendars import month_end, month_of
 from ...domain.errors import Damaged
 from ...domain.events import Event

@@ -7,8 +7,8 @@ from typing import Any
 from eventsourcing.persistence import StoredEvent
 from sqlalchemy import Connection, Row, Table, exists, func, select
 
-from ...domain.aggregate.index import Index, aggregate_id
-from ...domain.aggregate.record import Record
+from ...domain.aggregate.index import Index
+from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.errors import Damaged
 from . import documents, fold_states, stored
 from .application import read_snapshot

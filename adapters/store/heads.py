@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Row, bindparam, func, select
 
 from ...domain.aggregate.index import Index
 from ...domain.aggregate.record import NO_HASH
-from ...domain.errors import Conflict, Damaged
+from ...domain.errors import Damaged
 from .sql.failures import VERIFY
 from .sql.ledger_row import read_ledger_row
 from .sql.schema import fold_states, heads, storable
@@ -46,24 +46,16 @@ def read_all(connection: Connection) -> dict[str, Head]:
     return found
 
 
-def compare(connection: Connection, indices: Sequence[Index]) -> dict[str, Row[Any]]:
-    """Raises Conflict unless each head is the one that was loaded. The write lock holds it so until `move`."""
-    ids = [index.index_id for index in indices]
+def read_named(connection: Connection, ids: Sequence[str]) -> dict[str, Row[Any]]:
     batches = (ids[start : start + _IDS_AT_ONCE] for start in range(0, len(ids), _IDS_AT_ONCE))
-    found = {row.index_id: row for batch in batches for row in connection.execute(_NAMED, {"ids": batch})}
-    for index in indices:
-        first, row = index.pending[0].header if index.pending else None, found.get(index.index_id)
-        loaded = (first.version - 1, first.previous) if first else head_of(index)
-        if ((row.version, row.hash) if row else UNBEGUN) != loaded:
-            raise Conflict(f"{index.index_id} was changed by another writer meanwhile. Run the command again.")
-    return found
+    return {row.index_id: row for batch in batches for row in connection.execute(_NAMED, {"ids": batch})}
 
 
-def move(connection: Connection, tallies: Mapping[Index, Tally]) -> None:
-    """Sets each head to its aggregate's, once the fold states have been written."""
+def move(connection: Connection, moved: Mapping[str, tuple[Head, Tally]]) -> None:
+    """Once the fold states have been written, since a head counts them."""
     rows = [
-        {"index": i.index_id, "version": i.version, "hash": i.state.hash, "tally": tally.text(i.index_id, i.state.hash)}
-        for i, tally in tallies.items()
+        {"index": name, "version": version, "hash": last, "tally": tally.text(name, last)}
+        for name, ((version, last), tally) in moved.items()
     ]
-    connection.execute(_DELETE, [{"index": index.index_id} for index in tallies])
+    connection.execute(_DELETE, [{"index": name} for name in moved])
     connection.execute(_INSERT, rows)

@@ -39,9 +39,9 @@ def rebuild(database: Database, application: LedgerApplication, index: Index, fo
         records = stored.records(database, index.index_id)
         while page := list(islice(records, 1000)):
             catalogue.add(connection, [(record, record.position) for record in page])
-        application.keep_snapshots([index])
+        application.snapshots.put([Index.Snapshot.take(index)])
         fold_states.replace(connection, [Change(index, folds)])
-        heads.move(connection, {index: catalogue.tally_of(connection, index.index_id)})
+        heads.move(connection, {index.index_id: (heads.head_of(index), catalogue.tally_of(connection, index.index_id))})
         guards.install(connection)
 
 

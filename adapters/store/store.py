@@ -1,17 +1,17 @@
 """The Store port, on SQL."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any, Self
 
-from eventsourcing.persistence import StoredEvent
-from sqlalchemy import Connection, Row, bindparam, select
+from eventsourcing.application import AggregateNotFoundError, project_aggregate
+from sqlalchemy import Connection, Row
 
-from ...domain.aggregate.index import Index, aggregate_id
-from ...domain.aggregate.record import Record
+from ...domain.aggregate.index import Index
+from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.aggregate.stream import Stream
 from ...domain.errors import Damaged, NotFound
 from ...domain.inputs import Document
@@ -19,15 +19,14 @@ from ...replay.ports import Change, EventFilter, FoldState
 from . import catalogue, faults, heads, repair, stored
 from . import documents as kept
 from . import fold_states as folds
-from .application import LedgerApplication, read_snapshot
+from .application import LedgerApplication
 from .sql.database import Database
 from .sql.failures import REBUILD, VERIFY
 from .sql.ledger_row import read_ledger_row
 from .sql.location import locate
-from .sql.schema import note_growth, snapshots, storable
+from .sql.schema import storable
 
 _IDS_NAMED = 20
-_SNAPSHOT = select(snapshots).where(snapshots.c.originator_id == bindparam("id"))
 
 
 def open_store(
@@ -43,11 +42,6 @@ def open_store(
     return SqlStore(database, clock)
 
 
-def _from_snapshot(index_id: str, row: Row[Any] | None) -> Index:
-    """At version 0 if the snapshot is missing or damaged."""
-    return Index(index_id, read_snapshot(StoredEvent(*row)) if row else None)
-
-
 class SqlStore:
     """Threads may share one. Another process opens its own, from `location`."""
 
@@ -57,7 +51,7 @@ class SqlStore:
         self.display = database.location.display
         # None for the machine's own.
         self.clock = clock
-        self._application = LedgerApplication(database)
+        self.application = LedgerApplication(database)
 
     def __enter__(self) -> Self:
         return self
@@ -93,22 +87,24 @@ class SqlStore:
 
     def load(self, index_id: str) -> Index:
         with self.database.transaction() as connection:
-            head = self._head(connection, index_id)
-            index = _from_snapshot(index_id, connection.execute(_SNAPSHOT, {"id": aggregate_id(index_id)}).first())
-            if heads.head_of(index) != (head.version, head.hash):
-                index = self._application.replayed(index_id)
-        if heads.head_of(index) == (head.version, head.hash):
+            row, key = self._head(connection, index_id), aggregate_id(index_id)
+            index: Index | None = None
+            with suppress(Damaged, AggregateNotFoundError):
+                index = self.application.repository.get(key)
+            # A snapshot that does not lead to the head is no reason to fail, as long as the events do.
+            if not index or heads.head_of(index) != (row.version, row.hash):
+                index = project_aggregate(Index(index_id), self.application.events.get(key))
+        if index and heads.head_of(index) == (row.version, row.hash):
             return index
-        raise Damaged(f"{index_id}: its events do not end as its head records, at version {head.version}. {VERIFY}")
+        raise Damaged(f"{index_id}: its events do not end as its head records, at version {row.version}. {VERIFY}")
 
     def load_all(self) -> list[Index]:
         with self.database.transaction() as connection:
-            rows = {row.originator_id: row for row in connection.execute(select(snapshots))}
-            indices = []
-            for index_id, head in heads.read_all(connection).items():
-                index = _from_snapshot(index_id, rows.pop(aggregate_id(index_id), None))
-                indices.append(index if heads.head_of(index) == head else self.load(index_id))
-            return indices
+            ready = self.application.snapshotted()
+            return [
+                ready[name] if name in ready and heads.head_of(ready[name]) == head else self.load(name)
+                for name, head in heads.read_all(connection).items()
+            ]
 
     def stream(self, index_id: str, version: int | None = None) -> Stream:
         with self.database.transaction() as connection:
@@ -127,17 +123,7 @@ class SqlStore:
     def commit(self, changes: Sequence[Change], documents: Sequence[Document] = ()) -> None:
         indices = [change.index for change in changes]
         assert len({index.index_id for index in indices}) == len(indices), "one change for each index"
-        written = [change.index for change in changes if change.index.pending or change.fold_states]
-        with self.database.transaction(write=bool(written)) as connection:
-            before = heads.compare(connection, indices)
-            if appending := [index for index in indices if index.pending]:
-                self._append(connection, appending, documents)
-            if written:
-                folds.replace(connection, changes)
-                tallies = {index: heads.tally_in(before.get(index.index_id)) for index in written}
-                for index, tally in tallies.items():
-                    tally.add(map(catalogue.tally_entry, index.pending))
-                heads.move(connection, tallies)
+        self.application.save(*indices, changes=changes, documents=documents)
 
     def fold_lineages(self, index_id: str, through: date) -> Mapping[date, str]:
         with self.database.transaction() as connection:
@@ -169,18 +155,7 @@ class SqlStore:
         return faults.ledger_faults(self.database)
 
     def rebuild(self, index: Index, fold_states: Sequence[FoldState]) -> None:
-        repair.rebuild(self.database, self._application, index, fold_states)
-
-    def _append(self, connection: Connection, indices: Sequence[Index], documents: Sequence[Document]) -> None:
-        row = read_ledger_row(connection)
-        if (last := stored.last_position(connection)) != row.last_position:
-            raise Damaged(f"The events end at position {last}, but {row.last_position} were recorded. {VERIFY}")
-        placed = self._application.append(indices)
-        catalogue.add(connection, placed)
-        self._application.keep_snapshots(indices)
-        new_files = sum(kept.keep(connection, document, placed) for document in documents)
-        replace(row, last_position=last + len(placed), kept_files=row.kept_files + new_files).write(connection)
-        note_growth(connection, last, last + len(placed))
+        repair.rebuild(self.database, self.application, index, fold_states)
 
     def _head(self, connection: Connection, index_id: str) -> Row[Any]:
         if head := heads.read(connection, index_id):

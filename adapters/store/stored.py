@@ -6,8 +6,7 @@ from uuid import UUID
 
 from sqlalchemy import Connection, LargeBinary, bindparam, cast, func, select
 
-from ...domain.aggregate.index import aggregate_id
-from ...domain.aggregate.record import Record
+from ...domain.aggregate.record import Record, aggregate_id
 from .heads import UNBEGUN, Head
 from .sql.database import Database
 from .sql.schema import events

@@ -7,7 +7,7 @@ from hashlib import sha256
 from sqlalchemy import Column, Connection, MetaData, Table, Text, inspect, select
 
 from ...domain.errors import NotFound, Refused
-from ...replay.results import text_of
+from ...domain.results import text_of
 from .sql.schema import storable
 from .store import SqlStore
 

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from ...domain.errors import LedgerError
 from ...domain.software import VERSION
-from . import api, pages
+from . import pages, routes
 from .access.gate import Gate
 from .access.logins import Logins
 from .failures import failure
@@ -36,7 +36,7 @@ def create_app(service: Service, logins: Logins) -> FastAPI:
     app.add_middleware(Gate, logins=logins, upload_bytes=service.chosen.upload_bytes)
     for kind in (LedgerError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, failure)
-    app.include_router(api.router)
+    app.include_router(routes.router)
     app.include_router(pages.router)
 
     @app.get("/healthz", operation_id="healthz", tags=["keeping"])

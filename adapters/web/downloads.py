@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from fastapi import Response
 
-from ...replay.results import Report
+from ...domain.results import Report
 
 
 class Download(Response):

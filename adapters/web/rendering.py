@@ -9,8 +9,8 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ...domain.results import Cell, Table, counted, text_of
 from ...domain.software import VERSION
-from ...replay.results import Cell, Table, counted, text_of
 from .plotly_bundle import inline_style_ids
 
 _HEADINGS = {

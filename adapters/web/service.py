@@ -9,11 +9,11 @@ from fastapi import Depends, Request
 from ...domain.aggregate.index import same_actor
 from ...domain.errors import NotFound, Refused
 from ...domain.events import CorrectionProposed
+from ...domain.results import Cell, Report, Table
 from ...replay.corrections.retract import Wanted
 from ...replay.ports import EventFilter
 from ...replay.queries.status import STATUS_COLUMNS, status_of
-from ...replay.queries.views import history_at
-from ...replay.results import Cell, Report, Table
+from ...replay.views import history_at
 from ..api.arguments import PathLikeStr
 from ..api.operations import Operations
 from ..api.subjects.operating import family_of, overrides_of

@@ -1,9 +1,10 @@
 """The Index aggregate: one index's stream, and the little that its invariants need to know of it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
-from typing import Literal
-from uuid import UUID, uuid5
+from typing import Literal, Self
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -27,13 +28,12 @@ from ..events import (
 )
 from ..inputs import KINDS, Row
 from ..rulebook import Rulebook
-from .record import NO_HASH, Record
-
-_NAMESPACE = UUID("6f1d3c1e-5b0a-4c57-9a53-0d6b8e7f2a41")
+from .record import NO_HASH, Record, aggregate_id
 
 
-def aggregate_id(index_id: str) -> UUID:
-    return uuid5(_NAMESPACE, index_id)
+def codes_of(row: Row) -> tuple[str, ...]:
+    """The other names that an `instruments` row gives."""
+    return tuple(filter(None, (KINDS["instruments"].cell(row, column) for column in ("isin", "ric"))))
 
 
 def same_actor(one: str, other: str) -> bool:
@@ -83,7 +83,36 @@ class IndexState(BaseModel):
         return min((each.effective for each in self.decided.values() if each.kind == "terminate"), default=None)
 
 
+class IndexEvent(Record):
+    """A record as the eventsourcing library handles it: something that changes an aggregate."""
+
+    def mutate(self, index: "Index | None") -> "Index":
+        index = index or Index(self.header.index)
+        index.replay(self)
+        return index
+
+
+@dataclass(frozen=True)
+class IndexSnapshot:
+    originator_id: UUID
+    originator_version: int
+    state: IndexState
+
+    @classmethod
+    def take(cls, index: "Index") -> Self:
+        return cls(index.id, index.version, index.state)
+
+    def mutate(self, _: "Index | None") -> "Index":
+        assert self.state.first_rulebook
+        return Index(self.state.first_rulebook.name, self.state)
+
+
 class Index:
+    """An aggregate by the eventsourcing library's protocols. Its events are written out, since they are audited."""
+
+    Snapshot = IndexSnapshot
+    create_id = staticmethod(aggregate_id)
+
     def __init__(self, index_id: str, state: IndexState | None = None) -> None:
         self.index_id = index_id
         self.state = state or IndexState()
@@ -112,7 +141,7 @@ class Index:
             raise Refused(f"{self.index_id}: {objection}")
         # The clock may step back; a stream's time does not.
         time = max(now.astimezone(UTC), self.state.time)
-        record = Record.seal(
+        record = IndexEvent.seal(
             event,
             index=self.index_id,
             version=self.version + 1,
@@ -124,6 +153,11 @@ class Index:
         self._apply(event, record)
         self.pending.append(record)
         return record
+
+    def collect_events(self) -> list[Record]:
+        """Hands the pending events over to be saved."""
+        collected, self.pending = self.pending, []
+        return collected
 
     def replay(self, record: Record) -> Event:
         """Takes in a stored event, holding it to the chain and to the rules that a new one must meet."""
@@ -254,9 +288,9 @@ class Index:
     def _meet_rows(self, kind: str, rows: Iterable[Row]) -> None:
         if kind == "instruments":
             self.state.described = True
-            self.state.named.update({str(row[0]): tuple(code for code in row[-2:] if code) for row in rows})
+            self.state.named.update({str(row[0]): codes_of(row) for row in rows})
         elif kind == "actions":
-            self._meet(row[8] for row in rows)
+            self._meet(KINDS[kind].cell(row, "other") for row in rows)
 
     def _meet(self, instruments: Iterable[str | None]) -> None:
         for instrument in filter(None, instruments):

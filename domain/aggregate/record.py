@@ -3,8 +3,10 @@
 import json
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 from hashlib import sha256
 from typing import TypeVar
+from uuid import UUID, uuid5
 
 from pydantic import AwareDatetime, ValidationError
 
@@ -15,6 +17,12 @@ from ..model import Frozen
 
 E = TypeVar("E", bound=Event)
 NO_HASH = "0" * 64
+_NAMESPACE = UUID("6f1d3c1e-5b0a-4c57-9a53-0d6b8e7f2a41")
+
+
+@lru_cache(maxsize=1024)
+def aggregate_id(index_id: str) -> UUID:
+    return uuid5(_NAMESPACE, index_id)
 
 
 class Header(Frozen):
@@ -59,7 +67,7 @@ class Record:
             last_day=last_day,
         )
         record = cls(b"\n".join([_json(header), payload or _json(event)]))
-        vars(record)["header"] = header
+        vars(record)["header"] = header  # or a long `run` would parse again the thousands that it has just written
         return record
 
     @cached_property
@@ -72,6 +80,18 @@ class Record:
             return Header.model_validate_json(self.state[: self.state.find(b"\n")])
         except ValidationError as error:
             raise self._unreadable("header", error) from None
+
+    @property
+    def originator_id(self) -> UUID:
+        return aggregate_id(self.header.index)
+
+    @property
+    def originator_version(self) -> int:
+        return self.header.version
+
+    @property
+    def timestamp(self) -> datetime:
+        return self.header.time
 
     @property
     def payload(self) -> bytes:

@@ -14,11 +14,11 @@ from .inputs import (
 )
 from .publications import LevelsPublished, PublishedDay
 from .reviews import CandidatesAssessed, ReviewCompleted, Target
-from .setup import CalendarRecorded, IndexCreated
+from .setup import CalendarRecorded, EditionTried, IndexCreated
 
 __all__ = [
     "TOPICS", "CalendarRecorded", "CandidatesAssessed", "ClosesRecorded", "CorrectionApproved", "CorrectionProposed",
-    "CorrectionRejected", "DecisionRecorded", "Event", "FileImported", "IndexCreated", "InputsRecorded",
-    "InputsRevised", "InstrumentsListed", "LateInputsAccepted", "LevelsPublished", "PublishedDay", "ReviewCompleted",
-    "Scaled", "Target", "intraday", "records",
+    "CorrectionRejected", "DecisionRecorded", "EditionTried", "Event", "FileImported", "IndexCreated",
+    "InputsRecorded", "InputsRevised", "InstrumentsListed", "LateInputsAccepted", "LevelsPublished", "PublishedDay",
+    "ReviewCompleted", "Scaled", "Target", "intraday", "records",
 ]  # fmt: skip

@@ -6,6 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from ..decisions import Decision
+from ..editions import Edition
 from ..inputs import Row, Source
 from ..model import Name, Number, Text
 from ..policies import Outcome, Policy
@@ -35,7 +36,7 @@ class CorrectionEvent(Event):
 
 
 class CorrectionProposed(CorrectionEvent):
-    """Rows of one input kind to add, replace or void; or a decision that reaches into published days."""
+    """Rows of one input kind to add, replace or void, a decision that reaches into published days, or an edition."""
 
     topic: ClassVar[str] = "correction.proposed"
 
@@ -53,6 +54,8 @@ class CorrectionProposed(CorrectionEvent):
     baskets: dict[str, Source] = Field(default_factory=dict)
     # Whether it takes back the import of `source`.
     retracts: bool = False
+    # The edition of the calculation that it moves the index to.
+    edition: Edition | None = None
 
     def span(self) -> Span:
         return self.first_day, self.first_day

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import ClassVar
 
+from ..editions import FIRST, Edition
 from ..inputs import Source
 from ..model import Name
 from ..rulebook import Rulebook
@@ -16,6 +17,17 @@ class IndexCreated(Event):
     source: Source
     # The indices made from the same file, this one included.
     family: tuple[Name, ...]
+    edition: Edition = FIRST
+
+
+class EditionTried(Event):
+    """The published days were calculated again under a newer edition. If nothing changed, it holds from here on."""
+
+    topic: ClassVar[str] = "edition.tried"
+
+    edition: Edition
+    # What it would change, so that the index stays under its own until a correction moves it.
+    change: str | None = None
 
 
 class CalendarRecorded(Event):

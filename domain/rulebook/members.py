@@ -76,6 +76,9 @@ class FreeFloat(Frozen):
 class All(Frozen):
     kind: Literal["all"] = "all"
 
+    def in_words(self) -> str:
+        return "Every instrument of the universe is a member."
+
 
 class Top(Frozen):
     kind: Literal["top"]
@@ -90,12 +93,23 @@ class Top(Frozen):
             raise ValueError('field goes with by = "fact", and only with it')
         return self
 
+    def in_words(self) -> str:
+        figure = {"adv": "average daily value traded", "fact": self.field}.get(self.by) or self.by.replace("-", " ")
+        return f"The members are the {self.count} instruments of the universe with the {self.order} {figure}."
+
 
 Selection = Annotated[All | Top | Tiers | ValueQuality, Field(discriminator="kind")]
 
 
 class PlainWeighting(Frozen):
     kind: Literal["equal", "float-capitalisation", "one-share"] = "equal"
+
+    def in_words(self) -> str:
+        return {
+            "equal": "Each review gives the members equal weights.",
+            "float-capitalisation": "The index holds each member's shares outstanding times its free float.",
+            "one-share": "The index holds one share of each member.",
+        }[self.kind]
 
 
 class ByRank(Frozen):
@@ -108,12 +122,19 @@ class ByRank(Frozen):
             raise ValueError(f"weights_pct must sum to 100, not {sum(self.weights_pct)}")
         return self
 
+    def in_words(self) -> str:
+        return f"From the best rank down, the members weigh {', '.join(f'{pct:f}%' for pct in self.weights_pct)}."
+
 
 class InverseVolatility(Frozen):
     kind: Literal["inverse-volatility"]
     months: WindowMonths = 12
     # A yearly volatility, as a fraction, that is taken instead if it is dated on the selection day.
     fact: Text | None = None
+
+    def in_words(self) -> str:
+        given = f", or the fact {self.fact} where one is dated on the selection day" if self.fact else ""
+        return f"Weights are in inverse proportion to the volatility of daily returns over {self.months} months{given}."
 
 
 Weighting = Annotated[PlainWeighting | ByRank | InverseVolatility, Field(discriminator="kind")]

@@ -1,34 +1,16 @@
-"""The parts that say how a level is calculated: method, series, rounding and checks."""
+"""Each method's settings. Its calculation is in projections/methods."""
 
+from abc import abstractmethod
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from ..findings import Check
 from ..model import Frozen, Name, Number, Text
-from .fields import CostPercent, Count, DayCount, Factor, Months, Percent, Positive
+from ..numbers import PRICE_DECIMALS
+from .fields import CostPercent, Months
 from .timing import DayRule
-
-
-class BasketMethod(Frozen):
-    """Level = Σ shares × price × FX, over a divisor or (standard) with each series' own shares."""
-
-    kind: Literal["divisor", "standard"] = "divisor"
-    exits: Literal["remove", "freeze"] = "remove"
-    # Trading days for which an insolvent member stays before it is removed.
-    insolvency_notice: Annotated[int, Field(ge=0, le=60)] = 0
-    fee_pct: CostPercent = Decimal(0)
-    transaction_cost_pct: CostPercent = Decimal(0)
-
-
-class RollingFutureMethod(Frozen):
-    kind: Literal["rolling-future"]
-    # Settlement files do not name their underlying, so this keeps two futures' files apart.
-    chain: Text
-    contract_months: Months = (3, 6, 9, 12)
-    expiry: DayRule = "third-friday"
-    roll_interval: Annotated[int, Field(ge=0, le=15)] = 2
 
 
 class Leg(Frozen):
@@ -37,7 +19,105 @@ class Leg(Frozen):
     weight_pct: Annotated[Number, Field(ge=-1000, le=1000)]
 
 
-class LongShortMethod(Frozen):
+class MethodSettings(Frozen):
+    """What the rest of the product may ask about a method without calculating it."""
+
+    # The kinds of input that it takes without being named, and the one that prices its positions.
+    inputs: ClassVar[tuple[str, ...]] = ()
+    priced_by: ClassVar[str]
+    # The kinds of decision that apply to it, beyond those that apply to every index.
+    decisions: ClassVar[tuple[str, ...]] = ()
+    has_intraday_levels: ClassVar[bool] = False
+    # Whether members are chosen in reviews, which are recorded.
+    has_reviews: ClassVar[bool] = False
+
+    @property
+    def held(self) -> tuple[Leg, ...]:
+        """The indices of this ledger whose levels it takes."""
+        return ()
+
+    @property
+    def leg_decimals(self) -> int:
+        """To which it rounds their levels."""
+        return PRICE_DECIMALS
+
+    @property
+    def rate_names(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def feed(self) -> str | None:
+        """Names what its files are of, where their rows do not."""
+        return None
+
+    def misfit_series(self, returns: Sequence[str]) -> str | None:
+        return None if list(returns) == ["excess"] else 'series: this method has one, with returns = "excess"'
+
+    @abstractmethod
+    def in_words(self) -> str: ...
+
+    def _costs(self) -> list[str]:
+        return [
+            f"{name.removesuffix('_pct').replace('_', ' ').capitalize()}: {value:f}% "
+            f"{'of the turnover' if name == 'transaction_cost_pct' else 'a year'}."
+            for name, value in self
+            if name.endswith("_pct") and value
+        ]
+
+
+class BasketMethod(MethodSettings):
+    """Level = Σ shares × price × FX, over a divisor or (standard) with each series' own shares."""
+
+    inputs = ("instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "taxes", "ticks")
+    priced_by = "prices"
+    decisions = ("add", "remove", "replace", "fast-entry", "first-members", "update-shares", "relax-caps", "rebalance")
+    has_intraday_levels = True
+    has_reviews = True
+
+    kind: Literal["divisor", "standard"] = "divisor"
+    exits: Literal["remove", "freeze"] = "remove"
+    # Trading days for which an insolvent member stays before it is removed.
+    insolvency_notice: Annotated[int, Field(ge=0, le=60)] = 0
+    fee_pct: CostPercent = Decimal(0)
+    transaction_cost_pct: CostPercent = Decimal(0)
+
+    def misfit_series(self, returns: Sequence[str]) -> str | None:
+        return "series.returns: use price, net, gross or dividend-points" if "excess" in returns else None
+
+    def in_words(self) -> str:
+        level = ", divided by the series' divisor." if self.kind == "divisor" else ". Each series has its own shares."
+        exits = "leaves at the open of its ex-date" if self.exits == "remove" else "is frozen until the next adjustment"
+        sentences = [f"Level = sum of shares × price × exchange rate{level}", f"A member with an exit {exits}."]
+        return " ".join([*sentences, *self._costs()])
+
+
+class RollingFutureMethod(MethodSettings):
+    inputs = ("settlements",)
+    priced_by = "settlements"
+
+    kind: Literal["rolling-future"]
+    # Settlement files do not name their underlying, so this keeps two futures' files apart.
+    chain: Text
+    contract_months: Months = (3, 6, 9, 12)
+    expiry: DayRule = "third-friday"
+    roll_interval: Annotated[int, Field(ge=0, le=15)] = 2
+
+    @property
+    def feed(self) -> str:
+        return self.chain
+
+    def in_words(self) -> str:
+        return (
+            f"The level follows the settlement price of one contract of {self.chain}. "
+            f"It rolls into the next {self.roll_interval} trading days before expiry."
+        )
+
+
+class LongShortMethod(MethodSettings):
+    priced_by = "baskets"
+    decisions = ("rebalance",)
+    has_intraday_levels = True
+
     kind: Literal["long-short"]
     legs: Annotated[tuple[Leg, ...], Field(min_length=1)]
     cash_rate: Text
@@ -47,51 +127,21 @@ class LongShortMethod(Frozen):
     replication_cost_pct: CostPercent = Decimal(0)
     day_count: Literal["business", "calendar"] = "business"
 
+    @property
+    def held(self) -> tuple[Leg, ...]:
+        return self.legs
+
+    @property
+    def leg_decimals(self) -> int:
+        return self.basket_decimals
+
+    @property
+    def rate_names(self) -> tuple[str, ...]:
+        return (self.cash_rate,)
+
+    def in_words(self) -> str:
+        legs = ", ".join(f"{leg.index} ({leg.series}) at {leg.weight_pct:f}%" for leg in self.legs)
+        return " ".join([f"The level follows {legs}, financed at {self.cash_rate}.", *self._costs()])
+
 
 Method = Annotated[BasketMethod | RollingFutureMethod | LongShortMethod, Field(discriminator="kind")]
-
-
-class Series(Frozen):
-    name: Name
-    returns: Literal["price", "net", "gross", "dividend-points", "excess"]
-    # Only for a price series: whether it adjusts for special dividends before or after tax.
-    special_dividends: Literal["gross", "net"] = "gross"
-    isin: Text | None = None
-    ric: Text | None = None
-
-
-class DividendPoints(Frozen):
-    """The points start again from zero on the first calculation day after this day."""
-
-    reset_month: Annotated[int, Field(ge=1, le=12)] = 12
-    reset_day: DayRule = "third-friday"
-
-
-class Rounding(Frozen):
-    level: Annotated[int, Field(ge=0, le=12)] = 2
-    divisor: Annotated[int, Field(ge=0, le=20)] = 6
-    # Which level a rebalance, or a future's next day, builds on.
-    carry: Literal["unrounded", "rounded"] = "unrounded"
-
-
-class Checks(Frozen):
-    """When a figure is reported, and when publication waits. No figure is ever altered."""
-
-    warn_move_pct: Positive = Decimal(30)
-    confirm_factor: Factor = Decimal(8)
-    stale_days: Annotated[int, Field(ge=2, le=15)] = 10
-    # Two or more members without a close wait if they weigh more than this. With 0, any one does.
-    missing_weight_pct: Annotated[Number, Field(ge=0, le=100)] = Decimal(20)
-    halt_notice_days: Count = 20
-    # The fewest members of an index whose closes cannot all stand still by chance.
-    repeated_members: Count = 5
-    # On the last days with closes, a move near twofold or from `split_factor` is taken for a missing split.
-    split_days: DayCount = 3
-    split_tolerance_pct: Percent = Decimal(5)
-    split_factor: Factor = Decimal(3)
-    # How far a close may lie from what an action's terms give, and an exit's price from the last close.
-    action_factor: Factor = Decimal("1.5")
-    spin_off_factor: Factor = Decimal(3)
-    exit_price_pct: Positive = Decimal(30)
-    # Checks whose findings only warn.
-    off: tuple[Check, ...] = ()

@@ -8,8 +8,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from ..model import Currency, Frozen, Name, Number, Text
 from ..policies import PRESETS, Policy
 from .fields import Day, Positive
+from .levels import Checks, DividendPoints, Rounding, Series
 from .members import All, ByRank, Caps, FreeFloat, PlainWeighting, Selection, ShareUpdates, Top, Universe, Weighting
-from .methods import BasketMethod, Checks, DividendPoints, LongShortMethod, Method, Rounding, Series
+from .methods import BasketMethod, Method
 from .timing import Calendar, Intraday, Notice, PhaseIn, Schedule
 
 # Statutory rates of May 2023. `taxes` rows override them.
@@ -67,17 +68,13 @@ class Rulebook(Frozen):
     intraday: Intraday = Field(default_factory=Intraday)
 
     @property
-    def holds_equities(self) -> bool:
-        return isinstance(self.method, BasketMethod)
-
-    @property
     def sets_shares(self) -> bool:
         """Whether a review sets shares outright, not weights."""
         return self.weighting.kind in ("float-capitalisation", "one-share")
 
     @property
     def chains_rounded_levels(self) -> bool:
-        return not self.holds_equities and self.rounding.carry == "rounded"
+        return not isinstance(self.method, BasketMethod) and self.rounding.carry == "rounded"
 
     @property
     def exchanges(self) -> set[str]:
@@ -85,11 +82,11 @@ class Rulebook(Frozen):
 
     @property
     def children(self) -> tuple[str, ...]:
-        return tuple(leg.index for leg in self.method.legs) if isinstance(self.method, LongShortMethod) else ()
+        return tuple(leg.index for leg in self.method.held)
 
     @property
     def rate_names(self) -> set[str]:
-        named = (getattr(self.method, "cash_rate", None), getattr(self.selection, "rate", None))
+        named = (*self.method.rate_names, getattr(self.selection, "rate", None))
         return {name for name in named if name}
 
     @model_validator(mode="after")
@@ -106,8 +103,7 @@ class Rulebook(Frozen):
         by_float = self.weighting.kind == "float-capitalisation"
         return [
             (len({series.name for series in self.series}) < len(self.series), "series: each needs its own name"),
-            (self.holds_equities and "excess" in returns, "series.returns: use price, net, gross or dividend-points"),
-            (not self.holds_equities and returns != ["excess"], 'series: this method has one, with returns = "excess"'),
+            (misfit := self.method.misfit_series(returns), misfit or ""),
             (points and ("price" not in returns or self.method.kind != "divisor"),
              "series: dividend points need a price series and the divisor method"),
             (self.sets_shares and self.method.kind == "standard",
@@ -138,7 +134,7 @@ class Rulebook(Frozen):
                 "method.kind": rules.method.kind,
                 "method.legs": rules.children,
                 # Their dates are counted back from days ahead, and no recorded review holds them in place.
-                "calendar": None if rules.holds_equities else rules.calendar,
+                "calendar": None if rules.method.has_reviews else rules.calendar,
                 "series": [(series.name, series.returns) for series in rules.series],
             }
 

@@ -60,3 +60,14 @@ class Tiers(Frozen):
         if self.less and self.less not in names[: names.index(self.hold)]:
             raise ValueError(f"less must name a tier that is listed before {self.hold}")
         return self
+
+    def in_words(self) -> str:
+        tiers = " ".join(
+            f"The {tier.size} seats of {tier.name} go to ranks 1 to {tier.admit}, then to members ranked up to "
+            f"{tier.keep}, then to the best of the rest."
+            for tier in self.tiers
+        )
+        return (
+            f"The universe is ranked by float capitalisation and turnover over {self.window_months} months. {tiers} "
+            f"The index holds {self.hold}{f', less {self.less}' if self.less else ''}."
+        )

@@ -63,3 +63,11 @@ class ValueQuality(Frozen):
         if self.fewest_value_ranks > len(self.value_facts):
             raise ValueError(f"fewest_value_ranks cannot be more than the {len(self.value_facts)} value_facts")
         return self
+
+    def in_words(self) -> str:
+        return (
+            f"Of the calmer stocks, the {self.count} with the best global rank are members. It weighs a value rank, "
+            "from ratios against the sector's median, and a quality rank, from the Piotroski score and Merton's "
+            f"distance to default. A style that led by over {self.tilt_above_points:f} points "
+            f"weighs {self.tilt_pct:f}%."
+        )

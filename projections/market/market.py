@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ...domain.actions import Action, effect
 from ...domain.calendars import DAY
 from ...domain.decisions import Decision
+from ...domain.editions import Mistake
 from ...domain.errors import Waiting
 from ...domain.events import CorrectionProposed, InputsRevised
 from ...domain.inputs import KINDS, Row
@@ -47,6 +48,8 @@ class Market:
         self.rules = Rules(recorded.created.rulebook, [each for each in decisions if each and each.id not in withdrawn])
         self.currency = self.rules.first.currency
         self.changes = [change for change in changes if change.id not in withdrawn]
+        upgrades = (change.edition for change in changes if isinstance(change, CorrectionProposed))
+        self.edition = max([recorded.edition, *filter(None, upgrades)])
         self._rows: dict[str, Rows] = {}
         self._share_factors: dict[tuple[str, date], Decimal] = {}
         # What reviews have worked out from these inputs, kept for the next review.
@@ -77,17 +80,24 @@ class Market:
             yield from ((change.input_kind, KINDS[change.input_kind].key(row), None) for row in change.rows)
         elif change.price is not None:
             key = (change.effective.isoformat(), change.instrument)
-            if self.rules.first.holds_equities:
-                # Judgement sets the close alone; what was traded that day stays.
-                traded = Closes(self.recorded, {}).get(key) or (None, None)
-                yield "prices", key, (*key, plain(change.price), *traded[-2:])
-            else:
-                yield "settlements", key, (*key, plain(change.price))
+            kind = self.rules.first.method.priced_by
+            # Judgement sets the price alone; what was traded that day stays.
+            traded = (kind == "prices" and Closes(self.recorded, {}).get(key)) or KINDS[kind].row()
+            yield kind, key, (*key, plain(change.price), *traded[len(key) + 1 :])
+
+    def keeps(self, mistake: Mistake) -> bool:
+        return self.edition < mistake.mended_in
 
     def rows(self, kind: str) -> Rows:
         if kind not in self._rows:
             self._rows[kind] = Rows(self.recorded, kind, self.edits[kind])
         return self._rows[kind]
+
+    @property
+    def priced(self) -> tuple[date, date] | None:
+        """The first and last day of the input that prices the index's positions."""
+        kind = self.rules.first.method.priced_by
+        return self.closes.span if kind == "prices" else self.rows(kind).span
 
     def row(self, kind: str, key: Row) -> Row | None:
         return self.closes.get(key) if kind == "prices" else self.rows(kind).get(key)

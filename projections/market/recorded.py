@@ -1,7 +1,7 @@
 """What a stream recorded, before any correction. Decoded a month at a time, so a day costs the same in any year."""
 
 from array import array
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -13,6 +13,7 @@ from ...domain.calendars import month_end
 from ...domain.events import (
     CalendarRecorded,
     ClosesRecorded,
+    EditionTried,
     IndexCreated,
     InputsRecorded,
     InputsRevised,
@@ -30,6 +31,8 @@ class PriceMonth:
 
     rows: dict[date, int]  # in order of day
     fields: dict[str, Units]
+    # What the checks sifted out of it, kept since `run` imports and then publishes the same months.
+    sifted: dict[object, Any] = field(default_factory=dict, compare=False)
 
 
 class Recorded:
@@ -56,6 +59,15 @@ class Recorded:
     @cached_property
     def created(self) -> IndexCreated:
         return events_of(self.stream, IndexCreated)[0]
+
+    @cached_property
+    def editions_tried(self) -> list[EditionTried]:
+        return events_of(self.stream, EditionTried)
+
+    @property
+    def edition(self) -> int:
+        """Before any correction."""
+        return max([self.created.edition, *(each.edition for each in self.editions_tried if not each.change)])
 
     @cached_property
     def calendars(self) -> list[CalendarRecorded]:

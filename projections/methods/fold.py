@@ -1,16 +1,23 @@
-"""What every method does with a day: open it, value it, and close it."""
+"""What every method answers for: a day's open, value and close, and all that is asked about them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal, Protocol
 
 from ...domain.actions import Action
+from ...domain.calendars import DAY
+from ...domain.decisions import Decision
+from ...domain.errors import Refused
 from ...domain.events import ReviewCompleted
 from ...domain.findings import Finding
+from ...domain.numbers import round_half_up
+from ...domain.results import Table
 from ..market import Market
+from ..reviews import Reviews
+from .coming import Coming
 
 Levels = dict[str, Decimal]
 
@@ -55,6 +62,19 @@ class Day:
     adjustments: list[Adjustment] = field(default_factory=list)
 
 
+class Past(Protocol):
+    """An index's history, as far as a method needs it to look ahead."""
+
+    @property
+    def market(self) -> Market: ...
+
+    @property
+    def published_through(self) -> date | None: ...
+
+    def fold_after(self, day: date) -> Any:
+        """The method's own fold after a published day's close."""
+
+
 class Watch:
     """Looks at each day of one fold before it is published. This one finds nothing."""
 
@@ -73,7 +93,7 @@ class Watch:
 class Fold(ABC):
     """Takes the calculation days in order. After an error it is spent."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
         self.market = market
         self.adjustments: list[Adjustment] = []
 
@@ -121,9 +141,67 @@ class Fold(ABC):
     def awaited(self, day: date) -> str:
         """In words, the inputs that the next day still needs."""
 
+    @property
+    def divisors(self) -> Mapping[str, Decimal]:
+        """By series. With none to carry it, the k of a prospective correction is part of the shares."""
+        return {}
+
+    @property
+    def standing_shares(self) -> object:
+        """What compares equal on days with the same composition; None if every day has its own."""
+        return None
+
+    def opened(self, day: date, factors: Mapping[str, Decimal]) -> dict[str, object]:
+        """For a method with intraday levels: the terms of DayOpened, from `series` on. `factors` are the k."""
+        raise NotImplementedError
+
     def go_on_from(self, factors: Mapping[str, Decimal]) -> None:
         """Moves to its level × k. Only for a method that chains rounded levels; the others are scaled from outside."""
         raise NotImplementedError
+
+    def as_carried(self, level: Decimal, day: date) -> Decimal:
+        """The level that the next day builds on."""
+        rounding = self.market.rules.on(day).rounding
+        return round_half_up(level, rounding.level) if rounding.carry == "rounded" else level
+
+    @classmethod
+    @abstractmethod
+    def scheduled(cls, market: Market, first: date, last: date) -> Iterable[Coming]:
+        """Its dates in a span, and perhaps some around it."""
+
+    @classmethod
+    def dates_ahead(cls, market: Market, first: date, last: date) -> list[Coming]:
+        first, last = max(first, market.rules.first.start + DAY), min(last, market.rules.last_day)
+        decided = (
+            Coming(d.effective, "decision", f"{d.id}: {d.kind} {d.instrument or ''}".strip())
+            for d in market.rules.decisions
+        )
+        every = (*cls.scheduled(market, first, last), *decided)
+        return sorted((each for each in every if first <= each.day <= last), key=lambda each: each.day)
+
+    @classmethod
+    def is_adjustment_day(cls, market: Market, day: date) -> bool:
+        return any(each.is_first_step for each in cls.dates_ahead(market, day, day))
+
+    @classmethod
+    def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterable[str]:
+        """To a decision of a kind that applies to it. `is_named` is false where it only follows a sibling."""
+        return ()
+
+    @classmethod
+    @abstractmethod
+    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
+        """What to do about a name that is none of its prices; None if it is one. `known` are its instruments."""
+
+    @classmethod
+    def selection_list(cls, past: Past, day: date | None) -> Table:
+        name = past.market.rules.first.name
+        raise Refused(f"{name} is not selected from a selection list. See: indexledger candidates {name}")
+
+    @classmethod
+    def announcement(cls, past: Past, day: date | None) -> Table:
+        name = past.market.rules.first.name
+        raise Refused(f"{name} has no reviews of shares and free float. See: indexledger reviews {name}")
 
     def step(self, day: date) -> Day:
         self.adjustments = []

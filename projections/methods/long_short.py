@@ -1,39 +1,45 @@
 """An excess return index over other indices, held long or short and funded at a cash rate."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
 from pydantic import BaseModel
 
+from ...domain.calendars import DAY, add_months, month_of
+from ...domain.decisions import Decision
 from ...domain.errors import Waiting
-from ...domain.numbers import HUNDRED, ONE, round_half_up
+from ...domain.events.intraday import SeriesTerms
+from ...domain.inputs import Row
+from ...domain.numbers import HUNDRED, ONE, ZERO, round_half_up
+from ...domain.rulebook.levels import Series
 from ...domain.rulebook.methods import LongShortMethod
 from ..market import Market
+from ..reviews import Reviews
 from ..schedule import Timetable
-from .fold import Adjustment, Fold, Levels, Position
+from .coming import Coming, announcements, scheduled_reviews
+from .explanation import Explanation, Formula, Quote, spelled
+from .fold import Adjustment, Fold, Levels, Past, Position
+
+_NO_JUDGEMENT = "a leg's level is not set by judgement. Set the price in that index itself."
 
 
 class Marks(BaseModel, defer_build=True, frozen=True):
-    """A day's gross index level (GIL), cash level (CF) and basket levels (CP)."""
+    """A day's gross index level (GIL), cash level (CF) and levels of the legs (CP)."""
 
     day: date
     gross: Decimal
     cash: Decimal
-    baskets: dict[str, Decimal]
+    legs: dict[str, Decimal]
 
 
 def cash_level(previous: Decimal, previous_rate: Decimal, day_count: int) -> Decimal:
     return previous * (1 + previous_rate * day_count / 360)
 
 
-def gross_level(
-    reset: Marks, quantities: Mapping[str, Decimal], baskets: Mapping[str, Decimal], cash: Decimal
-) -> Decimal:
-    """Since the last rebalancing date, each basket has earned its gain less the cost of funding it."""
-    return reset.gross + sum(
-        q * (baskets[leg] - reset.baskets[leg] * cash / reset.cash) for leg, q in quantities.items()
-    )
+def gross_level(reset: Marks, quantities: Mapping[str, Decimal], legs: Mapping[str, Decimal], cash: Decimal) -> Decimal:
+    """Since the last rebalancing date, each leg has earned its gain less the cost of funding it."""
+    return reset.gross + sum(q * (legs[leg] - reset.legs[leg] * cash / reset.cash) for leg, q in quantities.items())
 
 
 def index_level(previous: Decimal, gross_return: Decimal, yearly_fees: Decimal, day_count: int) -> Decimal:
@@ -41,7 +47,7 @@ def index_level(previous: Decimal, gross_return: Decimal, yearly_fees: Decimal, 
 
 
 def quantity(weight: Decimal, lagged: Marks, leg: str) -> Decimal:
-    return weight * lagged.gross / lagged.baskets[leg]
+    return weight * lagged.gross / lagged.legs[leg]
 
 
 class LongShortState(BaseModel, defer_build=True):
@@ -58,16 +64,16 @@ class LongShort(Fold):
     state: LongShortState
     _KEPT_DAYS = 21
 
-    def __init__(self, market: Market, saved: bytes | None) -> None:
-        super().__init__(market)
-        self._series = market.rules.first.series[0].name
+    def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
+        super().__init__(market, saved, reviews)
+        self._series, self._has_started = market.rules.first.series[0].name, bool(saved)
         self._timetable = Timetable(market)
         if saved:
             self.state = LongShortState.model_validate_json(saved)
 
     @property
     def last_day(self) -> date | None:
-        return self.state.recent[-1].day if hasattr(self, "state") else None
+        return self.state.recent[-1].day if self._has_started else None
 
     def saved(self) -> bytes:
         return self.state.model_dump_json().encode()
@@ -79,33 +85,33 @@ class LongShort(Fold):
 
     def start(self, day: date) -> None:
         base = self.market.rules.first.base_level
-        first = Marks(day=day, gross=base, cash=HUNDRED, baskets=self._baskets(day, self.market))
+        first = Marks(day=day, gross=base, cash=HUNDRED, legs=self._legs(day, self.market))
         self.state = LongShortState(level=base, recent=[first], reset=first, quantities={}, due=[])
+        self._has_started = True
         self._rebalance(day, "start")
 
     def open(self, day: date) -> None:
-        """The baskets have taken their own actions, and the fees are part of the level's formula."""
+        """The legs have taken their own actions, and the fees are part of the level's formula."""
 
     def day_count(self, day: date) -> int:
         return 1 if self.method(day).day_count == "business" else (day - self.state.recent[-1].day).days
 
+    def fees(self, day: date) -> Decimal:
+        """A year."""
+        return (self.method(day).structuring_fee_pct + self.method(day).replication_cost_pct) / HUNDRED
+
     def marks(self, day: date, market: Market) -> Marks:
         state, previous = self.state, self.state.recent[-1]
         cash = cash_level(previous.cash, market.rate(self.method(day).cash_rate, previous.day), self.day_count(day))
-        baskets = self._baskets(day, market)
-        return Marks(
-            day=day, gross=gross_level(state.reset, state.quantities, baskets, cash), cash=cash, baskets=baskets
-        )
+        legs = self._legs(day, market)
+        return Marks(day=day, gross=gross_level(state.reset, state.quantities, legs, cash), cash=cash, legs=legs)
 
     def levels(self, day: date, market: Market) -> Levels:
-        method, gross = self.method(day), self.marks(day, market).gross
+        gross = self.marks(day, market).gross
         if gross <= 0:
-            raise Waiting(
-                f"The gross level falls to {gross:.6f} on {day}. Correct the baskets, or terminate the index."
-            )
-        fees = (method.structuring_fee_pct + method.replication_cost_pct) / HUNDRED
-        level = index_level(self.state.level, gross / self.state.recent[-1].gross, fees, self.day_count(day))
-        return {self._series: self._as_carried(level, day)}
+            raise Waiting(f"The gross level falls to {gross:.6f} on {day}. Correct the legs, or terminate the index.")
+        level = index_level(self.state.level, gross / self.state.recent[-1].gross, self.fees(day), self.day_count(day))
+        return {self._series: self.as_carried(level, day)}
 
     def close(self, day: date, levels: Levels) -> None:
         state, rules, previous = self.state, self.market.rules, self.state.recent[-1].day
@@ -131,7 +137,7 @@ class LongShort(Fold):
     def positions(self, day: date, series: str) -> list[Position]:
         marks = self.state.recent[-1] if day == self.last_day else self.marks(day, self.market)
         return [
-            Position(leg, held * marks.baskets[leg] / marks.gross, held, marks.baskets[leg], self.market.currency, ONE)
+            Position(leg, held * marks.legs[leg] / marks.gross, held, marks.legs[leg], self.market.currency, ONE)
             for leg, held in self.state.quantities.items()
         ]
 
@@ -139,7 +145,34 @@ class LongShort(Fold):
         return f"the levels of {day} of {' and '.join(leg.index for leg in self.method(day).legs)}"
 
     def go_on_from(self, factors: Mapping[str, Decimal]) -> None:
-        self.state.level = self._as_carried(self.state.level * factors[self._series], self.state.recent[-1].day)
+        self.state.level = self.as_carried(self.state.level * factors[self._series], self.state.recent[-1].day)
+
+    def opened(self, day: date, factors: Mapping[str, Decimal]) -> dict[str, object]:
+        """The day's funding and fees are known at the open, so the level moves in proportion to the legs."""
+        state, days = self.state, self.day_count(day)
+        previous, legs = state.recent[-1], sorted(state.quantities)
+        cash = cash_level(previous.cash, self.market.rate(self.method(day).cash_rate, previous.day), days)
+        without_legs = gross_level(state.reset, state.quantities, dict.fromkeys(legs, ZERO), cash)
+        factor = factors.get(self._series, ONE) * index_level(state.level, 1 / previous.gross, self.fees(day), days)
+        return {
+            "series": {self._series: SeriesTerms(book="", factor=factor, constant=factor * without_legs)},
+            "members": legs,
+            "shares": {"": [state.quantities[leg] for leg in legs]},
+            "prices": [previous.legs[leg] for leg in legs],
+            "fx": [ONE] * len(legs),
+        }
+
+    @classmethod
+    def scheduled(cls, market: Market, first: date, last: date) -> list[Coming]:
+        return [*announcements(market, first, last), *scheduled_reviews(market, first, last)]
+
+    @classmethod
+    def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> list[str]:
+        return [_NO_JUDGEMENT] if decision.kind == "set-price" else []
+
+    @classmethod
+    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str:
+        return _NO_JUDGEMENT
 
     def _rebalance(self, day: date, cause: str) -> None:
         state, method = self.state, self.method(day)
@@ -154,7 +187,7 @@ class LongShort(Fold):
             for leg, held in state.quantities.items()
         ]
 
-    def _baskets(self, day: date, market: Market) -> dict[str, Decimal]:
+    def _legs(self, day: date, market: Market) -> dict[str, Decimal]:
         method, levels = self.method(day), {}
         for leg in method.legs:
             if not (row := market.rows("baskets").get((day.isoformat(), leg.index))):
@@ -166,6 +199,51 @@ class LongShort(Fold):
                 )
         return levels
 
-    def _as_carried(self, level: Decimal, day: date) -> Decimal:
-        rounding = self.market.rules.on(day).rounding
-        return round_half_up(level, rounding.level) if rounding.carry == "rounded" else level
+
+class LongShortExplanation(Explanation[LongShort]):
+    def formula(self, series: Series) -> Formula:
+        fold, day = self.during, self.day
+        state, rate_name, days, fees = fold.state, fold.method(day).cash_rate, fold.day_count(day), fold.fees(day)
+        previous, reset, today = state.recent[-1], state.reset, fold.marks(day, self.market).legs
+        rate = self.market.rate(rate_name, previous.day)
+        cash = cash_level(previous.cash, rate, days)
+        gross = gross_level(reset, state.quantities, today, cash)
+        funding = f"{spelled(cash)} ÷ {spelled(reset.cash)}"
+        legs = " + ".join(
+            f"{spelled(held)} × ({spelled(today[leg])} − {spelled(reset.legs[leg])} × {funding})"
+            for leg, held in state.quantities.items()
+        )
+        return Formula(
+            "previous level × gross ÷ previous gross × (1 − fees × days ÷ 360)",
+            f"{spelled(state.level)} × {spelled(gross)} ÷ {spelled(previous.gross)} "
+            f"× (1 − {spelled(fees)} × {days} ÷ 360)",
+            index_level(state.level, gross / previous.gross, fees, days),
+            (
+                f"cash = previous cash × (1 + {rate_name} × days ÷ 360)",
+                f"  = {spelled(previous.cash)} × (1 + {spelled(rate)} × {days} ÷ 360) = {spelled(cash)}",
+                f"gross = gross of {reset.day} + Σ quantity × (basket − basket then × cash ÷ cash then)",
+                f"  = {spelled(reset.gross)} + {legs} = {spelled(gross)}",
+            ),
+        )
+
+    def points_per_value(self, series: str) -> Decimal:
+        return self.after.state.level / self.after.state.recent[-1].gross if self.previous else ONE
+
+    def opening_values(self, series: Series) -> dict[str, Decimal]:
+        return self.during.state.recent[-1].legs
+
+    def quote(self, name: str) -> Quote:
+        return Quote("baskets", self.market.row("baskets", (self.day.isoformat(), name)))
+
+    def other_rows(self) -> Iterator[tuple[str, Row]]:
+        """The cash rate, and the legs' levels on the last rebalancing date."""
+        market, fold = self.market, self.during
+        if self.previous:
+            if row := market.rows("rates").latest(self.previous, fold.method(self.day).cash_rate):
+                yield "rates", row
+            then = (market.row("baskets", (fold.state.reset.day.isoformat(), leg)) for leg in fold.state.quantities)
+            yield from (("baskets", row) for row in then if row)
+
+    def steps_near(self, first: date, last: date) -> list[tuple[date, date]]:
+        scheduled = Timetable(self.market).selections(month_of(add_months(first, -3)) - DAY, last)
+        return [(dates.adjustment, dates.selection) for dates in scheduled]

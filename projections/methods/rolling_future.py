@@ -1,24 +1,69 @@
 """An excess return index that holds one futures contract, and rolls into the next before expiry."""
 
-from collections.abc import Iterator, Mapping
-from datetime import date
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
 from decimal import Decimal
 
 from pydantic import BaseModel
 
+from ...domain.calendars import add_months, months
 from ...domain.errors import Waiting
 from ...domain.findings import Finding
-from ...domain.numbers import ONE, round_half_up
+from ...domain.inputs import Row
+from ...domain.numbers import ONE
+from ...domain.rulebook.levels import Series
 from ...domain.rulebook.methods import RollingFutureMethod
 from ..checks import move_finding
 from ..market import Market
-from ..schedule import Contract, contract_after
+from ..market.sessions import Sessions
+from ..reviews import Reviews
+from ..schedule import named_day
+from .coming import Coming, taking_place
+from .explanation import Explanation, Formula, Quote, spelled
 from .fold import Adjustment, Fold, Levels, Position, Watch
 
 
 def next_level(level: Decimal, units: Decimal, settlement: Decimal, previous_settlement: Decimal) -> Decimal:
     """The level gains what the contracts held have gained."""
     return level + units * (settlement - previous_settlement)
+
+
+@dataclass(frozen=True)
+class Contract:
+    month: date
+    expiry: date
+    roll: date
+
+    @property
+    def name(self) -> str:
+        return self.month.isoformat()[:7]
+
+
+def contract_of(month: date, method: RollingFutureMethod, sessions: Sessions) -> Contract:
+    """It expires on the named day or the session before, and is left `roll_interval` trading days earlier."""
+    expiry = sessions.calculation.on_or_before(named_day(method.expiry, month))
+    return Contract(month, expiry, sessions.trading.shift(expiry, -method.roll_interval))
+
+
+def contract_after(day: date, method: RollingFutureMethod, sessions: Sessions, beyond: date = date.min) -> Contract:
+    """The contract held after a day's close: the first whose roll is still to come, of a month after `beyond`."""
+    listed = (
+        month for month in months(day, add_months(day, 25)) if month.month in method.contract_months and month > beyond
+    )
+    return next(contract for month in listed if (contract := contract_of(month, method, sessions)).roll > day)
+
+
+def _settings(market: Market, day: date) -> RollingFutureMethod:
+    method = market.rules.on(day).method
+    assert isinstance(method, RollingFutureMethod)
+    return method
+
+
+def _contracts(market: Market, first: date, last: date) -> list[Contract]:
+    method = _settings(market, first)
+    return [contract_of(m, method, market.expected) for m in months(first, last) if m.month in method.contract_months]
 
 
 class FutureState(BaseModel, defer_build=True):
@@ -32,21 +77,22 @@ class FutureState(BaseModel, defer_build=True):
 class RollingFuture(Fold):
     state: FutureState
 
-    def __init__(self, market: Market, saved: bytes | None) -> None:
-        super().__init__(market)
-        self._series = market.rules.first.series[0].name
+    def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
+        super().__init__(market, saved, reviews)
+        self._series, self._has_started = market.rules.first.series[0].name, bool(saved)
         if saved:
             self.state = FutureState.model_validate_json(saved)
 
     @property
     def last_day(self) -> date | None:
-        return self.state.day if hasattr(self, "state") else None
+        return self.state.day if self._has_started else None
 
     def saved(self) -> bytes:
         return self.state.model_dump_json().encode()
 
     def start(self, day: date) -> None:
         self._buy(day, self.market.rules.first.base_level, date.min)
+        self._has_started = True
 
     def open(self, day: date) -> None:
         """A future has no actions and no fee."""
@@ -54,7 +100,7 @@ class RollingFuture(Fold):
     def levels(self, day: date, market: Market) -> Levels:
         state = self.state
         level = next_level(state.level, state.units, settlement(market, state.contract, day), state.settlement)
-        return {self._series: self._as_carried(level, day)}
+        return {self._series: self.as_carried(level, day)}
 
     def close(self, day: date, levels: Levels) -> None:
         state, market = self.state, self.market
@@ -91,22 +137,27 @@ class RollingFuture(Fold):
 
     def go_on_from(self, factors: Mapping[str, Decimal]) -> None:
         state, k = self.state, factors[self._series]
-        state.level, state.units = self._as_carried(state.level * k, state.day), state.units * k
+        state.level, state.units = self.as_carried(state.level * k, state.day), state.units * k
+
+    @classmethod
+    def scheduled(cls, market: Market, first: date, last: date) -> Iterator[Coming]:
+        for contract in _contracts(market, first, last + timedelta(days=31)):
+            yield Coming(taking_place(market, contract.roll), "roll", f"out of {contract.name}", is_first_step=True)
+            yield Coming(contract.expiry, "expiry", contract.name)
+
+    @classmethod
+    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
+        is_contract = re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", name)
+        return None if is_contract else "Name a contract by its delivery month, such as 2024-03."
 
     def _buy(self, day: date, level: Decimal, beyond: date) -> None:
-        method = self.market.rules.on(day).method
-        assert isinstance(method, RollingFutureMethod)
-        contract = contract_after(day, method, self.market.expected, beyond)
+        contract = contract_after(day, _settings(self.market, day), self.market.expected, beyond)
         price = settlement(self.market, contract, day)
         if price <= 0:
             raise Waiting(
                 f"{contract.name} settled at {price} on {day}, so it cannot be bought. Correct it, or set a price."
             )
         self.state = FutureState(day=day, level=level, contract=contract, units=level / price, settlement=price)
-
-    def _as_carried(self, level: Decimal, day: date) -> Decimal:
-        rounding = self.market.rules.on(day).rounding
-        return round_half_up(level, rounding.level) if rounding.carry == "rounded" else level
 
 
 class _SettlementWatch(Watch):
@@ -126,6 +177,39 @@ class _SettlementWatch(Watch):
                 yield move_finding(
                     name, f"{name}'s settlement", day, figures[0], figures[1], market.rules.on(day).checks
                 )
+
+
+class FutureExplanation(Explanation[RollingFuture]):
+    step_name = "roll"
+
+    def formula(self, series: Series) -> Formula:
+        state = self.during.state
+        today = settlement(self.market, state.contract, self.day)
+        return Formula(
+            "previous level + units × (settlement − previous settlement)",
+            f"{spelled(state.level)} + {spelled(state.units)} × ({spelled(today)} − {spelled(state.settlement)})",
+            next_level(state.level, state.units, today, state.settlement),
+        )
+
+    def opening_values(self, series: Series) -> dict[str, Decimal]:
+        return {self.during.state.contract.name: self.during.state.settlement}
+
+    def quote(self, name: str) -> Quote:
+        if row := self.market.row("settlements", (self.day.isoformat(), name)):
+            return Quote("settlements", row)
+        return Quote(
+            "settlements", self.market.rows("settlements").latest(self.day, name), "no settlement in a disruption"
+        )
+
+    def other_rows(self) -> Iterator[tuple[str, Row]]:
+        """The previous settlement, and that of a contract rolled into."""
+        held, bought = self.during.state.contract.name, self.after.state.contract.name
+        for day, name in [(self.previous or self.day, held), *([(self.day, bought)] if bought != held else [])]:
+            if row := self.market.rows("settlements").latest(day, name):
+                yield "settlements", row
+
+    def steps_near(self, first: date, last: date) -> list[tuple[date, date]]:
+        return [(contract.roll, date.min) for contract in _contracts(self.market, first, last)]
 
 
 def settlement(market: Market, contract: Contract, day: date) -> Decimal:

@@ -12,6 +12,7 @@ from decimal import Decimal
 from ...domain.aggregate.record import Record
 from ...domain.events import CorrectionApproved, CorrectionProposed, PublishedDay
 from ...domain.numbers import ZERO
+from ...domain.results import Cell, Report, Table, counted
 from ..corrections.impact import change_bp
 from ..corrections.report import bp
 from ..draft import reads
@@ -19,8 +20,7 @@ from ..history import Correction, History
 from ..ports import Store
 from ..publishing.published import publications
 from ..queries.log import summary_of
-from ..queries.views import View, check_period, chosen_series, days_in, history_at, viewed
-from ..results import Cell, Report, Table, counted
+from ..views import View, check_period, chosen_series, days_in, history_at, viewed
 
 Place = tuple[date, str]
 Figures = dict[Place, Decimal]
@@ -91,7 +91,7 @@ def _one_ruling_at_a_time(official: History, wanted: History) -> Iterator[tuple[
     corrections = list(official.corrections)
     for place, correction in enumerate(wanted.corrections):
         was, corrections[place] = corrections[place], correction
-        if was.is_link != correction.is_link or (was.is_link and was.continuous != correction.continuous):
+        if was.is_splice != correction.is_splice or (was.is_splice and was.continuous != correction.continuous):
             yield correction, History(official.recorded, official.cache, corrections, {})
 
 

@@ -12,28 +12,29 @@ from ...domain.events import (
     CandidatesAssessed,
     CorrectionApproved,
     CorrectionProposed,
+    EditionTried,
     LateInputsAccepted,
     LevelsPublished,
     PublishedDay,
     ReviewCompleted,
 )
-from ...domain.software import CALCULATION_CHANGES, VERSION
 from ..corrections.impact import impact_of
 from ..fold_cache import FoldCache
 from ..history import History
 from ..intraday.checks import intraday_faults
+from ..late import published_change
 from ..publishing.published import for_publication
 
 
 def recalculation_faults(stream: Stream, cache: FoldCache) -> Iterator[str]:
     """`cache` must not read a store: nothing but the events is trusted.
 
-    Only a correction or a late input can change a day that is published. Between two of those, every publication was
-    made from the same knowledge of its days, so one calculation serves them all.
+    Only a correction, a late input or an edition can change a day that is published. Between two of those, every
+    publication was made from the same knowledge of its days, so one calculation serves them all.
     """
     yield from islice(_provenance_faults(stream), 1)
     run: list[Record] = []
-    for record in [*stream.select([LevelsPublished, CorrectionApproved, LateInputsAccepted]), None]:
+    for record in [*stream.select([LevelsPublished, CorrectionApproved, LateInputsAccepted, EditionTried]), None]:
         if record and record.header.topic == LevelsPublished.topic:
             run += [record] if record.header.subject == "first" else []
             continue
@@ -42,8 +43,10 @@ def recalculation_faults(stream: Stream, cache: FoldCache) -> Iterator[str]:
             run = []
         if record and record.header.topic == CorrectionApproved.topic:
             yield from _guarded(record, _approval_faults(stream, cache, record))
-    for event, fault, software in intraday_faults(stream, cache):
-        yield f"{place_of(event)}: {fault}{changes_since(software or VERSION)}"
+        if record and record.header.topic == EditionTried.topic:
+            yield from _guarded(record, _edition_faults(stream, cache, record))
+    for event, fault in intraday_faults(stream, cache):
+        yield f"{place_of(event)}: {fault}"
 
 
 def place_of(record: Record) -> str:
@@ -79,12 +82,11 @@ def _publication_faults(stream: Stream, cache: FoldCache, records: Sequence[Reco
     history = History.of(stream.until(records[-1].header.version), cache)
     earlier = stream.until(records[0].header.version - 1).span(LevelsPublished, "first")
     first = earlier[1] + DAY if earlier else history.recorded.created.rulebook.start
-    events = [(record, record.read(LevelsPublished)) for record in records]
-    recorded = [(record, event, day) for record, event in events for day in event.days]
-    calculated = (for_publication(history, day) for day in history.official(first, recorded[-1][2].day))
-    for record, event, published in recorded:
+    recorded = [(record, day) for record in records for day in record.read(LevelsPublished).days]
+    calculated = (for_publication(history, day) for day in history.official(first, recorded[-1][1].day))
+    for record, published in recorded:
         if fault := _difference(published, next(calculated, None)):
-            yield f"{place_of(record)}: {fault}{changes_since(event.software)}"
+            yield f"{place_of(record)}: {fault}"
             return
 
 
@@ -101,12 +103,10 @@ def _approval_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterat
         "outcome": approval.outcome if approval.ruling else impact.policy_says,
         "factors": impact.ruled(approval.outcome).factors(),
     }
-    since = changes_since(approval.software)
     for name, value in found.items():
         if value != getattr(approval, name):
             yield (
-                f"{place_of(record)}: {approval.id}'s {name} is recorded as {getattr(approval, name)}, "
-                f"but is {value}.{since}"
+                f"{place_of(record)}: {approval.id}'s {name} is recorded as {getattr(approval, name)}, but is {value}."
             )
             return
     due = [new for _, new in impact.restated()] if approval.outcome == "restate" else []
@@ -115,8 +115,20 @@ def _approval_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterat
         (day for event in events if event.correction == approval.id for day in event.days), due
     ):
         if fault := _difference(published, again):
-            yield f"{place_of(record)}: in the restatement for {approval.id}, {fault}{since}"
+            yield f"{place_of(record)}: in the restatement for {approval.id}, {fault}"
             return
+
+
+def _edition_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterator[str]:
+    """One actor's move to an edition must have changed nothing."""
+    before, after = (History.of(stream.until(record.header.version - back), cache) for back in (1, 0))
+    start = after.recorded.created.rulebook.start
+    if (
+        after.edition != before.edition
+        and before.published_through
+        and (change := published_change(before, after, start))
+    ):
+        yield f"{place_of(record)}: edition {after.edition} was taken with no approval, and {change}"
 
 
 def _difference(published: PublishedDay | None, again: PublishedDay | None) -> str | None:
@@ -134,18 +146,3 @@ def _difference(published: PublishedDay | None, again: PublishedDay | None) -> s
         if (said := getattr(published, mark)) != (found := getattr(again, mark)):
             return f"{published_day} was published with {mark} = {said}, but calculates with {found}."
     return None
-
-
-def changes_since(software: str) -> str:
-    """A mended calculation is a named difference: the hashes hold, and the release says what it changed."""
-
-    def numbers(version: str) -> list[int]:
-        return [int(part) for part in version.split(".") if part.isdecimal()]
-
-    changes = [f"{v}: {what}" for v, what in CALCULATION_CHANGES.items() if numbers(v) > numbers(software)]
-    if not changes:
-        return ""
-    return (
-        f" The hashes hold. Version {software} made it and this is {VERSION}, "
-        f"whose calculation changed in {'; '.join(changes)}"
-    )

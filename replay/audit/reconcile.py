@@ -7,19 +7,20 @@ from decimal import Decimal
 from itertools import takewhile
 
 from ...domain.errors import NotFound, Refused, Waiting
-from ...domain.inputs import InputFile
+from ...domain.input_file import InputFile
 from ...domain.numbers import round_half_up
+from ...domain.results import Cell, Report, Table, at_most, counted
 from ...domain.rulebook import Rulebook
+from ...projections.methods.explanation import Suspect
 from ..corrections.impact import change_bp
 from ..corrections.report import bp
 from ..draft import reads
 from ..history import Correction, History
 from ..ports import Store
 from ..publishing.published import standing
-from ..queries.views import chosen_series, history_at
-from ..results import Cell, Report, Table, at_most, counted
+from ..views import chosen_series, history_at
 from .explain.worked_day import work
-from .suspects import Suspect, suspects
+from .suspects import suspects
 
 # By day, then by series.
 Levels = dict[date, dict[str, Decimal]]

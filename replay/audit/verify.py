@@ -12,14 +12,14 @@ from ...domain.aggregate.stream import MemoryStream, events_of
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
 from ...domain.events import ClosesRecorded, FileImported, LevelsPublished
 from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, TreeHead
+from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import reads, writes
-from ..evidence.checkpoints import Checkpoint, checkpoint_faults, signature_fault
-from ..evidence.signatures import signer_unknown
 from ..fold_cache import REVISION, FoldCache
 from ..history import History
 from ..ports import FoldState, Progress, Store, Workers, in_turn, no_progress
-from ..results import Cell, Report, Table, at_most, counted
-from .basket_levels import basket_faults
+from ..proofs.checkpoints import Checkpoint, checkpoint_faults, signature_fault
+from ..proofs.signatures import signer_unknown
+from .leg_levels import leg_faults
 from .recalculation import place_of, recalculation_faults
 
 # More than any figure is stored with.
@@ -142,7 +142,7 @@ def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = ()) ->
             result.faults += store.cache_faults(index)
             cache = FoldCache(index_id)
             result.faults += recalculation_faults(stream, cache)
-            result.faults += basket_faults(stream, {child: store.stream(child) for child in index.rulebook.children})
+            result.faults += leg_faults(stream, {child: store.stream(child) for child in index.rulebook.children})
             if not result.faults:
                 result.faults += [*_fold_state_faults(store, index, History.of(stream, cache).fold_states())][:1]
                 result.faults += _lost_files(store, stream)

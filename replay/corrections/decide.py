@@ -6,13 +6,13 @@ from datetime import timedelta
 from ...domain.decisions import TERMS, Decision
 from ...domain.errors import Refused, Waiting
 from ...domain.events import CorrectionProposed, DecisionRecorded
+from ...domain.results import Cell, Report, Table
 from ..calendars import keep_calendars, record_calendar
 from ..draft import Draft, commit, drafts, writes
 from ..ports import CalendarSource, EventFilter, Store
 from ..publishing.one_index import draft_publication
-from ..results import Cell, Report, Table
-from .decision_checks import objections
 from .motion import Motion, decision_for, earlier_decision
+from .objections import objections
 from .propose import next_reference, preview
 from .reach import check_subject, named_indices, with_siblings
 from .settle import proposal_in

@@ -9,7 +9,7 @@ from ...domain.errors import Refused, Waiting
 from ...domain.events import CorrectionProposed, PublishedDay
 from ...domain.numbers import ZERO, round_half_up
 from ...domain.policies import Outcome, Policy
-from ...projections.reviews.review import Reviewed
+from ...projections.reviews import Reviewed
 from ..history import Correction, History
 from ..publishing.published import for_publication, standing
 
@@ -74,7 +74,7 @@ def _measure(impact: Impact, last: date, with_reviews: bool) -> None:
     history, first = impact.history, impact.proposal.first_day
     corrected = impact.ruled("restate")
     calculation = corrected.calculation(corrected.corrections, first)
-    calculation.reviewer.doubt_from = first if with_reviews else date.max
+    calculation.reviews.doubt_from = first if with_reviews else date.max
     after = {day.day: day for day in calculation.run(first, last)}
     before = {day.day: day for day in history.calculation(history.corrections, first).run(first, last)}
     # Dividend points start from zero, so a relative change says nothing about their size.
@@ -87,4 +87,4 @@ def _measure(impact: Impact, last: date, with_reviews: bool) -> None:
         largest = max([largest, *(abs(change_bp(old.get(name), new.get(name)) or ZERO) for name in measured)])
     impact.age = sum(day >= (impact.first_changed or date.max) for day in before)
     impact.impact_bp = round_half_up(largest, 6)
-    impact.reviews, impact.reviews_differing = calculation.reviewer.new, calculation.reviewer.differences
+    impact.reviews, impact.reviews_differing = calculation.reviews.new, calculation.reviews.differences

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from ...domain.errors import Refused
 from ...domain.events import CorrectionProposed, FileImported
-from ...domain.inputs import InputFile, InputKind, Row, in_order
+from ...domain.input_file import InputFile
+from ...domain.inputs import InputKind, Row, in_order
 from ...domain.model import built
+from ...domain.results import Report, at_most
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..importing.routing import left_behind, routed, takers
 from ..importing.rows import overlaid
 from ..ports import Store
-from ..results import Report, at_most
 from .report import impact_tables, verdict
 from .settle import Ruling, concerned, proposal_in, settle_all
 

@@ -1,6 +1,5 @@
 """Which indices a decision is for."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
 
@@ -8,8 +7,8 @@ from ...domain.errors import NotFound, Refused
 from ..draft import Draft
 from ..importing.routing import Known
 from ..ports import Store
-from .decision_checks import BEFORE_THE_START
 from .motion import Motion, earlier_decision, rows_named, tiers_of
+from .objections import BEFORE_THE_START
 
 # Each index of a family of tiers selects for all of them, so they share every decision but these.
 _OWN = ("relax-caps", "terminate", "methodology-review", "amend")
@@ -32,7 +31,7 @@ def named_indices(store: Store, indices: Sequence[Draft], motion: Motion) -> lis
     elif motion.kind == "disregard":
         found = [draft for draft in indices if rows_named(draft, motion)]
     elif motion.kind in ("set-price", "confirm") and terms.get("instrument"):
-        found = [draft for draft in indices if _uses(draft, motion)]
+        found = [draft for draft in indices if not _doubt(draft, motion)]
     elif len(indices) > 1:
         raise Refused(f"Say which index this is for, with --index: {', '.join(draft.id for draft in indices[:20])}.")
     else:
@@ -42,27 +41,21 @@ def named_indices(store: Store, indices: Sequence[Draft], motion: Motion) -> lis
     return found or list(indices)
 
 
-def _uses(draft: Draft, motion: Motion) -> bool:
-    """The motion's instrument or contract. A currency's rate can be confirmed, but not set."""
-    name = str(motion.terms["instrument"])
-    if draft.index.rulebook.holds_equities:
-        currencies = {row.currency.upper() for row in draft.history.market.described.values()}
-        return name in Known(draft, {}).ids or (motion.kind == "confirm" and name.upper() in currencies)
-    return not draft.index.rulebook.children and bool(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", name))
+def _doubt(draft: Draft, motion: Motion) -> str | None:
+    """About the motion's instrument or contract. A currency's rate can be confirmed, but not set."""
+    name, history = str(motion.terms["instrument"]), draft.history
+    currencies = {row.currency.upper() for row in history.market.described.values()}
+    if motion.kind == "confirm" and name.upper() in currencies:
+        return None
+    return history.method.fold.doubt_about(name, history.market, Known(draft, {}).ids)
 
 
 def check_subject(named: Sequence[Draft], motion: Motion) -> None:
     """With a mistyped name the decision would be recorded, and the figure that it was meant for would stand."""
-    if motion.kind not in ("set-price", "confirm") or not (name := motion.terms.get("instrument")):
-        return
-    for draft in named:
-        if not draft.index.rulebook.children and not _uses(draft, motion):
-            way_out = (
-                "Check the spelling, or describe it first: indexledger import instruments FILE"
-                if draft.index.rulebook.holds_equities
-                else "Name a contract by its delivery month, such as 2024-03."
-            )
-            raise NotFound(f"{draft.id} does not know {name}. {way_out}")
+    if motion.kind in ("set-price", "confirm") and (name := motion.terms.get("instrument")):
+        for draft in named:
+            if not draft.index.rulebook.children and (way_out := _doubt(draft, motion)):
+                raise NotFound(f"{draft.id} does not know {name}. {way_out}")
 
 
 def with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Motion) -> list[Draft]:

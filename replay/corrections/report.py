@@ -6,8 +6,8 @@ from decimal import Decimal
 from ...domain.events import CorrectionProposed, PublishedDay
 from ...domain.inputs import KINDS
 from ...domain.numbers import round_half_up
+from ...domain.results import Cell, Table
 from ..history import History
-from ..results import Cell, Table
 from .impact import Impact, change_bp
 
 Restated = Sequence[tuple[PublishedDay | None, PublishedDay]]

@@ -17,12 +17,12 @@ from ...domain.events import (
 )
 from ...domain.inputs import KINDS, Source
 from ...domain.model import built
+from ...domain.results import Cell, Report, Table, at_most, text_of
 from ..draft import Draft, commit, drafts, writes
 from ..importing.files import next_revision
 from ..importing.routing import left_behind
 from ..late import published_change
 from ..ports import Store
-from ..results import Cell, Report, Table, at_most, text_of
 from ..revised import differing_rows
 from .propose import impact_report, next_reference, preview, proposal_of, repeated_proposal
 

@@ -11,12 +11,12 @@ from ...domain.events import CorrectionApproved, CorrectionProposed, CorrectionR
 from ...domain.inputs import Row
 from ...domain.model import built
 from ...domain.policies import Outcome
+from ...domain.results import Report, counted
 from ...domain.software import VERSION
 from ..draft import Draft, commit, drafts, writes
 from ..ports import Store
-from ..publishing.baskets import basket_rows, source_of
+from ..publishing.legs import leg_rows, source_of
 from ..publishing.published import record_levels
-from ..results import Report, counted
 from .impact import Impact, impact_of
 from .report import Restated, impact_tables, verdict
 
@@ -140,7 +140,7 @@ def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | 
         days = sorted(
             day for key in recorded if key[1] == child.draft.id and (day := date.fromisoformat(str(key[0]))) >= first
         )
-        rows += [row for row in basket_rows(parent, child.draft.stream, days) if recorded.get(row[:2]) != row]
+        rows += [row for row in leg_rows(parent, child.draft.stream, days) if recorded.get(row[:2]) != row]
     if not rows:
         return None
     cause = children[0].impact.proposal

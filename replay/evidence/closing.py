@@ -22,7 +22,7 @@ class Close:
 
     def lines(self, series: str) -> Iterator[tuple[str, Decimal, Decimal, Decimal, str, Decimal]]:
         """Instrument, weight, shares, price, currency and FX. With no divisor to carry it, k is part of the shares."""
-        k = ONE if self.fold.market.rules.first.method.kind == "divisor" else self.factors.get(series, ONE)
+        k = ONE if self.fold.divisors else self.factors.get(series, ONE)
         for held in self.fold.positions(self.day, series):
             yield held.instrument, held.weight, held.shares * k, held.price, held.currency, held.fx
 
@@ -32,7 +32,7 @@ def closes(history: History, first: date | None, last: date | None) -> Iterator[
     first = max(first or date.min, history.recorded.created.rulebook.start)
     last = min(last or date.max, history.published_through or date.min)
     while first <= last:
-        through = min([last, *(end for link in history.links if (end := link.last_published) and end >= first)])
+        through = min([last, *(end for splice in history.splices if (end := splice.last_published) and end >= first)])
         segment = history.segment(first)
         for day in segment.calculation.run(first, through):
             yield Close(day.day, segment.calculation.fold, segment.factors)

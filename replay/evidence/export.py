@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from datetime import date
 
-from ...domain.numbers import round_half_up
+from ...domain.numbers import round_half_up, shown
+from ...domain.results import Cell, Table
 from ..draft import reads
 from ..history import History
 from ..ports import Store
 from ..publishing.published import first_published
-from ..queries.views import View, check_period, chosen_series, history_at, shown, viewed
-from ..results import Cell, Table
+from ..views import View, check_period, chosen_series, history_at, viewed
 from .closing import Close, closes
 
 

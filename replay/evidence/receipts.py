@@ -10,14 +10,14 @@ from ...domain.errors import Damaged, LedgerError, NotFound, Refused
 from ...domain.events import LevelsPublished
 from ...domain.events.records import CheckpointSigned, Hex32, TreeHead
 from ...domain.model import Name, Number
+from ...domain.results import Report, Table
 from ..draft import reads
 from ..ports import Store
+from ..proofs.checkpoints import history_fault, signature_fault, tree_of
+from ..proofs.envelope import Envelope
+from ..proofs.merkle import leaf_hash, root_by_proof
+from ..proofs.signatures import signer_unknown
 from ..publishing.published import standing
-from ..results import Report, Table
-from .checkpoints import history_fault, signature_fault, tree_of
-from .envelope import Envelope
-from .merkle import leaf_hash, root_by_proof
-from .signatures import signer_unknown
 
 
 class Receipt(Envelope):

@@ -12,10 +12,10 @@ from ...domain.errors import NotFound, Refused
 from ...domain.events.records import Attachment, CommunicationRecorded, ComplaintRecorded, Correspondence, Stage
 from ...domain.inputs import Document
 from ...domain.model import built
+from ...domain.results import Cell, Report, Table, at_most
 from ..draft import Draft, commit, reads, writes
 from ..ports import EventFilter, Store
-from ..queries.views import check_period
-from ..results import Cell, Report, Table, at_most
+from ..views import check_period
 
 _KINDS: dict[str, type[Correspondence]] = {"complaint": ComplaintRecorded, "communication": CommunicationRecorded}
 _DETERMINING = (

@@ -10,13 +10,14 @@ import numpy as np
 
 from ...domain.errors import Refused
 from ...domain.events import FileImported, InputsRevised
-from ...domain.inputs import InputFile, in_order
+from ...domain.input_file import InputFile
+from ...domain.inputs import in_order
 from ...domain.model import built
+from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..history import History
 from ..late import published_change
 from ..ports import EventFilter, Progress, Store, no_progress
-from ..results import Cell, Report, Table, at_most, counted
 from .prices import PriceImport, ids_by_code
 from .routing import Known, left_behind, routed, takers, why_untaken, without_twins
 from .rows import Taken, import_rows

@@ -9,7 +9,8 @@ from operator import or_
 import numpy as np
 
 from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
-from ...domain.inputs import InputFile, Row
+from ...domain.input_file import InputFile
+from ...domain.inputs import Row
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, PriceTable, Units, spelled
 from ..draft import Draft
 from .routing import Known

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from ...domain.aggregate.index import codes_of
 from ...domain.errors import Refused
-from ...domain.inputs import InputFile, Row
-from ...domain.rulebook.methods import RollingFutureMethod
+from ...domain.input_file import InputFile
+from ...domain.inputs import KINDS, Row
 from ...projections.market import Market
 from ..draft import Draft
 
-_EQUITY_KINDS = ("instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "taxes")
-_ACTION_OTHER = 8
+_ACTIONS = KINDS["actions"]
 
 
 class Known:
@@ -36,10 +36,10 @@ class Known:
 
 def _named_in(market: Market) -> dict[str, tuple[str, ...]]:
     """The aggregate remembers every name that it has met. These are the ones that a row or a decision still gives."""
-    others = (row[_ACTION_OTHER] for row in market.rows("actions").all.values())
+    others = (_ACTIONS.cell(row, "other") for row in market.rows("actions").all.values())
     decided = (name for d in market.rules.decisions for name in (d.joiner, *(d.members or ())))
     named: dict[str, tuple[str, ...]] = dict.fromkeys(filter(None, (*others, *decided)), ())
-    return named | {name: tuple(filter(None, (row.isin, row.ric))) for name, row in market.described.items()}
+    return named | {name: codes_of(row) for name, row in market.described.items()}
 
 
 def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Draft]:
@@ -47,19 +47,15 @@ def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Dr
     if chosen:
         return list(drafts)
     kind, running = file.kind.name, [draft for draft in drafts if not draft.index.has_ended(draft.today)]
-    if kind == "settlements":
-        futures = {
-            draft: m.chain for draft in running if isinstance(m := draft.index.rulebook.method, RollingFutureMethod)
-        }
-        if len(set(futures.values())) > 1:
-            names = ", ".join(f"{draft.id} ({chain})" for draft, chain in futures.items())
-            raise Refused(f"{file.name} does not say which future it is for: {names}. Name one with --index.")
-        return list(futures)
     if kind == "holidays":
         return running
     if kind == "rates":
         return [draft for draft in running if draft.index.rulebook.rate_names]
-    return [draft for draft in running if kind in _EQUITY_KINDS and draft.index.rulebook.holds_equities]
+    feeds = {draft: method.feed for draft in running if kind in (method := draft.index.rulebook.method).inputs}
+    if len(set(feeds.values())) > 1:
+        names = ", ".join(f"{draft.id} ({feed})" for draft, feed in feeds.items())
+        raise Refused(f"{file.name} does not say which future it is for: {names}. Name one with --index.")
+    return list(feeds)
 
 
 def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
@@ -75,11 +71,11 @@ def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
 
 
 def without_twins(file: InputFile, drafts: Sequence[Draft]) -> list[Draft]:
-    """New equity indices with the same fixed members take the same rows, so the first works them out for all."""
+    """New indices with the same fixed members take the same rows, so the first works them out for all."""
     firsts: dict[object, Draft] = {}
     for draft in drafts:
         draft.twins = []
-        is_alike = draft.stored is None and file.kind.name in _EQUITY_KINDS
+        is_alike = draft.stored is None and file.kind.name in draft.index.rulebook.method.inputs
         first = firsts.setdefault(draft.index.rulebook.universe.members if is_alike else draft, draft)
         first.twins += [] if first is draft else [draft]
     return list(firsts.values())
@@ -118,16 +114,11 @@ def routed(file: InputFile, rows: Sequence[Row], draft: Draft, *, chosen: bool) 
 
 def _with_others(actions: Sequence[Row], known: Known) -> list[Row]:
     """An action makes its `other` known, and with it that instrument's own actions in the same file."""
-    naming = [row for row in actions if row[_ACTION_OTHER]]
-    while new := [
-        str(row[_ACTION_OTHER])
-        for row in naming
-        if known.id_of(str(row[1])) and not known.id_of(str(row[_ACTION_OTHER]))
-    ]:
+    naming = [(str(row[1]), other) for row in actions if (other := _ACTIONS.cell(row, "other"))]
+    while new := [other for name, other in naming if known.id_of(name) and not known.id_of(other)]:
         known.ids |= {name: name for name in new}
+    others = (_ACTIONS.cell(row, "other") for row in actions)
     return [
-        (*row[:_ACTION_OTHER], known.id_of(other) or other, *row[_ACTION_OTHER + 1 :])
-        if (other := row[_ACTION_OTHER])
-        else row
-        for row in actions
+        _ACTIONS.with_cells(row, other=known.id_of(other) or other) if other else row
+        for row, other in zip(actions, others, strict=True)
     ]

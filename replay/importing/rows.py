@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from ...domain.events import ClosesRecorded, CorrectionProposed, InputsRecorded
-from ...domain.inputs import KINDS, InputFile, InputKind, Row, Source
+from ...domain.input_file import InputFile
+from ...domain.inputs import KINDS, InputKind, Row, Source
 from ..draft import Draft
 from ..history import History
 from ..origins import Origins
@@ -114,9 +115,8 @@ def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], 
 
 def record_rows(draft: Draft, kind: str, source: Source, rows: Iterable[Row]) -> None:
     """One event a month, sorted, so that the order of a file's rows leaves no trace."""
-    key, dated = KINDS[kind].key, KINDS[kind].dated
-    in_order = sorted(rows, key=(lambda row: [cell or "" for cell in key(row)]) if kind == "actions" else key)
-    for _, month in groupby(in_order, lambda row: str(row[0])[:7] if dated else ""):
+    dated = KINDS[kind].dated
+    for _, month in groupby(KINDS[kind].by_key(rows), lambda row: str(row[0])[:7] if dated else ""):
         record_input(draft, InputsRecorded(kind=kind, source=source, rows=list(month)))
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from ...domain.actions import Action
 from ...domain.calendars import DAY
 from ...domain.errors import Waiting
-from ...domain.inputs import InputFile, Row
+from ...domain.input_file import InputFile
+from ...domain.inputs import Row
 from ...domain.price_table import PriceTable
 from ...projections.checks import PriceChecks, move_finding, repeated_actions
 from ...projections.market import Market

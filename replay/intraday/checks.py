@@ -9,23 +9,23 @@ from ...domain.aggregate.stream import Stream
 from ...domain.errors import Refused, Waiting
 from ...domain.events.intraday import DayOpened, IntradayPublished, TicksRecorded
 from ...domain.numbers import unscaled
+from ...domain.results import text_of
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import moment_of, unpacked
 from ..fold_cache import FoldCache
 from ..history import History
-from ..results import text_of
 from .tape import INTRADAY_EVENTS, opening
 
 
-def intraday_faults(stream: Stream, cache: FoldCache) -> Iterator[tuple[Record, str, str | None]]:
-    """The first fault of each day: its event, what is wrong, and the release that opened the day."""
+def intraday_faults(stream: Stream, cache: FoldCache) -> Iterator[tuple[Record, str]]:
+    """The first fault of each day: its event, and what is wrong."""
     by_day: dict[date | None, list[Record]] = defaultdict(list)
     for record in stream.select(INTRADAY_EVENTS):
         by_day[record.header.first_day].append(record)
     yield from filter(None, (_first_fault(stream, cache, records) for records in by_day.values()))
 
 
-def _first_fault(stream: Stream, cache: FoldCache, records: Sequence[Record]) -> tuple[Record, str, str | None] | None:
+def _first_fault(stream: Stream, cache: FoldCache, records: Sequence[Record]) -> tuple[Record, str] | None:
     ticker: Ticker | None = None
     for record in records:
         fault = None
@@ -39,7 +39,7 @@ def _first_fault(stream: Stream, cache: FoldCache, records: Sequence[Record]) ->
             case IntradayPublished() as published:
                 fault = _level_fault(published, ticker.advance(published.through) if ticker else None)
         if fault:
-            return record, fault, ticker.opened.software if ticker else None
+            return record, fault
     return None
 
 

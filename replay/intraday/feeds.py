@@ -10,12 +10,12 @@ from zoneinfo import ZoneInfo
 
 from ...domain.inputs import Row, Source
 from ...domain.numbers import HUNDRED, PRICE_DECIMALS, plain, scaled, unscaled
-from ...domain.rulebook.methods import Checks
+from ...domain.results import at_most, counted
+from ...domain.rulebook.levels import Checks
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import MICROSECONDS, Tick, seconds_into
 from ...projections.market.rules import Rules
 from ..importing.routing import Known
-from ..results import at_most, counted
 
 # A feed's clock may run this far ahead of the ledger's.
 _CLOCK_SKEW = timedelta(minutes=1)

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ...domain.errors import Refused
 from ...domain.events import FileImported
-from ...domain.inputs import InputFile
+from ...domain.input_file import InputFile
+from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..importing.files import reading_tables
 from ..ports import Store
-from ..results import Cell, Report, Table, at_most, counted
 from .feeds import Feed, latest_credible
-from .recorder import Outcome, Recorder, with_baskets
+from .recorder import Outcome, Recorder, with_legs
 
 
 @writes
@@ -22,7 +22,7 @@ def import_ticks(
     distinct = {file.document.source.sha256: file for file in files}.values()
     feeds = {Feed(file.document.source, file.rows, file.aliases): file for file in distinct}
     with store.one_moment():
-        named = {draft.id: draft for name in index_ids for draft in with_baskets(store, name, actor)}
+        named = {draft.id: draft for name in index_ids for draft in with_legs(store, name, actor)}
         indices, kept = list(named.values()) or drafts(store, None, actor), keeps_files(store)
         outcomes = Recorder().draft(indices, list(feeds), pauses=True)
     for draft in indices:

@@ -11,12 +11,12 @@ from ...domain.errors import Refused
 from ...domain.events.intraday import DayOpened, IntradayPublished, TicksRecorded
 from ...domain.inputs import KINDS
 from ...domain.numbers import PRICE_DECIMALS, plain, unscaled
+from ...domain.results import Cell, Table, text_of
 from ...projections.intraday.ticks import moment_of, unpacked
 from ..draft import reads
 from ..history import History
 from ..ports import Store
-from ..queries.views import chosen_series, history_at
-from ..results import Cell, Table, text_of
+from ..views import chosen_series, history_at
 
 COLUMNS = ("time", "series", "level", "open", "high", "low", "settlement_value")
 # A day in the index's own time zone, or a moment.
@@ -108,7 +108,9 @@ def recorded_ticks(
     """By time. A tick that several indices hold is listed once; a holder's basket levels only if it is asked alone."""
     listed: Counter[tuple[Cell, ...]] = Counter()
     rows: list[tuple[datetime, str, Decimal, bool]] = []
-    for history in (h for h in histories if len(histories) == 1 or h.recorded.created.rulebook.holds_equities):
+    for history in (
+        h for h in histories if len(histories) == 1 or "ticks" in h.recorded.created.rulebook.method.inputs
+    ):
         described, own = history.inputs.described.values(), Counter[tuple[Cell, ...]]()
         name = next(
             (row.instrument for row in described if instrument and instrument in (row.isin, row.ric)), instrument

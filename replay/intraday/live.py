@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from datetime import date
 
 from ...domain.inputs import Row
+from ...domain.results import Cell, Table, at_most
 from ..draft import commit, writes
 from ..ports import Store
-from ..queries.views import chosen_series
-from ..results import Cell, Table, at_most
+from ..views import chosen_series
 from .feeds import Feed
 from .levels import COLUMNS, DayRange
-from .recorder import Recorder, with_baskets
+from .recorder import Recorder, with_legs
 
 
 class Live:
     def __init__(self, store: Store, index_id: str, series: str | None, actor: str) -> None:
         self._store, self._id, self._actor = store, index_id, actor
-        self._series = chosen_series(with_baskets(store, index_id, actor)[-1].index.rulebook, series)
+        self._series = chosen_series(with_legs(store, index_id, actor)[-1].index.rulebook, series)
         self._recorder = Recorder()
         self._ranges: dict[date, DayRange] = {}
         self._untaken: set[str] = set()
@@ -30,7 +30,7 @@ class Live:
     def _record(self, store: Store, feed: Feed, pauses: bool) -> Table:
         recorder = self._recorder
         with store.one_moment():
-            drafts = with_baskets(store, self._id, self._actor)
+            drafts = with_legs(store, self._id, self._actor)
             outcomes = recorder.draft(drafts, [feed], pauses=pauses)
         versions = {draft.id: draft.index.version for draft in drafts}
         commit(store, drafts)

@@ -8,13 +8,13 @@ from datetime import date
 from ...domain.errors import Refused, Waiting
 from ...domain.events.intraday import IntradayPublished
 from ...domain.numbers import PRICE_DECIMALS, round_half_up, scaled, unscaled
-from ...domain.rulebook.methods import Leg, LongShortMethod
+from ...domain.rulebook.methods import Leg
 from ...projections.intraday.ticks import MICROSECONDS, Tick, second_of
 from ..draft import Draft
 from ..history import History
 from ..importing.routing import Known
 from ..ports import Store
-from ..publishing.baskets import source_of
+from ..publishing.legs import source_of
 from .feeds import Feed, remarks, sort_feed
 from .tape import Tape
 
@@ -31,12 +31,12 @@ class Outcome:
     waits_for: list[str] = field(default_factory=list)
 
 
-def with_baskets(store: Store, index_id: str, actor: str) -> list[Draft]:
+def with_legs(store: Store, index_id: str, actor: str) -> list[Draft]:
     """An index after those that it holds, whose levels are its ticks."""
     index = store.load(index_id)
-    if not index.rulebook.holds_equities and not index.rulebook.children:
-        raise Refused(f"{index_id} holds no equities, so it takes no ticks and has closing levels only.")
-    held = {draft.id: draft for child in index.rulebook.children for draft in with_baskets(store, child, actor)}
+    if not index.rulebook.method.has_intraday_levels:
+        raise Refused(f"{index_id} has closing levels only, so it takes no ticks.")
+    held = {draft.id: draft for child in index.rulebook.children for draft in with_legs(store, child, actor)}
     return [*held.values(), Draft(store, index, actor)]
 
 
@@ -46,7 +46,7 @@ class Recorder:
     def __init__(self) -> None:
         self._tapes: dict[str, dict[date, Tape]] = {}
         self._latest: dict[tuple[str, date], int] = {}
-        # How many of a basket's publications its holder has taken.
+        # How many of a leg's publications its holder has taken.
         self._passed_on: Counter[tuple[str, str, date]] = Counter()
         self._is_ahead_of_ledger = False
 
@@ -59,10 +59,10 @@ class Recorder:
             for draft in ready:
                 outcomes[draft.id] = outcome = Outcome()
                 try:
-                    if draft.index.rulebook.children:
-                        self._from_baskets(draft, by_id, outcome)
-                    elif draft.index.rulebook.holds_equities:
+                    if "ticks" in (method := draft.index.rulebook.method).inputs:
                         self._from_feeds(draft, feeds, outcome, pauses)
+                    elif method.has_intraday_levels:
+                        self._from_legs(draft, by_id, outcome)
                 except Waiting as waiting:
                     outcome.waits_for += waiting.problems
         return outcomes
@@ -110,13 +110,12 @@ class Recorder:
                     through = max(through, ticker.through + 1)
                 outcome.published += filter(None, [tape.publish(draft, through)])
 
-    def _from_baskets(self, draft: Draft, drafts: Mapping[str, Draft], outcome: Outcome) -> None:
-        """A second is over when it is over in every basket."""
+    def _from_legs(self, draft: Draft, drafts: Mapping[str, Draft], outcome: Outcome) -> None:
+        """A second is over when it is over in every leg."""
         history, children = draft.history, draft.index.rulebook.children
         for day in sorted({day for child in children for day in self._tapes.get(child, ())}):
             method = history.market.rules.on(day).method
-            assert isinstance(method, LongShortMethod)
-            tapes = {leg: self.tape(drafts[leg.index], day) for leg in method.legs}
+            tapes = {leg: self.tape(drafts[leg.index], day) for leg in method.held}
             ends = [tape.ticker.through for tape in tapes.values() if tape.ticker]
             if len(ends) < len(tapes):
                 continue
@@ -125,7 +124,7 @@ class Recorder:
                 fresh = tape.published[self._passed_on[draft.id, leg.index, day] :]
                 self._passed_on[draft.id, leg.index, day] = len(tape.published)
                 feed = Feed(source_of(drafts[leg.index].index), ())
-                given[feed] = [tick for event in fresh for tick in _as_ticks(event, leg, method.basket_decimals)]
+                given[feed] = [tick for event in fresh for tick in _as_ticks(event, leg, method.leg_decimals)]
             _record(draft, history, own := self.tape(draft, day), given, outcome)
             outcome.published += filter(None, [own.publish(draft, min(ends))])
 

@@ -10,7 +10,8 @@ from ...domain.errors import Waiting
 from ...domain.events import Event
 from ...domain.events.intraday import DayOpened, Hours, IntradayPublished, TicksRecorded
 from ...domain.inputs import Source
-from ...projections.intraday.opening import day_opened, hours_of
+from ...domain.software import VERSION
+from ...projections.intraday.hours import hours_of
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import Tick, packed, unpacked
 from ..draft import Draft
@@ -36,7 +37,10 @@ def opening(history: History, day: date, hours: Hours | None = None) -> DayOpene
         )
     intraday, segment = rules.on(day).intraday, history.segment(day)
     hours = hours or hours_of(intraday, day, ZoneInfo(intraday.zone))
-    return day_opened(segment.calculation.open(day), day, hours, segment.factors)
+    terms = segment.calculation.open(day).opened(day, segment.factors)
+    return DayOpened.model_validate(
+        {"day": day, "hours": hours, "decimals": rules.on(day).rounding.level, "software": VERSION, **terms}
+    )
 
 
 def same_terms(one: DayOpened, other: DayOpened) -> bool:

@@ -50,7 +50,7 @@ class Gate:
                 f"{day} has not come yet: it is {self._today} in {zone}. Publish it on its day. "
                 f"If a file is misdated: {_RETRACT}"
             )
-        reviews, result, lacking = self._calculation.reviewer.new, None, []
+        reviews, result, lacking = self._calculation.reviews.new, None, []
         reviews.clear()
         self._watch.before(day)
         try:

@@ -9,14 +9,15 @@ from ...domain.calendars import DAY
 from ...domain.errors import UnknownDay, Waiting
 from ...domain.events import PublishedDay
 from ...domain.findings import Finding
+from ...domain.results import at_most, counted
 from ...projections.market import Recorded
-from ...projections.reviews.review import Reviewed
+from ...projections.reviews import Reviewed
 from ..calendars import keep_calendars
 from ..draft import Draft, reads
 from ..ports import CalendarSource, Change, Progress, Store, no_progress
-from ..results import at_most, counted
-from .baskets import record_baskets
+from .edition import keep_up
 from .gate import Gate, Unconfirmed
+from .legs import record_legs
 from .published import for_publication, record_levels
 
 # How long before a calendar ends each publication says so.
@@ -101,9 +102,9 @@ def _drafted(
 
 def _start_outside_the_data(draft: Draft) -> Iterator[str]:
     rules = draft.index.rulebook
-    if draft.index.state.published_through or not rules.holds_equities:
+    if draft.index.state.published_through or rules.children:
         return
-    if (span := draft.history.market.closes.span) and not span[0] <= rules.start <= span[1]:
+    if (span := draft.history.market.priced) and not span[0] <= rules.start <= span[1]:
         yield (
             f"It starts on {rules.start}, but its prices run from {span[0]} to {span[1]}. "
             "If the start is wrong, create it again with another --start and --id."
@@ -113,8 +114,7 @@ def _start_outside_the_data(draft: Draft) -> Iterator[str]:
 def last_day_with_data(draft: Draft, children: Sequence[Index]) -> date | None:
     if children:
         return min(child.state.published_through or date.min for child in children)
-    market = draft.history.market
-    span = market.closes.span if draft.index.rulebook.holds_equities else market.rows("settlements").span
+    span = draft.history.market.priced
     return span and span[1]
 
 
@@ -145,8 +145,10 @@ def _prepare(
             f"Its start, {rules.start}, is no calculation day. Create it again with another --start and --id, or: "
             f'indexledger decide session --index {draft.id} --effective {rules.start} --reason "..."'
         )
+    if last > (state.published_through or date.min):
+        warnings += keep_up(draft)
     for child in children:
-        record_baskets(draft, child, store.stream(child.index_id, child.version), last)
+        record_legs(draft, child, store.stream(child.index_id, child.version), last)
     return last
 
 
@@ -160,7 +162,7 @@ def _calculate(draft: Draft, last: date, progress: Progress) -> Iterator[tuple[P
     gate = Gate(calculation, draft.today)
     for day in calculation.days_through(last):
         result, warnings = gate.step(day)
-        yield for_publication(history, segment.scaled(result), warnings), list(calculation.reviewer.new)
+        yield for_publication(history, segment.scaled(result), warnings), list(calculation.reviews.new)
         progress(f"Publishing {draft.id}", (day - first).days + 1, (last - first).days + 1)
 
 

@@ -6,9 +6,9 @@ from functools import partial
 from traceback import format_exc
 
 from ...domain.errors import Conflict, Damaged, LedgerError, Refused
+from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import all_indices, writes
 from ..ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
-from ..results import Cell, Report, Table, at_most, counted
 from .one_index import Decoded, Outcome, draft_publication
 
 Task = Callable[[Store, str], Outcome]

@@ -13,6 +13,7 @@ from ...domain.events import (
     DecisionRecorded,
     LevelsPublished,
 )
+from ...domain.results import Cell, Report, Table, text_of
 from ..corrections.propose import impact_report
 from ..corrections.report import INPUT_COLUMNS, LEVEL_COLUMNS, bp, input_changes, level_changes
 from ..draft import reads
@@ -20,7 +21,6 @@ from ..fold_cache import FoldCache
 from ..history import History
 from ..ports import EventFilter, Store
 from ..publishing.published import standing
-from ..results import Cell, Report, Table, text_of
 
 STATES = ("proposed", "approved", "rejected")
 CORRECTION_COLUMNS = (

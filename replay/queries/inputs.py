@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from ...domain.calendars import months
 from ...domain.inputs import InputKind, Row, in_order, input_kind
+from ...domain.results import Cell, Table
 from ...projections.market import Market
 from ..draft import reads
 from ..intraday.levels import recorded_ticks
 from ..ports import Store
-from ..results import Cell, Table
-from .views import check_period, history_at
+from ..views import check_period, history_at
 
 
 @reads

@@ -5,10 +5,10 @@ from dataclasses import replace
 from ...domain import events
 from ...domain.aggregate.record import Record
 from ...domain.errors import Refused
+from ...domain.results import Cell, Table, counted
 from ..draft import reads
 from ..ports import EventFilter, Store
-from ..results import Cell, Table, counted
-from .views import check_period
+from ..views import check_period
 
 LOG_COLUMNS = ("position", "index", "version", "time", "actor", "topic", "first_day", "last_day", "summary", "hash")
 
@@ -39,6 +39,8 @@ def summary_of(record: Record) -> str:
     match event := record.event():
         case events.IndexCreated():
             return f"from {event.source.name}, starting {event.rulebook.start}"
+        case events.EditionTried():
+            return f"edition {event.edition} {event.change or 'is taken, and changes nothing published'}"
         case events.FileImported():
             return f"{counted(event.rows, 'row')} of {event.kind} from {event.source.name} ({event.source.sha256[:12]})"
         case events.InputsRevised():

@@ -7,10 +7,10 @@ from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream
 from ...domain.errors import NotFound
 from ...domain.events import CandidatesAssessed, ReviewCompleted
+from ...domain.results import Cell, Table
 from ..draft import reads
 from ..ports import Store
-from ..results import Cell, Table
-from .views import stream_at
+from ..views import history_at, stream_at
 
 REVIEW_COLUMNS = ("date", "kind", "selection_day", "adjustment_day", "members", "decision", "actor", "position")
 
@@ -32,8 +32,8 @@ def candidates(
     """Of the latest review on or before a day, with each figure and why the candidate was taken or left."""
     stream = stream_at(store, index_id, known_at)
     records = stream.select([ReviewCompleted], kind, None, day)
-    if not records and not store.load(index_id).rulebook.holds_equities:
-        raise NotFound(f"{index_id} holds no equities, so it has no candidates. See: indexledger schedule {index_id}")
+    if not records and not store.load(index_id).rulebook.method.has_reviews:
+        raise NotFound(f"{index_id} selects no members, so it has no candidates. See: indexledger schedule {index_id}")
     if not records:
         raise NotFound(
             f"{index_id} has no such review{f' by {day}' if day else ''}. List them: indexledger reviews {index_id}"
@@ -53,3 +53,15 @@ def _figure(cell: str | None) -> Cell:
         return cell if cell is None or not Decimal(cell).is_finite() else Decimal(cell)
     except InvalidOperation:
         return cell
+
+
+@reads
+def selection_list(store: Store, index_id: str, day: date | None, known_at: int | datetime | None = None) -> Table:
+    history = history_at(store, index_id, known_at)
+    return history.method.fold.selection_list(history, day)
+
+
+@reads
+def announcement(store: Store, index_id: str, day: date | None, known_at: int | datetime | None = None) -> Table:
+    history = history_at(store, index_id, known_at)
+    return history.method.fold.announcement(history, day)

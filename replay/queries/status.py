@@ -6,14 +6,13 @@ from itertools import compress
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
 from ...domain.errors import Refused, UnknownDay, Waiting
-from ...projections.dates_ahead import dates_ahead
+from ...domain.results import Cell, Table, at_most
 from ..calendars import keep_calendars
 from ..draft import Draft, reads
 from ..ports import CalendarSource, Store
 from ..publishing.one_index import draft_publication, last_day_with_data
 from ..publishing.published import standing
-from ..results import Cell, Table, at_most
-from .views import check_period
+from ..views import check_period
 
 _READER = "(reader)"
 STATUS_COLUMNS = (
@@ -26,6 +25,7 @@ STATUS_COLUMNS = (
     "waits_for",
     "open_corrections",
     "overdue_since",
+    "edition",
 )
 STATES = ("up to date", "ready to publish", "overdue", "waiting", "terminated")
 
@@ -46,9 +46,10 @@ def status_of(store: Store, calendars: CalendarSource, index: Index) -> list[Cel
     last = standing(draft.stream, through, through).get(through) if through else None
     levels = " ".join(f"{series} {level:f}" for series, level in last.day.levels.items()) if last else None
     reach: list[Cell] = [through, levels, None if data == date.min else data]
+    edition = draft.history.edition
     state, waits_for, due = _state(store, calendars, draft, data or date.min)
     late: list[Cell] = [" ".join(index.state.open_corrections) or None, due if due and due < draft.today else None]
-    return [index.index_id, index.rulebook.currency, *reach, state, waits_for, *late]
+    return [index.index_id, index.rulebook.currency, *reach, state, waits_for, *late, edition]
 
 
 def in_state(table: Table, state: str | None) -> Table:
@@ -83,7 +84,7 @@ def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date) ->
         if state.terminated and following > state.terminated:
             return "terminated", None, None
         if (last or start >= today) and following > data and not state.open_links:
-            fold = history.calculation(history.corrections, following).advance_through(last or date.min).fold
+            fold = history.fold_after(last or date.min)
             return "overdue" if following < today else "up to date", fold.awaited(following), following
     except Waiting as waiting:
         return "waiting", str(waiting), None
@@ -108,7 +109,7 @@ def schedule(
         keep_calendars(draft, calendars, end)  # drafted, never committed
         rows += [
             [each.day, index.index_id, each.event, each.detail]
-            for each in dates_ahead(draft.history.market, start, end)
+            for each in draft.history.method.fold.dates_ahead(draft.history.market, start, end)
         ]
         try:
             draft.history.market.planned.trading.between(start - DAY, min(end, draft.history.market.rules.last_day))

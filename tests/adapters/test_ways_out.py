@@ -102,7 +102,7 @@ def test_a_start_outside_the_prices_is_named(cli):
         ("set-price --index x --instrument AA --price 3", "x does not know AA"),
         ("confirm --index x --instrument AA", "x does not know AA"),
         ("set-price --index smi-rolling-future --instrument H24 --price 3", "such as 2024-03"),
-        ("relax-caps --index smi-rolling-future", "holds no equities"),
+        ("relax-caps --index smi-rolling-future", "does not apply to a rolling-future index"),
         ("withdraw --index x", "withdraw needs --decision"),
         ("remove --index x --instrument Z", "indexledger composition x 2024-01-03"),
         ("amend --index x --rulebook equal-weight", "gives no `start`. Add the key"),
@@ -151,7 +151,7 @@ def test_an_empty_answer_says_why(cli):
 
     assert "It ended on 2024-01-03" in cli("publish x").err
     assert "No recorded row of prices matches" in cli("inputs prices --instrument AA").err
-    assert "holds no equities" in cli("candidates smi-rolling-future").err
+    assert "selects no members" in cli("candidates smi-rolling-future").err
 
 
 def test_help_cuts_off_no_summary_in_a_narrow_terminal(cli, monkeypatch):

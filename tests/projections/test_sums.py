@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from indexledger.projections.basket.sums import Factors
+from indexledger.projections.methods.basket.sums import Factors
 
 
 @pytest.mark.parametrize("count", [1, 63, 64, 500, 5000])

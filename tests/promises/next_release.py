@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from indexledger.replay.results import text_of
+from indexledger.domain.results import text_of
 from support.desk import Desk, text_file
 
 FOLDER = Path(__file__).with_name("release-next")

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import typer
 
 import indexledger
-from indexledger.adapters.api.arguments import Reading
+from indexledger.adapters.api.groups import Reading
 from indexledger.adapters.cli.app import app
 from indexledger.adapters.web.access.logins import Logins
 from indexledger.adapters.web.app import create_app

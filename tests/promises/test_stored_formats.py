@@ -12,7 +12,7 @@ import pytest
 
 from indexledger.adapters.api.operations import Operations
 from indexledger.domain.events import TOPICS
-from indexledger.replay.results import text_of
+from indexledger.domain.results import text_of
 from support.desk import Desk
 
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))

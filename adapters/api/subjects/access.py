@@ -1,6 +1,6 @@
 """Tokens for the service."""
 
-from ....replay.results import Report, Table
+from ....domain.results import Report, Table
 from ...store import tokens
 from ..base import Base, ReportT, TableT
 

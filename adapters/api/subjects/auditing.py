@@ -8,9 +8,9 @@ from ....domain.inputs import PROVIDER_LEVELS
 from ....domain.numbers import ZERO
 from ....replay.audit.diff import diff
 from ....replay.audit.explain.report import explain
+from ....replay.audit.notices import correction_notice, review_notice
 from ....replay.audit.reconcile import reconcile
-from ....replay.corrections.notices import correction_notice, review_notice
-from ....replay.queries.views import View
+from ....replay.views import View
 from ...files import read_input
 from ..arguments import (
     Data,
@@ -18,7 +18,6 @@ from ..arguments import (
     KnownAt,
     NumberLike,
     PolicyLike,
-    Reading,
     day_of,
     known_at_of,
     number_of,
@@ -28,21 +27,21 @@ from ..arguments import (
     view_of,
 )
 from ..base import Base, ReportT, TableT
+from ..groups import Reading, WhichHistory, spelled_out
 
 
 class Auditing(Base[TableT, ReportT]):
+    @spelled_out
     def explain(
         self,
         index: str,
         date: DateLike,
         *,
         series: str | None = None,
-        view: str = "official",
-        policy: PolicyLike | None = None,
-        as_known_at: KnownAt | None = None,
+        **which: Unpack[WhichHistory],
     ) -> ReportT:
         """How a day's level came about, down to the events. The table `members` is that of the first series."""
-        seen = view_of(view, policy, as_known_at)
+        seen = view_of(which)
         return self._report(explain(self._store(), index, day_of(date, "DATE"), seen, series))
 
     def diff(
@@ -63,7 +62,7 @@ class Auditing(Base[TableT, ReportT]):
 
         `view` is official, or first-published where nothing else tells the two sides apart.
         """
-        one = view_of(view or "official", policy, as_known_at)
+        one = View(view or "official", policy_of(policy), known_at_of(as_known_at))
         other = View(against_view, policy_of(against_policy), known_at_of(against_as_known_at, "--against-as-known-at"))
         if view is None and one == other and not one.policy:
             one = replace(one, name="first-published")

@@ -10,12 +10,14 @@ from ....replay.corrections.decide import decide
 from ....replay.corrections.motion import Motion
 from ....replay.corrections.propose import correct
 from ....replay.corrections.settle import approve, reject, ruling_of
+from ....replay.corrections.upgrade import upgrade
 from ....replay.queries.corrections import corrections, decisions, impact
 from ...calendars import exchange_sessions
 from ...files import Upload, read_cells, read_input
 from ...rulebooks import Overrides
-from ..arguments import Data, DateLike, NumberLike, PathLikeStr, Reading, day_of, number_of, read_options, source_of
+from ..arguments import Data, PathLikeStr, day_of, number_of, read_options, source_of
 from ..base import Base, ReportT, TableT
+from ..groups import DecisionTerms, Reading, spelled_out
 from .operating import family_of, file_kind
 
 
@@ -26,6 +28,28 @@ def _amended(rulebook: PathLikeStr | Upload) -> Family:
     except Refused as refusal:
         problems = (re.sub(r"Pass --[\w-]+, or add", "Add", problem) for problem in refusal.problems)
         raise type(refusal)(*problems, "To print the rules in force: indexledger rulebooks --index ID") from None
+
+
+def _motion(kind: str, reason: str, indices: list[str], reference: str | None, given: DecisionTerms) -> Motion:
+    members, exchange, rulebook = given.get("members"), given.get("exchange"), given.get("rulebook")
+    if isinstance(members, str):
+        members = [name.strip() for name in members.split(",") if name.strip()]
+    terms = {
+        "notice_waived": given.get("waive_notice"),
+        "instrument": given.get("instrument"),
+        "successor": given.get("successor"),
+        "members": list(dict.fromkeys(members)) if members else None,
+        "weight_pct": number_of(given.get("weight_pct"), "--weight-pct"),
+        "cap_pct": number_of(given.get("cap_pct"), "--cap-pct"),
+        "price": number_of(given.get("price"), "--price"),
+        "until": day_of(given.get("until"), "--until"),
+        "exchange": exchange and exchange.upper(),
+        "input_kind": given.get("input") or ("prices" if kind == "disregard" else None),
+        "withdraws": given.get("decision"),
+    }
+    effective, announced = day_of(given.get("effective"), "--effective"), day_of(given.get("announced"), "--announced")
+    amended = None if rulebook is None else _amended(rulebook)
+    return Motion(kind, reason, effective, indices, reference, announced, terms, given.get("which"), amended)
 
 
 class Correcting(Base[TableT, ReportT]):
@@ -68,6 +92,10 @@ class Correcting(Base[TableT, ReportT]):
         """Closes a proposed correction. Nothing changes."""
         return self._report(reject(self._store(), correction, reason, self._actor(actor)))
 
+    def upgrade(self, index: str | None = None, *, dry_run: bool = False, actor: str | None = None) -> ReportT:
+        """Moves indices to the current edition of the calculation. Where that changes their past, it is proposed."""
+        return self._report(upgrade(self._store(), index, self._actor(actor), dry_run=dry_run))
+
     def corrections(self, index: str | None = None, *, state: str | None = None) -> TableT:
         """The corrections, each `proposed`, `approved` or `rejected`."""
         return self._table(corrections(self._store(), index, state))
@@ -76,59 +104,20 @@ class Correcting(Base[TableT, ReportT]):
         """What an open correction would change now, or what a settled one changed."""
         return self._report(impact(self._store(), correction))
 
+    @spelled_out
     def decide(
         self,
         kind: str,
         *,
         reason: str,
         index: str | Sequence[str] | None = None,
-        effective: DateLike | None = None,
-        announced: DateLike | None = None,
-        waive_notice: str | None = None,
-        instrument: str | None = None,
-        successor: str | None = None,
-        members: Sequence[str] | None = None,
-        weight_pct: NumberLike | None = None,
-        cap_pct: NumberLike | None = None,
-        price: NumberLike | None = None,
-        until: DateLike | None = None,
-        exchange: str | None = None,
-        input: str | None = None,
-        which: str | None = None,
-        rulebook: PathLikeStr | Upload | None = None,
-        decision: str | None = None,
         id: str | None = None,
         dry_run: bool = False,
         actor: str | None = None,
+        **given: Unpack[DecisionTerms],
     ) -> ReportT:
         """Records a committee decision. One that reaches into published days is proposed as a correction."""
-        indices = [index] if isinstance(index, str) else list(index or ())
-        if isinstance(members, str):
-            members = [name.strip() for name in members.split(",") if name.strip()]
-        terms = {
-            "notice_waived": waive_notice,
-            "instrument": instrument,
-            "successor": successor,
-            "members": list(dict.fromkeys(members)) if members else None,
-            "weight_pct": number_of(weight_pct, "--weight-pct"),
-            "cap_pct": number_of(cap_pct, "--cap-pct"),
-            "price": number_of(price, "--price"),
-            "until": day_of(until, "--until"),
-            "exchange": exchange and exchange.upper(),
-            "input_kind": input or ("prices" if kind == "disregard" else None),
-            "withdraws": decision,
-        }
-        motion = Motion(
-            kind=kind,
-            reason=reason,
-            effective=day_of(effective, "--effective"),
-            indices=indices,
-            reference=id,
-            announced=day_of(announced, "--announced"),
-            terms=terms,
-            which=which,
-            amended=None if rulebook is None else _amended(rulebook),
-        )
+        motion = _motion(kind, reason, [index] if isinstance(index, str) else list(index or ()), id, given)
         return self._report(decide(self._store(), exchange_sessions, motion, self._actor(actor), dry_run=dry_run))
 
     def decisions(self, index: str | None = None) -> TableT:

@@ -7,20 +7,22 @@ from collections.abc import Sequence
 from hashlib import sha256 as hashed
 from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 from ....domain.errors import Damaged, Refused
-from ....replay.evidence.checkpoints import record_checkpoint, sign_checkpoint
+from ....domain.results import Report, Table, counted
 from ....replay.evidence.export import constituents as constituents_of
 from ....replay.evidence.receipts import Receipt, receipt_for, verify_receipt
 from ....replay.evidence.records import Note, kept_document, record_communication, record_complaint, records
-from ....replay.queries.views import levels
-from ....replay.results import Report, Table, counted
+from ....replay.proofs.checkpoints import record_checkpoint, sign_checkpoint
+from ....replay.views import levels
 from ...evidence.files import Readable, output_path, read_envelope, read_file, staged, write_whole
 from ...evidence.keys import KEY_VARIABLE, make_keys, read_private_key, read_public_key
 from ...files import Upload, read_document
 from ...reports.exports import CHARTS, chart_file, form_of, table_file
-from ..arguments import DateLike, KnownAt, PathLikeStr, PolicyLike, day_of, view_of
+from ..arguments import DateLike, PathLikeStr, day_of, view_of
 from ..base import Base, ReportT, TableT
+from ..groups import WhichHistory, spelled_out
 
 
 class Evidence(Base[TableT, ReportT]):
@@ -153,6 +155,7 @@ class Evidence(Base[TableT, ReportT]):
             return self._report(failed(*damage.problems))
         return self._report(verify_pack(files, hashed(upload.data).hexdigest(), key))
 
+    @spelled_out
     def export(
         self,
         index: str,
@@ -163,12 +166,10 @@ class Evidence(Base[TableT, ReportT]):
         first: DateLike | None = None,
         last: DateLike | None = None,
         series: str | None = None,
-        view: str = "official",
-        policy: PolicyLike | None = None,
-        as_known_at: KnownAt | None = None,
+        **which: Unpack[WhichHistory],
     ) -> ReportT:
         """Writes levels or constituents as .csv, .xlsx or .parquet, or a chart as .png or .svg. Replaces the file."""
-        form, path, seen = form_of(output), output_path(output, replace=True), view_of(view, policy, as_known_at)
+        form, path, seen = form_of(output), output_path(output, replace=True), view_of(which)
         if date and (first or last):
             raise Refused("Give either --date, or --from and --to.")
         if constituents and form in CHARTS:

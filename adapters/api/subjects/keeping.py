@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from ....domain.errors import Refused
+from ....domain.results import Report, Table, counted
 from ....replay.audit.verify import rebuild, verify
-from ....replay.evidence.checkpoints import Checkpoint
-from ....replay.results import Report, Table, counted
+from ....replay.proofs.checkpoints import Checkpoint
 from ...evidence.files import Readable, read_envelope
 from ...evidence.keys import read_public_key
 from ...store import backup, copy_ledger

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Unpack
 
 from ....domain.errors import Refused, Waiting
-from ....domain.inputs import FILE_KINDS, InputFile, InputKind, input_kind
+from ....domain.input_file import InputFile
+from ....domain.inputs import FILE_KINDS, InputKind, input_kind
+from ....domain.results import Table, at_most
 from ....domain.rulebook.family import Family
 from ....replay.corrections.retract import Wanted, retract
 from ....replay.create import create
@@ -15,9 +17,8 @@ from ....replay.importing.files import import_files
 from ....replay.intraday.importing import import_ticks
 from ....replay.publishing.publish import publish
 from ....replay.queries.status import arrears, in_state, schedule, status
-from ....replay.queries.views import View, check_period, chosen_series, levels
-from ....replay.results import Table, at_most
 from ....replay.run import run
+from ....replay.views import View, check_period, chosen_series, levels
 from ...calendars import exchange_sessions
 from ...files import Upload, check_used, expand, read_document, read_input
 from ...files.documents import base_name, fingerprint
@@ -29,13 +30,13 @@ from ..arguments import (
     NumberLike,
     PathLikeStr,
     PolicyLike,
-    Reading,
     day_of,
     number_of,
     policy_of,
     read_options,
 )
 from ..base import Base, ReportT, TableT
+from ..groups import Reading
 
 
 def file_kind(name: str) -> InputKind:

@@ -1,6 +1,7 @@
 """Reading a ledger. Nothing here writes."""
 
 from collections.abc import Sequence
+from typing import Unpack
 
 from ....domain.errors import Refused
 from ....replay.intraday.levels import intraday_levels, levels_at
@@ -8,12 +9,14 @@ from ....replay.ports import EventFilter
 from ....replay.queries.inputs import inputs
 from ....replay.queries.log import log
 from ....replay.queries.reviews import candidates, reviews
-from ....replay.queries.views import composition, levels
-from ..arguments import DateLike, KnownAt, PolicyLike, day_of, day_or_time_of, known_at_of, time_of, view_of
+from ....replay.views import composition, levels
+from ..arguments import DateLike, KnownAt, day_of, day_or_time_of, known_at_of, time_of, view_of
 from ..base import Base, ReportT, TableT
+from ..groups import WhichHistory, spelled_out
 
 
 class Querying(Base[TableT, ReportT]):
+    @spelled_out
     def levels(
         self,
         index: str,
@@ -21,12 +24,10 @@ class Querying(Base[TableT, ReportT]):
         series: str | None = None,
         first: DateLike | None = None,
         last: DateLike | None = None,
-        view: str = "official",
-        policy: PolicyLike | None = None,
-        as_known_at: KnownAt | None = None,
         details: bool = False,
         intraday: bool = False,
         at: DateLike | None = None,
+        **which: Unpack[WhichHistory],
     ) -> TableT:
         """Columns date, series and level. `details` adds what is back-tested, disrupted, carried or suspicious.
 
@@ -34,28 +35,27 @@ class Querying(Base[TableT, ReportT]):
         They are the same in every view.
         """
         if intraday or at:
-            known_at = view_of(view, policy, as_known_at).known_at
+            known_at = view_of(which).known_at
             if details or (at and (first or last)):
                 raise Refused("--details is for closing levels, and --at takes no --from or --to. Leave one out.")
             if at:
                 return self._table(levels_at(self._store(), index, series, time_of(at, "--at"), known_at))
             bounds = day_or_time_of(first, "--from"), day_or_time_of(last, "--to")
             return self._table(intraday_levels(self._store(), index, series, bounds, known_at))
-        period, seen = (day_of(first, "--from"), day_of(last, "--to")), view_of(view, policy, as_known_at)
+        period, seen = (day_of(first, "--from"), day_of(last, "--to")), view_of(which)
         return self._table(levels(self._store(), index, seen, series, *period, details=details))
 
+    @spelled_out
     def composition(
         self,
         index: str,
         date: DateLike,
         *,
         series: str | None = None,
-        view: str = "official",
-        policy: PolicyLike | None = None,
-        as_known_at: KnownAt | None = None,
+        **which: Unpack[WhichHistory],
     ) -> TableT:
         """The members after that day's close and its rebalance: weight, shares, price and FX."""
-        seen = view_of(view, policy, as_known_at)
+        seen = view_of(which)
         return self._table(composition(self._store(), index, day_of(date, "DATE"), seen, series))
 
     def inputs(

@@ -9,12 +9,13 @@ from typing import Unpack
 
 from ....domain.errors import Refused, Waiting
 from ....domain.inputs import Row
+from ....domain.results import at_most
 from ....replay.intraday.feeds import latest_credible
 from ....replay.intraday.live import Live
-from ....replay.results import at_most
 from ...files import TickLines
-from ..arguments import Reading, read_options
+from ..arguments import read_options
 from ..base import Base, ReportT, TableT
+from ..groups import Reading
 
 # Between two commits; and the silence after which the latest tick's second counts as over.
 _BEAT_SECONDS = 1.0

@@ -4,7 +4,7 @@ import tomllib
 from decimal import Decimal
 
 from ....domain.errors import Refused
-from ....replay.results import Cell, Table
+from ....domain.results import Cell, Table
 from ...rulebooks import built_in_names, built_in_text
 from ..base import Base, ReportT, TableT
 

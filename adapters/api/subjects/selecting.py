@@ -1,7 +1,6 @@
 """Selection lists and announcements ahead of a review."""
 
-from ....replay.queries.selection import selection_list
-from ....replay.queries.selection_announcement import announcement
+from ....replay.queries.reviews import announcement, selection_list
 from ..arguments import DateLike, KnownAt, day_of, known_at_of
 from ..base import Base, ReportT, TableT
 

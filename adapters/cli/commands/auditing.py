@@ -1,35 +1,35 @@
 """Explaining levels, comparing them, and notices."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from ....domain.errors import Refused
+from ...api.groups import Reading, WhichHistory
 from .. import options as o
 from ..output import opened, show
 
 if TYPE_CHECKING:
-    from ....replay.results import Report, Table
+    from ....domain.results import Report, Table
 
 commands = typer.Typer()
 
 
 @commands.command()
+@o.taking(WhichHistory)
 def explain(
     index: o.IndexId,
     date: o.OnDate,
     series: o.Series = None,
-    view: o.ViewName = "official",
-    policy: o.UnderPolicy = None,
-    as_known_at: o.KnownAt = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **which: Any,
 ) -> None:
     """Show how a day's level came about, down to the events."""
     with opened(ledger) as operations:
-        report = operations.explain(index, date, series=series, view=view, policy=policy, as_known_at=as_known_at)
+        report = operations.explain(index, date, series=series, **which)
     _show(report, format)
 
 
@@ -68,24 +68,17 @@ def diff(
 
 
 @commands.command()
+@o.taking(Reading, without=("instrument", "field"))
 def reconcile(
     index: o.IndexId,
     file: Annotated[str, Argument(metavar="FILE", help="Columns date, level and perhaps series; - is standard input.")],
     series: o.Series = None,
     tolerance: Annotated[str, Option(metavar="POINTS", help="The largest difference that is no break.")] = "0",
-    column: o.Columns = None,
-    constant: o.Constants = None,
-    date_order: o.DateOrder = None,
-    decimal: o.DecimalMark = None,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    sheet: o.Sheet = None,
-    zone: o.Zone = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **reading: Any,
 ) -> None:
     """Compare with a provider's levels, and try likely causes of the first break."""
-    reading = o.reading(None, column, constant, None, date_order, decimal, encoding, separator, sheet, zone)
     with opened(ledger) as operations:
         report = operations.reconcile(index, o.source(file), series=series, tolerance=tolerance, **reading)
     show(report, format)

@@ -1,10 +1,11 @@
 """Commands for corrections and committee decisions."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
+from ...api.groups import DecisionTerms, Reading, pairs
 from .. import options as o
 from ..output import opened, show
 
@@ -15,6 +16,7 @@ Reference = Annotated[o.Text, Option("--id", metavar="ID", help="Your own refere
 
 
 @commands.command()
+@o.taking(Reading)
 def correct(
     kind: o.Kind,
     reason: o.Reason,
@@ -26,23 +28,13 @@ def correct(
     id: Reference = None,
     index: o.OnlyIndex = None,
     dry_run: o.DryRun = False,
-    instrument: o.Instrument = None,
-    column: o.Columns = None,
-    constant: o.Constants = None,
-    field: o.Field = None,
-    date_order: o.DateOrder = None,
-    decimal: o.DecimalMark = None,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    sheet: o.Sheet = None,
-    zone: o.Zone = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **reading: Any,
 ) -> None:
     """Propose to add, replace or void inputs, and print the impact."""
-    reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet, zone)
-    data, row = o.source(file) if file else None, o.pairs(value, "--value")
+    data, row = o.source(file) if file else None, pairs(value, "--value")
     with opened(ledger, actor) as operations:
         report = operations.correct(
             kind, data, reason=reason, row=row, void=void, id=id, index=index, dry_run=dry_run, **reading
@@ -82,6 +74,23 @@ def reject(
 
 
 @commands.command()
+def upgrade(
+    index: o.AnyIndexId = None,
+    dry_run: o.DryRun = False,
+    actor: o.Actor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Move indices to the current edition of the calculation.
+
+    Where that changes what is published, it is proposed as a correction, and needs approval.
+    """
+    with opened(ledger, actor) as operations:
+        report = operations.upgrade(index, dry_run=dry_run)
+    show(report, format)
+
+
+@commands.command()
 def corrections(
     index: o.AnyIndexId = None,
     state: Annotated[o.Text, Option("--state", metavar="STATE", help="proposed, approved or rejected.")] = None,
@@ -103,30 +112,17 @@ def impact(correction: Correction, ledger: o.LedgerAt = None, format: o.Format =
 
 
 @commands.command()
+@o.taking(DecisionTerms)
 def decide(
     kind: Annotated[str, Argument(metavar="KIND", help="What is decided; see above.")],
     reason: o.Reason,
     index: Annotated[list[str] | None, Option("--index", metavar="ID", help="The index; may be repeated.")] = None,
-    effective: Annotated[o.Text, Option(metavar="DATE", help="The day. Members change after its close.")] = None,
-    announced: Annotated[o.Text, Option(metavar="DATE", help="When it was made public. Default: today.")] = None,
-    waive_notice: Annotated[o.Text, Option(metavar="TEXT", help="Why the notice period is not kept.")] = None,
-    instrument: Annotated[o.Text, Option(metavar="ID", help="The instrument, contract, currency or rate.")] = None,
-    successor: Annotated[o.Text, Option(metavar="ID", help="The instrument that takes its place.")] = None,
-    members: Annotated[o.Text, Option(metavar="ID,ID,...", help="The first members.")] = None,
-    weight_pct: Annotated[o.Text, Option(metavar="PCT", help="A newcomer's weight. Default: an equal part.")] = None,
-    cap_pct: Annotated[o.Text, Option(metavar="PCT", help="The relaxed cap. Default: none at all.")] = None,
-    price: Annotated[o.Text, Option("--price", metavar="PRICE", help="The price set by judgement.")] = None,
-    until: Annotated[o.Text, Option(metavar="DATE", help="The last day covered, or the new day.")] = None,
-    exchange: Annotated[o.Text, Option(metavar="MIC", help="The exchange. Default: the whole index.")] = None,
-    input: Annotated[o.Text, Option(metavar="KIND", help="The kind of input to disregard. Default: prices.")] = None,
-    which: Annotated[o.Text, Option(metavar="TEXT", help="Which of that day's rows, such as dividend.")] = None,
-    rulebook: Annotated[o.Text, Option(metavar="FILE", help="The amended rulebook.")] = None,
-    decision: Annotated[o.Text, Option(metavar="ID", help="The decision to withdraw.")] = None,
     id: Reference = None,
     dry_run: o.DryRun = False,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **terms: Any,
 ) -> None:
     """Record a committee decision.
 
@@ -155,28 +151,7 @@ def decide(
     withdraw            --decision
     """
     with opened(ledger, actor) as operations:
-        report = operations.decide(
-            kind,
-            reason=reason,
-            index=index,
-            effective=effective,
-            announced=announced,
-            waive_notice=waive_notice,
-            instrument=instrument,
-            successor=successor,
-            members=[name.strip() for name in members.split(",") if name.strip()] if members else None,
-            weight_pct=weight_pct,
-            cap_pct=cap_pct,
-            price=price,
-            until=until,
-            exchange=exchange,
-            input=input,
-            which=which,
-            rulebook=rulebook,
-            decision=decision,
-            id=id,
-            dry_run=dry_run,
-        )
+        report = operations.decide(kind, reason=reason, index=index, id=id, dry_run=dry_run, **terms)
     show(report, format)
 
 

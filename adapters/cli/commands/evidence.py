@@ -1,10 +1,11 @@
 """Evidence for a stranger: keys, checkpoints, receipts, records, packs and exports."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
+from ...api.groups import WhichHistory
 from .. import options as o
 from ..output import opened, show
 
@@ -177,6 +178,7 @@ def verify_pack(
 
 
 @commands.command()
+@o.taking(WhichHistory)
 def export(
     index: o.IndexId,
     output: Annotated[
@@ -187,24 +189,13 @@ def export(
     first: o.First = None,
     last: o.Last = None,
     series: o.Series = None,
-    view: o.ViewName = "official",
-    policy: o.UnderPolicy = None,
-    as_known_at: o.KnownAt = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **which: Any,
 ) -> None:
     """Write levels, constituents or a chart to a file."""
     with opened(ledger) as operations:
         report = operations.export(
-            index,
-            output=output,
-            constituents=constituents,
-            date=date,
-            first=first,
-            last=last,
-            series=series,
-            view=view,
-            policy=policy,
-            as_known_at=as_known_at,
+            index, output=output, constituents=constituents, date=date, first=first, last=last, series=series, **which
         )
     show(report, format)

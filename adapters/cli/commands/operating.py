@@ -1,10 +1,11 @@
 """Commands of the daily work."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ....domain.errors import Waiting
+from ...api.groups import Reading
 from .. import options as o
 from ..output import opened, show
 
@@ -33,6 +34,7 @@ def create(
 
 
 @commands.command("import")
+@o.taking(Reading)
 def import_(
     kind: o.Kind,
     files: Annotated[list[str], typer.Argument(metavar="FILE", help="Files or folders; - is standard input.")],
@@ -42,22 +44,12 @@ def import_(
     ] = False,
     reason: Annotated[o.Text, typer.Option(metavar="TEXT", help="Why they are replaced; it is kept on record.")] = None,
     dry_run: o.DryRun = False,
-    instrument: o.Instrument = None,
-    column: o.Columns = None,
-    constant: o.Constants = None,
-    field: o.Field = None,
-    date_order: o.DateOrder = None,
-    decimal: o.DecimalMark = None,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    sheet: o.Sheet = None,
-    zone: o.Zone = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **reading: Any,
 ) -> None:
     """Record inputs in every index that can use them."""
-    reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet, zone)
     with opened(ledger, actor) as operations:
         report = operations.import_(
             kind, *map(o.source, files), index=index, replace=replace, reason=reason, dry_run=dry_run, **reading

@@ -1,10 +1,11 @@
 """Commands that only read."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
+from ...api.groups import WhichHistory
 from .. import options as o
 from ..output import opened, show
 
@@ -12,14 +13,12 @@ commands = typer.Typer()
 
 
 @commands.command()
+@o.taking(WhichHistory)
 def levels(
     index: o.IndexId,
     series: o.Series = None,
     first: o.First = None,
     last: o.Last = None,
-    view: o.ViewName = "official",
-    policy: o.UnderPolicy = None,
-    as_known_at: o.KnownAt = None,
     details: Annotated[
         bool, Option("--details", help="Add what is back-tested, disrupted, carried or suspicious.")
     ] = False,
@@ -29,38 +28,29 @@ def levels(
     at: Annotated[o.Text, Option("--at", metavar="TIME", help="The intraday level that stood at this time.")] = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **which: Any,
 ) -> None:
     """Print an index's levels: in any view, under any policy, as known at any time."""
     with opened(ledger) as operations:
         table = operations.levels(
-            index,
-            series=series,
-            first=first,
-            last=last,
-            view=view,
-            policy=policy,
-            as_known_at=as_known_at,
-            details=details,
-            intraday=intraday,
-            at=at,
+            index, series=series, first=first, last=last, details=details, intraday=intraday, at=at, **which
         )
     show(table, format)
 
 
 @commands.command()
+@o.taking(WhichHistory)
 def composition(
     index: o.IndexId,
     date: o.OnDate,
     series: o.Series = None,
-    view: o.ViewName = "official",
-    policy: o.UnderPolicy = None,
-    as_known_at: o.KnownAt = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **which: Any,
 ) -> None:
     """Print the members after a day's close and its rebalance."""
     with opened(ledger) as operations:
-        table = operations.composition(index, date, series=series, view=view, policy=policy, as_known_at=as_known_at)
+        table = operations.composition(index, date, series=series, **which)
     show(table, format)
 
 

@@ -1,37 +1,32 @@
 """Ticks as they come, and the levels of the trading day."""
 
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from ....domain.errors import Refused
+from ...api.groups import Reading
 from .. import options as o
 from ..output import opened, say, write
 
 if TYPE_CHECKING:
-    from ....replay.results import Table
+    from ....domain.results import Table
 
 commands = typer.Typer()
 
 
 @commands.command()
+@o.taking(Reading, without=("field", "encoding", "sheet"))
 def stream(
     index: o.IndexId,
     series: o.Series = None,
-    instrument: o.Instrument = None,
-    column: o.Columns = None,
-    constant: o.Constants = None,
-    date_order: o.DateOrder = None,
-    decimal: o.DecimalMark = None,
-    separator: o.Separator = None,
-    zone: o.Zone = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **reading: Any,
 ) -> None:
     """Record ticks from standard input, line by line, and print the levels as they come."""
-    reading = o.reading(instrument, column, constant, None, date_order, decimal, None, separator, None, zone)
     if sys.stdin is None:
         raise Refused(f"Standard input is closed. Pipe the ticks in: feed | indexledger stream {index}")
     # Not sys.stdin itself, and never closed: Python cannot shut down while a thread waits for a line on that.

@@ -4,10 +4,11 @@ import shlex
 import shutil
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from ...api.groups import Reading
 from .. import options as o
 from ..output import opened, say, show, write
 
@@ -51,6 +52,7 @@ def demo(
 
 
 @commands.command()
+@o.taking(Reading)
 def run(
     rulebook: o.RulebookName,
     paths: Annotated[list[str], typer.Argument(metavar="PATH", help="Input files, or folders of them.")],
@@ -64,22 +66,12 @@ def run(
     series: o.Series = None,
     first: o.First = None,
     last: o.Last = None,
-    instrument: o.Instrument = None,
-    column: o.Columns = None,
-    constant: o.Constants = None,
-    field: o.Field = None,
-    date_order: o.DateOrder = None,
-    decimal: o.DecimalMark = None,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    sheet: o.Sheet = None,
-    zone: o.Zone = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
+    **reading: Any,
 ) -> None:
     """Create an index, import files, publish, and print the levels."""
-    reading = o.reading(instrument, column, constant, field, date_order, decimal, encoding, separator, sheet, zone)
     with opened(ledger, actor) as operations:
         report = operations.run(
             rulebook,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..limits import FIRST_YEAR, LAST_YEAR
 from ..problems import Unreadable, shown
-from .typed import with_points
+from ..typed import with_points
 from .words import checked, folded, is_missing_figure, trimmed
 
 ORDERS = ("dmy", "mdy", "ymd")

@@ -5,7 +5,7 @@ import unicodedata
 
 from ....domain.actions import TERMS
 from ..problems import Unreadable, shown
-from .typed import with_points
+from ..typed import with_points
 from .words import checked, is_missing, is_missing_figure
 
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")

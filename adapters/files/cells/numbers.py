@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ....domain.numbers import plain
 from ..limits import DIGITS
 from ..problems import Unreadable, shown
-from .typed import EXACT_POINT, FLOAT_POINT
+from ..typed import EXACT_POINT, FLOAT_POINT
 from .words import checked, is_missing_figure
 
 _POWERS = {"k": 3, "tsd": 3, "m": 6, "mn": 6, "mm": 6, "mio": 6, "b": 9, "bn": 9, "mrd": 9, "md": 9, "bln": 9, "mln": 6}

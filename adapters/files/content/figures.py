@@ -6,7 +6,7 @@ from decimal import Decimal
 from ....domain.inputs import Column, InputKind
 from ..cells import names, words
 from ..cells.numbers import Figure, figure, shifted
-from ..layout.vocabulary import PERCENT_COLUMNS
+from ..cells.vocabulary import PERCENT_COLUMNS
 from ..problems import Unreadable, shown
 from .column import Canonical, Raw
 from .marks import MARK_NAMES, Marks

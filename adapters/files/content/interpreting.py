@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ....domain.inputs import Column, Document, InputFile, InputKind, Row
+from ....domain.input_file import InputFile
+from ....domain.inputs import Column, Document, InputKind, Row
 from ....domain.price_table import FIELDS, PriceTable
 from ..cells import dates, names, words
 from ..formats.table import Mask, Table

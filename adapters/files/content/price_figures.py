@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from ....domain.numbers import scaled
 from ....domain.price_table import FIELD_DECIMALS, MISSING, Units
 from ..cells.numbers import figure
-from ..cells.typed import EXACT_POINT, FLOAT_POINT
 from ..formats.table import Cells, Codes, Mask
 from ..problems import Problems, Unreadable, shown
+from ..typed import EXACT_POINT, FLOAT_POINT
 from .marks import MARK_NAMES, Marks
 
 Bytes = NDArray[np.uint8]

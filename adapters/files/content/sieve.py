@@ -8,11 +8,11 @@ import numpy as np
 
 from ....domain.inputs import InputKind
 from ..cells.dates import has_date_shape, is_date
+from ..cells.vocabulary import word
 from ..cells.words import folded, is_missing, is_missing_figure, trimmed
 from ..formats.table import Block, Cells, Mask, is_blank
 from ..layout.headings import is_figure
 from ..layout.plan import Panel, Plan
-from ..layout.vocabulary import word
 from ..problems import Problems, shown
 
 _FOOTER = re.compile(

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ....domain.errors import Refused
-from ..cells.typed import EXACT_POINT, FLOAT_POINT, as_text, with_points
 from ..documents import Upload
 from ..limits import CELL_CHARACTERS, PACKED_CELLS_ALLOWANCE, PACKING_RATIO
+from ..typed import EXACT_POINT, FLOAT_POINT, as_text, with_points
 from .arrow import POOL, ArrowBlock, strings
 from .packing import check_unpacked
 from .table import BLOCK_CELLS, HEAD_ROWS, Block, Table, check_width

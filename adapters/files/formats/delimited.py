@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 from ....domain.errors import Refused
-from ..layout.header import likeness
+from ..cells.vocabulary import likeness
 from ..limits import CELL_CHARACTERS, LINE_BYTES
 from .table import HEAD_ROWS, Block, Record, Table, check_width, in_blocks, is_blank
 from .text import TextChunks

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from ....domain.errors import Refused
-from ..cells.typed import EXACT_POINT
 from ..problems import Unreadable
+from ..typed import EXACT_POINT
 from .table import Table, check_width, table_of
 
 Chunks = Iterable[tuple[int, bytes]]

@@ -8,9 +8,9 @@ from typing import IO
 import numpy as np
 
 from ....domain.errors import Refused
-from ..cells.typed import EXACT_POINT, FLOAT_POINT
 from ..decoding import as_western, evident_encoding, has_utf8_letters
 from ..limits import LINE_BYTES
+from ..typed import EXACT_POINT, FLOAT_POINT
 
 CHUNK_BYTES = 4 << 20
 _NEVER_IN_TEXT = (b"\0", FLOAT_POINT.encode(), EXACT_POINT.encode())

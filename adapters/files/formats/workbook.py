@@ -9,9 +9,9 @@ from itertools import islice
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ....domain.errors import Refused
-from ..cells.typed import as_percent, as_text
-from ..layout.header import likeness
+from ..cells.vocabulary import likeness
 from ..problems import listed
+from ..typed import as_percent, as_text
 from .table import HEAD_ROWS, Record, Table, table_of
 from .xlsx import Marked, marked_cells
 

@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 
 from ....domain.inputs import InputKind
 from ..cells.dates import is_date
+from ..cells.vocabulary import EDGE, PERCENT_COLUMNS, column_names, ranks, unit, word
 from ..cells.words import trimmed
 from ..problems import listed, shown
-from .vocabulary import PERCENT_COLUMNS, column_names, is_known, ranks, unit, word
 
 Rows = Sequence[Sequence[str]]
-# Dates stand among a row's first cells or its last.
-_EDGE = 15
 
 
 @dataclass
@@ -23,14 +21,8 @@ class Match:
 
 
 def date_places(row: Sequence[str]) -> list[int]:
-    edges = sorted({*range(len(row))[:_EDGE], *range(len(row))[-3:]})
+    edges = sorted({*range(len(row))[:EDGE], *range(len(row))[-3:]})
     return [place for place in edges if is_date(row[place])]
-
-
-def likeness(rows: Rows) -> int:
-    """How much these rows look like a table of inputs."""
-    known = max((sum(map(is_known, row[:_EDGE])) for row in rows), default=0)
-    return known + sum(any(map(is_date, row[:_EDGE])) for row in rows)
 
 
 def header_row(kind: InputKind, rows: Rows, chosen: Mapping[str, str]) -> int | None:

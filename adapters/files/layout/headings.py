@@ -9,13 +9,13 @@ from itertools import pairwise
 
 from ....domain.inputs import InputKind
 from ..cells import dates, numbers
+from ..cells.vocabulary import is_adjusted, is_known, is_remark, is_unused_figure, ranks, unit, word
 from ..cells.words import trimmed
 from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Unreadable, shown
 from .header import Match
 from .plan import FIGURES, value_columns
-from .vocabulary import is_adjusted, is_known, is_remark, is_unused_figure, ranks, unit, word
 
 _STACKED_ROWS = 12
 ONLY_ADJUSTED = "there is only an adjusted close, which would count each action twice. Export `Close`"

@@ -7,13 +7,13 @@ from ....domain.inputs import FILE_KINDS, KINDS, InputKind
 from ..cells.dates import contract, stamp
 from ..cells.names import currency_pair
 from ..cells.numbers import CURRENCY
+from ..cells.vocabulary import word
 from ..cells.words import folded, trimmed
 from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Unreadable
 from .header import Rows, date_places, header_row, match
 from .plan import FIGURES, subject
-from .vocabulary import word
 
 _RATE_NAMES = "euribor|libor|eonia|estr|saron|sofr|sonia"
 # The first that fits counts: share_prices are prices, and tax_rates are taxes.

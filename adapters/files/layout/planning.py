@@ -8,6 +8,7 @@ from ....domain.errors import Refused
 from ....domain.inputs import InputKind
 from ..cells.names import currency_pair
 from ..cells.numbers import CURRENCY
+from ..cells.vocabulary import is_adjusted, is_known, is_unused_figure, ranks, unit, word
 from ..cells.words import trimmed
 from ..formats.table import Table
 from ..options import ReadOptions
@@ -15,7 +16,6 @@ from ..problems import Problems, listed, shown
 from .header import Match, Rows, date_places, header_row, match
 from .headings import ONLY_ADJUSTED, is_figure
 from .plan import Panel, Plan, subject, value_columns
-from .vocabulary import is_adjusted, is_known, is_unused_figure, ranks, unit, word
 from .wide import wide_plan
 
 _SUBHEADING = re.compile(rf"[-=_ ]*|[(\[].*[)\]]|(?:in )?(?:%|{CURRENCY})|(?i:[dmyjt]{{2,4}}[-/.]?){{3}}")

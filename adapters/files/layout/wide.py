@@ -5,13 +5,13 @@ from itertools import pairwise
 
 from ....domain.inputs import InputKind
 from ..cells import dates, names
+from ..cells.vocabulary import word
 from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Unreadable, listed, shown
 from .header import Match
 from .headings import Headings, Series, is_figure, may_be_ticker
 from .plan import Panel, Plan, subject, value_columns
-from .vocabulary import word
 
 _WIDE_KINDS = ("prices", "fx", "rates", "taxes", "settlements", "levels", "shares", "facts")
 

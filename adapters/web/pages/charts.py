@@ -9,10 +9,10 @@ from ....domain.aggregate.record import Header
 from ....domain.errors import Waiting
 from ....domain.events import CorrectionApproved, LevelsPublished
 from ....domain.policies import PRESETS
+from ....domain.results import Cell, Table, at_most, text_of
 from ....replay.ports import EventFilter
 from ....replay.queries.corrections import CORRECTION_COLUMNS, correction_rows
-from ....replay.queries.views import stream_at
-from ....replay.results import Cell, Table, at_most, text_of
+from ....replay.views import stream_at
 from ...api.arguments import known_at_of
 from ..rendering import address
 from ..service import Service

@@ -10,13 +10,13 @@ from ....domain.aggregate.index import same_actor
 from ....domain.errors import Refused, Waiting
 from ....domain.events import CorrectionProposed
 from ....domain.inputs import FILE_KINDS
+from ....domain.results import Cell, Report
 from ....replay.ports import EventFilter
-from ....replay.results import Cell, Report
 from ..access.callers import Operator, Recorder
-from ..api.parameters import HowToRead
 from ..arguments import upload_of
 from ..failures import problems_of
 from ..rendering import address, page
+from ..routes.parameters import HowToRead
 from ..service import Served, Service
 from .charts import impact_chart
 

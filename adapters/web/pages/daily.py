@@ -7,12 +7,12 @@ from fastapi import APIRouter, Form, Request, Response
 
 from ....domain.errors import Refused
 from ....domain.inputs import FILE_KINDS
-from ....replay.results import Report
+from ....domain.results import Report
 from ..access.callers import Operator
-from ..api.operating import Import, Publication
 from ..arguments import upload_of
 from ..failures import problems_of
 from ..rendering import page
+from ..routes.operating import Import, Publication
 from ..service import Served, Service
 
 router = APIRouter()

@@ -7,14 +7,14 @@ from fastapi import APIRouter, Form, Request, Response
 
 from ....domain.errors import NotFound
 from ....domain.events.records import PackIssued
+from ....domain.results import Cell, Table
 from ....replay.ports import EventFilter
-from ....replay.results import Cell, Table
 from ..access.callers import Reader
-from ..api.evidence import PackRequest
-from ..api.keeping import Verification
 from ..arguments import chosen_file
 from ..downloads import download, written
 from ..rendering import page
+from ..routes.evidence import PackRequest
+from ..routes.keeping import Verification
 from ..service import Served
 from .index import Tab
 

@@ -8,8 +8,8 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from ....domain.errors import NotFound, Refused, Waiting
 from ....domain.policies import PRESETS
-from ....replay.queries.views import history_at
-from ....replay.results import Table, text_of
+from ....domain.results import Table, text_of
+from ....replay.views import history_at
 from ...api.arguments import known_at_of
 from ..failures import problems_of
 from ..rendering import page

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from ....domain.results import Cell
 from ....replay.queries.status import STATES, in_state
-from ....replay.results import Cell
 from ..rendering import page
 from ..service import Served, Service
 

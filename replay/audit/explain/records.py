@@ -8,12 +8,11 @@ from ....domain.aggregate.stream import Stream
 from ....domain.calendars import DAY
 from ....domain.decisions import MEMBER_CHANGES
 from ....domain.events import CorrectionProposed, DecisionRecorded, ReviewCompleted
-from ....projections.basket.basket import Basket
+from ....domain.results import Cell, Table
 from ...corrections.report import bp
 from ...history import History
 from ...publishing.published import publications
 from ...queries.corrections import terms_of
-from ...results import Cell, Table
 from .inputs import event_cells
 from .worked_day import WorkedDay
 
@@ -30,15 +29,14 @@ def reviews_back(stream: Stream, start: date, through: date) -> Iterator[Record]
 
 def reviews_in_force(worked: WorkedDay) -> list[Record]:
     """The last review of the whole index that had been carried out, then the partial ones since."""
-    if not isinstance(worked.during, Basket):
+    if not worked.market.rules.first.method.has_reviews:
         return []
     rules, found = worked.market.rules, []
-    waiting = {(each.review.kind, each.review.day) for each in worked.during.state.pending if not each.steps_taken}
     decided = {None, *(decision.id for decision in rules.decided("rebalance"))}
     for record in reviews_back(worked.history.stream, rules.first.start, worked.day):
         review = record.read(ReviewCompleted)
         has_run = review.day < worked.day or review.moment == "open" or review.kind == "start"
-        if has_run and (review.kind, review.day) not in waiting and review.decision in decided:
+        if has_run and not worked.explanation.is_waiting(review) and review.decision in decided:
             found.append(record)
             if review.leavers is None and review.sets != "capping-factors":
                 break

@@ -6,17 +6,16 @@ from datetime import date
 
 from ....domain.events import PublishedDay, ReviewCompleted
 from ....domain.numbers import ZERO, round_half_up
-from ....domain.rulebook.methods import Series
+from ....domain.results import Report, Table, at_most
+from ....domain.rulebook.levels import Series
+from ....projections.methods.explanation import Contribution, spelled
 from ...draft import reads
 from ...history import History
 from ...ports import Store
 from ...publishing.published import first_published, publications, standing
 from ...queries.reviews import candidates_of
-from ...queries.views import View, chosen_series, history_at, published_day, viewed
-from ...results import Report, Table, at_most
-from .formulas import formula_of, spelled
+from ...views import View, chosen_series, history_at, published_day, viewed
 from .inputs import InputTables
-from .members import Contribution, contributions
 from .records import corrections_table, decisions_table, publications_table, reviews_in_force, reviews_table
 from .worked_day import WorkedDay, points, work
 
@@ -31,7 +30,7 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     is_recorded = view.name != "corrected" and not view.policy
     close = day if is_recorded and _on_record(history, view, day) else published_day(history, day)
     worked, on_record = work(viewed(history, view, close), close), _on_record(history, view, close)
-    added = contributions(worked, chosen[0])
+    added = worked.explanation.contributions(chosen[0], worked.k(chosen[0].name))
     faults = list(_faults(worked, chosen, on_record, is_recorded))
     summary = [
         *(f"THIS DOES NOT EXPLAIN THE LEVEL: {fault}" for fault in faults),
@@ -58,7 +57,7 @@ def _faults(
 ) -> Iterator[str]:
     decimals = worked.history.market.rules.on(worked.day).rounding.level
     for series in chosen:
-        explained = round_half_up(formula_of(worked, series).level, decimals)
+        explained = round_half_up(worked.formula(series).level, decimals)
         if is_recorded:
             due, whose = on_record and on_record.levels.get(series.name), "the level on record"
         else:
@@ -71,7 +70,7 @@ def _faults(
 
 
 def _formula_lines(worked: WorkedDay, series: Series) -> list[str]:
-    formula = formula_of(worked, series)
+    formula = worked.formula(series)
     rounded = round_half_up(formula.level, worked.history.market.rules.on(worked.day).rounding.level)
     result = "" if formula.numbers == spelled(formula.level) else f" = {spelled(formula.level)}"
     return [
@@ -82,12 +81,12 @@ def _formula_lines(worked: WorkedDay, series: Series) -> list[str]:
 
 
 def _about_k(worked: WorkedDay) -> list[str]:
-    if not (link := worked.segment.link):
+    if not (splice := worked.segment.splice):
         return []
-    taken = f"{link.id} was put right from the day after {link.last_published} on"
-    if not link.continuous:
+    taken = f"{splice.id} was put right from the day after {splice.last_published} on"
+    if not splice.continuous:
         return [f"{taken}, by catching up with the corrected history (k = 1)."]
-    factors = worked.segment.factors or worked.history.factors()[link.id]
+    factors = worked.segment.factors or worked.history.factors()[splice.id]
     values = ", ".join(f"{name} {spelled(k)}" for name, k in factors.items())
     used = "" if worked.segment.factors else " The level and the holdings took it then, and have gone on from there."
     return [
@@ -139,7 +138,7 @@ def _tables(
         tables["candidates"] = replace(candidates_of(stream, reviews[0]), abridge=True)
     since = reviews[0].read(ReviewCompleted).day if reviews else worked.day
     behind = {each.event.correction for each in publications(stream, worked.day, day)} | inputs.references
-    behind |= {worked.segment.link.id} if worked.segment.link else set()
+    behind |= {worked.segment.splice.id} if worked.segment.splice else set()
     return tables | {
         "decisions": decisions_table(worked, since, inputs.references),
         "publications": publications_table(stream, worked.day, day, names),

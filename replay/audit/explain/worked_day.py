@@ -5,15 +5,12 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.calendars import DAY
-from ....domain.numbers import ONE, plain, round_half_up
-from ....projections.basket.basket import Basket
+from ....domain.numbers import ONE, ZERO, round_half_up
+from ....domain.rulebook.levels import Series
 from ....projections.market import Market
+from ....projections.methods.explanation import Explanation, Formula, spelled
 from ....projections.methods.fold import Fold, Levels, Position
-from ....projections.methods.long_short import LongShort
-from ....projections.methods.rolling_future import RollingFuture
 from ...history import History, Segment
-
-_DIGITS = 12
 
 
 @dataclass(frozen=True)
@@ -23,11 +20,7 @@ class WorkedDay:
     day: date
     # The calculation day before; None on the start date.
     previous: date | None
-    # As the day before left it, and during the day. On the start date, both have the first holdings.
-    before: Fold
-    during: Fold
-    # After the close, with the day's adjustments.
-    after: Fold
+    explanation: Explanation[Fold]
     # Unrounded, and times k.
     levels: Levels
     carried: tuple[str, ...]
@@ -41,43 +34,44 @@ class WorkedDay:
 
     def positions(self, series: str) -> list[Position]:
         """What was in force during the day, at its closing prices."""
-        return self.during.positions(self.day, series)
+        return self.explanation.during.positions(self.day, series)
 
     def points_per_value(self, series: str) -> Decimal:
         """What one more unit of shares × price × FX adds to the level."""
-        match self.during:
-            case Basket() as basket:
-                return self.k(series) / basket.state.divisors[series]
-            case LongShort() as fold if self.previous:
-                return self.levels[series] / fold.marks(self.day, self.market).gross
-        return self.k(series)
+        return self.k(series) * self.explanation.points_per_value(series)
+
+    def formula(self, series: Series) -> Formula:
+        if self.previous is None:
+            level = ZERO if series.returns == "dividend-points" else self.market.rules.first.base_level
+            return Formula("the level of the start date", spelled(level), level)
+        formula = self.explanation.formula(series)
+        if (k := self.k(series.name)) == 1:
+            return formula
+        return Formula(
+            f"k × ({formula.words})", f"{spelled(k)} × ({formula.numbers})", k * formula.level, formula.steps
+        )
 
 
 def work(history: History, day: date) -> WorkedDay:
-    segment = history.segment(day)
+    segment, explained = history.segment(day), history.method.explanation
     calculation = segment.calculation.advance_through(day - DAY)
     fold, previous = calculation.fold, calculation.fold.last_day
     if previous is None:
         first = calculation.step(day)
-        return WorkedDay(history, segment, day, None, fold, fold, fold, first.levels, first.carried)
-    before = _copy(fold)
-    during = _copy(calculation.open(day))
-    carried, levels = fold.carried(day), fold.levels(day, fold.market)
+        return WorkedDay(
+            history, segment, day, None, explained(day, None, fold, fold, fold), first.levels, first.carried
+        )
+
+    def copy() -> Fold:
+        """To be looked at, not to go on."""
+        return type(fold)(fold.market, fold.saved(), calculation.reviews)
+
+    before = copy()
+    calculation.open(day)
+    during, carried, levels = copy(), fold.carried(day), fold.levels(day, fold.market)
     fold.close(day, levels)
-    return WorkedDay(history, segment, day, previous, before, during, fold, segment.times_k(levels), carried)
-
-
-def _copy(fold: Fold) -> Fold:
-    """To be looked at, not to go on."""
-    if isinstance(fold, Basket):
-        return Basket(fold.market, fold.saved(), lambda *_: [])
-    assert isinstance(fold, RollingFuture | LongShort)
-    return type(fold)(fold.market, fold.saved())
-
-
-def figure(value: Decimal) -> Decimal:
-    """With digits enough to check a level by hand, and few enough to read."""
-    return Decimal(plain(round_half_up(value, min(max(_DIGITS - 1 - value.adjusted(), 2), 20))))
+    explanation = explained(day, previous, before, during, fold)
+    return WorkedDay(history, segment, day, previous, explanation, segment.times_k(levels), carried)
 
 
 def points(value: Decimal) -> Decimal:

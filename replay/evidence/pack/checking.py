@@ -7,12 +7,11 @@ from itertools import zip_longest
 from ....domain.aggregate.record import Record
 from ....domain.aggregate.stream import Stream
 from ....domain.errors import Damaged, Refused
-from ...audit.recalculation import changes_since
+from ....domain.results import Cell, Report, Table, at_most, counted
 from ...draft import reads
-from ...results import Cell, Report, Table, at_most, counted
-from ..checkpoints import Checkpoint, history_fault, signature_fault, tree_of
-from ..envelope import F, LaterFormat, parsed
-from ..signatures import is_signed, signer_unknown
+from ...proofs.checkpoints import Checkpoint, history_fault, signature_fault, tree_of
+from ...proofs.envelope import F, LaterFormat, parsed
+from ...proofs.signatures import is_signed, signer_unknown
 from .contents import Contents, contents_of, replayed_streams
 from .layout import (
     CHECKPOINT,
@@ -155,7 +154,7 @@ def _file_faults(files: Files, contents: Contents) -> Iterator[str]:
             yield f"{name} is not the document that was recorded as {attachment.name}."
     for name, made in contents.files.items():
         if files.get(name, made) != made:
-            yield f"{name}, {_first_difference(files[name], made)}{changes_since(contents.request.software)}"
+            yield f"{name}, {_first_difference(files[name], made)}"
 
 
 def _first_difference(found: bytes, made: bytes) -> str:

@@ -17,9 +17,9 @@ from ....domain.events import (
 )
 from ....domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence
 from ....domain.inputs import KINDS, Row
+from ....domain.results import Cell
 from ....projections.market.market import Edit
 from ...history import History
-from ...results import Cell
 from ...revised import differing_rows, records_at
 from .input_tables import INPUT_COLUMNS
 from .layout import Sheet, document_path

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from ....domain.aggregate.record import Record
 from ....domain.aggregate.stream import Stream, events_of
 from ....domain.events import LevelsPublished
-from ...audit.basket_levels import basket_faults
+from ...audit.leg_levels import leg_faults
 from ...audit.recalculation import recalculation_faults
 from ...audit.verify import distrusted, replayed
 from ...fold_cache import FoldCache
 from ...history import History
-from ..checkpoints import checkpoint_faults
+from ...proofs.checkpoints import checkpoint_faults
 from .conduct_tables import conduct_tables
 from .daily_tables import daily_tables
 from .input_tables import input_tables
@@ -50,7 +50,7 @@ def contents_of(request: Request, streams: dict[str, Stream]) -> Contents:
     for name, stream in streams.items():
         with distrusted(name):
             faults += [*checkpoint_faults(stream), *recalculation_faults(stream, caches[name])]
-            faults += basket_faults(stream, streams)
+            faults += leg_faults(stream, streams)
             files |= {events_path(name): events_file(stream), **dict(rulebook_files(stream))}
     with distrusted(request.index):
         history = History.of(streams[request.index], caches[request.index])

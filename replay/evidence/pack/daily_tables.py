@@ -6,13 +6,12 @@ from decimal import Decimal
 
 from ....domain.events import CandidatesAssessed, ReviewCompleted
 from ....domain.events.intraday import IntradayPublished, TicksRecorded
-from ....domain.numbers import ONE
-from ....projections.basket.basket import Basket
+from ....domain.numbers import ONE, shown
+from ....domain.results import Cell
 from ...history import History
 from ...publishing.published import Publication, publications
-from ...results import Cell
 from ..closing import closes
-from .layout import Request, Sheet, figure
+from .layout import Request, Sheet
 
 Rows = Iterator[list[Cell]]
 
@@ -78,22 +77,22 @@ def _warnings(published: dict[date, list[Publication]], request: Request) -> She
 def _holdings(history: History, request: Request, last: date | None) -> tuple[list[list[Cell]], list[list[Cell]]]:
     """A composition for the first day, the last day and each day that changed the shares; a divisor for every day."""
     rules = history.recorded.created.rulebook
-    names, has_divisor = [series.name for series in rules.series], rules.method.kind == "divisor"
+    names = [series.name for series in rules.series]
     compositions: list[list[Cell]] = []
     divisors: list[list[Cell]] = []
     before: object = None
     for close in closes(history, request.first, request.last):
-        state = close.fold.state if isinstance(close.fold, Basket) else None
-        held = (state.books, has_divisor or close.factors) if state else close.day
+        has_divisor, shares = bool(close.fold.divisors), close.fold.standing_shares
+        held = (shares, has_divisor or close.factors) if shares else close.day
         # Under a divisor all series hold the same shares.
         for series in (names[:1] if has_divisor else names) if held != before or close.day == last else ():
             compositions += [
-                [close.day, None if has_divisor else series, name, *map(figure, figures), currency, figure(fx)]
+                [close.day, None if has_divisor else series, name, *map(shown, figures), currency, shown(fx)]
                 for name, *figures, currency, fx in close.lines(series)
             ]
         before = held
-        for series, divisor in sorted(state.divisors.items()) if state and has_divisor else ():
-            divisors.append([close.day, series, figure(divisor), figure(close.factors.get(series, ONE))])
+        for series, divisor in sorted(close.fold.divisors.items()):
+            divisors.append([close.day, series, shown(divisor), shown(close.factors.get(series, ONE))])
     return compositions, divisors
 
 

@@ -6,8 +6,8 @@ from itertools import chain, repeat
 
 from ....domain.events import ClosesRecorded, FileImported, InputsRecorded, Scaled
 from ....domain.numbers import plain, unscaled
+from ....domain.results import Cell
 from ...history import History
-from ...results import Cell
 from .layout import Request, Sheet
 
 INPUT_COLUMNS = {

@@ -16,9 +16,8 @@ from ....domain.decisions import Decision
 from ....domain.events import CorrectionProposed, DecisionRecorded, IndexCreated
 from ....domain.events.records import Attachment, CommunicationRecorded, ComplaintRecorded, Correspondence, Hex32
 from ....domain.model import Name, Text
-from ....domain.numbers import plain, round_half_up
-from ...results import Cell
-from ..envelope import Envelope
+from ....domain.results import Cell
+from ...proofs.envelope import Envelope
 
 REQUEST, CHECKPOINT, REPORT = "pack.json", "checkpoint.json", "report.pdf"
 MANIFEST, SIGNATURE = "SHA256SUMS", "SHA256SUMS.sig"
@@ -51,11 +50,6 @@ class Sheet:
 
     columns: str
     rows: Iterable[Sequence[Cell]]
-
-
-def figure(value: Decimal) -> Decimal:
-    """A calculated figure as the tables have it."""
-    return Decimal(plain(round_half_up(value, 12)))
 
 
 def _spelled(cell: Cell) -> str:

@@ -7,13 +7,13 @@ from datetime import date
 from ....domain.errors import Damaged
 from ....domain.events.records import PackIssued
 from ....domain.model import built
+from ....domain.results import Cell, Report, Table, at_most
 from ....domain.software import VERSION
 from ...draft import commit, reads, writes
 from ...ports import Store
-from ...queries.views import check_period
-from ...results import Cell, Report, Table, at_most
-from ..checkpoints import Checkpoint, drafted_checkpoints, head_of
-from ..signatures import Signer
+from ...proofs.checkpoints import Checkpoint, drafted_checkpoints, head_of
+from ...proofs.signatures import Signer
+from ...views import check_period
 from .contents import Contents, contents_of, replayed_streams
 from .layout import CHECKPOINT, MANIFEST, REPORT, REQUEST, SIGNATURE, Request, attachments_of, manifest_of, table_path
 

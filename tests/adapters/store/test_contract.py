@@ -36,12 +36,13 @@ def positions(store, **wanted):
 
 def test_what_is_committed_is_read_back_after_reopening(store):
     index = with_closes(new_index("alpha"), 450)
+    pending = list(index.pending)
     store.commit([Change(index)])
     with open_store(store.location) as again:
         assert again.load("alpha").state == index.state
         assert [loaded.state for loaded in again.load_all()] == [index.state]
         assert again.load("alpha").pending == []
-        written = [(position, record.state) for position, record in enumerate(index.pending, 1)]
+        written = [(position, record.state) for position, record in enumerate(pending, 1)]
         for records in (again.stream("alpha").records(), again.stored_records("alpha"), again.search(EventFilter())):
             assert [(record.position, record.state) for record in records] == written
         assert positions(again, newest_first=True, limit=401) == list(range(451, 50, -1))
@@ -80,6 +81,7 @@ def test_a_stored_stream_answers_as_one_in_memory_does(store):
         dated = InputsRecorded(kind=chance.choice(["rates", "taxes"]), source=SOURCE, rows=rows)
         undated = InputsRecorded(kind="instruments", source=SOURCE, rows=[("A", "EUR", None, None)])
         index.record(chance.choice([closes(day), dated, dated, undated]), "ops", NOON)
+    pending = list(index.pending)
     store.commit([Change(with_closes(new_index("other"), 40)), Change(index)])
     days = st.none() | st.dates(date(2023, 12, 25), date(2024, 4, 5))
     kinds = st.lists(st.sampled_from([ClosesRecorded, InputsRecorded, IndexCreated]), unique=True, min_size=1)
@@ -88,7 +90,7 @@ def test_a_stored_stream_answers_as_one_in_memory_does(store):
     @settings(suppress_health_check=list(HealthCheck))
     @given(st.integers(0, 61), kinds, subjects, days, days)
     def check(cut, kinds, subject, first, last):
-        stored, held = store.stream("alpha", cut), MemoryStream("alpha", index.pending[:cut])
+        stored, held = store.stream("alpha", cut), MemoryStream("alpha", pending[:cut])
         found, expected = (stream.select(kinds, subject, first, last) for stream in (stored, held))
         assert [record.state for record in found] == [record.state for record in expected]
         assert stored.span(kinds[0], subject or "") == held.span(kinds[0], subject or "")

@@ -23,7 +23,7 @@ from indexledger.adapters.store.sql.schema import (
     ledger,
     snapshots,
 )
-from indexledger.domain.aggregate.index import aggregate_id
+from indexledger.domain.aggregate.record import aggregate_id
 from indexledger.domain.errors import Conflict, Damaged, LedgerError
 from indexledger.domain.events import ClosesRecorded
 from indexledger.replay.ports import Change, EventFilter

@@ -11,7 +11,7 @@ from sqlalchemy import select
 
 from indexledger.adapters.store import heads, open_store
 from indexledger.adapters.store.sql.schema import documents, events
-from indexledger.domain.aggregate.index import aggregate_id
+from indexledger.domain.aggregate.record import aggregate_id
 from indexledger.domain.errors import Conflict, Damaged
 from indexledger.replay.ports import Change, EventFilter
 from support.stores import FEBRUARY, NOON, all_faults, new_index, with_closes
@@ -80,10 +80,12 @@ def test_a_commit_inside_another_ledgers_transaction_goes_to_its_own(filled, tmp
 
 
 def test_an_event_is_not_applied_twice(filled):
-    change = Change(with_closes(filled.load("beta"), 1, FEBRUARY))
-    filled.commit([change])
+    index = with_closes(filled.load("beta"), 1, FEBRUARY)
+    records = list(index.pending)
+    filled.commit([Change(index)])
+    filled.commit([Change(index)])
     with pytest.raises(Conflict):
-        filled.commit([change])
+        filled.application.save(*records)
     assert (filled.load("beta").version, all_faults(filled)) == (4, [])
 
 
@@ -100,6 +102,7 @@ def test_the_environment_has_no_say_and_the_table_name_is_pinned(location, monke
         "MAPPER_TOPIC": "no:such",
     }
     index = new_index("alpha")
+    (created,) = index.pending
     with monkeypatch.context() as patch:
         for name, value in hostile.items():
             patch.setenv(name, value)
@@ -108,7 +111,7 @@ def test_the_environment_has_no_say_and_the_table_name_is_pinned(location, monke
             store.commit([Change(index)])
     with open_store(location) as store, store.transaction(write=False) as connection:
         assert store.load("alpha").state == index.state
-        assert connection.exec_driver_sql("SELECT state FROM indexledger_events").all() == [(index.pending[0].state,)]
+        assert connection.exec_driver_sql("SELECT state FROM indexledger_events").all() == [(created.state,)]
     assert not (tmp_path / "wrong.db").exists()
 
 

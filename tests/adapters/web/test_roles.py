@@ -33,6 +33,7 @@ API = {
     "POST /api/run": (OPERATORS, {"data": NEW_INDEX, "files": csv_file(NEXT_DAY)}),
     "POST /api/import/{kind}": (OPERATORS, {"files": csv_file(NEXT_DAY)}),
     "POST /api/retract": (OPERATORS, {"data": {"reason": "Wrong", "file": "spare.csv"}}),
+    "POST /api/upgrade": (OPERATORS, {}),
     "POST /api/publish": (OPERATORS, {}),
     "POST /api/correct/{kind}": (OPERATORS, {"data": {"reason": "Wrong"}, "files": OTHER_CLOSE}),
     "POST /api/corrections/{correction}/approve": (APPROVERS, {}),

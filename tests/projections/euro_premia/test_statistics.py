@@ -12,7 +12,11 @@ from indexledger.domain.actions import ORDINARY
 from indexledger.domain.numbers import exact
 from indexledger.domain.rulebook.members import Liquidity
 from indexledger.projections.market import Market, Recorded
-from indexledger.projections.reviews.statistics import average_daily_value, compounded_return, log_returns
+from indexledger.projections.methods.basket.reviews.statistics import (
+    average_daily_value,
+    compounded_return,
+    log_returns,
+)
 from support.desk import weekdays
 from support.guideline_markets import feed_rows
 

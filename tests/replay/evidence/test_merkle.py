@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indexledger.replay.evidence.merkle import Tree, leaf_hash, root_by_proof
+from indexledger.replay.proofs.merkle import Tree, leaf_hash, root_by_proof
 
 ENTRIES = [
     bytes.fromhex(entry)

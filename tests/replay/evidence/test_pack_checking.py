@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from indexledger.adapters.api.operations import Operations
 from indexledger.adapters.files import Upload
 from indexledger.domain.errors import Refused
-from indexledger.replay.evidence.merkle import Tree
+from indexledger.replay.proofs.merkle import Tree
 from support.desk import Desk
 from support.evidence import (
     as_zip,

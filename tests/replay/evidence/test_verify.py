@@ -10,7 +10,6 @@ from indexledger.adapters.store import open_store
 from indexledger.adapters.store.sql import schema
 from indexledger.adapters.store.sql.schema import TABLES, documents, events
 from indexledger.domain.errors import Refused
-from indexledger.domain.software import CALCULATION_CHANGES
 from support.desk import Desk, rulebook
 from support.evidence import composite, eventful, faults, forged, keys, payloads
 from support.stores import tamper
@@ -187,20 +186,6 @@ def first_levels(events):
 def test_a_forged_publication_or_ruling_is_found_by_calculating_again(ledger, edit, finding):
     with forged(ledger, lambda events: (events.pop(), edit(events))) as forgery:
         assert finding in faults(forgery.verify("x"))
-
-
-def test_a_difference_names_the_releases_that_mended_a_calculation(ledger, monkeypatch):
-    def by_an_old_release(events):
-        events.pop()
-        first_levels(events)["days"][1]["levels"].update(PR="105.01")
-        first_levels(events).update(software="0.9.0")
-
-    with forged(ledger, by_an_old_release) as forgery:
-        monkeypatch.setitem(CALCULATION_CHANGES, "0.9.0", "an earlier mend")
-        monkeypatch.setitem(CALCULATION_CHANGES, "0.10.0", "fees accrue over weekends")
-        found = faults(forgery.verify("x"))
-    assert "Version 0.9.0 made it" in found and "0.10.0: fees accrue over weekends" in found
-    assert "an earlier mend" not in found
 
 
 def test_basket_levels_are_held_to_the_events_of_their_index(desk):

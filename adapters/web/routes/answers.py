@@ -1,0 +1,72 @@
+"""The forms of an answer."""
+
+from dataclasses import replace
+from typing import Annotated, Literal
+from urllib.parse import quote
+
+from fastapi import Depends, Query, Request
+from pydantic import BaseModel, Field
+
+from ....domain.results import Report, Table
+from ...formats import json_report, json_rows
+
+Rows = list[dict[str, str | bool | int | None]]
+Limit = Annotated[int, Query(ge=1, le=10_000, description="At most this many rows.")]
+PAGE_ROWS = 1000
+
+
+class Listing(BaseModel):
+    columns: list[str]
+    rows: Rows
+    warnings: list[str]
+    next: str | None = Field(description="The address of the next page, if there is one.")
+
+
+class Page(Listing):
+    total: int = Field(description="The rows of all pages together.")
+
+
+class Feed(Listing):
+    position: int = Field(description="Pass it as `after` to get the events that follow.")
+
+
+class Outcome(BaseModel):
+    status: Literal["ok", "differs", "waiting"]
+    summary: list[str]
+    warnings: list[str]
+    tables: dict[str, Rows]
+
+
+class Failure(BaseModel):
+    status: str
+    problems: list[str]
+
+
+def outcome(report: Report) -> Outcome:
+    return Outcome.model_validate(json_report(report))
+
+
+def listed(table: Table) -> dict[str, object]:
+    return {"columns": table.columns, "rows": json_rows(table), "warnings": table.warnings}
+
+
+def address_with(request: Request, **changed: object) -> str:
+    return f"{quote(request.scope['path'])}?{request.url.include_query_params(**changed).query}"
+
+
+class _Paging:
+    def __init__(
+        self,
+        request: Request,
+        offset: Annotated[int, Query(ge=0, description="The rows to skip.")] = 0,
+        limit: Limit = PAGE_ROWS,
+    ) -> None:
+        self._request, self._start, self._end = request, offset, offset + limit
+
+    def __call__(self, table: Table) -> Page:
+        following = address_with(self._request, offset=self._end) if self._end < len(table.rows) else None
+        part = replace(table, rows=table.rows[self._start : self._end])
+        return Page.model_validate({**listed(part), "total": len(table.rows), "next": following})
+
+
+Paged = Annotated[_Paging, Depends()]

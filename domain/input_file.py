@@ -1,0 +1,38 @@
+"""A file's content, once it has been read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from .inputs import Document, InputKind, Row
+
+if TYPE_CHECKING:  # it loads numpy
+    from .price_table import PriceTable
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A valid table with no key twice (ticks aside). Prices come as `prices`, every other kind as `rows`."""
+
+    kind: InputKind
+    document: Document
+    # How the file was understood (encoding, separator, columns, date order...). Recorded with the import.
+    reading: Mapping[str, str]
+    rows: Sequence[Row] = ()
+    lines: Sequence[int] = ()
+    prices: "PriceTable | None" = None
+    # Rows that a correction takes away; only their key cells count.
+    voids: Sequence[Row] = ()
+    # Other names that the file itself gives its instruments, such as a header row of ISINs.
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    # Its path and reading options as a command takes them, for a message that suggests one. Never recorded.
+    given_as: str = field(default="FILE", compare=False)
+
+    @property
+    def name(self) -> str:
+        return self.document.source.name
+
+    def placed(self, text: str) -> str:
+        """A warning that begins with the file's name, once."""
+        return text if text.startswith((f"{self.name}:", f"{self.name},", f"{self.name} ")) else f"{self.name}: {text}"

@@ -1,0 +1,63 @@
+"""What use cases return. The command line, the Python API and the HTTP API each only present these."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+Cell = str | int | bool | Decimal | date | datetime | None
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    # For the reader; never part of the data.
+    warnings: Sequence[str] = ()
+    # Whether a screen may leave out its middle rows.
+    abridge: bool = False
+
+    def only(self, *columns: str) -> "Table":
+        places = [self.columns.index(name) for name in columns]
+        return Table(columns, [[row[place] for place in places] for row in self.rows], self.warnings, self.abridge)
+
+    def records(self) -> list[dict[str, Cell]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Report:
+    # Sentences that say what happened or was found.
+    summary: Sequence[str]
+    # By name. The first is the main one, which a format with room for only one shows.
+    tables: dict[str, Table] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    status: Literal["ok", "differs", "waiting"] = "ok"
+
+
+def text_of(cell: Cell) -> str:
+    """A cell's one spelling: decimals keep their digits, and times are UTC."""
+    match cell:
+        case None:
+            return ""
+        case bool():
+            return "true" if cell else "false"
+        case Decimal():
+            return format(cell, "f")
+        case datetime():
+            return cell.isoformat(timespec="microseconds").replace("+00:00", "Z")
+    return str(cell)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def at_most(texts: Sequence[str], limit: int = 50) -> list[str]:
+    return [*texts[:limit], f"... and {len(texts) - limit:,} more."] if len(texts) > limit else list(texts)
+
+
+def some(names: Iterable[str], limit: int = 10) -> str:
+    listed = sorted(names)
+    return ", ".join(listed[:limit]) + (f" and {len(listed) - limit:,} more" if listed[limit:] else "")

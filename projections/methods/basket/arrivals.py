@@ -1,0 +1,176 @@
+"""Whether a day's closes and rates have come, and are that day's."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from itertools import islice
+
+from ....domain.calendars import DAY
+from ....domain.errors import Waiting
+from ....domain.findings import Finding
+from ....domain.inputs import KINDS
+from ....domain.lazy import cached_property
+from ....domain.numbers import HUNDRED, ZERO, settled
+from ....domain.price_table import MISSING, Units
+from ....domain.results import some
+from ...market import Market
+from ...market.fx import PENCE
+
+
+def open_exchanges(market: Market, names: Iterable[str], day: date) -> set[str]:
+    return {mic for mic in set(map(market.exchange_of, names)) if mic and market.sessions.was_open(mic, day)}
+
+
+def no_closes(market: Market, day: date, members: Iterable[str]) -> str:
+    weekdays = " This index counts every weekday; one created with --calendar MIC skips that exchange's holidays."
+    exchanges = some(open_exchanges(market, members, day), 30)
+    return (
+        f"No member has a close on {day}, a trading day. Import the closes{exchanges and f' of {exchanges}'} "
+        "(indexledger import prices FILE), "
+        f"or record a closure (indexledger decide closure --index {market.rules.first.name} --effective {day} "
+        '--reason "...") or a disruption.' + ("" if market.rules.on(day).exchanges else weekdays)
+    )
+
+
+def awaited(market: Market, members: Collection[str], currencies: Iterable[str], day: date) -> str:
+    without = [name for name in members if market.closes.close(name, day) is None]
+    exchanges = some(open_exchanges(market, without, day) or market.rules.on(day).exchanges, 30)
+    rates = some({_traded_as(currency) for currency in currencies if _rate_day(market, currency, day) != day}, 30)
+    return f"the closes of {day}{exchanges and f' from {exchanges}'}{rates and f', and the rates of {rates}'}"
+
+
+def _traded_as(currency: str) -> str:
+    return "GBP" if currency == PENCE else currency
+
+
+def _rate_day(market: Market, currency: str, day: date) -> date:
+    """The day of the rate that stands on a day. That of a cross is its older leg's."""
+    with suppress(Waiting):
+        rows = market.fx.rate(currency, market.currency, day).rows
+        return min((date.fromisoformat(str(row[0])) for row in rows), default=day)
+    return date.min
+
+
+class Arrivals:
+    """A figure that a later one follows is a gap in the market. One that nothing follows may just be late."""
+
+    def __init__(self, market: Market, today: date) -> None:
+        self._market, self._today = market, today
+        self._halted_for: dict[str, tuple[date, date, int]] = {}
+
+    @cached_property
+    def last_days(self) -> list[date]:
+        """The last days with closes, newest first: as many as any rulebook of the index looks at."""
+        count = max(rules.checks.split_days for _, rules in self._market.rules.versions)
+        return list(islice(self._market.closes.days_back(self._today), count + 1))
+
+    @cached_property
+    def _stopped(self) -> set[str]:
+        """The instruments with no close on the last day with closes."""
+        closes, day = self._market.closes, self.last_days[0]
+        absent = (closes.on(day, closes.columns(closes.instruments)) == MISSING).tolist()
+        return {name for name, is_absent in zip(closes.instruments, absent, strict=True) if is_absent}
+
+    def silent(self, names: Collection[str], day: date, doubtful: Iterable[str] = ()) -> list[str]:
+        """Those with no close on a day or any later one. `doubtful` ones may never have had any."""
+        if not self.last_days or day > self.last_days[0]:
+            return sorted(names)
+        stopped = (name for name in {*self._stopped, *doubtful} if name in names)
+        return sorted(name for name in stopped if self._last_close(name, self._today) < day)
+
+    def late_closes(
+        self, day: date, members: Collection[str], silent: Collection[str], weights: Callable[[], Mapping[str, Decimal]]
+    ) -> Iterator[Finding]:
+        market, limit_pct = self._market, self._market.rules.on(day).checks.missing_weight_pct
+        excused = {name for name in silent if self._is_excused(name, day)}
+        missing = {name for name in silent if market.sessions.was_open(market.exchange_of(name), day)} - excused
+        if not missing:
+            return
+        by_exchange: dict[str | None, set[str]] = defaultdict(set)
+        for name in members:
+            if name in missing or not (name in excused or market.actions.exit_of(name, day)):
+                by_exchange[market.exchange_of(name)].add(name)
+        texts: dict[str, str] = {}
+        for mic, names in by_exchange.items():
+            if mic and names <= missing:
+                texts |= dict.fromkeys(names, f"No close of {day} has come from {mic}, which was open: {some(names)}.")
+        weight = settled(sum((share for name, share in weights().items() if name in missing), ZERO))
+        if (rest := missing - texts.keys()) and (not limit_pct or (len(missing) > 1 and weight * HUNDRED > limit_pct)):
+            text = f"No close of {day} has come for {some(rest)}. The members without one weigh {weight:.1%}."
+            texts |= dict.fromkeys(rest, text)
+        yield from (Finding(day=day, name=name, text=texts[name], check="late-closes") for name in sorted(texts))
+
+    def late_rates(self, currencies: Iterable[str], previous: date, day: date) -> Iterator[Finding]:
+        market = self._market
+        for currency in sorted(set(map(_traded_as, currencies))):
+            if _rate_day(market, currency, day) == day or _rate_day(market, currency, previous) != previous:
+                continue
+            if _rate_day(market, currency, self._today) < day and not self._is_set_aside(day, "fx", currency):
+                text = f"{currency} had a rate into {market.currency} on {previous}, and none has come for {day}."
+                yield Finding(day=day, name=currency, text=text, check="late-rate")
+
+    def repeated(self, members: Collection[str], columns: Units, previous: date, day: date) -> Iterator[Finding | None]:
+        """The whole index waits on the last day with closes. Earlier, and for one exchange alone, it warns."""
+        yield (whole := self._repeated(columns, previous, day))
+        if not whole and day in self.last_days[:1]:
+            market = self._market
+            for mic in sorted(open_exchanges(market, members, day)):
+                own = market.closes.columns(name for name in members if market.exchange_of(name) == mic)
+                yield self._repeated(own, previous, day, mic)
+
+    def _repeated(self, columns: Units, previous: date, day: date, exchange: str = "") -> Finding | None:
+        closes, checks = self._market.closes, self._market.rules.on(day).checks
+        today = closes.on(day, columns)
+        if len(columns) < checks.repeated_members or day not in self._market.sessions.trading:
+            return None
+        if day not in self.last_days and (today != closes.on(previous, columns)).any():
+            return None
+        if len(earlier := list(islice(closes.days_back(day - DAY, columns), 2))) < 2:
+            return None
+        then, before = (closes.on(each, columns) for each in earlier)
+        both = (today != MISSING) & (then != MISSING)
+        if (both & (today != then)).any() or 2 * (both & (then != before)).sum() <= len(columns):
+            return None
+        text = (
+            f"Every member{exchange and f' in {exchange}'} closes on {day} as on {earlier[0]}, though most had moved "
+            "then. Was a file sent again?"
+        )
+        is_last = not exchange and next(closes.days_back(max(day, self._today), columns)) == day
+        return Finding(day=day, name="", text=text, check="repeated-file" if is_last else None)
+
+    def halts(self, without_close: Iterable[str], day: date) -> Iterator[Finding]:
+        market, every = self._market, self._market.rules.on(day).checks.halt_notice_days
+        for name in without_close if day in market.sessions.trading else ():
+            if (last := self._last_close(name, day)) == date.min:
+                continue
+            # Counted on from the day before, since a halt can last for years.
+            since, through, count = self._halted_for.get(name, (last, last, 0))
+            through, count = (through, count) if since == last else (last, 0)
+            count += len(market.expected.trading.between(through, day))
+            self._halted_for[name] = last, day, count
+            if count and not count % every and not market.actions.exit_of(name, day):
+                text = (
+                    f"{name} has had no close for {count} trading days, since {last}. The committee should review it."
+                )
+                yield Finding(day=day, name=name, text=text)
+
+    def _last_close(self, name: str, through: date) -> date:
+        latest = self._market.closes.latest(name, through)
+        return latest[0] if latest else date.min
+
+    def _is_excused(self, name: str, day: date) -> bool:
+        """It has had an exit, its close was set aside, or its halt was confirmed. That lasts until its next close."""
+        market, last = self._market, self._last_close(name, day)
+        confirmations = (each for each in market.rules.decided("confirm") if last < each.effective <= day)
+        return bool(market.actions.exit_of(name, day) or self._is_set_aside(day, "prices", name)) or any(
+            each.instrument == name or any((f.name, f.check) == (name, "late-closes") for f in each.findings or ())
+            for each in confirmations
+        )
+
+    def _is_set_aside(self, day: date, kind: str, name: str) -> bool:
+        """By the committee, which then knows that it is not late."""
+        decisions = (each for each in self._market.rules.decided("disregard") if each.effective == day)
+        rows = (row for each in decisions if each.input_kind == kind for row in each.rows or ())
+        return any(name in KINDS[kind].key(row) for row in rows)

@@ -1,0 +1,182 @@
+"""A basket's calculation day: open, fee, close, and what follows the close."""
+
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import partial
+
+from ....domain.calendars import DAY
+from ....domain.decisions import MEMBER_CHANGES, Decision
+from ....domain.errors import Damaged, Waiting
+from ....domain.numbers import ZERO
+from ....domain.results import Table
+from ...market import Market
+from ...reviews import Reviews
+from ...schedule import named_day
+from ..coming import Coming, announcements, scheduled_reviews
+from ..fold import Adjustment, Fold, Levels, Past, Position, Watch
+from .announcement import announcement
+from .arrivals import awaited, no_closes
+from .holdings import Holdings
+from .intraday import intraday_terms
+from .listing import list_days, selection_list
+from .member_changes import obey
+from .objections import objections
+from .opening import Opening, deduct_fee
+from .rebalancing import buy_whole, fill_vacancies, take_step
+from .reviews.reviewer import Reviewer
+from .state import BasketState, Pending
+from .valuation import Valuation
+from .watch import BasketWatch
+
+
+class Basket(Fold):
+    def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
+        super().__init__(market, saved, reviews)
+        self.state = BasketState.model_validate_json(saved) if saved else BasketState()
+        self.held = Holdings(market, self.state)
+        self._reviewer = Reviewer(self.held, reviews)
+        self._points = [series.name for series in market.rules.first.series if series.returns == "dividend-points"]
+
+    @property
+    def last_day(self) -> date | None:
+        return self.state.day
+
+    def saved(self) -> bytes:
+        return self.state.model_dump_json().encode()
+
+    def start(self, day: date) -> None:
+        self.held.adjustments = self.adjustments
+        reviews = self._reviewer.at("close", day)
+        if not reviews:
+            raise Damaged(f"The stream has levels but no first review for {day}. Run: indexledger verify")
+        buy_whole(self.held, reviews[0], day)
+        self.state.pending = [Pending(review=review) for review in reviews[1:]]
+
+    def open(self, day: date) -> None:
+        self.held.adjustments, previous = self.adjustments, self.state.day
+        assert previous is not None
+        reviews = self._reviewer.at("open", day)
+        value_before = self.held.values(previous) if reviews else None
+        for review in reviews:
+            fill_vacancies(self.held, review, previous)
+        opening = Opening(self.held, previous, day, value_before)
+        opening.run()
+        deduct_fee(self.held, previous, day)
+        if self._points:
+            self._add_dividend_points(opening.ordinary_cash, previous, day)
+
+    def levels(self, day: date, market: Market) -> Levels:
+        """Level = Σ shares × price × FX ÷ divisor."""
+        values = self.held.values(day) if market is self.market else Valuation(market, self.state).values(day)
+        levels = {name: values[self.held.book_of(name)] / divisor for name, divisor in self.state.divisors.items()}
+        return levels | dict.fromkeys(self._points, self.state.dividend_points)
+
+    def close(self, day: date, levels: Levels) -> None:
+        state, rules = self.state, self.market.rules
+        if state.day:
+            state.pending += [Pending(review=review) for review in self._reviewer.at("close", day)]
+        decisions = rules.taking_effect((*MEMBER_CHANGES, "update-shares"), state.day or day - DAY, day)
+        # A fast entry is part of the day's review, and is capped with it. So are the decisions taken before it.
+        early = max((place for place, each in enumerate(decisions, 1) if each.kind == "fast-entry"), default=0)
+        for decision in decisions[:early]:
+            obey(self.held, decision, day)
+        is_open = day in self.market.sessions.trading and not rules.is_disrupted(day)
+        if state.pending and is_open and day < rules.last_day:
+            self._take_steps(day, levels)
+        for decision in decisions[early:]:
+            obey(self.held, decision, day)
+        state.pending += [Pending(review=review) for review in self._reviewer.at("after-rebalance", day)]
+        state.day = day
+
+    def carried(self, day: date) -> tuple[str, ...]:
+        valuation, market = self.held.valuation, self.market
+        without = valuation.without_close(day)
+        if (
+            len(without) == len(valuation.members)
+            and day in market.sessions.trading
+            and not market.rules.is_disrupted(day)
+        ):
+            raise Waiting(no_closes(market, day, without))
+        return (*without, *valuation.carried_rates(day))
+
+    def holdings(self) -> object:
+        return self.state.books, self.state.divisors
+
+    def positions(self, day: date, series: str) -> list[Position]:
+        held, valuation = self.held, self.held.valuation
+        book = held.book_of(series)
+        weights, prices, units = held.weights(day)[book], valuation.prices(day), valuation.currencies
+        return [
+            Position(
+                name, weights[name], shares, prices[name], units[name], self.market.rate_into_index(units[name], day)
+            )
+            for name, shares in sorted(self.state.books[book].items())
+        ]
+
+    @property
+    def divisors(self) -> Mapping[str, Decimal]:
+        return self.state.divisors if self.held.has_divisor else {}
+
+    @property
+    def standing_shares(self) -> object:
+        return self.state.books
+
+    def opened(self, day: date, factors: Mapping[str, Decimal]) -> dict[str, object]:
+        return intraday_terms(self.held, day, factors)
+
+    def watch(self, today: date) -> Watch:
+        return BasketWatch(self.held, today)
+
+    def awaited(self, day: date) -> str:
+        return awaited(self.market, self.held.members, self.held.valuation.foreign_currencies, day)
+
+    @classmethod
+    def scheduled(cls, market: Market, first: date, last: date) -> list[Coming]:
+        return [each for kind in (list_days, announcements, scheduled_reviews) for each in kind(market, first, last)]
+
+    @classmethod
+    def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterable[str]:
+        return objections(past, decision, partial(cls.is_adjustment_day, past.market), is_named=is_named)
+
+    @classmethod
+    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
+        return (
+            None if name in known else "Check the spelling, or describe it first: indexledger import instruments FILE"
+        )
+
+    @classmethod
+    def selection_list(cls, past: Past, day: date | None) -> Table:
+        return selection_list(past, day) or super().selection_list(past, day)
+
+    @classmethod
+    def announcement(cls, past: Past, day: date | None) -> Table:
+        return announcement(past, day) or super().announcement(past, day)
+
+    def _take_steps(self, day: date, levels: Levels) -> None:
+        rules, state = self.market.rules, self.state
+        due = [pending for pending in state.pending if rules.postponed(pending.review.adjustment_day) <= day]
+        # A review of the whole index takes the place of any earlier one that is due with it.
+        whole = [pending for pending in due if pending.review.leavers is None][-1:]
+        partial = [p for p in due if p.review.leavers is not None and not (whole and p.review.kind == "breach")]
+        state.pending = [pending for pending in state.pending if all(pending is not other for other in due)]
+        if rules.on(day).phase_in.start_weights == "previous-close":
+            for pending in state.pending:
+                pending.start_weights = self.held.weights(day)
+        for pending in whole + partial:
+            if not take_step(self.held, pending, day, levels):
+                state.pending.insert(0, pending)
+
+    def _add_dividend_points(self, ordinary_cash: Decimal, previous: date, day: date) -> None:
+        """Σ ordinary cash × index shares ÷ the price series' divisor, from zero again once a year."""
+        state, reset = self.state, self.market.rules.on(day).dividend_points
+        before = state.dividend_points
+        resets = (named_day(reset.reset_day, date(year, reset.reset_month, 1)) for year in {previous.year, day.year})
+        if restarts := any(previous <= reset_day < day for reset_day in resets):
+            state.dividend_points = ZERO
+        state.dividend_points += ordinary_cash / state.divisors[self.held.price_series]
+        if restarts or ordinary_cash:
+            cause = "yearly restart, then the day's ordinary dividends" if restarts else "ordinary dividends"
+            self.adjustments.append(
+                Adjustment("open", cause, "points", self._points[0], "", before, state.dividend_points)
+            )

@@ -1,0 +1,123 @@
+"""A basket's shares and divisors, and the few ways in which they can change."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from ....domain.errors import Waiting
+from ....domain.numbers import ZERO, round_half_up
+from ....domain.rulebook.methods import BasketMethod
+from ...market import Market
+from ..fold import Adjustment
+from .state import BasketState, Books
+from .valuation import Valuation, member_price, quote_currency
+
+
+class Holdings:
+    def __init__(self, market: Market, state: BasketState) -> None:
+        self.market, self.state = market, state
+        self.series = [series for series in market.rules.first.series if series.returns != "dividend-points"]
+        self.has_divisor = market.rules.first.method.kind == "divisor"
+        self.adjustments: list[Adjustment] = []
+        self._valuation: Valuation | None = None
+
+    def method(self, day: date) -> BasketMethod:
+        method = self.market.rules.on(day).method
+        assert isinstance(method, BasketMethod)
+        return method
+
+    @property
+    def price_series(self) -> str:
+        """The one whose divisor dividend points go by."""
+        return next(series.name for series in self.series if series.returns == "price")
+
+    def book_of(self, series: str) -> str:
+        return "" if self.has_divisor else series
+
+    @property
+    def members(self) -> Mapping[str, Decimal]:
+        """The first book's shares. Every book holds the same instruments."""
+        return next(iter(self.state.books.values()), {})
+
+    @property
+    def valuation(self) -> Valuation:
+        if self._valuation is None:
+            self._valuation = Valuation(self.market, self.state)
+        return self._valuation
+
+    def share_value(self, instrument: str, day: date) -> Decimal:
+        """One share of a member or of a newcomer, in the index currency."""
+        fx = self.market.rate_into_index(quote_currency(self.market, self.state, instrument), day)
+        return member_price(self.market, self.state, instrument, day) * fx
+
+    def weights(self, day: date) -> Books:
+        values, totals = self.valuation.share_values(day), self.values(day)
+        return {
+            book: {name: shares * values[name] / totals[book] for name, shares in held.items()}
+            for book, held in self.state.books.items()
+        }
+
+    def values(self, day: date) -> dict[str, Decimal]:
+        values = self.valuation.values(day)
+        if not values or min(values.values()) <= 0:
+            raise Waiting(
+                f"The index holds nothing of value on {day}. Correct the inputs, or add a member by decision."
+            )
+        return values
+
+    def hold(self, books: Books, why: Adjustment | None = None) -> None:
+        """Takes new shares as they are. With a reason, each changed line is noted."""
+        state = self.state
+        for book, after in books.items() if why else ():
+            before = state.books.get(book, {})
+            self.adjustments += [
+                replace(
+                    why,
+                    what="shares",
+                    series=book,
+                    instrument=name,
+                    before=before.get(name, ZERO),
+                    after=after.get(name, ZERO),
+                )
+                for name in sorted(before.keys() | after.keys())
+                if why and before.get(name) != after.get(name)
+            ]
+        state.books, self._valuation = books, None
+        state.capping_factors = {name: factor for name, factor in state.capping_factors.items() if name in self.members}
+        state.spun_off = {name: line for name, line in state.spun_off.items() if name in self.members}
+        state.exits = {name: leaving for name, leaving in state.exits.items() if name in self.members}
+
+    def absorb(self, ratios: Mapping[str, Decimal], day: date, why: Adjustment) -> None:
+        """Divides each series' level by its ratio: through the divisor, or else through all of its shares."""
+        if min(ratios.values()) <= 0:
+            raise Waiting(
+                f"The {why.cause} of {day} would leave nothing of the index. Correct it, or add a member first."
+            )
+        if all(ratio == 1 for ratio in ratios.values()):
+            return
+        if not self.has_divisor:
+            self.hold(
+                {book: {n: x / ratios[book] for n, x in held.items()} for book, held in self.state.books.items()}, why
+            )
+            return
+        before = self.state.divisors
+        self.state.divisors = {name: self.round_divisor(before[name] * ratio, day) for name, ratio in ratios.items()}
+        self.adjustments += [
+            replace(why, what="divisor", series=name, before=before[name], after=after)
+            for name, after in self.state.divisors.items()
+            if after != before[name]
+        ]
+
+    def set_outright(self, books: Books, day: date, why: Adjustment, note_lines: bool = True) -> None:
+        """New shares at a day's prices, with no move of the level."""
+        before = self.values(day)
+        self.hold(books, why if note_lines else None)
+        after = self.values(day)
+        self.absorb({s.name: after[self.book_of(s.name)] / before[self.book_of(s.name)] for s in self.series}, day, why)
+
+    def round_divisor(self, divisor: Decimal, day: date) -> Decimal:
+        rounded = round_half_up(divisor, self.market.rules.on(day).rounding.divisor)
+        if not rounded:
+            raise Waiting(f"The divisor rounds to zero on {day}. Amend rounding.divisor, or use a lower base level.")
+        return rounded

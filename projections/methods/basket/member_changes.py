@@ -1,0 +1,99 @@
+"""The committee's changes of members and of share counts, after the close of their effective day."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from ....domain.decisions import Decision
+from ....domain.errors import Waiting
+from ....domain.events import ReviewCompleted, Target
+from ....domain.numbers import HUNDRED, ONE, ZERO
+from ....domain.rulebook.tiers import Tiers
+from ...market.free_float import needed_float_shares
+from ..fold import Adjustment
+from .holdings import Holdings
+from .state import Books
+from .tiers import after_change, after_planned_change, has_tiers, leavers_and_joiners
+from .tiers import held as tier_members
+from .under_way import follow_decision, keep_figures
+
+
+def obey(holdings: Holdings, decision: Decision, day: date) -> None:
+    state = holdings.state
+    why = Adjustment("after-close", f"committee decision: {decision.kind}", "", decision=decision.id)
+    if decision.kind == "update-shares":
+        _update_shares(holdings, str(decision.instrument), day, why)
+        keep_figures(state, [str(decision.instrument)], day)
+        return
+    leaver, joiner = decision.leaver, decision.joiner
+    selection = holdings.market.rules.on(day).selection
+    leavers, joiners = [leaver] if leaver else [], [joiner] if joiner else []
+    if isinstance(selection, Tiers) and has_tiers(selection, state.lists):
+        state.lists = after_change(selection, state.lists, decision.tier or selection.hold, leaver, joiner)
+        wanted = tier_members(selection, state.lists)
+        leavers = [name for name in (*leavers, *joiners) if name not in wanted]
+        joiners = [name for name in wanted if name in (leaver, joiner)]
+    leavers = [name for name in leavers if name in holdings.members]
+    joiners = [name for name in joiners if name not in holdings.members]
+    weight = decision.weight_pct / HUNDRED if decision.weight_pct else ONE / (len(holdings.members) + 1)
+    if leavers or joiners:
+        holdings.set_outright(_changed_books(holdings, leavers, joiners, weight, day), day, why)
+    state.admitted = sorted({*state.admitted, *filter(None, [joiner])} - {leaver})
+    state.struck_off = sorted({*state.struck_off, *filter(None, [leaver])} - {joiner})
+    for pending in state.pending:
+        review = pending.review
+        if review.sets == "float-shares" and review.leavers is None:
+            follow_decision(holdings.market, pending, decision, day)
+        elif isinstance(selection, Tiers) and has_tiers(selection, review.lists):
+            lists = after_planned_change(selection, review.lists, decision.tier or selection.hold, leaver, joiner)
+            change = leavers_and_joiners(selection, review.lists, lists)
+            pending.review = _retargeted(review.model_copy(update={"lists": lists}), *change, weight)
+        else:
+            pending.review = _retargeted(review, [leaver] if leaver and not decision.tier else leavers, joiners, weight)
+        for start in pending.start_weights.values():
+            start.update({name: start.get(leaver, ZERO) if leaver else weight for name in joiners})
+
+
+def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], weight: Decimal, day: date) -> Books:
+    """Under weights a successor takes over its leaver's value, and a newcomer is bought to its weight."""
+    market, values = holdings.market, holdings.values(day)
+    weighting = market.rules.on(day).weighting.kind
+    books = {}
+    for book, held in holdings.state.books.items():
+        shares = {name: count for name, count in held.items() if name not in leavers}
+        freed = sum((held[name] * holdings.share_value(name, day) for name in leavers), ZERO)
+        for name in joiners:
+            if (share_value := holdings.share_value(name, day)) <= 0:
+                raise Waiting(
+                    f"{name} is priced {share_value} on {day} and cannot be bought. Correct it, or set a price."
+                )
+            if weighting == "one-share":
+                shares[name] = ONE
+            elif weighting == "float-capitalisation":
+                shares[name] = needed_float_shares(market, name, day)
+            else:
+                shares[name] = (freed or values[book] * weight / (1 - weight)) / share_value
+        books[book] = shares
+    return books
+
+
+def _retargeted(
+    review: ReviewCompleted, leavers: Sequence[str], joiners: Sequence[str], weight: Decimal
+) -> ReviewCompleted:
+    """A review under way must not undo the decision. A target without a weight has them all weighted again."""
+    gone = next((target for target in review.targets if target.instrument in leavers), None)
+    kept = [target for target in review.targets if target.instrument not in leavers]
+    new = [name for name in joiners if all(target.instrument != name for target in kept)]
+    if not kept or not (gone or new):
+        return review.model_copy(update={"targets": tuple(kept)}) if review.leavers is not None else review
+    uncapped = gone.uncapped if gone else sum(target.uncapped for target in kept) * weight / (1 - weight)
+    cap = gone.cap if gone else max(target.cap for target in kept)
+    if review.leavers is None:
+        kept += [Target(instrument=name, weight=ZERO, uncapped=uncapped, cap=cap) for name in new]
+    return review.model_copy(update={"targets": tuple(target._replace(weight=ZERO) for target in kept)})
+
+
+def _update_shares(holdings: Holdings, name: str, day: date, why: Adjustment) -> None:
+    if name in holdings.members:
+        shares = needed_float_shares(holdings.market, name, day) * holdings.state.capping_factors.get(name, ONE)
+        holdings.set_outright({"": {**holdings.members, name: shares}}, day, why)

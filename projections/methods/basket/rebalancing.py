@@ -1,0 +1,183 @@
+"""Carrying out a review after a close: weights, step by step, or shares outright."""
+
+from datetime import date
+from decimal import Decimal
+
+from ....domain.errors import Waiting
+from ....domain.events import ReviewCompleted
+from ....domain.numbers import HUNDRED, ONE, ZERO, round_half_up
+from ....domain.rulebook.tiers import Tiers
+from ...market.free_float import needed_float_shares
+from ..fold import Adjustment, Levels
+from .capping import can_be_met, capped
+from .holdings import Holdings
+from .state import Books, Pending, Shares
+from .tiers import PLANNED, has_tiers
+from .under_way import float_reviews, keep_figures, take_lists
+
+START_DIVISOR = Decimal(1_000_000)
+
+
+def phased_weight(start: Decimal, target: Decimal, step: int, steps: int) -> Decimal:
+    """The n-th of D equal steps from the starting weight to the target."""
+    return target if step == steps else start + step * (target - start) / steps
+
+
+def buy_whole(holdings: Holdings, review: ReviewCompleted, day: date) -> None:
+    """The first composition, at the base level and at no cost."""
+    state, base = holdings.state, holdings.market.rules.first.base_level
+    state.divisors = {series.name: START_DIVISOR if holdings.has_divisor else ONE for series in holdings.series}
+    state.lists = review.lists
+    if review.sets == "weights":
+        targets = _target_weights(holdings, review, day)
+        weights = {holdings.book_of(name): targets for name in state.divisors}
+        holdings.hold(
+            _shares_for(holdings, weights, {holdings.book_of(n): base * d for n, d in state.divisors.items()}, day)
+        )
+    else:
+        holdings.hold({"": _shares_outright(holdings, Pending(review=review), day)})
+        state.divisors = dict.fromkeys(state.divisors, holdings.round_divisor(holdings.values(day)[""] / base, day))
+    holdings.adjustments.append(Adjustment("after-close", "start", "composition", review=review))
+
+
+def take_step(holdings: Holdings, pending: Pending, day: date, levels: Levels) -> bool:
+    """One step of a review, at the day's prices. Returns whether it was the last."""
+    review, rules = pending.review, holdings.market.rules.on(day)
+    steps = rules.phase_in.days if review.sets == "weights" else 1
+    pending.steps_taken += 1
+    cause = f"{review.kind} review of {review.selection_day}" + (
+        f", step {pending.steps_taken} of {steps}" if steps > 1 else ""
+    )
+    why = Adjustment("after-close", cause, "composition", review=review)
+    holdings.adjustments.append(why)
+    cost = holdings.method(day).transaction_cost_pct / HUNDRED
+    before = holdings.weights(day) if cost or steps > 1 else {}
+    if review.sets == "weights":
+        pending.start_weights = pending.start_weights or before
+        _reset_weights(holdings, pending, steps, day)
+    else:
+        _set_shares(holdings, pending, day, why)
+    if pending.steps_taken == 1:
+        holdings.state.lists = {**holdings.state.lists, **review.lists}
+    if rules.rounding.carry == "rounded":
+        _go_on_from_rounded(holdings, levels, day, review)
+    if cost:
+        _deduct_cost(holdings, before, cost, day, review)
+    return pending.steps_taken >= steps
+
+
+def fill_vacancies(holdings: Holdings, review: ReviewCompleted, previous: date) -> None:
+    """Successors join at the open. The divisors take one step for them and the day's actions together."""
+    market, state = holdings.market, holdings.state
+    why = Adjustment("open", f"{review.kind} review of {review.selection_day}", "composition", review=review)
+    holdings.adjustments.append(why)
+    holdings.hold({"": _shares_outright(holdings, Pending(review=review), previous)}, why)
+    planned = {key.removeprefix(PLANNED): names for key, names in review.lists.items() if key.startswith(PLANNED)}
+    state.lists = {**state.lists, **{key: names for key, names in review.lists.items() if not key.startswith(PLANNED)}}
+    if planned and isinstance(tiers := market.rules.on(review.day).selection, Tiers):
+        for pending in [each for each in float_reviews(state) if has_tiers(tiers, each.review.lists)][-1:]:
+            take_lists(market, pending, tiers, planned, previous)
+
+
+def _set_shares(holdings: Holdings, pending: Pending, day: date, why: Adjustment) -> None:
+    review, books = pending.review, {"": _shares_outright(holdings, pending, day)}
+    holdings.set_outright(books, day, why, note_lines=review.leavers is not None)
+    if review.kind == "share-update":
+        keep_figures(holdings.state, [target.instrument for target in review.targets], review.selection_day)
+
+
+def _target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
+    """The recorded targets. If one has left since the selection, the rest are weighted and capped again."""
+    market = holdings.market
+    targets = [target for target in review.targets if not market.actions.exit_of(target.instrument, day)]
+    if len(targets) == len(review.targets) and all(target.weight for target in targets):
+        return {target.instrument: target.weight for target in targets}
+    relaxed = market.rules.relaxation(review.selection_day, day)
+    floor = (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
+    caps = {target.instrument: max(target.cap, floor) for target in targets}
+    if not can_be_met(caps):
+        raise Waiting(
+            f"The {len(caps)} targets left of the review of {review.selection_day} cannot meet their caps. "
+            f"The committee must decide: indexledger decide relax-caps --index {market.rules.first.name} "
+            f'--effective {day} --reason "...", or terminate.'
+        )
+    return capped({target.instrument: target.uncapped for target in targets}, caps)
+
+
+def _reset_weights(holdings: Holdings, pending: Pending, steps: int, day: date) -> None:
+    targets, step = _target_weights(holdings, pending.review, day), min(pending.steps_taken, steps)
+    # A member that is priced zero, or has gone meanwhile, leaves whole; the others' weights are rescaled.
+    priced = (
+        {name for name, value in holdings.valuation.share_values(day).items() if value > 0} if step < steps else set()
+    )
+    weights: Books = {}
+    for book in holdings.state.books:
+        start = {name: weight for name, weight in pending.start_weights.get(book, {}).items() if name in priced}
+        names = sorted(start.keys() | targets.keys())
+        phased = {name: phased_weight(start.get(name, ZERO), targets.get(name, ZERO), step, steps) for name in names}
+        weights[book] = {name: weight for name, weight in phased.items() if weight}
+    holdings.hold(_shares_for(holdings, weights, holdings.values(day), day))
+
+
+def _shares_for(holdings: Holdings, weights: Books, values: dict[str, Decimal], day: date) -> Books:
+    """Shares = weight × the book's value ÷ (price × FX)."""
+    share_values = holdings.valuation.share_values(day)
+    for name in sorted({name for book in weights.values() for name in book}):
+        if name not in share_values:
+            share_values[name] = holdings.share_value(name, day)
+        if share_values[name] <= 0:
+            raise Waiting(
+                f"{name} is priced {share_values[name]} on {day} and cannot be bought. Correct it, or remove it."
+            )
+    books = {}
+    for book, wanted in weights.items():
+        value = values[book] / sum(wanted.values())
+        books[book] = {name: weight * value / share_values[name] for name, weight in wanted.items()}
+    return books
+
+
+def _shares_outright(holdings: Holdings, pending: Pending, day: date) -> Shares:
+    market, state, review = holdings.market, holdings.state, pending.review
+    factors, caps = state.capping_factors, market.rules.on(day).caps
+    if review.leavers is None and (caps.breach or caps.transition):
+        state.eased_caps = {t.instrument: t.cap for t in review.targets if t.cap > caps.cap_pct / HUNDRED}
+    # An insolvent member serves its notice even across a review.
+    on_notice = state.exits if holdings.method(day).exits == "remove" else {}
+    shares = {} if review.leavers is None else {n: x for n, x in holdings.members.items() if n not in review.leavers}
+    for target in review.targets:
+        name = target.instrument
+        factor = factors.get(name, ONE) if review.kind == "share-update" else target.capping_factor
+        if review.kind in ("breach", "share-update") and name not in holdings.members:
+            continue
+        if review.sets == "capping-factors":
+            shares[name] = holdings.members[name] / factors.get(name, ONE) * factor
+        elif market.actions.exit_of(name, day) and name not in on_notice:
+            continue
+        elif review.sets == "one-share":
+            shares[name] = ONE
+        else:
+            dated = pending.figures_of.get(name, review.selection_day)
+            shares[name] = needed_float_shares(market, name, dated) * market.share_factor(name, dated, day) * factor
+        factors.pop(name, None)
+        if factor != 1:
+            factors[name] = factor
+    return shares
+
+
+def _go_on_from_rounded(holdings: Holdings, levels: Levels, day: date, review: ReviewCompleted) -> None:
+    decimals, values = holdings.market.rules.on(day).rounding.level, holdings.values(day)
+    ratios = {
+        name: values[holdings.book_of(name)] / divisor / (round_half_up(levels[name], decimals) or levels[name])
+        for name, divisor in holdings.state.divisors.items()
+    }
+    holdings.absorb(ratios, day, Adjustment("after-close", "going on from the rounded level", "", review=review))
+
+
+def _deduct_cost(holdings: Holdings, before: Books, cost: Decimal, day: date, review: ReviewCompleted) -> None:
+    """D ÷ (1 − TC × Σ |weight after − weight before|)."""
+    after, ratios = holdings.weights(day), {}
+    for series in holdings.series:
+        old, new = before[holdings.book_of(series.name)], after[holdings.book_of(series.name)]
+        turnover = sum(abs(new.get(name, ZERO) - old.get(name, ZERO)) for name in sorted(old.keys() | new.keys()))
+        ratios[series.name] = 1 / (1 - cost * turnover)
+    holdings.absorb(ratios, day, Adjustment("after-close", "transaction cost", "", review=review))

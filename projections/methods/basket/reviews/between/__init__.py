@@ -1,0 +1,25 @@
+"""Adjustments that the rules call for between reviews."""
+
+from datetime import date
+
+from indexledger.domain.rulebook.tiers import Tiers
+from indexledger.projections.reviews import Reviewed
+
+from ...holdings import Holdings
+from .breach import breach_due
+from .replacement import replacement_due
+from .share_update import share_update_due
+
+
+def adjustments_due(moment: str, day: date, holdings: Holdings) -> list[Reviewed]:
+    rules, previous = holdings.market.rules.on(day), holdings.state.day
+    due = []
+    # Under any other weighting a vacant seat waits for the next review, which sets all the weights.
+    by_float = rules.weighting.kind == "float-capitalisation"
+    if moment == "open" and previous and by_float and isinstance(rules.selection, Tiers):
+        due.append(replacement_due(holdings, previous, day, rules.selection))
+    if moment == "after-rebalance" and previous and rules.share_updates:
+        due.append(share_update_due(holdings, previous, day, rules.share_updates))
+    if moment == "after-rebalance" and rules.caps.breach:
+        due.append(breach_due(holdings, day, rules.caps.breach))
+    return [reviewed for reviewed in due if reviewed]

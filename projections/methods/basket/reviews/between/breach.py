@@ -1,0 +1,60 @@
+"""A breach: too many members above the limit after a close, so that the caps apply again after the next one."""
+
+from datetime import date
+
+from indexledger.domain.errors import UnknownDay
+from indexledger.domain.events import ReviewCompleted
+from indexledger.domain.numbers import HUNDRED, ONE, settled
+from indexledger.domain.rulebook.members import Breach
+from indexledger.projections.reviews import Reviewed
+
+from ...holdings import Holdings
+from ..occasion import Occasion
+from ..weighting import capped_targets, relaxed_caps, transition_reviews
+
+
+def breach_due(holdings: Holdings, day: date, breach: Breach) -> Reviewed | None:
+    market, state, weights = holdings.market, holdings.state, holdings.weights(day)[""]
+    above = sorted(name for name, weight in weights.items() if settled(weight) > breach.above_pct / HUNDRED)
+    if len(above) < breach.members or day not in market.sessions.trading:
+        return None
+    try:
+        following = market.sessions.trading.shift(day, 1)
+    except UnknownDay:  # a step follows the first close from its day on
+        following = market.expected.trading.shift(day, 1)
+    occasion = Occasion(holdings, "breach", day, day, following)
+    if _is_in_hand(occasion) or (occasion.rules.caps.transition and not transition_reviews(occasion, day)):
+        return None
+    # From the float shares in force in the index, whatever newer rows say.
+    values = holdings.valuation.share_values(day)
+    floating = {name: shares / state.capping_factors.get(name, ONE) for name, shares in holdings.members.items()}
+    uncapped = {name: shares * values[name] for name, shares in floating.items() if shares * values[name] > 0}
+    caps = {name: state.eased_caps.get(name, occasion.rules.caps.cap_pct / HUNDRED) for name in uncapped}
+    if all(settled(weights[name] - cap + 1) <= 1 for name, cap in relaxed_caps(occasion, caps).items()):
+        return None
+    occasion.notes.append(f"{', '.join(above)} closed above {breach.above_pct}%.")
+    occasion.note("weight_before", weights)
+    occasion.note("float_shares", floating)
+    for name in uncapped:
+        occasion.take(name, f"above {breach.above_pct}%" if name in above else "a member")
+    result = ReviewCompleted(
+        kind="breach",
+        day=day,
+        moment="after-rebalance",
+        selection_day=day,
+        adjustment_day=occasion.adjustment_day,
+        sets="capping-factors",
+        targets=tuple(capped_targets(occasion, uncapped, caps)),
+        leavers=(),
+    )
+    return Reviewed(result, occasion.assessment())
+
+
+def _is_in_hand(occasion: Occasion) -> bool:
+    """Whether new factors come by the next close anyway: a review's, or those of a breach that a disruption delays."""
+    postponed = occasion.market.rules.postponed
+    return any(
+        (review.kind == "breach" or review.leavers is None)
+        and postponed(review.adjustment_day) <= occasion.adjustment_day
+        for review in (pending.review for pending in occasion.holdings.state.pending)
+    )

@@ -1,0 +1,67 @@
+"""A large change of shares or free float that comes with a corporate action, and does not wait for the review."""
+
+from datetime import date
+
+from indexledger.domain.actions import ORDINARY
+from indexledger.domain.events import ReviewCompleted, Target
+from indexledger.domain.numbers import HUNDRED, ONE, ZERO, settled
+from indexledger.domain.rulebook.members import ShareUpdates
+from indexledger.projections.market import Market
+from indexledger.projections.market.free_float import free_float, needed_float_shares
+from indexledger.projections.reviews import Reviewed
+
+from ...holdings import Holdings
+from ..occasion import Occasion
+
+
+def share_update_due(holdings: Holdings, previous: date, day: date, rules: ShareUpdates) -> Reviewed | None:
+    market, state = holdings.market, holdings.state
+    actions = market.actions.between(market.sessions.calculation.shift(previous, -rules.action_days), day)
+    tied = {name: each for each in actions if each.kind not in ORDINARY for name in (each.instrument, each.other)}
+    if not tied:
+        return None
+    watched = {*holdings.members, *(target.instrument for each in state.pending for target in each.review.targets)}
+    changes = {
+        name: change
+        for name in sorted(watched & tied.keys(), key=str)
+        if name and (change := _large_change(market, name, previous, day, rules))
+    }
+    if not changes:
+        return None
+    occasion = Occasion(holdings, "share-update", day, day, market.sessions.trading.shift(day, rules.notice))
+    floating = {name: needed_float_shares(market, name, day) for name in changes}
+    occasion.note("float_shares", floating)
+    for name, change in changes.items():
+        occasion.take(name, f"{change}, with {tied[name].instrument}'s {tied[name].kind} of {tied[name].ex_date}")
+    result = ReviewCompleted(
+        kind="share-update",
+        day=day,
+        moment="after-rebalance",
+        selection_day=day,
+        adjustment_day=occasion.adjustment_day,
+        sets="float-shares",
+        targets=tuple(
+            Target(
+                instrument=name,
+                weight=ZERO,
+                uncapped=shares * (market.value(name, day) or ZERO),
+                capping_factor=state.capping_factors.get(name, ONE),
+            )
+            for name, shares in floating.items()
+        ),
+        leavers=(),
+    )
+    return Reviewed(result, occasion.assessment())
+
+
+def _large_change(market: Market, name: str, previous: date, day: date, rules: ShareUpdates) -> str | None:
+    """What the actions' own share factors do to the count is in the index already, and is no change."""
+    before, after = market.shares(name, previous), market.shares(name, day)
+    if not before or not after or market.actions.exit_of(name, day):
+        return None
+    growth = settled(after / (before * market.share_factor(name, previous, day))) - 1
+    if abs(growth) > rules.shares_above_pct / HUNDRED:
+        return f"its shares change by {growth:+.2%}"
+    old, new = free_float(market, name, previous), free_float(market, name, day)
+    limit = old * rules.free_float_above_pct if rules.free_float_above_pct else rules.free_float_above_points
+    return f"its free float goes from {old:.2%} to {new:.2%}" if abs(new - old) > limit / HUNDRED else None

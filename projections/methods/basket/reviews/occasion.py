@@ -1,0 +1,99 @@
+"""One review in the making: when it is, what is held, and what it has found out about each candidate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from indexledger.domain.events import CandidatesAssessed
+from indexledger.domain.events.reviews import Lists, ReviewKind
+from indexledger.domain.numbers import plain, round_half_up
+from indexledger.domain.results import some
+from indexledger.domain.rulebook import Rulebook
+from indexledger.projections.market import Market
+
+from ..holdings import Holdings
+
+Figure = Decimal | Fraction | float | int | str | None
+
+
+def spelled(figure: Figure) -> str | None:
+    """For the record only; ranks and weights are made from the figure itself."""
+    # A long review spells some ten thousand figures, so the common kinds go first and by the shortest way.
+    if figure is None:
+        return None
+    if isinstance(figure, Decimal):
+        whole, point, decimals = (text := str(figure)).partition(".")
+        if figure and len(decimals) <= 10 and "E" not in text:
+            return text.rstrip("0").rstrip(".") if point else whole
+        return plain(round_half_up(figure, 10))
+    if isinstance(figure, float):  # few enough digits to be the same on every platform
+        text = f"{figure:.9g}"
+        return plain(Decimal(text)) if "e" in text else text
+    if isinstance(figure, (int, str)):
+        return str(figure)
+    return spelled(Decimal(figure.numerator) / figure.denominator)
+
+
+@dataclass
+class Occasion:
+    holdings: Holdings
+    kind: ReviewKind
+    # The calculation day on which it runs.
+    day: date
+    selection_day: date
+    adjustment_day: date
+    month: date | None = None
+    decision: str | None = None
+    # Whether a close with no volume is taken for a day of heavy trading, to see if that would matter.
+    generous: bool = False
+    unknown_volumes: set[str] = field(default_factory=set)
+    # Known once the universe is screened, if the rulebook measures it.
+    adv: Mapping[str, Decimal] = field(default_factory=dict)
+    # What the selection hands to the next one.
+    lists: Lists = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    # Notes that the day's publication repeats.
+    warnings: list[str] = field(default_factory=list)
+    _figures: dict[str, Mapping[str, Figure]] = field(default_factory=dict)
+    _verdicts: dict[str, tuple[bool, str]] = field(default_factory=dict)
+
+    @property
+    def market(self) -> Market:
+        return self.holdings.market
+
+    @property
+    def rules(self) -> Rulebook:
+        return self.market.rules.on(self.day)
+
+    def again(self, *, generous: bool) -> "Occasion":
+        """With nothing found out yet."""
+        when = self.day, self.selection_day, self.adjustment_day, self.month
+        return Occasion(self.holdings, self.kind, *when, self.decision, generous)
+
+    def note(self, column: str, figures: Mapping[str, Figure]) -> None:
+        self._figures[column] = figures
+
+    def warn(self, what: str, instruments: list[str]) -> None:
+        self.warnings.append(f"In the review of {self.selection_day} these candidates {what}: {some(instruments)}.")
+
+    def take(self, instrument: str, reason: str) -> None:
+        self._verdicts[instrument] = True, reason
+
+    def leave(self, instrument: str, reason: str) -> None:
+        self._verdicts[instrument] = False, reason
+
+    def assessment(self) -> CandidatesAssessed:
+        names = sorted(self._verdicts)
+        columns = (dict(zip(column, map(spelled, column.values()), strict=True)) for column in self._figures.values())
+        figures = [list(map(column.get, names)) for column in columns]
+        taken = ["true" if self._verdicts[n][0] else "false" for n in names]
+        reasons = [self._verdicts[n][1] for n in names]
+        return CandidatesAssessed(
+            kind=self.kind,
+            day=self.day,
+            columns=("instrument", "selected", "reason", *self._figures),
+            rows=list(zip(names, taken, reasons, *figures, strict=True)),
+            notes=(*self.notes, *self.warnings),
+        )

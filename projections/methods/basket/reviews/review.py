@@ -1,0 +1,92 @@
+"""One review, from the universe to the targets."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Literal
+
+from indexledger.domain.errors import Waiting
+from indexledger.domain.events import ReviewCompleted
+from indexledger.domain.findings import Finding
+from indexledger.domain.results import some
+from indexledger.projections.reviews import Reviewed
+
+from .occasion import Occasion
+from .selection import select
+from .universe import universe
+from .weighting import committee_must_decide, targets
+
+Sets = Literal["weights", "float-shares", "one-share"]
+_SETS: dict[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
+
+
+def review(occasion: Occasion) -> Reviewed:
+    reviewed = doubting_volumes(_review, occasion)
+    assert reviewed
+    return reviewed
+
+
+def doubting_volumes(run: Callable[[Occasion], Reviewed | None], occasion: Occasion) -> Reviewed | None:
+    """A close with no volume is unknown, not zero. So the review is tried again as if much had been traded."""
+    reviewed = run(occasion)
+    if not reviewed or not occasion.unknown_volumes:
+        return reviewed
+    with suppress(Waiting):
+        if (other := run(occasion.again(generous=True))) and _outcome(other.result) == _outcome(reviewed.result):
+            return reviewed
+    text = (
+        f"The review of {occasion.selection_day} could come out otherwise with the volumes that are missing beside "
+        f"closes of {some(occasion.unknown_volumes)}."
+    )
+    findings = (Finding(day=occasion.day, name=n, text=text, check="unknown-volume") for n in occasion.unknown_volumes)
+    return reviewed._replace(findings=tuple(sorted(findings, key=lambda finding: finding.name)))
+
+
+def _outcome(result: ReviewCompleted) -> object:
+    return [target[:2] for target in result.targets], {name: set(members) for name, members in result.lists.items()}
+
+
+def _review(occasion: Occasion) -> Reviewed:
+    eligible = universe(occasion)
+    members = _named_by_committee(occasion, eligible) or select(occasion, eligible)
+    minimum = occasion.rules.universe.minimum
+    relaxed = occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day)
+    if not members or (len(members) < minimum and not relaxed):
+        raise Waiting(
+            f"The review of {occasion.selection_day} finds {len(members)} members and needs {minimum}"
+            f"{_some_reasons(occasion)}.{_volumes(occasion)} If no input is missing: "
+            f"{committee_must_decide(occasion.rules.name, occasion.selection_day)}"
+        )
+    result = ReviewCompleted(
+        kind=occasion.kind,
+        day=occasion.day,
+        selection_day=occasion.selection_day,
+        adjustment_day=occasion.adjustment_day,
+        month=occasion.month,
+        decision=occasion.decision,
+        sets=_SETS.get(occasion.rules.weighting.kind, "weights"),
+        targets=tuple(targets(occasion, members)),
+        lists=occasion.lists,
+    )
+    return Reviewed(result, occasion.assessment(), tuple(occasion.warnings))
+
+
+def _named_by_committee(occasion: Occasion, eligible: list[str]) -> list[str]:
+    """Tiers take their first members tier by tier, in their own selection."""
+    named = occasion.market.rules.decided("first-members")
+    if occasion.kind != "start" or not named or occasion.rules.selection.kind == "tiers":
+        return []
+    members = list(named[-1].members or ())
+    for name in eligible:
+        occasion.leave(name, f"not named by decision {named[-1].id}")
+    for name in members:
+        occasion.take(name, f"named by decision {named[-1].id}")
+    return members
+
+
+def _volumes(occasion: Occasion) -> str:
+    return f" Some closes of {some(occasion.unknown_volumes)} have no volume." if occasion.unknown_volumes else ""
+
+
+def _some_reasons(occasion: Occasion) -> str:
+    left_out = [f"{name}: {reason}" for name, taken, reason, *_ in occasion.assessment().rows if taken == "false"]
+    return f" (left out: {'; '.join(left_out[:3])}{'; ...' if len(left_out) > 3 else ''})" if left_out else ""

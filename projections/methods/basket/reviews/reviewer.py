@@ -1,0 +1,63 @@
+"""Which reviews are due, and when."""
+
+from contextlib import nullcontext, suppress
+from datetime import date
+from functools import partial
+
+from indexledger.domain.aggregate.stream import events_of
+from indexledger.domain.calendars import DAY
+from indexledger.domain.errors import Waiting
+from indexledger.domain.events import ReviewCompleted
+from indexledger.projections.reviews import Reviewed, Reviews
+from indexledger.projections.schedule import LONGEST_REVIEW, ReviewDates, Timetable
+
+from ..holdings import Holdings
+from .between import adjustments_due
+from .occasion import Occasion
+from .review import review
+
+
+class Reviewer:
+    def __init__(self, holdings: Holdings, reviews: Reviews) -> None:
+        self._holdings, self._market, self._reviews = holdings, holdings.market, reviews
+        self._timetable = Timetable(self._market)
+
+    def at(self, moment: str, day: date) -> list[ReviewCompleted]:
+        """For the moments of a day, see ReviewCompleted.moment."""
+        previous = self._holdings.state.day or day - DAY
+
+        def call(decision: str) -> Reviewed:
+            return review(Occasion(self._holdings, "extraordinary", day, day, day, decision=decision))
+
+        return self._reviews.at(moment, previous, day, partial(self._due, moment, previous, day), call)
+
+    def _due(self, moment: str, previous: date, day: date) -> list[Reviewed]:
+        holdings = self._holdings
+        if not holdings.members:
+            schedule = self._market.rules.on(day).schedule
+            gap = schedule.gap if schedule and schedule.first_selection == "gap" else 0
+            return [review(Occasion(holdings, "start", day, self._market.planned.trading.shift(day, -gap), day))]
+        scheduled = self._scheduled(previous, day) if moment == "close" else []
+        ordinary = []
+        for d in scheduled:
+            # An index that the committee has ended does not wait for a review that it will never carry out.
+            with suppress(Waiting) if d.adjustment >= self._market.rules.last_day else nullcontext():
+                occasion = Occasion(holdings, "ordinary", day, d.selection, d.adjustment, d.month)
+                if d.adjustment <= previous:
+                    occasion.warnings.append(f"The review of {d.month:%Y-%m} is late: its calendar came after its day.")
+                ordinary.append(review(occasion))
+        return ordinary + adjustments_due(moment, day, holdings)
+
+    def _scheduled(self, previous: date, day: date) -> list[ReviewDates]:
+        """A calendar that came late can move a selection day across the last published day. Each review runs once."""
+        rules, published = self._market.rules, self._reviews.published_through
+        due = self._timetable.selections(previous, day)
+        if not rules.first.start <= published < day <= published + LONGEST_REVIEW:
+            return due
+        amended = max((each.effective - DAY for each in rules.decided("amend") if each.effective <= day), default=None)
+        since = max(published - LONGEST_REVIEW, rules.first.start, amended or date.min)
+        if previous <= published:
+            passed = self._timetable.selections(since, day)
+            due = [dates for dates in passed if dates.adjustment >= previous or dates in due]
+        recorded = events_of(self._market.recorded.stream, ReviewCompleted, "ordinary", since + DAY) if due else []
+        return [dates for dates in due if all(result.month != dates.month for result in recorded)]

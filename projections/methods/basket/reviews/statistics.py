@@ -1,0 +1,143 @@
+"""Figures over a window of days: value traded, and returns."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from operator import mul
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexledger.domain.actions import ORDINARY
+from indexledger.domain.calendars import Days, add_months, months
+from indexledger.domain.errors import Waiting
+from indexledger.domain.numbers import PRICE_DECIMALS, VOLUME_DECIMALS, ZERO, scaled, unscaled
+from indexledger.domain.price_table import MISSING
+from indexledger.domain.rulebook.members import Liquidity
+from indexledger.projections.market import Market
+
+from ..sums import sums_by_column
+
+TRADING_DAYS_A_YEAR = 252
+_FX_DECIMALS = PRICE_DECIMALS + 2  # pence
+
+
+def last_months(days: Days, count: int, through: date) -> list[date]:
+    """The days after the same date `count` months earlier."""
+    return days.between(add_months(through, -count), through)
+
+
+def last_days(days: Days, count: int, through: date) -> list[date]:
+    return days.between(days.shift(days.on_or_before(through), -count), through)
+
+
+def average_daily_value(
+    market: Market, names: Sequence[str], liquidity: Liquidity, day: date
+) -> tuple[dict[str, Decimal], set[str]]:
+    """ADV = Σ close × volume × that day's FX ÷ the window's trading days. A day without a close still counts.
+
+    Also those for which it is only a floor, since a close has no volume.
+    """
+    groups: dict[tuple[str, str | None], list[str]] = defaultdict(list)
+    for name in names:
+        own = liquidity.sessions == "own-exchange" and name in market.described
+        groups[market.currency_of(name), market.described[name].exchange if own else None].append(name)
+    adv: dict[str, Decimal] = {}
+    floors: set[str] = set()
+    for (currency, exchange), group in groups.items():
+        sessions = market.sessions.of_exchange(exchange)
+        window = (
+            last_months(sessions, liquidity.months, day)
+            if liquidity.months
+            else last_days(sessions, liquidity.days or 0, day)
+        )
+        traded, unknown = _value_traded(market, group, window, currency, liquidity)
+        floors.update(unknown)
+        adv.update({name: value / len(window) for name, value in zip(group, traded, strict=True)})
+    return adv, floors
+
+
+def _value_traded(
+    market: Market, names: list[str], window: list[date], currency: str, liquidity: Liquidity
+) -> tuple[list[Decimal], list[str]]:
+    columns, into = market.closes.columns(names), liquidity.currency or market.currency
+    closes, volumes = market.closes.over(window, columns), market.closes.over(window, columns, "volume")
+    traded = (closes != MISSING) & (volumes != MISSING)
+    # With no volume at all, an ADV of zero would put a liquid share out of the index for a gap in the files.
+    blind = (closes != MISSING).any(axis=0) & ~traded.any(axis=0)
+    if blind.any() and liquidity.without_volumes == "wait":
+        missing = ", ".join(np.array(names)[blind][:10])
+        raise Waiting(
+            f"The review of {window[-1]} needs the volumes of {missing}. Import prices with a volume column. "
+            'If there are none, the rulebook can say universe.liquidity.without_volumes = "zero".'
+        )
+    gaps = ((closes != MISSING) & ~traded).any(axis=0) & (liquidity.without_volumes == "wait")
+    unknown = [names[place] for place in np.flatnonzero(gaps).tolist()]
+    closes, volumes, decimals = closes * traded, volumes * traded, PRICE_DECIMALS + VOLUME_DECIMALS
+    if currency == into:
+        return [unscaled(units, decimals) for units in sums_by_column(closes, volumes)], unknown
+    fx = [
+        scaled(market.fx.rate(currency, into, day).value, _FX_DECIMALS) if any_traded else 0
+        for day, any_traded in zip(window, traded.any(axis=1), strict=True)
+    ]
+    return [
+        unscaled(sum(map(mul, map(mul, *pair), fx)), decimals + _FX_DECIMALS)
+        for pair in zip(closes.T.tolist(), volumes.T.tolist(), strict=True)
+    ], unknown
+
+
+def log_returns(market: Market, names: Sequence[str], days: Sequence[date]) -> NDArray[np.float64]:
+    """ln(price ÷ the previous trading day's), a row a day; NaN before an instrument's first close.
+
+    The previous price is adjusted for the day's actions other than ordinary ones.
+    """
+    days = [market.sessions.trading.shift(days[0], -1), *days]
+    place = {name: column for column, name in enumerate(names)}
+    actions = [action for action in market.actions.between(days[0], days[-1]) if action.instrument in place]
+    prices = _prices(market, names, days, [(action.ex_date, place[action.instrument]) for action in actions])
+    previous = prices[:-1].copy()
+    for action in (action for action in actions if action.kind not in ORDINARY):
+        row = bisect_left(days, action.ex_date) - 1
+        if before := market.price(action.instrument, days[row]):
+            adjusted = market.adjusted(action.instrument, before, days[row], days[row + 1], skip=ORDINARY)
+            previous[row, place[action.instrument]] = float(adjusted.scaleb(PRICE_DECIMALS))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        returns: NDArray[np.float64] = np.log(prices[1:] / previous)
+    returns[np.isinf(returns)] = np.nan
+    return returns
+
+
+def _prices(
+    market: Market, names: Sequence[str], days: list[date], going_ex: list[tuple[date, int]]
+) -> NDArray[np.float64]:
+    """`Market.price` for many days at once, scaled like the closes. A price stays until a close or an action."""
+    # A close of a day that is no trading day is carried too.
+    quoted = (day for month in months(days[0], days[-1]) for day in market.closes.of_month(month).rows)
+    every = sorted({*days, *(day for day in quoted if days[0] < day < days[-1])})
+    closes = market.closes.over(every, market.closes.columns(names))
+    carried = closes == MISSING
+    prices = np.where(carried, np.nan, closes)
+    first_row = [(0, column) for column in np.flatnonzero(carried[0]).tolist()]
+    for row, column in first_row + [(bisect_left(every, day), column) for day, column in going_ex]:
+        if carried[row, column] and (price := market.price(names[column], every[row])) is not None:
+            prices[row, column], carried[row, column] = float(price.scaleb(PRICE_DECIMALS)), False
+    for row in (np.flatnonzero(carried[1:].any(axis=1)) + 1).tolist():
+        np.copyto(prices[row], prices[row - 1], where=carried[row])
+    return prices[[bisect_left(every, day) for day in days]]
+
+
+def compounded_return(market: Market, name: str, after: date, through: date) -> Decimal:
+    """What the daily returns of `log_returns` come to over a span, exactly; zero with no price to start from."""
+    first, last, trading = market.price(name, after), market.price(name, through), market.sessions.trading
+    if not first or last is None:
+        return ZERO
+    growth = last / first
+    actions = market.actions.of(name, after, through)
+    for day in sorted({trading.on_or_after(action.ex_date) for action in actions if action.kind not in ORDINARY}):
+        previous = max(trading.shift(day, -1), after)
+        before = market.price(name, previous) or ZERO
+        if (adjusted := market.adjusted(name, before, previous, min(day, through), skip=ORDINARY)) > 0:
+            growth *= before / adjusted
+    return growth - 1

@@ -1,0 +1,132 @@
+"""The universe of a review: the candidates that pass the rulebook's screens."""
+
+from datetime import date
+from decimal import Decimal
+
+from indexledger.domain.errors import Waiting
+from indexledger.domain.price_table import MISSING
+from indexledger.domain.rulebook.members import FactScreen, Liquidity, Universe
+from indexledger.projections.market import Market
+
+from ..arrivals import no_closes
+from ..valuation import no_close_yet
+from .occasion import Occasion
+from .statistics import average_daily_value
+
+# More than any share trades in a day, in any currency.
+_HEAVY_TRADING = 10**20
+
+
+def universe(occasion: Occasion) -> list[str]:
+    """Sorted by instrument. Each candidate that is left out gets its reason."""
+    market, rules, day, names = occasion.market, occasion.rules.universe, occasion.selection_day, _candidates(occasion)
+    has_close = (market.closes.on(day, market.closes.columns(names)) != MISSING).tolist()
+    is_ordinary_day = day in market.sessions.trading and not market.rules.is_disrupted(day)
+    if is_ordinary_day and not any(has_close):
+        raise Waiting(no_closes(market, day, names))
+    # With no market to speak of that day, a missing close says nothing about an instrument.
+    needs_close = rules.close == "on-selection-day" and is_ordinary_day
+    passed = []
+    for name, closed in zip(names, has_close, strict=True):
+        reason = _not_investable(market, rules, day, name, closed, needs_close)
+        if reason := reason or _screened_out(market, rules, day, name):
+            occasion.leave(name, reason)
+        else:
+            passed.append(name)
+    return _liquid(occasion, passed, rules.liquidity) if rules.liquidity else passed
+
+
+def _candidates(occasion: Occasion) -> list[str]:
+    market, rules, holdings = occasion.market, occasion.rules.universe, occasion.holdings
+    if not rules.members:
+        return sorted({*market.described, *(set(market.closes.instruments) - market.closes.struck)})
+    by_code = {code: name for name, row in market.described.items() for code in (row.isin, row.ric) if code}
+
+    def ids(members: tuple[str, ...]) -> set[str]:
+        return {name if name in market.described else by_code.get(name, name) for name in members}
+
+    listed = {*ids(rules.members), *holdings.state.admitted} - set(holdings.state.struck_off)
+    for name in holdings.members.keys() - listed:
+        occasion.leave(name, "not on the rulebook's list of members")
+    # A member that an amendment names has not been held yet, and so has not left.
+    if occasion.kind != "start" and not rules.leavers_return:
+        newly_named = listed - ids(market.rules.first.universe.members) - set(holdings.state.lists.get("named", ()))
+        occasion.lists["named"] = tuple(sorted(listed | set(holdings.state.lists.get("named", ()))))
+        for name in listed - holdings.members.keys() - newly_named:
+            occasion.leave(name, "it has left, and does not come back")
+        listed &= holdings.members.keys() | newly_named
+    return sorted(listed)
+
+
+def _not_investable(
+    market: Market, rules: Universe, day: date, name: str, has_close: bool, needs_close: bool
+) -> str | None:
+    if leaving := market.actions.exit_of(name, day):
+        return f"{leaving.kind} on {leaving.ex_date}"
+    if name not in market.described and rules.undescribed == "wait":
+        if rules.members or not market.described:
+            raise Waiting(
+                f"No instruments row gives {name}'s currency. Import one: indexledger import instruments FILE"
+            )
+        return "no instruments row describes it"
+    if has_close:
+        return None
+    if needs_close:
+        return "no close on the selection day"
+    if market.closes.latest(name, day) is None:
+        if rules.members:
+            raise Waiting(no_close_yet(name, day))
+        return "no close yet"
+    return None
+
+
+def _screened_out(market: Market, rules: Universe, day: date, name: str) -> str | None:
+    described = market.described.get(name)
+    for trait, allowed in (("exchange", rules.exchanges), ("country", rules.countries), ("type", rules.types)):
+        if allowed and (value := getattr(described, trait, None)) not in allowed:
+            return f"its {trait} is {value or 'not given'}, not {' or '.join(allowed)}"
+    if rules.currencies and market.currency_of(name) not in rules.currencies:
+        return f"its currency is {market.currency_of(name)}, not {' or '.join(rules.currencies)}"
+    for screen in rules.facts:
+        if reason := _fails(market, day, name, screen):
+            return reason
+    return None
+
+
+def _fails(market: Market, day: date, name: str, screen: FactScreen) -> str | None:
+    if (value := market.fact(name, screen.field, day)) is None:
+        return f"{screen.field} is not given" if screen.if_missing == "fail" else None
+    wanted = str(screen.equals).lower() if isinstance(screen.equals, bool) else screen.equals
+    # Spreadsheets spell true and false as 1 and 0 too.
+    if isinstance(screen.equals, bool):
+        value = {"1": "true", "0": "false"}.get(value, value)
+    if wanted is not None and value != wanted:
+        return f"{screen.field} is {value}"
+    if screen.at_least is None and screen.at_most is None:
+        return None
+    figure = market.figure(name, screen.field, day) or Decimal(0)
+    if screen.at_least is not None and figure < screen.at_least:
+        return f"{screen.field} is {value}, under {screen.at_least}"
+    if screen.at_most is not None and figure > screen.at_most:
+        return f"{screen.field} is {value}, over {screen.at_most}"
+    return None
+
+
+def _liquid(occasion: Occasion, names: list[str], liquidity: Liquidity) -> list[str]:
+    rules = occasion.rules
+    screens = liquidity.screen_at_start or occasion.kind != "start"
+    if not screens and not rules.caps.illiquid and rules.selection.kind == "all":
+        return names
+    adv, floors = average_daily_value(occasion.market, names, liquidity, occasion.selection_day)
+    occasion.adv = adv = adv | {name: adv[name] + _HEAVY_TRADING for name in floors if occasion.generous}
+    occasion.unknown_volumes |= floors
+    occasion.note("adv", adv)
+    currency, passed = liquidity.currency or rules.currency, []
+    for name in names:
+        if screens and liquidity.at_least and adv[name] < liquidity.at_least:
+            occasion.leave(name, f"ADV is under {currency} {liquidity.at_least:f}")
+        elif screens and liquidity.above and adv[name] <= liquidity.above:
+            occasion.leave(name, f"ADV is not above {currency} {liquidity.above:f}")
+        else:
+            passed.append(name)
+    return passed

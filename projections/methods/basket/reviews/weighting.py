@@ -1,0 +1,150 @@
+"""Target weights: the weighting scheme, then the caps."""
+
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+
+from indexledger.domain.calendars import add_months, month_of, months
+from indexledger.domain.errors import Waiting
+from indexledger.domain.events import Target
+from indexledger.domain.numbers import HUNDRED, ONE, ZERO, settled
+from indexledger.domain.rulebook.members import ByRank, InverseVolatility
+from indexledger.projections.market.free_float import needed_float_shares
+from indexledger.projections.schedule import review_dates
+
+from ..capping import can_be_met, capped, capping_factors
+from .occasion import Occasion, spelled
+from .statistics import TRADING_DAYS_A_YEAR, last_months, log_returns
+
+
+def targets(occasion: Occasion, members: list[str]) -> list[Target]:
+    """`members` are best first."""
+    uncapped = _uncapped(occasion, members)
+    if worthless := [name for name, figure in uncapped.items() if figure <= 0]:
+        raise Waiting(
+            f"{', '.join(worthless)} would get no weight in the review of {occasion.selection_day}: a price, "
+            "share count "
+            "or free float is not above zero. Correct it, or set a price."
+        )
+    return capped_targets(occasion, uncapped, _caps(occasion, uncapped))
+
+
+def capped_targets(occasion: Occasion, uncapped: dict[str, Decimal], caps: dict[str, Decimal]) -> list[Target]:
+    if relaxed := occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day):
+        caps = relaxed_caps(occasion, caps)
+        occasion.notes.append(f"Decision {relaxed.id} relaxes the caps and the minimum of members.")
+    if not can_be_met(caps):
+        raise Waiting(
+            f"The caps of the {len(caps)} members sum to {sum(caps.values()):.0%} in the review of "
+            f"{occasion.selection_day}. {committee_must_decide(occasion.rules.name, occasion.selection_day)}"
+        )
+    weights = capped(uncapped, caps)
+    by_float = occasion.rules.weighting.kind == "float-capitalisation"
+    factors = capping_factors(uncapped, weights) if by_float else dict.fromkeys(weights, ONE)
+    occasion.note("weight", weights)
+    if any(cap < 1 for cap in caps.values()):
+        occasion.note("cap", caps)
+        if by_float:
+            occasion.note("capping_factor", factors)
+    return [
+        Target(
+            instrument=name, weight=weights[name], uncapped=uncapped[name], cap=caps[name], capping_factor=factors[name]
+        )
+        for name in sorted(weights)
+    ]
+
+
+def relaxed_caps(occasion: Occasion, caps: dict[str, Decimal]) -> dict[str, Decimal]:
+    if not (relaxed := occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day)):
+        return caps
+    return {name: max(cap, (relaxed.cap_pct or HUNDRED) / HUNDRED) for name, cap in caps.items()}
+
+
+def transition_reviews(occasion: Occasion, through: date) -> int:
+    """How many ordinary reviews of the transition to the cap fall on or before a day."""
+    transition, schedule = occasion.rules.caps.transition, occasion.rules.schedule
+    assert transition
+    assert schedule
+    return sum(
+        month < add_months(month_of(through), -3)
+        or review_dates(schedule, month, occasion.market.planned).adjustment <= through
+        for month in months(date.fromisoformat(f"{transition.first_review}-01"), through)
+        if month.month in schedule.months
+    )
+
+
+def committee_must_decide(index_id: str, day: date) -> str:
+    return (
+        f"The committee must decide: indexledger decide relax-caps --index {index_id} --effective {day} "
+        '--reason "...", or terminate.'
+    )
+
+
+def _uncapped(occasion: Occasion, members: list[str]) -> dict[str, Decimal]:
+    """In proportion to the weights."""
+    market, day = occasion.market, occasion.selection_day
+    match weighting := occasion.rules.weighting:
+        case ByRank():
+            return dict(zip(members, weighting.weights_pct, strict=False))
+        case InverseVolatility():
+            volatilities = _volatilities(occasion, members, weighting)
+            occasion.note("volatility", volatilities)
+            return {name: 1 / volatilities[name] for name in members}
+    if weighting.kind == "equal":
+        return dict.fromkeys(members, ONE)
+    values = {name: market.value(name, day) or ZERO for name in members}
+    if weighting.kind == "one-share":
+        return values
+    shares = {name: needed_float_shares(market, name, day) for name in members}
+    occasion.note("float_shares", shares)
+    return {name: shares[name] * values[name] for name in members}
+
+
+def _volatilities(occasion: Occasion, members: list[str], weighting: InverseVolatility) -> dict[str, Decimal]:
+    """The provider's figure of that very day, or else the sample standard deviation of daily returns, a year."""
+    market, day = occasion.market, occasion.selection_day
+    returns = log_returns(market, members, last_months(market.sessions.trading, weighting.months, day))
+    volatilities = {}
+    for name, column in zip(members, returns.T, strict=True):
+        known = column[~np.isnan(column)]
+        if weighting.fact and market.rows("facts").get((day.isoformat(), name, weighting.fact)):
+            volatility = market.figure(name, weighting.fact, day)
+        else:
+            yearly = float(known.std(ddof=1)) * TRADING_DAYS_A_YEAR**0.5 if len(known) > 1 else 0.0
+            volatility = Decimal(f"{yearly:.12g}")  # few enough digits to be the same on every platform
+        if not volatility or volatility < 0:
+            way_out = (
+                f"Import more closes, or a {weighting.fact} fact dated {day}."
+                if weighting.fact
+                else "Import more closes."
+            )
+            raise Waiting(
+                f"{name}'s volatility is {spelled(volatility)} on {day}, from {len(known)} returns. {way_out}"
+            )
+        volatilities[name] = volatility
+    return volatilities
+
+
+def _in_transition(occasion: Occasion, uncapped: dict[str, Decimal], cap: Decimal, step: Decimal) -> dict[str, Decimal]:
+    """At its k-th review a member's cap is max(cap, uncapped weight − k × step). It ends once none is above the cap."""
+    if not (k := transition_reviews(occasion, occasion.adjustment_day)):
+        return dict.fromkeys(uncapped, ONE)
+    begins = occasion.kind == "start" or (occasion.kind == "ordinary" and k == 1)
+    if not begins and not occasion.holdings.state.eased_caps:
+        return dict.fromkeys(uncapped, cap)
+    total = sum(uncapped.values())
+    occasion.notes.append(f"Review {k} of the transition to the cap.")
+    occasion.note("uncapped_weight", {name: figure / total for name, figure in uncapped.items()})
+    return {name: max(cap, settled(figure / total - k * step)) for name, figure in uncapped.items()}
+
+
+def _caps(occasion: Occasion, uncapped: dict[str, Decimal]) -> dict[str, Decimal]:
+    rules = occasion.rules.caps
+    caps = dict.fromkeys(uncapped, rules.cap_pct / HUNDRED)
+    if rules.transition:
+        caps = _in_transition(occasion, uncapped, rules.cap_pct / HUNDRED, rules.transition.step_pct / HUNDRED)
+    if illiquid := rules.illiquid:
+        thin = (name for name in caps if occasion.adv.get(name, ZERO) < illiquid.adv_below)
+        caps.update({name: min(caps[name], illiquid.cap_pct / HUNDRED) for name in thin})
+    return caps

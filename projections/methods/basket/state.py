@@ -1,0 +1,56 @@
+"""What a basket carries from one day to the next."""
+
+from datetime import date
+from decimal import Decimal
+
+from pydantic import BaseModel, Field
+
+from ....domain.events.reviews import Lists, ReviewCompleted
+
+# By instrument. Replaced whole and never changed in place, so that an earlier day's can be kept.
+Shares = dict[str, Decimal]
+# The divisor method has one book of shares, named "". The standard method has one a series.
+Books = dict[str, Shares]
+
+
+class SpunOff(BaseModel, defer_build=True):
+    """A new line's stand-ins, until it has a close and an `instruments` row of its own."""
+
+    price: Decimal
+    currency: str
+
+
+class Exit(BaseModel, defer_build=True):
+    """The exit of a member that is still held."""
+
+    kind: str
+    ex_date: date
+
+
+class Pending(BaseModel, defer_build=True):
+    """A review that is not yet wholly carried out."""
+
+    review: ReviewCompleted
+    steps_taken: int = 0
+    start_weights: Books = Field(default_factory=dict)
+    # Targets whose float shares are those of a later day than the selection day, such as a share update's.
+    figures_of: dict[str, date] = Field(default_factory=dict)
+
+
+class BasketState(BaseModel, defer_build=True):
+    day: date | None = None
+    books: Books = Field(default_factory=dict)
+    # By series; always 1 under the standard method.
+    divisors: dict[str, Decimal] = Field(default_factory=dict)
+    dividend_points: Decimal = Decimal(0)
+    # Those that are not 1.
+    capping_factors: dict[str, Decimal] = Field(default_factory=dict)
+    # The last review's caps that lay above the rulebook's, in a transition or by decision. A breach goes back to them.
+    eased_caps: dict[str, Decimal] = Field(default_factory=dict)
+    spun_off: dict[str, SpunOff] = Field(default_factory=dict)
+    exits: dict[str, Exit] = Field(default_factory=dict)
+    pending: list[Pending] = Field(default_factory=list)
+    lists: Lists = Field(default_factory=dict)
+    # What the committee has put into a fixed universe, and taken out of it.
+    admitted: list[str] = Field(default_factory=list)
+    struck_off: list[str] = Field(default_factory=list)

@@ -1,0 +1,147 @@
+"""The last look at a basket's day. It sees only what the index holds or buys."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+
+from ....domain.actions import EXITS, ORDINARY, SPECIAL, Action
+from ....domain.calendars import DAY
+from ....domain.errors import Waiting
+from ....domain.findings import Finding
+from ....domain.numbers import HUNDRED, ONE
+from ...checks import PriceChecks, factor_between, figures_of, move_finding
+from ..fold import Watch
+from .arrivals import Arrivals
+from .holdings import Holdings
+from .opening import reinvested
+
+
+class BasketWatch(Watch):
+    def __init__(self, holdings: Holdings, today: date) -> None:
+        self._holdings, self._market, self._state = holdings, holdings.market, holdings.state
+        self._arrivals = Arrivals(self._market, today)
+        self._prices = PriceChecks(self._market, self._arrivals.last_days)
+
+    def before(self, day: date) -> None:
+        holdings, self._previous = self._holdings, self._state.day
+        self._held, self._valuation = holdings.members, holdings.valuation
+        self._stand_ins = {name: line.price for name, line in self._state.spun_off.items()}
+        self._weights: Mapping[str, Decimal] = {}
+        if self._previous and self._arrivals.silent(self._held, day, self._stand_ins):
+            self._weights = next(iter(holdings.weights(self._previous).values()))
+
+    def findings(self, day: date) -> Iterator[Finding | None]:
+        market, now, previous = self._market, self._holdings.members, self._previous
+        actions = self._actions(day)
+        lines = {str(action.other): action for action in actions if action.kind == "spin_off"}
+        if market.rules.on(day).weighting.kind == "one-share":  # its divisor absorbs a spin-off
+            lines = {}
+        members = self._held.keys() if now is self._held and not lines else {*self._held, *lines, *now}
+        yield from (each for each in self._prices.between(previous or day - DAY, day) if each.name in members)
+        if not market.rules.is_disrupted(day):
+            yield from self._arrived(day, members, lines)
+        if previous:
+            yield from self._rate_moves(previous, day)
+            yield from (self._exit_price(action, previous, day) for action in actions if action.kind in EXITS)
+            yield from self._spun_off(lines, previous, day)
+            yield from self._arrivals.halts(self._without_close(day), day)
+
+    def lacks(self, day: date) -> Iterator[str]:
+        market, holdings = self._market, self._holdings
+        for currency in self._currencies():
+            try:
+                market.rate_into_index(currency, day)
+            except Waiting as waiting:
+                yield from waiting.problems
+        for action in (action for action in self._actions(day) if action.kind in ORDINARY + SPECIAL):
+            try:
+                for series in holdings.series:
+                    reinvested(series, action, ONE, holdings, day)
+                market.in_quote_unit(action, self._previous)
+            except Waiting as waiting:
+                yield from waiting.problems
+
+    def _actions(self, day: date) -> list[Action]:
+        """Those of the members that were held at the open."""
+        going_ex = self._market.actions.between(self._previous, day) if self._previous else []
+        return [action for action in going_ex if action.instrument in self._held]
+
+    def _currencies(self) -> list[str]:
+        return sorted({*self._valuation.foreign_currencies, *self._holdings.valuation.foreign_currencies})
+
+    def _without_close(self, day: date) -> list[str]:
+        return self._holdings.valuation.without_close(day) if self._state.day == day else []
+
+    def _arrived(self, day: date, members: Collection[str], lines: Collection[str]) -> Iterator[Finding | None]:
+        arrivals, previous = self._arrivals, self._previous
+
+        def weights() -> Mapping[str, Decimal]:
+            bought = next(iter(self._holdings.weights(day).values())) if self._state.day == day else {}
+            return {**bought, **self._weights}
+
+        silent = arrivals.silent(members, day, [*self._stand_ins, *lines])
+        # With no close at all on a trading day, the step has said so, and no confirmation helps.
+        if silent and (len(silent) < len(members) or day not in self._market.sessions.trading):
+            yield from arrivals.late_closes(day, members, silent, weights)
+        if previous:
+            yield from arrivals.late_rates(self._currencies(), previous, day)
+            yield from arrivals.repeated(self._held, self._valuation.columns, previous, day)
+
+    def _rate_moves(self, previous: date, day: date) -> Iterator[Finding | None]:
+        market = self._market
+        for currency in self._currencies():
+            with suppress(Waiting):  # a newcomer's currency need not have had a rate the day before
+                before, today = (market.rate_into_index(currency, on) for on in (previous, day))
+                what = f"The {currency}/{market.currency} rate"
+                yield move_finding(currency, what, day, before, today, market.rules.on(day).checks)
+
+    def _exit_price(self, recorded: Action, previous: date, day: date) -> Finding | None:
+        """A bid is near the market. Any other exit may pay nothing, but not much more than the market."""
+        market, name = self._market, recorded.instrument
+        with suppress(Waiting):
+            if recorded.price is None or not (latest := market.closes.latest(name, recorded.ex_date - DAY)):
+                return None
+            price = market.in_quote_unit(recorded, previous).price or Decimal(0)
+            if (last := market.adjusted(name, latest[1], latest[0], recorded.ex_date)) <= 0:
+                return None
+            gap, limit = price / last - 1, market.rules.on(day).checks.exit_price_pct / HUNDRED
+            if gap > limit or (-gap > limit and recorded.kind in ("merger", "takeover")):
+                text = (
+                    f"{name}'s {recorded.kind} of {recorded.ex_date} pays {figures_of(price)}, which is {gap:+.0%} "
+                    f"from its last close of {figures_of(last)}. Is the price in another unit or currency?"
+                )
+                return Finding(day=day, name=name, text=text, check="disagreement", figures=figures_of(last, price))
+        return None
+
+    def _spun_off(self, new: Mapping[str, Action], previous: date, day: date) -> Iterator[Finding]:
+        market, rules = self._market, self._market.rules.on(day)
+        stand_ins = {name: self._first_price(name, action, previous) for name, action in new.items()}
+        for name, stand_in in (stand_ins | self._stand_ins).items():
+            if name in self._held and (name not in self._stand_ins or market.closes.latest(name, previous)):
+                continue
+            if name in new and name not in market.described and rules.universe.undescribed == "wait":
+                text = f"No instruments row gives the currency of {name}, which is spun off on {day}."
+                yield Finding(day=day, name=name, text=text, check="guess", figures="undescribed")
+            close = market.price(name, day)
+            if close and close > 0 and stand_in and factor_between(close, stand_in) >= rules.checks.spin_off_factor:
+                figures = figures_of(stand_in, close)
+                text = f"{name} moves from {figures} by {day}: its first close is far from the price of its spin-off."
+                yield Finding(day=day, name=name, text=text, check="disagreement", figures=figures)
+            elif close is None and not stand_in and self._is_sold(name, day):
+                text = f"{name} was spun off and has never had a price, so it would be sold for nothing on {day}."
+                yield Finding(day=day, name=name, text=text, check="guess", figures="unpriced")
+
+    def _first_price(self, line: str, action: Action, previous: date) -> Decimal:
+        """The spin-off's `price`, in the new line's quote unit."""
+        market = self._market
+        unit = market.currency_of(line if line in market.described else action.instrument)
+        priced_in = action.currency or market.currency_of(action.instrument)
+        with suppress(Waiting):
+            rates = [market.rate_into_index(currency, previous) for currency in (priced_in, unit)]
+            return (action.price or 0) * rates[0] / rates[1]
+        return Decimal(0)
+
+    def _is_sold(self, name: str, day: date) -> bool:
+        is_gone = self._state.day == day and name not in self._holdings.members
+        return is_gone and not self._market.actions.exit_of(name, day)

@@ -1,0 +1,79 @@
+"""Whether the committee can decide this, for this index, on this notice."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+
+from ...domain.calendars import DAY, add_months
+from ...domain.decisions import MEMBER_CHANGES, Decision
+from ...domain.errors import UnknownDay
+from ...projections.market import Market
+from ..history import History
+
+BEFORE_THE_START = ("disregard", "set-price", "confirm", "closure", "session", "methodology-review", "withdraw")
+_FOR_EVERY_METHOD = (*BEFORE_THE_START, "postpone", "disruption", "end-disruption", "amend", "terminate")
+_WITH_NOTICE = (*MEMBER_CHANGES, "update-shares", "rebalance", "postpone", "amend", "terminate")
+
+
+def objections(history: History, decision: Decision, *, is_named: bool = True) -> Iterator[str]:
+    market, kind, day = history.market, decision.kind, decision.effective
+    rules, published = market.rules.on(day), day <= (history.published_through or date.min)
+    if kind not in (*_FOR_EVERY_METHOD, *rules.method.decisions):
+        yield f"{kind} does not apply to a {rules.method.kind} index."
+    elif day > market.rules.last_day and kind != "withdraw":
+        yield f"the index ends on {market.rules.last_day}."
+    elif day < rules.start and kind not in BEFORE_THE_START:
+        yield f"the index only starts on {rules.start}."
+    elif kind in ("first-members", "amend") and published:
+        way_out = (
+            "Use add, remove or replace." if kind == "first-members" else "A rulebook is amended from a future date."
+        )
+        yield f"{day} is published already. {way_out}"
+    else:
+        yield from history.method.fold.objections(history, decision, is_named=is_named)
+        yield from _about_terms(history, decision)
+    if not decision.notice_waived and (short := _short_notice(market, decision)):
+        yield f'{short} Give an earlier --announced, a later --effective, or --waive-notice "REASON".'
+
+
+def _about_terms(history: History, decision: Decision) -> Iterator[str]:
+    market, day, first = history.market, decision.effective, history.market.rules.first
+    match decision.kind:
+        case "amend" if decision.rulebook and (keys := first.unamendable(decision.rulebook)):
+            yield (
+                f"an amendment cannot change {', '.join(keys)}. Create a new index instead, "
+                f"or start from the rules in force: indexledger rulebooks --index {first.name}"
+            )
+        case "closure" | "session" if decision.exchange and not market.uses_exchange(decision.exchange):
+            yield (
+                f"the index does not use the calendar of {decision.exchange}. "
+                "Leave --exchange out to decide for the whole index."
+            )
+        case "closure" if decision.covers(first.start):
+            yield f"the start date, {first.start}, cannot be closed."
+        case "session" if not decision.until and _is_open(market, decision.exchange, day):
+            yield f"{day} is a trading day {f'of {decision.exchange} ' if decision.exchange else ''}already."
+        case "end-disruption" if not market.rules.is_disrupted(day - DAY):
+            yield f"no disruption is declared for {day - DAY}. --effective is the first ordinary day after one."
+        case "postpone" if not history.method.fold.is_adjustment_day(market, day):
+            yield f"no rebalance or roll begins on {day}. See: indexledger schedule"
+
+
+def _is_open(market: Market, exchange: str | None, day: date) -> bool:
+    with suppress(UnknownDay):
+        return (not exchange or market.sessions.has(exchange)) and day in market.sessions.of_exchange(exchange)
+    return False
+
+
+def _short_notice(market: Market, decision: Decision) -> str | None:
+    if decision.kind not in _WITH_NOTICE:
+        return None
+    notice, day, announced = market.rules.on(decision.announced).notice, decision.effective, decision.announced
+    if decision.kind == "amend" and notice.amendment_months and add_months(announced, notice.amendment_months) > day:
+        return (
+            f"an amendment needs {notice.amendment_months} months' notice, and is announced on {announced} for {day}."
+        )
+    needed = {str(kind): days for kind, days in notice.by_kind.items()}.get(decision.kind, notice.trading_days)
+    if needed and market.expected.trading.shift(day, -needed) < announced:
+        return f"{decision.kind} needs {needed} trading days' notice, and is announced on {announced} for {day}."
+    return None

@@ -1,0 +1,53 @@
+"""Taking a mended calculation into an index's past. Where that changes it, it is a correction like any other."""
+
+from ...domain import editions
+from ...domain.events import CorrectionProposed, EditionTried
+from ...domain.results import Cell, Report, Table, counted
+from ..draft import Draft, commit, drafts, writes
+from ..ports import Store
+from ..publishing.edition import change_by_edition
+from .propose import next_reference, preview
+from .settle import proposal_in
+
+
+@writes
+def upgrade(store: Store, index_id: str | None, actor: str, *, dry_run: bool = False) -> Report:
+    """One index with those that it holds or selects together with, or all. They share one correction."""
+    indices = drafts(store, None, actor)
+    wanted = _with_relatives(store, index_id) if index_id else {draft.id for draft in indices}
+    reference, rows = next_reference(indices, "C"), list[list[Cell]]()
+    for draft in (draft for draft in indices if draft.id in wanted):
+        rows.append([draft.id, draft.history.edition, *_upgraded(draft, reference)])
+    report = Report([f"The current edition is {editions.CURRENT}."])
+    if any(reference in draft.index.state.corrections for draft in indices):
+        report = preview(indices, reference, dry_run=dry_run)
+    moved = counted(sum(row[2] == "moved" for row in rows), "index", "indices")
+    if not dry_run:
+        commit(store, indices)
+    summary = [*report.summary, f"{moved} {'would move' if dry_run else 'moved'} with no change to anything published."]
+    tables = {"editions": Table(("index", "edition", "result", "correction"), rows), **report.tables}
+    return Report(summary, tables, report.warnings)
+
+
+def _with_relatives(store: Store, index_id: str) -> set[str]:
+    index = store.load(index_id)
+    held = (name for child in index.rulebook.children for name in _with_relatives(store, child))
+    return {index_id, *held, *(index.state.family if index.rulebook.selection.kind == "tiers" else ())}
+
+
+def _upgraded(draft: Draft, reference: str) -> tuple[str, str | None]:
+    if draft.history.edition == editions.CURRENT:
+        return "current", None
+    for name in draft.index.state.open_corrections:
+        if proposal_in(draft, name).edition == editions.CURRENT:
+            return "proposed already", name
+    if not change_by_edition(draft):
+        draft.record(EditionTried(edition=editions.CURRENT))
+        draft.refresh_fold_states()
+        return "moved", None
+    reason = f"Edition {editions.CURRENT} of the calculation mends mistakes of the earlier ones"
+    start = draft.index.rulebook.start
+    draft.record(
+        CorrectionProposed(id=reference, reason=reason, first_day=start, kind="edition", edition=editions.CURRENT)
+    )
+    return "proposed", reference

@@ -1,0 +1,1 @@
+"""Signatures, Merkle trees and checkpoints, on which verification and the evidence both rest."""

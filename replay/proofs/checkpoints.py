@@ -1,0 +1,117 @@
+"""Checkpoints: the signed head of a Merkle tree over each stream. Whoever keeps one can hold the ledger to it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import Field
+
+from ...domain.aggregate.record import NO_HASH
+from ...domain.aggregate.stream import Stream
+from ...domain.errors import Damaged, NotFound
+from ...domain.events.records import CheckpointSigned, TreeHead
+from ...domain.results import Table
+from ..draft import Draft, commit, writes
+from ..ports import Store
+from .envelope import Envelope
+from .merkle import Tree
+from .signatures import Signer, is_signed
+
+
+class Checkpoint(Envelope):
+    format: str = "indexledger-checkpoint"
+    heads: Annotated[tuple[TreeHead, ...], Field(min_length=1)]
+
+    def table(self) -> Table:
+        return Table(("index", "events", "root"), [[head.index, head.size, head.root] for head in self.heads])
+
+
+def tree_of(stream: Stream) -> Tree:
+    """An entry is an event's hash. A broken chain is never vouched for."""
+    hashes = [NO_HASH]
+    for record in stream.records():
+        if record.header.previous != hashes[-1]:
+            raise Damaged(f"{stream.index_id}, event {len(hashes)}: the chain is broken. Run: indexledger verify")
+        hashes.append(record.hash)
+    return Tree(map(bytes.fromhex, hashes[1:]))
+
+
+def statement(head: TreeHead) -> bytes:
+    """What is signed."""
+    return f"indexledger-checkpoint/1\n{head.index}\n{head.size}\n{head.root}\n{head.time}\n".encode()
+
+
+def head_of(stream: Stream, now: datetime, signer: Signer | None) -> TreeHead:
+    tree = tree_of(stream)
+    head = TreeHead(
+        index=stream.index_id, size=tree.size, root=tree.root(tree.size).hex(), time=f"{now:%Y-%m-%dT%H:%M:%SZ}"
+    )
+    if not signer:
+        return head
+    return head.model_copy(update={"public_key": signer.public_key, "signature": signer.sign(statement(head)).hex()})
+
+
+def sign_checkpoint(store: Store, index_id: str | None, signer: Signer) -> Checkpoint:
+    if not (ids := [index_id] if index_id else store.index_ids()):
+        raise NotFound("The ledger has no index yet. Create one first: indexledger create RULEBOOK")
+    return Checkpoint(heads=tuple(head_of(store.stream(name), store.now(), signer) for name in ids))
+
+
+def drafted_checkpoints(store: Store, heads: Iterable[TreeHead], actor: str) -> list[Draft]:
+    """A head stays true whatever has been appended since it was signed."""
+    drafts = []
+    for head in heads:
+        drafts.append(Draft(store, store.load(head.index), actor))
+        if head.signature:
+            drafts[-1].record(CheckpointSigned(head=head))
+    return drafts
+
+
+@writes
+def record_checkpoint(store: Store, checkpoint: Checkpoint, actor: str) -> None:
+    commit(store, drafted_checkpoints(store, checkpoint.heads, actor))
+
+
+def signature_fault(head: TreeHead, public_key: str | None) -> str | None:
+    """With no key given, the head is held to the one that it names."""
+    if not head.public_key or not head.signature:
+        return "is not signed"
+    if public_key not in (None, head.public_key):
+        return f"names the key {head.public_key}, not the one given, {public_key}"
+    if not is_signed(statement(head), bytes.fromhex(head.signature), head.public_key):
+        return "was altered: its signature does not hold"
+    return None
+
+
+def history_fault(head: TreeHead, tree: Tree) -> str | None:
+    if tree.size < head.size:
+        return (
+            f"{head.index}, event {tree.size + 1}: the history was cut short. "
+            f"The checkpoint of {head.time} covers {head.size} events, and there are {tree.size}."
+        )
+    if (root := tree.root(head.size).hex()) != head.root:
+        return (
+            f"{head.index}, events 1 to {head.size}: the history was rewritten. "
+            f"The checkpoint of {head.time} has the root {head.root}, and they give {root}."
+        )
+    return None
+
+
+def checkpoint_faults(stream: Stream, kept: Sequence[TreeHead] = ()) -> Iterator[str]:
+    """Against the checkpoints that the stream itself records, and against those kept outside it."""
+    recorded = stream.select([CheckpointSigned])
+    if not recorded and not kept:
+        return
+    tree = tree_of(stream)
+    for record in recorded:
+        head, version = record.read(CheckpointSigned).head, record.header.version
+        misplaced = head.index != stream.index_id or head.size >= version
+        wrong = "is not of the events before it" if misplaced else signature_fault(head, None)
+        if (
+            fault := f"{stream.index_id}, event {version}: its checkpoint {wrong}."
+            if wrong
+            else history_fault(head, tree)
+        ):
+            yield fault
+            break
+    yield from filter(None, (history_fault(head, tree) for head in kept))

@@ -1,0 +1,161 @@
+"""Levels and compositions: in any view, under any policy, as known at any time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal, get_args
+
+from ..domain.aggregate.stream import Stream
+from ..domain.errors import NotFound, Refused
+from ..domain.events import PublishedDay
+from ..domain.numbers import round_half_up, shown
+from ..domain.policies import Policy
+from ..domain.results import Cell, Table, text_of
+from ..domain.rulebook import Rulebook
+from .draft import reads
+from .fold_cache import FoldCache
+from .history import History
+from .ports import Store
+from .publishing.published import first_published, for_publication, standing
+
+ViewName = Literal["official", "first-published", "corrected"]
+VIEWS: tuple[str, ...] = get_args(ViewName)
+
+
+@dataclass(frozen=True)
+class View:
+    name: str = "official"
+    policy: Policy | None = None
+    # A ledger position or a time.
+    known_at: int | datetime | None = None
+
+    def __post_init__(self) -> None:
+        if self.name not in VIEWS:
+            raise Refused(f"There is no view {self.name!r}. Choose from: {', '.join(VIEWS)}.")
+        if self.policy and self.name != "official":
+            raise Refused(f"A policy changes the official view only. Leave out --policy or --view {self.name}.")
+
+    def __str__(self) -> str:
+        ruled = f" under the policy {self.policy.name}" if self.policy else ""
+        when = f"position {self.known_at}" if isinstance(self.known_at, int) else text_of(self.known_at)
+        return f"the {self.name} view{ruled}" + (f" as known at {when}" if when else "")
+
+
+def stream_at(store: Store, index_id: str, known_at: int | datetime | None) -> Stream:
+    stream = store.stream(index_id)
+    if known_at is None:
+        return stream
+    if not (version := store.version_at(index_id, known_at)):
+        raise NotFound(
+            f"{index_id} did not exist yet at {known_at}. Its first event: indexledger log --index {index_id}"
+        )
+    return stream.until(version)
+
+
+def history_at(store: Store, index_id: str, known_at: int | datetime | None = None) -> History:
+    return History.of(stream_at(store, index_id, known_at), FoldCache(index_id, store))
+
+
+def viewed(history: History, view: View, day: date) -> History:
+    """The history whose official levels are the view's, for that day."""
+    if view.name == "first-published" and (first := first_published(history.stream, day, day).get(day)):
+        return History.of(history.stream.until(first.record.header.version), history.cache)
+    return history.under(view.policy) if view.policy else history.corrected() if view.name == "corrected" else history
+
+
+def days_in(history: History, view: View, first: date | None, last: date | None) -> list[PublishedDay]:
+    if view.name != "corrected" and not view.policy:
+        read = first_published if view.name == "first-published" else standing
+        return [publication.day for publication in read(history.stream, first, last).values()]
+    if not history.published_through:
+        return []
+    first, last = first or history.recorded.created.rulebook.start, min(last or date.max, history.published_through)
+    return [for_publication(history, day) for day in viewed(history, view, last).official(first, last)]
+
+
+def chosen_series(rules: Rulebook, series: str | None) -> list[str]:
+    names = [each.name for each in rules.series]
+    if series is None:
+        return names
+    if not (
+        matching := [name for name in names if name == series] or [n for n in names if n.lower() == str(series).lower()]
+    ):
+        raise NotFound(f"{rules.name} has no series {series!r}. Choose from: {', '.join(names)}.")
+    return matching[:1]
+
+
+def check_period(first: date | None, last: date | None) -> None:
+    if first and last and first > last:
+        raise Refused(f"--from {first} lies after --to {last}. Swap them.")
+
+
+def levels_table(days: Sequence[PublishedDay], series: Sequence[str], *, details: bool = False) -> Table:
+    rows: list[list[Cell]] = []
+    for day in days:
+        more: list[Cell] = [
+            day.back_tested,
+            day.disrupted,
+            " ".join(day.carried) or None,
+            " ".join(day.warnings) or None,
+        ]
+        rows += [[day.day, name, day.levels[name], *(more if details else ())] for name in series]
+    tested = [day.day for day in days if day.back_tested]
+    warnings = [f"The levels through {tested[-1]} are back-tested: the index was not live yet."] if tested else []
+    return Table(
+        ("date", "series", "level", *(("back_tested", "disrupted", "carried", "warnings") if details else ())),
+        rows,
+        warnings,
+    )
+
+
+@reads
+def levels(
+    store: Store,
+    index_id: str,
+    view: View,
+    series: str | None,
+    first: date | None,
+    last: date | None,
+    *,
+    details: bool = False,
+) -> Table:
+    check_period(first, last)
+    history = history_at(store, index_id, view.known_at)
+    names = chosen_series(history.recorded.created.rulebook, series)
+    if not (days := days_in(history, view, first, last)):
+        reach = (
+            f"It is published through {history.published_through}."
+            if history.published_through
+            else f"Nothing is published yet. See: indexledger status {index_id}"
+        )
+        return Table(
+            levels_table([], names, details=details).columns, [], [f"{index_id} has no levels for these days. {reach}"]
+        )
+    return levels_table(days, names, details=details)
+
+
+def published_day(history: History, day: date) -> date:
+    """The calculation day that stands for a day: itself, or the last one before it."""
+    rules, through = history.market.rules, history.published_through
+    if not through or not rules.first.start <= day <= through:
+        reach = f"from {rules.first.start} through {through}" if through else "for no day yet"
+        raise NotFound(f"{history.stream.index_id} is not published for {day}. It is published {reach}.")
+    return history.market.sessions.calculation.on_or_before(min(day, rules.last_day))
+
+
+@reads
+def composition(store: Store, index_id: str, day: date, view: View, series: str | None) -> Table:
+    """After that day's close and its rebalance."""
+    history = history_at(store, index_id, view.known_at)
+    rules, close = history.recorded.created.rulebook, published_day(history, day)
+    name = chosen_series(rules, series)[0]
+    segment = viewed(history, view, close).segment(close)
+    fold = segment.calculation.advance_through(close).fold
+    # With no divisor to carry it, k is part of the shares.
+    k = 1 if fold.divisors else segment.factors.get(name, 1)
+    rows: list[list[Cell]] = [
+        [p.instrument, round_half_up(p.weight, 12), shown(p.shares * k), shown(p.price), p.currency, shown(p.fx)]
+        for p in fold.positions(close, name)
+    ]
+    warnings = [f"{day} is not a calculation day; this is the composition after {close}."] if close != day else []
+    return Table(("instrument", "weight", "shares", "price", "currency", "fx"), rows, warnings)
