@@ -1,6 +1,6 @@
 """Corporate actions: what each does to the price and to the number of shares."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,10 +8,14 @@ from typing import NamedTuple
 from .inputs import Row
 from .numbers import ONE, ZERO
 
-ORDINARY = ("dividend", "capital_repayment")
+ORDINARY = ("dividend", "capital_repayment", "dividend_adjustment")
 SPECIAL = ("special_dividend", "foreign_stock_dividend")
 SHARE_CHANGING = ("rights", "buyback", "stock_dividend", "split")
 EXITS = ("merger", "takeover", "delisting", "nationalisation", "insolvency")
+BIDS = ("merger", "takeover")
+# They say nothing about the next close.
+PRICE_STAYS = ("rename", "share_change", "dividend_adjustment", *EXITS)
+CANCELLED = "cancelled"
 
 
 class Terms(NamedTuple):
@@ -21,9 +25,11 @@ class Terms(NamedTuple):
 
 
 _RATIO = ("new", "old")
-_EXIT = Terms((), (*_RATIO, "price", "other"), "the member leaves, at its last price or at the one given")
+_LEAVES = "the member leaves, at its last price or at the one given"
+_BID = Terms((), (*_RATIO, "amount", "price", "other"), f"{_LEAVES}; an acquirer in the index gains the shares it pays")
 # In the order in which one day's actions apply.
 TERMS = {
+    "rename": Terms(("other",), (), "the same security under another id"),
     "dividend": Terms(("amount",), (), "cash, which a price series ignores"),
     "capital_repayment": Terms(("amount",), (), "cash that is never taxed, and which a price series ignores"),
     "special_dividend": Terms(("amount",), (), "cash, for which every series adjusts"),
@@ -33,7 +39,9 @@ TERMS = {
     "buyback": Terms((*_RATIO, "price"), (), "tendered into if it is above the market"),
     "stock_dividend": Terms(_RATIO, (), "more shares at a lower price"),
     "split": Terms(_RATIO, (), "the shares are multiplied and the price divided"),
-    **dict.fromkeys(EXITS, _EXIT),
+    "share_change": Terms((), (), "marks a placement or a conversion, for the rules on share updates"),
+    **{kind: _BID if kind in BIDS else Terms((), ("price",), _LEAVES) for kind in EXITS},
+    "dividend_adjustment": Terms(("amount",), (), "what was paid beyond a past dividend, reinvested on its own day"),
 }
 _ORDER = {kind: place for place, kind in enumerate(TERMS)}
 
@@ -50,20 +58,32 @@ class Action:
     price: Decimal | None = None
     other: str | None = None
     id: str | None = None
+    # Whether the terms are for a share held the evening before (cum), or after the day's share changes (ex).
+    basis: str | None = None
+    status: str | None = None
+    # The id in its row, where `instrument` has become the security that it means.
+    recorded_as: str | None = field(default=None, compare=False)
 
     @classmethod
     def from_row(cls, row: Row) -> "Action":
-        ex_date, instrument, kind, amount, currency, new, old, price, other, reference = row
+        ex_date, instrument, kind, amount, currency, new, old, price, other, reference, basis, status = row
         terms = (_number(amount), currency, _number(new), _number(old), _number(price))
-        return cls(date.fromisoformat(str(ex_date)), str(instrument), str(kind), *terms, other, reference)
+        return cls(
+            date.fromisoformat(str(ex_date)), str(instrument), str(kind), *terms, other, reference, basis, status
+        )
 
     @property
     def key(self) -> Row:
-        return (self.ex_date.isoformat(), self.instrument, self.kind, self.id)
+        return (self.ex_date.isoformat(), self.recorded_as or self.instrument, self.kind, self.id)
 
     @property
-    def order(self) -> tuple[date, int, str]:
-        return self.ex_date, _ORDER[self.kind], self.id or ""
+    def order(self) -> tuple[date, int, int, str]:
+        """As in TERMS, but those with the basis `ex` follow the day's share changes."""
+        if self.basis == "ex":
+            return self.ex_date, 1 if self.kind in SHARE_CHANGING else 2, _ORDER[self.kind], self.id or ""
+        is_cum_cash = self.basis == "cum" and self.kind in ORDINARY
+        stage = 3 if self.kind in PRICE_STAYS and not is_cum_cash else 0
+        return self.ex_date, stage, _ORDER["dividend" if is_cum_cash else self.kind], self.id or ""
 
     @property
     def ratio(self) -> Decimal:
@@ -75,10 +95,25 @@ class Action:
         amount, price = (None if money is None else money * rate for money in (self.amount, self.price))
         return replace(self, amount=amount, price=price, currency=None)
 
+    def repeats(self, other: "Action") -> bool:
+        """Whether each term that this one gives is the other's too."""
+        terms = ("amount", "currency", "new", "old", "price", "other")
+        return all(getattr(self, term) in (None, getattr(other, term)) for term in terms)
+
+    def spread_over(self, shares: Decimal) -> "Action":
+        """A share change whose terms are for one share of the evening before, which has become so many by now."""
+        new, old = self.new or ZERO, self.old or ONE
+        if self.kind != "split":
+            return replace(self, old=old * shares)
+        # A consolidation takes in every share that there is.
+        return replace(self, new=old * (shares - 1) + new, old=old * shares) if new > old else self
+
     def faults(self) -> list[str]:
         """Why these terms cannot be applied; empty if they can."""
         if self.kind not in TERMS:
             return [f"there is no action kind {self.kind!r}; choose from {', '.join(TERMS)}"]
+        if self.status == CANCELLED:
+            return []
         needed, optional, _ = TERMS[self.kind]
         given = [name for name in ("amount", "new", "old", "price", "other") if getattr(self, name) is not None]
         faults = [f"a {self.kind} needs `{name}`" for name in needed if name not in given]
@@ -88,11 +123,14 @@ class Action:
         faults += [
             f"`{name}` must be above zero" for name in ("new", "old") if name in given and getattr(self, name) <= 0
         ]
-        faults += [
-            f"`{name}` cannot be negative" for name in ("amount", "price") if name in given and getattr(self, name) < 0
-        ]
-        if self.kind in EXITS and (self.new is None) != (self.old is None):
+        signed = () if self.kind == "dividend_adjustment" else ("amount", "price")
+        faults += [f"`{name}` cannot be negative" for name in signed if name in given and getattr(self, name) < 0]
+        if self.kind in BIDS and (self.new is None) != (self.old is None):
             faults.append("give both `new` and `old`, or neither")
+        elif self.kind in BIDS and self.new and not self.other:
+            faults.append("`new` and `old` are shares of the acquirer; name it in `other`")
+        if self.basis and self.kind in ("rename", "share_change", *EXITS):
+            faults.append(f"a {self.kind} takes no `basis`; leave it blank")
         if self.kind == "buyback" and self.new and self.old and self.new >= self.old:
             faults.append("a buyback takes in `new` of every `old` shares, so `new` must be the smaller")
         if self.other == self.instrument:
@@ -119,6 +157,8 @@ def effect(action: Action, p: Decimal) -> Effect:
     match action.kind:
         case "dividend" | "capital_repayment" | "special_dividend":
             return Effect(p - amount, cash=amount)
+        case "dividend_adjustment":
+            return Effect(p, cash=amount)
         case "spin_off":
             return Effect(p - s * r)
         case "foreign_stock_dividend":

@@ -3,10 +3,10 @@
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from .findings import Finding
-from .inputs import Row, Source
+from .inputs import Row, Source, widened
 from .model import Frozen, Name, Number, Text
 from .rulebook import Rulebook
 from .rulebook.fields import Day, Percent
@@ -78,6 +78,11 @@ class Decision(Frozen):
     withdraws: Name | None = None
     # What a confirmation of a whole day vouches for.
     findings: tuple[Finding, ...] | None = None
+
+    @field_validator("rows")
+    @classmethod
+    def _widened(cls, rows: tuple[Row, ...] | None, info: ValidationInfo) -> tuple[Row, ...] | None:
+        return rows and widened(info.data.get("input_kind"), rows)
 
     @model_validator(mode="after")
     def _has_its_terms(self) -> Self:

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field
 from .errors import Refused
 
 FIRST = 1
-CURRENT = 1
+CURRENT = 2
 
 
 def _known(edition: int) -> int:
@@ -29,6 +29,24 @@ Edition = Annotated[int, Field(ge=FIRST), AfterValidator(_known)]
 
 class Mistake(Enum):
     """Each with the edition that mends it, and what it did."""
+
+    CODE_LOSES_MEMBER = 2, "a member named by a code left when the code changed, or when another id shared it"
+    BLANK_FREE_FLOAT = 2, "a blank free float was read as 100%, not as the last one given"
+    EXIT_BARS_FOR_EVER = 2, "an instrument that had left was never selected again, though it traded"
+    EXIT_AT_EARLIER_CLOSE = 2, "an exit passed over a last close that was made on a day with no level"
+    EXIT_PRICE_IGNORED = 2, "an exit's price did not count where the member was frozen or served a notice"
+    INSOLVENCY_LOSES = 2, "of two exits on one day, the insolvency did not win"
+    ZERO_IN_DISRUPTION = 2, "in a disruption, an insolvent member without a close was priced zero"
+    TAKEOVER_SHARES_IGNORED = 2, "a member that paid for a takeover in shares did not gain them"
+    ACQUIRER_SLIPS_CAP = 2, "an acquirer gained its new shares outside the rules for share updates and caps"
+    SPIN_OFF_COUNTED_TWICE = 2, "a carried parent kept the value of a spun-off line that had no price"
+    SOLD_LINE_BARRED = 2, "selling a spun-off line barred it from the selection lists"
+    SUCCESSOR_UNCAPPED = 2, "a successor did not take the cap that its own figures gave it"
+    BUYBACK_SCALES_TARGET = 2, "where exits are frozen, a buyback before the adjustment day scaled the selected shares"
+    STALE_RATE_UNREPORTED = (
+        2,
+        "an old interest rate, or an old rate of a dividend's currency, was not marked as carried",
+    )
 
     def __init__(self, mended_in: int, reason: str) -> None:
         self.mended_in, self.reason = mended_in, reason

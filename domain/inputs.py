@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from operator import itemgetter
-from typing import Literal
+from typing import Literal, TypeVar
 
 from .calendars import LOOKS_AHEAD
 from .errors import Refused
@@ -14,6 +14,7 @@ from .model import Frozen
 # Cells are canonical text, so equal values are equal strings: ISO dates, `numbers.plain` decimals,
 # `true` or `false`, and UTC times as 2024-03-01T08:00:00.000000Z. A blank is None.
 Row = tuple[str | None, ...]
+Rows = TypeVar("Rows", list[Row], tuple[Row, ...])
 CellType = Literal["date", "time", "number", "text", "currency", "boolean", "contract", "value"]
 
 
@@ -73,6 +74,12 @@ class InputKind:
     def cells(self, row: Row) -> dict[str, str | None]:
         return dict(zip(self.names, row, strict=True))
 
+    def overlaid(self, recorded: Row | None, row: Row) -> Row:
+        """A blank keeps what is recorded, in the kinds whose blanks mean "not given here"."""
+        if recorded is None or not self.fills_blanks:
+            return row
+        return tuple(old if new is None else new for old, new in zip(recorded, row, strict=True))
+
     def describe(self, row: Row) -> str:
         return " ".join(cell for cell in self.key(row) if cell)
 
@@ -92,14 +99,23 @@ _TERMS = (_number("amount"), Column("currency", "currency"), _number("new"), _nu
 KINDS: Mapping[str, InputKind] = {
     kind.name: kind
     for kind in (
-        InputKind("instruments", (_INSTRUMENT, Column("currency", "currency", True), *map(Column, _DESCRIPTION))),
+        InputKind(
+            "instruments",
+            (
+                *(_INSTRUMENT, Column("currency", "currency", True), *map(Column, _DESCRIPTION)),
+                Column("date", "date", key=True),
+            ),
+        ),
         InputKind(
             "prices", (_DATE, _INSTRUMENT, _number("close", required=True), _number("volume"), _number("turnover"))
         ),
         InputKind("fx", (_DATE, _key("base", "currency"), _key("quote", "currency"), _number("rate", required=True))),
         InputKind(
             "actions",
-            (_key("ex_date", "date"), _INSTRUMENT, _key("kind"), *_TERMS, Column("other"), Column("id", key=True)),
+            (
+                *(_key("ex_date", "date"), _INSTRUMENT, _key("kind"), *_TERMS, Column("other"), Column("id", key=True)),
+                *(Column("basis"), Column("status")),
+            ),
             fills_blanks=False,
         ),
         InputKind("shares", (_DATE, _INSTRUMENT, _number("shares", required=True), _number("free_float"))),
@@ -131,6 +147,15 @@ def input_kind(name: str) -> InputKind:
     if name not in KINDS:
         raise Refused(f"There is no input kind {name!r}. Choose from: {', '.join(FILE_KINDS)}.")
     return KINDS[name]
+
+
+def widened(kind_name: str | None, rows: Rows) -> Rows:
+    """Rows that were stored before their kind gained its last columns, with blanks for those."""
+    kind = KINDS.get(kind_name or "")
+    if not rows or not kind or len(rows[0]) >= len(kind.columns):
+        return rows
+    blanks: Row = (None,) * (len(kind.columns) - len(rows[0]))
+    return type(rows)([row + blanks for row in rows])
 
 
 def in_order(rows: Iterable[Row]) -> list[Row]:

@@ -13,6 +13,7 @@ from decimal import (
 )
 
 ZERO, ONE, HUNDRED = Decimal(0), Decimal(1), Decimal(100)
+BASIS_POINT = Decimal("0.0001")
 PRICE_DECIMALS = 6
 VOLUME_DECIMALS = 2
 

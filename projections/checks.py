@@ -8,14 +8,15 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..domain.actions import EXITS, Action, effect
+from ..domain.actions import PRICE_STAYS, Action, effect
 from ..domain.calendars import DAY, add_months, month_of, months
 from ..domain.errors import Waiting
 from ..domain.findings import Check, Finding
 from ..domain.numbers import HUNDRED, ONE, ZERO, plain, round_half_up, settled
-from ..domain.price_table import MISSING, Units
+from ..domain.price_table import MISSING, SMALL_CLOSE, Units
 from ..domain.rulebook.levels import Checks
 from .market import Market
+from .market.exits import standing_exit
 from .market.recorded import PriceMonth
 
 # An action that should move the price by less than this is lost in a day's noise.
@@ -28,7 +29,7 @@ def factor_between(one: Decimal, other: Decimal) -> Decimal:
 
 
 def figures_of(*figures: Decimal) -> str:
-    return " to ".join(plain(round_half_up(figure, 6)) for figure in figures)
+    return " to ".join(plain(round_half_up(figure, 6 if abs(figure) >= SMALL_CLOSE else 14)) for figure in figures)
 
 
 def move_finding(name: str, what: str, day: date, expected: Decimal, actual: Decimal, checks: Checks) -> Finding | None:
@@ -85,7 +86,7 @@ class PriceChecks:
             stale = self._stale(both, [*earlier.rows, *days], first, checks.stale_days)
             prices.sifted[checks] = earlier, self._stand_out(both, first, checks), stale
         _, far, stale = prices.sifted[checks]
-        cells = {*far, *self._after_actions(max(earlier.rows, default=month - DAY), days)}
+        cells = {*far, *self._requoted(days), *self._after_actions(max(earlier.rows, default=month - DAY), days)}
         findings = [*(self._examine(self._names[place], days[row], checks) for row, place in sorted(cells)), *stale]
         by_day = defaultdict(list)
         for finding in filter(None, findings):
@@ -105,18 +106,28 @@ class PriceChecks:
 
     def _after_actions(self, after: date, days: list[date]) -> Iterator[tuple[int, int]]:
         for action in self._market.actions.between(after, max(days, default=after)):
-            if action.kind not in EXITS and (place := self._place.get(action.instrument)) is not None:
+            if action.kind not in PRICE_STAYS and (place := self._place.get(action.instrument)) is not None:
                 later = ((row, day) for row, day in enumerate(days) if day >= action.ex_date)
                 rows = (row for row, day in later if self._market.closes.close(action.instrument, day) is not None)
                 if (row := next(rows, None)) is not None:
                     yield row, place
 
+    def _requoted(self, days: list[date]) -> Iterator[tuple[int, int]]:
+        """A close that stands still across a change of currency is as odd as one that jumps."""
+        for name, changes in self._market.described.requoted.items():
+            if name in self._place and days and any(days[0] - DAY * 7 <= day <= days[-1] for day in changes):
+                closes = (self._market.closes.close(name, day) for day in days)
+                yield from ((row, self._place[name]) for row, close in enumerate(closes) if close is not None)
+
     def _examine(self, name: str, day: date, checks: Checks) -> Finding | None:
         market = self._market
         close = market.closes.close(name, day) or ZERO
         before_day, before = market.closes.latest(name, day - DAY) or (day, close)
-        actions = [action for action in market.actions.of(name, before_day, day) if action.kind not in EXITS]
+        since = market.actions.of(name, before_day, day)
+        actions = [action for action in since if action.kind not in PRICE_STAYS]
         try:
+            units = market.currency_of(name, before_day), market.currency_of(name, day)
+            before = market.converted(before, *units, day)
             expected = self._theoretical(before, actions, day)
         except Waiting:  # publication will ask for the FX rate
             return None
@@ -126,7 +137,7 @@ class PriceChecks:
                 finding = _against_actions(actions, day, before, expected, close, checks) or finding
             elif not (finding and finding.check) and looks_like_a_split(factor_between(close, before), checks):
                 finding = self._likely_split(name, day, before, close, checks)
-        if finding and finding.check and close >= 0 and market.actions.exit_of(name, day):
+        if finding and finding.check and close >= 0 and standing_exit(market, name, before_day, day):
             return finding.model_copy(update={"check": None})
         return finding
 
@@ -135,9 +146,9 @@ class PriceChecks:
         market = self._market
         for action in actions:
             if action.kind == "spin_off" and action.price is None:
-                line = market.described.get(str(action.other))
+                line = market.described.on(str(action.other), day)
                 action = replace(action, price=market.price(str(action.other), day), currency=line and line.currency)
-            price = effect(market.in_quote_unit(action), price).price
+            price = effect(market.in_quote_unit(action, unit=market.currency_of(action.instrument, day)), price).price
         return price
 
     def _likely_split(self, name: str, day: date, before: Decimal, close: Decimal, checks: Checks) -> Finding:

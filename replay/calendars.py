@@ -29,7 +29,7 @@ def keep_calendars(draft: Draft, calendars: CalendarSource, through: date) -> li
     """Those of the rulebook and of the instruments' exchanges. Returns warnings. No published day ever changes."""
     market, warnings = draft.history.market, []
     used = {mic for _, rules in market.rules.versions for mic in rules.exchanges} | market.exchanges.keys()
-    listed = {row.exchange for row in market.described.values() if row.exchange}
+    listed = {row.exchange for _, row in market.described.versions() if row.exchange}
     has_holidays = {row[1] for row in market.rows("holidays").all}
     for exchange in sorted(used | listed):
         recorded = [event for event in market.recorded.calendars if event.exchange == exchange]

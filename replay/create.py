@@ -10,6 +10,7 @@ from ..domain.events import IndexCreated
 from ..domain.results import Cell, Report, Table
 from ..domain.rulebook import Rulebook
 from ..domain.rulebook.family import Family
+from ..domain.rulebook.levels import UNROUNDED
 from .calendars import record_calendar
 from .draft import Draft, commit, writes
 from .ports import CalendarSource, Store
@@ -42,13 +43,16 @@ def drafted(
     made = []
     for rules in family.rulebooks:
         if rules.name in existing:
-            if exists_ok and Draft(store, store.load(rules.name), actor).history.recorded.created.rulebook == rules:
+            if exists_ok and rules.is_like(
+                Draft(store, store.load(rules.name), actor).history.recorded.created.rulebook
+            ):
                 continue
             other = " with other rules" if exists_ok else ""
             raise Refused(f"There is an index {rules.name} already{other}. Choose another --id, or another --ledger.")
         _check_legs(store, rules, family)
         made.append(draft := Draft(store, Index(rules.name), actor))
-        draft.record(IndexCreated(rulebook=rules, source=family.document.source, family=ids, edition=editions.CURRENT))
+        whole = rules.rounding_like(UNROUNDED)
+        draft.record(IndexCreated(rulebook=whole, source=family.document.source, family=ids, edition=editions.CURRENT))
         _record_calendars(draft, calendars, max(store.now().date(), rules.start), own)
     return made
 

@@ -154,8 +154,17 @@ def composition(store: Store, index_id: str, day: date, view: View, series: str 
     # With no divisor to carry it, k is part of the shares.
     k = 1 if fold.divisors else segment.factors.get(name, 1)
     rows: list[list[Cell]] = [
-        [p.instrument, round_half_up(p.weight, 12), shown(p.shares * k), shown(p.price), p.currency, shown(p.fx)]
+        [
+            fold.market.id_of(p.instrument, close),
+            round_half_up(p.weight, 12),
+            shown(p.shares * k),
+            shown(p.price),
+            p.currency,
+            shown(p.fx),
+        ]
         for p in fold.positions(close, name)
     ]
     warnings = [f"{day} is not a calculation day; this is the composition after {close}."] if close != day else []
+    if fold.market.securities:
+        rows.sort(key=lambda row: str(row[0]))
     return Table(("instrument", "weight", "shares", "price", "currency", "fx"), rows, warnings)

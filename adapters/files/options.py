@@ -78,11 +78,19 @@ def as_typed(path: str, options: ReadOptions) -> str:
     return shlex.join(words)
 
 
+# Where no kind is named, an option for one of these columns is meant for the files of other kinds.
+_MOSTLY_ABSENT = (("instruments", "date"), ("prices", "currency"))
+
+
 def for_kind(kind: InputKind, options: ReadOptions) -> ReadOptions:
     """Without the --column and --set that are meant for files of other kinds."""
 
     def own(pairs: Mapping[str, str], given_in: str) -> dict[str, str]:
-        return {name: value for name, value in pairs.items() if name in _allowed(kind, given_in)}
+        return {
+            name: value
+            for name, value in pairs.items()
+            if name in _allowed(kind, given_in) and (kind.name, name) not in _MOSTLY_ABSENT
+        }
 
     return replace(options, columns=own(options.columns, "--column"), constants=own(options.constants, "--set"))
 
@@ -94,7 +102,8 @@ def check_used(kinds: Sequence[InputKind], options: ReadOptions) -> None:
 
 
 def _allowed(kind: InputKind, given_in: str) -> Sequence[str]:
-    return (*kind.names, *(["pair"] if kind.name == "fx" else []), "void") if given_in == "--column" else kind.names
+    names = (*kind.names, *(["currency"] if kind.name == "prices" else []))
+    return (*names, *(["pair"] if kind.name == "fx" else []), "void") if given_in == "--column" else names
 
 
 def check_columns(kind: InputKind, names: Iterable[str], given_in: str) -> None:

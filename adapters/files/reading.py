@@ -35,7 +35,7 @@ def read_input(
         if isinstance(source, Path | Upload):
             file = _read_file(kind, rereadable(source), options)
             path = str(source) if isinstance(source, Path) else "-" if file.name == "standard input" else file.name
-            return replace(file, given_as=as_typed(path, for_kind(file.kind, options)))
+            return replace(file, given_as=as_typed(path, options if kind else for_kind(file.kind, options)))
         if "pandas" not in sys.modules or not isinstance(source, sys.modules["pandas"].DataFrame):
             raise Refused(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
         from .formats.columnar import frame_table
@@ -56,6 +56,8 @@ def read_cells(
     needed = [column.name for column in kind.columns if column.required and (column.key or not void)]
     if kind.name == "prices" and given.keys() & {"volume", "turnover"} and not void:
         needed.remove("close")
+    if kind.name == "instruments" and "date" in given and not void:
+        needed.remove("currency")
     named = {*given, *options.constants, *(_NAMED_BY_INSTRUMENT if options.instrument else ())}
     if absent := [name for name in needed if name not in named]:
         missing = " ".join(f"--value {name}=..." for name in absent)

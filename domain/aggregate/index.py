@@ -36,6 +36,12 @@ def codes_of(row: Row) -> tuple[str, ...]:
     return tuple(filter(None, (KINDS["instruments"].cell(row, column) for column in ("isin", "ric"))))
 
 
+def described_from(row: Row) -> date:
+    """Of an `instruments` row."""
+    day = KINDS["instruments"].cell(row, "date")
+    return date.fromisoformat(day) if day else date.min
+
+
 def same_actor(one: str, other: str) -> bool:
     return one.strip().casefold() == other.strip().casefold()
 
@@ -63,6 +69,8 @@ class IndexState(BaseModel):
     # Instruments that a row describes, or an action or decision names; each with its ISIN and RIC.
     named: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     described: bool = False
+    # Whether ids or codes have changed, so that `named` is not the whole story.
+    has_renames: bool = False
     published_through: date | None = None
     late_from: date | None = None
     corrections: dict[str, CorrectionState] = Field(default_factory=dict)
@@ -184,10 +192,9 @@ class Index:
     def rows_reach_back_to(self, kind: str, rows: Sequence[Row]) -> date | None:
         if dated := [day for row in rows if (day := KINDS[kind].day(row))]:
             day = KINDS[kind].bears_from(min(dated))
-        elif {row[0] for row in rows} & {*self.state.listed, *self.state.named}:
-            day = self.rulebook.start
         else:
-            return None
+            known, start = {*self.state.listed, *self.state.named}, self.rulebook.start
+            day = min((max(described_from(row), start) for row in rows if row[0] in known), default=date.max)
         return day if self.is_published(day) else None
 
     def today(self, now: datetime) -> date:
@@ -279,18 +286,21 @@ class Index:
                 state.corrections[event.id].state = "approved"
                 if proposal := state.proposals.pop(event.id, None):
                     self._meet_rows(proposal.kind, proposal.rows)
+                    state.has_renames |= proposal.keeps_blanks and proposal.kind == "instruments"
                     if proposal.decision:
                         self._obey(proposal.decision)
             case CorrectionRejected():
                 state.corrections[event.id].state = "rejected"
                 state.proposals.pop(event.id, None)
 
-    def _meet_rows(self, kind: str, rows: Iterable[Row]) -> None:
+    def _meet_rows(self, kind: str, rows: Sequence[Row]) -> None:
         if kind == "instruments":
             self.state.described = True
             self.state.named.update({str(row[0]): codes_of(row) for row in rows})
+            self.state.has_renames |= any(KINDS[kind].cell(row, "date") for row in rows)
         elif kind == "actions":
             self._meet(KINDS[kind].cell(row, "other") for row in rows)
+            self.state.has_renames |= any(KINDS[kind].cell(row, "kind") == "rename" for row in rows)
 
     def _meet(self, instruments: Iterable[str | None]) -> None:
         for instrument in filter(None, instruments):

@@ -3,11 +3,11 @@
 from datetime import date
 from typing import ClassVar, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from ..decisions import Decision
 from ..editions import Edition
-from ..inputs import Row, Source
+from ..inputs import Row, Source, widened
 from ..model import Name, Number, Text
 from ..policies import Outcome, Policy
 from .base import Event, Span
@@ -56,6 +56,13 @@ class CorrectionProposed(CorrectionEvent):
     retracts: bool = False
     # The edition of the calculation that it moves the index to.
     edition: Edition | None = None
+    # Whether a blank in `rows` keeps the figure that stands.
+    keeps_blanks: bool = False
+
+    @field_validator("rows", "voids")
+    @classmethod
+    def _widened(cls, rows: tuple[Row, ...], info: ValidationInfo) -> tuple[Row, ...]:
+        return widened(info.data.get("kind"), rows)
 
     def span(self) -> Span:
         return self.first_day, self.first_day

@@ -3,8 +3,10 @@
 from datetime import date
 from typing import ClassVar
 
-from ..inputs import KINDS, Row, Source
-from ..model import Frozen, Name, Text
+from pydantic import Field, ValidationInfo, field_validator
+
+from ..inputs import KINDS, Row, Source, widened
+from ..model import Frozen, Name, Number, Text
 from .base import Event, Span
 
 
@@ -48,6 +50,10 @@ class ClosesRecorded(Event):
     close: Scaled | None = None
     volume: Scaled | None = None
     turnover: Scaled | None = None
+    # By place in the instrument list: very small closes with all their decimals.
+    exact: dict[int, Number] = Field(default_factory=dict)
+    # By currency, the places of undescribed instruments whose closes the file marked with it.
+    currencies: dict[str, list[int]] = Field(default_factory=dict)
 
     def subject(self) -> str:
         return "prices"
@@ -65,6 +71,11 @@ class InputsRecorded(Event):
     # For basket levels: `index@version`, and the hash of that index's event at that version.
     source: Source
     rows: list[Row]
+
+    @field_validator("rows")
+    @classmethod
+    def _widened(cls, rows: list[Row], info: ValidationInfo) -> list[Row]:
+        return widened(info.data.get("kind"), rows)
 
     def subject(self) -> str:
         return self.kind

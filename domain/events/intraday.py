@@ -56,11 +56,18 @@ class DayOpened(IntradayEvent):
     fx: tuple[Number, ...]
     # Members whose price no tick moves.
     frozen: tuple[str, ...] = ()
+    # For spot rates: each member's quote unit, the index's currency and a rate's decimals. Empty if all are alike.
+    currencies: tuple[str, ...] = ()
+    currency: str | None = None
+    fx_decimals: Annotated[int, Field(ge=0, le=20)] | None = None
     software: str
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        if any(len(figures) != len(self.members) for figures in (self.prices, self.fx, *self.shares.values())):
+        if any(
+            len(figures) != len(self.members)
+            for figures in (self.prices, self.fx, self.currencies or self.fx, *self.shares.values())
+        ):
             raise ValueError("each member needs one figure in each list")
         if any(terms.book not in self.shares for terms in self.series.values()):
             raise ValueError("each series needs a book of shares")

@@ -32,6 +32,12 @@ class Rounding(Frozen):
     divisor: Annotated[int, Field(ge=0, le=20)] = 6
     # Which level a rebalance, or a future's next day, builds on.
     carry: Literal["unrounded", "rounded"] = "unrounded"
+    # These defaults are what a stored rulebook without the keys means. For a file, see `Rulebook.rounding_like`.
+    fx: Annotated[int, Field(ge=0, le=20)] | Literal["none"] = 6
+    close: Literal[6, "none"] = 6
+
+
+UNROUNDED = Rounding.model_construct(fx="none", close="none")
 
 
 class Checks(Frozen):

@@ -125,6 +125,23 @@ class Rulebook(Frozen):
             (len(set(self.children)) < len(self.children), "method.legs: name each index once"),
         ]  # fmt: skip
 
+    def rounding_like(self, other: Rounding) -> Self:
+        """Where its file does not say how rates and closes are rounded, as in `other`."""
+        omitted = {key: getattr(other, key) for key in ("fx", "close") if key not in self.rounding.model_fields_set}
+        return self.model_copy(update={"rounding": self.rounding.model_copy(update=omitted)})
+
+    def is_like(self, stored: "Rulebook") -> bool:
+        """But for the settings that came after `stored` was recorded."""
+
+        def agrees(given: object, known: object) -> bool:
+            if isinstance(given, dict) and isinstance(known, dict):
+                return all(agrees(given.get(key), value) for key, value in known.items())
+            return given == known
+
+        known = stored.model_dump(exclude_unset=True)
+        same_tables = self.withholding_pct == stored.withholding_pct and self.policy == stored.policy
+        return same_tables and agrees(self.rounding_like(stored.rounding).model_dump(), known)
+
     def unamendable(self, amended: "Rulebook") -> list[str]:
         """The keys that an amendment changes though the history so far rests on them."""
 

@@ -34,6 +34,8 @@ class Tiers(Frozen):
     # This month's review selects, from the list drawn at the end of `list_month`. The others keep the members.
     review_month: Month = 9
     list_month: Month = 6
+    # How long before that review its changes of members are announced.
+    announce_months: Annotated[int, Field(ge=0, le=6)] = 2
     # Lists drawn at the end of these months only name successors.
     provisional_months: tuple[Month, ...] = (3, 9, 12)
     window_months: WindowMonths = 12

@@ -82,6 +82,8 @@ class Intraday(Frozen):
     opens: Clock = time(0)
     closes: Clock = time(23, 59, 59)
     open_delay_seconds: Annotated[int, Field(ge=0, le=3600)] = 0
+    # Prints of the closing auction count for so long after `closes`.
+    auction_seconds: Annotated[int, Field(ge=0, le=3600)] = 0
     # The final settlement value takes each member's first price from the open through this time.
     settlement_until: Clock | None = None
 

@@ -13,6 +13,7 @@ def hours_of(rules: Intraday, day: date, zone: tzinfo) -> Hours:
         return [datetime.combine(day, clock.replace(fold=fold), zone).astimezone(UTC) for fold in (0, 1)]
 
     opens, closes = moments(rules.opens)[0], max(moments(rules.closes))
+    closes = min(closes + timedelta(seconds=rules.auction_seconds), max(moments(time(23, 59, 59))))
     return Hours(
         opens=opens,
         first_level=min(opens + timedelta(seconds=rules.open_delay_seconds), closes),

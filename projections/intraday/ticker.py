@@ -4,10 +4,11 @@ from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from itertools import groupby
-from operator import itemgetter, mul
+from operator import itemgetter
 
 from ...domain.events.intraday import DayOpened, IntradayPublished
-from ...domain.numbers import PRICE_DECIMALS, round_half_up, scaled, unscaled
+from ...domain.numbers import ONE, PRICE_DECIMALS, ZERO, round_half_up, scaled, unscaled
+from .spot import Spot
 from .ticks import MICROSECONDS, Tick, second_of, seconds_into
 
 # More than the working precision gives a share count or a theoretical price.
@@ -27,22 +28,33 @@ class _Sums:
             book: [scaled(count * fx, _DECIMALS) for count, fx in zip(shares, opened.fx, strict=True)]
             for book, shares in opened.shares.items()
         }
-        self._totals = {book: sum(map(mul, weights, self._prices)) for book, weights in self._weights.items()}
-        for _, name, price, _ in traded.values():
+        self._spot = Spot(opened)
+        self._totals = {book: dict.fromkeys(self._spot.currencies, 0) for book in self._weights}
+        for book, weights in self._weights.items():
+            for currency, weight, price in zip(self._spot.currencies, weights, self._prices, strict=True):
+                self._totals[book][currency] += weight * price
+        for _, name, price, _ in sorted(traded.values()):
             self.move(name, price)
 
     def move(self, name: str, price: int) -> bool:
-        """Returns whether the instrument counts."""
+        """Returns whether the instrument, or the pair of currencies, counts."""
         if (place := self._places.get(name)) is None:
-            return False
-        change = price * _FROM_TICK - self._prices[place]
+            return self._spot.take(name, price)
+        change, currency = price * _FROM_TICK - self._prices[place], self._spot.currencies[place]
         self._prices[place] += change
         for book, weights in self._weights.items():
-            self._totals[book] += weights[place] * change
+            self._totals[book][currency] += weights[place] * change
         return True
 
+    def _value(self, totals: Mapping[str, int]) -> Decimal:
+        if not (moves := self._spot.moves):
+            return unscaled(sum(totals.values()), 2 * _DECIMALS)
+        return sum(
+            (unscaled(total, 2 * _DECIMALS) * moves.get(currency, ONE) for currency, total in totals.items()), ZERO
+        )
+
     def levels(self) -> dict[str, Decimal]:
-        values = {book: unscaled(total, 2 * _DECIMALS) for book, total in self._totals.items()}
+        values = {book: self._value(totals) for book, totals in self._totals.items()}
         return {
             name: round_half_up(terms.constant + terms.factor * values[terms.book], self._opened.decimals)
             for name, terms in self._opened.series.items()

@@ -2,20 +2,27 @@
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Container, Iterable
+from dataclasses import replace
 from datetime import date
 from operator import attrgetter
 
-from ...domain.actions import EXITS, SHARE_CHANGING, Action
+from ...domain.actions import EXITS, SHARE_CHANGING, TERMS, Action
 from ...domain.calendars import months
+from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
 from .rows import Rows
+from .securities import Securities
 
 _EX_DATE = attrgetter("ex_date")
+_KIND = KINDS["actions"].names.index("kind")
 
 
 class Actions:
-    def __init__(self, rows: Rows) -> None:
-        self._rows = rows
+    """Without the cancelled ones, and without renames: those are in who the securities are."""
+
+    def __init__(self, rows: Rows, securities: Securities) -> None:
+        self._rows, self._securities = rows, securities
         self._months: dict[date, list[Action]] = {}
 
     def between(self, after: date, through: date) -> list[Action]:
@@ -37,35 +44,43 @@ class Actions:
         """The ex-dates on which its number of shares can change, in order."""
         return self._share_changes.get(instrument, [])
 
-    def exit_of(self, instrument: str, through: date) -> Action | None:
-        """The first exit that has gone ex by a day."""
-        action = self._first_exits.get(instrument)
-        return action if action and action.ex_date <= through else None
+    def exits_of(self, instrument: str, through: date) -> list[Action]:
+        own = self._exits.get(instrument)
+        return own[: bisect_right(own, through, key=_EX_DATE)] if own else []
 
     def _of_month(self, month: date) -> list[Action]:
         if month not in self._months:
-            self._months[month] = _in_order([Action.from_row(row) for row in self._rows.of_month(month).values()])
+            self._months[month] = self._in_order(self._rows.of_month(month).values())
         return self._months[month]
 
     @cached_property
     def _by_instrument(self) -> dict[str, list[Action]]:
+        return self._grouped(TERMS)
+
+    @cached_property
+    def _share_changes(self) -> dict[str, list[date]]:
+        return {name: sorted({each.ex_date for each in own}) for name, own in self._grouped(SHARE_CHANGING).items()}
+
+    @cached_property
+    def _exits(self) -> dict[str, list[Action]]:
+        return self._grouped(EXITS)
+
+    def _grouped(self, kinds: Container[str]) -> dict[str, list[Action]]:
         grouped = defaultdict(list)
-        for action in _in_order([Action.from_row(row) for row in self._rows.all.values()]):
+        for action in self._in_order(row for row in self._rows.all.values() if row[_KIND] in kinds):
             grouped[action.instrument].append(action)
         return dict(grouped)
 
-    @cached_property
-    def _share_changes(self) -> dict[str | None, list[date]]:
-        dates = defaultdict(list)
-        for ex_date, instrument in sorted({row[:2] for row in self._rows.all.values() if row[2] in SHARE_CHANGING}):
-            dates[instrument].append(date.fromisoformat(str(ex_date)))
-        return dict(dates)
+    def _in_order(self, rows: Iterable[Row]) -> list[Action]:
+        actions = [each for each in map(Action.from_row, rows) if each.kind != "rename" and not each.status]
+        actions = list(map(self._identified, actions)) if self._securities else actions
+        return sorted(actions, key=lambda action: (action.order, action.instrument))
 
-    @cached_property
-    def _first_exits(self) -> dict[str, Action]:
-        exits = _in_order([Action.from_row(row) for row in self._rows.all.values() if row[2] in EXITS])
-        return {action.instrument: action for action in reversed(exits)}
-
-
-def _in_order(actions: list[Action]) -> list[Action]:
-    return sorted(actions, key=lambda action: (action.order, action.instrument))
+    def _identified(self, action: Action) -> Action:
+        securities, day = self._securities, action.ex_date
+        # A spun-off line can take the id that its parent gives up.
+        other = action.other and (securities.holder if action.kind == "spin_off" else securities.meant_by)(
+            action.other, day
+        )
+        security = securities.meant_by(action.instrument, day)
+        return replace(action, instrument=security, other=other, recorded_as=action.instrument)

@@ -1,24 +1,30 @@
 """Closes, volumes and turnovers as scaled integers, with the edits of corrections and decisions laid over them."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 
 from ...domain.calendars import DAY, month_of, months
 from ...domain.inputs import Row
 from ...domain.lazy import cached_property
-from ...domain.numbers import PRICE_DECIMALS, scaled, unscaled
-from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units, spelled
+from ...domain.numbers import PRICE_DECIMALS, ZERO, plain, round_half_up, scaled, unscaled
+from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, SMALL_CLOSE, Units, spelled
 from .recorded import PriceMonth, Recorded
 from .rows import Edits, months_back, standing_span
+from .securities import Securities
 
 Close = tuple[date, Decimal]
 
 
 class Closes:
+    """By the ids under which they are recorded."""
+
     def __init__(self, recorded: Recorded, edits: Edits) -> None:
         self._recorded, self._edits = recorded, edits
         self._blank = len(recorded.listed)
@@ -71,8 +77,20 @@ class Closes:
         month = self.of_month(month_of(day))
         if day not in month.rows or "close" not in month.fields:
             return None
-        units = int(month.fields["close"][month.rows[day], self._column.get(instrument, self._blank)])
-        return None if units == MISSING else unscaled(units, PRICE_DECIMALS)
+        units = int(month.fields["close"][month.rows[day], (column := self._column.get(instrument, self._blank))])
+        return None if units == MISSING else month.exact.get((day, column)) or unscaled(units, PRICE_DECIMALS)
+
+    def very_small(self, first: date, last: date) -> set[str]:
+        """The instruments with a close that the arrays hold only roughly."""
+        cells = (cell for month in months(first, last) for cell in self.of_month(month).exact)
+        columns = {column for day, column in cells if first <= day <= last}
+        return {name for name, column in self._column.items() if column in columns} if columns else set()
+
+    def marked(self, day: date) -> dict[str, str]:
+        """The currencies that undescribed instruments' closes were marked with."""
+        if not (marks := self.of_month(month_of(day)).currencies):
+            return {}
+        return {name: marks[day, column] for name, column in self._column.items() if (day, column) in marks}
 
     def latest(self, instrument: str, day: date) -> Close | None:
         """The last close on or before a day, and its date. Never a later one."""
@@ -101,8 +119,10 @@ class Closes:
         columns = self.columns(names)
         for day in (day for month in months(first, last) for day in self.of_month(month).rows if first <= day <= last):
             figures = [self.on(day, columns, field).tolist() for field in FIELDS]
+            small = self.very_small(day, day)
             for name, *units in zip(names, *figures, strict=True):
                 if any(cells := [spelled(figure, field) for figure, field in zip(units, FIELDS, strict=True)]):
+                    cells[0] = plain(self.close(name, day) or ZERO) if name in small else cells[0]
                     yield (day.isoformat(), name, *cells)
 
     def get(self, key: Row) -> Row | None:
@@ -124,7 +144,7 @@ class Closes:
         closes = prices.fields["close"][:, column].tolist() if "close" in prices.fields else []
         for day, units in reversed(list(zip(prices.rows, closes, strict=False))):
             if day <= through and units != MISSING:
-                return day, unscaled(units, PRICE_DECIMALS)
+                return day, prices.exact.get((day, column)) or unscaled(units, PRICE_DECIMALS)
         return None
 
     def _edited(self, month: date) -> PriceMonth:
@@ -135,9 +155,56 @@ class Closes:
         fields = {name: np.full((len(rows), len(self._column) + 1), MISSING) for name in FIELDS}
         for name, figures in recorded.fields.items():
             fields[name][[rows[day] for day in recorded.rows], : self._blank + 1] = figures
+        exact, currencies = dict(recorded.exact), dict(recorded.currencies)
         for day, column, row in edits:
+            exact.pop((day, column), None)
+            if not (row and row[2]):
+                currencies.pop((day, column), None)
+            elif 0 < (close := Decimal(row[2])) < SMALL_CLOSE and close != round_half_up(close, PRICE_DECIMALS):
+                exact[day, column] = close
             for name, cell in zip(FIELDS, row[2:] if row else (None, None, None), strict=True):
                 fields[name][rows[day], column] = (
                     MISSING if cell is None else scaled(Decimal(cell), FIELD_DECIMALS[name])
                 )
-        return PriceMonth(rows, fields)
+        return PriceMonth(rows, fields, exact, currencies)
+
+
+class SecurityCloses(Closes):
+    """As the calculation sees them: by security, and rounded where the rulebook says so."""
+
+    def __init__(self, by_id: Closes, securities: Securities, is_rounded: Callable[[date], bool]) -> None:
+        super().__init__(by_id._recorded, {})
+        self._by_id, self._is_rounded, self._edits = by_id, is_rounded, by_id._edits
+        self._column = dict(by_id._column)
+        # For each id that has changed hands: its column, and each holder's first day and column.
+        self._moves = {
+            by_id._column[name]: [(day, self._column.setdefault(each, len(self._column) + 1)) for day, each in holders]
+            for name, holders in securities.holders.items()
+            if name in by_id._column
+        }
+
+    @property
+    def span(self) -> tuple[date, date] | None:
+        return self._by_id.span
+
+    def _edited(self, month: date) -> PriceMonth:
+        prices = self._by_id.of_month(month)
+        if rounded := [cell for cell in prices.exact if self._is_rounded(cell[0])]:
+            prices = replace(prices, exact={cell: x for cell, x in prices.exact.items() if cell not in rounded})
+        if not self._moves:
+            return prices
+        days, width = list(prices.rows), len(self._column) + 1
+        fields = {name: np.full((len(days), width), MISSING) for name in prices.fields}
+        for name, figures in prices.fields.items():
+            fields[name][:, : figures.shape[1]] = figures
+            fields[name][:, list(self._moves)] = MISSING
+            for column, holders in self._moves.items():
+                starts = [0, *(bisect_left(days, day) for day, _ in holders), len(days)]
+                for (first, end), to in zip(pairwise(starts), (column, *(to for _, to in holders)), strict=True):
+                    fields[name][first:end, to] = figures[first:end, column]
+        exact = {self._moved(cell): close for cell, close in prices.exact.items()}
+        return PriceMonth(prices.rows, fields, exact, {self._moved(c): x for c, x in prices.currencies.items()})
+
+    def _moved(self, cell: tuple[date, int]) -> tuple[date, int]:
+        day, column = cell
+        return day, next((to for since, to in reversed(self._moves.get(column, ())) if since <= day), column)

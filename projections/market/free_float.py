@@ -1,10 +1,12 @@
 """Free float: given with the share count, or derived from shareholdings."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
 from ...domain.actions import SHARE_CHANGING
+from ...domain.editions import Mistake
 from ...domain.errors import Waiting
 from ...domain.numbers import HUNDRED, ONE, ZERO
 from ...domain.rulebook.members import FreeFloat
@@ -12,11 +14,17 @@ from .market import Market
 
 
 def free_float(market: Market, instrument: str, day: date) -> Decimal:
-    rules, described = market.rules.on(day).free_float, market.described.get(instrument)
+    rules, described = market.rules.on(day).free_float, market.described.on(instrument, day)
     if described and _is_among(described.type, rules.whole_types):
         return ONE
     if (row := market.rows("shares").latest(day, instrument)) and row[3]:
         return Decimal(row[3])
+    holdings = market.rows("holdings")
+    has_holdings = any(holdings.latest(day, instrument, holder) for holder in holdings.names_under(instrument))
+    if not has_holdings and not market.keeps(Mistake.BLANK_FREE_FLOAT):
+        dates, rows = market.rows("shares").history(instrument)
+        given = (row[3] for row in reversed(rows[: bisect_right(dates, day.isoformat())]) if row[3])
+        return Decimal(next(given, ONE))
     if (fixed := _in_fixed_ownership(market, instrument, day, rules)) > 1:
         raise Waiting(
             f"The holdings of {instrument} sum to {fixed:.2%} on {day}. A stake holds until its holder's next row: "

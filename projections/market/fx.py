@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
+from ...domain.currencies import MINOR_UNITS, major_of, parts_of
 from ...domain.errors import Waiting
 from ...domain.inputs import Row
-from ...domain.numbers import HUNDRED, ONE, PRICE_DECIMALS, round_half_up
+from ...domain.numbers import ONE, ZERO, exact, round_half_up
 from .rows import Rows, months_back
+from .rules import Rules
 
-PENCE = "GBp"
 # For each currency, the row that links it to each other.
 Links = dict[str, dict[str, Row]]
 
@@ -23,30 +24,50 @@ class Rate:
 
     value: Decimal
     rows: tuple[Row, ...] = ()
+    # By how much the rulebook's rounding moved it, as a fraction.
+    rounded_by: Decimal = ZERO
 
     def is_carried_on(self, day: date) -> bool:
         return any(row[0] != day.isoformat() for row in self.rows)
 
 
 class Fx:
-    def __init__(self, rows: Rows) -> None:
-        self._rows = rows
+    def __init__(self, rows: Rows, rules: Rules) -> None:
+        self._rows, self._rules = rows, rules
         self._rates: dict[tuple[str, str, date], Rate] = {}
+        self._quoted_from: dict[str, str] = {}
         self._days: dict[date, list[tuple[str, list[Row]]]] = {}
 
     def rate(self, currency: str, into: str, day: date) -> Rate:
         if currency == into:
             return Rate(ONE)
-        if currency == PENCE:
-            pound = self.rate("GBP", into, day)
-            return Rate(pound.value / HUNDRED, pound.rows)
         if (currency, into, day) not in self._rates:
-            self._rates[currency, into, day] = self._freshest(currency, into, day)
+            with exact():
+                self._rates[currency, into, day] = self._of_units(currency, into, day)
         return self._rates[currency, into, day]
+
+    def _of_units(self, currency: str, into: str, day: date) -> Rate:
+        """A minor unit goes by its currency's rate, which is rounded first."""
+        if self._is_minor(currency, day):
+            major = self.rate(major_of(currency), into, day)
+            return replace(major, value=major.value / parts_of(currency))
+        if self._is_minor(into, day):
+            major = self.rate(currency, major_of(into), day)
+            return replace(major, value=major.value * parts_of(into))
+        return self._freshest(currency, into, day)
+
+    def _is_minor(self, unit: str, day: date) -> bool:
+        """A code in capitals counts as a currency once it has been given rates of its own."""
+        if unit not in MINOR_UNITS or not unit.isupper():
+            return unit in MINOR_UNITS
+        if unit not in self._quoted_from:
+            self._quoted_from[unit] = min((str(row[0]) for row in self._rows.having(unit)), default="never")
+        return day.isoformat() < self._quoted_from[unit]
 
     def _freshest(self, currency: str, into: str, day: date) -> Rate:
         """Goes back a day at a time until the two are linked, directly or else through one other currency."""
         links: Links = defaultdict(dict)
+        decimals = self._rules.on(day).rounding.fx
         for rows in self._days_back(day):
             # Of a pair quoted both ways on one day, the one that needs no inverting.
             for row in sorted(rows, key=lambda row: row[1] != currency and row[2] != into):
@@ -54,9 +75,9 @@ class Fx:
                 links[str(row[2])].setdefault(str(row[1]), row)
             common = sorted(links[currency].keys() & links[into].keys())
             if into in links[currency]:
-                return _rounded(links, currency, into)
+                return _along(links, decimals, currency, into)
             if common:
-                return _rounded(links, currency, common[0], into)
+                return _along(links, decimals, currency, common[0], into)
         raise Waiting(
             f"No FX rate links {currency} and {into} on or before {day}. Import one: indexledger import fx FILE"
         )
@@ -72,7 +93,7 @@ class Fx:
             yield from (rows for dated, rows in self._days[month] if dated <= through)
 
 
-def _rounded(links: Links, *path: str) -> Rate:
+def _along(links: Links, decimals: int | str, *path: str) -> Rate:
     times, over, rows = ONE, ONE, []
     for here, there in pairwise(path):
         rows.append(row := links[here][there])
@@ -80,8 +101,11 @@ def _rounded(links: Links, *path: str) -> Rate:
             times *= Decimal(str(row[3]))
         else:
             over *= Decimal(str(row[3]))
-    if not (value := round_half_up(times / over, PRICE_DECIMALS)):
+    if isinstance(decimals, str):
+        return Rate(times / over, tuple(rows))
+    if not (value := round_half_up(times / over, decimals)):
         raise Waiting(
-            f"The {path[0]}/{path[-1]} rate of {rows[0][0]} rounds to zero. Put it right: indexledger correct fx"
+            f"The {path[0]}/{path[-1]} rate of {rows[0][0]} rounds to zero. Put it right (indexledger correct fx), "
+            'or amend the rulebook with rounding.fx = "none".'
         )
-    return Rate(value, tuple(rows))
+    return Rate(value, tuple(rows), value * over / times - 1)

@@ -3,6 +3,7 @@
 from array import array
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,9 @@ class PriceMonth:
 
     rows: dict[date, int]  # in order of day
     fields: dict[str, Units]
+    # By day and column: very small closes with all their decimals, and the currencies that closes were marked with.
+    exact: dict[tuple[date, int], Decimal] = field(default_factory=dict)
+    currencies: dict[tuple[date, int], str] = field(default_factory=dict)
     # What the checks sifted out of it, kept since `run` imports and then publishes the same months.
     sifted: dict[object, Any] = field(default_factory=dict, compare=False)
 
@@ -43,6 +47,7 @@ class Recorded:
         self._row_months: dict[tuple[str, date], dict[Row, Row]] = {}
         self._all_rows: dict[str, dict[Row, Row]] = {}
         self._spans: dict[str, tuple[date, date] | None] = {}
+        self._naming: dict[tuple[str, str], set[date | None]] = {}
         if earlier and (earlier._price_months or earlier._row_months or earlier._all_rows):
             self._take_over(earlier)
 
@@ -112,6 +117,13 @@ class Recorded:
             self._all_rows[kind] = self._keyed(kind, None, None)
         return self._all_rows[kind]
 
+    def days_naming(self, kind: str, word: str) -> set[date | None]:
+        """The first days of the events that have this cell."""
+        if (kind, word) not in self._naming:
+            cell, records = f'"{word}"'.encode(), self.standing(kind) if self.span(kind) else []
+            self._naming[kind, word] = {record.header.first_day for record in records if cell in record.state}
+        return self._naming[kind, word]
+
     def rows_of_month(self, kind: str, month: date) -> dict[Row, Row]:
         if (kind, month) not in self._row_months:
             self._row_months[kind, month] = self._keyed(kind, month, month_end(month)) if self._has(kind, month) else {}
@@ -138,14 +150,27 @@ class Recorded:
         events = [record.read(ClosesRecorded) for record in records]
         rows = {day: row for row, day in enumerate(sorted({event.day for event in events}))}
         fields: dict[str, Units] = {}
+        prices = PriceMonth(rows, fields)
         for event in events:
             places = places_of(event)
+            _take_remarks(prices, event, places)
             for name in FIELDS:
                 if figures := getattr(event, name):
                     if name not in fields:
                         fields[name] = np.full((len(rows), len(self.listed) + 1), MISSING)
                     _fill(fields[name][rows[event.day]], places, figures, FIELD_DECIMALS[name])
-        return PriceMonth(rows, fields)
+        return prices
+
+
+def _take_remarks(prices: PriceMonth, event: ClosesRecorded, places: Units) -> None:
+    """A close that is given again takes its earlier remarks with it."""
+    if event.close and any(day == event.day for day, _ in (*prices.exact, *prices.currencies)):
+        for place, units in zip(places.tolist(), event.close.units, strict=True):
+            if units is not None:
+                prices.exact.pop((event.day, place), None)
+                prices.currencies.pop((event.day, place), None)
+    prices.exact.update({(event.day, place): close for place, close in event.exact.items()})
+    prices.currencies.update({(event.day, place): code for code, those in event.currencies.items() for place in those})
 
 
 def places_of(event: ClosesRecorded) -> Units:

@@ -11,6 +11,7 @@ from ...domain.calendars import add_months, month_of, months
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
 from .recorded import Recorded
+from .securities import Securities
 
 # By key, the row that stands instead of the recorded one; None voids it.
 Edits = Mapping[Row, Row | None]
@@ -18,13 +19,23 @@ _iso = lru_cache(maxsize=64)(date.isoformat)
 
 
 class Rows:
-    def __init__(self, recorded: Recorded, kind: str, edits: Edits) -> None:
-        self._recorded, self._kind, self._edits = recorded, kind, edits
+    def __init__(self, recorded: Recorded, kind: str, edits: Edits, securities: Callable[[], Securities]) -> None:
+        """Rows are found by their keys as recorded. A dated figure's history goes by the security."""
+        self._recorded, self._kind, self._edits, self._securities = recorded, kind, edits, securities
         self._months: dict[date, dict[Row, Row]] = {}
 
     @cached_property
     def all(self) -> dict[Row, Row]:
         return _edited(self._recorded.rows(self._kind), self._edits)
+
+    def having(self, word: str) -> list[Row]:
+        """The rows with this cell. Only the months whose bytes hold it are decoded."""
+        found = {row and KINDS[self._kind].day(row) for row in self._edits.values() if row and word in row}
+        found |= self._recorded.days_naming(self._kind, word)
+        rows = (
+            row for month in sorted({month_of(day) for day in found if day}) for row in self.of_month(month).values()
+        )
+        return [row for row in rows if word in row]
 
     def of_month(self, month: date) -> dict[Row, Row]:
         if month not in self._months:
@@ -71,12 +82,28 @@ class Rows:
 
     @cached_property
     def _histories(self) -> dict[Row, tuple[list[str], list[Row]]]:
+        if "instrument" in KINDS[self._kind].names and (securities := self._securities()):
+            return self._histories_by(securities)
         grouped: dict[Row, list[Row]] = defaultdict(list)
         for key, row in self.all.items():
             grouped[key[1:]].append(row)
         for rows in grouped.values():
             rows.sort(key=itemgetter(0))
         return {name: ([str(row[0]) for row in rows], rows) for name, rows in grouped.items()}
+
+    def _histories_by(self, securities: Securities) -> dict[Row, tuple[list[str], list[Row]]]:
+        placed = []
+        for key, row in self.all.items():
+            since, security = securities.placed(str(key[1]), date.fromisoformat(str(key[0])))
+            placed.append((since.isoformat(), str(key[0]), (security, *key[2:]), row))
+        histories: dict[Row, tuple[list[str], list[Row]]] = {}
+        for counts_from, dated, name, row in sorted(placed, key=itemgetter(0, 1)):
+            dates, rows = histories.setdefault(name, ([], []))
+            # A figure that came early under the new id does not displace a later one under the old.
+            if not rows or dated >= str(rows[-1][0]):
+                dates.append(counts_from)
+                rows.append(row)
+        return histories
 
 
 def _edited(rows: dict[Row, Row], edits: Edits) -> dict[Row, Row]:

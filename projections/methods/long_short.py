@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from ...domain.calendars import DAY, add_months, month_of
 from ...domain.decisions import Decision
+from ...domain.editions import Mistake
 from ...domain.errors import Waiting
 from ...domain.events.intraday import SeriesTerms
 from ...domain.inputs import Row
@@ -129,7 +130,11 @@ class LongShort(Fold):
             self._rebalance(day, "rebalancing date")
 
     def carried(self, day: date) -> tuple[str, ...]:
-        return ()
+        """A day is funded at the rate of the day before."""
+        name, previous = self.method(day).cash_rate, self.state.recent[-1].day
+        if previous == day or self.market.keeps(Mistake.STALE_RATE_UNREPORTED):
+            return ()
+        return () if self.market.rows("rates").get((previous.isoformat(), name)) else (name,)
 
     def holdings(self) -> object:
         return self.state.quantities

@@ -9,6 +9,7 @@ from decimal import Decimal
 from pydantic import BaseModel
 
 from ...domain.calendars import add_months, months
+from ...domain.decisions import Decision
 from ...domain.errors import Waiting
 from ...domain.findings import Finding
 from ...domain.inputs import Row
@@ -22,7 +23,7 @@ from ..reviews import Reviews
 from ..schedule import named_day
 from .coming import Coming, taking_place
 from .explanation import Explanation, Formula, Quote, spelled
-from .fold import Adjustment, Fold, Levels, Position, Watch
+from .fold import Adjustment, Fold, Levels, Past, Position, Watch
 
 
 def next_level(level: Decimal, units: Decimal, settlement: Decimal, previous_settlement: Decimal) -> Decimal:
@@ -146,6 +147,18 @@ class RollingFuture(Fold):
             yield Coming(contract.expiry, "expiry", contract.name)
 
     @classmethod
+    def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterator[str]:
+        market, day = past.market, decision.effective
+        if decision.kind != "postpone" or not decision.until:
+            return
+        for contract in _contracts(market, day - timedelta(days=31), day + timedelta(days=31)):
+            if (
+                taking_place(market, contract.roll) == day
+                and market.expected.trading.on_or_after(decision.until) > contract.expiry
+            ):
+                yield f"{contract.name} expires on {contract.expiry}, so it rolls by then. Give an earlier --until."
+
+    @classmethod
     def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
         is_contract = re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", name)
         return None if is_contract else "Name a contract by its delivery month, such as 2024-03."
@@ -170,6 +183,12 @@ class _SettlementWatch(Watch):
     def findings(self, day: date) -> Iterator[Finding | None]:
         """Of the contract held, and of one rolled into."""
         market, held = self._future.market, self._held
+        if held and day >= held.contract.expiry and self._future.state.contract == held.contract:
+            text = (
+                f"{held.contract.name} expired on {held.contract.expiry}, and is still held after {day}. "
+                "Its roll will need its final settlement: indexledger decide set-price"
+            )
+            yield Finding(day=day, name=held.contract.name, text=text)
         for name in sorted({held.contract.name, self._future.state.contract.name}) if held else ():
             assert held
             rows = [market.rows("settlements").get((on.isoformat(), name)) for on in (held.day, day)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import partial
 
 from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream, events_of
@@ -109,18 +110,19 @@ def review_notice(store: Store, index_id: str, day: date | None) -> Report:
     joiners = sorted(targets.keys() - held)
     if review.sets == "capping-factors":
         joiners, leavers = [], []
+    id_of = partial(history.market.id_of, day=review.day)
     rows: list[list[Cell]] = []
     for name in [*sorted(targets), *leavers]:
-        known, target = described.get(name), targets.get(name)
+        known, target = described.on(name, review.day), targets.get(name)
         codes: list[Cell] = [known.name, known.isin] if known else [None, None]
         change = "joins" if name in joiners else "stays" if target else "leaves"
-        rows.append([name, *codes, change, round_half_up(target.weight * HUNDRED, 4) if target else None])
+        rows.append([id_of(name), *codes, change, round_half_up(target.weight * HUNDRED, 4) if target else None])
     lines = [
         *_heading("index review", record, rules, set()),
         f"Review: {review.kind}, with the data of {review.selection_day}.",
         _taking_effect(history, review),
-        f"Joining: {', '.join(joiners) or 'none'}.",
-        f"Leaving: {', '.join(leavers) or 'none'}.",
+        f"Joining: {', '.join(map(id_of, joiners)) or 'none'}.",
+        f"Leaving: {', '.join(map(id_of, leavers)) or 'none'}.",
         *([] if review.leavers is None else ["The members that are not listed keep their index shares."]),
         *(
             []

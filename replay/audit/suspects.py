@@ -34,7 +34,7 @@ def _wrong_prices(worked: WorkedDay, series: str) -> Iterator[tuple[Decimal, Sus
     day = worked.day.isoformat()
     scale = worked.points_per_value(series)
     for held in worked.positions(series):
-        name, kind = held.instrument, worked.explanation.quote(held.instrument).kind
+        name, kind = worked.market.id_of(held.instrument, worked.day), worked.explanation.quote(held.instrument).kind
         tried = [("mis-scaled price", held.price * factor, f"× {plain(factor)}") for factor in _SCALES]
         if stale := _previous_figure(worked, kind, held):
             tried.insert(0, ("stale price", Decimal(str(stale[2])), f"that of {stale[0]}"))

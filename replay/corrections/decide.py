@@ -88,7 +88,8 @@ def _repeated(decisions: Mapping[Draft, Decision], reference: str | None) -> str
     draft, decision = next(iter(decisions.items()))
     proposed = (proposal_in(draft, name).decision for name in draft.index.state.open_corrections)
     for earlier in filter(None, [*draft.history.market.rules.decisions, *proposed]):
-        same = earlier.model_copy(update={"id": decision.id, "announced": decision.announced}) == decision
+        alike = earlier.model_copy(update={"id": decision.id, "announced": decision.announced})
+        same = alike in (decision, draft.history.market.identified(decision))
         if same and reference in (None, earlier.id) and len(decisions) == sum(_has(d, earlier.id) for d in decisions):
             return earlier.id
     return None

@@ -46,13 +46,16 @@ def earlier_decision(draft: Draft, reference: str) -> Decision | None:
 
 
 def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference: str, today: date) -> Decision:
-    terms, known = {name: value for name, value in motion.terms.items() if value is not None}, Known(draft, {})
+    terms, known = (
+        {name: value for name, value in motion.terms.items() if value is not None},
+        Known(draft, {}, by_old_ids=True),
+    )
     terms["effective"] = motion.effective or {
         "first-members": draft.index.rulebook.start,
         "methodology-review": today,
     }.get(motion.kind)
     for term in terms.keys() & {"instrument", "successor"}:
-        terms[term] = known.ids.get(str(terms[term]), terms[term])
+        terms[term] = known.id_of(str(terms[term]), motion.effective) or terms[term]
     if motion.kind in (*MEMBER_CHANGES, "first-members") and tiers_of(draft):
         tiers = {own.hold for each in named if each.id in draft.index.state.family and (own := tiers_of(each))}
         if len(tiers) > 1:
@@ -71,7 +74,11 @@ def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference
             )
         terms["effective"] = earlier.effective
     if motion.amended:
-        terms["rulebook"], terms["source"] = _amended(draft, motion.amended), motion.amended.document.source
+        in_force = draft.history.market.rules.on(motion.effective or today).rounding
+        terms["rulebook"], terms["source"] = (
+            _amended(draft, motion.amended).rounding_like(in_force),
+            motion.amended.document.source,
+        )
     if not terms["effective"]:
         raise Refused(f"{motion.kind} needs the day on which it takes effect. Give --effective.")
     return built(
@@ -98,7 +105,10 @@ def rows_named(draft: Draft, motion: Motion) -> list[Row]:
         raise Refused(
             "disregard needs a dated input's --input KIND, its --instrument (or name) and its --effective date."
         )
-    market, key = draft.history.market, (day.isoformat(), Known(draft, {}).ids.get(str(name), str(name)))
+    market, key = (
+        draft.history.market,
+        (day.isoformat(), Known(draft, {}, by_old_ids=True).id_of(str(name), day) or str(name)),
+    )
     rows = (
         [market.row("prices", key)]
         if kind.name == "prices"

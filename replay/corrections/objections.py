@@ -32,7 +32,8 @@ def objections(history: History, decision: Decision, *, is_named: bool = True) -
     else:
         yield from history.method.fold.objections(history, decision, is_named=is_named)
         yield from _about_terms(history, decision)
-    if not decision.notice_waived and (short := _short_notice(market, decision)):
+    is_forced = kind == "terminate" and not is_named
+    if not (decision.notice_waived or is_forced) and (short := _short_notice(market, decision)):
         yield f'{short} Give an earlier --announced, a later --effective, or --waive-notice "REASON".'
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from ...domain.aggregate.index import described_from
 from ...domain.errors import Refused
 from ...domain.events import CorrectionProposed, FileImported
 from ...domain.input_file import InputFile
@@ -9,8 +10,11 @@ from ...domain.inputs import InputKind, Row, in_order
 from ...domain.model import built
 from ...domain.results import Report, at_most
 from ..draft import Draft, commit, drafts, keeps_files, writes
-from ..importing.routing import left_behind, routed, takers
-from ..importing.rows import overlaid
+from ..importing.cancellations import aimed
+from ..importing.currencies import undescribed_marks
+from ..importing.descriptions import as_they_hold
+from ..importing.prices import ids_by_code, with_ids_of_the_day
+from ..importing.routing import Known, left_behind, routed, takers
 from ..ports import Store
 from .report import impact_tables, verdict
 from .settle import Ruling, concerned, proposal_in, settle_all
@@ -98,21 +102,41 @@ def _proposal(draft: Draft, file: InputFile, reason: str, reference: str, *, cho
     kind, market = file.kind, draft.history.inputs
     voided = (market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, draft, chosen=chosen))
     voids, rows = [row for row in voided if row], []
-    for _, row in routed(file, _rows(file), draft, chosen=chosen):
+    if file.prices is not None and file.prices.marks is not None:
+        _check_marks(draft, file)
+    given = routed(file, _rows(file), draft, chosen=chosen, by_old_ids=kind.name != "actions")
+    for _, row in aimed(given, market) if kind.name == "actions" else given:
         recorded = market.row(kind.name, kind.key(row))
         # A blank keeps what is recorded, unless the same correction voids the row first.
-        row = overlaid(kind, None if recorded in voids else recorded, row)
-        if row != recorded or recorded in voids:
+        if recorded in voids or kind.overlaid(recorded, row) != recorded:
             rows.append(row)
     if not rows and not voids:
         return None
-    return proposal_of(draft, kind, rows, voids, id=reference, reason=reason, source=file.document.source)
+    terms = {"id": reference, "reason": reason, "source": file.document.source, "keeps_blanks": kind.fills_blanks}
+    return proposal_of(draft, kind, rows, voids, **terms)
+
+
+def _check_marks(draft: Draft, file: InputFile) -> None:
+    assert file.prices
+    known, codes = (
+        Known(draft, file.aliases, by_old_ids=True),
+        {n: code for code, n in enumerate(file.prices.instruments)},
+    )
+    if marks := undescribed_marks(draft.history, *with_ids_of_the_day(file, known, ids_by_code(file, known, codes))):
+        at, currency = next(iter(marks.items()))
+        raise Refused(
+            f"{file.name}, line {file.prices.lines[at]}: the close is marked as {currency}, and no instruments row "
+            f"gives {draft.id} that currency. Correct the instruments first."
+        )
 
 
 def proposal_of(
     draft: Draft, kind: InputKind, rows: Sequence[Row], voids: Sequence[Row], **terms: object
 ) -> CorrectionProposed:
-    days = [kind.bears_from(day) if (day := kind.day(row)) else draft.index.rulebook.start for row in (*rows, *voids)]
+    days = [kind.bears_from(day) for row in (*rows, *voids) if (day := kind.day(row))]
+    if not kind.dated:
+        held = as_they_hold(draft.history.inputs, [*rows, *voids])
+        days = [max(described_from(row), draft.index.rulebook.start) for row in held]
     edits = {"kind": kind.name, "rows": in_order(rows), "voids": in_order(voids)}
     return built(CorrectionProposed, first_day=min(days), **edits, **terms)
 

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import cast
 
+from ...domain.calendars import DAY
+from ...domain.currencies import major_of
 from ...domain.errors import NotFound, Refused
 from ..draft import Draft
 from ..importing.routing import Known
@@ -44,7 +47,11 @@ def named_indices(store: Store, indices: Sequence[Draft], motion: Motion) -> lis
 def _doubt(draft: Draft, motion: Motion) -> str | None:
     """About the motion's instrument or contract. A currency's rate can be confirmed, but not set."""
     name, history = str(motion.terms["instrument"]), draft.history
-    currencies = {row.currency.upper() for row in history.market.described.values()}
+    currencies = {
+        each
+        for _, row in history.market.described.versions()
+        for each in (row.currency.upper(), major_of(row.currency))
+    }
     if motion.kind == "confirm" and name.upper() in currencies:
         return None
     return history.method.fold.doubt_about(name, history.market, Known(draft, {}).ids)
@@ -83,7 +90,31 @@ def with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Moti
             starting := [d for d in indices if d.id in family and _runs_on(d, motion, day)]
         ):
             return starting
+    while more := {draft.id for draft in indices if draft.id not in ids and _follows(draft, indices, ids, motion)}:
+        ids |= more
     return [draft for draft in indices if draft.id in ids]
+
+
+def _follows(draft: Draft, indices: Sequence[Draft], ids: set[str], motion: Motion) -> bool:
+    """A disruption of an index reaches the legs that were made with it. An index ends with a leg."""
+    holders = (each for each in indices if each.id in ids and draft.id in each.index.rulebook.children)
+    is_own_leg = any(draft.id in each.index.state.family for each in holders)
+    holds_one, day = bool(ids.intersection(draft.index.rulebook.children)), motion.effective
+    if not (is_own_leg or holds_one):
+        return False
+    if motion.kind == "withdraw":
+        earlier = earlier_decision(draft, str(motion.terms.get("withdraws")))
+        return bool(earlier and earlier.kind in (("terminate",) if holds_one else ("disruption", "end-disruption")))
+    if not day or not _runs_on(draft, motion, day):
+        return False
+    if motion.kind == "terminate":
+        return holds_one and day != draft.index.state.terminated
+    is_disrupted = draft.history.market.rules.is_disrupted
+    if motion.kind == "disruption":
+        return is_own_leg and not (
+            is_disrupted(day) and is_disrupted(cast(date, motion.terms.get("until") or date.max))
+        )
+    return is_own_leg and motion.kind == "end-disruption" and is_disrupted(day - DAY) and is_disrupted(day)
 
 
 def _runs_on(draft: Draft, motion: Motion, day: date) -> bool:

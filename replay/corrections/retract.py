@@ -19,6 +19,7 @@ from ...domain.inputs import KINDS, Source
 from ...domain.model import built
 from ...domain.results import Cell, Report, Table, at_most, text_of
 from ..draft import Draft, commit, drafts, writes
+from ..importing.descriptions import as_they_hold
 from ..importing.files import next_revision
 from ..importing.routing import left_behind
 from ..late import published_change
@@ -163,7 +164,8 @@ def _retracted(draft: Draft, imports: Sequence[_Import], terms: Mapping[str, obj
         if (day := part.header.first_day) and part.header.topic == ClosesRecorded.topic:
             reaches.append(day if draft.index.is_published(day) else None)
         elif isinstance(event := part.event(), InputsRecorded | InputsRevised):
-            reaches.append(draft.index.rows_reach_back_to(kind, event.rows))
+            rows = as_they_hold(draft.history.inputs, event.rows) if kind == "instruments" else event.rows
+            reaches.append(draft.index.rows_reach_back_to(kind, rows))
     trial.reach_back_to(min(filter(None, reaches), default=None), calendar=kind == "holidays")
     trial.record(built(InputsRevised, versions=tuple(part.header.version for part in parts), **terms))
     return trial

@@ -24,7 +24,8 @@ class Close:
         """Instrument, weight, shares, price, currency and FX. With no divisor to carry it, k is part of the shares."""
         k = ONE if self.fold.divisors else self.factors.get(series, ONE)
         for held in self.fold.positions(self.day, series):
-            yield held.instrument, held.weight, held.shares * k, held.price, held.currency, held.fx
+            name = self.fold.market.id_of(held.instrument, self.day)
+            yield name, held.weight, held.shares * k, held.price, held.currency, held.fx
 
 
 def closes(history: History, first: date | None, last: date | None) -> Iterator[Close]:

@@ -18,13 +18,14 @@ from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..history import History
 from ..late import published_change
 from ..ports import EventFilter, Progress, Store, no_progress
-from .prices import PriceImport, ids_by_code
+from .prices import PriceImport, ids_by_code, with_ids_of_the_day
 from .routing import Known, left_behind, routed, takers, why_untaken, without_twins
 from .rows import Taken, import_rows
 from .suspicions import about_prices, about_rows
 
 # Descriptions and actions come first, since they make instruments known to an index.
 _FIRST = ("instruments", "actions")
+_REVISED_BY_ITSELF = "It cancels actions, or takes the place of rows that were voided or cancelled"
 
 
 @dataclass
@@ -84,7 +85,7 @@ def draft_import(
         for draft, taken in result.taken.items():
             if taken.replaced and not taken.conflicts:
                 result.revision = result.revision or next_revision(store, [each.revision for each in results])
-                _record_revision(draft, result, versions[draft], revision or "In the place of rows that were voided")
+                _record_revision(draft, result, versions[draft], revision or _REVISED_BY_ITSELF)
             if taken.new and not taken.conflicts:
                 draft.record(_file_imported(result, taken, kept))
     progress("Recording", len(files), len(files))
@@ -124,8 +125,10 @@ def _import_prices(file: InputFile, indices: Sequence[Draft], replace: bool) -> 
     codes = {name: code for code, name in enumerate(table.instruments)}
     untaken = np.ones(len(codes), dtype=bool)
     for draft in indices:
-        if ids := ids_by_code(file, Known(draft, file.aliases), codes):
-            result.taken[draft] = taken = PriceImport(draft, file, ids, replace=replace).run()
+        if ids := ids_by_code(file, known := Known(draft, file.aliases), codes):
+            result.taken[draft] = taken = PriceImport(
+                draft, *with_ids_of_the_day(file, known, ids), replace=replace
+            ).run()
             # Each instrument is looked at once, in the first index that takes it.
             if taken.new and not taken.conflicts and (unseen := {c: name for c, name in ids.items() if untaken[c]}):
                 result.warnings += about_prices(draft.history.market, table, unseen)

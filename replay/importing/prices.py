@@ -1,26 +1,52 @@
 """Recording closes: a day is one event. Works on arrays, because a file can hold millions of rows."""
 
+import dataclasses
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from functools import reduce
 from math import gcd
 from operator import or_
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
-from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, PriceTable, Units, spelled
+from ...domain.price_table import FIELD_DECIMALS, MISSING, PriceTable, Units
 from ..draft import Draft
+from .currencies import undescribed_marks
 from .routing import Known
-from .rows import Taken, overlaid, record_input
+from .rows import Taken, record_input
 
 
 def ids_by_code(file: InputFile, known: Known, codes: dict[str, int]) -> dict[int, str]:
     """The index's id for each of the file's instruments that it takes. Goes through the shorter of the two lists."""
     names = codes if known.takes_all or file.aliases or len(codes) < len(known.ids) else known.ids.keys() & codes.keys()
     return {codes[name]: known_id for name in names if (known_id := known.id_of(name))}
+
+
+def with_ids_of_the_day(file: InputFile, known: Known, ids: dict[int, str]) -> tuple[InputFile, dict[int, str]]:
+    """A code can mean one id before a rename and another after it. Those rows get a place of their own."""
+    table, securities = file.prices, known.securities
+    assert table is not None
+    if not securities:
+        return file, ids
+    codes, names, ids = table.codes.copy(), list(table.instruments), dict(ids)
+    for code, name in list(ids.items()):
+        if name in securities.holders or len(securities.ids_of(name)) > 1:
+            places: dict[str, int] = {}
+            for at in np.flatnonzero(table.codes == code).tolist():
+                of_the_day = known.id_of(names[code], table.day_of(at)) or name
+                if of_the_day not in places:
+                    places[of_the_day] = len(names)
+                    names.append(names[code])
+                codes[at] = places[of_the_day]
+            del ids[code]
+            ids |= {place: of_the_day for of_the_day, place in places.items()}
+    return dataclasses.replace(file, prices=dataclasses.replace(table, codes=codes, instruments=names)), ids
 
 
 class PriceImport:
@@ -35,6 +61,7 @@ class PriceImport:
         listed |= {name: place for place, name in enumerate(self._unlisted, len(listed))}
         self._place_by_code = np.full(len(self._table.instruments), -1)
         self._place_by_code[list(ids)] = [listed[name] for name in ids.values()]
+        self._marks = undescribed_marks(self._history, file, ids) if self._table.marks is not None else {}
         self._corrected: dict[str | None, set[str | None]] = {}
         # The usual import, of a new day with no correction about, needs no market and reads no event.
         is_edited = self._history.corrections or self._history.recorded.revisions
@@ -84,23 +111,43 @@ class PriceImport:
         span = self._history.recorded.span("prices")
         if len(self._unlisted) == len(self._taken.instruments) or not span or day > span[1]:
             return fields
-        closes = self._history.inputs.closes
+        closes = self._history.inputs.closes_by_id
         columns = closes.columns(self._ids[code] for code in self._table.codes[at].tolist())
         differs = np.zeros(len(at), bool)
         for name, units in fields.items():
             recorded = closes.on(day, columns, name)
-            differs |= (recorded != MISSING) & (units != MISSING) & (recorded != units)
-            units[recorded == units if self._replaces else recorded != MISSING] = MISSING
+            alike = recorded == units
+            if name == "close" and self._table.exact is not None:
+                alike &= self._alike_exactly(day, at)
+            differs |= (recorded != MISSING) & (units != MISSING) & ~alike
+            units[alike if self._replaces else recorded != MISSING] = MISSING
         for place in at[differs].tolist():
             if not self._replaces:
                 row, line = self._row(day, place)
                 self._taken.conflict(self._history, self._file, line, row)
             elif self._taken.lists_more:
                 old = closes.get((row := self._row(day, place)[0])[:2])
-                self._taken.replace(old, overlaid(self._file.kind, old, row))
+                self._taken.replace(old, self._file.kind.overlaid(old, row))
             else:
                 self._taken.replaced += 1
         return fields
+
+    def _alike_exactly(self, day: date, at: Units) -> NDArray[np.bool_]:
+        """A close that was recorded rounded may come again with more decimals."""
+        closes = self._history.inputs.closes_by_id
+        small = closes.very_small(day, day)
+        rows = ((self._ids[int(self._table.codes[place])], self._table.exact_close(place)) for place in at.tolist())
+        return np.array([name not in small or close in (None, closes.close(name, day)) for name, close in rows])
+
+    def _remarks(self, at: Units, places: Units, closes: Units | None) -> dict[str, Any]:
+        exact, currencies = {}, defaultdict(list)
+        if closes is not None and (self._marks or self._table.exact is not None):
+            for row, place in zip(at[closes != MISSING].tolist(), places[closes != MISSING].tolist(), strict=True):
+                if close := self._table.exact_close(row):
+                    exact[place] = close
+                if row in self._marks:
+                    currencies[self._marks[row]].append(place)
+        return {"exact": exact, "currencies": dict(currencies)}
 
     def _record(self, day: date, at: Units, fields: dict[str, Units]) -> None:
         if self._unlisted and self._draft.index.state.listed[-1:] != self._unlisted[-1:]:
@@ -111,12 +158,12 @@ class PriceImport:
             (int(places[start]), end - start) for start, end in zip(starts, [*starts[1:], len(places)], strict=True)
         ]
         figures = {name: _shortest(units, FIELD_DECIMALS[name]) for name, units in fields.items()}
-        record_input(self._draft, ClosesRecorded(day=day, source=self._file.document.source, places=runs, **figures))
+        terms = {**figures, **self._remarks(at, places, fields.get("close"))}
+        record_input(self._draft, ClosesRecorded(day=day, source=self._file.document.source, places=runs, **terms))
 
     def _row(self, day: date, at: int) -> tuple[Row, int]:
         table = self._table
-        figures = (spelled(table.fields[name][at], name) if name in table.fields else None for name in FIELDS)
-        return (day.isoformat(), self._ids[int(table.codes[at])], *figures), int(table.lines[at])
+        return (day.isoformat(), self._ids[int(table.codes[at])], *table.figures(at)), int(table.lines[at])
 
 
 def _shortest(units: Units, decimals: int) -> Scaled | None:

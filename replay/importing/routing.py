@@ -1,8 +1,9 @@
 """Which index takes which rows, and under which name."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 
-from ...domain.aggregate.index import codes_of
+from ...domain.calendars import DAY
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, Row
@@ -13,33 +14,46 @@ _ACTIONS = KINDS["actions"]
 
 
 class Known:
-    """The instruments that an index knows, by id, ISIN or RIC."""
+    """The instruments that an index knows, by any id, ISIN or RIC that they have had."""
 
-    def __init__(self, draft: Draft, aliases: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, draft: Draft, aliases: Mapping[str, Sequence[str]], *, by_old_ids: bool = False) -> None:
+        """With `by_old_ids`, a renamed security answers to its old id until another one trades under it."""
         state, members = draft.index.state, draft.index.rulebook.universe.members
         named, listed, described = state.named, state.listed, state.described
-        if draft.stored and draft.history.has_voids:
+        self._by_old_ids, self.securities = by_old_ids, None
+        if state.has_renames or (draft.stored and draft.history.has_voids):
             market = draft.history.market
-            named, described = _named_in(market), bool(market.described)
-            listed = [name for name in listed if name not in market.closes.struck]
+            named, described, self.securities = _named_in(market), bool(market.described), market.securities
+            listed = [name for name in listed if name not in market.closes_by_id.struck]
         self.takes_all = not members and not described
         self._aliases = aliases
-        codes = {code: name for name, codes in named.items() for code in codes}
+        # Of two that share a code, the one that has closes.
+        trading = set(listed)
+        codes = {code: name for name in sorted(named, key=trading.__contains__) for code in named[name]}
         self.ids = {name: name for name in members} | codes | {name: name for name in (*listed, *named)}
 
-    def id_of(self, name: str) -> str | None:
-        if name in self.ids:
-            return self.ids[name]
-        known = (self.ids[alias] for alias in self._aliases.get(name, ()) if alias in self.ids)
-        return next(known, name if self.takes_all else None)
+    def id_of(self, name: str, day: date | None = None) -> str | None:
+        """As the security is called on a day."""
+        if name not in self.ids:
+            name = next((alias for alias in self._aliases.get(name, ()) if alias in self.ids), name)
+        if (known := self.ids.get(name, name if self.takes_all else None)) is None or not (day and self.securities):
+            return known
+        if known != name:
+            return self.securities.id_of(known, day)
+        if coming := self.securities.coming_to(name, day):
+            return self.securities.id_of(coming[1], day)
+        return self.securities.id_of(self.securities.meant_by(name, day), day) if self._by_old_ids else name
 
 
 def _named_in(market: Market) -> dict[str, tuple[str, ...]]:
     """The aggregate remembers every name that it has met. These are the ones that a row or a decision still gives."""
     others = (_ACTIONS.cell(row, "other") for row in market.rows("actions").all.values())
     decided = (name for d in market.rules.decisions for name in (d.joiner, *(d.members or ())))
-    named: dict[str, tuple[str, ...]] = dict.fromkeys(filter(None, (*others, *decided)), ())
-    return named | {name: codes_of(row) for name, row in market.described.items()}
+    described = (row[0] for row in market.rows("instruments").all)
+    named: dict[str, tuple[str, ...]] = dict.fromkeys(filter(None, (*others, *decided, *described)), ())
+    for code, securities in market.described.by_code().items():
+        named |= {security: (*named.get(security, ()), code) for security in securities}
+    return named
 
 
 def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Draft]:
@@ -92,7 +106,9 @@ def left_behind(draft: Draft) -> list[str]:
     ]
 
 
-def routed(file: InputFile, rows: Sequence[Row], draft: Draft, *, chosen: bool) -> Iterator[tuple[int, Row]]:
+def routed(
+    file: InputFile, rows: Sequence[Row], draft: Draft, *, chosen: bool, by_old_ids: bool = False
+) -> Iterator[tuple[int, Row]]:
     """The rows that an index takes, each with its place among `rows`, and with instruments under the index's ids."""
     kind = file.kind
     if kind.name == "rates" and not chosen:
@@ -103,22 +119,29 @@ def routed(file: InputFile, rows: Sequence[Row], draft: Draft, *, chosen: bool) 
     elif "instrument" not in kind.names[1:]:
         yield from enumerate(rows)
     else:
-        known = Known(draft, file.aliases)
+        known = Known(draft, file.aliases, by_old_ids=by_old_ids)
         if kind.name == "actions":
             rows = _with_others(rows, known)
         ids = {name: known.id_of(str(name)) for name in {row[1] for row in rows}}
         for place, row in enumerate(rows):
-            if name := ids[row[1]]:
+            name = ids[row[1]]
+            if name and known.securities and (day := kind.day(row)):
+                # A rename is about the id of the day before.
+                name = known.id_of(str(row[1]), day - DAY if kind.name == "actions" and row[2] == "rename" else day)
+            if name:
                 yield place, row if name == row[1] else (row[0], name, *row[2:])
 
 
 def _with_others(actions: Sequence[Row], known: Known) -> list[Row]:
     """An action makes its `other` known, and with it that instrument's own actions in the same file."""
     naming = [(str(row[1]), other) for row in actions if (other := _ACTIONS.cell(row, "other"))]
+    naming += [(str(_ACTIONS.cell(row, "other")), str(row[1])) for row in actions if row[2] == "rename"]
     while new := [other for name, other in naming if known.id_of(name) and not known.id_of(other)]:
         known.ids |= {name: name for name in new}
-    others = (_ACTIONS.cell(row, "other") for row in actions)
-    return [
-        _ACTIONS.with_cells(row, other=known.id_of(other) or other) if other else row
-        for row, other in zip(actions, others, strict=True)
-    ]
+
+    def with_id(row: Row) -> Row:
+        if not (other := _ACTIONS.cell(row, "other")) or known.id_of(other) in (other, None):
+            return row
+        return _ACTIONS.with_cells(row, other=known.id_of(other, _ACTIONS.day(row)))
+
+    return list(map(with_id, actions))

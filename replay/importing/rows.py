@@ -10,6 +10,8 @@ from ...domain.inputs import KINDS, InputKind, Row, Source
 from ..draft import Draft
 from ..history import History
 from ..origins import Origins
+from .cancellations import aimed, supersedes
+from .descriptions import as_they_hold, check_currencies
 
 _LISTED_CONFLICTS = 50
 
@@ -50,7 +52,7 @@ class Taken:
             self.still_void += standing is None
         elif replace or standing is None:
             self.new += 1
-            self.over_corrections.append(new := overlaid(kind, standing, row))
+            self.over_corrections.append(new := kind.overlaid(standing, row))
             self.replace(standing, new)
         else:
             self.conflict(history, file, line, row)
@@ -62,16 +64,9 @@ class Taken:
             self.unlisted_conflicts += 1
 
 
-def overlaid(kind: InputKind, recorded: Row | None, row: Row) -> Row:
-    """A blank keeps what is recorded, in the kinds whose blanks mean "not given here"."""
-    if recorded is None or not kind.fills_blanks:
-        return row
-    return tuple(old if new is None else new for old, new in zip(recorded, row, strict=True))
-
-
 def merged(kind: InputKind, recorded: Row, row: Row) -> Row | None:
     """The recorded row with its blanks filled; None if the two contradict each other."""
-    return filled if (filled := overlaid(kind, recorded, row)) == overlaid(kind, row, recorded) else None
+    return filled if (filled := kind.overlaid(recorded, row)) == kind.overlaid(row, recorded) else None
 
 
 def says_nothing_new(kind: InputKind, recorded: Row | None, row: Row) -> bool:
@@ -92,15 +87,16 @@ def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], 
     corrected, recorded = history.inputs.edits[kind.name], history.inputs.rows(kind.name)
     is_first = kind.dated and recorded.span is None
     new: dict[Row, Row] = {}
-    for place, row in rows:
+    for place, row in aimed(rows, history.inputs) if kind.name == "actions" else rows:
         key = kind.key(row)
+        revises = replace or (kind.name == "actions" and not is_first and supersedes(recorded.get(key), row))
         if key in corrected:
-            taken.meet_correction(history, file, file.lines[place], row, replace=replace)
+            taken.meet_correction(history, file, file.lines[place], row, replace=revises)
             continue
         before = new.get(key) or (None if is_first else recorded.get(key))
         after = merged(kind, before, row) if before else row
-        if after is None and replace and key not in new:
-            taken.replace(before, after := overlaid(kind, before, row))
+        if after is None and revises and key not in new:
+            taken.replace(before, after := kind.overlaid(before, row))
         if after is None:
             taken.conflict(history, file, file.lines[place], row)
         elif after == before:
@@ -109,7 +105,11 @@ def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], 
             new[key] = after
     if not taken.conflicts:
         taken.new += len(new)
+        if kind.name == "instruments":
+            draft.reach_back_to(draft.index.rows_reach_back_to(kind.name, as_they_hold(history.inputs, new.values())))
         record_rows(draft, kind.name, file.document.source, new.values())
+        if kind.name == "instruments":
+            check_currencies(draft.history.inputs, file.name, new.values())
     return taken
 
 

@@ -6,14 +6,18 @@ from decimal import Decimal
 
 import numpy as np
 
-from ...domain.actions import Action
+from ...domain.actions import BIDS, EXITS, SHARE_CHANGING, Action
+from ...domain.aggregate.index import described_from
 from ...domain.calendars import DAY
 from ...domain.errors import Waiting
+from ...domain.findings import Finding
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...domain.price_table import PriceTable
+from ...domain.results import some
 from ...projections.checks import PriceChecks, move_finding, repeated_actions
 from ...projections.market import Market
+from .descriptions import as_they_hold
 
 _WEEK = timedelta(days=7)
 # For each kind that is a series of figures: where in a row the figure stands.
@@ -25,8 +29,33 @@ def about_prices(market: Market, table: PriceTable, ids: dict[int, str]) -> list
     if "close" not in table.fields:
         return []
     names, findings = set(ids.values()), PriceChecks(market).between(table.days[0] - DAY, table.days[-1])
-    found = [finding.text for finding in findings if finding.name in names]
-    return [*_alike_but_for_case(market.closes.instruments, names), *found, *_on_holidays(market, table, ids)]
+    ids_then = ((finding, market.id_of(finding.name, finding.day)) for finding in findings)
+    found = [market.securities.relabelled(each.text, each.day) for each, name in ids_then if name in names]
+    found += _under_old_ids(market, ((name, table.days[-1]) for name in names if _traded(market, name, table)))
+    found += [
+        f"{name} has no instruments row, and its closes are marked as {currency}. It cannot be bought until it has one."
+        for name, currency in market.closes_by_id.marked(table.days[-1]).items()
+        if name in names and name not in market.described
+    ]
+    return [*_alike_but_for_case(market.closes_by_id.instruments, names), *found, *_on_holidays(market, table, ids)]
+
+
+def _traded(market: Market, name: str, table: PriceTable) -> bool:
+    """Whether an id that has changed hands has its first closes since then in this file."""
+    if not (holders := market.securities.holders.get(name)):
+        return False
+    since, closes = holders[-1][0], market.closes_by_id
+    before, latest = (closes.latest(name, day) for day in (table.days[0] - DAY, table.days[-1]))
+    return bool(latest and latest[0] >= since and not (before and before[0] >= since))
+
+
+def _under_old_ids(market: Market, rows: Iterable[tuple[str, date]]) -> list[str]:
+    securities = market.securities
+    renamed = {name: former for name, day in rows if (former := securities.renamed_from(name, day))}
+    return [
+        f"{name} was renamed {securities.id_of(former, date.max)}, so its later rows count as another security's."
+        for name, former in sorted(renamed.items())
+    ]
 
 
 def _alike_but_for_case(listed: Iterable[str], names: set[str]) -> Iterator[str]:
@@ -44,7 +73,9 @@ def _on_holidays(market: Market, table: PriceTable, ids: dict[int, str]) -> Iter
     sole = min(rules.exchanges) if len(rules.exchanges) == 1 else None
     codes: dict[str | None, list[int]] = {}
     for code, name in ids.items():
-        codes.setdefault((name in market.described and market.described[name].exchange) or sole, []).append(code)
+        codes.setdefault(
+            market.exchange_of(market.securities.holder(name, table.days[-1]), table.days[-1]) or sole, []
+        ).append(code)
     for exchange, those in codes.items():
         for day, span in table.by_day():
             if _is_closed(market, exchange, day) and (found := np.intersect1d(table.codes[span], those).tolist()):
@@ -64,10 +95,15 @@ def _is_closed(market: Market, exchange: str | None, day: date) -> bool:
 def about_rows(market: Market, file: InputFile, rows: Sequence[Row]) -> list[str]:
     if file.kind.name == "actions":
         return _about_actions(market, {action.key: action for action in map(Action.from_row, rows)}.values())
+    if file.kind.name == "instruments":
+        return _about_descriptions(market, rows)
+    texts = []
+    if "instrument" in file.kind.names and market.securities:
+        texts = _under_old_ids(market, ((str(row[1]), date.fromisoformat(str(row[0])) - DAY) for row in rows))
     if (place := _FIGURE_PLACE.get(file.kind.name)) is None:
-        return []
+        return texts
     last: dict[Row, Decimal] = {}
-    texts, checks = [], market.rules.first.checks
+    checks = market.rules.first.checks
     for row in sorted(rows, key=lambda row: str(row[0])):
         name, figure = row[1:place], Decimal(str(row[place]))
         before, last[name] = last.get(name, figure), figure
@@ -79,11 +115,48 @@ def about_rows(market: Market, file: InputFile, rows: Sequence[Row]) -> list[str
     return texts
 
 
-def _about_actions(market: Market, actions: Collection[Action]) -> list[str]:
-    first, last = min(action.ex_date for action in actions), max(action.ex_date for action in actions)
+def _about_descriptions(market: Market, rows: Sequence[Row]) -> list[str]:
+    start, securities = market.rules.first.start, market.securities
+    pairs = zip(rows, as_they_hold(market, rows), strict=True)
+    firsts = {str(row[0]) for row, held in pairs if held != row and described_from(row) > start}
+    if not (firsts := firsts - securities.holders.keys()):
+        return []
+    return [
+        f"The first rows of {some(firsts)} are dated, and hold for earlier days too. For those, add one with no date."
+    ]
+
+
+def _about_actions(market: Market, rows: Collection[Action]) -> list[str]:
+    first, last = min(action.ex_date for action in rows), max(action.ex_date for action in rows)
     days: dict[str, list[date]] = {}
+    for action in rows:
+        days.setdefault(market.securities.meant_by(action.instrument, action.ex_date), []).append(action.ex_date)
+    near = market.actions.between(first - _WEEK - DAY, last + _WEEK)
+    findings = [*repeated_actions(near), *_blank_bases(near), *PriceChecks(market).between(first - DAY, last + _WEEK)]
+    own = (f for f in findings if any(timedelta() <= f.day - day <= _WEEK for day in days.get(f.name, ())))
+    return [*_about_terms(rows), *(market.securities.relabelled(each.text, each.day) for each in own)]
+
+
+def _about_terms(actions: Iterable[Action]) -> Iterator[str]:
     for action in actions:
-        days.setdefault(action.instrument, []).append(action.ex_date)
-    findings = repeated_actions(market.actions.between(first - _WEEK - DAY, last + _WEEK))
-    findings += PriceChecks(market).between(first - DAY, last + _WEEK)
-    return [f.text for f in findings if any(timedelta() <= f.day - day <= _WEEK for day in days.get(f.name, ()))]
+        what = f"{action.instrument}'s {action.kind} of {action.ex_date}"
+        if action.status:
+            yield f"{what} is cancelled, and is not applied."
+        elif action.kind in BIDS and action.amount is not None and action.price is None and not action.ratio:
+            yield f"{what} leaves at its last close. To have it leave at its cash terms, give them as `price`."
+
+
+def _blank_bases(actions: Sequence[Action]) -> Iterator[Finding]:
+    """Where a day has a share change and another action, it matters for which shares the terms are."""
+    by_day: dict[tuple[str, date], list[Action]] = {}
+    for action in (each for each in actions if each.kind not in ("share_change", *EXITS)):
+        by_day.setdefault((action.instrument, action.ex_date), []).append(action)
+    for (name, day), own in by_day.items():
+        changes = [each for each in own if each.kind in SHARE_CHANGING]
+        for action in (each for each in own if not each.basis and any(other is not each for other in changes)):
+            earlier = [each.kind for each in changes if each.order < action.order]
+            # The shares that a split gives are the same whether it comes first or last.
+            if earlier or action.kind != "split":
+                share = f"after its {' and '.join(earlier)}" if earlier else "held the evening before"
+                text = f"{name}'s {action.kind} of {day} has no `basis`, so its terms are taken for a share {share}."
+                yield Finding(day=day, name=name, text=f"{text} If not, give cum or ex.")

@@ -51,7 +51,7 @@ def _opening_fault(history: History, opened: DayOpened, ticker: Ticker) -> str |
         return f"{opened.day} cannot be opened from the events before it. {error}"
     if again is None:
         return f"{opened.day} was opened, but has no intraday levels."
-    terms = (name for name in DayOpened.model_fields if name != "software")
+    terms = (name for name in DayOpened.model_fields if name != "software" and name in opened.model_fields_set)
     differing = [name for name in terms if getattr(opened, name) != getattr(again, name)]
     return f"{opened.day} was opened with other {' and '.join(differing)} than the events give." if differing else None
 

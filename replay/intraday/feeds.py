@@ -8,13 +8,16 @@ from decimal import Decimal
 from functools import cache
 from zoneinfo import ZoneInfo
 
+from ...domain.currencies import major_of
 from ...domain.inputs import Row, Source
-from ...domain.numbers import HUNDRED, PRICE_DECIMALS, plain, scaled, unscaled
+from ...domain.numbers import BASIS_POINT, HUNDRED, PRICE_DECIMALS, plain, scaled, unscaled
+from ...domain.price_table import SMALL_CLOSE
 from ...domain.results import at_most, counted
 from ...domain.rulebook.levels import Checks
+from ...projections.intraday.spot import pair_of
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import MICROSECONDS, Tick, seconds_into
-from ...projections.market.rules import Rules
+from ...projections.market import Market
 from ..importing.routing import Known
 
 # A feed's clock may run this far ahead of the ledger's.
@@ -37,6 +40,8 @@ class Sorted:
     # The time of each day's latest row, of any instrument.
     latest: dict[date, int]
     untaken: set[str]
+    # Prices that lose over a basis point when they are rounded.
+    rough: list[str]
 
 
 def latest_credible(now: datetime) -> str:
@@ -44,7 +49,11 @@ def latest_credible(now: datetime) -> str:
     return (now + _CLOCK_SKEW).isoformat(timespec="microseconds")[:26] + "Z"
 
 
-def sort_feed(feed: Feed, known: Known, rules: Rules) -> Sorted:
+def sort_feed(feed: Feed, known: Known, market: Market) -> Sorted:
+    rules, rough = market.rules, set()
+    quoted_in = {major_of(each.currency) for _, each in market.described.versions()}
+    currencies = quoted_in | {market.currency} if quoted_in - {market.currency} else set()
+
     @cache
     def minute(text: str) -> tuple[date, int]:
         moment = datetime.fromisoformat(f"{text}+00:00")
@@ -53,9 +62,18 @@ def sort_feed(feed: Feed, known: Known, rules: Rules) -> Sorted:
 
     @cache
     def units(price: str) -> int:
-        return scaled(Decimal(price), PRICE_DECIMALS)
+        rounded = scaled(exact := Decimal(price), PRICE_DECIMALS)
+        if 0 < exact < SMALL_CLOSE and abs(unscaled(rounded, PRICE_DECIMALS) / exact - 1) > BASIS_POINT:
+            rough.add(price)
+        return rounded
 
-    ids = {name: known.id_of(str(name)) for name in {row[1] for row in feed.rows}}
+    @cache
+    def id_of(name: str, day: date) -> str | None:
+        if name not in known.ids and (pair := pair_of(name)) and currencies.intersection(pair):
+            return "/".join(pair)
+        return known.id_of(name, day)
+
+    untaken = set()
     ticks: dict[date, list[Tick]] = defaultdict(list)
     latest: dict[date, int] = {}
     for cell, name, price, on_book in feed.rows:
@@ -64,9 +82,11 @@ def sort_feed(feed: Feed, known: Known, rules: Rules) -> Sorted:
         when += int(text[17:19] + text[20:26])
         if when >= latest.get(day, when):
             latest[day] = when
-        if known_as := ids[name]:
+        if known_as := id_of(name, day):
             ticks[day].append((when, known_as, units(price), on_book != "false"))
-    return Sorted(dict(ticks), latest, {str(name) for name, known_as in ids.items() if not known_as})
+        else:
+            untaken.add(str(name))
+    return Sorted(dict(ticks), latest, untaken, sorted(rough))
 
 
 def remarks(day: date, ticks: Sequence[Tick], ticker: Ticker | None, checks: Checks) -> Iterator[str]:

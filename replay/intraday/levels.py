@@ -111,11 +111,8 @@ def recorded_ticks(
     for history in (
         h for h in histories if len(histories) == 1 or "ticks" in h.recorded.created.rulebook.method.inputs
     ):
-        described, own = history.inputs.described.values(), Counter[tuple[Cell, ...]]()
-        name = next(
-            (row.instrument for row in described if instrument and instrument in (row.isin, row.ric)), instrument
-        )
-        for row in _tick_rows(history.stream, name, first, last):
+        ids, own = history.inputs.ids_meant_by(instrument) if instrument else None, Counter[tuple[Cell, ...]]()
+        for row in _tick_rows(history.stream, ids, first, last):
             own[row] += 1
             if own[row] > listed[row]:
                 rows.append(row)
@@ -124,9 +121,9 @@ def recorded_ticks(
 
 
 def _tick_rows(
-    stream: Stream, instrument: str | None, first: date | None, last: date | None
+    stream: Stream, ids: set[str] | None, first: date | None, last: date | None
 ) -> Iterator[tuple[datetime, str, Decimal, bool]]:
     for batch in events_of(stream, TicksRecorded, None, first, last):
         for when, name, units, on_book in unpacked(batch):
-            if instrument in (None, name):
+            if not ids or name in ids:
                 yield moment_of(batch.day, 0, when), name, Decimal(plain(unscaled(units, PRICE_DECIMALS))), on_book

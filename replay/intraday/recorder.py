@@ -93,9 +93,11 @@ class Recorder:
 
     def _from_feeds(self, draft: Draft, feeds: Sequence[Feed], outcome: Outcome, pauses: bool) -> None:
         history = draft.history
-        fed = {feed: sort_feed(feed, Known(draft, feed.aliases), history.market.rules) for feed in feeds}
+        fed = {feed: sort_feed(feed, Known(draft, feed.aliases), history.market) for feed in feeds}
         for feed, each in fed.items():
             outcome.untaken[feed] = each.untaken
+            why = f"is rounded to {PRICE_DECIMALS} decimals, which moves it by over 1 bp. Quote a rate the other way"
+            outcome.warnings += [f"A tick at {price} {why} round." for price in each.rough[:1]]
             for day, when in each.latest.items():
                 self._latest[draft.id, day] = max(when, self._latest.get((draft.id, day), when))
         days = sorted({*self._tapes.get(draft.id, ()), *(day for each in fed.values() for day in each.ticks)})

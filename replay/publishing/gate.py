@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from shlex import quote
 
 from ...domain.errors import Waiting
@@ -37,6 +38,7 @@ class Gate:
     def __init__(self, calculation: Calculation, today: date) -> None:
         self._calculation, self._rules = calculation, calculation.market.rules
         self._today = date.max if "future-day" in self._rules.on(today).checks.off else today
+        self._securities = calculation.market.securities
         self._watch = calculation.fold.watch(self._today)
         vouched = (*self._rules.decided("confirm"), *self._rules.decided("set-price"))
         self._by_name = {(each.effective, each.instrument.upper()) for each in vouched if each.instrument}
@@ -58,11 +60,22 @@ class Gate:
         except Waiting as waiting:
             lacking = [*waiting.problems, *self._watch.lacks(day)]
         findings = [*filter(None, self._watch.findings(day)), *(each for one in reviews for each in one.findings)]
+        relabelled = partial(self._securities.relabelled, day=day)
+        lacking, findings = list(map(relabelled, lacking)), [self._with_ids(each, day) for each in findings]
         unsettled = [finding for finding in findings if self._holds_up(finding, day)]
         if unsettled or not result:
             raise Unconfirmed(day, unsettled, *dict.fromkeys([*lacking, *self._ways_out(unsettled, day)]))
-        warnings = [*(text for one in reviews for text in one.warnings), *(finding.text for finding in findings)]
+        warnings = [
+            *(relabelled(text) for one in reviews for text in one.warnings),
+            *(finding.text for finding in findings),
+        ]
         return result, list(dict.fromkeys(warnings))
+
+    def _with_ids(self, finding: Finding, day: date) -> Finding:
+        if not (securities := self._securities):
+            return finding
+        name, text = securities.id_of(finding.name, day), securities.relabelled(finding.text, day)
+        return finding.model_copy(update={"name": name, "text": text})
 
     def _holds_up(self, finding: Finding, day: date) -> bool:
         if not finding.check or finding.check in self._rules.on(day).checks.off or finding.key in self._by_finding:

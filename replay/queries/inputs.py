@@ -42,18 +42,18 @@ def inputs(
 def rows_of(
     market: Market, kind: InputKind, instrument: str | None, first: date | None, last: date | None
 ) -> Iterator[Row]:
-    if instrument and instrument not in market.described:
-        instrument = next((n for n, row in market.described.items() if instrument in (row.isin, row.ric)), instrument)
+    ids = market.ids_meant_by(instrument) if instrument else None
     if kind.name == "prices":
-        yield from market.closes.rows(first, last, instrument)
+        for name in sorted(ids) if ids else [None]:
+            yield from market.closes_by_id.rows(first, last, name)
         return
     rows = market.rows(kind.name)
     if not kind.dated:
-        yield from (row for row in rows.all.values() if instrument in (None, row[0]))
+        yield from (row for row in rows.all.values() if not ids or row[0] in ids)
     elif rows.span:
         first, last = max(first or date.min, rows.span[0]), min(last or date.max, rows.span[1])
         dated = (row for month in months(first, last) for row in rows.of_month(month).values())
-        named = (row for row in dated if instrument is None or instrument in row[1 : 3 if kind.name == "fx" else 2])
+        named = (row for row in dated if not ids or ids.intersection(row[1 : 3 if kind.name == "fx" else 2]))
         yield from (row for row in named if first.isoformat() <= str(row[0])[:10] <= last.isoformat())
 
 

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 
-from ....domain.actions import TERMS
+from ....domain.actions import CANCELLED, TERMS
 from ..problems import Unreadable, shown
 from ..typed import with_points
-from .words import checked, is_missing, is_missing_figure
+from .words import checked, folded, is_missing, is_missing_figure
 
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _SPOILED = re.compile(r"#[A-Z/0]+[!?]|#+|\d[.,]\d+E\+\d+")
@@ -18,7 +18,25 @@ _ACTION_KINDS = {kind.replace("_", ""): kind for kind in TERMS} | {
     "rightsissue": "rights",
     "bonusissue": "stock_dividend",
     "nationalization": "nationalisation",
+    **dict.fromkeys(("placement", "conversion"), "share_change"),
+    **dict.fromkeys(("tickerchange", "symbolchange"), "rename"),
 }
+# ISO 15022's event codes.
+_ACTION_KINDS |= {
+    "dvca": "dividend", "capd": "capital_repayment", "dvse": "stock_dividend", "bonu": "stock_dividend",
+    "splf": "split", "splr": "split", "rhts": "rights", "soff": "spin_off", "bids": "buyback", "mrgr": "merger",
+    "tend": "takeover", "dlst": "delisting", "brup": "insolvency",
+}  # fmt: skip
+# ISO's code for a change of id, or of name alone. Only the row's `other` tells which.
+NAME_CHANGE = "chan"
+_MINOR_SPELLINGS = {"GBp": "GBp", "ZAr": "ZAC", "ZAc": "ZAC", "ILs": "ILA", "ILa": "ILA", "KWd": "KWF", "KWf": "KWF"}
+_CANCELLING = re.compile(
+    "cancel|^canc$|^with$|withdr|lapsed|delet|rescind|revok|void|omitted|abort|abandon|storn|abgesagt|annul|zuruckgez"
+)
+_STANDING = re.compile(
+    "(re|un|not_)?(confirm|announc|declar|approv|activ|effectiv|complet|final|paid|payable|pending|propos|estimat|expect"
+    "|updat|revis|amend|correct|valid|open|new|repl|live|ok|bestatigt|angekundigt|annonc|definiti)"
+)
 
 
 def text(cell: str) -> str | None:
@@ -69,8 +87,13 @@ def currency(cell: str) -> str | None:
     if is_missing_figure(cell):
         return None
     code = checked(cell)
-    if code == "GBp" or code.upper() == "GBX":
-        return "GBp"
+    if code in _MINOR_SPELLINGS or code.upper() == "GBX":
+        return _MINOR_SPELLINGS.get(code, "GBp")
+    if re.fullmatch("[A-Z]{2}[a-z]", code) and code.upper() not in CURRENCY_SIGNS:
+        raise Unreadable(
+            f"{shown(cell)} may be a minor unit, such as cents. Those known are GBp, ZAc, ILA and KWF; "
+            "for another, give the figures in the currency itself, with its code in capitals"
+        )
     code = CURRENCY_SIGNS.get(code.upper(), code.upper())
     if not re.fullmatch("[A-Z]{3}", code):
         raise Unreadable(f"{shown(cell)} is not a currency; use a code such as EUR, or GBp for pence")
@@ -95,3 +118,25 @@ def snake_case(cell: str) -> str | None:
 
 def action_kind(cell: str) -> str | None:
     return _ACTION_KINDS.get(name.replace("_", ""), name) if (name := snake_case(cell)) else None
+
+
+def marked_currency(sign: str) -> str | None:
+    """That of a sign on a figure or in its header. None for one that several currencies share."""
+    try:
+        return "GBp" if sign == "p" else currency(sign)
+    except Unreadable:
+        return None
+
+
+def basis(cell: str) -> str | None:
+    if (name := snake_case(cell)) not in (None, "cum", "ex"):
+        raise Unreadable(f"{shown(cell)} is neither cum nor ex")
+    return name
+
+
+def status(cell: str) -> str | None:
+    """`cancelled`; nothing for an action that stands; and any other word as it is."""
+    word = folded(snake_case(cell) or "")
+    if _CANCELLING.search(word) and not word.startswith(("not_", "un")):
+        return CANCELLED
+    return None if not word or _STANDING.match(word) else word

@@ -12,6 +12,7 @@ from .words import checked, is_missing_figure
 
 _POWERS = {"k": 3, "tsd": 3, "m": 6, "mn": 6, "mm": 6, "mio": 6, "b": 9, "bn": 9, "mrd": 9, "md": 9, "bln": 9, "mln": 6}
 _CODES = "AUD|BRL|CAD|CHF|CNY|CZK|DKK|EUR|GB[PpXx]|HKD|HUF|ILS|INR|JPY|KRW|MXN|NOK|NZD|PLN|RON|SEK|SGD|TRY|TWD|USD|ZAR"
+_CODES += "|ZA[cr]|IL[As]|KW[DFd]"
 CURRENCY = rf"(?:{_CODES}|(?:US|[ACRS]|HK|NZ)?\$|[€£¥₹₩]|S?Fr\.?|kr\.?|zł)"
 _BARE = re.compile(r"(-?(?:0|[1-9][0-9]{0,14}))(?:\.([0-9]{1,14}))?")
 _DRESSED = re.compile(

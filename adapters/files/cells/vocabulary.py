@@ -44,13 +44,16 @@ _NAMES = {
     "| currency ccy wahrung devise",
     "pair": "currencypair ccypair wahrungspaar paire | symbol ticker instrument",
     "rate": f"fxrate exchangerate wechselkurs devisenkurs taux tauxdechange | {_CLOSE} close | {_PRICE} mid {_VALUE}",
-    "kind": "action actiontype event eventtype corporateaction ereignis massnahme evenement | type typ art",
+    "kind": "action actiontype event eventtype eventcode caev corporateaction ereignis massnahme evenement "
+    "| type typ art",
     "amount": "grossamount betrag montant | dividend dividends dividende cashamount",
     "new": "newshares rationew neu neue nouveau nouvelles",
     "old": "oldshares ratioold alt alte ancien anciennes",
     "price": f"subscriptionprice bezugspreis {_PRICE} | last lastprice tradeprice",
     "other": "otherinstrument newinstrument",
     "id": "actionid eventid reference ref referenz",
+    "basis": "termsbasis",
+    "status": "eventstatus actionstatus statut",
     "shares": "sharesoutstanding numberofshares sharecount totalshares aktien anzahlaktien aktienanzahl "
     "nombredactions nombredetitres | anzahl actions",
     "free_float": "float freefloatfactor ff streubesitz flottant",
@@ -72,9 +75,12 @@ _NAMES = {
     "void": "voided storno",
 }
 _OWN_NAMES = {
+    ("instruments", "date"): "datum | validfrom gultigab effectivedate effective | asof asofdate stichtag",
     ("rates", "name"): "ratename series index bezeichnung nom | instrument symbol ticker id",
     ("ticks", "price"): f"{_PRICE} tradeprice | last lastprice pxlast | close",
 }
+# Columns that a file may have, though a stored row does not.
+FURTHER_COLUMNS = {"fx": ("pair",), "prices": ("currency",)}
 PERCENT_COLUMNS = ("free_float", "stake", "rate_pct")
 _ADJUSTED = re.compile(r"adj|bereinigt|ajuste|angepasst")
 # Figures of a day's trading that are never read.
@@ -105,7 +111,7 @@ def unit(header: str) -> str:
 
 
 def column_names(kind: InputKind) -> tuple[str, ...]:
-    return (*kind.names, *(("pair",) if kind.name == "fx" else ()), "void")
+    return (*kind.names, *FURTHER_COLUMNS.get(kind.name, ()), "void")
 
 
 @cache

@@ -1,25 +1,28 @@
 """From a table's gathered columns to what an InputFile holds."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from ....domain.input_file import InputFile
 from ....domain.inputs import Column, Document, InputKind, Row
-from ....domain.price_table import FIELDS, PriceTable
+from ....domain.price_table import FIELDS, MISSING, PriceTable, Units
 from ..cells import dates, names, words
 from ..formats.table import Mask, Table
 from ..layout.plan import Plan
 from ..options import ReadOptions
 from ..problems import Problems, Unreadable
+from .actions import take_currency
 from .column import Canonical, Raw
 from .days import ORDER_NAMES, DayColumn
 from .figures import FigureColumn
 from .gathering import Gathered
 from .marks import MARK_NAMES, decide
 from .prices import PriceRows
-from .rows import Rows, kept_rows, take_currency
+from .row_table import Rows
+from .rows import kept_rows
 
 Reader = Callable[[str], str | None]
 _BY_TYPE: dict[str, Reader] = {"currency": names.currency, "boolean": words.boolean, "contract": dates.contract}
@@ -29,6 +32,8 @@ _BY_NAME: dict[str, Reader] = {
     **dict.fromkeys(("type", "holder_type", "field"), names.snake_case),
     "kind": names.action_kind,
     "isin": names.isin_code,
+    "basis": names.basis,
+    "status": names.status,
 }
 
 
@@ -115,15 +120,40 @@ class Interpretation:
         return aliases
 
     def _take_prices(self, columns: dict[str, Canonical], void: Mask | None) -> None:
+        marks, currencies = self._marks(len(self._lines))
         rows = PriceRows(columns.pop("date"), columns.pop("instrument"), self._lines, self._problems)
         self._lines = self._lines[:0].copy()
         figures = self._gathered.figures
         rows.fields = {name: figures[name].take_units() for name in FIELDS if name in figures}
-        self._prices, self._voids, skipped = rows.finish(void, self._plan.is_wide and self._options.voids == "all")
+        exact = figures["close"].take_exact(len(rows.fields["close"])) if "close" in figures else None
+        rows.remarks = {name: each for name, each in (("exact", exact), ("marks", marks)) if each is not None}
+        prices, self._voids, skipped = rows.finish(void, self._plan.is_wide and self._options.voids == "all")
         if skipped:
             self._plan.reading["rows without a figure"] = str(skipped)
-        if signs := sorted({sign for column in figures.values() for sign in column.currencies}):
+        self._prices = replace(prices, currencies=currencies)
+        if signs := sorted(
+            {sign for column in figures.values() for sign in column.signs if not names.marked_currency(sign)}
+        ):
             self._plan.reading["currency signs ignored"] = " ".join(signs)
+
+    def _marks(self, count: int) -> tuple[Units | None, list[str]]:
+        """Each close's currency: from its column, a sign on the figure, or the header. They must agree."""
+        raw, closes = self._raw("currency"), self._gathered.figures.get("close")
+        columns = [raw.canonical(names.currency)] if raw else []
+        if closes and closes.signs:
+            columns.append(Canonical(closes.take_signs(count), [None, *map(names.marked_currency, closes.signs)]))
+        if in_header := names.marked_currency(self._plan.units.get("close", "")):
+            columns.append(Canonical(np.zeros(count, np.int32), [in_header]))
+        if not closes or not (currencies := sorted({code for each in columns for code in each.values if code})):
+            return None, []
+        marks = np.full(count, MISSING)
+        for each in columns:
+            own = np.array([currencies.index(code) if code else MISSING for code in each.values])[each.codes]
+            rows = np.flatnonzero((marks != MISSING) & (own != MISSING) & (marks != own))
+            why = "the close is marked with two currencies. Keep one"
+            self._problems.add_all(((int(self._lines[at]), why) for at in rows), len(rows))
+            marks = np.where(own == MISSING, marks, own)
+        return marks, currencies
 
     def _take_rows(self, columns: dict[str, Canonical], void: Mask) -> None:
         blank = Canonical(np.zeros(len(self._lines), np.int32), [None])

@@ -1,12 +1,14 @@
 """Closes, volumes and turnover as scaled integers, rounded half up without passing through a float."""
 
+from collections.abc import Sequence
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ....domain.numbers import scaled
-from ....domain.price_table import FIELD_DECIMALS, MISSING, Units
+from ....domain.numbers import round_half_up, scaled
+from ....domain.price_table import EXACT_DECIMALS, FIELD_DECIMALS, MISSING, SMALL_CLOSE, Units
 from ..cells.numbers import figure
 from ..formats.table import Cells, Codes, Mask
 from ..problems import Problems, Unreadable, shown
@@ -22,7 +24,10 @@ _IS_MARK = np.isin(np.arange(256), [ord(mark) for mark in (*MARK_NAMES, FLOAT_PO
 class PriceFigures:
     def __init__(self, name: str, problems: Problems) -> None:
         self.marks = Marks(name)
-        self.currencies: set[str] = set()
+        # The currency signs met, numbered from 1. Few blocks have any, or have very small closes.
+        self.signs: dict[str, int] = {}
+        self._signed: list[tuple[int, Codes]] = []
+        self._exact: list[tuple[int, Units]] = []
         self._name, self._decimals, self._problems = name, FIELD_DECIMALS[name], problems
         self._units = bytearray()
         # Doubtful figures are held as if their mark grouped thousands: where a block starts, and each one's mark.
@@ -31,9 +36,10 @@ class PriceFigures:
     def add(self, cells: Cells, lines: Codes, instruments: Cells) -> None:
         units, marks, doubtful, is_bare = bare_units(cells.texts, self._decimals)
         faults: dict[int, str] = {}
+        signs = np.zeros(len(units), np.int32)
         for code in np.flatnonzero(~is_bare).tolist():
             try:
-                units[code], marks[code], doubtful[code] = self._dressed(cells.texts[code])
+                units[code], marks[code], doubtful[code], signs[code] = self._dressed(cells.texts[code])
             except Unreadable as error:
                 units[code], marks[code], doubtful[code], faults[code] = MISSING, 0, False, str(error)
         if faults:
@@ -48,7 +54,28 @@ class PriceFigures:
                     witnesses[mark] = int(lines[at]), cells.text(at)
         if doubtful.any():
             self._doubtful.append((len(self._units) // 8, (marks * doubtful)[cells.codes]))
+        if signs.any():
+            self._signed.append((len(self._units) // 8, signs[cells.codes]))
+        if self._name == "close":
+            self._keep_exact(cells, units)
         self._units.extend(units.take(cells.codes).data)
+
+    def _keep_exact(self, cells: Cells, units: Units) -> None:
+        exact = {}
+        for code in np.flatnonzero((units >= 0) & (units <= scaled(SMALL_CLOSE, self._decimals))).tolist():
+            close = Decimal(found.value) if (found := figure(cells.texts[code])) else SMALL_CLOSE
+            if 0 < close < SMALL_CLOSE and close != round_half_up(close, self._decimals):
+                exact[code] = scaled(close, EXACT_DECIMALS)
+        if exact:
+            by_text = np.full(len(units), MISSING)
+            by_text[list(exact)] = list(exact.values())
+            self._exact.append((len(self._units) // 8, by_text[cells.codes]))
+
+    def take_exact(self, count: int) -> Units | None:
+        return _joined(self._exact, np.full(count, MISSING)) if self._exact else None
+
+    def take_signs(self, count: int) -> Codes:
+        return _joined(self._signed, np.zeros(count, np.int32))
 
     def take_units(self) -> Units:
         """Once the column's mark is decided."""
@@ -59,17 +86,23 @@ class PriceFigures:
             units[at] = np.sign(units[at]) * ((np.abs(units[at]) + 500) // 1000)
         return units
 
-    def _dressed(self, text: str) -> tuple[int, int, bool]:
+    def _dressed(self, text: str) -> tuple[int, int, bool, int]:
         found = figure(text)
         if found is None:
-            return MISSING, 0, False
+            return MISSING, 0, False, 0
         if found.percent or (found.abbreviated and self._name == "close"):
             raise Unreadable(f"{shown(text)} is not a plain {'price' if self._name == 'close' else 'quantity'}")
         units = scaled(Decimal(found.value), self._decimals)
         if abs(units) > 10**_UNIT_DIGITS:
             raise Unreadable(f"{shown(text)} has more than {_UNIT_DIGITS - self._decimals} whole digits, the limit")
-        self.currencies.update([found.currency] if found.currency else ())
-        return units, ord(found.mark or "\0"), found.doubtful
+        sign = self.signs.setdefault(found.currency, len(self.signs) + 1) if found.currency else 0
+        return units, ord(found.mark or "\0"), found.doubtful, sign
+
+
+def _joined(blocks: Sequence[tuple[int, NDArray[Any]]], whole: NDArray[Any]) -> NDArray[Any]:
+    for start, block in blocks:
+        whole[start : start + len(block)] = block
+    return whole
 
 
 def bare_units(texts: list[str], decimals: int) -> tuple[Units, Bytes, Mask, Mask]:

@@ -19,6 +19,8 @@ class PriceRows:
     def __init__(self, days: Canonical, instruments: Canonical, lines: Codes, problems: Problems) -> None:
         self._lines, self._problems = lines, problems
         self.fields: dict[str, Units] = {}
+        # PriceTable's `exact` and `marks`, where there are any.
+        self.remarks: dict[str, Units] = {}
         self._days, self._instruments = (sorted(set(filter(None, column.values))) for column in (days, instruments))
         # One number a row orders it by day, then instrument. A blank instrument makes it negative.
         self._width = max(1, len(self._instruments))
@@ -63,6 +65,7 @@ class PriceRows:
         self._lines = self._lines[rows]
         for name in self.fields:
             self.fields[name] = self.fields[name][rows]
+        self.remarks = {name: each[rows] for name, each in self.remarks.items()}
 
     def _drop_repeats(self) -> None:
         again = np.flatnonzero(self._keys[1:] == self._keys[:-1]) + 1
@@ -70,6 +73,8 @@ class PriceRows:
             rows = again[units[again] != units[again - 1]]
             found = ((int(self._lines[at]), self._conflict(name, int(at))) for at in rows)
             self._problems.add_all(found, len(rows))
+        for each in self.remarks.values():
+            self._report(again[each[again] != each[again - 1]], "the row is there twice, in two ways. Keep one")
         if len(again):
             kept = np.ones(len(self._keys), bool)
             kept[again] = False
@@ -103,6 +108,8 @@ class PriceRows:
             codes,
             self._lines,
             self.fields,
+            self.remarks.get("exact"),
+            self.remarks.get("marks"),
         )
 
 

@@ -73,6 +73,8 @@ def _merit(kind: InputKind, rows: Rows, options: ReadOptions) -> tuple[bool, int
     present = {*places, *options.constants, *(("base", "quote") if "pair" in places else ())}
     present |= {"close"} if present & set(FIGURES) else set()
     absent = {column.name for column in kind.columns if column.required} - present
+    if kind.name == "prices":
+        places.pop("currency", None)
     first = rows[at + 1] if at + 1 < len(rows) else []
     if absent - {subject(kind)} or (absent and (kind.name != "prices" or "series" in map(word, rows[at]))):
         return None
@@ -83,7 +85,8 @@ def _merit(kind: InputKind, rows: Rows, options: ReadOptions) -> tuple[bool, int
     if kind.name == "ticks" and first and not any(_has_time_of_day(cell) for cell in first[:15]):
         return None
     if kind.name == "instruments" and "date" in match(KINDS["prices"], rows[at], {}).places:
-        return None
+        # Any dated table may have an instrument and a currency, so every column must be one of these.
+        return (False, 0) if len(places) == sum(map(bool, rows[at])) else None
     return not absent, sum(1 + (word(rows[at][place]) == word(column)) for column, place in places.items())
 
 

@@ -146,6 +146,8 @@ def _absences(kind: InputKind, plan: Plan, rows: Rows, options: ReadOptions) -> 
     absent = [c.name for c in kind.columns if c.required and c.name not in present and (c.key or not only_keys)]
     if "close" in absent and present & {"volume", "turnover"} and (options.field or not _has_prices(plan, rows)):
         absent.remove("close")
+    if kind.name == "instruments" and "date" in present and "currency" in absent:
+        absent.remove("currency")
     headers = listed(filter(str.strip, plan.header), 30)
     faults = []
     for column in absent:

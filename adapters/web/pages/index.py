@@ -79,7 +79,8 @@ def composition(tab: Tab, date: str = "", view: str = "official") -> Response:
         if day := tab.day(date):
             members = tab.ledger.composition(tab.id, day, **tab.seen(view))
             described = tab.ledger.inputs("instruments", index=tab.id, as_known_at=tab.known_at).records()
-            names = {row["instrument"]: row["name"] for row in described}
+            described = [row for row in described if row["name"] and text_of(row["date"]) <= text_of(day)]
+            names = {row["instrument"]: row["name"] for row in sorted(described, key=lambda row: text_of(row["date"]))}
             rows = [[row[0], names.get(row[0]), *row[1:]] for row in members.rows]
             rows.sort(key=lambda row: -float(str(row[2])))
             tab.shows["members"] = Table(("instrument", "name", *members.columns[1:]), rows, members.warnings)

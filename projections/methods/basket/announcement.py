@@ -13,7 +13,7 @@ from .holdings import Holdings
 from .reviews.occasion import Occasion
 from .reviews.review import review
 from .state import Pending
-from .under_way import float_reviews, follow_decision
+from .under_way import float_reviews, follow_decision, selected_share_factor
 
 COLUMNS = (
     *("status", "review_day", "instrument", "change", "figures_of", "shares", "free_float", "capping_factor"),
@@ -39,7 +39,7 @@ def announcement(past: Past, day: date | None) -> Table | None:
     for decision in market.rules.taking_effect(MEMBER_CHANGES, day, review_day):
         follow_decision(market, pending, decision, day)
     status: list[Cell] = ["definite" if fixed else "provisional", review_day]
-    return Table(COLUMNS, [[*status, *row] for row in _lines(holdings, pending)])
+    return Table(COLUMNS, [[*status, market.id_of(str(name), day), *row] for name, *row in _lines(holdings, pending)])
 
 
 def _provisional(holdings: Holdings, index_id: str, day: date) -> Pending:
@@ -58,7 +58,7 @@ def _lines(holdings: Holdings, pending: Pending) -> list[list[Cell]]:
     for target in result.targets:
         name, factor = target.instrument, target.capping_factor
         dated = pending.figures_of.get(name, result.selection_day)
-        scale = market.share_factor(name, dated, market.rules.postponed(result.adjustment_day))
+        scale = selected_share_factor(market, name, dated, market.rules.postponed(result.adjustment_day))
         index_shares = needed_float_shares(market, name, dated) * scale * factor
         shares = (market.shares(name, dated) or ONE) * scale
         figures = map(shown, (shares, free_float(market, name, dated), factor, index_shares))

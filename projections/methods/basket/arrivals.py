@@ -8,6 +8,7 @@ from decimal import Decimal
 from itertools import islice
 
 from ....domain.calendars import DAY
+from ....domain.currencies import major_of
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
 from ....domain.inputs import KINDS
@@ -16,11 +17,13 @@ from ....domain.numbers import HUNDRED, ZERO, settled
 from ....domain.price_table import MISSING, Units
 from ....domain.results import some
 from ...market import Market
-from ...market.fx import PENCE
+from ...market.exits import standing_exit
 
 
 def open_exchanges(market: Market, names: Iterable[str], day: date) -> set[str]:
-    return {mic for mic in set(map(market.exchange_of, names)) if mic and market.sessions.was_open(mic, day)}
+    return {
+        mic for mic in {market.exchange_of(name, day) for name in names} if mic and market.sessions.was_open(mic, day)
+    }
 
 
 def no_closes(market: Market, day: date, members: Iterable[str]) -> str:
@@ -37,12 +40,8 @@ def no_closes(market: Market, day: date, members: Iterable[str]) -> str:
 def awaited(market: Market, members: Collection[str], currencies: Iterable[str], day: date) -> str:
     without = [name for name in members if market.closes.close(name, day) is None]
     exchanges = some(open_exchanges(market, without, day) or market.rules.on(day).exchanges, 30)
-    rates = some({_traded_as(currency) for currency in currencies if _rate_day(market, currency, day) != day}, 30)
+    rates = some({major_of(currency) for currency in currencies if _rate_day(market, currency, day) != day}, 30)
     return f"the closes of {day}{exchanges and f' from {exchanges}'}{rates and f', and the rates of {rates}'}"
-
-
-def _traded_as(currency: str) -> str:
-    return "GBP" if currency == PENCE else currency
 
 
 def _rate_day(market: Market, currency: str, day: date) -> date:
@@ -58,6 +57,8 @@ class Arrivals:
 
     def __init__(self, market: Market, today: date) -> None:
         self._market, self._today = market, today
+        # Members that are still held after an exit.
+        self.leaving: Collection[str] = ()
         self._halted_for: dict[str, tuple[date, date, int]] = {}
 
     @cached_property
@@ -85,13 +86,13 @@ class Arrivals:
     ) -> Iterator[Finding]:
         market, limit_pct = self._market, self._market.rules.on(day).checks.missing_weight_pct
         excused = {name for name in silent if self._is_excused(name, day)}
-        missing = {name for name in silent if market.sessions.was_open(market.exchange_of(name), day)} - excused
+        missing = {name for name in silent if market.sessions.was_open(market.exchange_of(name, day), day)} - excused
         if not missing:
             return
         by_exchange: dict[str | None, set[str]] = defaultdict(set)
         for name in members:
-            if name in missing or not (name in excused or market.actions.exit_of(name, day)):
-                by_exchange[market.exchange_of(name)].add(name)
+            if name in missing or not (name in excused or self._has_left(name, day)):
+                by_exchange[market.exchange_of(name, day)].add(name)
         texts: dict[str, str] = {}
         for mic, names in by_exchange.items():
             if mic and names <= missing:
@@ -104,7 +105,7 @@ class Arrivals:
 
     def late_rates(self, currencies: Iterable[str], previous: date, day: date) -> Iterator[Finding]:
         market = self._market
-        for currency in sorted(set(map(_traded_as, currencies))):
+        for currency in sorted(set(map(major_of, currencies))):
             if _rate_day(market, currency, day) == day or _rate_day(market, currency, previous) != previous:
                 continue
             if _rate_day(market, currency, self._today) < day and not self._is_set_aside(day, "fx", currency):
@@ -117,7 +118,7 @@ class Arrivals:
         if not whole and day in self.last_days[:1]:
             market = self._market
             for mic in sorted(open_exchanges(market, members, day)):
-                own = market.closes.columns(name for name in members if market.exchange_of(name) == mic)
+                own = market.closes.columns(name for name in members if market.exchange_of(name, day) == mic)
                 yield self._repeated(own, previous, day, mic)
 
     def _repeated(self, columns: Units, previous: date, day: date, exchange: str = "") -> Finding | None:
@@ -150,11 +151,14 @@ class Arrivals:
             through, count = (through, count) if since == last else (last, 0)
             count += len(market.expected.trading.between(through, day))
             self._halted_for[name] = last, day, count
-            if count and not count % every and not market.actions.exit_of(name, day):
+            if count and not count % every and not self._has_left(name, day):
                 text = (
                     f"{name} has had no close for {count} trading days, since {last}. The committee should review it."
                 )
                 yield Finding(day=day, name=name, text=text)
+
+    def _has_left(self, name: str, day: date) -> bool:
+        return name in self.leaving or bool(standing_exit(self._market, name, day, day))
 
     def _last_close(self, name: str, through: date) -> date:
         latest = self._market.closes.latest(name, through)
@@ -164,9 +168,14 @@ class Arrivals:
         """It has had an exit, its close was set aside, or its halt was confirmed. That lasts until its next close."""
         market, last = self._market, self._last_close(name, day)
         confirmations = (each for each in market.rules.decided("confirm") if last < each.effective <= day)
-        return bool(market.actions.exit_of(name, day) or self._is_set_aside(day, "prices", name)) or any(
-            each.instrument == name or any((f.name, f.check) == (name, "late-closes") for f in each.findings or ())
-            for each in confirmations
+        ids = market.securities.ids_of(name)
+        return (
+            self._has_left(name, day)
+            or self._is_set_aside(day, "prices", market.id_of(name, day))
+            or any(
+                each.instrument in ids or any(f.name in ids and f.check == "late-closes" for f in each.findings or ())
+                for each in confirmations
+            )
         )
 
     def _is_set_aside(self, day: date, kind: str, name: str) -> bool:

@@ -1,12 +1,14 @@
 """A basket's calculation day: open, fee, close, and what follows the close."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import partial
 
 from ....domain.calendars import DAY
 from ....domain.decisions import MEMBER_CHANGES, Decision
+from ....domain.editions import Mistake
 from ....domain.errors import Damaged, Waiting
 from ....domain.numbers import ZERO
 from ....domain.results import Table
@@ -19,7 +21,7 @@ from .announcement import announcement
 from .arrivals import awaited, no_closes
 from .holdings import Holdings
 from .intraday import intraday_terms
-from .listing import list_days, selection_list
+from .listing import list_days, member_announcements, selection_list
 from .member_changes import obey
 from .objections import objections
 from .opening import Opening, deduct_fee
@@ -93,12 +95,27 @@ class Basket(Fold):
         valuation, market = self.held.valuation, self.market
         without = valuation.without_close(day)
         if (
-            len(without) == len(valuation.members)
+            len(without) == len(self.held.members)
             and day in market.sessions.trading
             and not market.rules.is_disrupted(day)
         ):
             raise Waiting(no_closes(market, day, without))
-        return (*without, *valuation.carried_rates(day))
+        ids = sorted(market.id_of(name, day) for name in without) if market.securities else without
+        return tuple(dict.fromkeys((*ids, *valuation.carried_rates(day), *self._old_rates_of_actions(day))))
+
+    def _old_rates_of_actions(self, day: date) -> Iterator[str]:
+        """An action in another currency is converted at the previous day's rate."""
+        market, previous = self.market, self.state.day
+        if previous and not market.keeps(Mistake.STALE_RATE_UNREPORTED):
+            for action in market.actions.between(previous, day):
+                if not action.currency or action.instrument not in self.held.members:
+                    continue
+                is_own = action.currency == self.held.valuation.currencies(previous)[action.instrument]
+                with suppress(Waiting):  # an action that was not applied needs no rate
+                    if not is_own and market.fx.rate(action.currency, market.currency, previous).is_carried_on(
+                        previous
+                    ):
+                        yield f"{action.currency}/{market.currency}"
 
     def holdings(self) -> object:
         return self.state.books, self.state.divisors
@@ -106,7 +123,7 @@ class Basket(Fold):
     def positions(self, day: date, series: str) -> list[Position]:
         held, valuation = self.held, self.held.valuation
         book = held.book_of(series)
-        weights, prices, units = held.weights(day)[book], valuation.prices(day), valuation.currencies
+        weights, prices, units = held.weights(day)[book], valuation.prices(day), valuation.currencies(day)
         return [
             Position(
                 name, weights[name], shares, prices[name], units[name], self.market.rate_into_index(units[name], day)
@@ -129,15 +146,21 @@ class Basket(Fold):
         return BasketWatch(self.held, today)
 
     def awaited(self, day: date) -> str:
-        return awaited(self.market, self.held.members, self.held.valuation.foreign_currencies, day)
+        return awaited(self.market, self.held.members, self.held.valuation.foreign_currencies(day), day)
 
     @classmethod
     def scheduled(cls, market: Market, first: date, last: date) -> list[Coming]:
-        return [each for kind in (list_days, announcements, scheduled_reviews) for each in kind(market, first, last)]
+        return [
+            each
+            for kind in (list_days, member_announcements, announcements, scheduled_reviews)
+            for each in kind(market, first, last)
+        ]
 
     @classmethod
     def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterable[str]:
-        return objections(past, decision, partial(cls.is_adjustment_day, past.market), is_named=is_named)
+        market, is_adjustment_day = past.market, partial(cls.is_adjustment_day, past.market)
+        found = objections(past, market.identified(decision), is_adjustment_day, is_named=is_named)
+        return (market.securities.relabelled(text, decision.effective) for text in found)
 
     @classmethod
     def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:

@@ -19,14 +19,14 @@ from ..fold import Adjustment
 from .basket import Basket
 from .opening import reinvested
 from .suspects import stale_rates, unrecorded_splits, wrong_actions
-from .valuation import member_price, quote_currency
+from .valuation import member_price, quote_currency, valued_session
 
 
 class BasketExplanation(Explanation[Basket]):
     @cached_property
     def actions(self) -> list[Action]:
         """Those of the day that the open applied: of members whose price is not frozen."""
-        frozen = {name for name, leaving in self.before.state.exits.items() if leaving.kind != "insolvency"}
+        frozen = {name for name, leaving in self.before.state.exits.items() if leaving.frozen}
         held = {*self.before.held.members, *self.during.held.members} - frozen
         going_ex = self.market.actions.between(self.previous, self.day) if self.previous else []
         return [action for action in going_ex if action.instrument in held]
@@ -57,8 +57,9 @@ class BasketExplanation(Explanation[Basket]):
 
     def other_rows(self) -> Iterator[tuple[str, Row]]:
         """Actions, FX rates and tax rates."""
-        market, quoted = self.market, self.during.held.valuation.currencies
+        market, quoted = self.market, self.during.held.valuation.currencies(self.day)
         yield from (("actions", row) for action in self.actions if (row := market.row("actions", action.key)))
+        yield from (("actions", row) for row in self._renames())
         used = [(currency, self.day) for currency in sorted(set(quoted.values()))]
         for action in self.actions:  # they apply at the previous day's rates
             units = filter(None, (quoted.get(action.instrument), action.currency))
@@ -95,13 +96,18 @@ class BasketExplanation(Explanation[Basket]):
         market, day, leaving = self.market, self.day, self.during.state.exits.get(name)
 
         def quote(close: tuple[date, Decimal] | None, note: str | None) -> Quote:
-            return Quote("prices", close and (close[0].isoformat(), name, format(close[1].normalize(), "f")), note)
+            return Quote(
+                "prices",
+                close and (close[0].isoformat(), market.id_of(name, close[0]), format(close[1].normalize(), "f")),
+                note,
+            )
 
         if leaving and self.during.held.method(day).exits == "freeze":
-            if leaving.kind != "insolvency":
+            if leaving.price is not None:
+                return quote(None, f"frozen at the price of its {leaving.kind}")
+            if leaving.frozen:
                 return quote(market.closes.latest(name, leaving.ex_date), f"frozen by its {leaving.kind}")
-            session = market.sessions.trading.on_or_before(day)
-            if session >= leaving.ex_date and market.closes.close(name, session) is None:
+            if (session := valued_session(market, name, leaving, day)) and market.closes.close(name, session) is None:
                 return quote(None, "insolvent, and without a close")
         if (close := market.closes.latest(name, day)) is None:
             return quote(None, "spun off, and without a close yet")
@@ -109,6 +115,13 @@ class BasketExplanation(Explanation[Basket]):
         return quote(
             close, None if close[0] == day else f"no close; adjusted for {adjusted}" if adjusted else "no close"
         )
+
+    def _renames(self) -> Iterator[Row]:
+        ids = {self.market.id_of(name, self.day) for name in self.during.held.members}
+        for row in self.market.rows("actions").having("rename") if self.previous and self.market.securities else ():
+            rename = Action.from_row(row)
+            if (self.previous or self.day) < rename.ex_date <= self.day and rename.other in ids and not rename.status:
+                yield row
 
     def _dividend_points(self) -> Formula:
         restarts = any(each.what == "points" and "restart" in each.cause for each in self.after.adjustments)
@@ -127,7 +140,7 @@ class BasketExplanation(Explanation[Basket]):
         market, cash = self.market, defaultdict[str, Decimal](Decimal)
         for action in (action for action in self.actions if action.kind in ORDINARY):
             assert self.previous
-            name, unit = action.instrument, quote_currency(market, self.during.state, action.instrument)
+            name, unit = action.instrument, quote_currency(market, self.during.state, action.instrument, self.previous)
             later = (
                 each.before
                 for each in self.after.adjustments
@@ -143,7 +156,7 @@ class BasketExplanation(Explanation[Basket]):
     def _opening_values(self, series: Series) -> Iterator[tuple[str, Decimal]]:
         market, previous, actions = self.market, self.previous, self.actions
         assert previous
-        for name, unit in self.during.held.valuation.currencies.items():
+        for name, unit in self.during.held.valuation.currencies(previous).items():
             is_new_line = name in self.during.state.spun_off and name not in self.before.held.members
             price = (
                 self.during.state.spun_off[name].price
@@ -162,9 +175,9 @@ class BasketExplanation(Explanation[Basket]):
 
     def _taxing_countries(self) -> list[str]:
         series, described = self.market.rules.first.series, self.market.described
-        taxed = {"net": ("dividend", *SPECIAL), "price": SPECIAL}
+        taxed = {"net": ("dividend", "dividend_adjustment", *SPECIAL), "price": SPECIAL}
         kinds = {kind for s in series if "net" in (s.returns, s.special_dividends) for kind in taxed.get(s.returns, ())}
-        payers = (described.get(action.instrument) for action in self.actions if action.kind in kinds)
+        payers = (described.on(action.instrument, self.day) for action in self.actions if action.kind in kinds)
         return sorted({payer.country for payer in payers if payer and payer.country})
 
     def _rebalanced_lines(self) -> Iterator[Adjustment]:

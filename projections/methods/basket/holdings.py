@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.errors import Waiting
-from ....domain.numbers import ZERO, round_half_up
+from ....domain.numbers import BASIS_POINT, ZERO, round_half_up
 from ....domain.rulebook.methods import BasketMethod
 from ...market import Market
 from ..fold import Adjustment
@@ -20,6 +20,8 @@ class Holdings:
         self.series = [series for series in market.rules.first.series if series.returns != "dividend-points"]
         self.has_divisor = market.rules.first.method.kind == "divisor"
         self.adjustments: list[Adjustment] = []
+        # For the day's publication to repeat.
+        self.warnings: list[str] = []
         self._valuation: Valuation | None = None
 
     def method(self, day: date) -> BasketMethod:
@@ -48,7 +50,7 @@ class Holdings:
 
     def share_value(self, instrument: str, day: date) -> Decimal:
         """One share of a member or of a newcomer, in the index currency."""
-        fx = self.market.rate_into_index(quote_currency(self.market, self.state, instrument), day)
+        fx = self.market.rate_into_index(quote_currency(self.market, self.state, instrument, day), day)
         return member_price(self.market, self.state, instrument, day) * fx
 
     def weights(self, day: date) -> Books:
@@ -120,4 +122,8 @@ class Holdings:
         rounded = round_half_up(divisor, self.market.rules.on(day).rounding.divisor)
         if not rounded:
             raise Waiting(f"The divisor rounds to zero on {day}. Amend rounding.divisor, or use a lower base level.")
+        if (off := abs(rounded / divisor - 1)) > BASIS_POINT:
+            self.warnings.append(
+                f"Rounding the divisor moves it by {off / BASIS_POINT:.1f} bp on {day}. Amend rounding.divisor."
+            )
         return rounded

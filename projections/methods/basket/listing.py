@@ -5,12 +5,13 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from ....domain.calendars import DAY, month_end, months
+from ....domain.calendars import DAY, add_months, month_end, months
 from ....domain.errors import NotFound
 from ....domain.numbers import round_half_up
 from ....domain.results import Cell, Table
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
+from ...schedule import Timetable
 from ..coming import Coming
 from ..fold import Past
 from .reviews.tiers.selection_list import last_month_end, latest_list_day
@@ -39,7 +40,7 @@ def selection_list(past: Past, day: date | None) -> Table | None:
     tier_of = _tiers_on(past, tiers, list_day)
     rows: list[list[Cell]] = [
         [
-            *(list_day, kind, line.rank, name, tier_of.get(name), _share(line.score)),
+            *(list_day, kind, line.rank, market.id_of(name, list_day), tier_of.get(name), _share(line.score)),
             *(round_half_up(line.average_capitalisation, 2), _share(line.capitalisation_share)),
             *(round_half_up(line.turnover, 2), _share(line.turnover_share), line.turnover_rank),
             *(line.counted_sessions, line.mostly_abroad),
@@ -54,6 +55,16 @@ def list_days(market: Market, first: date, last: date) -> Iterator[Coming]:
         tiers = market.rules.on(day).selection
         if isinstance(tiers, Tiers) and day.month in (tiers.list_month, *tiers.provisional_months):
             yield Coming(day, "selection list", "yearly" if day.month == tiers.list_month else "provisional")
+
+
+def member_announcements(market: Market, first: date, last: date) -> Iterator[Coming]:
+    tiers = market.rules.on(first).selection
+    if isinstance(tiers, Tiers) and tiers.announce_months and first <= last:
+        ahead = tiers.announce_months
+        for dates in Timetable(market, market.expected).selections(first - DAY, add_months(last, ahead + 1)):
+            if dates.month.month == tiers.review_month:
+                day = market.expected.trading.on_or_before(add_months(dates.adjustment, -ahead))
+                yield Coming(day, "announcement", f"changes of members at the review of {dates.month:%Y-%m}")
 
 
 def _tiers_on(past: Past, tiers: Tiers, day: date) -> dict[str, str]:

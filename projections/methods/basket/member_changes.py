@@ -5,13 +5,16 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.decisions import Decision
+from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted, Target
 from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.rulebook.tiers import Tiers
+from ...market import Market
 from ...market.free_float import needed_float_shares
 from ..fold import Adjustment
 from .holdings import Holdings
+from .reviews.statistics import average_daily_value
 from .state import Books
 from .tiers import after_change, after_planned_change, has_tiers, leavers_and_joiners
 from .tiers import held as tier_members
@@ -37,7 +40,10 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
     joiners = [name for name in joiners if name not in holdings.members]
     weight = decision.weight_pct / HUNDRED if decision.weight_pct else ONE / (len(holdings.members) + 1)
     if leavers or joiners:
-        holdings.set_outright(_changed_books(holdings, leavers, joiners, weight, day), day, why)
+        books = _changed_books(holdings, leavers, joiners, weight, day)
+        if leavers and not holdings.market.keeps(Mistake.SUCCESSOR_UNCAPPED):
+            _cap_successors(holdings, books, joiners, day)
+        holdings.set_outright(books, day, why)
     state.admitted = sorted({*state.admitted, *filter(None, [joiner])} - {leaver})
     state.struck_off = sorted({*state.struck_off, *filter(None, [leaver])} - {joiner})
     for pending in state.pending:
@@ -47,9 +53,11 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
         elif isinstance(selection, Tiers) and has_tiers(selection, review.lists):
             lists = after_planned_change(selection, review.lists, decision.tier or selection.hold, leaver, joiner)
             change = leavers_and_joiners(selection, review.lists, lists)
-            pending.review = _retargeted(review.model_copy(update={"lists": lists}), *change, weight)
+            pending.review = _retargeted(holdings.market, review.model_copy(update={"lists": lists}), *change, weight)
         else:
-            pending.review = _retargeted(review, [leaver] if leaver and not decision.tier else leavers, joiners, weight)
+            pending.review = _retargeted(
+                holdings.market, review, [leaver] if leaver and not decision.tier else leavers, joiners, weight
+            )
         for start in pending.start_weights.values():
             start.update({name: start.get(leaver, ZERO) if leaver else weight for name in joiners})
 
@@ -77,8 +85,37 @@ def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], w
     return books
 
 
+def _own_cap(market: Market, name: str, day: date) -> Decimal:
+    """By its own value traded, where the rulebook caps illiquid members lower."""
+    rules = market.rules.on(day)
+    caps, liquidity = rules.caps, rules.universe.liquidity
+    if (
+        caps.illiquid
+        and liquidity
+        and average_daily_value(market, [name], liquidity, day)[0][name] < caps.illiquid.adv_below
+    ):
+        return min(caps.cap_pct, caps.illiquid.cap_pct) / HUNDRED
+    return caps.cap_pct / HUNDRED
+
+
+def _cap_successors(holdings: Holdings, books: Books, joiners: Sequence[str], day: date) -> None:
+    """What a successor cannot take is spread over all. A rulebook with a rule for breaches leaves it to that."""
+    market, rules = holdings.market, holdings.market.rules.on(day)
+    if rules.caps.breach or rules.caps.transition:
+        return
+    relaxed = market.rules.relaxation(day, day)
+    for name in joiners:
+        cap = max(_own_cap(market, name, day), (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO)
+        for shares in books.values() if cap < 1 else ():
+            others = sum((count * holdings.share_value(n, day) for n, count in shares.items() if n != name), ZERO)
+            if others and (most := others * cap / (1 - cap) / holdings.share_value(name, day)) < shares[name]:
+                if rules.sets_shares:
+                    holdings.state.capping_factors[name] = most / shares[name]
+                shares[name] = most
+
+
 def _retargeted(
-    review: ReviewCompleted, leavers: Sequence[str], joiners: Sequence[str], weight: Decimal
+    market: Market, review: ReviewCompleted, leavers: Sequence[str], joiners: Sequence[str], weight: Decimal
 ) -> ReviewCompleted:
     """A review under way must not undo the decision. A target without a weight has them all weighted again."""
     gone = next((target for target in review.targets if target.instrument in leavers), None)
@@ -88,8 +125,10 @@ def _retargeted(
         return review.model_copy(update={"targets": tuple(kept)}) if review.leavers is not None else review
     uncapped = gone.uncapped if gone else sum(target.uncapped for target in kept) * weight / (1 - weight)
     cap = gone.cap if gone else max(target.cap for target in kept)
-    if review.leavers is None:
-        kept += [Target(instrument=name, weight=ZERO, uncapped=uncapped, cap=cap) for name in new]
+    for name in new if review.leavers is None else ():
+        if market.rules.on(review.day).caps.illiquid and not market.keeps(Mistake.SUCCESSOR_UNCAPPED):
+            cap = _own_cap(market, name, review.selection_day)
+        kept.append(Target(instrument=name, weight=ZERO, uncapped=uncapped, cap=cap))
     return review.model_copy(update={"targets": tuple(target._replace(weight=ZERO) for target in kept)})
 
 

@@ -62,7 +62,7 @@ def _about_membership(past: Past, decision: Decision) -> Iterator[str]:
 
 def _about_members(market: Market, decision: Decision) -> Iterator[str]:
     joiner, rules = decision.joiner, market.rules.on(decision.effective)
-    if joiner and joiner not in market.described and (market.described or joiner not in market.closes.instruments):
+    if joiner and joiner not in market.described and (len(market.described) or joiner not in market.closes.instruments):
         yield f"the index does not know {joiner}. Describe it first: indexledger import instruments FILE"
     if rules.sets_shares and decision.weight_pct:
         yield "this index sets shares, not weights. Leave --weight-pct out."

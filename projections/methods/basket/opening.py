@@ -1,10 +1,12 @@
 """The open of a day: corporate actions at the previous day's prices and FX rates, then the fee."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
 from ....domain.actions import EXITS, ORDINARY, SPECIAL, Action, Effect, effect
+from ....domain.calendars import DAY
+from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.numbers import HUNDRED, ZERO
 from ....domain.rulebook.levels import Series
@@ -66,11 +68,11 @@ class Opening:
         # After a holiday the actions have several ex-dates, and an earlier one can change who is a member.
         actions = []
         for action in going_ex:
-            if self._bears_on(action, self._books):
+            if self._bears_on(action, self._books) and not self._yields(action, going_ex):
                 self._apply(action)
                 actions.append(action)
         for action in leavers:
-            self._remove(replace(action, price=None))
+            self._remove(action, self._day)
         if self._books != self._state.books or len(self._state.exits) != exits_before:
             holdings.hold(self._books)
         ratios = {name: (value + self._change[name]) / value if value else ZERO for name, value in self._value.items()}
@@ -78,11 +80,18 @@ class Opening:
         holdings.absorb(ratios, self._day, Adjustment("open", cause, "", actions=(*actions, *leavers)))
 
     def _bears_on(self, action: Action, books: Books) -> bool:
-        frozen = (leaving := self._state.exits.get(action.instrument)) and leaving.kind != "insolvency"
+        frozen = (leaving := self._state.exits.get(action.instrument)) and leaving.frozen
         return not frozen and any(action.instrument in held for held in books.values())
 
+    def _yields(self, action: Action, going_ex: Sequence[Action]) -> bool:
+        """Of two exits on one day an insolvency wins."""
+        if action.kind not in EXITS or action.kind == "insolvency" or self._market.keeps(Mistake.INSOLVENCY_LOSES):
+            return False
+        rival = action.instrument, action.ex_date, "insolvency"
+        return any((each.instrument, each.ex_date, each.kind) == rival for each in going_ex)
+
     def _notice_served(self) -> list[Action]:
-        """Insolvent members that stayed for the notice period, and leave now at their last price."""
+        """Insolvent members that stayed for the notice period, and leave now."""
         method = self._holdings.method(self._day)
         waiting = self._state.exits.items() if method.exits == "remove" else ()
         has_served = self._market.sessions.trading.have_passed
@@ -98,7 +107,7 @@ class Opening:
         return self._prices[instrument]
 
     def _unit(self, instrument: str) -> str:
-        return quote_currency(self._market, self._state, instrument)
+        return quote_currency(self._market, self._state, instrument, self._previous)
 
     def _fx(self, instrument: str) -> Decimal:
         return self._market.rate_into_index(self._unit(instrument), self._previous)
@@ -109,11 +118,13 @@ class Opening:
         if action.kind in EXITS:
             self._exit(action)
             return
+        if action.kind == "share_change":  # it only marks the day for the rules on share updates
+            return
         p = self._price(name)
         if p <= 0:  # a worthless line has no price to adjust
             return
         after = effect(action, p)
-        if after.price <= 0:
+        if after.price <= 0 or after.cash >= p:
             raise Waiting(
                 f"{name}'s {action.kind} of {action.ex_date} takes more than its price of {p:.6f}. "
                 "Check its amount and currency, and put it right: indexledger correct actions FILE"
@@ -172,19 +183,47 @@ class Opening:
     def _exit(self, action: Action) -> None:
         method = self._holdings.method(self._day)
         if method.exits == "freeze" or (action.kind == "insolvency" and method.insolvency_notice):
-            self._state.exits.setdefault(action.instrument, Exit(kind=action.kind, ex_date=action.ex_date))
+            price = None if self._market.keeps(Mistake.EXIT_PRICE_IGNORED) else action.price
+            frozen = method.exits == "freeze" and (action.kind != "insolvency" or price is not None)
+            terms = {"frozen": frozen, "price": price, "currency": self._unit(action.instrument)}
+            self._state.exits.setdefault(action.instrument, Exit(kind=action.kind, ex_date=action.ex_date, **terms))
             stays = "for the notice period" if method.exits == "remove" else "until the next adjustment"
             cause = f"{action.kind}: it stays {stays}"
             self._holdings.adjustments.append(
                 Adjustment("open", cause, "price", "", action.instrument, actions=(action,))
             )
         else:
-            self._remove(action)
+            self._remove(action, action.ex_date)
 
-    def _remove(self, action: Action) -> None:
+    def _leaving_price(self, action: Action, leaves_on: date) -> Decimal:
+        """The one given, now or when its notice began; or else its last close before it leaves."""
+        market, name, unit = self._market, action.instrument, self._unit(action.instrument)
+        if action.price is not None:
+            return action.price
+        if (notice := self._state.exits.get(name)) and notice.price is not None:
+            price = market.converted(notice.price, notice.currency, unit, self._previous)
+            return price / market.share_factor(name, notice.ex_date, leaves_on)
+        latest = market.closes.latest(name, leaves_on - DAY)
+        if not latest or latest[0] <= self._previous or market.keeps(Mistake.EXIT_AT_EARLIER_CLOSE):
+            return self._price(name)
+        price = market.adjusted(name, latest[1], latest[0], leaves_on)
+        return market.converted(price, quote_currency(market, self._state, name, latest[0]), unit, self._previous)
+
+    def _acquirer_gains(self, action: Action) -> bool:
+        """Under rules for share updates its new count follows those, with its capping factor."""
+        market = self._market
+        if self._one_share_each or (
+            market.rules.on(self._day).share_updates and not market.keeps(Mistake.ACQUIRER_SLIPS_CAP)
+        ):
+            return False
+        return action.kind == "merger" or (
+            action.kind == "takeover" and not market.keeps(Mistake.TAKEOVER_SHARES_IGNORED)
+        )
+
+    def _remove(self, action: Action, leaves_on: date) -> None:
         name, acquirer = action.instrument, action.other
         p, fx = self._price(name), self._fx(name)
-        leaves_at = p if action.price is None else action.price
+        leaves_at = self._leaving_price(action, leaves_on)
         for book, held in self._books.items():
             if (shares := held.get(name)) is None:
                 continue
@@ -193,7 +232,7 @@ class Opening:
             self._add(book, -shares * leaves_at * fx)
             self._set(book, name, ZERO, action)
             del held[name]
-            if action.kind == "merger" and acquirer and acquirer in held and not self._one_share_each:
+            if acquirer and acquirer in held and self._acquirer_gains(action):
                 self._add(book, shares * action.ratio * self._price(acquirer) * self._fx(acquirer))
                 self._set(book, acquirer, held[acquirer] + shares * action.ratio, action)
 

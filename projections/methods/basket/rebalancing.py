@@ -7,13 +7,14 @@ from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted
 from ....domain.numbers import HUNDRED, ONE, ZERO, round_half_up
 from ....domain.rulebook.tiers import Tiers
+from ...market.exits import exit_since
 from ...market.free_float import needed_float_shares
 from ..fold import Adjustment, Levels
 from .capping import can_be_met, capped
 from .holdings import Holdings
 from .state import Books, Pending, Shares
 from .tiers import PLANNED, has_tiers
-from .under_way import float_reviews, keep_figures, take_lists
+from .under_way import float_reviews, keep_figures, selected_share_factor, take_lists
 
 START_DIVISOR = Decimal(1_000_000)
 
@@ -89,7 +90,9 @@ def _set_shares(holdings: Holdings, pending: Pending, day: date, why: Adjustment
 def _target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
     """The recorded targets. If one has left since the selection, the rest are weighted and capped again."""
     market = holdings.market
-    targets = [target for target in review.targets if not market.actions.exit_of(target.instrument, day)]
+    targets = [
+        target for target in review.targets if not exit_since(market, target.instrument, review.selection_day, day)
+    ]
     if len(targets) == len(review.targets) and all(target.weight for target in targets):
         return {target.instrument: target.weight for target in targets}
     relaxed = market.rules.relaxation(review.selection_day, day)
@@ -151,13 +154,15 @@ def _shares_outright(holdings: Holdings, pending: Pending, day: date) -> Shares:
             continue
         if review.sets == "capping-factors":
             shares[name] = holdings.members[name] / factors.get(name, ONE) * factor
-        elif market.actions.exit_of(name, day) and name not in on_notice:
+        elif exit_since(market, name, review.selection_day, day) and name not in on_notice:
             continue
         elif review.sets == "one-share":
             shares[name] = ONE
         else:
             dated = pending.figures_of.get(name, review.selection_day)
-            shares[name] = needed_float_shares(market, name, dated) * market.share_factor(name, dated, day) * factor
+            shares[name] = (
+                needed_float_shares(market, name, dated) * selected_share_factor(market, name, dated, day) * factor
+            )
         factors.pop(name, None)
         if factor != 1:
             factors[name] = factor

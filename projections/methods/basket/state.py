@@ -25,6 +25,11 @@ class Exit(BaseModel, defer_build=True):
 
     kind: str
     ex_date: date
+    # Whether nothing moves its price any more.
+    frozen: bool = False
+    # The price that the exit gave, and its unit.
+    price: Decimal | None = None
+    currency: str = ""
 
 
 class Pending(BaseModel, defer_build=True):

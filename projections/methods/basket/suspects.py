@@ -18,7 +18,7 @@ _SPLIT_LIKE = Decimal("1.2")
 
 def stale_rates(held: Holdings, day: date) -> Iterator[Suspect]:
     market = held.market
-    rates = (market.fx.rate(currency, market.currency, day) for currency in held.valuation.foreign_currencies)
+    rates = (market.fx.rate(currency, market.currency, day) for currency in held.valuation.foreign_currencies(day))
     fresh = list(dict.fromkeys(row for rate in rates for row in rate.rows if row[0] == day.isoformat()))
     for rows in [*([row] for row in fresh), *([fresh] if len(fresh) > 1 else [])]:
         pairs = ", ".join(f"{row[1]}/{row[2]}" for row in rows)
@@ -35,22 +35,20 @@ def wrong_actions(market: Market, held: Collection[str], agreed: date, day: date
             continue
         if action.ex_date > day:
             early = trial_edit("actions", [_ACTIONS.with_cells(row, ex_date=day.isoformat())], [row])
-            yield Suspect("early action", action.instrument, f"the {what} applied on {day}", early)
+            yield Suspect("early action", str(row[1]), f"the {what} applied on {day}", early)
             continue
-        yield Suspect("missed action", action.instrument, f"the {what} left out", trial_edit("actions", voids=[row]))
+        yield Suspect("missed action", str(row[1]), f"the {what} left out", trial_edit("actions", voids=[row]))
         if action.kind not in EXITS:
             again = _ACTIONS.with_cells(row, id=f"{action.id or ''} again")
-            yield Suspect(
-                "doubled action", action.instrument, f"the {what} applied twice", trial_edit("actions", [again])
-            )
+            yield Suspect("doubled action", str(row[1]), f"the {what} applied twice", trial_edit("actions", [again]))
 
 
 def unrecorded_splits(held: Holdings, previous: date, day: date) -> Iterator[Suspect]:
     """The action may be missing here: then a price jumps by about its ratio."""
     market = held.market
-    for name, price in held.valuation.prices(day).items():
-        before = market.price(name, previous) or ZERO
-        before = market.adjusted(name, before, previous, day) if before > 0 else ZERO
+    for security, price in held.valuation.prices(day).items():
+        name, before = market.id_of(security, day), market.price(security, previous) or ZERO
+        before = market.adjusted(security, before, previous, day) if before > 0 else ZERO
         if min(price, before) > 0 and (jump := max(price, before) / min(price, before)) >= _SPLIT_LIKE:
             for ratio in sorted({Fraction(jump).limit_denominator(most) for most in (1, 2, 4)} - {Fraction(1)}):
                 new, old = (ratio if price < before else 1 / ratio).as_integer_ratio()

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.decisions import Decision
+from ....domain.editions import Mistake
 from ....domain.events import Target
 from ....domain.events.reviews import Lists
 from ....domain.numbers import HUNDRED, ZERO
@@ -18,6 +19,12 @@ from .tiers import after_planned_change, has_tiers, leavers_and_joiners
 
 def float_reviews(state: BasketState) -> list[Pending]:
     return [each for each in state.pending if each.review.sets == "float-shares" and each.review.leavers is None]
+
+
+def selected_share_factor(market: Market, name: str, selected: date, day: date) -> Decimal:
+    """What scales selected shares until they are bought. Guidelines that freeze exits leave buybacks out."""
+    freezes = getattr(market.rules.on(day).method, "exits", None) == "freeze"
+    return market.share_factor(name, selected, day, buybacks=not freezes or market.keeps(Mistake.BUYBACK_SCALES_TARGET))
 
 
 def keep_figures(state: BasketState, names: Iterable[str], day: date) -> None:

@@ -5,16 +5,17 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
-from ....domain.actions import EXITS, ORDINARY, SPECIAL, Action
+from ....domain.actions import BIDS, EXITS, ORDINARY, SPECIAL, Action
 from ....domain.calendars import DAY
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
-from ....domain.numbers import HUNDRED, ONE
+from ....domain.numbers import BASIS_POINT, HUNDRED, ONE
 from ...checks import PriceChecks, factor_between, figures_of, move_finding
 from ..fold import Watch
 from .arrivals import Arrivals
 from .holdings import Holdings
 from .opening import reinvested
+from .valuation import quote_currency
 
 
 class BasketWatch(Watch):
@@ -26,6 +27,7 @@ class BasketWatch(Watch):
     def before(self, day: date) -> None:
         holdings, self._previous = self._holdings, self._state.day
         self._held, self._valuation = holdings.members, holdings.valuation
+        self._arrivals.leaving, holdings.warnings = set(self._state.exits), []
         self._stand_ins = {name: line.price for name, line in self._state.spun_off.items()}
         self._weights: Mapping[str, Decimal] = {}
         if self._previous and self._arrivals.silent(self._held, day, self._stand_ins):
@@ -38,7 +40,10 @@ class BasketWatch(Watch):
         if market.rules.on(day).weighting.kind == "one-share":  # its divisor absorbs a spin-off
             lines = {}
         members = self._held.keys() if now is self._held and not lines else {*self._held, *lines, *now}
-        yield from (each for each in self._prices.between(previous or day - DAY, day) if each.name in members)
+        for each in (each for each in self._prices.between(previous or day - DAY, day) if each.name in members):
+            yield each.model_copy(update={"check": None}) if each.name in self._arrivals.leaving else each
+        yield from self._identities(members, day)
+        yield from self._roundings(day)
         if not market.rules.is_disrupted(day):
             yield from self._arrived(day, members, lines)
         if previous:
@@ -49,7 +54,7 @@ class BasketWatch(Watch):
 
     def lacks(self, day: date) -> Iterator[str]:
         market, holdings = self._market, self._holdings
-        for currency in self._currencies():
+        for currency in self._currencies(day):
             try:
                 market.rate_into_index(currency, day)
             except Waiting as waiting:
@@ -67,8 +72,41 @@ class BasketWatch(Watch):
         going_ex = self._market.actions.between(self._previous, day) if self._previous else []
         return [action for action in going_ex if action.instrument in self._held]
 
-    def _currencies(self) -> list[str]:
-        return sorted({*self._valuation.foreign_currencies, *self._holdings.valuation.foreign_currencies})
+    def _currencies(self, day: date) -> list[str]:
+        return sorted({*self._valuation.foreign_currencies(day), *self._holdings.valuation.foreign_currencies(day)})
+
+    def _identities(self, members: Collection[str], day: date) -> Iterator[Finding]:
+        """A close in another currency than the index takes it for, and a member whose id has gone to another."""
+        market = self._market
+        for name, marked in market.closes.marked(day).items():
+            if name in members and marked != (unit := quote_currency(market, self._state, name, day)):
+                text = f"{name}'s close of {day} is marked as {marked}, and would be taken for {unit}."
+                yield Finding(day=day, name=name, text=text, check="guess", figures="undescribed")
+        for name in members if market.securities else ():
+            is_lost = self._previous and market.securities.has_its_id(name, self._previous)
+            if is_lost and not market.securities.has_its_id(name, day) and not market.actions.exits_of(name, day):
+                text = (
+                    f"A rename gives {name}'s id to another security by {day}, though {name} is a member with no exit."
+                )
+                yield Finding(day=day, name=name, text=text, check="disagreement")
+
+    def _roundings(self, day: date) -> Iterator[Finding]:
+        market = self._market
+        yield from (Finding(day=day, name="", text=text) for text in self._holdings.warnings[:1])
+        for currency in self._currencies(day):
+            with suppress(Waiting):
+                if (off := abs(market.fx.rate(currency, market.currency, day).rounded_by)) > BASIS_POINT:
+                    text = (
+                        f"Rounding moves the {currency}/{market.currency} rate by {off / BASIS_POINT:.1f} bp on {day}. "
+                        'To stop it, amend the rulebook with rounding.fx = "none".'
+                    )
+                    yield Finding(day=day, name=currency, text=text)
+        for name in sorted(market.closes_by_id.very_small(day, day)):
+            security = market.securities.holder(name, day)
+            given, taken = market.closes_by_id.close(name, day) or ONE, market.closes.close(security, day) or 0
+            if security in self._held and abs(taken / given - 1) > BASIS_POINT:
+                text = f"Rounding moves {security}'s close of {day} by over 1 bp. To stop it, amend rounding.close."
+                yield Finding(day=day, name=security, text=text)
 
     def _without_close(self, day: date) -> list[str]:
         return self._holdings.valuation.without_close(day) if self._state.day == day else []
@@ -85,12 +123,12 @@ class BasketWatch(Watch):
         if silent and (len(silent) < len(members) or day not in self._market.sessions.trading):
             yield from arrivals.late_closes(day, members, silent, weights)
         if previous:
-            yield from arrivals.late_rates(self._currencies(), previous, day)
-            yield from arrivals.repeated(self._held, self._valuation.columns, previous, day)
+            yield from arrivals.late_rates(self._currencies(day), previous, day)
+            yield from arrivals.repeated(self._held, self._valuation.columns(day), previous, day)
 
     def _rate_moves(self, previous: date, day: date) -> Iterator[Finding | None]:
         market = self._market
-        for currency in self._currencies():
+        for currency in self._currencies(day):
             with suppress(Waiting):  # a newcomer's currency need not have had a rate the day before
                 before, today = (market.rate_into_index(currency, on) for on in (previous, day))
                 what = f"The {currency}/{market.currency} rate"
@@ -100,19 +138,31 @@ class BasketWatch(Watch):
         """A bid is near the market. Any other exit may pay nothing, but not much more than the market."""
         market, name = self._market, recorded.instrument
         with suppress(Waiting):
-            if recorded.price is None or not (latest := market.closes.latest(name, recorded.ex_date - DAY)):
+            if not (latest := market.closes.latest(name, recorded.ex_date - DAY)):
                 return None
-            price = market.in_quote_unit(recorded, previous).price or Decimal(0)
+            if (price := self._paid(recorded, previous, market.currency_of(name, latest[0]))) is None:
+                return None
             if (last := market.adjusted(name, latest[1], latest[0], recorded.ex_date)) <= 0:
                 return None
             gap, limit = price / last - 1, market.rules.on(day).checks.exit_price_pct / HUNDRED
-            if gap > limit or (-gap > limit and recorded.kind in ("merger", "takeover")):
+            if gap > limit or (-gap > limit and recorded.kind in BIDS):
                 text = (
                     f"{name}'s {recorded.kind} of {recorded.ex_date} pays {figures_of(price)}, which is {gap:+.0%} "
                     f"from its last close of {figures_of(last)}. Is the price in another unit or currency?"
                 )
                 return Finding(day=day, name=name, text=text, check="disagreement", figures=figures_of(last, price))
         return None
+
+    def _paid(self, recorded: Action, previous: date, unit: str) -> Decimal | None:
+        """Its `price`; or else its cash with its shares, where their value is known."""
+        market = self._market
+        action = market.in_quote_unit(recorded, previous, unit)
+        if action.price is not None or action.amount is None:
+            return action.price
+        if not action.ratio:
+            return action.amount
+        value = market.value(str(action.other), previous)
+        return value and action.amount + action.ratio * market.converted(value, market.currency, unit, previous)
 
     def _spun_off(self, new: Mapping[str, Action], previous: date, day: date) -> Iterator[Finding]:
         market, rules = self._market, self._market.rules.on(day)
@@ -135,8 +185,8 @@ class BasketWatch(Watch):
     def _first_price(self, line: str, action: Action, previous: date) -> Decimal:
         """The spin-off's `price`, in the new line's quote unit."""
         market = self._market
-        unit = market.currency_of(line if line in market.described else action.instrument)
-        priced_in = action.currency or market.currency_of(action.instrument)
+        unit = market.currency_of(line if line in market.described else action.instrument, action.ex_date)
+        priced_in = action.currency or market.currency_of(action.instrument, action.ex_date)
         with suppress(Waiting):
             rates = [market.rate_into_index(currency, previous) for currency in (priced_in, unit)]
             return (action.price or 0) * rates[0] / rates[1]
@@ -144,4 +194,4 @@ class BasketWatch(Watch):
 
     def _is_sold(self, name: str, day: date) -> bool:
         is_gone = self._state.day == day and name not in self._holdings.members
-        return is_gone and not self._market.actions.exit_of(name, day)
+        return is_gone and not self._market.actions.exits_of(name, day)

@@ -35,7 +35,7 @@ class InputTables:
             figures: list[Cell] = [figure(held.shares), figure(held.price), held.currency, figure(held.fx)]
             value = points(held.shares * held.price * held.fx)
             added = (None if part is None else points(part) for part in (each.points, each.change))
-            rows.append([held.instrument, *figures, value, *added, *self._of_row(quote.kind, quote.row)])
+            rows.append([self._id(held.instrument), *figures, value, *added, *self._of_row(quote.kind, quote.row)])
         return Table((*_MEMBER_COLUMNS, *ORIGIN_COLUMNS), rows)
 
     def carried(self, contributions: Sequence[Contribution]) -> Table:
@@ -44,7 +44,9 @@ class InputTables:
             if (quote := self._explanation.quote(held.instrument)).note:
                 row = quote.row
                 close: list[Cell] = [date.fromisoformat(str(row[0])), Decimal(str(row[2]))] if row else [None, None]
-                rows.append([held.instrument, figure(held.price), *close, quote.note, *self._of_row(quote.kind, row)])
+                rows.append(
+                    [self._id(held.instrument), figure(held.price), *close, quote.note, *self._of_row(quote.kind, row)]
+                )
         return Table(("instrument", "price", "close_date", "close", "why", *ORIGIN_COLUMNS), rows)
 
     def other_inputs(self) -> Table:
@@ -64,8 +66,15 @@ class InputTables:
             if each.series in ("", *series):
                 exact_figure = each.what == "divisor"
                 figures = (x and (Decimal(plain(x)) if exact_figure else figure(x)) for x in (each.before, each.after))
-                what: list[Cell] = [each.moment, each.what, each.series or None, each.instrument or None]
-                rows.append([*what, *figures, _cause(each), *self._cells(self._origin_of(each))])
+                what: list[Cell] = [each.moment, each.what, each.series or None, self._id(each.instrument) or None]
+                rows.append(
+                    [
+                        *what,
+                        *figures,
+                        self._market.securities.relabelled(_cause(each), self._worked.day),
+                        *self._cells(self._origin_of(each)),
+                    ]
+                )
         return Table(
             ("moment", "what", "series", "instrument", "before", "after", "cause", *ORIGIN_COLUMNS), rows, abridge=True
         )
@@ -76,6 +85,9 @@ class InputTables:
         if amendments:
             return replace(self._decision(amendments[-1].id), source=amendments[-1].source)
         return Origin(next(self._stream.until(1).records()), self._market.recorded.created.source)
+
+    def _id(self, security: str) -> str:
+        return self._market.id_of(security, self._worked.day)
 
     def _origin_of(self, adjustment: Adjustment) -> Origin | None:
         """The one event behind it. A step for several actions has them among the inputs."""

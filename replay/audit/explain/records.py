@@ -61,7 +61,8 @@ def decisions_table(worked: WorkedDay, since: date, references: Collection[str])
         lasts = each.kind == "disruption" and not each.until and each.effective <= day and rules.is_disrupted(day)
         if changes or lasts or each.covers(day) or each.id in references:
             record = worked.history.stream.select([DecisionRecorded, CorrectionProposed], each.id)[0]
-            rows.append([each.id, each.kind, each.effective, terms_of(each) or None, each.reason, *event_cells(record)])
+            terms = worked.market.securities.relabelled(terms_of(each), each.effective)
+            rows.append([each.id, each.kind, each.effective, terms or None, each.reason, *event_cells(record)])
     return Table(("decision", "kind", "effective", "terms", "reason", "position", "actor"), rows)
 
 

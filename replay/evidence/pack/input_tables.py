@@ -7,14 +7,15 @@ from itertools import chain, repeat
 from ....domain.events import ClosesRecorded, FileImported, InputsRecorded, Scaled
 from ....domain.numbers import plain, unscaled
 from ....domain.results import Cell
+from ....projections.market.recorded import places_of
 from ...history import History
 from .layout import Request, Sheet
 
 INPUT_COLUMNS = {
-    "instruments": "instrument currency exchange country type sector name isin ric",
+    "instruments": "instrument currency exchange country type sector name isin ric date",
     "prices": "date instrument close volume turnover",
     "fx": "date base quote rate",
-    "actions": "ex_date instrument kind amount currency new old price other id",
+    "actions": "ex_date instrument kind amount currency new old price other id basis status",
     "shares": "date instrument shares free_float",
     "holdings": "date instrument holder holder_type stake group",
     "facts": "date instrument field value",
@@ -24,6 +25,8 @@ INPUT_COLUMNS = {
     "holidays": "date calendar",
     "baskets": "date index level",
 }
+# How many columns the kinds had in format 1, where they have more now.
+_FIRST_WIDTHS = {"instruments": 9, "actions": 10}
 # Their rows hold until the next, so one from before the period can count in it.
 _STANDING = ("shares", "holdings", "facts", "rates", "taxes", "holidays")
 Rows = Iterator[list[Cell]]
@@ -32,10 +35,11 @@ Rows = Iterator[list[Cell]]
 def input_tables(history: History, request: Request) -> dict[str, Sheet]:
     """Only the kinds that have rows."""
     tables = {"files": Sheet("kind name sha256 size rows kept actor time event", _files(history))}
-    for kind, columns in INPUT_COLUMNS.items():
-        rows = _prices(history, request) if kind == "prices" else _rows(history, request, kind)
+    for kind, names in INPUT_COLUMNS.items():
+        columns = names.split()[: _FIRST_WIDTHS.get(kind) if request.format_version == 1 else None]
+        rows = _prices(history, request) if kind == "prices" else _rows(history, request, kind, len(columns))
         if first := next(rows, None):
-            tables[f"inputs/{kind}"] = Sheet(f"{columns} file actor event", chain([first], rows))
+            tables[f"inputs/{kind}"] = Sheet(f"{' '.join(columns)} file actor event", chain([first], rows))
     return tables
 
 
@@ -46,9 +50,8 @@ def _files(history: History) -> Rows:
         yield [event.kind, *file, event.rows, event.kept, header.actor, header.time, header.version]
 
 
-def _rows(history: History, request: Request, kind: str) -> Rows:
+def _rows(history: History, request: Request, kind: str, width: int) -> Rows:
     period = request.model_copy(update={"first": None}) if kind in _STANDING else request
-    width = len(INPUT_COLUMNS[kind].split())
     for record in history.stream.select([InputsRecorded], kind):
         event, header = record.read(InputsRecorded), record.header
         for row in event.rows:
@@ -62,7 +65,10 @@ def _prices(history: History, request: Request) -> Rows:
         event = record.read(ClosesRecorded)
         origin = event.source.name, record.header.actor, record.header.version
         names = (name for first, count in event.places for name in listed[first : first + count])
-        figures = map(_figures, (event.close, event.volume, event.turnover))
+        figures = list(map(_figures, (event.close, event.volume, event.turnover)))
+        if event.exact:
+            closes = zip(places_of(event).tolist(), figures[0], strict=False)
+            figures[0] = iter([plain(event.exact[at]) if at in event.exact else close for at, close in closes])
         yield from ([event.day, *cells, *origin] for cells in zip(names, *figures, strict=False))
 
 

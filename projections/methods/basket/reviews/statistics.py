@@ -21,7 +21,7 @@ from indexledger.projections.market import Market
 from ..sums import sums_by_column
 
 TRADING_DAYS_A_YEAR = 252
-_FX_DECIMALS = PRICE_DECIMALS + 2  # pence
+_FX_DECIMALS = 30
 
 
 def last_months(days: Days, count: int, through: date) -> list[date]:
@@ -42,8 +42,8 @@ def average_daily_value(
     """
     groups: dict[tuple[str, str | None], list[str]] = defaultdict(list)
     for name in names:
-        own = liquidity.sessions == "own-exchange" and name in market.described
-        groups[market.currency_of(name), market.described[name].exchange if own else None].append(name)
+        exchange = market.exchange_of(name, day) if liquidity.sessions == "own-exchange" else None
+        groups[market.currency_of(name, day), exchange].append(name)
     adv: dict[str, Decimal] = {}
     floors: set[str] = set()
     for (currency, exchange), group in groups.items():
@@ -56,7 +56,30 @@ def average_daily_value(
         traded, unknown = _value_traded(market, group, window, currency, liquidity)
         floors.update(unknown)
         adv.update({name: value / len(window) for name, value in zip(group, traded, strict=True)})
+        for name in _irregular(market, group, window):
+            adv[name] = _traded_day_by_day(market, name, window, liquidity.currency or market.currency) / len(window)
     return adv, floors
+
+
+def _irregular(market: Market, names: Sequence[str], days: Sequence[date]) -> list[str]:
+    """Those for which the arrays will not do: they have changed their currency, or have very small closes."""
+    small, requoted = market.closes.very_small(days[0], days[-1]) if days else set(), market.described.requoted
+    return [name for name in names if name in small or (name in requoted and requoted[name][0] <= days[-1])]
+
+
+def _traded_day_by_day(market: Market, name: str, window: list[date], into: str) -> Decimal:
+    total, volumes = ZERO, market.closes.over(window, market.closes.columns([name]), "volume")[:, 0].tolist()
+    for day, volume in zip(window, volumes, strict=True):
+        if volume != MISSING and (close := market.closes.close(name, day)):
+            fx = market.fx.rate(market.currency_of(name, day), into, day).value
+            total += close * unscaled(volume, VOLUME_DECIMALS) * fx
+    return total
+
+
+def _in_first_unit(market: Market, name: str, day: date) -> Decimal | None:
+    """The price from which returns are taken. A change of the quote currency then changes none of them."""
+    price = market.price(name, day)
+    return price and market.converted(price, market.currency_of(name, day), market.currency_of(name, date.min), day)
 
 
 def _value_traded(
@@ -75,6 +98,7 @@ def _value_traded(
         )
     gaps = ((closes != MISSING) & ~traded).any(axis=0) & (liquidity.without_volumes == "wait")
     unknown = [names[place] for place in np.flatnonzero(gaps).tolist()]
+    traded &= ~np.isin(names, _irregular(market, names, window))
     closes, volumes, decimals = closes * traded, volumes * traded, PRICE_DECIMALS + VOLUME_DECIMALS
     if currency == into:
         return [unscaled(units, decimals) for units in sums_by_column(closes, volumes)], unknown
@@ -97,11 +121,16 @@ def log_returns(market: Market, names: Sequence[str], days: Sequence[date]) -> N
     place = {name: column for column, name in enumerate(names)}
     actions = [action for action in market.actions.between(days[0], days[-1]) if action.instrument in place]
     prices = _prices(market, names, days, [(action.ex_date, place[action.instrument]) for action in actions])
+    for name in _irregular(market, names, days):
+        own = (_in_first_unit(market, name, day) for day in days)
+        prices[:, place[name]] = [np.nan if price is None else float(price.scaleb(PRICE_DECIMALS)) for price in own]
     previous = prices[:-1].copy()
     for action in (action for action in actions if action.kind not in ORDINARY):
         row = bisect_left(days, action.ex_date) - 1
         if before := market.price(action.instrument, days[row]):
             adjusted = market.adjusted(action.instrument, before, days[row], days[row + 1], skip=ORDINARY)
+            unit, first_unit = (market.currency_of(action.instrument, day) for day in (days[row], date.min))
+            adjusted = market.converted(adjusted, unit, first_unit, days[row])
             previous[row, place[action.instrument]] = float(adjusted.scaleb(PRICE_DECIMALS))
     with np.errstate(divide="ignore", invalid="ignore"):
         returns: NDArray[np.float64] = np.log(prices[1:] / previous)
@@ -130,7 +159,8 @@ def _prices(
 
 def compounded_return(market: Market, name: str, after: date, through: date) -> Decimal:
     """What the daily returns of `log_returns` come to over a span, exactly; zero with no price to start from."""
-    first, last, trading = market.price(name, after), market.price(name, through), market.sessions.trading
+    first, last = (_in_first_unit(market, name, day) for day in (after, through))
+    trading = market.sessions.trading
     if not first or last is None:
         return ZERO
     growth = last / first

@@ -2,14 +2,17 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from indexledger.domain.errors import Waiting
 from indexledger.domain.price_table import MISSING
 from indexledger.domain.rulebook.members import FactScreen, Liquidity, Universe
 from indexledger.projections.market import Market
+from indexledger.projections.market.exits import barring_exit, exit_since
 
 from ..arrivals import no_closes
 from ..valuation import no_close_yet
+from .named import named_members
 from .occasion import Occasion
 from .statistics import average_daily_value
 
@@ -28,7 +31,7 @@ def universe(occasion: Occasion) -> list[str]:
     needs_close = rules.close == "on-selection-day" and is_ordinary_day
     passed = []
     for name, closed in zip(names, has_close, strict=True):
-        reason = _not_investable(market, rules, day, name, closed, needs_close)
+        reason = _has_left(occasion, name) or _not_investable(market, rules, day, name, closed, needs_close)
         if reason := reason or _screened_out(market, rules, day, name):
             occasion.leave(name, reason)
         else:
@@ -39,12 +42,9 @@ def universe(occasion: Occasion) -> list[str]:
 def _candidates(occasion: Occasion) -> list[str]:
     market, rules, holdings = occasion.market, occasion.rules.universe, occasion.holdings
     if not rules.members:
-        return sorted({*market.described, *(set(market.closes.instruments) - market.closes.struck)})
-    by_code = {code: name for name, row in market.described.items() for code in (row.isin, row.ric) if code}
-
-    def ids(members: tuple[str, ...]) -> set[str]:
-        return {name if name in market.described else by_code.get(name, name) for name in members}
-
+        known = {*market.described, *(set(market.closes.instruments) - market.closes.struck)}
+        return sorted(name for name in known if market.securities.has_its_id(name, occasion.selection_day))
+    ids = partial(named_members, occasion)
     listed = {*ids(rules.members), *holdings.state.admitted} - set(holdings.state.struck_off)
     for name in holdings.members.keys() - listed:
         occasion.leave(name, "not on the rulebook's list of members")
@@ -58,11 +58,17 @@ def _candidates(occasion: Occasion) -> list[str]:
     return sorted(listed)
 
 
+def _has_left(occasion: Occasion, name: str) -> str | None:
+    market, day, holdings = occasion.market, occasion.selection_day, occasion.holdings
+    leaving = exit_since(market, name, day, day) if name in holdings.members else barring_exit(market, name, day)
+    if (frozen := holdings.state.exits.get(name)) and frozen.ex_date <= day and not leaving:
+        return f"{frozen.kind} on {frozen.ex_date}"
+    return f"{leaving.kind} on {leaving.ex_date}" if leaving else None
+
+
 def _not_investable(
     market: Market, rules: Universe, day: date, name: str, has_close: bool, needs_close: bool
 ) -> str | None:
-    if leaving := market.actions.exit_of(name, day):
-        return f"{leaving.kind} on {leaving.ex_date}"
     if name not in market.described and rules.undescribed == "wait":
         if rules.members or not market.described:
             raise Waiting(
@@ -81,12 +87,12 @@ def _not_investable(
 
 
 def _screened_out(market: Market, rules: Universe, day: date, name: str) -> str | None:
-    described = market.described.get(name)
+    described = market.described.on(name, day)
     for trait, allowed in (("exchange", rules.exchanges), ("country", rules.countries), ("type", rules.types)):
         if allowed and (value := getattr(described, trait, None)) not in allowed:
             return f"its {trait} is {value or 'not given'}, not {' or '.join(allowed)}"
-    if rules.currencies and market.currency_of(name) not in rules.currencies:
-        return f"its currency is {market.currency_of(name)}, not {' or '.join(rules.currencies)}"
+    if rules.currencies and market.currency_of(name, day) not in rules.currencies:
+        return f"its currency is {market.currency_of(name, day)}, not {' or '.join(rules.currencies)}"
     for screen in rules.facts:
         if reason := _fails(market, day, name, screen):
             return reason

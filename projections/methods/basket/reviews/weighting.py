@@ -17,6 +17,9 @@ from ..capping import can_be_met, capped, capping_factors
 from .occasion import Occasion, spelled
 from .statistics import TRADING_DAYS_A_YEAR, last_months, log_returns
 
+# Of a window's returns, the part below which a volatility is reported.
+_ENOUGH_RETURNS = 0.75
+
 
 def targets(occasion: Occasion, members: list[str]) -> list[Target]:
     """`members` are best first."""
@@ -105,14 +108,16 @@ def _volatilities(occasion: Occasion, members: list[str], weighting: InverseVola
     """The provider's figure of that very day, or else the sample standard deviation of daily returns, a year."""
     market, day = occasion.market, occasion.selection_day
     returns = log_returns(market, members, last_months(market.sessions.trading, weighting.months, day))
-    volatilities = {}
+    volatilities, young = {}, []
     for name, column in zip(members, returns.T, strict=True):
         known = column[~np.isnan(column)]
-        if weighting.fact and market.rows("facts").get((day.isoformat(), name, weighting.fact)):
+        given = market.rows("facts").latest(day, name, weighting.fact) if weighting.fact else None
+        if weighting.fact and given and given[0] == day.isoformat():
             volatility = market.figure(name, weighting.fact, day)
         else:
             yearly = float(known.std(ddof=1)) * TRADING_DAYS_A_YEAR**0.5 if len(known) > 1 else 0.0
             volatility = Decimal(f"{yearly:.12g}")  # few enough digits to be the same on every platform
+            young += [name] if len(known) < _ENOUGH_RETURNS * len(column) else []
         if not volatility or volatility < 0:
             way_out = (
                 f"Import more closes, or a {weighting.fact} fact dated {day}."
@@ -123,6 +128,8 @@ def _volatilities(occasion: Occasion, members: list[str], weighting: InverseVola
                 f"{name}'s volatility is {spelled(volatility)} on {day}, from {len(known)} returns. {way_out}"
             )
         volatilities[name] = volatility
+    if young:
+        occasion.warn(f"have a {weighting.months}-month volatility from a much shorter history", young)
     return volatilities
 
 

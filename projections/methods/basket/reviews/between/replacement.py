@@ -28,7 +28,7 @@ def replacement_due(holdings: Holdings, previous: date, day: date, tiers: Tiers)
     if not has_tiers(tiers, state.lists):
         return None
     before = [state.lists, *[p.review.lists for p in state.pending if has_tiers(tiers, p.review.lists)][-1:]]
-    exits = seats.exited(market, sorted({name for lists in before for name in lists[tiers.names[-1]]}), day)
+    exits = seats.exited(market, sorted({name for lists in before for name in lists[tiers.names[-1]]}), previous, day)
     gone = {name: why for name, why in exits.items() if _has_left(holdings, name, day)}
     # One that is still serving its notice keeps its seat, but does not move to another index.
     on_notice = exits.keys() - gone.keys() if holdings.method(day).exits == "remove" else ()
@@ -51,7 +51,9 @@ def _refilled(
     market, day = occasion.market, occasion.day
     listed = list_for(occasion, latest_list_day(market, tiers, day - DAY))
     eligible = set(universe(occasion.again(generous=occasion.generous)))
-    out = barred(occasion, eligible, tiers, after[0], listed) | seats.exited(market, listed.lines, day)
+    out = barred(occasion, eligible, tiers, after[0], listed) | seats.exited(
+        market, listed.lines, occasion.selection_day, day
+    )
     after = [seats.refilled(tiers, lists, listed, out) for lists in after]
     if not any(_differ(tiers, lists, old) for lists, old in zip(after, before, strict=True)):
         return None

@@ -7,6 +7,7 @@ from indexledger.domain.events import ReviewCompleted, Target
 from indexledger.domain.numbers import HUNDRED, ONE, ZERO, settled
 from indexledger.domain.rulebook.members import ShareUpdates
 from indexledger.projections.market import Market
+from indexledger.projections.market.exits import exit_since
 from indexledger.projections.market.free_float import free_float, needed_float_shares
 from indexledger.projections.reviews import Reviewed
 
@@ -24,7 +25,9 @@ def share_update_due(holdings: Holdings, previous: date, day: date, rules: Share
     changes = {
         name: change
         for name in sorted(watched & tied.keys(), key=str)
-        if name and (change := _large_change(market, name, previous, day, rules))
+        if name
+        and not (name in state.exits and state.exits[name].frozen)
+        and (change := _large_change(market, name, previous, day, rules))
     }
     if not changes:
         return None
@@ -57,7 +60,7 @@ def share_update_due(holdings: Holdings, previous: date, day: date, rules: Share
 def _large_change(market: Market, name: str, previous: date, day: date, rules: ShareUpdates) -> str | None:
     """What the actions' own share factors do to the count is in the index already, and is no change."""
     before, after = market.shares(name, previous), market.shares(name, day)
-    if not before or not after or market.actions.exit_of(name, day):
+    if not before or not after or exit_since(market, name, day, day):
         return None
     growth = settled(after / (before * market.share_factor(name, previous, day))) - 1
     if abs(growth) > rules.shares_above_pct / HUNDRED:

@@ -3,10 +3,15 @@
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
+from indexledger.domain.actions import Action
 from indexledger.domain.calendars import add_months
+from indexledger.domain.decisions import Decision
+from indexledger.domain.editions import Mistake
 from indexledger.domain.events.reviews import Lists
 from indexledger.domain.rulebook.tiers import Tier, Tiers
 from indexledger.projections.market import Market
+from indexledger.projections.market.exits import barring_exit, exit_since
+from indexledger.projections.schedule import Timetable
 
 from .selection_list import Listed, SelectionList
 
@@ -67,12 +72,32 @@ def being_delisted(market: Market, tiers: Tiers, names: Iterable[str], day: date
     return dict.fromkeys(confirmed, "its delisting is confirmed")
 
 
-def exited(market: Market, names: Iterable[str], day: date) -> Reasons:
-    exits = (market.actions.exit_of(name, day) for name in names)
+def exited(market: Market, names: Iterable[str], since: date, through: date) -> Reasons:
+    return _reasons(exit_since(market, name, since, through) for name in names)
+
+
+def barred_by_exit(market: Market, names: Iterable[str], day: date) -> Reasons:
+    return _reasons(barring_exit(market, name, day) for name in names)
+
+
+def _reasons(exits: Iterable[Action | None]) -> Reasons:
     return {each.instrument: f"{each.kind} on {each.ex_date}" for each in exits if each}
 
 
 def struck_off(market: Market, tiers: Tiers, members: Collection[str], day: date) -> Reasons:
     """Those that the committee took out. The lists go on ranking them by the time before, for one window."""
     decisions = market.rules.taking_effect(("remove", "replace"), add_months(day, -tiers.window_months), day)
-    return {str(d.instrument): f"taken out by decision {d.id}" for d in decisions if d.instrument not in members}
+    outside = (each for each in decisions if each.instrument not in members and not _sold_a_line(market, each))
+    return {str(each.instrument): f"taken out by decision {each.id}" for each in outside}
+
+
+def _sold_a_line(market: Market, decision: Decision) -> bool:
+    """A spun-off line is held without a seat until the next review."""
+    if decision.kind != "remove" or market.keeps(Mistake.SOLD_LINE_BARRED):
+        return False
+    day = decision.effective
+    reviews = Timetable(market).selections(add_months(day, -13), day)
+    since = max([add_months(day, -12), *(dates.adjustment for dates in reviews if dates.adjustment < day)])
+    return any(
+        each.kind == "spin_off" and each.other == decision.instrument for each in market.actions.between(since, day)
+    )

@@ -4,8 +4,10 @@ from collections.abc import Collection
 from dataclasses import fields
 from datetime import date
 
+from indexledger.domain.calendars import DAY, add_months
 from indexledger.domain.events.reviews import Lists
 from indexledger.domain.rulebook.tiers import Tiers
+from indexledger.projections.schedule import Timetable
 
 from ...tiers import has_tiers, held
 from ..occasion import Occasion
@@ -45,12 +47,13 @@ def note_list(occasion: Occasion, listed: SelectionList) -> None:
 
 def barred(occasion: Occasion, universe: Collection[str], tiers: Tiers, lists: Lists, listed: SelectionList) -> Reasons:
     """Those on the list that can take no seat."""
-    market, day = occasion.market, occasion.selection_day
+    market, day, seated = occasion.market, occasion.selection_day, lists[tiers.names[-1]]
     return {
         **{name: "no longer in the universe" for name in listed.lines if name not in universe},
-        **seats.struck_off(market, tiers, lists[tiers.names[-1]], day),
+        **seats.struck_off(market, tiers, seated, day),
         **seats.being_delisted(market, tiers, listed.lines, day),
-        **seats.exited(market, listed.lines, day),
+        **seats.barred_by_exit(market, (name for name in listed.lines if name not in seated), day),
+        **seats.exited(market, (name for name in listed.lines if name in seated), day, day),
     }
 
 
@@ -122,4 +125,8 @@ def _keep(occasion: Occasion, universe: list[str], tiers: Tiers, present: Lists)
 def _leavers(occasion: Occasion, tiers: Tiers, members: Collection[str]) -> Reasons:
     market, day = occasion.market, occasion.selection_day
     confirmed_by = min(day, market.planned.trading.shift(occasion.adjustment_day, -tiers.delisting_notice))
-    return seats.being_delisted(market, tiers, members, confirmed_by) | seats.exited(market, members, day)
+    # A frozen member leaves even if it trades on. Every index of the family must find the same, held or not.
+    frozen = occasion.holdings.method(day).exits == "freeze"
+    reviews = Timetable(market).selections(add_months(day, -13), day - DAY) if frozen else ()
+    since = max((dates.selection for dates in reviews), default=market.rules.first.start) if frozen else day
+    return seats.being_delisted(market, tiers, members, confirmed_by) | seats.exited(market, members, since, day)

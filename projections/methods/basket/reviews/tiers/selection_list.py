@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 from indexledger.domain.calendars import DAY, add_months, month_end
 from indexledger.domain.errors import Waiting
 from indexledger.domain.numbers import PRICE_DECIMALS, ZERO, scaled, settled, unscaled
-from indexledger.domain.price_table import FIELD_DECIMALS, FIELDS, MISSING
+from indexledger.domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, SMALL_CLOSE
 from indexledger.domain.rulebook.tiers import Tiers
 from indexledger.projections.market import Market
 from indexledger.projections.market.free_float import float_changes, float_shares
@@ -51,6 +51,7 @@ class SelectionList:
     unknown_volumes: frozenset[str] = frozenset()
 
 
+_SMALL_UNITS = scaled(SMALL_CLOSE, PRICE_DECIMALS)
 # A vacancy that nothing can fill asks for the same list every day.
 _DRAWN: WeakKeyDictionary[Market, dict[tuple[date, int, bool], SelectionList]] = WeakKeyDictionary()
 
@@ -141,7 +142,9 @@ class _Year:
     ) -> None:
         self._market, self._name, self._window = market, name, window
         self._closes, self._volumes, self._turnovers = closes, volumes, turnovers
-        self._currency = market.currency_of(name)
+        self._currencies = [market.currency_of(name, window[0])] * len(window)
+        if name in market.described.requoted:
+            self._currencies = [market.currency_of(name, day) for day in window]
         traded = [place for place, close in enumerate(closes) if close != MISSING]
         self.unknown = [place for place in traded if volumes[place] == turnovers[place] == MISSING]
         self.lacks_turnover = bool(traded) and self.unknown == traded
@@ -185,12 +188,14 @@ class _Year:
             return unscaled(turnover, FIELD_DECIMALS["turnover"])
         if MISSING in (close, volume):
             return ZERO
+        if close < _SMALL_UNITS:
+            return self._price(place) * unscaled(volume, FIELD_DECIMALS["volume"])
         return unscaled(close * volume, PRICE_DECIMALS + FIELD_DECIMALS["volume"])
 
     def _price(self, place: int) -> Decimal:
-        if self._closes[place] == MISSING:
+        if self._closes[place] < _SMALL_UNITS:  # or MISSING
             return self._market.price(self._name, self._window[place]) or ZERO
         return unscaled(self._closes[place], PRICE_DECIMALS)
 
     def _fx(self, place: int) -> Decimal:
-        return self._market.rate_into_index(self._currency, self._window[place])
+        return self._market.rate_into_index(self._currencies[place], self._window[place])

@@ -4,9 +4,9 @@ from decimal import Decimal
 from math import erfc, exp, log, log1p, pi, sqrt
 from typing import NamedTuple
 
+from indexledger.domain.currencies import parts_of
 from indexledger.domain.numbers import HUNDRED
 from indexledger.domain.rulebook.value_quality import ValueQuality
-from indexledger.projections.market.fx import PENCE
 
 from ..occasion import Occasion
 from .fundamentals import Figures, from_facts
@@ -64,10 +64,12 @@ def distances_to_default(
     fields = (facts.current_liabilities, facts.long_term_liabilities)
     points = from_facts(market, eligible, day, fields, _default_point, rules.long_term_liabilities_pct)
     rate = float(market.rate(rules.rate, day))
+    if (row := market.rows("rates").latest(day, rules.rate)) and row[0] != day.isoformat():
+        occasion.notes.append(f"The {rules.rate} rate is carried from {row[0]}.")
     distances, lacks, unsolved = {}, {}, []
     for name in eligible:
         equity = float((market.shares(name, day) or 0) * (market.price(name, day) or 0))
-        equity /= 100 if market.currency_of(name) == PENCE else 1
+        equity /= float(parts_of(market.currency_of(name, day)))
         if name not in volatilities:
             lacks[name] = f"it has fewer than {rules.equity_volatility_days} returns"
         elif (point := points[name]) is None:

@@ -48,8 +48,8 @@ def total_value_scores(
 
 
 def _sectors(occasion: Occasion, universe: list[str]) -> dict[str, str | None]:
-    described = occasion.market.described
-    sectors = {name: described[name].sector if name in described else None for name in universe}
+    described = {name: occasion.market.described.on(name, occasion.selection_day) for name in universe}
+    sectors = {name: each and each.sector for name, each in described.items()}
     if without := [name for name, sector in sectors.items() if sector is None]:
         occasion.warn("have no sector, and are compared with each other", without)
     return sectors
