@@ -10,6 +10,25 @@ from .model import Frozen, Name, Number
 Outcome = Literal["restate", "prospective"]
 
 
+ReviewRule = Literal["redo", "stand"]
+Corrected = Literal[
+    "instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "rates", "taxes", "settlements",
+    "holidays", "baskets", "decision", "edition",
+]  # fmt: skip
+
+
+class Terms(Frozen):
+    """A policy's terms for one kind of correction. Those left out are the policy's own."""
+
+    window: Annotated[int, Field(ge=0)] | None = None
+    floor_bp: Annotated[Number, Field(ge=0)] | None = None
+    material_bp: Annotated[Number, Field(ge=0)] | None = None
+    lookback: Annotated[int, Field(ge=0)] | None = None
+    material: Literal["restate", "committee"] | None = None
+    prospective: Literal["continuous", "catch-up"] | None = None
+    reviews: ReviewRule | None = None
+
+
 class Policy(Frozen):
     name: Name = "own"
     # In published days. With no window, every correction is restated.
@@ -18,6 +37,19 @@ class Policy(Frozen):
     lookback: Annotated[int, Field(ge=0)] | None = None
     material: Literal["restate", "committee"] = "committee"
     prospective: Literal["continuous", "catch-up"] = "continuous"
+    # An impact under this is prospective even inside the window.
+    floor_bp: Annotated[Number, Field(ge=0)] | None = None
+    # What becomes of a review that was carried out, and that the correction changes.
+    reviews: ReviewRule = "redo"
+    kinds: dict[Corrected, Terms] = Field(default_factory=dict)
+
+    def of(self, kind: str) -> "Policy":
+        """As it applies to one kind of correction."""
+        terms = next((terms for name, terms in self.kinds.items() if name == kind), Terms())
+        return self.model_copy(update={**{key: value for key, value in terms if value is not None}, "kinds": {}})
+
+    def _is_under_floor(self, age: int, impact_bp: Decimal) -> bool:
+        return bool(age) and self.floor_bp is not None and impact_bp < self.floor_bp
 
     @property
     def _never_restates(self) -> bool:
@@ -25,7 +57,7 @@ class Policy(Frozen):
         return self.window == 0 and self.material_bp is None
 
     def rule(self, age: int, impact_bp: Decimal) -> Outcome | Literal["committee"]:
-        if self._never_restates:
+        if self._never_restates or self._is_under_floor(age, impact_bp):
             return "prospective"
         if self.window is None or age <= self.window:
             return "restate"
@@ -37,6 +69,8 @@ class Policy(Frozen):
 
     def clause(self, age: int, impact_bp: Decimal) -> str:
         """The part of the policy that decides such a correction, in words."""
+        if self._is_under_floor(age, impact_bp):
+            return f"{self.name}: the impact is under the floor of {self.floor_bp} bp"
         if self.window is None:
             return f"{self.name}: every error is restated"
         if self._never_restates:

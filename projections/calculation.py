@@ -6,7 +6,6 @@ from typing import Protocol
 
 from ..domain.calendars import DAY, month_of
 from ..domain.numbers import exact
-from .market import Market
 from .methods.fold import Day, Fold
 from .methods.table import method_of
 from .reviews import Reviews
@@ -21,10 +20,10 @@ class MonthStates(Protocol):
 
 
 class Calculation:
-    def __init__(self, market: Market, published_through: date | None, states: MonthStates | None, first: date) -> None:
+    def __init__(self, reviews: Reviews, states: MonthStates | None, first: date) -> None:
         """Ready to calculate `first`, or an earlier day that it has to go through."""
-        self.market, self.states = market, states
-        self.reviews = Reviews(market, published_through)
+        self.reviews, self.states = reviews, states
+        self.market = market = reviews.market
         self.fold = method_of(market.rules.first).fold(market, states.latest(first) if states else None, self.reviews)
 
     def days_through(self, last: date) -> Iterator[date]:

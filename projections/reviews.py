@@ -1,18 +1,18 @@
-"""An index's reviews: the recorded ones on published days, and new ones after them."""
+"""An index's reviews: those on record for published days, and new ones after them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from typing import NamedTuple
 
-from ..domain.aggregate.stream import events_of
 from ..domain.calendars import DAY, month_end, months
-from ..domain.errors import Waiting
-from ..domain.events import CandidatesAssessed, ReviewCompleted
+from ..domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
+from ..domain.events.reviews import Moment
 from ..domain.findings import Finding
 from .market import Market
 
-_NEGLIGIBLE = Decimal("1e-8")
+# The version of what is not recorded yet.
+UNRECORDED = 2**63
 
 
 class Reviewed(NamedTuple):
@@ -22,81 +22,127 @@ class Reviewed(NamedTuple):
     findings: tuple[Finding, ...] = ()
 
 
+class Taken(NamedTuple):
+    """A review as a history takes it."""
+
+    result: ReviewCompleted
+    # Of the event that holds it.
+    version: int = UNRECORDED
+
+
+class Slot(NamedTuple):
+    """One moment of a calculation day."""
+
+    previous: date
+    day: date
+    moment: Moment
+
+
+Run = Callable[[], list[Reviewed]]
+
+
+@dataclass(frozen=True)
+class Rulings:
+    """What the corrections of one history mean for its reviews."""
+
+    # Whether reviews that were redone, in the event of some version, hold in this history.
+    holds: Callable[[ReviewsRedone, int], bool] = lambda redone, version: True
+    # For a review that was left standing whole: the market in which it was made.
+    made_in: Callable[[Taken], Market | None] = lambda taken: None
+    # Redone for a correction that is being tried out.
+    trial: Sequence[ReviewsRedone] = ()
+    # From this day on, the record is passed over and every review is run.
+    run_from: date = date.max
+
+
+def is_carried_out(market: Market, review: ReviewCompleted, through: date) -> bool:
+    """Whether it has taken its first step by a day's close."""
+    if review.moment == "open" or review.kind == "start":
+        return review.day <= through
+    day = max(market.rules.postponed(review.adjustment_day), review.day + DAY * (review.moment != "close"))
+    while day <= through and (day not in market.sessions.trading or market.rules.is_disrupted(day)):
+        day += DAY
+    return day <= through
+
+
+def seated(reviews: Sequence[ReviewCompleted]) -> set[tuple[str, str]]:
+    """Who is a target, and who is on which list."""
+    targets = {("", target.instrument) for review in reviews for target in review.targets}
+    return targets | {(key, name) for review in reviews for key, names in review.lists.items() for name in names}
+
+
 class Reviews:
-    def __init__(self, market: Market, published_through: date | None) -> None:
-        self._market = market
+    def __init__(self, market: Market, published_through: date | None, rulings: Rulings | None = None) -> None:
+        self.market, self.rulings = market, rulings or Rulings()
         self.published_through = published_through or date.min
-        self._months: dict[date, list[ReviewCompleted]] = {}
-        self._today: tuple[date, list[ReviewCompleted]] = date.min, []
+        self._months: dict[date, list[tuple[int, ReviewCompleted | ReviewsRedone]]] = {}
+        self._today: tuple[date, list[Taken]] = date.min, []
         # Those that ran here and are not in the stream.
         self.new: list[Reviewed] = []
-        # From this day on, recorded reviews are also run again, to say where they would come out differently.
-        self.doubt_from = date.max
-        self.differences: list[str] = []
+        # Instruments that a review which was run again took or left otherwise. A view is run in several pieces.
+        is_view = self.rulings.run_from < date.max
+        self.moved: set[str] = market.derived.setdefault(("moved", self.rulings.run_from), set()) if is_view else set()
 
-    def at(
-        self, moment: str, previous: date, day: date, due: Callable[[], list[Reviewed]], call: Callable[[str], Reviewed]
-    ) -> list[ReviewCompleted]:
-        """`due` runs those that the rules call for at this moment of a day, and `call` that of a decision."""
-        standing, new = [], []
-        if day > self.published_through:
-            new = due()
+    def at(self, slot: Slot, due: Run, call: Callable[[str], Reviewed]) -> list[Taken]:
+        """`due` runs those that the rules call for, and `call` that of a decision."""
+        decisions = self.market.rules.taking_effect(["rebalance"], slot.previous, slot.day)
+        called = [decision.id for decision in decisions if slot.moment == "close"]
+
+        def run() -> list[Reviewed]:
+            return [*due(), *map(call, called)]
+
+        if slot.day > self.published_through:
+            taken, new = [], run()
         else:
-            standing = [result for result in self._recorded(previous, day) if result.moment == moment]
-            if day >= self.doubt_from:
-                self._compare([result for result in standing if not result.decision], day, due)
-        for decision in self._market.rules.taking_effect(["rebalance"], previous, day) if moment == "close" else ():
-            if all(result.decision != decision.id for result in standing):
-                new.append(call(decision.id))
+            taken = self.instead_of(
+                [each for each in self._recorded(slot) if each.result.moment == slot.moment], slot, run
+            )
+            new = [call(name) for name in called if all(each.result.decision != name for each in taken)]
         self.new += new
-        return standing + [reviewed.result for reviewed in new]
+        return [*taken, *(Taken(reviewed.result) for reviewed in new)]
 
-    def _recorded(self, after: date, through: date) -> list[ReviewCompleted]:
+    def instead_of(self, recorded: list[Taken], slot: Slot, run: Run) -> list[Taken]:
+        if slot.day < self.rulings.run_from:
+            return recorded
+        results = [reviewed.result for reviewed in run()]
+        self.note_moves([each.result for each in recorded], results)
+        return list(map(Taken, results))
+
+    def note_moves(self, old: Sequence[ReviewCompleted], new: Sequence[ReviewCompleted]) -> None:
+        self.moved.update(name for _, name in seated(old) ^ seated(new))
+
+    def _recorded(self, slot: Slot) -> list[Taken]:
         """One that a decision called for counts only in a history that has the decision."""
-        if self._today[0] != through:
-            recorded = [result for month in months(after + DAY, through) for result in self._of_month(month)]
-            decided = {None, *(decision.id for decision in self._market.rules.decided("rebalance"))}
-            self._today = through, [r for r in recorded if after < r.day <= through and r.decision in decided]
+        if self._today[0] != slot.day:
+            taken: list[Taken] = []
+            events = [each for month in months(slot.previous + DAY, slot.day) for each in self._of_month(month)]
+            for version, event in sorted(
+                (e for e in events if slot.previous < e[1].day <= slot.day), key=lambda e: e[0]
+            ):
+                if isinstance(event, ReviewCompleted):
+                    taken.append(Taken(event, version))
+                elif self.rulings.holds(event, version):
+                    versions = [next((v for r, v in taken if r == result), version) for result in event.results]
+                    taken = [each for each in taken if not event.replaces(each.result)]
+                    taken += map(Taken, event.results, versions)
+            decided = {None, *(decision.id for decision in self.market.rules.decided("rebalance"))} if taken else ()
+            self._today = slot.day, [each for each in taken if each.result.decision in decided]
         return self._today[1]
 
-    def _of_month(self, month: date) -> list[ReviewCompleted]:
+    def _of_month(self, month: date) -> list[tuple[int, ReviewCompleted | ReviewsRedone]]:
         if month not in self._months:
-            stream = self._market.recorded.stream
-            self._months = {month: events_of(stream, ReviewCompleted, None, month, month_end(month))}
+            stream, last = self.market.recorded.stream, month_end(month)
+            self._months = {
+                month: [
+                    *(
+                        (r.header.version, r.read(ReviewCompleted))
+                        for r in stream.select([ReviewCompleted], None, month, last)
+                    ),
+                    *(
+                        (r.header.version, r.read(ReviewsRedone))
+                        for r in stream.select([ReviewsRedone], None, month, last)
+                    ),
+                    *((UNRECORDED, each) for each in self.rulings.trial if month <= each.day <= last),
+                ]
+            }
         return self._months[month]
-
-    def _compare(self, standing: list[ReviewCompleted], day: date, due: Callable[[], list[Reviewed]]) -> None:
-        try:
-            again = {reviewed.result.kind: reviewed.result for reviewed in due()}
-        except Waiting as waiting:
-            self.differences.append(f"A review on {day} would have waited: {waiting}")
-            return
-        recorded = {result.kind: result for result in standing}
-        for kind in sorted(recorded.keys() | again.keys()):
-            # What the rules would have called for stays due on each later day, since it is not carried out.
-            if kind not in recorded and any(text.endswith(f"a {kind} review.") for text in self.differences):
-                continue
-            if difference := _difference(recorded.get(kind), again.get(kind), kind, day):
-                self.differences.append(difference)
-
-
-def _difference(recorded: ReviewCompleted | None, again: ReviewCompleted | None, kind: str, day: date) -> str | None:
-    if recorded is None:
-        return f"{day} would have called for a {kind} review."
-    named = f"The {kind} review of {recorded.selection_day}"
-    if again is None:
-        return f"{named} would not have been called for."
-    old, new = (
-        {t.instrument: t.weight if r.sets == "weights" else t.capping_factor for t in r.targets}
-        for r in (recorded, again)
-    )
-    if old.keys() != new.keys():
-        taken, left = (
-            ", ".join(sorted(names)) or "none" for names in (new.keys() - old.keys(), old.keys() - new.keys())
-        )
-        return f"{named} would have had other members (in: {taken}; out: {left})."
-    largest = max(old, key=lambda name: abs(new[name] - old[name]), default=None)
-    if largest and abs(new[largest] - old[largest]) > _NEGLIGIBLE:
-        what = "weights" if recorded.sets == "weights" else "capping factors"
-        return f"{named} would have set other {what} ({largest}: {new[largest]:.8f}, not {old[largest]:.8f})."
-    return None

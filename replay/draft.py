@@ -74,7 +74,7 @@ class Draft:
         """Before inputs that can bear on published days. Whoever drafts them must check that they change none."""
         if day and (self.late_from is None or day < self.late_from):
             self.late_from = day
-            self.record(LateInputsAccepted(first_day=day, calendar=calendar))
+            self.record(LateInputsAccepted(first_day=day, calendar=calendar, reviews_checked=not calendar))
 
     @property
     def today(self) -> date:

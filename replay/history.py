@@ -4,7 +4,7 @@ The corrected history has every correction from the start. The official history 
 and takes in each prospective one after its L, joined to what went before by a factor k.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -12,24 +12,29 @@ from decimal import Decimal
 from ..domain.aggregate.stream import Stream, events_of
 from ..domain.calendars import DAY, month_of
 from ..domain.decisions import Decision
+from ..domain.errors import Waiting
 from ..domain.events import (
     CorrectionApproved,
     CorrectionProposed,
     DecisionRecorded,
     LateInputsAccepted,
     LevelsPublished,
+    ReviewsRedone,
 )
 from ..domain.events.corrections import Factors
 from ..domain.lazy import cached_property
 from ..domain.numbers import ONE, exact, round_half_up
-from ..domain.policies import Outcome, Policy
+from ..domain.policies import Outcome, Policy, ReviewRule
 from ..projections.calculation import Calculation
 from ..projections.market import Market, Recorded
 from ..projections.market.market import Edit
 from ..projections.methods.fold import Day, Fold, Levels
 from ..projections.methods.table import Method, method_of
+from ..projections.reviews import Reviews, Rulings, Taken, is_carried_out
 from .fold_cache import FoldCache, Lineage
 from .ports import FoldState
+
+MakesReviews = Callable[[Market, date | None, Rulings], Reviews]
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,9 @@ class Correction:
     last_published: date | None = None
     continuous: bool = True
     approval: CorrectionApproved | None = None
+    reviews: ReviewRule | None = None
+    # Of its approval, in the ledger.
+    position: int = 0
 
     @property
     def id(self) -> str:
@@ -55,9 +63,7 @@ class Correction:
     @property
     def revalues(self) -> bool:
         """Whether it is about closes and rates, not about what is held."""
-        decision = self.proposal.decision
-        kind = (decision.input_kind or decision.kind) if decision else self.proposal.kind
-        return kind in ("prices", "fx", "settlements", "baskets", "rates", "set-price")
+        return self.proposal.about in ("prices", "fx", "settlements", "baskets", "rates")
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,11 @@ class History:
         self.recorded, self.stream, self.cache = recorded, recorded.stream, cache
         self.corrections = list(corrections)
         self.splices = [correction for correction in corrections if correction.is_splice]
+        # Reviews that are redone but not recorded yet, and the day from which a view runs every review.
+        self.trial: Sequence[ReviewsRedone] = ()
+        self.run_from = date.max
+        # The first day that a view of a leg does not reach, and why.
+        self.stop: tuple[date, str] = date.max, ""
         self._factors = dict(factors)
         self._markets: dict[tuple[str, ...], Market] = {}
 
@@ -91,37 +102,81 @@ class History:
     def of(cls, stream: Stream, cache: FoldCache, earlier: Recorded | None = None) -> "History":
         """As it was ruled."""
         corrections = []
-        approvals = [(r.header.version, r.read(CorrectionApproved)) for r in stream.select([CorrectionApproved])]
+        approvals = [(record, record.read(CorrectionApproved)) for record in stream.select([CorrectionApproved])]
         proposals = {proposal.id: proposal for proposal in events_of(stream, CorrectionProposed)} if approvals else {}
-        for version, approval in approvals:
+        for record, approval in approvals:
             continuous = approval.policy.prospective == "continuous"
-            ruled = (approval.outcome, approval.last_published, continuous, approval)
-            corrections.append(Correction(proposals[approval.id], version, *ruled))
+            ruled = (approval.outcome, approval.last_published, continuous, approval, approval.reviews)
+            corrections.append(Correction(proposals[approval.id], record.header.version, *ruled, record.position))
         return cls(Recorded(stream, earlier), cache, corrections, approvals[-1][1].factors if approvals else {})
 
-    def under(self, policy: Policy) -> "History":
+    def under(self, whole: Policy) -> "History":
         """Had the policy ruled every correction. Where it asks the committee, the recorded outcome counts."""
-        ruled = []
-        for correction in self.corrections:
-            assert correction.approval
-            says = policy.rule(correction.approval.age, correction.approval.impact_bp)
-            outcome = correction.outcome if says == "committee" else says
-            ruled.append(replace(correction, outcome=outcome, continuous=policy.prospective == "continuous"))
-        return self._ruled(ruled, {})
+        ruled, unlike = [], []
+        for was in self.corrections:
+            assert was.approval
+            policy = whole.of(was.proposal.about)
+            says = policy.rule(was.approval.age, was.approval.impact_bp)
+            now = replace(
+                was, outcome=was.outcome if says == "committee" else says, continuous=policy.prospective == "continuous"
+            )
+            if policy.reviews == "stand":
+                now = replace(now, reviews="stand")
+            elif self._reaches_back(was) and (now.is_splice != was.is_splice or self.left_reviews(was)):
+                unlike.append(was.proposal.first_day)
+            ruled.append(now)
+        history = self.ruled(ruled)
+        history.run_from = min(unlike, default=date.max)
+        return history
+
+    def restated(self) -> "History":
+        """With every correction from the start, and the reviews on record."""
+        return self.ruled([replace(correction, outcome="restate") for correction in self.corrections])
 
     def corrected(self) -> "History":
-        return self._ruled([replace(correction, outcome="restate") for correction in self.corrections], {})
+        """What a new ledger would publish. The reviews on record serve until the first that may be wrong."""
+        history = self.restated()
+        left = [correction.proposal.first_day for correction in self.corrections if self.left_reviews(correction)]
+        late = (event.first_day for _, event in self._late_inputs if not (event.calendar or event.reviews_checked))
+        history.run_from = min([*left, *late], default=date.max) if self.has_reviews else date.max
+        return history
+
+    def left_reviews(self, correction: Correction) -> bool:
+        """Whether reviews that it changes may stand. An approval with no rule did not compare their lists."""
+        if correction.reviews or not correction.approval or not self._reaches_back(correction):
+            return correction.reviews == "stand"
+        has_lists = any(rules.selection.kind in ("tiers", "value-quality") for _, rules in self.market.rules.versions)
+        return has_lists or bool(correction.approval.reviews_differing)
+
+    def _reaches_back(self, correction: Correction) -> bool:
+        return self.has_reviews and correction.proposal.first_day <= (correction.last_published or date.min)
+
+    @property
+    def has_reviews(self) -> bool:
+        return self.recorded.created.rulebook.method.has_reviews
 
     def with_correction(self, correction: Correction) -> "History":
         """A restatement changes the k of each splice that it reaches back before, so those are calculated again."""
         reach = date.max if correction.is_splice else correction.proposal.first_day
         standing = {splice.id for splice in self.splices if (splice.last_published or date.max) < reach}
-        return self._ruled([*self.corrections, correction], {n: k for n, k in self._factors.items() if n in standing})
+        return self.ruled([*self.corrections, correction], {n: k for n, k in self._factors.items() if n in standing})
 
-    def _ruled(self, corrections: Sequence[Correction], factors: Factors) -> "History":
-        history = History(self.recorded, self.cache, corrections, factors)
-        history._markets = self._markets
-        vars(history).update(published_through=self.published_through, decisions=self.decisions, _late=self._late)
+    def with_reviews(self, redone: Sequence[ReviewsRedone]) -> "History":
+        history = self.ruled(self.corrections, self._factors)
+        history.trial = redone
+        return history
+
+    def ruled(self, corrections: Sequence[Correction], factors: Factors | None = None) -> "History":
+        """Another history of the same stream, which shares all that has been read."""
+        history = History(self.recorded, self.cache, corrections, factors or {})
+        history._markets, history.trial, history.run_from, history.stop = (
+            self._markets,
+            self.trial,
+            self.run_from,
+            self.stop,
+        )
+        shared = ("published_through", "decisions", "_late_inputs")
+        vars(history).update({name: getattr(self, name) for name in shared})
         return history
 
     @cached_property
@@ -135,10 +190,8 @@ class History:
         return [(r.header.version, r.read(DecisionRecorded).decision) for r in self.stream.select([DecisionRecorded])]
 
     @cached_property
-    def _late(self) -> list[tuple[date, str]]:
-        headers = (record.header for record in self.stream.select([LateInputsAccepted]))
-        late = [(header.first_day or date.min, f"late inputs {header.version}") for header in headers]
-        return [(date.min, f"edition {self.recorded.edition}"), *late]
+    def _late_inputs(self) -> list[tuple[int, LateInputsAccepted]]:
+        return [(r.header.version, r.read(LateInputsAccepted)) for r in self.stream.select([LateInputsAccepted])]
 
     @property
     def market(self) -> Market:
@@ -173,11 +226,45 @@ class History:
         return Market(self.recorded, [change for _, change in sorted(changes, key=lambda change: change[0])])
 
     def lineage(self, corrections: Sequence[Correction]) -> Lineage:
-        reaches = [(correction.proposal.first_day, correction.id) for correction in corrections]
-        return Lineage(self.cache, [*self._late, *reaches], self.published_through)
+        reaches = [
+            (date.min, f"edition {self.recorded.edition}"),
+            *((late.first_day, f"late inputs {version}") for version, late in self._late_inputs),
+            *((each.proposal.first_day, f"{each.id} {each.reviews}") for each in corrections),
+            (self.run_from, f"reviews from {self.run_from}"),
+        ]
+        return Lineage(self.cache, reaches, self.published_through)
 
-    def calculation(self, corrections: Sequence[Correction], first: date) -> Calculation:
-        return Calculation(self.market_with(corrections), self.published_through, self.lineage(corrections), first)
+    def calculation(self, corrections: Sequence[Correction], first: date, kind: MakesReviews = Reviews) -> Calculation:
+        reviews = kind(self.market_with(corrections), self.published_through, self.rulings(corrections))
+        return Calculation(reviews, self.lineage(corrections), first)
+
+    def rulings(self, corrections: Sequence[Correction]) -> Rulings:
+        in_force = {each.id: each for each in corrections}
+
+        def holds(redone: ReviewsRedone, version: int) -> bool:
+            cause = in_force.get(redone.correction or "")
+            if redone.correction and not cause:
+                return False
+            if cause and cause.reviews == "stand" and cause.approval and cause.approval.reviews == "redo":
+                return not redone.without and self._is_to_come(redone, cause)
+            earlier = (
+                each for each in self.corrections if each.version < version and each.proposal.first_day <= redone.day
+            )
+            return all((each.id in in_force) != (each.id in redone.without) for each in earlier)
+
+        def made_in(taken: Taken) -> Market | None:
+            for each in (each for each in corrections if each.reviews == "stand" and each.version > taken.version):
+                if is_carried_out(self.market_with(corrections), taken.result, each.last_published or date.min):
+                    return self.market_with([other for other in corrections if other.version < each.version])
+            return None
+
+        return Rulings(holds, made_in, self.trial, self.run_from)
+
+    def _is_to_come(self, redone: ReviewsRedone, cause: Correction) -> bool:
+        """Even a policy that lets reviews stand redoes one that is not carried out."""
+        last = cause.last_published or date.min
+        done = (is_carried_out(self.market, result, last) for result in redone.results)
+        return not any(done) if redone.results else redone.day >= last
 
     @property
     def method(self) -> Method:
@@ -190,16 +277,27 @@ class History:
     def official(self, first: date, last: date) -> Iterator[Day]:
         """Unrounded."""
         ends = [splice.last_published or date.max for splice in self.splices]
+        stops_on, why = self.stop
         while first <= last:
-            through = min([last, *(end for end in ends if end >= first)])
+            if first >= stops_on:
+                raise Waiting(why)
+            through = min([last, stops_on - DAY, *(end for end in ends if end >= first)])
             segment = self.segment(first)
             yield from map(segment.scaled, segment.calculation.run(first, through))
             first = through + DAY
 
+    def after_close(self, day: date) -> Segment:
+        """With the holdings that the next level uses: on a splice's L, those of the corrected history."""
+        segment = self.segment(day + DAY * any(splice.last_published == day for splice in self.splices))
+        segment.calculation.advance_through(day)
+        return segment
+
     def segment(self, day: date) -> Segment:
         """The one that covers a day, ready to calculate it."""
+        if day > self.stop[0]:
+            raise Waiting(self.stop[1])
         passed = [splice for splice in self.splices if (splice.last_published or date.max) < day]
-        corrections = self._with_splices(passed)
+        corrections = self.with_splices(passed)
         if not passed or not passed[-1].continuous:
             return Segment(self.calculation(corrections, day), corrections, {}, passed[-1] if passed else None)
         splice, factors = passed[-1], self._factor(passed)
@@ -218,7 +316,7 @@ class History:
             splice.id: self._factor(self.splices[:n]) for n, splice in enumerate(self.splices, 1) if splice.continuous
         }
 
-    def _with_splices(self, splices: Sequence[Correction]) -> list[Correction]:
+    def with_splices(self, splices: Sequence[Correction]) -> list[Correction]:
         taken = {splice.id for splice in splices}
         return [correction for correction in self.corrections if not correction.is_splice or correction.id in taken]
 
@@ -233,7 +331,7 @@ class History:
         return self._factors[splices[-1].id]
 
     def _levels_on(self, last_published: date, splices: Sequence[Correction]) -> tuple[Levels, Levels]:
-        rules, corrections = self.recorded.created.rulebook, self._with_splices(splices)
+        rules, corrections = self.recorded.created.rulebook, self.with_splices(splices)
         spliced = [series.name for series in rules.series if series.returns != "dividend-points"]
         market = self.market_with(corrections)
         day = market.sessions.calculation.on_or_before(min(last_published, market.rules.last_day))

@@ -35,9 +35,9 @@ class Origins:
         if change := self._market.editors.get((kind, key)):
             baskets = change.baskets if isinstance(change, CorrectionProposed) else {}
             event = DecisionRecorded if isinstance(change, Decision) else type(change)
-            return Origin(
-                self._stream.select([event], change.id)[0], baskets.get(str(key[-1]), change.source), change.id
-            )
+            # In a view, a leg's level may come from no event.
+            records = self._stream.select([event], change.id)
+            return Origin(records[0], baskets.get(str(key[-1]), change.source), change.id) if records else None
         period = str(key[0])[: 10 if kind == "prices" else 7] if KINDS[kind].dated else ""
         if (kind, period) not in self._imported:
             self._imported[kind, period] = self._closes(key) if kind == "prices" else self._rows(kind, key)

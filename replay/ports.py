@@ -85,7 +85,7 @@ class Store(Protocol):
         """Cut at a version; by default the latest. Its records are checked against their recorded hashes."""
 
     def version_at(self, index_id: str, known_at: int | datetime) -> int:
-        """The stream's last version at a ledger position or a time; 0 if it had not begun."""
+        """The last version at a ledger position or a time, never inside a transaction; 0 before it began."""
 
     def search(self, wanted: EventFilter) -> Iterator[Record]:
         """Across streams, by position."""

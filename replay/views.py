@@ -1,17 +1,19 @@
 """Levels and compositions: in any view, under any policy, as known at any time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
-from typing import Literal, get_args
+from functools import cache, partial
+from typing import Literal, NamedTuple, get_args
 
 from ..domain.aggregate.stream import Stream
-from ..domain.errors import NotFound, Refused
+from ..domain.errors import NotFound, Refused, Waiting
 from ..domain.events import PublishedDay
 from ..domain.numbers import round_half_up, shown
 from ..domain.policies import Policy
 from ..domain.results import Cell, Table, text_of
 from ..domain.rulebook import Rulebook
+from . import through_legs
 from .draft import reads
 from .fold_cache import FoldCache
 from .history import History
@@ -42,35 +44,51 @@ class View:
 
 
 def stream_at(store: Store, index_id: str, known_at: int | datetime | None) -> Stream:
-    stream = store.stream(index_id)
     if known_at is None:
-        return stream
+        return store.stream(index_id)
     if not (version := store.version_at(index_id, known_at)):
         raise NotFound(
             f"{index_id} did not exist yet at {known_at}. Its first event: indexledger log --index {index_id}"
         )
-    return stream.until(version)
+    return store.stream(index_id, version)
 
 
 def history_at(store: Store, index_id: str, known_at: int | datetime | None = None) -> History:
     return History.of(stream_at(store, index_id, known_at), FoldCache(index_id, store))
 
 
-def viewed(history: History, view: View, day: date) -> History:
+def viewed(store: Store, history: History, view: View, day: date) -> History:
     """The history whose official levels are the view's, for that day."""
     if view.name == "first-published" and (first := first_published(history.stream, day, day).get(day)):
         return History.of(history.stream.until(first.record.header.version), history.cache)
-    return history.under(view.policy) if view.policy else history.corrected() if view.name == "corrected" else history
+    others = cache(partial(history_at, store, known_at=view.known_at))
+    if view.policy:
+        return through_legs.under(history, view.policy, others)
+    return through_legs.corrected(history, others) if view.name == "corrected" else history
 
 
-def days_in(history: History, view: View, first: date | None, last: date | None) -> list[PublishedDay]:
+class Seen(NamedTuple):
+    days: list[PublishedDay]
+    # The history that gives them, where they are calculated and not read.
+    history: History
+    warnings: Sequence[str] = ()
+
+
+def days_in(store: Store, history: History, view: View, first: date | None, last: date | None) -> Seen:
     if view.name != "corrected" and not view.policy:
         read = first_published if view.name == "first-published" else standing
-        return [publication.day for publication in read(history.stream, first, last).values()]
+        return Seen([publication.day for publication in read(history.stream, first, last).values()], history)
     if not history.published_through:
-        return []
+        return Seen([], history)
     first, last = first or history.recorded.created.rulebook.start, min(last or date.max, history.published_through)
-    return [for_publication(history, day) for day in viewed(history, view, last).official(first, last)]
+    seen = Seen([], viewed(store, history, view, last))
+    try:
+        for day in seen.history.official(first, last):
+            seen.days.append(for_publication(history, day))
+    except Waiting as waiting:
+        where = f"after {seen.days[-1].day}" if seen.days else f"before {first}"
+        return seen._replace(warnings=[f"{history.stream.index_id}: {view} stops {where}. {waiting}"])
+    return seen
 
 
 def chosen_series(rules: Rulebook, series: str | None) -> list[str]:
@@ -122,7 +140,8 @@ def levels(
     check_period(first, last)
     history = history_at(store, index_id, view.known_at)
     names = chosen_series(history.recorded.created.rulebook, series)
-    if not (days := days_in(history, view, first, last)):
+    days, _, stops = days_in(store, history, view, first, last)
+    if not days and not stops:
         reach = (
             f"It is published through {history.published_through}."
             if history.published_through
@@ -131,7 +150,8 @@ def levels(
         return Table(
             levels_table([], names, details=details).columns, [], [f"{index_id} has no levels for these days. {reach}"]
         )
-    return levels_table(days, names, details=details)
+    table = levels_table(days, names, details=details)
+    return replace(table, warnings=[*table.warnings, *stops])
 
 
 def published_day(history: History, day: date) -> date:
@@ -149,8 +169,8 @@ def composition(store: Store, index_id: str, day: date, view: View, series: str 
     history = history_at(store, index_id, view.known_at)
     rules, close = history.recorded.created.rulebook, published_day(history, day)
     name = chosen_series(rules, series)[0]
-    segment = viewed(history, view, close).segment(close)
-    fold = segment.calculation.advance_through(close).fold
+    segment = viewed(store, history, view, close).after_close(close)
+    fold = segment.calculation.fold
     # With no divisor to carry it, k is part of the shares.
     k = 1 if fold.divisors else segment.factors.get(name, 1)
     rows: list[list[Cell]] = [

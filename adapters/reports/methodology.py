@@ -65,7 +65,7 @@ def _main_rules(rules: Rulebook) -> dict[str, str | None]:
         "Actions": _actions() if "actions" in rules.method.inputs else None,
         "Cap": f"{rules.caps.cap_pct:f}%" if rules.caps.cap_pct < 100 else None,
         "Rounding": f"Levels to {counted(rules.rounding.level, 'decimal')}",
-        "Corrections": f"{rules.policy.name}: {_policy(rules.policy)}",
+        "Corrections": f"{rules.policy.name}: {_whole_policy(rules.policy)}",
     }
 
 
@@ -79,6 +79,17 @@ def _actions() -> str:
     for kind, terms in TERMS.items():
         kinds.setdefault(terms.in_words, []).append(kind.replace("_", " "))
     return "\n".join(f"{', '.join(names).capitalize()}: {words}." for words, names in kinds.items())
+
+
+def _whole_policy(policy: Policy) -> str:
+    def with_exceptions(own: Policy) -> str:
+        floor = f" One under {own.floor_bp:f} bp is never restated." if own.floor_bp else ""
+        reviews = "stand" if own.reviews == "stand" else "are redone"
+        return f"{_policy(own)}{floor} Reviews that were carried out {reviews}."
+
+    return " ".join(
+        [with_exceptions(policy), *(f"For {kind}: {with_exceptions(policy.of(kind))}" for kind in policy.kinds)]
+    )
 
 
 def _policy(policy: Policy) -> str:

@@ -1,7 +1,9 @@
 """The ledger as an eventsourcing application. Every read and write of an aggregate goes through it."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from datetime import datetime
+from typing import Any, cast
 from uuid import UUID
 
 from eventsourcing.application import Application, project_aggregate
@@ -13,6 +15,7 @@ from ...domain.aggregate.index import Index, IndexEvent, IndexSnapshot, IndexSta
 from ...domain.aggregate.record import Record
 from ...domain.errors import Damaged
 from ...domain.events import TOPICS
+from . import commits
 from .recorders import SNAPSHOT, EventRecorder, Sealed, SnapshotRecorder, is_intact
 from .sql.database import Database
 from .sql.digests import row_digest
@@ -61,8 +64,8 @@ class LedgerApplication(Application[UUID]):
     log_section_size = 1000
     snapshots: EventStore[UUID]
 
-    def __init__(self, database: Database) -> None:
-        self._database, self._snapshot_recorder = database, SnapshotRecorder(database)
+    def __init__(self, database: Database, now: Callable[[], datetime]) -> None:
+        self._database, self._now, self._snapshot_recorder = database, now, SnapshotRecorder(database)
         super().__init__()
 
     def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
@@ -83,12 +86,15 @@ class LedgerApplication(Application[UUID]):
         changed = [each for each in objs if isinstance(each, Index) and each.pending]
         loose = {each.originator_id for each in objs if isinstance(each, Record)}
         writes = changed or loose or any(change.fold_states for change in kwargs.get("changes", ()))
-        with self._database.transaction(write=bool(writes)):
+        with self._database.transaction(write=bool(writes)) as connection:
             recordings = super().save(*objs, **kwargs)
             if changed:
                 self.snapshots.put(list(map(Index.Snapshot.take, changed)))
             for aggregate_id in loose:  # this also holds them to the aggregate's rules
                 self.take_snapshot(aggregate_id)
+            if recordings:
+                time = max(self._now(), *(cast(Record, each.domain_event).timestamp for each in recordings))
+                commits.add(connection, recordings[0].notification.id, recordings[-1].notification.id, time)
         return recordings
 
     def take_snapshot(

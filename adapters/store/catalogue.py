@@ -26,7 +26,7 @@ _C = catalogue.c
 _WITHIN_CUT = _C.version + literal_column("0") <= bindparam("version")
 _CATALOGUED = select(catalogue, events.c.state).outerjoin_from(catalogue, events, events.c.id == _C.position)
 _LAST_POSITIONS = select(*(select(func.max(c)).scalar_subquery() for c in (_C.position, ledger.c.last_position)))
-_VERSION = select(_C.version).where(_C.index_id == bindparam("index")).limit(1)
+_VERSION = select(_C.version, _C.position).where(_C.index_id == bindparam("index")).limit(1)
 _AT_TIME = _VERSION.where(_C.time <= bindparam("at")).order_by(_C.time.desc(), _C.version.desc())
 _AT_POSITION = _VERSION.where(_C.position <= bindparam("at")).order_by(_C.position.desc())
 _STORED = (
@@ -42,7 +42,7 @@ def entry(record: Record, position: int) -> tuple[object, ...]:
     """A record's row, in the order of COLUMNS."""
     header = record.header
     return (
-        *(position, header.index, header.version, header.topic, header.subject, header.actor, _moment(header.time)),
+        *(position, header.index, header.version, header.topic, header.subject, header.actor, moment(header.time)),
         *(_day(header.first_day), _day(header.last_day), record.hash),
     )
 
@@ -171,9 +171,15 @@ def _extremes() -> tuple[Select[Any], Select[Any]]:
     )
 
 
-def version_at(connection: Connection, index_id: str, known_at: int | datetime) -> int:
-    query, at = (_AT_TIME, _moment(known_at)) if isinstance(known_at, datetime) else (_AT_POSITION, _position(known_at))
-    return connection.scalar(query, {"index": index_id, "at": at}) or 0
+def place_at(connection: Connection, index_id: str, known_at: int | datetime) -> tuple[int, int]:
+    """The version and position of the stream's last event by then, whatever transaction it is part of."""
+    query, at = (_AT_TIME, moment(known_at)) if isinstance(known_at, datetime) else (_AT_POSITION, in_range(known_at))
+    row = connection.execute(query, {"index": index_id, "at": at}).first()
+    return (row.version, row.position) if row else (0, 0)
+
+
+def version_at(connection: Connection, index_id: str, position: int) -> int:
+    return place_at(connection, index_id, position)[0]
 
 
 def search(database: Database, wanted: EventFilter) -> Iterator[Record]:
@@ -181,8 +187,8 @@ def search(database: Database, wanted: EventFilter) -> Iterator[Record]:
         listed, recorded = connection.execute(_LAST_POSITIONS).one()
     if (listed or 0) != recorded:
         raise Damaged(f"The catalogue ends at position {listed or 0}, but {recorded} events were recorded. {VERIFY}")
-    after = _position(wanted.after_position)
-    through = LAST_POSITION if wanted.through_position is None else _position(wanted.through_position)
+    after = in_range(wanted.after_position)
+    through = LAST_POSITION if wanted.through_position is None else in_range(wanted.through_position)
     left = LAST_POSITION if wanted.limit is None else wanted.limit
     order = _C.position.desc() if wanted.newest_first else _C.position.asc()
     found = select(_C.position).where(*_conditions(wanted)).order_by(order)
@@ -225,7 +231,7 @@ def _checked(row: Row[Any]) -> Record:
     return record
 
 
-def _position(position: int) -> int:
+def in_range(position: int) -> int:
     return max(0, min(position, LAST_POSITION))
 
 
@@ -233,6 +239,6 @@ def _day(day: date | None) -> str | None:
     return day.isoformat() if day else None
 
 
-def _moment(time: datetime) -> str:
+def moment(time: datetime) -> str:
     # A time in the first or last year there is may have no UTC; no event is anywhere near it.
     return (time.astimezone(UTC) if 1 < time.year < 9999 else time).isoformat(timespec="microseconds")[:26] + "Z"

@@ -16,7 +16,7 @@ from ...domain.aggregate.stream import Stream
 from ...domain.errors import Damaged, NotFound
 from ...domain.inputs import Document
 from ...replay.ports import Change, EventFilter, FoldState
-from . import catalogue, faults, heads, repair, stored
+from . import catalogue, commits, faults, heads, repair, stored
 from . import documents as kept
 from . import fold_states as folds
 from .application import LedgerApplication
@@ -51,7 +51,7 @@ class SqlStore:
         self.display = database.location.display
         # None for the machine's own.
         self.clock = clock
-        self.application = LedgerApplication(database)
+        self.application = LedgerApplication(database, self.now)
 
     def __enter__(self) -> Self:
         return self
@@ -113,9 +113,13 @@ class SqlStore:
         return latest if version is None else latest.until(version)
 
     def version_at(self, index_id: str, known_at: int | datetime) -> int:
+        if isinstance(known_at, datetime) and known_at <= self.now():
+            with self.database.transaction() as connection:
+                is_open = commits.may_be_under_way(connection, known_at)
+            if is_open:
+                self.database.let_writer_finish()
         with self.database.transaction() as connection:
-            self._catalogued_head(connection, index_id)
-            return catalogue.version_at(connection, index_id, known_at)
+            return commits.version_at(connection, self.stream(index_id), known_at)
 
     def search(self, wanted: EventFilter) -> Iterator[Record]:
         return catalogue.search(self.database, wanted)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
@@ -10,6 +11,7 @@ from ...domain.aggregate.index import same_actor
 from ...domain.errors import NotFound, Refused
 from ...domain.events import CorrectionProposed
 from ...domain.results import Cell, Report, Table
+from ...domain.rulebook import Rulebook
 from ...replay.corrections.retract import Wanted
 from ...replay.ports import EventFilter
 from ...replay.queries.status import STATUS_COLUMNS, status_of
@@ -68,18 +70,23 @@ class Service(Operations):
         except Refused:
             wanted, ids = family_of(rulebook, overrides_of(**options)).rulebooks, self.store.index_ids()
             there = (history_at(self.store, each.name).recorded.created.rulebook for each in wanted if each.name in ids)
-            if tuple(there) == wanted:
+            if all(each.name in ids for each in wanted) and all(map(Rulebook.is_like, wanted, there)):
                 return Report([f"These are there already, with the same rules: {', '.join(b.name for b in wanted)}."])
             raise
 
     def approve(
-        self, correction: str, *, ruling: str | None = None, reason: str | None = None, actor: str | None = None
+        self,
+        correction: str,
+        *,
+        ruling: str | None = None,
+        reviews: str | None = None,
+        reason: str | None = None,
+        actor: str | None = None,
     ) -> Report:
-        same = {"state": "approved", "ruling": (reason or "").strip() or None} | ({"outcome": ruling} if ruling else {})
-        approve = super().approve
-        return self._once(
-            correction, actor, same, lambda: approve(correction, ruling=ruling, reason=reason, actor=actor)
-        )
+        same = {"state": "approved", "ruling": ruling and ((reason or "").strip() or None)}
+        same |= ({"outcome": ruling} if ruling else {}) | ({"reviews": reviews} if reviews == "redo" else {})
+        approve = partial(super().approve, correction, ruling=ruling, reviews=reviews, reason=reason, actor=actor)
+        return self._once(correction, actor, same, approve)
 
     def reject(self, correction: str, *, reason: str, actor: str | None = None) -> Report:
         same, reject = {"state": "rejected", "ruling": reason.strip()}, super().reject

@@ -13,12 +13,12 @@ from .inputs import (
     Scaled,
 )
 from .publications import LevelsPublished, PublishedDay
-from .reviews import CandidatesAssessed, ReviewCompleted, Target
+from .reviews import CandidatesAssessed, ReviewCompleted, ReviewsRedone, Target
 from .setup import CalendarRecorded, EditionTried, IndexCreated
 
 __all__ = [
     "TOPICS", "CalendarRecorded", "CandidatesAssessed", "ClosesRecorded", "CorrectionApproved", "CorrectionProposed",
     "CorrectionRejected", "DecisionRecorded", "EditionTried", "Event", "FileImported", "IndexCreated",
     "InputsRecorded", "InputsRevised", "InstrumentsListed", "LateInputsAccepted", "LevelsPublished", "PublishedDay",
-    "ReviewCompleted", "Scaled", "Target", "intraday", "records",
+    "ReviewCompleted", "ReviewsRedone", "Scaled", "Target", "intraday", "records",
 ]  # fmt: skip

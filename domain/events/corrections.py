@@ -9,7 +9,7 @@ from ..decisions import Decision
 from ..editions import Edition
 from ..inputs import Row, Source, widened
 from ..model import Name, Number, Text
-from ..policies import Outcome, Policy
+from ..policies import Outcome, Policy, ReviewRule
 from .base import Event, Span
 
 # By prospective correction, then by series: the k that joins the official levels to the corrected history.
@@ -67,6 +67,13 @@ class CorrectionProposed(CorrectionEvent):
     def span(self) -> Span:
         return self.first_day, self.first_day
 
+    @property
+    def about(self) -> str:
+        """The kind of input; for a decision that sets a price or disregards a row, that row's."""
+        if not self.decision:
+            return self.kind
+        return self.decision.input_kind or ("prices" if self.decision.kind == "set-price" else self.kind)
+
 
 class CorrectionApproved(CorrectionEvent):
     topic: ClassVar[str] = "correction.approved"
@@ -82,7 +89,11 @@ class CorrectionApproved(CorrectionEvent):
     ruling: Text | None = None
     # Every k in force after this approval.
     factors: Factors = Field(default_factory=dict)
-    # The recorded reviews that would have come out differently. They stand.
+    # What became of the reviews that were carried out. With neither, all kept their members and capping factors.
+    reviews: ReviewRule | None = None
+    # The approver's reason for letting them stand.
+    reviews_reason: Text | None = None
+    # The reviews that stand, and would have come out differently.
     reviews_differing: tuple[str, ...] = ()
     software: str
 

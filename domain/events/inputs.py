@@ -92,6 +92,8 @@ class LateInputsAccepted(Event):
     first_day: date
     # Whether they are days of a calendar, which reach back only because a schedule counts back from days ahead.
     calendar: bool = False
+    # Whether the reviews were run again with them, and came out the same or were redone.
+    reviews_checked: bool = False
 
     def subject(self) -> str:
         return "calendar" if self.calendar else ""

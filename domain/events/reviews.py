@@ -1,4 +1,4 @@
-"""Events that record a review. Its result stands in every view."""
+"""Events that record a review, and one that was run again."""
 
 from datetime import date
 from decimal import Decimal
@@ -10,6 +10,7 @@ from ..numbers import ONE
 from .base import Event, Span
 
 ReviewKind = Literal["start", "ordinary", "extraordinary", "breach", "share-update", "replacement"]
+Moment = Literal["open", "close", "after-rebalance"]
 # Lists that a selection hands to the next, such as its tiers or its side baskets.
 Lists = dict[str, tuple[str, ...]]
 
@@ -38,7 +39,7 @@ class ReviewCompleted(Event):
     kind: ReviewKind
     # The calculation day on which it ran, and when in that day.
     day: date
-    moment: Literal["open", "close", "after-rebalance"] = "close"
+    moment: Moment = "close"
     selection_day: date
     # The first step follows this day's close. A review at the open applies at once, at the closes before.
     adjustment_day: date
@@ -58,6 +59,33 @@ class ReviewCompleted(Event):
 
     def span(self) -> Span:
         return self.day, self.day
+
+
+class ReviewsRedone(Event):
+    """The reviews of one moment of a day, in the place of those on record. The new ones' assessments follow."""
+
+    topic: ClassVar[str] = "reviews.redone"
+
+    day: date
+    moment: Moment
+    # The calculation day before. Reviews on record for a day between the two are replaced as well.
+    after: date
+    # None for late inputs.
+    correction: str | None
+    # The prospective corrections that it leaves out: it holds in the official history until they count.
+    without: tuple[str, ...] = ()
+    results: tuple[ReviewCompleted, ...]
+    # The places among `results` of those that are as they were.
+    kept: tuple[int, ...] = ()
+
+    def subject(self) -> str:
+        return self.correction or ""
+
+    def span(self) -> Span:
+        return self.day, self.day
+
+    def replaces(self, review: ReviewCompleted) -> bool:
+        return review.moment == self.moment and self.after < review.day <= self.day
 
 
 class CandidatesAssessed(Event):

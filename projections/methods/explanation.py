@@ -123,6 +123,6 @@ class Explanation(ABC, Generic[F]):
         """Whether a review had run, and had yet to take its first step."""
         return False
 
-    def suspects(self, agreed: date) -> Iterable[Suspect]:
-        """Those of its own, beyond wrong prices and shifted steps, that arose after a day."""
+    def suspects(self, agreed: date, gaps: Mapping[str, Decimal]) -> Iterable[Suspect]:
+        """Those of its own that arose after a day. `gaps` are the other side's levels ÷ ours − 1, by series."""
         return ()

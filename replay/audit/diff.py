@@ -1,31 +1,25 @@
-"""Two views of one index: which levels differ, and which events made them differ.
+"""Two views of one index: which levels differ, and which events made them differ."""
 
-Any view is the first publication, plus the restatements that it knows, plus what ruling each correction its own way
-adds. Those parts sum to the level exactly, so the parts that two views do not share are the causes.
-"""
-
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
 from ...domain.aggregate.record import Record
-from ...domain.events import CorrectionApproved, CorrectionProposed, PublishedDay
-from ...domain.numbers import ZERO
+from ...domain.events import CorrectionApproved, CorrectionProposed, PublishedDay, ReviewsRedone
 from ...domain.results import Cell, Report, Table, counted
-from ..corrections.impact import change_bp
 from ..corrections.report import bp
 from ..draft import reads
-from ..history import Correction, History
+from ..history import History
 from ..ports import Store
 from ..publishing.published import publications
 from ..queries.log import summary_of
-from ..views import View, check_period, chosen_series, days_in, history_at, viewed
+from ..recorded_reviews import changed_by, on_record
+from ..review_changes import WEIGHT_COLUMNS, weight_rows
+from ..sizes import change_bp
+from ..views import View, check_period, chosen_series, days_in, history_at
+from .causes import Place, Side, causes_of
 
-Place = tuple[date, str]
 Figures = dict[Place, Decimal]
-# For each day and series, what each correction adds to the first publication.
-Parts = defaultdict[Place, defaultdict[str, Decimal]]
 
 _LEVEL_COLUMNS = ("date", "series", "level", "against", "difference", "difference_bp", "cause")
 _EVENT_COLUMNS = ("position", "time", "actor", "topic", "correction", "summary")
@@ -38,17 +32,19 @@ def diff(
     check_period(first, last)
     histories = [history_at(store, index_id, view.known_at) for view in views]
     names = chosen_series(histories[0].recorded.created.rulebook, series)
-    ours, theirs = (_figures(days_in(h, view, first, last), names) for h, view in zip(histories, views, strict=True))
+    seen = [days_in(store, history, view, first, last) for history, view in zip(histories, views, strict=True)]
+    ours, theirs = (_figures(each.days, names) for each in seen)
+    stops = [text for each in seen for text in each.warnings]
     places = sorted(ours.keys() | theirs.keys(), key=lambda place: (place[0], names.index(place[1])))
     differing = [place for place in places if ours.get(place) != theirs.get(place)]
     summary = [f"{index_id}: {views[0]} against {views[1]}."]
     if not differing:
         tables = {"levels": Table(_LEVEL_COLUMNS, []), "events": Table(_EVENT_COLUMNS, [])}
-        return Report([*summary, f"No level differs, of {len(places):,} compared."], tables)
+        return Report([*summary, f"No level differs, of {len(places):,} compared."], tables, stops)
     span = differing[0][0], differing[-1][0]
-    parts = [_parts(history, view, names, *span) for history, view in zip(histories, views, strict=True)]
-    causes = {place: _causes(parts[0][place], parts[1][place]) for place in differing}
     later, earlier = sorted(histories, key=lambda history: -history.stream.version)
+    sides = [Side(each.history, view.name == "first-published") for each, view in zip(seen, views, strict=True)]
+    causes = causes_of(sides[0], sides[1], differing)
     rows: list[list[Cell]] = []
     for place in differing:
         old, new = ours.get(place), theirs.get(place)
@@ -57,52 +53,26 @@ def diff(
         rows.append([*place, old, new, gap, bp(change_bp(old, new)), ", ".join(why) or None])
     events = Table(_EVENT_COLUMNS, list(map(_event_row, _events(later, earlier, causes))), abridge=True)
     tables = {"levels": Table(_LEVEL_COLUMNS, rows, abridge=True), "events": events}
-    return Report([*summary, _extent(rows, len(places), span)], tables, status="differs")
+    references = dict.fromkeys(reference for behind in causes.values() for reference in behind)
+    reviews = on_record(later.stream, None, span[1]) if later.stream.select([ReviewsRedone]) else []
+    pairs = ((name, pair) for name in references for pair in changed_by(reviews, name))
+    if weights := [[name, *row[1:]] for name, pair in pairs for row in weight_rows(later.market, *pair)]:
+        tables["reviews"] = Table(("correction", *WEIGHT_COLUMNS[1:]), weights, abridge=True)
+    return Report([*summary, _extent(rows, len(places), span)], tables, stops, "differs")
 
 
 def _figures(days: Sequence[PublishedDay], names: Sequence[str]) -> Figures:
     return {(day.day, name): day.levels[name] for day in days for name in names if name in day.levels}
 
 
-def _parts(history: History, view: View, names: Sequence[str], first: date, last: date) -> Parts:
-    parts: Parts = defaultdict(lambda: defaultdict(Decimal))
-    levels: Figures = {}
-    known = history.published_through
-    if view.name == "first-published" or not known:
-        return parts
-    for each in publications(history.stream, first, last):
-        for place in ((each.day.day, name) for name in names):
-            level = each.day.levels.get(place[1], ZERO)
-            if each.event.correction:
-                parts[place][each.event.correction] += level - levels.get(place, ZERO)
-            levels[place] = level
-    for correction, ruled in _one_ruling_at_a_time(history, viewed(history, view, last)):
-        start, end = max(first, correction.proposal.first_day), min(last, known)
-        days = [PublishedDay(day=day.day, levels=ruled.rounded(day)) for day in ruled.official(start, end)]
-        again = {place: ZERO for place in levels if start <= place[0] <= end} | _figures(days, names)
-        for place, level in again.items():
-            parts[place][correction.id] += level - levels.get(place, ZERO)
-        levels |= again
-    return parts
-
-
-def _one_ruling_at_a_time(official: History, wanted: History) -> Iterator[tuple[Correction, History]]:
-    """The histories between the two, each with one more correction ruled as wanted."""
-    corrections = list(official.corrections)
-    for place, correction in enumerate(wanted.corrections):
-        was, corrections[place] = corrections[place], correction
-        if was.is_splice != correction.is_splice or (was.is_splice and was.continuous != correction.continuous):
-            yield correction, History(official.recorded, official.cache, corrections, {})
-
-
-def _causes(ours: Mapping[str, Decimal], theirs: Mapping[str, Decimal]) -> list[str]:
-    return [name for name in {**ours, **theirs} if ours.get(name, ZERO) != theirs.get(name, ZERO)]
-
-
 def _events(later: History, earlier: History, causes: Mapping[Place, Sequence[str]]) -> list[Record]:
     stream, days = later.stream, {day for day, _ in causes}
     references = {reference for behind in causes.values() for reference in behind}
-    found = [record for name in references for record in stream.select([CorrectionProposed, CorrectionApproved], name)]
+    found = [
+        record
+        for name in references
+        for record in stream.select([CorrectionProposed, CorrectionApproved, ReviewsRedone], name)
+    ]
     for each in publications(stream, min(days), max(days)):
         is_new = not each.event.correction and each.record.header.version > earlier.stream.version
         if each.day.day in days and (is_new or each.event.correction in references):

@@ -22,8 +22,9 @@ from ..draft import reads
 from ..history import History
 from ..ports import EventFilter, Store
 from ..publishing.published import standing
+from ..recorded_reviews import changed_by, newest_first, on_record
+from ..review_changes import WEIGHT_COLUMNS, Review, difference, weight_rows
 from ..views import history_at
-from .explain.records import reviews_back
 from .explain.worked_day import work
 
 _RULINGS = {"restate": "to restate", "prospective": "to let the published levels stand"}
@@ -39,6 +40,7 @@ def correction_notice(store: Store, index_id: str, reference: str) -> Report:
     for event in (event for event in events_of(stream, LevelsPublished, "restated") if event.correction == reference):
         old = {day: publication.day for day, publication in standing(before, *event.span()).items()}
         rows += [row[1:] for row in level_changes(index_id, [(old.get(day.day), day) for day in event.days])]
+    redone = changed_by(on_record(stream, proposal.first_day), reference)
     rules = history.market.rules.on(approval.last_published or date.min)
     lines = [
         *_heading("restatement" if rows else "correction", record, rules, {str(row[1]) for row in rows}),
@@ -48,11 +50,13 @@ def correction_notice(store: Store, index_id: str, reference: str) -> Report:
         *([f"The committee ruled {_RULINGS[approval.outcome]}: {approval.ruling}"] if approval.ruling else []),
         "",
         *_consequences(approval, rows),
+        *(f"Redone: {difference(history.market, *pair)}" for pair in redone),
+        *(f"Left standing, though with the right inputs: {text}" for text in approval.reviews_differing),
     ]
     reached = store.search(EventFilter(topics=[CorrectionApproved.topic], subject=reference))
     others = sorted({each.header.index for each in reached} - {index_id})
     warnings = [f"{reference} also reached {', '.join(others)}; each has its own notice."] if others else []
-    return Report(lines, {"levels": Table(LEVEL_COLUMNS[1:], rows)}, warnings)
+    return Report(lines, {"levels": Table(LEVEL_COLUMNS[1:], rows), **_weights(history, redone)}, warnings)
 
 
 def _approval(stream: Stream, reference: str) -> Record:
@@ -98,12 +102,12 @@ def review_notice(store: Store, index_id: str, day: date | None) -> Report:
     """Of the latest review that ran on or before a day."""
     history = history_at(store, index_id)
     through = min(day or date.max, history.published_through or date.min)
-    record = next(reviews_back(history.stream, history.market.rules.first.start, through), None)
-    if record is None:
+    found = next(newest_first(history.stream, history.market.rules.first.start, through), None)
+    if found is None:
         raise NotFound(
             f"{index_id} has no review{f' by {day}' if day else ''}. List them: indexledger reviews {index_id}"
         )
-    review = record.read(ReviewCompleted)
+    review, record, old = found.review, found.record, found.replaces.review if found.replaces else None
     rules, described = history.market.rules.on(review.day), history.market.described
     held, targets = _members_at(history, review), {target.instrument: target for target in review.targets}
     leavers = sorted(held - targets.keys() if review.leavers is None else held & set(review.leavers))
@@ -120,6 +124,11 @@ def review_notice(store: Store, index_id: str, day: date | None) -> Report:
     lines = [
         *_heading("index review", record, rules, set()),
         f"Review: {review.kind}, with the data of {review.selection_day}.",
+        *(
+            [f"It was redone for {found.redone_for}. {difference(history.market, old, review)}"]
+            if found.redone_for
+            else []
+        ),
         _taking_effect(history, review),
         f"Joining: {', '.join(map(id_of, joiners)) or 'none'}.",
         f"Leaving: {', '.join(map(id_of, leavers)) or 'none'}.",
@@ -130,7 +139,13 @@ def review_notice(store: Store, index_id: str, day: date | None) -> Report:
             else [f"The weights are indicative, at the closes of {review.selection_day}."]
         ),
     ]
-    return Report(lines, {"members": Table(("instrument", "name", "isin", "change", "weight_pct"), rows)})
+    tables = {"members": Table(("instrument", "name", "isin", "change", "weight_pct"), rows)}
+    return Report(lines, tables | _weights(history, [(old, review)] if found.redone_for else []))
+
+
+def _weights(history: History, pairs: Sequence[tuple[Review, Review]]) -> dict[str, Table]:
+    rows = [row[1:] for pair in pairs for row in weight_rows(history.market, *pair)]
+    return {"weights": Table(WEIGHT_COLUMNS[1:], rows)} if rows else {}
 
 
 def _members_at(history: History, review: ReviewCompleted) -> set[str]:

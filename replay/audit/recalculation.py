@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import islice, zip_longest
+from itertools import chain, islice, takewhile, zip_longest
 
 from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream, events_of
@@ -13,12 +13,15 @@ from ...domain.events import (
     CorrectionApproved,
     CorrectionProposed,
     EditionTried,
+    FileImported,
+    InputsRevised,
     LateInputsAccepted,
     LevelsPublished,
     PublishedDay,
     ReviewCompleted,
+    ReviewsRedone,
 )
-from ..corrections.impact import impact_of
+from ..corrections.impact import Impact
 from ..fold_cache import FoldCache
 from ..history import History
 from ..intraday.checks import intraday_faults
@@ -32,7 +35,7 @@ def recalculation_faults(stream: Stream, cache: FoldCache) -> Iterator[str]:
     Only a correction, a late input or an edition can change a day that is published. Between two of those, every
     publication was made from the same knowledge of its days, so one calculation serves them all.
     """
-    yield from islice(_provenance_faults(stream), 1)
+    yield from islice(chain(_provenance_faults(stream), _redoing_faults(stream)), 1)
     run: list[Record] = []
     for record in [*stream.select([LevelsPublished, CorrectionApproved, LateInputsAccepted, EditionTried]), None]:
         if record and record.header.topic == LevelsPublished.topic:
@@ -56,7 +59,7 @@ def place_of(record: Record) -> str:
 
 def _provenance_faults(stream: Stream) -> Iterator[str]:
     """One calculation's events follow at once on the version that they name; a restatement's on its approval."""
-    reviews = {record.header.version for record in stream.select([ReviewCompleted, CandidatesAssessed])}
+    reviews = {record.header.version for record in stream.select([ReviewCompleted, ReviewsRedone, CandidatesAssessed])}
     approvals = {record.header.version: record for record in stream.select([CorrectionApproved])}
     batch: tuple[int, int, str | None] | None = None
     for record in stream.select([LevelsPublished]):
@@ -69,6 +72,23 @@ def _provenance_faults(stream: Stream) -> Iterator[str]:
         approval = approvals[cause].read(CorrectionApproved) if cause in approvals else None
         if event.correction and not (approval and (approval.id, approval.outcome) == (event.correction, "restate")):
             yield f"{place_of(record)}: it restates levels for {event.correction}, but follows no approval to do so."
+
+
+def _redoing_faults(stream: Stream) -> Iterator[str]:
+    """Reviews are redone by the approval, the late inputs or the edition that they follow, and by nothing else."""
+    if not (redone := stream.select([ReviewsRedone])):
+        return
+    followers = {record.header.version for record in (*redone, *stream.select([CandidatesAssessed]))}
+    for record in redone:
+        version, reference = record.header.version, record.header.subject
+        while version in followers:
+            version -= 1
+        cause = next(stream.until(version).records(version - 1)).header
+        is_approved = (cause.topic, cause.subject) == (CorrectionApproved.topic, reference)
+        if not is_approved and (
+            reference or cause.topic not in (FileImported.topic, InputsRevised.topic, EditionTried.topic)
+        ):
+            yield f"{place_of(record)}: it redoes reviews, but follows no approval and no late input."
 
 
 def _guarded(record: Record, faults: Iterator[str]) -> Iterator[str]:
@@ -93,14 +113,18 @@ def _publication_faults(stream: Stream, cache: FoldCache, records: Sequence[Reco
 def _approval_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterator[str]:
     approval = record.read(CorrectionApproved)
     before = History.of(stream.until(record.header.version - 1), cache)
-    impact = impact_of(before, events_of(before.stream, CorrectionProposed, approval.id)[0], with_reviews=False)
+    impact = Impact(before, events_of(before.stream, CorrectionProposed, approval.id)[0], approval.reviews)
+    impact.take_as_redone(approval.outcome, events_of(stream, ReviewsRedone, approval.id))
+    impact.measure()
+    may_stand = impact.policy.reviews == "stand" or approval.reviews_reason
     found = {
         "last_published": before.published_through,
-        "age": impact.age,
-        "impact_bp": impact.impact_bp,
+        "age": impact.size.age,
+        "impact_bp": impact.size.impact_bp,
         "policy": impact.policy,
         "policy_says": impact.policy_says,
         "outcome": approval.outcome if approval.ruling else impact.policy_says,
+        "reviews": approval.reviews if may_stand or approval.reviews != "stand" else "redo",
         "factors": impact.ruled(approval.outcome).factors(),
     }
     for name, value in found.items():
@@ -109,7 +133,7 @@ def _approval_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterat
                 f"{place_of(record)}: {approval.id}'s {name} is recorded as {getattr(approval, name)}, but is {value}."
             )
             return
-    due = [new for _, new in impact.restated()] if approval.outcome == "restate" else []
+    due = [new for _, new in impact.restated] if approval.outcome == "restate" else []
     events = events_of(stream, LevelsPublished, "restated")
     for published, again in zip_longest(
         (day for event in events if event.correction == approval.id for day in event.days), due
@@ -119,9 +143,15 @@ def _approval_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterat
             return
 
 
+def _with_its_reviews(stream: Stream, cache: FoldCache, record: Record) -> History:
+    topics = (ReviewsRedone.topic, CandidatesAssessed.topic)
+    following = takewhile(lambda each: each.header.topic in topics, stream.records(record.header.version))
+    return History.of(stream.until(record.header.version + len(list(following))), cache)
+
+
 def _edition_faults(stream: Stream, cache: FoldCache, record: Record) -> Iterator[str]:
     """One actor's move to an edition must have changed nothing."""
-    before, after = (History.of(stream.until(record.header.version - back), cache) for back in (1, 0))
+    before, after = History.of(stream.until(record.header.version - 1), cache), _with_its_reviews(stream, cache, record)
     start = after.recorded.created.rulebook.start
     if (
         after.edition != before.edition

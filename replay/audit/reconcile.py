@@ -1,51 +1,30 @@
-"""Comparing the official levels with a provider's, and trying likely causes on the first day that breaks."""
+"""Comparing the official levels with a provider's, and trying likely causes on the days that break."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
-from itertools import takewhile
+from itertools import islice
 
-from ...domain.errors import NotFound, Refused, Waiting
+from ...domain.errors import NotFound, Refused
 from ...domain.input_file import InputFile
 from ...domain.numbers import round_half_up
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ...domain.rulebook import Rulebook
-from ...projections.methods.explanation import Suspect
-from ..corrections.impact import change_bp
 from ..corrections.report import bp
 from ..draft import reads
-from ..history import Correction, History
+from ..history import History
 from ..ports import Store
 from ..publishing.published import standing
+from ..sizes import change_bp
 from ..views import chosen_series, history_at
-from .explain.worked_day import work
-from .suspects import suspects
+from .breaks import Break, Levels, Trial
+from .breaks import breaks as find_breaks
 
-# By day, then by series.
-Levels = dict[date, dict[str, Decimal]]
-
-# The first break and the days after it, which tell apart causes of the same size.
-_DAYS_TRIED = 7
-_LONGEST_GAP = timedelta(days=31)
 _RULED_OUT_SHOWN = 5
+_BREAKS_TRIED = 10
+_LATER_COLUMNS = ("date", "series", "difference", "cause", "subject", "detail")
 _BREAK_COLUMNS = ("date", "series", "level", "provider_level", "difference", "difference_bp")
 _CAUSE_COLUMNS = ("cause", "subject", "detail", "series", "level_with_it", "residual", "days_explained")
-
-
-@dataclass(frozen=True)
-class _Trial:
-    suspect: Suspect
-    # Of the series that it explains worst on the first break.
-    series: str
-    level: Decimal
-    residual: Decimal
-    # In a row, from the first break. A cause fits if it explains that day.
-    days_explained: int
-
-    def row(self) -> list[Cell]:
-        what: list[Cell] = [self.suspect.cause, self.suspect.subject, self.suspect.detail]
-        return [*what, self.series, self.level, self.residual, self.days_explained]
 
 
 @reads
@@ -77,7 +56,7 @@ def reconcile(store: Store, index_id: str, file: InputFile, series: str | None, 
         return Report([f"{index_id} agrees with {file.name} on all {compared}{within}."], tables, warnings)
     day, name, level, provider, gap, _ = breaks[0]
     assert isinstance(day, date) and isinstance(gap, Decimal)
-    trials = _ranked(history, ours, theirs, day, str(name), tolerance)
+    (*_, trials), *later = islice(find_breaks(history, ours, theirs, tolerance), _BREAKS_TRIED + 1)
     fitting = [trial for trial in trials if trial.days_explained]
     summary = [
         f"{index_id} breaks from {file.name} on {len({row[0] for row in breaks}):,} of {compared}.",
@@ -87,7 +66,17 @@ def reconcile(store: Store, index_id: str, file: InputFile, series: str | None, 
     ]
     tables["causes"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in fitting])
     tables["ruled_out"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in trials[len(fitting) :][:_RULED_OUT_SHOWN]])
+    if later:
+        tables["later_breaks"] = Table(_LATER_COLUMNS, list(map(_later_row, later)))
+        more = "At least " if len(later) == _BREAKS_TRIED else ""
+        summary.append(f"{more}{counted(len(later), 'further break')} would remain with that put right.")
     return Report(summary, tables, warnings, "differs")
+
+
+def _later_row(found: Break) -> list[Cell]:
+    fitting = [trial for trial in found.trials[:1] if trial.days_explained]
+    cause = [[each.suspect.cause, each.suspect.subject, each.suspect.detail] for each in fitting]
+    return [found.day, found.series, found.size, *(cause[0] if cause else [None] * 3)]
 
 
 def _provider_levels(history: History, file: InputFile, series: str | None) -> tuple[Levels, list[str]]:
@@ -132,52 +121,7 @@ def _not_compared(index_id: str, file: InputFile, ours: Levels, given: Levels) -
             yield f"Not compared, since only {name} has a level: {counted(len(days), 'day')} ({listed})"
 
 
-def _ranked(history: History, ours: Levels, theirs: Levels, day: date, series: str, tolerance: Decimal) -> list[_Trial]:
-    """Those that fit come first. Of the variants of one cause, only the best is kept."""
-    agreed = max([day - _LONGEST_GAP, *(each for each in theirs if each < day)])
-    agreed = max(agreed, history.market.rules.first.start)
-    window = {each: theirs[each] for each in [each for each in theirs if each >= day][:_DAYS_TRIED]}
-    window = {each: levels for each, levels in window.items() if each <= day + _LONGEST_GAP}
-    earlier = {each: levels for each, levels in theirs.items() if day - _LONGEST_GAP <= each < day}
-    worked = work(history, day)
-    # Dividend points have no prices to weigh, so another series does that.
-    priced = [each.name for each in history.market.rules.first.series if each.returns != "dividend-points"]
-    series = series if series in priced else priced[0]
-    size = theirs[day].get(series, ours[day][series]) - worked.levels[series]
-    tried = (_try(history, each, earlier, window, tolerance) for each in suspects(worked, agreed, series, size))
-    best: dict[tuple[str, str], _Trial] = {}
-    for trial in sorted(filter(None, tried), key=lambda trial: (-trial.days_explained, abs(trial.residual))):
-        best.setdefault((trial.suspect.cause, trial.suspect.subject), trial)
-    return list(best.values())
-
-
-def _try(history: History, suspect: Suspect, earlier: Levels, window: Levels, tolerance: Decimal) -> _Trial | None:
-    """Calculates our history with the fault. None if that cannot be done, or would have broken on an earlier day."""
-    day, levels = min(window), {}
-    for number, change in enumerate(suspect.changes, 1):
-        # Markets and cached states go by the ids of their corrections, so each trial has its own.
-        proposal = change.model_copy(update={"id": f"({suspect.cause}, {suspect.subject}, {suspect.detail}, {number})"})
-        history = history.with_correction(Correction(proposal, history.stream.version + number))
-    first = min(day, *(change.first_day for change in suspect.changes))
-    try:
-        for result in history.official(first, max(window)):
-            levels[result.day] = history.rounded(result)
-    except Waiting:
-        if day not in levels:
-            return None
-
-    def agrees(on: date, provider: Mapping[str, Decimal]) -> bool:
-        return on in levels and all(abs(level - levels[on][name]) <= tolerance for name, level in provider.items())
-
-    if day not in levels or not all(agrees(on, provider) for on, provider in earlier.items() if on >= first):
-        return None
-    residuals = {name: level - levels[day][name] for name, level in window[day].items()}
-    worst = max(residuals, key=lambda name: abs(residuals[name]))
-    explained = len(list(takewhile(lambda on: agrees(on, window[on]), window)))
-    return _Trial(suspect, worst, levels[day][worst], residuals[worst], explained)
-
-
-def _verdict(index_id: str, day: date, fitting: Sequence[_Trial], tried: int) -> list[str]:
+def _verdict(index_id: str, day: date, fitting: Sequence[Trial], tried: int) -> list[str]:
     if not fitting:
         return [
             f"Of {counted(tried, 'likely cause')} tried, none fits its size. See: indexledger explain {index_id} {day}"
@@ -191,7 +135,6 @@ def _verdict(index_id: str, day: date, fitting: Sequence[_Trial], tried: int) ->
 
 
 def _hint(history: History, compared: Collection[str], broken: Collection[Cell]) -> list[str]:
-    """A dividend that the ledger lacks has no amount to try."""
     price = {each.name for each in history.market.rules.first.series if each.returns == "price"} & {*compared}
     if price and not price & {*broken}:
         return ["The price series agrees, so look for an ordinary dividend or a tax rate that differs."]

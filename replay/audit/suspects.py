@@ -1,8 +1,10 @@
 """Faults that could lie behind a break, each as the corrections that would put it into our own history."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import pairwise
+from string import digits
 
 from ...domain.decisions import Decision, DecisionKind
 from ...domain.events import CorrectionProposed
@@ -19,14 +21,17 @@ _PRICES_TRIED = 8
 _NEAR = timedelta(days=14)
 
 
-def suspects(worked: WorkedDay, agreed: date, series: str, size: Decimal) -> Iterator[Suspect]:
+def suspects(
+    worked: WorkedDay, agreed: date, series: str, size: Decimal, gaps: Mapping[str, Decimal]
+) -> Iterator[Suspect]:
     """For a break of `size` points in a series, which arose after the day `agreed`."""
     if worked.previous is None:
         return
     prices = sorted(_wrong_prices(worked, series), key=lambda pair: abs(pair[0] - size))
     yield from (suspect for _, suspect in prices[:_PRICES_TRIED])
-    yield from worked.explanation.suspects(agreed)
     yield from _shifted_adjustments(worked, agreed)
+    yield from worked.explanation.suspects(agreed, gaps)
+    yield from _mistyped(worked, series, size)
 
 
 def _wrong_prices(worked: WorkedDay, series: str) -> Iterator[tuple[Decimal, Suspect]]:
@@ -46,6 +51,32 @@ def _wrong_prices(worked: WorkedDay, series: str) -> Iterator[tuple[Decimal, Sus
                     held.shares * (price - held.price) * held.fx * scale,
                     Suspect(cause, name, detail, trial_edit(kind, [row])),
                 )
+
+
+def _mistyped(worked: WorkedDay, series: str, size: Decimal) -> Iterator[Suspect]:
+    """Many slips of a finger are of about the right size. The likeliest bring a price nearer to the day before's."""
+    found, scale = [], worked.points_per_value(series)
+    step = Decimal(10) ** -worked.market.rules.on(worked.day).rounding.level
+    for held in worked.positions(series):
+        kind, name = worked.explanation.quote(held.instrument).kind, worked.market.id_of(held.instrument, worked.day)
+        before = Decimal(str(row[2])) if (row := _previous_figure(worked, kind, held)) else held.price
+        for price in map(Decimal, _slips(format(round_half_up(held.price, PRICE_DECIMALS).normalize(), "f"))):
+            if price > 0 and before > 0 and abs(held.shares * (price - held.price) * held.fx * scale - size) <= step:
+                row = (worked.day.isoformat(), name, plain(price), *[None] * (len(KINDS[kind].columns) - 3))
+                detail = f"{plain(price)} in place of {figure(held.price):f}"
+                nearer = (abs(price - before) - abs(held.price - before)) / before
+                found.append((nearer, Suspect("mistyped close", name, detail, trial_edit(kind, [row]))))
+    return (suspect for _, suspect in sorted(found, key=lambda pair: pair[0])[:_PRICES_TRIED])
+
+
+def _slips(text: str) -> list[str]:
+    """With two neighbouring digits swapped, or with one digit wrong."""
+    text = text if "." in text else f"{text}."
+    text += "0" * (3 - len(text[text.index(".") :]))
+    places = [at for at, sign in enumerate(text) if sign.isdigit()]
+    swaps = [f"{text[:a]}{text[b]}{text[a + 1 : b]}{text[a]}{text[b + 1 :]}" for a, b in pairwise(places)]
+    others = [f"{text[:at]}{digit}{text[at + 1 :]}" for at in places for digit in digits]
+    return [each for each in dict.fromkeys([*swaps, *others]) if each != text]
 
 
 def _previous_figure(worked: WorkedDay, kind: str, held: Position) -> Row | None:

@@ -15,6 +15,7 @@ from .motion import Motion, decision_for, earlier_decision
 from .objections import objections
 from .propose import next_reference, preview
 from .reach import check_subject, named_indices, with_siblings
+from .report import terms_tables
 from .settle import proposal_in
 
 _WEEK = timedelta(days=7)
@@ -46,7 +47,8 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
     if reference in taken or any(reference in draft.index.state.corrections for draft in indices):
         raise Refused(f"There is a decision or correction {reference} already. Choose another --id.")
     _check(calendars, decisions, named)
-    if any(each.alters_calculation and draft.index.is_published(each.effective) for draft, each in decisions.items()):
+    is_past = any(d.alters_calculation and draft.index.is_published(d.effective) for draft, d in decisions.items())
+    if is_past or needs_second_actor(store):
         for draft, each in decisions.items():
             draft.record(
                 CorrectionProposed(
@@ -54,7 +56,8 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
                 )
             )
         impact = preview(indices, reference, dry_run=dry_run)
-        report = Report(["The decision reaches into published days.", *impact.summary], impact.tables)
+        why = "The decision reaches into published days." if is_past else "In this ledger a decision needs approval."
+        report = Report([why, *impact.summary], impact.tables, impact.warnings)
     else:
         report = _recorded(decisions, dry_run)
     if not dry_run:
@@ -115,34 +118,18 @@ def _check(calendars: CalendarSource, decisions: Mapping[Draft, Decision], named
         raise Refused(*problems)
 
 
+def needs_second_actor(store: Store) -> bool:
+    return store.setting("second-actor") == "true"
+
+
 def _recorded(decisions: Mapping[Draft, Decision], dry_run: bool) -> Report:
-    rows: list[list[Cell]] = []
-    changes: list[list[Cell]] = []
+    rows: list[list[Cell]] = [[draft.id, each.id, each.kind, each.effective] for draft, each in decisions.items()]
+    tables = {
+        "decisions": Table(("index", "decision", "kind", "effective"), rows),
+        **terms_tables([(draft.history, each) for draft, each in decisions.items()]),
+    }
     for draft, decision in decisions.items():
-        if decision.rulebook:
-            before = draft.history.market.rules.on(decision.effective)
-            changes += [
-                [draft.id, *change]
-                for change in _differences(before.model_dump(mode="json"), decision.rulebook.model_dump(mode="json"))
-            ]
         draft.record(DecisionRecorded(decision=decision))
-        rows.append([draft.id, decision.id, decision.kind, decision.effective])
-    tables = {"decisions": Table(("index", "decision", "kind", "effective"), rows)}
-    vouched: list[list[Cell]] = [
-        [d.id, each.day, each.name or None, each.text] for d, it in decisions.items() for each in it.findings or ()
-    ]
-    tables |= {"confirmed": Table(("index", "date", "instrument", "finding"), vouched)} if vouched else {}
-    tables |= {"amended": Table(("index", "key", "old", "new"), changes)} if changes else {}
     return Report(
         [f"Decision {rows[0][1]} {'would be recorded. Nothing was written' if dry_run else 'is recorded'}."], tables
     )
-
-
-def _differences(old: object, new: object, key: str = "") -> list[tuple[str, str, str]]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        return [
-            each
-            for name in {**old, **new}
-            for each in _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
-        ]
-    return [] if old == new else [(key, "" if old is None else str(old), "" if new is None else str(new))]

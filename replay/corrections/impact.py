@@ -1,90 +1,129 @@
 """What a correction would change, and what the index's policy makes of that."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from datetime import date
-from decimal import Decimal
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ...domain.errors import Refused, Waiting
-from ...domain.events import CorrectionProposed, PublishedDay
-from ...domain.numbers import ZERO, round_half_up
-from ...domain.policies import Outcome, Policy
-from ...projections.reviews import Reviewed
+from ...domain.events import CorrectionProposed, PublishedDay, ReviewCompleted, ReviewsRedone
+from ...domain.lazy import cached_property
+from ...domain.policies import Outcome, Policy, ReviewRule
+from ...projections.reviews import is_carried_out
 from ..history import Correction, History
 from ..publishing.published import for_publication, standing
+from ..redoing import Redone, redo
+from ..sizes import Size, size_between, size_of
 
-_BP = Decimal(10_000)
-
-
-def change_bp(old: Decimal | None, new: Decimal | None) -> Decimal | None:
-    return (new / old - 1) * _BP if old and new is not None else None
+Restated = Sequence[tuple[PublishedDay | None, PublishedDay]]
 
 
-@dataclass
 class Impact:
-    """The corrected history with this correction, against the corrected history without it."""
+    """The corrected history with and without a correction, and the official levels that it would replace."""
 
-    history: History
-    proposal: CorrectionProposed
-    policy: Policy
-    age: int = 0
-    impact_bp: Decimal = ZERO
-    first_changed: date | None = None
-    reviews_differing: list[str] = field(default_factory=list)
-    # Reviews that the correction itself calls for.
-    reviews: list[Reviewed] = field(default_factory=list)
+    def __init__(self, history: History, proposal: CorrectionProposed, reviews: ReviewRule | None) -> None:
+        """With no rule for reviews, it is measured as approvals without one were: on the reviews on record."""
+        self.history, self.proposal, self.reviews = history, proposal, reviews
+        self.policy = policy_for(history, proposal)
+        self._last = history.published_through or date.min
+        self.size = Size()
+        self._redone: dict[bool, Sequence[Redone]] = {}
+
+    def measure(self) -> None:
+        """Raises Waiting if published days cannot be calculated with it."""
+        self.size = self._measured()
+
+    def _measured(self) -> Size:
+        first, history = self.proposal.first_day, self.history
+        if first > self._last:
+            return Size()
+        if not self.reviews:
+            return size_between(history.restated(), self.ruled("restate").restated(), first, self._last)
+        corrected = size_between(history.corrected(), self.ruled("restate").corrected(), first, self._last)
+        old = {was.day: was.levels for was, _ in self.restated if was}
+        new = {now.day: now.levels for _, now in self.restated}
+        return corrected.or_larger(size_of(history, old, new, self._official))
 
     @property
     def policy_says(self) -> Outcome | Literal["committee"]:
-        return self.policy.rule(self.age, self.impact_bp)
+        return self.policy.rule(self.size.age, self.size.impact_bp)
+
+    def redone(self, outcome: Outcome) -> Sequence[Redone]:
+        if (key := self._reaches_splices(outcome)) not in self._redone:
+            correction = self._correction(outcome)
+            after = self.history.with_correction(correction)
+            self._redone[key] = redo(self.history, after, self.proposal.first_day, correction) if self.reviews else []
+        return self._redone[key]
+
+    def take_as_redone(self, outcome: Outcome, events: Iterable[ReviewsRedone]) -> None:
+        """A recorded review is not run again to check an approval."""
+        self._redone[self._reaches_splices(outcome)] = list(map(Redone, events))
 
     def ruled(self, outcome: Outcome) -> History:
-        history, continuous = self.history, self.policy.prospective == "continuous"
-        correction = Correction(
-            self.proposal, history.stream.version + 1, outcome, history.published_through, continuous
-        )
-        return history.with_correction(correction)
+        events = [each.event for each in self.redone(outcome)]
+        return self.history.with_correction(self._correction(outcome)).with_reviews(events)
 
-    def restated(self) -> list[tuple[PublishedDay | None, PublishedDay]]:
+    @cached_property
+    def restated(self) -> Restated:
         """The official levels that a restatement would replace, each with what would replace it."""
-        first, last = self.proposal.first_day, self.history.published_through
-        if not last or first > last:
+        first, old = self.proposal.first_day, self._official
+        if first > self._last:
             return []
         history = self.ruled("restate")
-        old = {day: publication.day for day, publication in standing(history.stream, first, last).items()}
-        new = {day.day: for_publication(history, day) for day in history.official(first, last)}
+        new = {day.day: for_publication(history, day) for day in history.official(first, self._last)}
         new |= {day: PublishedDay(day=day, levels={}) for day in old.keys() - new.keys()}
         return [(old.get(day), new[day]) for day in sorted(new) if day not in old or old[day].levels != new[day].levels]
 
+    @cached_property
+    def _official(self) -> dict[date, PublishedDay]:
+        published = standing(self.history.stream, self.proposal.first_day, self._last)
+        return {day: publication.day for day, publication in published.items()}
 
-def impact_of(history: History, proposal: CorrectionProposed, *, with_reviews: bool = True) -> Impact:
-    last = history.published_through
-    impact = Impact(history, proposal, history.market.rules.on(last or date.min).policy)
-    if last and proposal.first_day <= last:
+    def _reaches_splices(self, outcome: Outcome) -> bool:
+        """Only then does the outcome bear on which reviews are redone."""
+        ends = (splice.last_published or date.min for splice in self.history.splices)
+        return outcome == "restate" and any(self.proposal.first_day <= end for end in ends)
+
+    def _correction(self, outcome: Outcome) -> Correction:
+        history, continuous = self.history, self.policy.prospective == "continuous"
+        version, last = history.stream.version + 1, history.published_through
+        return Correction(self.proposal, version, outcome, last, continuous, None, self.reviews)
+
+
+def policy_for(history: History, proposal: CorrectionProposed) -> Policy:
+    return history.market.rules.on(history.published_through or date.min).policy.of(proposal.about)
+
+
+class Assessed(NamedTuple):
+    impact: Impact
+    # The reviews that come out otherwise when they are run again, as they were and as they would be.
+    changed: Sequence[tuple[ReviewCompleted | None, ReviewCompleted | None]] = ()
+    # Why they cannot be run again, if so.
+    obstacle: str | None = None
+
+    def stands(self, old: ReviewCompleted | None, new: ReviewCompleted | None) -> bool:
+        history = self.impact.history
+        last = history.published_through or date.min
+        is_called = new and new.decision and not old
+        done = any(is_carried_out(history.market, review, last) for review in (old, new) if review)
+        return self.impact.reviews == "stand" and done and not is_called
+
+
+def assess(history: History, proposal: CorrectionProposed, wanted: ReviewRule | None = None) -> Assessed:
+    """By the policy's rule for reviews, unless another is wanted. If they cannot be redone, it shows them standing."""
+    redoing, whole = Impact(history, proposal, "redo"), Impact(history, proposal, "stand")
+    try:
         try:
-            _measure(impact, last, with_reviews)
+            pairs = [pair for each in redoing.redone("restate") for pair in each.pairs]
         except Waiting as waiting:
-            raise Refused(
-                f"{history.stream.index_id}: with {proposal.id}, published days could not be calculated. {waiting}"
-            ) from None
-    return impact
-
-
-def _measure(impact: Impact, last: date, with_reviews: bool) -> None:
-    history, first = impact.history, impact.proposal.first_day
-    corrected = impact.ruled("restate")
-    calculation = corrected.calculation(corrected.corrections, first)
-    calculation.reviews.doubt_from = first if with_reviews else date.max
-    after = {day.day: day for day in calculation.run(first, last)}
-    before = {day.day: day for day in history.calculation(history.corrections, first).run(first, last)}
-    # Dividend points start from zero, so a relative change says nothing about their size.
-    measured = [series.name for series in history.market.rules.first.series if series.returns != "dividend-points"]
-    largest = ZERO
-    for day in sorted(before.keys() | after.keys()):
-        old, new = (history.rounded(days[day]) if day in days else {} for days in (before, after))
-        if not impact.first_changed and (old != new or before[day].holdings != after[day].holdings):
-            impact.first_changed = day
-        largest = max([largest, *(abs(change_bp(old.get(name), new.get(name)) or ZERO) for name in measured)])
-    impact.age = sum(day >= (impact.first_changed or date.max) for day in before)
-    impact.impact_bp = round_half_up(largest, 6)
-    impact.reviews, impact.reviews_differing = calculation.reviews.new, calculation.reviews.differences
+            assessed = Assessed(whole, (), str(waiting))
+        else:
+            assessed = Assessed(whole, [pair for place, pair in enumerate(pairs) if pair not in pairs[:place]])
+            # Where no review that is carried out differs, there is nothing to stand.
+            if (wanted or redoing.policy.reviews) == "redo" or not any(assessed.stands(*pair) for pair in pairs):
+                assessed = assessed._replace(impact=redoing)
+        assessed.impact.measure()
+    except Waiting as waiting:
+        raise Refused(
+            f"{history.stream.index_id}: with {proposal.id}, published days could not be calculated. {waiting}"
+        ) from None
+    return assessed

@@ -17,7 +17,7 @@ from ..importing.prices import ids_by_code, with_ids_of_the_day
 from ..importing.routing import Known, left_behind, routed, takers
 from ..ports import Store
 from .report import impact_tables, verdict
-from .settle import Ruling, concerned, proposal_in, settle_all
+from .settle import Ruling, cannot_redo, concerned, proposal_in, settle_all
 
 
 @writes
@@ -167,13 +167,13 @@ def repeated_proposal(
 
 
 def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) -> Report:
-    """Approves it on copies of the drafts, as a restatement, to show all that it could change."""
+    """Approves it on copies of the drafts, by each index's policy, to show all that it would change."""
     copies = [
         draft.copy("(preview)")
         for draft in indices
         if reference in draft.index.state.corrections or draft.index.rulebook.children
     ]
-    settled = settle_all(copies, concerned(copies, reference), reference, Ruling("restate", "preview"))
+    settled = settle_all(copies, concerned(copies, reference), reference, Ruling(supposes=True))
     done = (
         "Nothing was written."
         if dry_run
@@ -184,7 +184,9 @@ def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) 
         verdict(each.impact) + (" This follows if its basket is restated." if each.impact.proposal.linked_to else "")
         for each in settled
     ]
-    return Report(summary, impact_tables([(each.impact, each.restated) for each in settled]))
+    blocked = (each.assessed for each in settled if each.assessed.obstacle and each.impact.policy.reviews == "redo")
+    warnings = [text for assessed in blocked for text in cannot_redo(assessed)]
+    return Report(summary, impact_tables([each.assessed for each in settled]), warnings)
 
 
 @writes

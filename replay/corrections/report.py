@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from ...domain.events import CorrectionProposed, PublishedDay
+from ...domain.decisions import Decision
+from ...domain.events import CorrectionProposed
 from ...domain.inputs import KINDS
 from ...domain.numbers import round_half_up
 from ...domain.results import Cell, Table
 from ..history import History
-from .impact import Impact, change_bp
+from ..review_changes import WEIGHT_COLUMNS, difference, weight_rows
+from ..sizes import change_bp
+from .impact import Assessed, Impact, Restated
 
-Restated = Sequence[tuple[PublishedDay | None, PublishedDay]]
 LEVEL_COLUMNS = ("index", "date", "series", "old_level", "new_level", "change_bp")
 INPUT_COLUMNS = ("index", "kind", "row", "column", "old", "new")
+REVIEW_COLUMNS = ("index", "difference", "outcome")
 _IMPACT_COLUMNS = (
     "index",
     "correction",
@@ -53,41 +56,64 @@ def input_changes(history: History, proposal: CorrectionProposed) -> list[list[C
     return rows
 
 
-def impact_tables(impacts: Sequence[tuple[Impact, Restated]]) -> dict[str, Table]:
+def impact_tables(assessments: Sequence[Assessed]) -> dict[str, Table]:
     summary: list[list[Cell]] = []
     levels: list[list[Cell]] = []
     inputs: list[list[Cell]] = []
     reviews: list[list[Cell]] = []
-    for impact, restated in impacts:
-        index_id, last = impact.history.stream.index_id, impact.history.published_through
-        found: list[Cell] = [
-            impact.first_changed,
-            last,
-            impact.age,
-            bp(impact.impact_bp),
-            impact.policy.name,
-            impact.policy_says,
-        ]
-        summary.append([index_id, impact.proposal.id, *found])
-        levels += level_changes(index_id, restated)
+    weights: list[list[Cell]] = []
+    for assessed in assessments:
+        impact, size = assessed.impact, assessed.impact.size
+        index_id, market = impact.history.stream.index_id, impact.history.market
+        found: list[Cell] = [size.first_changed, impact.history.published_through, size.age, bp(size.impact_bp)]
+        summary.append([index_id, impact.proposal.id, *found, impact.policy.name, impact.policy_says])
+        levels += level_changes(index_id, impact.restated)
         inputs += input_changes(impact.history, impact.proposal)
-        reviews += [
-            [index_id, f"{text} It stands, unless the committee decides otherwise."]
-            for text in impact.reviews_differing
-        ]
+        for pair in assessed.changed:
+            reviews.append([index_id, difference(market, *pair), "stands" if assessed.stands(*pair) else "redone"])
+            weights += weight_rows(market, *pair)
     return {
         "impact": Table(_IMPACT_COLUMNS, summary),
         "inputs": Table(INPUT_COLUMNS, inputs, abridge=True),
         "levels_if_restated": Table(LEVEL_COLUMNS, levels, abridge=True),
-        "reviews": Table(("index", "difference"), reviews, abridge=True),
+        "reviews": Table(REVIEW_COLUMNS, reviews, abridge=True),
+        **({"weights": Table(WEIGHT_COLUMNS, weights, abridge=True)} if weights else {}),
+        **terms_tables([(each.history, each.proposal.decision) for each, *_ in assessments if each.proposal.decision]),
     }
 
 
 def verdict(impact: Impact) -> str:
     doing = {
-        "restate": "restates" if impact.age else "has nothing to restate",
+        "restate": "restates" if impact.size.age else "has nothing to restate",
         "prospective": "lets the published levels stand",
         "committee": "asks the committee for a ruling",
     }
-    clause = impact.policy.clause(impact.age, impact.impact_bp)
+    clause = impact.policy.clause(impact.size.age, impact.size.impact_bp)
     return f"{impact.history.stream.index_id}: the policy {doing[impact.policy_says]} ({clause})."
+
+
+def terms_tables(decisions: Sequence[tuple[History, Decision]]) -> dict[str, Table]:
+    """What confirmations vouch for, and what amendments change. Each history does not have its decision yet."""
+    vouched: list[list[Cell]] = []
+    changes: list[list[Cell]] = []
+    for history, decision in decisions:
+        name = history.stream.index_id
+        vouched += [[name, each.day, each.name or None, each.text] for each in decision.findings or ()]
+        if decision.rulebook:
+            old, new = (
+                each.model_dump(mode="json")
+                for each in (history.market.rules.on(decision.effective), decision.rulebook)
+            )
+            changes += [[name, *change] for change in _differences(old, new)]
+    tables = {"confirmed": Table(("index", "date", "instrument", "finding"), vouched)} if vouched else {}
+    return tables | ({"amended": Table(("index", "key", "old", "new"), changes)} if changes else {})
+
+
+def _differences(old: object, new: object, key: str = "") -> list[tuple[str, str, str]]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        return [
+            each
+            for name in {**old, **new}
+            for each in _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+        ]
+    return [] if old == new else [(key, "" if old is None else str(old), "" if new is None else str(new))]

@@ -22,8 +22,9 @@ from ..draft import Draft, commit, drafts, writes
 from ..importing.descriptions import as_they_hold
 from ..importing.files import next_revision
 from ..importing.routing import left_behind
-from ..late import published_change
+from ..late import with_reviews_redone
 from ..ports import Store
+from ..redoing import record_redone
 from ..revised import differing_rows
 from .propose import impact_report, next_reference, preview, proposal_of, repeated_proposal
 
@@ -60,17 +61,18 @@ def retract(
     warnings = [*_about_later_files(imports, kind), *(left_behind(chosen[0]) if index_id else ())]
     terms = {"id": next_revision(store), "reason": reason, "kind": kind, "source": source, "retracts": True}
     trials = {draft: _retracted(draft, found, terms) for draft, found in imports.items()}
-    rests = (
-        published_change(draft.history, trial.history, trial.late_from, exactly=True)
+    lates = {
+        trial: with_reviews_redone(draft.history, trial.history, trial.late_from, exactly=True)
         for draft, trial in trials.items()
         if trial.late_from
-    )
-    if change := next(filter(None, rests), None):
+    }
+    if change := next((late.change for late in lates.values() if late.change), None):
         report = _propose(store, indices, imports, trials, reason, dry_run)
         summary = [f"Something published rests on {source.name}: taking it back {change}", *report.summary]
         return Report(summary, report.tables, warnings)
     if not dry_run:
-        for trial in (trial for trial in trials.values() if trial.late_from):
+        for trial, late in lates.items():
+            record_redone(trial, late.redone)
             trial.refresh_fold_states()
         commit(store, trials.values())
     rows: list[list[Cell]] = [
@@ -79,7 +81,8 @@ def retract(
     done = (
         "would be retracted. Nothing was written" if dry_run else f"is retracted, as {terms['id']}. It stays on record"
     )
-    return Report([f"{source.name} {done}."], {"files": Table(("file", "kind", "index", "rows"), rows)}, warnings)
+    summary = [f"{source.name} {done}.", *(note for late in lates.values() for note in late.notes)]
+    return Report(summary, {"files": Table(("file", "kind", "index", "rows"), rows)}, warnings)
 
 
 def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] | None:

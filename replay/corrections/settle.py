@@ -1,8 +1,10 @@
 """Approving a correction, with all that follows from it in the indices that hold this one; and rejecting one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import zip_longest
+from typing import cast, get_args
 
 from ...domain.aggregate.index import same_actor
 from ...domain.aggregate.stream import events_of
@@ -10,38 +12,58 @@ from ...domain.errors import NotFound, Refused
 from ...domain.events import CorrectionApproved, CorrectionProposed, CorrectionRejected
 from ...domain.inputs import Row
 from ...domain.model import built
-from ...domain.policies import Outcome
+from ...domain.policies import Outcome, ReviewRule
 from ...domain.results import Report, counted
 from ...domain.software import VERSION
 from ..draft import Draft, commit, drafts, writes
+from ..history import History
 from ..ports import Store
 from ..publishing.legs import leg_rows, source_of
 from ..publishing.published import record_levels
-from .impact import Impact, impact_of
-from .report import Restated, impact_tables, verdict
+from ..redoing import record_redone
+from ..review_changes import difference
+from .impact import Assessed, Impact, Restated, assess
+from .report import impact_tables, verdict
 
 
 @dataclass(frozen=True)
 class Ruling:
-    outcome: Outcome
-    reason: str
+    """What the approver says, where the policy is not simply to apply."""
+
+    outcome: Outcome | None = None
+    reviews: ReviewRule | None = None
+    reason: str | None = None
+    # For a preview: where the committee is asked, it is taken to restate, and reviews that cannot be redone to stand.
+    supposes: bool = False
 
 
 @dataclass(frozen=True)
 class Settled:
     draft: Draft
-    impact: Impact
-    restated: Restated
+    assessed: Assessed
     # None while it waits for the committee.
     outcome: Outcome | None
 
+    @property
+    def impact(self) -> Impact:
+        return self.assessed.impact
 
-def ruling_of(outcome: str | None, reason: str | None) -> Ruling | None:
-    if outcome not in (None, "restate", "prospective"):
+    @property
+    def restated(self) -> Restated:
+        return self.impact.restated
+
+
+def ruling_of(outcome: str | None, reason: str | None, reviews: str | None = None) -> Ruling:
+    if outcome not in (None, *get_args(Outcome)):
         raise Refused(f"There is no ruling {outcome!r}. Choose restate or prospective.")
-    if (outcome is None) != (not (reason or "").strip()):
+    if reviews not in (None, *get_args(ReviewRule)):
+        raise Refused(f"--reviews cannot be {reviews!r}. Choose redo or stand.")
+    reason = (reason or "").strip() or None
+    if reviews == "stand" and not reason:
+        raise Refused("Letting reviews stand is a use of discretion. Give its --reason.")
+    if bool(outcome) != bool(reason) and not (reviews and reason):
         raise Refused("A ruling is a use of discretion, so --ruling and --reason go together. Give both, or neither.")
-    return Ruling("restate" if outcome == "restate" else "prospective", reason or "") if outcome else None
+    return Ruling(cast(Outcome | None, outcome), cast(ReviewRule | None, reviews), reason)
 
 
 def concerned(indices: Sequence[Draft], reference: str) -> list[Draft]:
@@ -55,12 +77,19 @@ def proposal_in(draft: Draft, reference: str) -> CorrectionProposed:
 
 
 @writes
-def approve(store: Store, reference: str, actor: str, ruling: Ruling | None = None) -> Report:
+def approve(store: Store, reference: str, actor: str, ruling: Ruling) -> Report:
     indices = drafts(store, None, actor)
     affected = concerned(indices, reference)
     for draft in affected:
         if objection := draft.index.objection_to_settling(reference, actor, approving=True):
             raise Refused(f"{draft.id}: {objection}")
+        decision = proposal_in(draft, reference).decision
+        if decision and decision.kind in ("amend", "first-members") and draft.index.is_published(decision.effective):
+            raise Refused(
+                f"{draft.id}: {decision.effective} has been published since {reference} was proposed. "
+                "Reject it, and decide again for a later day."
+            )
+    warnings = [text for draft in affected for text in _overwritten(draft, reference)]
     settled = settle_all(indices, affected, reference, ruling)
     if undecided := [each.impact for each in settled if not each.outcome and each.impact.proposal.id == reference]:
         raise Refused(
@@ -69,12 +98,25 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling | None = No
         )
     changed = {each.draft.id for each in settled}
     commit(store, indices, read=[draft.index for draft in indices if changed & set(draft.index.rulebook.children)])
-    return Report([_what_happened(each) for each in settled], impact_tables([(s.impact, s.restated) for s in settled]))
+    summary = [line for each in settled for line in (_what_happened(each), *_about_reviews(each))]
+    return Report(summary, impact_tables([each.assessed for each in settled]), warnings)
 
 
-def settle_all(
-    indices: Sequence[Draft], affected: Sequence[Draft], reference: str, ruling: Ruling | None
-) -> list[Settled]:
+def _overwritten(draft: Draft, reference: str) -> Iterator[str]:
+    """Figures that another correction set while this one was open. The later approved wins."""
+    history, proposed = draft.history, draft.stream.select([CorrectionProposed], reference)[0]
+    since = {each.id for each in history.corrections if each.version > proposed.header.version}
+    if not since:
+        return
+    then = History.of(draft.stream.until(proposed.header.version), draft.cache).market
+    for kind, key, new in history.market.edits_by(proposed.read(CorrectionProposed)):
+        if (editor := history.market.editors.get((kind, key))) and editor.id in since:
+            cells = zip_longest(then.row(kind, key) or (), history.market.row(kind, key) or (), new or ())
+            if any(was != now != wanted for was, now, wanted in cells):
+                yield f"{draft.id}: {reference} replaces what {editor.id} set in {' '.join(filter(None, key))}."
+
+
+def settle_all(indices: Sequence[Draft], affected: Sequence[Draft], reference: str, ruling: Ruling) -> list[Settled]:
     """Drafts the approval, and a linked correction in each index that holds a restated one."""
     settled = [_settle(draft, proposal_in(draft, reference), ruling) for draft in affected]
     proposer, wave = affected[0].index.state.corrections[reference].proposer, settled
@@ -89,45 +131,61 @@ def settle_all(
             if proposal:
                 is_queued = bool(parent.index.state.open_links)
                 parent.record(proposal, proposer)
-                wave.append(_queued(parent, proposal) if is_queued else _settle(parent, proposal, None))
+                wave.append(
+                    _queued(parent, proposal)
+                    if is_queued
+                    else _settle(parent, proposal, Ruling(supposes=ruling.supposes))
+                )
         settled += wave
     return settled
 
 
 def _queued(draft: Draft, proposal: CorrectionProposed) -> Settled:
     """Behind a linked correction that waits: approved after it, the older basket levels would win."""
-    impact = impact_of(draft.history, proposal)
-    return Settled(draft, impact, impact.restated(), None)
+    return Settled(draft, assess(draft.history, proposal), None)
 
 
-def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling | None) -> Settled:
-    impact = impact_of(draft.history, proposal)
-    restated, says = impact.restated(), impact.policy_says
-    if not (outcome := ruling.outcome if ruling else None if says == "committee" else says):
-        return Settled(draft, impact, restated, None)
+def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling) -> Settled:
+    assessed = assess(draft.history, proposal, ruling.reviews)
+    impact, says = assessed.impact, assessed.impact.policy_says
+    if assessed.obstacle and (ruling.reviews or impact.policy.reviews) == "redo" and not ruling.supposes:
+        raise Refused(*cannot_redo(assessed))
+    supposed: Outcome | None = "restate" if ruling.supposes else None
+    if not (outcome := ruling.outcome or (supposed if says == "committee" else says)):
+        return Settled(draft, assessed, None)
+    market = impact.history.market
+    differing = [difference(market, *pair) for pair in assessed.changed if assessed.stands(*pair)]
     draft.record(
         built(
             CorrectionApproved,
             id=proposal.id,
             last_published=impact.history.published_through,
-            age=impact.age,
-            impact_bp=impact.impact_bp,
+            age=impact.size.age,
+            impact_bp=impact.size.impact_bp,
             policy=impact.policy,
             policy_says=says,
             outcome=outcome,
-            ruling=ruling and ruling.reason,
+            ruling=ruling.outcome and ruling.reason,
             factors=impact.ruled(outcome).factors(),
-            reviews_differing=tuple(impact.reviews_differing),
+            reviews=impact.reviews,
+            reviews_reason=ruling.reviews and ruling.reason,
+            reviews_differing=(assessed.obstacle,) if assessed.obstacle else tuple(differing),
             software=VERSION,
         )
     )
-    for reviewed in impact.reviews:
-        draft.record(reviewed.result)
-        draft.record(reviewed.assessment)
+    record_redone(draft, impact.redone(outcome))
     if outcome == "restate":
-        record_levels(draft, [new for _, new in restated], proposal.id)
+        record_levels(draft, [new for _, new in impact.restated], proposal.id)
     draft.refresh_fold_states()
-    return Settled(draft, impact, restated, outcome)
+    return Settled(draft, assessed, outcome)
+
+
+def cannot_redo(assessed: Assessed) -> list[str]:
+    name, reference = assessed.impact.history.stream.index_id, assessed.impact.proposal.id
+    return [
+        f"{name}: with {reference}, its reviews cannot be redone. {assessed.obstacle}",
+        f'Take that decision first, or let them stand: indexledger approve {reference} --reviews stand --reason "..."',
+    ]
 
 
 def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | None:
@@ -154,6 +212,13 @@ def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | 
         baskets={child.draft.id: source_of(child.draft.index) for child in children},
         linked_to=cause.id,
     )
+
+
+def _about_reviews(settled: Settled) -> list[str]:
+    assessed = settled.assessed
+    standing = sum(assessed.stands(*pair) for pair in assessed.changed)
+    counts = {"redone": len(assessed.changed) - standing, "left standing": standing} if settled.outcome else {}
+    return [f"{settled.draft.id}: {counted(count, 'review')} {what}." for what, count in counts.items() if count]
 
 
 def _what_happened(settled: Settled) -> str:

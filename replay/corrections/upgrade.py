@@ -1,11 +1,11 @@
 """Taking a mended calculation into an index's past. Where that changes it, it is a correction like any other."""
 
 from ...domain import editions
-from ...domain.events import CorrectionProposed, EditionTried
+from ...domain.events import CorrectionProposed
 from ...domain.results import Cell, Report, Table, counted
 from ..draft import Draft, commit, drafts, writes
 from ..ports import Store
-from ..publishing.edition import change_by_edition
+from ..publishing.edition import record_edition, try_edition
 from .propose import next_reference, preview
 from .settle import proposal_in
 
@@ -41,8 +41,8 @@ def _upgraded(draft: Draft, reference: str) -> tuple[str, str | None]:
     for name in draft.index.state.open_corrections:
         if proposal_in(draft, name).edition == editions.CURRENT:
             return "proposed already", name
-    if not change_by_edition(draft):
-        draft.record(EditionTried(edition=editions.CURRENT))
+    if not (tried := try_edition(draft)).change:
+        record_edition(draft, tried)
         draft.refresh_fold_states()
         return "moved", None
     reason = f"Edition {editions.CURRENT} of the calculation mends mistakes of the earlier ones"

@@ -28,13 +28,15 @@ class Close:
             yield name, held.weight, held.shares * k, held.price, held.currency, held.fx
 
 
-def closes(history: History, first: date | None, last: date | None) -> Iterator[Close]:
-    """Of the official history's published days."""
+def closes(history: History, first: date | None, last: date | None, *, spliced: bool = True) -> Iterator[Close]:
+    """Of the official history's published days. If `spliced`, an L has the holdings that the next level uses."""
     first = max(first or date.min, history.recorded.created.rulebook.start)
     last = min(last or date.max, history.published_through or date.min)
     while first <= last:
         through = min([last, *(end for splice in history.splices if (end := splice.last_published) and end >= first)])
         segment = history.segment(first)
         for day in segment.calculation.run(first, through):
-            yield Close(day.day, segment.calculation.fold, segment.factors)
+            is_splice = spliced and any(splice.last_published == day.day for splice in history.splices)
+            held = history.after_close(day.day) if is_splice else segment
+            yield Close(day.day, held.calculation.fold, held.factors)
         first = through + DAY

@@ -23,18 +23,20 @@ def constituents(
     name = chosen_series(history.recorded.created.rulebook, series)[0]
     rows: list[list[Cell]] = [
         [close.day, name, instrument, round_half_up(weight, 12), shown(shares), shown(price), currency, shown(fx)]
-        for close in _closes_in(history, view, first, last)
+        for close in _closes_in(store, history, view, first, last)
         for instrument, weight, shares, price, currency, fx in close.lines(name)
     ]
     return Table(("date", "series", "instrument", "weight", "shares", "price", "currency", "fx"), rows)
 
 
-def _closes_in(history: History, view: View, first: date | None, last: date | None) -> Iterator[Close]:
+def _closes_in(store: Store, history: History, view: View, first: date | None, last: date | None) -> Iterator[Close]:
     if view.name != "first-published":
-        yield from closes(viewed(history, view, date.max), first, last)
+        yield from closes(viewed(store, history, view, date.max), first, last)
         return
     days_by_event: dict[int, list[date]] = {}
     for day, publication in first_published(history.stream, first, last).items():
         days_by_event.setdefault(publication.record.header.version, []).append(day)
     for days in days_by_event.values():
-        yield from (close for close in closes(viewed(history, view, days[0]), days[0], days[-1]) if close.day in days)
+        yield from (
+            close for close in closes(viewed(store, history, view, days[0]), days[0], days[-1]) if close.day in days
+        )

@@ -16,8 +16,9 @@ from ...domain.model import built
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..history import History
-from ..late import published_change
+from ..late import Late, published_change, with_reviews_redone
 from ..ports import EventFilter, Progress, Store, no_progress
+from ..redoing import record_redone
 from .prices import PriceImport, ids_by_code, with_ids_of_the_day
 from .routing import Known, left_behind, routed, takers, why_untaken, without_twins
 from .rows import Taken, import_rows
@@ -35,6 +36,8 @@ class _Result:
     warnings: list[str] = field(default_factory=list)
     # The id under which it revises recorded rows, if it does.
     revision: str | None = None
+    # What it did to reviews that are still to come.
+    notes: list[str] = field(default_factory=list)
     untaken_rows: int = 0
     untaken_names: list[str] = field(default_factory=list)
 
@@ -183,9 +186,17 @@ def _check_late(draft: Draft, first: date, results: Sequence[_Result], only: str
     """Inputs for published days are only taken if every level and holding stays as it is."""
     assert draft.stored  # only a stored index has published days
     files, replaces = [result.file for result in results], any(result.taken[draft].replaced for result in results)
-    if change := published_change(History.of(draft.stored, draft.cache), draft.history, first, exactly=replaces):
+    before = History.of(draft.stored, draft.cache)
+    if all(file.kind.name == "holidays" for file in files):  # a review that a calendar moves is caught up
+        late = Late(published_change(before, draft.history, first, exactly=replaces))
+    else:
+        late = with_reviews_redone(before, draft.history, first, exactly=replaces)
+    if late.change:
         place = f"{', '.join(file.name for file in files)}: these inputs come late"
-        raise Refused(f"{place}, and {change}", *(_way_out(file, only) for file in files))
+        raise Refused(f"{place}, and {late.change}", *(_way_out(file, only) for file in files))
+    record_redone(draft, late.redone)
+    for result in results[:1]:
+        result.notes += late.notes
     draft.refresh_fold_states()
 
 
@@ -208,6 +219,7 @@ def _report(results: Sequence[_Result], indices: Sequence[Draft], dry_run: bool)
         summary.append(
             f"{name}: {new if len(taking) == 1 else 'new rows'} for {where}." if taking else f"{name}: nothing new."
         )
+        summary += at_most(result.notes, 20)
         warnings += map(result.file.placed, at_most(result.warnings, 20))
         if result.revision:
             replaced = counted(max(taken.replaced for taken in taking), "row")

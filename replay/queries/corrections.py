@@ -15,17 +15,19 @@ from ...domain.events import (
 )
 from ...domain.results import Cell, Report, Table, text_of
 from ..corrections.propose import impact_report
-from ..corrections.report import INPUT_COLUMNS, LEVEL_COLUMNS, bp, input_changes, level_changes
+from ..corrections.report import INPUT_COLUMNS, LEVEL_COLUMNS, REVIEW_COLUMNS, bp, input_changes, level_changes
 from ..draft import reads
 from ..fold_cache import FoldCache
 from ..history import History
 from ..ports import EventFilter, Store
 from ..publishing.published import standing
+from ..recorded_reviews import changed_by, on_record
+from ..review_changes import WEIGHT_COLUMNS, difference, weight_rows
 
 STATES = ("proposed", "approved", "rejected")
 CORRECTION_COLUMNS = (
     *("correction", "index", "state", "kind", "first_day", "reason", "proposed_by", "proposed_at", "settled_by"),
-    *("settled_at", "outcome", "age", "impact_bp", "policy", "ruling", "linked_to"),
+    *("settled_at", "outcome", "age", "impact_bp", "policy", "ruling", "linked_to", "reviews"),
 )
 DECISION_COLUMNS = (
     "decision",
@@ -53,11 +55,11 @@ def correction_rows(stream: Stream) -> Iterator[list[Cell]]:
     settlements = {record.header.subject: record for record in stream.select([CorrectionApproved, CorrectionRejected])}
     for record in stream.select([CorrectionProposed]):
         proposal, settling = record.read(CorrectionProposed), settlements.get(record.header.subject)
-        state = "proposed"
+        state, reviews = "proposed", None
         settled: list[Cell] = [None] * 7
         match settling and settling.event():
             case CorrectionApproved() as approval:
-                state = "approved"
+                state, reviews = "approved", approval.reviews or "stand"
                 settled[2:] = (
                     approval.outcome,
                     approval.age,
@@ -76,7 +78,7 @@ def correction_rows(stream: Stream) -> Iterator[list[Cell]]:
             record.header.actor,
             record.header.time,
         ]
-        yield [proposal.id, stream.index_id, state, *proposed, *settled, proposal.linked_to]
+        yield [proposal.id, stream.index_id, state, *proposed, *settled, proposal.linked_to, reviews]
 
 
 @reads
@@ -101,9 +103,17 @@ def impact(store: Store, reference: str) -> Report:
         return impact_report(store, reference)
     inputs: list[list[Cell]] = []
     levels: list[list[Cell]] = []
+    reviews: list[list[Cell]] = []
+    weights: list[list[Cell]] = []
     for stream, record in zip(streams, proposed, strict=True):
         before = stream.until(stream.select([CorrectionApproved, CorrectionRejected], reference)[0].header.version - 1)
-        inputs += input_changes(History.of(before, FoldCache(stream.index_id)), record.read(CorrectionProposed))
+        history, proposal = History.of(before, FoldCache(stream.index_id)), record.read(CorrectionProposed)
+        inputs += input_changes(history, proposal)
+        for pair in changed_by(on_record(stream, proposal.first_day), reference):
+            reviews.append([stream.index_id, difference(history.market, *pair), "redone"])
+            weights += weight_rows(history.market, *pair)
+        approvals = events_of(stream, CorrectionApproved, reference)
+        reviews += [[stream.index_id, text, "stands"] for each in approvals for text in each.reviews_differing]
         for event in (
             event for event in events_of(stream, LevelsPublished, "restated") if event.correction == reference
         ):
@@ -114,6 +124,8 @@ def impact(store: Store, reference: str) -> Report:
         "inputs": Table(INPUT_COLUMNS, inputs, abridge=True),
         "levels_restated": Table(LEVEL_COLUMNS, levels, abridge=True),
     }
+    tables |= {"reviews": Table(REVIEW_COLUMNS, reviews, abridge=True)} if reviews else {}
+    tables |= {"weights": Table(WEIGHT_COLUMNS, weights, abridge=True)} if weights else {}
     return Report([f"{reference} is {rows[0][2]}."], tables)
 
 

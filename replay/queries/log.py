@@ -60,6 +60,9 @@ def summary_of(record: Record) -> str:
             return counted(len(event.seconds), "second")
         case events.ReviewCompleted():
             return f"{event.kind}: {counted(len(event.targets), 'target')}"
+        case events.ReviewsRedone():
+            kinds = " and ".join(result.kind for result in event.results) or "no review"
+            return f"{kinds}, for {event.correction or 'late inputs'}"
         case events.LevelsPublished():
             return counted(len(event.days), "day") + (f", restated for {event.correction}" if event.correction else "")
         case events.DecisionRecorded():

@@ -3,25 +3,38 @@
 from datetime import date, datetime
 from decimal import Decimal, InvalidOperation
 
-from ...domain.aggregate.record import Record
-from ...domain.aggregate.stream import Stream
 from ...domain.errors import NotFound
-from ...domain.events import CandidatesAssessed, ReviewCompleted
+from ...domain.numbers import round_half_up
 from ...domain.results import Cell, Table
 from ..draft import reads
+from ..history import History
 from ..ports import Store
+from ..recorded_reviews import OnRecord, newest_first, on_record
+from ..review_changes import difference
 from ..views import history_at, stream_at
 
-REVIEW_COLUMNS = ("date", "kind", "selection_day", "adjustment_day", "members", "decision", "actor", "position")
+REVIEW_COLUMNS = (
+    "date",
+    "kind",
+    "selection_day",
+    "adjustment_day",
+    "members",
+    "decision",
+    "actor",
+    "position",
+    "redone_for",
+    "replaced_by",
+)
 
 
 @reads
 def reviews(store: Store, index_id: str, known_at: int | datetime | None = None) -> Table:
     rows: list[list[Cell]] = []
-    for record in stream_at(store, index_id, known_at).select([ReviewCompleted]):
-        review = record.read(ReviewCompleted)
+    for each in on_record(stream_at(store, index_id, known_at)):
+        review, record = each.review, each.record
         when: list[Cell] = [review.day, review.kind, review.selection_day, review.adjustment_day]
-        rows.append([*when, len(review.targets), review.decision, record.header.actor, record.position])
+        made: list[Cell] = [record.header.actor, record.position, each.redone_for, each.replaced_by]
+        rows.append([*when, len(review.targets), review.decision, *made])
     return Table(REVIEW_COLUMNS, rows)
 
 
@@ -30,22 +43,38 @@ def candidates(
     store: Store, index_id: str, day: date | None, kind: str | None = None, known_at: int | datetime | None = None
 ) -> Table:
     """Of the latest review on or before a day, with each figure and why the candidate was taken or left."""
-    stream = stream_at(store, index_id, known_at)
-    records = stream.select([ReviewCompleted], kind, None, day)
-    if not records and not store.load(index_id).rulebook.method.has_reviews:
+    history = history_at(store, index_id, known_at)
+    if not history.has_reviews:
         raise NotFound(f"{index_id} selects no members, so it has no candidates. See: indexledger schedule {index_id}")
-    if not records:
+    through = min(day or date.max, history.published_through or date.min)
+    standing = newest_first(history.stream, history.recorded.created.rulebook.start, through)
+    if not (found := next((each for each in standing if kind in (None, each.review.kind)), None)):
         raise NotFound(
             f"{index_id} has no such review{f' by {day}' if day else ''}. List them: indexledger reviews {index_id}"
         )
-    return candidates_of(stream, max(records, key=lambda record: (record.header.first_day, record.header.version)))
+    return candidates_of(history, found)
 
 
-def candidates_of(stream: Stream, review: Record) -> Table:
-    """A review's assessment is the event after it."""
-    assessment = next(stream.until(review.header.version + 1).records(review.header.version)).read(CandidatesAssessed)
+def candidates_of(history: History, found: OnRecord) -> Table:
+    """One that was redone has the old review's verdicts and weights beside its own."""
+    assessment, securities = found.assessment(history.stream), history.market.securities
+    day, columns = assessment.day, assessment.columns
     rows: list[list[Cell]] = [[row[0], row[1] == "true", row[2], *map(_figure, row[3:])] for row in assessment.rows]
-    return Table(assessment.columns, rows, [f"The {assessment.kind} review of {assessment.day}.", *assessment.notes])
+    notes = [
+        f"The {assessment.kind} review of {day}.",
+        *(securities.relabelled(note, day) for note in assessment.notes),
+    ]
+    if found.redone_for:
+        old = found.replaces.review if found.replaces else None
+        weights = {target.instrument: round_half_up(target.weight, 10) for target in old.targets} if old else {}
+        rows += [
+            [name, False, "no longer a candidate", *[None] * len(columns[3:])]
+            for name in sorted(weights.keys() - {str(row[0]) for row in rows})
+        ]
+        rows = [[*row, row[0] in weights, weights.get(str(row[0]))] for row in rows]
+        columns = (*columns, "old_selected", "old_weight")
+        notes.insert(1, f"It was redone for {found.redone_for}. {difference(history.market, old, found.review)}")
+    return Table(columns, [[securities.id_of(str(row[0]), day), *row[1:]] for row in rows], notes)
 
 
 def _figure(cell: str | None) -> Cell:

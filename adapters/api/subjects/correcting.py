@@ -83,10 +83,19 @@ class Correcting(Base[TableT, ReportT]):
         )
 
     def approve(
-        self, correction: str, *, ruling: str | None = None, reason: str | None = None, actor: str | None = None
+        self,
+        correction: str,
+        *,
+        ruling: str | None = None,
+        reviews: str | None = None,
+        reason: str | None = None,
+        actor: str | None = None,
     ) -> ReportT:
-        """Applies the policy, or a ruling (`restate` or `prospective`) with its reason. Not by the proposer."""
-        return self._report(approve(self._store(), correction, self._actor(actor), ruling_of(ruling, reason)))
+        """Applies the policy, or a ruling (`restate` or `prospective`) with its reason. Not by the proposer.
+
+        `reviews` is `redo` or, with a reason, `stand`: what becomes of carried-out reviews that it changes.
+        """
+        return self._report(approve(self._store(), correction, self._actor(actor), ruling_of(ruling, reason, reviews)))
 
     def reject(self, correction: str, *, reason: str, actor: str | None = None) -> ReportT:
         """Closes a proposed correction. Nothing changes."""

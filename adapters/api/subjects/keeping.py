@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from ....domain.errors import Refused
-from ....domain.results import Report, Table, counted
+from ....domain.results import Cell, Report, Table, counted
 from ....replay.audit.verify import rebuild, verify
+from ....replay.corrections.decide import needs_second_actor
+from ....replay.draft import keeps_files
 from ....replay.proofs.checkpoints import Checkpoint
 from ...evidence.files import Readable, read_envelope
 from ...evidence.keys import read_public_key
@@ -49,9 +51,16 @@ class Keeping(Base[TableT, ReportT]):
         backup(self._store(), Path(output))
         return self._report(Report([f"Wrote {output}."]))
 
-    def settings(self, *, keep_files: bool | None = None) -> TableT:
-        """Shows the ledger's settings, after changing any that are given."""
+    def settings(self, *, keep_files: bool | None = None, second_actor: bool | None = None) -> TableT:
+        """Shows the ledger's settings, after changing any that are given.
+
+        With `second_actor`, every committee decision needs another actor's approval. That cannot be switched off.
+        """
         store = self._store()
-        if keep_files is not None:
-            store.set_setting("keep-files", "true" if keep_files else "false")
-        return self._table(Table(("setting", "value"), [["keep-files", store.setting("keep-files") != "false"]]))
+        if second_actor is False and needs_second_actor(store):
+            raise Refused("second-actor cannot be switched off: one person could then do alone what it is to prevent.")
+        for name, value in (("keep-files", keep_files), ("second-actor", second_actor)):
+            if value is not None:
+                store.set_setting(name, "true" if value else "false")
+        rows: list[list[Cell]] = [["keep-files", keeps_files(store)], ["second-actor", needs_second_actor(store)]]
+        return self._table(Table(("setting", "value"), rows))

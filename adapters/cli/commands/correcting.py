@@ -48,14 +48,17 @@ def approve(
     ruling: Annotated[
         o.Text, Option(metavar="restate|prospective", help="Overrule the policy, or rule where it asks.")
     ] = None,
-    reason: Annotated[o.Text, Option(metavar="TEXT", help="The reason for the ruling.")] = None,
+    reviews: Annotated[
+        o.Text, Option(metavar="redo|stand", help="For carried-out reviews that it changes. Default: the policy's.")
+    ] = None,
+    reason: Annotated[o.Text, Option(metavar="TEXT", help="For a ruling, or for letting reviews stand.")] = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Approve another actor's correction, and apply the policy."""
     with opened(ledger, actor) as operations:
-        report = operations.approve(correction, ruling=ruling, reason=reason)
+        report = operations.approve(correction, ruling=ruling, reviews=reviews, reason=reason)
     show(report, format)
 
 

@@ -74,11 +74,14 @@ def settings(
         bool | None,
         Option("--keep-files/--no-keep-files", help="Whether imports keep the original files.", show_default=False),
     ] = None,
+    second_actor: Annotated[
+        bool, Option("--second-actor", help="From now on, and for good, every committee decision needs approval.")
+    ] = False,
     actor: o.UnrecordedActor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Show or change the ledger's settings."""
     with opened(ledger) as operations:
-        table = operations.settings(keep_files=keep_files)
+        table = operations.settings(keep_files=keep_files, second_actor=second_actor or None)
     show(table, format)

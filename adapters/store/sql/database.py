@@ -77,6 +77,12 @@ class Database:
                 with self.explained(committing=True):
                     connection.commit()
 
+    def let_writer_finish(self) -> None:
+        """Waits for the write lock, and writes nothing. One who may only read a file cannot take it."""
+        if self._current.connection is None and self.exists() and self._backend.is_writable:
+            with self.transaction(write=True):
+                pass
+
     @contextmanager
     def explained(self, *, committing: bool = False) -> Iterator[None]:
         try:

@@ -27,8 +27,8 @@ class SqliteFile:
         # SQLite takes a device, or a file of one byte, for an empty database and writes over it.
         if self.exists() and (not self._path.is_file() or self._path.stat().st_size == 1):
             raise Refused(f"{path} {NOT_A_LEDGER}")
-        self._writable = not self.exists() or all(os.access(p, os.W_OK) for p in (self._path, self._path.parent))
-        pooling = {"poolclass": QueuePool, "max_overflow": -1} if self._writable else {"poolclass": NullPool}
+        self.is_writable = not self.exists() or all(os.access(p, os.W_OK) for p in (self._path, self._path.parent))
+        pooling = {"poolclass": QueuePool, "max_overflow": -1} if self.is_writable else {"poolclass": NullPool}
         self.engine = create_engine("sqlite://", creator=self._connect, **pooling)
 
     def exists(self) -> bool:
@@ -47,7 +47,7 @@ class SqliteFile:
 
     @contextmanager
     def begun(self, *, write: bool) -> Iterator[Connection]:
-        stamp = None if self._writable or self._has_log() else self._path.stat().st_mtime_ns
+        stamp = None if self.is_writable or self._has_log() else self._path.stat().st_mtime_ns
         try:
             with self.engine.connect() as connection:
                 driver = connection.connection.driver_connection
@@ -66,7 +66,7 @@ class SqliteFile:
         return os.access(f"{self._path}-wal", os.F_OK)
 
     def _connect(self, mode: str = "rw") -> sqlite3.Connection:
-        if not self._writable:
+        if not self.is_writable:
             # Even to read, SQLite would make a log beside the file: it may not, or the owner could not use that log.
             mode = "ro" if self._has_log() else "ro&immutable=1"
         connection = sqlite3.connect(
@@ -94,6 +94,8 @@ def _patiently(connection: sqlite3.Connection, statement: str) -> sqlite3.Cursor
 
 
 class PostgresServer:
+    is_writable = True
+
     def __init__(self, url: URL) -> None:
         require_extra("psycopg", "postgres")
         defaults = {"connect_timeout": "15", "application_name": "indexledger"}

@@ -149,6 +149,15 @@ fold_states = Table(
     _column("compressed", _Bytes()),
 )
 
+# Made by the first write that finds it missing, so it needs no new format.
+commits = Table(
+    f"{NAME}_commits",
+    MetaData(),
+    _key("last_position", _INTEGER),
+    _column("first_position", _INTEGER),
+    _column("time"),
+)
+
 APPEND_ONLY = (events, documents)
 CACHES = (catalogue, heads, snapshots, fold_states)
 TABLES = (ledger, *APPEND_ONLY, *CACHES)

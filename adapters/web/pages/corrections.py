@@ -85,6 +85,7 @@ def settle(
     reference: str,
     verdict: Annotated[str, Form(pattern="^(approve|reject)$")],
     ruling: Annotated[str, Form()] = "",
+    reviews: Annotated[str, Form()] = "",
     reason: Annotated[str, Form()] = "",
 ) -> Response:
     if verdict == "approve" or not ledger.is_proposer(reference, actor):
@@ -93,9 +94,11 @@ def settle(
         if verdict == "reject":
             ledger.reject(reference, reason=reason, actor=actor)
         else:
-            ledger.approve(reference, ruling=ruling or None, reason=reason or None, actor=actor)
+            ledger.approve(
+                reference, ruling=ruling or None, reviews=reviews or None, reason=reason or None, actor=actor
+            )
     except (Refused, Waiting) as error:
-        sent = {"ruling": ruling, "reason": reason}
+        sent = {"ruling": ruling, "reviews": reviews, "reason": reason}
         return _correction(ledger, request, reference, 422, problems=problems_of(request, error), sent=sent)
     return RedirectResponse(address("corrections", reference), 303)
 

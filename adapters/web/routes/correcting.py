@@ -27,6 +27,7 @@ class Proposal(HowToRead):
 
 class Approval(Body):
     ruling: Text = Field(None, description="restate or prospective; needs a reason.")
+    reviews: Text = Field(None, description="redo, or with a reason stand: for carried-out reviews that it changes.")
     reason: Text = None
 
 

@@ -19,7 +19,8 @@ class Verification(Scope):
 
 
 class Settings(Body):
-    keep_files: bool
+    keep_files: bool | None = None
+    second_actor: bool | None = None
 
 
 @router.post("/verify")
@@ -44,4 +45,4 @@ def settings(ledger: Served, paged: Paged) -> Page:
 @router.post("/settings")
 def change_settings(ledger: Served, _: Admin, paged: Paged, body: Settings) -> Page:
     """Changes the ledger's settings. Role: admin."""
-    return paged(ledger.settings(keep_files=body.keep_files))
+    return paged(ledger.settings(**dict(body)))

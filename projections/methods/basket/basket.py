@@ -22,12 +22,12 @@ from .arrivals import awaited, no_closes
 from .holdings import Holdings
 from .intraday import intraday_terms
 from .listing import list_days, member_announcements, selection_list
-from .member_changes import obey
+from .member_changes import misfit, obey
 from .objections import objections
 from .opening import Opening, deduct_fee
 from .rebalancing import buy_whole, fill_vacancies, take_step
 from .reviews.reviewer import Reviewer
-from .state import BasketState, Pending
+from .state import BasketState
 from .valuation import Valuation
 from .watch import BasketWatch
 
@@ -37,7 +37,7 @@ class Basket(Fold):
         super().__init__(market, saved, reviews)
         self.state = BasketState.model_validate_json(saved) if saved else BasketState()
         self.held = Holdings(market, self.state)
-        self._reviewer = Reviewer(self.held, reviews)
+        self._reviewer, self._moved = Reviewer(self.held, reviews), reviews.moved
         self._points = [series.name for series in market.rules.first.series if series.returns == "dividend-points"]
 
     @property
@@ -53,7 +53,7 @@ class Basket(Fold):
         if not reviews:
             raise Damaged(f"The stream has levels but no first review for {day}. Run: indexledger verify")
         buy_whole(self.held, reviews[0], day)
-        self.state.pending = [Pending(review=review) for review in reviews[1:]]
+        self.state.pending = reviews[1:]
 
     def open(self, day: date) -> None:
         self.held.adjustments, previous = self.adjustments, self.state.day
@@ -77,18 +77,18 @@ class Basket(Fold):
     def close(self, day: date, levels: Levels) -> None:
         state, rules = self.state, self.market.rules
         if state.day:
-            state.pending += [Pending(review=review) for review in self._reviewer.at("close", day)]
+            state.pending += self._reviewer.at("close", day)
         decisions = rules.taking_effect((*MEMBER_CHANGES, "update-shares"), state.day or day - DAY, day)
         # A fast entry is part of the day's review, and is capped with it. So are the decisions taken before it.
         early = max((place for place, each in enumerate(decisions, 1) if each.kind == "fast-entry"), default=0)
         for decision in decisions[:early]:
-            obey(self.held, decision, day)
+            self._obey(decision, day)
         is_open = day in self.market.sessions.trading and not rules.is_disrupted(day)
         if state.pending and is_open and day < rules.last_day:
             self._take_steps(day, levels)
         for decision in decisions[early:]:
-            obey(self.held, decision, day)
-        state.pending += [Pending(review=review) for review in self._reviewer.at("after-rebalance", day)]
+            self._obey(decision, day)
+        state.pending += self._reviewer.at("after-rebalance", day)
         state.day = day
 
     def carried(self, day: date) -> tuple[str, ...]:
@@ -175,6 +175,15 @@ class Basket(Fold):
     @classmethod
     def announcement(cls, past: Past, day: date | None) -> Table:
         return announcement(past, day) or super().announcement(past, day)
+
+    def _obey(self, decision: Decision, day: date) -> None:
+        if self._moved.intersection((decision.instrument, decision.successor)) and (why := misfit(self.held, decision)):
+            raise Waiting(
+                f"With the reviews run again, {self.market.securities.relabelled(why, day)} on {day}, so decision "
+                f"{decision.id} cannot be carried out. Withdraw it first: indexledger decide withdraw "
+                f'--decision {decision.id} --reason "..."'
+            )
+        obey(self.held, decision, day)
 
     def _take_steps(self, day: date, levels: Levels) -> None:
         rules, state = self.market.rules, self.state

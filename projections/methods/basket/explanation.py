@@ -1,7 +1,7 @@
 """A basket's day: what each member adds to the level and to its change, and the rows behind them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -18,7 +18,7 @@ from ..explanation import Contribution, Explanation, Formula, Quote, Suspect, sp
 from ..fold import Adjustment
 from .basket import Basket
 from .opening import reinvested
-from .suspects import stale_rates, unrecorded_splits, wrong_actions
+from .suspects import stale_rates, unrecorded_dividends, unrecorded_splits, wrong_actions, wrong_taxes
 from .valuation import member_price, quote_currency, valued_session
 
 
@@ -85,12 +85,19 @@ class BasketExplanation(Explanation[Basket]):
         reviews = events_of(self.market.recorded.stream, ReviewCompleted, None, add_months(first, -4), last)
         return [(review.adjustment_day, review.day) for review in reviews if review.kind != "start"]
 
-    def suspects(self, agreed: date) -> Iterator[Suspect]:
+    def suspects(self, agreed: date, gaps: Mapping[str, Decimal]) -> Iterator[Suspect]:
         assert self.previous
         held = self.during.held
         yield from wrong_actions(self.market, {*self.before.held.members, *held.members}, agreed, self.day)
         yield from unrecorded_splits(held, self.previous, self.day)
         yield from stale_rates(held, self.day)
+        # One that reinvests everything shows a dividend best, and only a net series shows a tax.
+        by_returns = {each.returns: each for each in held.series if gaps.get(each.name)}
+        if net := by_returns.get("net"):
+            yield from wrong_taxes(held, self.actions, net, self.previous, self.day, gaps[net.name])
+        if series := by_returns.get("gross") or net or by_returns.get("price"):
+            kind = "special_dividend" if "price" in by_returns else "dividend"
+            yield from unrecorded_dividends(held, kind, series, self.previous, self.day, gaps[series.name])
 
     def quote(self, name: str) -> Quote:
         market, day, leaving = self.market, self.day, self.during.state.exits.get(name)

@@ -12,6 +12,7 @@ from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...market.free_float import needed_float_shares
+from ...reviews import seated
 from ..fold import Adjustment
 from .holdings import Holdings
 from .reviews.statistics import average_daily_value
@@ -19,6 +20,16 @@ from .state import Books
 from .tiers import after_change, after_planned_change, has_tiers, leavers_and_joiners
 from .tiers import held as tier_members
 from .under_way import follow_decision, keep_figures
+
+
+def misfit(holdings: Holdings, decision: Decision) -> str | None:
+    """Why a change of members does not fit what the index holds or is about to buy."""
+    state, tier = holdings.state, decision.tier or ""
+    members = set(state.lists[tier]) if tier in state.lists else set(holdings.members)
+    coming = {name for each in state.pending for key, name in seated([each.review]) if key in ("", tier)}
+    if decision.leaver and decision.leaver not in {*members, *coming, *holdings.members}:
+        return f"{decision.leaver} is no member"
+    return f"{decision.joiner} is a member already" if decision.joiner in members else None
 
 
 def obey(holdings: Holdings, decision: Decision, day: date) -> None:

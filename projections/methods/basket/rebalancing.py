@@ -24,9 +24,9 @@ def phased_weight(start: Decimal, target: Decimal, step: int, steps: int) -> Dec
     return target if step == steps else start + step * (target - start) / steps
 
 
-def buy_whole(holdings: Holdings, review: ReviewCompleted, day: date) -> None:
+def buy_whole(holdings: Holdings, first: Pending, day: date) -> None:
     """The first composition, at the base level and at no cost."""
-    state, base = holdings.state, holdings.market.rules.first.base_level
+    review, state, base = first.review, holdings.state, holdings.market.rules.first.base_level
     state.divisors = {series.name: START_DIVISOR if holdings.has_divisor else ONE for series in holdings.series}
     state.lists = review.lists
     if review.sets == "weights":
@@ -36,7 +36,7 @@ def buy_whole(holdings: Holdings, review: ReviewCompleted, day: date) -> None:
             _shares_for(holdings, weights, {holdings.book_of(n): base * d for n, d in state.divisors.items()}, day)
         )
     else:
-        holdings.hold({"": _shares_outright(holdings, Pending(review=review), day)})
+        holdings.hold({"": _shares_outright(holdings, first, day)})
         state.divisors = dict.fromkeys(state.divisors, holdings.round_divisor(holdings.values(day)[""] / base, day))
     holdings.adjustments.append(Adjustment("after-close", "start", "composition", review=review))
 
@@ -67,12 +67,12 @@ def take_step(holdings: Holdings, pending: Pending, day: date, levels: Levels) -
     return pending.steps_taken >= steps
 
 
-def fill_vacancies(holdings: Holdings, review: ReviewCompleted, previous: date) -> None:
+def fill_vacancies(holdings: Holdings, replacement: Pending, previous: date) -> None:
     """Successors join at the open. The divisors take one step for them and the day's actions together."""
-    market, state = holdings.market, holdings.state
+    market, state, review = holdings.market, holdings.state, replacement.review
     why = Adjustment("open", f"{review.kind} review of {review.selection_day}", "composition", review=review)
     holdings.adjustments.append(why)
-    holdings.hold({"": _shares_outright(holdings, Pending(review=review), previous)}, why)
+    holdings.hold({"": _shares_outright(holdings, replacement, previous)}, why)
     planned = {key.removeprefix(PLANNED): names for key, names in review.lists.items() if key.startswith(PLANNED)}
     state.lists = {**state.lists, **{key: names for key, names in review.lists.items() if not key.startswith(PLANNED)}}
     if planned and isinstance(tiers := market.rules.on(review.day).selection, Tiers):
@@ -160,9 +160,9 @@ def _shares_outright(holdings: Holdings, pending: Pending, day: date) -> Shares:
             shares[name] = ONE
         else:
             dated = pending.figures_of.get(name, review.selection_day)
-            shares[name] = (
-                needed_float_shares(market, name, dated) * selected_share_factor(market, name, dated, day) * factor
-            )
+            stands = pending.float_shares.get(name) if dated == review.selection_day else None
+            floating = stands or needed_float_shares(market, name, dated)
+            shares[name] = floating * selected_share_factor(market, name, dated, day) * factor
         factors.pop(name, None)
         if factor != 1:
             factors[name] = factor

@@ -40,6 +40,8 @@ class Pending(BaseModel, defer_build=True):
     start_weights: Books = Field(default_factory=dict)
     # Targets whose float shares are those of a later day than the selection day, such as a share update's.
     figures_of: dict[str, date] = Field(default_factory=dict)
+    # Of the selection day, where the review stands and the counts on record are no longer those that it took.
+    float_shares: Shares = Field(default_factory=dict)
 
 
 class BasketState(BaseModel, defer_build=True):

@@ -6,13 +6,14 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.aggregate.record import Record
-from ....domain.events import CorrectionProposed, DecisionRecorded, ReviewCompleted
+from ....domain.events import CorrectionProposed, DecisionRecorded
 from ....domain.inputs import KINDS, Row, Source
 from ....domain.numbers import plain
 from ....domain.results import Cell, Table
 from ....projections.methods.explanation import Contribution, figure
 from ....projections.methods.fold import Adjustment
 from ...origins import Origin, Origins
+from ...recorded_reviews import on_record
 from .worked_day import WorkedDay, points
 
 ORIGIN_COLUMNS = ("position", "actor", "source", "source_sha256")
@@ -94,11 +95,16 @@ class InputTables:
         if adjustment.decision:
             return self._decision(adjustment.decision)
         if review := adjustment.review:
-            records = self._stream.select([ReviewCompleted], review.kind, review.day, review.day)
-            return Origin(records[-1], None) if records else None
+            holds = self._worked.segment.calculation.reviews.rulings.holds
+            found = [
+                each
+                for each in on_record(self._stream, review.day, review.day, holds)
+                if each.review.kind == review.kind
+            ]
+            return Origin(found[-1].record, None) if found and review.day < self._worked.history.run_from else None
         if adjustment.actions:
-            found = [self._origins.of("actions", action.key) for action in adjustment.actions]
-            return found[0] if len(set(found)) == 1 else None
+            origins = [self._origins.of("actions", action.key) for action in adjustment.actions]
+            return origins[0] if len(set(origins)) == 1 else None
         return None if adjustment.what == "points" else self.rulebook()
 
     def _decision(self, reference: str) -> Origin:

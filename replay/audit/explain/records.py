@@ -1,55 +1,50 @@
 """The records behind a day: its reviews, decisions, corrections and publications."""
 
-from collections.abc import Collection, Iterator, Sequence
-from datetime import date, timedelta
+from collections.abc import Collection, Sequence
+from datetime import date
 
-from ....domain.aggregate.record import Record
 from ....domain.aggregate.stream import Stream
-from ....domain.calendars import DAY
 from ....domain.decisions import MEMBER_CHANGES
-from ....domain.events import CorrectionProposed, DecisionRecorded, ReviewCompleted
+from ....domain.events import CorrectionProposed, DecisionRecorded
 from ....domain.results import Cell, Table
 from ...corrections.report import bp
 from ...history import History
 from ...publishing.published import publications
 from ...queries.corrections import terms_of
+from ...recorded_reviews import OnRecord, newest_first, on_record
 from .inputs import event_cells
 from .worked_day import WorkedDay
 
 
-def reviews_back(stream: Stream, start: date, through: date) -> Iterator[Record]:
-    """Newest first, read in ever longer spans, so that the latest costs the same in any year."""
-    span = timedelta(days=120)
-    while through >= start:
-        first = through - min(span, through - start)
-        records = stream.select([ReviewCompleted], None, first, through)
-        yield from sorted(records, key=lambda record: (record.header.first_day, record.header.version), reverse=True)
-        through, span = first - DAY, span * 4
-
-
-def reviews_in_force(worked: WorkedDay) -> list[Record]:
+def reviews_in_force(worked: WorkedDay) -> list[OnRecord]:
     """The last review of the whole index that had been carried out, then the partial ones since."""
-    if not worked.market.rules.first.method.has_reviews:
+    if not worked.history.has_reviews:
         return []
     rules, found = worked.market.rules, []
     decided = {None, *(decision.id for decision in rules.decided("rebalance"))}
-    for record in reviews_back(worked.history.stream, rules.first.start, worked.day):
-        review = record.read(ReviewCompleted)
+    holds = worked.segment.calculation.reviews.rulings.holds
+    for each in newest_first(worked.history.stream, rules.first.start, worked.day, holds):
+        review = each.review
         has_run = review.day < worked.day or review.moment == "open" or review.kind == "start"
         if has_run and not worked.explanation.is_waiting(review) and review.decision in decided:
-            found.append(record)
+            found.append(each)
             if review.leavers is None and review.sets != "capping-factors":
                 break
     return found[::-1]
 
 
-def reviews_table(records: Sequence[Record]) -> Table:
+def reviews_table(worked: WorkedDay, in_force: Sequence[OnRecord]) -> Table:
+    """With those that they replaced, and those that have replaced them in another view."""
     rows: list[list[Cell]] = []
-    for record in records:
-        review = record.read(ReviewCompleted)
-        days: list[Cell] = [review.day, review.selection_day, review.adjustment_day]
-        rows.append([review.kind, *days, review.sets, len(review.targets), *event_cells(record)])
-    return Table(("kind", "date", "selection_day", "adjustment_day", "sets", "targets", "position", "actor"), rows)
+    used = {each.assessed_in for each in in_force}
+    for each in on_record(worked.history.stream, in_force[0].review.day, worked.day) if in_force else ():
+        if each.assessed_in in used or each.redone_for or each.replaced_by:
+            review = each.review
+            days: list[Cell] = [review.day, review.selection_day, review.adjustment_day]
+            state: list[Cell] = [each.assessed_in in used, each.redone_for, each.replaced_by]
+            rows.append([review.kind, *days, review.sets, len(review.targets), *event_cells(each.record), *state])
+    columns = ("kind", "date", "selection_day", "adjustment_day", "sets", "targets", "position", "actor")
+    return Table((*columns, "in_force", "redone_for", "replaced_by"), rows)
 
 
 def decisions_table(worked: WorkedDay, since: date, references: Collection[str]) -> Table:
@@ -78,7 +73,9 @@ def publications_table(stream: Stream, first: date, last: date, series: Sequence
 def corrections_table(history: History, references: Collection[str]) -> Table:
     """`position` and `actor` are the proposal's."""
     rows: list[list[Cell]] = []
-    for each in (correction for correction in history.corrections if correction.id in references):
+    for each in (
+        correction for correction in history.corrections if correction.id in references and correction.approval
+    ):
         approval, stream = each.approval, history.stream
         assert approval
         proposed = stream.select([CorrectionProposed], each.id)[0]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from ....domain.events import PublishedDay, ReviewCompleted
+from ....domain.events import PublishedDay
 from ....domain.numbers import ZERO, round_half_up
 from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.levels import Series
@@ -29,7 +29,7 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     chosen = [each for each in rules.series if each.name in names]
     is_recorded = view.name != "corrected" and not view.policy
     close = day if is_recorded and _on_record(history, view, day) else published_day(history, day)
-    worked, on_record = work(viewed(history, view, close), close), _on_record(history, view, close)
+    worked, on_record = work(viewed(store, history, view, close), close), _on_record(history, view, close)
     added = worked.explanation.contributions(chosen[0], worked.k(chosen[0].name))
     faults = list(_faults(worked, chosen, on_record, is_recorded))
     summary = [
@@ -83,7 +83,8 @@ def _formula_lines(worked: WorkedDay, series: Series) -> list[str]:
 def _about_k(worked: WorkedDay) -> list[str]:
     if not (splice := worked.segment.splice):
         return []
-    taken = f"{splice.id} was put right from the day after {splice.last_published} on"
+    name = splice.id if splice.approval else splice.proposal.linked_to
+    taken = f"{name} was put right from the day after {splice.last_published} on"
     if not splice.continuous:
         return [f"{taken}, by catching up with the corrected history (k = 1)."]
     factors = worked.segment.factors or worked.history.factors()[splice.id]
@@ -112,6 +113,8 @@ def _marks(worked: WorkedDay) -> Iterator[str]:
         yield f"This level is back-tested: the index went live on {live}."
     if rules.is_disrupted(worked.day):
         yield "The market was disrupted on this day, by the committee's decision."
+    if (since := worked.history.run_from) <= worked.day:
+        yield f"This view runs the reviews from {since} again. The reviews and candidates listed are those on record."
     if worked.carried:
         yield f"Earlier prices or rates are carried for {', '.join(at_most(worked.carried, 10))}."
 
@@ -132,12 +135,13 @@ def _tables(
         "carried": inputs.carried(added),
         "inputs": inputs.other_inputs(),
         "adjustments": inputs.adjustments(names),
-        "reviews": reviews_table(reviews),
+        "reviews": reviews_table(worked, reviews),
     }
     if reviews:
-        tables["candidates"] = replace(candidates_of(stream, reviews[0]), abridge=True)
-    since = reviews[0].read(ReviewCompleted).day if reviews else worked.day
+        tables["candidates"] = replace(candidates_of(history, reviews[0]), abridge=True)
+    since = reviews[0].review.day if reviews else worked.day
     behind = {each.event.correction for each in publications(stream, worked.day, day)} | inputs.references
+    behind |= {each.redone_for for each in reviews}
     behind |= {worked.segment.splice.id} if worked.segment.splice else set()
     return tables | {
         "decisions": decisions_table(worked, since, inputs.references),

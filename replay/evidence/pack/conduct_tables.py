@@ -217,6 +217,9 @@ def _discretion(acts: list[_Act]) -> Rows:
             terms = f"outcome={approval.outcome}; policy_says={approval.policy_says}"
             ruling = "ruling", approval.last_published, terms, approval.ruling
             yield [approval.id, act.state, *ruling, None, None, None, by.actor, by.time, by.version]
+        if approval and approval.reviews_reason and by:
+            ruling = "reviews", approval.last_published, f"reviews={approval.reviews}", approval.reviews_reason
+            yield [approval.id, act.state, *ruling, None, None, None, by.actor, by.time, by.version]
 
 
 def _departures(stream: Stream, acts: list[_Act]) -> Rows:
@@ -232,7 +235,10 @@ def _departures(stream: Stream, acts: list[_Act]) -> Rows:
             if approval.policy_says not in ("committee", approval.outcome):
                 detail = f"outcome={approval.outcome}; policy_says={approval.policy_says}"
                 found.append((by, name, state, "policy-overruled", day, detail, approval.ruling))
-            found += [(by, name, state, "review-left-standing", day, text, None) for text in approval.reviews_differing]
+            found += [
+                (by, name, state, "review-left-standing", day, text, approval.reviews_reason)
+                for text in approval.reviews_differing
+            ]
     for header in (record.header for record in stream.select([LateInputsAccepted], "")):
         found.append((header, None, "recorded", "late-inputs", header.first_day, None, None))
     for header, *cells in sorted(found, key=lambda each: each[0].version):

@@ -53,7 +53,12 @@ def contents_of(request: Request, streams: dict[str, Stream]) -> Contents:
             faults += leg_faults(stream, streams)
             files |= {events_path(name): events_file(stream), **dict(rulebook_files(stream))}
     with distrusted(request.index):
-        history = History.of(streams[request.index], caches[request.index])
-        tables = daily_tables(history, request) | input_tables(history, request) | conduct_tables(history)
+        histories = {name: History.of(stream, caches[name]) for name, stream in streams.items()}
+        history = histories[request.index]
+        tables = (
+            daily_tables(history, request, histories.__getitem__)
+            | input_tables(history, request)
+            | conduct_tables(history)
+        )
         files |= {table_path(name): csv_of(sheet) for name, sheet in tables.items()}
     return Contents(request, streams, history, faults, files)

@@ -1,22 +1,26 @@
 """The tables of the period's days: levels, holdings and reviews."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
-from ....domain.events import CandidatesAssessed, ReviewCompleted
+from ....domain.errors import Waiting
+from ....domain.events import CandidatesAssessed
 from ....domain.events.intraday import IntradayPublished, TicksRecorded
 from ....domain.numbers import ONE, shown
 from ....domain.results import Cell
 from ...history import History
 from ...publishing.published import Publication, publications
+from ...recorded_reviews import on_record
+from ...through_legs import Histories, corrected
 from ..closing import closes
 from .layout import Request, Sheet
 
 Rows = Iterator[list[Cell]]
 
 
-def daily_tables(history: History, request: Request) -> dict[str, Sheet]:
+def daily_tables(history: History, request: Request, others: Histories) -> dict[str, Sheet]:
     published: dict[date, list[Publication]] = {}
     for publication in publications(history.stream, request.first, request.last):
         published.setdefault(publication.day.day, []).append(publication)
@@ -25,26 +29,29 @@ def daily_tables(history: History, request: Request) -> dict[str, Sheet]:
     return {
         "levels": Sheet(
             "date series official first_published corrected back_tested disrupted published_by published_at event",
-            _levels(history, published),
+            _levels(
+                history, published, history.restated() if request.format_version == 1 else corrected(history, others)
+            ),
         ),
         "restatements": Sheet("date series old new correction restated_at event", _restatements(published)),
         "warnings": _warnings(published, request),
         "compositions": Sheet("date series instrument weight shares price currency fx", compositions),
         "divisors": Sheet("date series divisor factor", divisors),
-        "reviews": Sheet(
-            "date kind selection_day adjustment_day targets decision actor event", _reviews(history, request)
-        ),
+        "reviews": _reviews(history, request),
         "intraday": Sheet("date ticks seconds_published", _intraday(history, request)),
         "candidates": Sheet("date kind instrument selected reason figures event", _candidates(history, request)),
     }
 
 
-def _levels(history: History, published: dict[date, list[Publication]]) -> Rows:
-    days = history.corrected().official(min(published), max(published)) if published else ()
-    corrected = {day.day: history.rounded(day) for day in days}
+def _levels(history: History, published: dict[date, list[Publication]], mended: History) -> Rows:
+    """The corrected level is blank from where that view stops."""
+    right = {}
+    with suppress(Waiting):
+        for each in mended.official(min(published), max(published)) if published else ():
+            right[each.day] = history.rounded(each)
     for day, (first, *later) in published.items():
         latest = (later or [first])[-1]
-        views = latest.day.levels, first.day.levels, corrected.get(day, {})
+        views = latest.day.levels, first.day.levels, right.get(day, {})
         header, marks = latest.record.header, (latest.day.back_tested, latest.day.disrupted)
         for series in history.recorded.created.rulebook.series:
             levels = [view.get(series.name) for view in views]
@@ -81,7 +88,7 @@ def _holdings(history: History, request: Request, last: date | None) -> tuple[li
     compositions: list[list[Cell]] = []
     divisors: list[list[Cell]] = []
     before: object = None
-    for close in closes(history, request.first, request.last):
+    for close in closes(history, request.first, request.last, spliced=request.format_version > 1):
         has_divisor, shares = bool(close.fold.divisors), close.fold.standing_shares
         held = (shares, has_divisor or close.factors) if shares else close.day
         # Under a divisor all series hold the same shares.
@@ -109,12 +116,16 @@ def _intraday(history: History, request: Request) -> Rows:
         yield [day, *counts[day]]
 
 
-def _reviews(history: History, request: Request) -> Rows:
+def _reviews(history: History, request: Request) -> Sheet:
     """Earlier ones too: the members with which a period begins were chosen before it."""
-    for record in history.stream.select([ReviewCompleted], None, None, request.last):
-        review, header = record.read(ReviewCompleted), record.header
+    rows: list[list[Cell]] = []
+    for each in on_record(history.stream, None, request.last):
+        review, header = each.review, each.record.header
         when = review.day, review.kind, review.selection_day, review.adjustment_day
-        yield [*when, len(review.targets), review.decision, header.actor, header.version]
+        redone = [each.redone_for, each.replaced_by, each.assessed_in] if request.format_version > 1 else []
+        rows.append([*when, len(review.targets), review.decision, header.actor, header.version, *redone])
+    more = " redone_for replaced_by candidates_event" if request.format_version > 1 else ""
+    return Sheet(f"date kind selection_day adjustment_day targets decision actor event{more}", rows)
 
 
 def _candidates(history: History, request: Request) -> Rows:
@@ -122,4 +133,11 @@ def _candidates(history: History, request: Request) -> Rows:
         event = record.read(CandidatesAssessed)
         for row in event.rows:
             figures = (f"{name}={cell}" for name, cell in zip(event.columns[3:], row[3:], strict=True) if cell)
-            yield [event.day, event.kind, *row[:3], "; ".join(figures), record.header.version]
+            yield [
+                event.day,
+                event.kind,
+                history.market.id_of(str(row[0]), event.day),
+                *row[1:3],
+                "; ".join(figures),
+                record.header.version,
+            ]

@@ -8,10 +8,13 @@ from indexledger.domain.aggregate.stream import events_of
 from indexledger.domain.calendars import DAY
 from indexledger.domain.errors import Waiting
 from indexledger.domain.events import ReviewCompleted
-from indexledger.projections.reviews import Reviewed, Reviews
+from indexledger.domain.events.reviews import Moment
+from indexledger.projections.market.free_float import float_shares
+from indexledger.projections.reviews import Reviewed, Reviews, Slot, Taken
 from indexledger.projections.schedule import LONGEST_REVIEW, ReviewDates, Timetable
 
 from ..holdings import Holdings
+from ..state import Pending, Shares
 from .between import adjustments_due
 from .occasion import Occasion
 from .review import review
@@ -22,14 +25,23 @@ class Reviewer:
         self._holdings, self._market, self._reviews = holdings, holdings.market, reviews
         self._timetable = Timetable(self._market)
 
-    def at(self, moment: str, day: date) -> list[ReviewCompleted]:
+    def at(self, moment: Moment, day: date) -> list[Pending]:
         """For the moments of a day, see ReviewCompleted.moment."""
         previous = self._holdings.state.day or day - DAY
 
         def call(decision: str) -> Reviewed:
             return review(Occasion(self._holdings, "extraordinary", day, day, day, decision=decision))
 
-        return self._reviews.at(moment, previous, day, partial(self._due, moment, previous, day), call)
+        taken = self._reviews.at(Slot(previous, day, moment), partial(self._due, moment, previous, day), call)
+        return [Pending(review=each.result, float_shares=self._as_it_was_made(each)) for each in taken]
+
+    def _as_it_was_made(self, taken: Taken) -> Shares:
+        """A review that stands keeps its float shares, where a correction has changed them since."""
+        review = taken.result
+        if review.sets != "float-shares" or not (then := self._reviews.rulings.made_in(taken)):
+            return {}
+        counts = ((t.instrument, float_shares(then, t.instrument, review.selection_day)) for t in review.targets)
+        return {name: x for name, x in counts if x and x != float_shares(self._market, name, review.selection_day)}
 
     def _due(self, moment: str, previous: date, day: date) -> list[Reviewed]:
         holdings = self._holdings
