@@ -14,7 +14,7 @@ from ...domain.errors import Refused
 from ...domain.policies import Policy
 from ...replay.views import View
 from ..files import ReadOptions, Upload
-from ..rulebooks import load_policy
+from ..rulebooks import load_policy, parse_policy
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 DateLike: TypeAlias = date | str
 NumberLike: TypeAlias = Decimal | int | float | str
 PathLikeStr: TypeAlias = str | PathLike[str]
-PolicyLike: TypeAlias = PathLikeStr | Policy
+PolicyLike: TypeAlias = PathLikeStr | Policy | Upload
 # A ledger position, a time (UTC unless it says otherwise), or a day, meaning its end.
 KnownAt: TypeAlias = int | datetime | date | str
 Data: TypeAlias = "PathLikeStr | Upload | DataFrame"
@@ -106,6 +106,8 @@ def known_at_of(value: KnownAt | None, option: str = "--as-known-at") -> int | d
 
 
 def policy_of(policy: PolicyLike | None) -> Policy | None:
+    if isinstance(policy, Upload):
+        return parse_policy(policy.data, policy.name)
     return policy if policy is None or isinstance(policy, Policy) else load_policy(str(policy))
 
 

@@ -95,10 +95,17 @@ def for_kind(kind: InputKind, options: ReadOptions) -> ReadOptions:
     return replace(options, columns=own(options.columns, "--column"), constants=own(options.constants, "--set"))
 
 
-def check_used(kinds: Sequence[InputKind], options: ReadOptions) -> None:
+def check_used(kinds: Sequence[InputKind], options: ReadOptions, *, is_guessed: bool) -> None:
     """Each --column and --set must be for one of these kinds."""
     for given_in, names in (("--column", options.columns), ("--set", options.constants)):
-        check_columns(kinds[0], [n for n in names if not any(n in _allowed(k, given_in) for k in kinds)], given_in)
+        unused = [n for n in names if not any(n in _allowed(k, given_in) for k in kinds)]
+        check_columns(kinds[0], unused, given_in)
+        for name in names if is_guessed else ():
+            if all((kind.name, name) in _MOSTLY_ABSENT or name not in _allowed(kind, given_in) for kind in kinds):
+                raise Refused(
+                    f"{shown(name)} in {given_in} is not a column of {kinds[0].name} unless the kind is named. "
+                    "Leave it out, or import that file by itself: indexledger import KIND FILE"
+                )
 
 
 def _allowed(kind: InputKind, given_in: str) -> Sequence[str]:

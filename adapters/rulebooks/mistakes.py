@@ -59,7 +59,12 @@ def validated(model: type[Model], table: Table) -> tuple[Model | None, list[Mist
         for detail in error.errors():
             mistake = _translated(detail, table)
             inner = detail["type"] == "too_short" and detail["input"]  # only short because its items failed
-            if not inner and not any(mistake.path[:length] in known for length in range(len(mistake.path) + 1)):
+            is_other_branch = detail["type"] == "literal_error" and any(each.path == mistake.path for each in mistakes)
+            if (
+                not inner
+                and not is_other_branch
+                and not any(mistake.path[:length] in known for length in range(len(mistake.path) + 1))
+            ):
                 mistakes.append(mistake)
         return None, mistakes or [Mistake((), "these rules cannot be read")]
     return None if mistakes else built, mistakes
@@ -103,8 +108,16 @@ def _of_value(annotation: Any, value: object, path: KeyPath) -> Iterator[Mistake
     elif origin is None and issubclass(first, BaseModel):
         yield from _of_part(choices, value, path)
     elif not any(_fits(choice, value) for choice in choices) and not (path[0] == "calendar" and _is_mics(path, value)):
-        needs = ", or ".join(_NEEDS[get_origin(choice) or choice] for choice in choices)
+        needs = ", or ".join(map(_needed, choices))
         yield Mistake(path, f"needs {needs}, not {_spelled(value)}")
+
+
+def _needed(choice: Any) -> str:
+    return (
+        " or ".join(map(_spelled, get_args(choice)))
+        if get_origin(choice) is Literal
+        else _NEEDS[get_origin(choice) or choice]
+    )
 
 
 def _is_mics(path: KeyPath, value: object) -> bool:
@@ -128,6 +141,8 @@ def _of_part(models: list[type[BaseModel]], value: object, path: KeyPath) -> Ite
 
 
 def _fits(wanted: object, value: object) -> bool:
+    if get_origin(wanted) is Literal:
+        return value in get_args(wanted)
     if wanted is Decimal:
         return type(value) is int or (isinstance(value, Decimal) and value.is_finite())
     if wanted is date and isinstance(value, str):
@@ -137,7 +152,8 @@ def _fits(wanted: object, value: object) -> bool:
     return type(value) is wanted
 
 
-def _not_among(allowed: list[str], value: object, path: KeyPath) -> Mistake:
+def _not_among(choices: list[object], value: object, path: KeyPath) -> Mistake:
+    allowed = list(map(str, choices))
     hint = did_you_mean(value, allowed) if isinstance(value, str) else ""
     return Mistake(path, f"{_spelled(value)} is not allowed.{hint} Choose from: {', '.join(allowed)}.")
 

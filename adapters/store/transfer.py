@@ -98,7 +98,8 @@ def _pages(source: Database, reading: Connection, table: Table) -> Iterator[list
 def _adapters_tables(connection: Connection) -> list[Table]:
     """The tables that adapters keep beside the ledger's, such as tokens, in types that both databases have."""
     names = schema.table_names(connection) - {table.name for table in schema.TABLES}
-    tables = []
+    tables = [schema.commits] if schema.commits.name in names else []
+    names.discard(schema.commits.name)
     for name in sorted(name for name in names if name.startswith(f"{schema.NAME}_")):
         columns = [
             Column(c.name, c.type.as_generic(), primary_key=c.primary_key, nullable=c.nullable, autoincrement=False)

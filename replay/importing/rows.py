@@ -131,6 +131,8 @@ def _contradiction(history: History, file: InputFile, line: int, row: Row) -> st
     place = f"{file.name}, line {line}: {kind.describe(row)}"
     if origin is None or recorded is None:
         return f"{place} is in the file twice, under two names and with different figures."
+    if kind.name == "actions" and kind.cell(recorded, "status"):
+        return f"{place} is recorded as cancelled ({origin} in {history.stream.index_id})."
     pairs = [(name, new, old) for name, new, old in zip(kind.names, row, recorded, strict=True) if new != old]
     name, new, old = next((pair for pair in pairs if None not in pair), None) or next(
         p for p in pairs if p[1] or not kind.fills_blanks

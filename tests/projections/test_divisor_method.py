@@ -209,7 +209,7 @@ def test_a_fee_accrues_over_calendar_days(desk, method):
 class TestCurrencies:
     @pytest.fixture(autouse=True)
     def _pence(self, desk):
-        desk.index()
+        desk.index("[rounding]\nfx = 6")
         desk.feed("instruments", "instrument,currency,country\nA,GBp,GB")
 
     def test_the_pound_rate_is_inverted_and_rounded_before_it_is_divided_by_100(self, desk):

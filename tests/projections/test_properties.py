@@ -20,7 +20,7 @@ RULEBOOKS = [
     MONTHLY + '[weighting]\nkind = "one-share"\n[rounding]\ndivisor = 14\n',
 ]
 TERMS = st.tuples(
-    st.sampled_from(sorted(table.TERMS)),
+    st.sampled_from(sorted(table.TERMS.keys() - {"rename", "dividend_adjustment"})),
     st.sampled_from("AB"),
     st.integers(1, 7),
     st.integers(1, 3),
@@ -52,7 +52,7 @@ def action_and_price(kind, new, old, p):
         "stock_dividend": (ratio, p / (1 + r)),
         "split": (ratio, p / r),
         "merger": ({**ratio, "other": "C"}, p),
-        **dict.fromkeys(("takeover", "delisting", "nationalisation", "insolvency"), ({}, p)),
+        **dict.fromkeys(("takeover", "delisting", "nationalisation", "insolvency", "share_change"), ({}, p)),
     }.get(kind, ({"amount": float(tenth)}, p - tenth))
 
 

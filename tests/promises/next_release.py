@@ -10,8 +10,10 @@ import sys
 from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+from indexledger.domain import editions
 from indexledger.domain.results import text_of
 from support.desk import Desk, text_file
 
@@ -19,13 +21,21 @@ FOLDER = Path(__file__).with_name("release-next")
 
 
 def story(desk):
-    desk.index('[calendar]\ncalculation = "HOUSE"', start="2024-02-01")
+    with patch.object(editions, "CURRENT", 1):
+        desk.index('[calendar]\ncalculation = "HOUSE"', start="2024-02-01")
     desk.feed("holidays", "date,calendar\n2024-02-02,HOUSE")
     desk.closes("2024-02-01", A=[28, None, 29, 31], B=[20, None, 10, 11])
     desk.feed("prices", "date,A\n2024-02-05,29.5", replace=True, reason="Sent again")
     desk.import_("prices", text_file("date,A\n2024-02-07,3", "wrong.csv"))
     desk.retract("wrong.csv", reason="Another market's")
     desk.published(confirming=["2024-02-05"])
+    desk.feed(
+        "actions",
+        "ex_date,instrument,kind,other,amount,status\n2024-02-07,B,rename,N,,\n2024-02-07,A,dividend,,1,cancelled",
+    )
+    desk.feed("prices", "date,A,N,S\n2024-02-07,31.5,11.2,USD 0.00001234")
+    desk.published()
+    desk.fix("prices", "date,C\n2024-02-01,40", ruling="prospective")
 
 
 def main():

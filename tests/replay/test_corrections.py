@@ -148,7 +148,7 @@ def test_after_a_prospective_correction_the_index_holds_what_it_should_have_boug
     desk.published()
 
     assert desk.series() == ["100.00", "90.00", "99.00"]
-    assert near(desk.held("2024-01-02"), {"A": 4 / 9, "B": 5 / 9})
+    assert near(desk.held("2024-01-02"), {"A": 0.5, "B": 0.5})
     assert near(desk.held("2024-01-03"), {"A": 6 / 11, "B": 5 / 11})
 
 
@@ -209,13 +209,13 @@ def test_a_voided_close_is_carried(desk):
     assert desk.series() == ["100.00"] * 4
 
 
-def test_a_recorded_review_stands_and_the_impact_says_that_it_would_differ(desk):
+def test_a_recorded_review_is_redone_and_the_impact_says_how(desk):
     published(desk, "restate-all", parts='[selection]\nkind = "top"\nby = "close"\ncount = 1')
 
     reviews = desk.fix("prices", close(1, 200, "B")).tables["reviews"]
 
-    assert "would have had other members (in: B; out: A)" in reviews.rows[0][1]
-    assert list(desk.held("2024-01-04", view="corrected")) == ["A"]
+    assert "has other members (in: B; out: A)" in reviews.rows[0][1]
+    assert list(desk.held("2024-01-04", view="corrected")) == ["B"]
 
 
 @pytest.mark.parametrize(

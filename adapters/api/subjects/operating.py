@@ -213,7 +213,7 @@ class Operating(Base[TableT, ReportT]):
         self._progress("Reading", len(sources), len(sources))
         if problems:
             raise Refused(*at_most(problems, 200))
-        check_used([file.kind for file in files], options)
+        check_used([file.kind for file in files], options, is_guessed=kind is None)
         return files
 
 

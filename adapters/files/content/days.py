@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..cells.dates import EVIDENT, ORDERS, Stamp, stamp
-from ..cells.words import checked
+from ..cells.words import checked, is_missing_figure
 from ..limits import FIRST_YEAR, LAST_YEAR
 from ..problems import Unreadable, shown
 from .column import Canonical, Raw
@@ -24,9 +24,9 @@ def dated(text: str) -> Stamp:
 
 
 class DayColumn:
-    def __init__(self, raw: Raw, given_order: str | None, zone: tzinfo | None) -> None:
+    def __init__(self, raw: Raw, given_order: str | None, zone: tzinfo | None, *, may_be_blank: bool) -> None:
         self._raw, self._zone = raw, zone
-        self._stamps = raw.read(dated)
+        self._stamps = raw.read(lambda text: None if may_be_blank and is_missing_figure(text) else dated(text))
         self._open = {code: one.days for code, one in enumerate(self._stamps) if one and EVIDENT not in one.days}
         self.order = (given_order or self._order()) if self._open else None
         if self.order:

@@ -91,7 +91,9 @@ class Interpretation:
         if column.type not in ("date", "time"):
             return raw.canonical(_BY_TYPE.get(column.type) or _BY_NAME.get(column.name, names.text))
         zone = self._options.zone
-        days = DayColumn(raw, self._options.date_order, ZoneInfo(zone) if zone else None)
+        days = DayColumn(
+            raw, self._options.date_order, ZoneInfo(zone) if zone else None, may_be_blank=not column.required
+        )
         self._plan.reading.update({"date order": ORDER_NAMES[days.order]} if days.order else {})
         self._plan.reading.update({"zone": zone} if zone else {})
         return days.days() if column.type == "date" else days.times()

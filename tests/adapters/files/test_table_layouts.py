@@ -193,7 +193,7 @@ def test_a_file_without_rows_is_read_with_a_warning():
 def test_void_rows_need_only_their_keys():
     actions = "ex_date,instrument,kind,amount,void\n2024-01-15,A,dividend,,x\n2024-01-15,B,dividend,2,\n"
     file = read("actions", actions, voids="column")
-    assert ([row[1] for row in file.rows], file.voids) == (["B"], [("2024-01-15", "A", "dividend", *[None] * 7)])
+    assert ([row[1] for row in file.rows], file.voids) == (["B"], [("2024-01-15", "A", "dividend", *[None] * 9)])
     assert "only a correction" in refusal("actions", actions)
     void = [("2024-01-15", "A", None, None, None)]
     assert read("prices", "date,instrument\n2024-01-15,A\n", voids="all").voids == void

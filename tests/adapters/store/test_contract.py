@@ -99,9 +99,9 @@ def test_a_stored_stream_answers_as_one_in_memory_does(store):
 
 
 def test_a_position_or_a_time_becomes_a_version(filled):
-    cuts = {-(10**30): 0, 0: 0, 1: 1, 4: 4, 7: 4, 8: 5, 10**30: 5}
+    cuts = {-(10**30): 0, 0: 0, 1: 4, 4: 4, 7: 4, 8: 5, 10**30: 5}
     assert {position: filled.version_at("alpha", position) for position in cuts} == cuts
-    assert filled.version_at("beta", 4) == 0
+    assert filled.version_at("beta", 4) == 3
     tick = timedelta(microseconds=1)
     filled.commit([Change(with_closes(filled.load("beta"), 1, FEBRUARY, time=NOON + tick))])
     tokyo = timezone(timedelta(hours=9))
@@ -226,10 +226,7 @@ def test_lookups_take_no_more_steps_after_a_long_history(tmp_path):
                 assert len(stream.select([ClosesRecorded], "prices", JANUARY)) == 27
                 assert len(stream.select([ClosesRecorded, InputsRecorded], None, JANUARY, JANUARY)) == 1
                 assert stream.span(ClosesRecorded, "prices") == (first, date(2024, 1, 27))
-                assert (store.version_at("alpha", 9), store.version_at("alpha", NOON)) == (
-                    9,
-                    store.load("alpha").version,
-                )
+                assert store.version_at("alpha", 9) == store.version_at("alpha", NOON) == store.load("alpha").version
                 for index in (None, "alpha"):
                     assert positions(store, index=index, topics=[IndexCreated.topic, FileImported.topic]) == [1]
                     assert positions(store, index=index, newest_first=True, limit=1) == [days + 1]

@@ -6,6 +6,7 @@ from hashlib import sha256
 
 COLUMNS = {
     "indexledger_catalogue": "position index_id version topic subject actor time first_day last_day hash",
+    "indexledger_commits": "last_position first_position time",
     "indexledger_documents": "sha256 part size position digest compressed",
     "indexledger_events": "id originator_id originator_version topic state",
     "indexledger_fold_states": "index_id month lineage digest compressed",

@@ -264,12 +264,12 @@ def test_in_both_baskets_an_exit_is_frozen_until_the_next_adjustment(desk):
     desk.verified()
 
 
-def test_a_corrected_fundamental_leaves_the_recorded_review_standing_and_says_so(desk):
+def test_a_corrected_fundamental_redoes_the_review(desk):
     market(desk)
     desk.published(through="2024-02-19")
     report = desk.fix("facts", f"date,instrument,field,value\n{EARLY},E,parent_member,false", index=LONG)
-    assert "would have had other members" in str(report)
-    assert sorted(desk.held("2024-02-19", index=LONG, view="corrected")) == ["D", "E"]
+    assert "has other members (in: F; out: E)" in str(report)
+    assert sorted(desk.held("2024-02-19", index=LONG, view="corrected")) == ["D", "F"]
 
 
 def test_publishing_in_steps_keeps_the_side_baskets(desk):

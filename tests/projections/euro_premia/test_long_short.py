@@ -25,7 +25,7 @@ def test_it_gains_the_long_baskets_move_less_half_the_short_baskets(desk):
 
 
 def test_basket_levels_count_to_two_decimals(desk):
-    edits = (*WITHOUT_FEES, ("[intraday]", "[rounding]\nlevel = 4\n[intraday]"))
+    edits = (*WITHOUT_FEES, ("[rounding]", "[rounding]\nlevel = 4"))
     premia_over_two_stocks(desk, {"2024-01-09": "100.005"}, {"2024-01-09": "100.0049"}, edits=edits)
     desk.published(through="2024-01-09")
     assert level(desk, LONG, "2024-01-09") == "100.0050"

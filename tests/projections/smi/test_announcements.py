@@ -46,6 +46,7 @@ def test_the_schedule_has_the_lists_and_both_announcements(desk):
     rows = desk.schedule("smi", first="2023-06-20", last="2023-09-30").rows
     assert [(str(day), event, detail.split()[0]) for day, _, event, detail in rows] == [
         ("2023-06-30", "selection list", "yearly"),
+        ("2023-07-14", "announcement", "changes"),
         ("2023-08-15", "announcement", "provisional"),
         ("2023-09-08", "announcement", "definite"),
         ("2023-09-08", "selection", "review"),

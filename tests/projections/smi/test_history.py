@@ -73,24 +73,24 @@ def test_an_old_error_is_restated_only_from_fifty_basis_points(desk, close, stan
     assert swiss.levels("2023-11-22")["PR"] == standing
 
 
-def test_a_recorded_breach_stands_when_its_closes_are_corrected(desk):
+def test_a_breach_is_undone_when_its_closes_are_corrected(desk):
     closes = {name: {"2023-11-22": 130, "2023-11-23": 100} for name in ("S01", "S02")}
     swiss = Swiss(desk, **WINTER, shares={"S01": 900_000, "S02": 800_000}, closes=closes)
     desk.published(through="2023-11-27")
     shares = swiss.shares("2023-11-24")
     report = desk.fix("prices", "date,instrument,close\n2023-11-22,S01,100\n2023-11-22,S02,100")
-    assert "breach review of 2023-11-22 would not have been called for" in str(report)
+    assert "breach review of 2023-11-22 is no longer called for" in str(report)
     assert swiss.levels("2023-11-22")["PR"] == "1500.00"
-    assert swiss.shares("2023-11-24") == shares != swiss.shares("2023-11-21")
+    assert swiss.shares("2023-11-24") == swiss.shares("2023-11-21") != shares
     desk.verified()
 
 
-def test_an_exit_that_is_learnt_late_is_replaced_on_the_first_day_still_to_publish(desk):
+def test_an_exit_that_is_learnt_late_is_replaced_on_its_own_day(desk):
     swiss = Swiss(desk, **WINTER)
     desk.published(through="2023-11-24")
     desk.fix("actions", "ex_date,instrument,kind\n2023-11-23,S05,takeover", ruling="restate")
     desk.published()
-    assert swiss.members("2023-11-24") == top(20) - s(5)
+    assert swiss.members("2023-11-23") == top(21) - s(5)
     assert swiss.tiers("2023-11-27") == (top(21) - s(5), s(range(22, 52)))
     desk.verified()
 

@@ -118,7 +118,7 @@ def test_an_exit_between_septembers_cut_off_and_review_leaves_both_tiers_full(de
 
 
 def test_a_vacancy_without_a_successor_is_reported_once(desk):
-    swiss = Swiss(desk, **WINTER, count=50)
+    swiss = Swiss(desk, **WINTER, count=50, closes={"S05": {"2023-11-23": None}})
     swiss.action("2023-11-23", "S05", "takeover")
     assert "no successor for a vacant seat" in " ".join(desk.published(through="2023-12-01").warnings)
     assert swiss.tiers("2023-12-01") == (top(21) - s(5), s(range(22, 51)))
@@ -140,7 +140,7 @@ def test_under_equal_weights_a_vacant_seat_waits_for_the_review(desk):
         ", breach = { above_pct = 20, members = 2 }": "",
         "[share_updates]\nshares_above_pct = 10\nfree_float_above_points = 5\nnotice = 2\n": "",
     }
-    swiss = Swiss(desk, **WINTER, rules=equal)
+    swiss = Swiss(desk, **WINTER, rules=equal, closes={"S05": {"2023-11-23": None}})
     swiss.action("2023-11-23", "S05", "takeover")
     swiss.decide("replace", "smi", "2023-12-12", instrument="S06", successor="S30")
     desk.published()

@@ -69,7 +69,9 @@ class TestTheList:
         assert lines(desk, "2023-06-30")["S01"]["average_capitalisation"] == 9_900_000
 
     def test_the_universe_is_the_swiss_shares_with_a_count_a_close_and_no_exit(self, desk):
-        swiss = Swiss(desk, **WINTER, shares={"S01": None}, closes={"S02": {"2023-11-01": None}})
+        swiss = Swiss(
+            desk, **WINTER, shares={"S01": None}, closes={"S02": {"2023-11-01": None}, "S03": {"2023-11-10": None}}
+        )
         swiss.action("2023-11-10", "S03", "delisting")
         swiss.feed("facts", "2023-11-01,S04,spi_member,false")
         swiss.feed("instruments", "ABROAD,CHF,XETR,DE,common")
@@ -166,7 +168,7 @@ class TestSeptember:
         assert swiss.tiers("2023-12-15") == (top(19) | s(60), s(range(20, 50)))
 
     def test_one_that_has_gone_since_june_is_passed_over_and_the_others_keep_their_ranks(self, desk):
-        swiss = Swiss(desk, **SUMMER)
+        swiss = Swiss(desk, **SUMMER, closes={"S18": {"2023-08-15": None}})
         swiss.decide("first-members", "smi", None, members=sorted(top(17) | s(21, 22, 23)))
         swiss.action("2023-08-15", "S18", "takeover")
         desk.published("smi")

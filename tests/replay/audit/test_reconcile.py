@@ -163,9 +163,8 @@ def test_the_command_reads_a_vendors_file_and_writes_nothing(published, cli, tmp
     assert len(published.log().rows) == events
 
 
-def test_a_dividend_that_this_ledger_lacks_is_hinted_at_and_not_claimed(desk, provider):
+def test_a_dividend_that_this_ledger_lacks_is_found(desk, provider):
     basket(desk, actions=[SPLIT])
     basket(provider)
     report = reconciled(desk, provider)
-    assert found(report) == []
-    assert "look for an ordinary dividend" in said(report)
+    assert ("missed dividend", "B") in found(report)

@@ -59,7 +59,7 @@ def test_a_figure_that_a_recorded_review_rests_on_is_not_replaced(desk):
     desk.closes(A=[100, 102], B=[100, 100])
     desk.published()
 
-    with pytest.raises(Refused, match="would change a review of x"):
+    with pytest.raises(Refused, match="has other members"):
         desk.feed("facts", facts + "6", replace=True, reason="Revised")
     desk.feed("facts", facts + "3", replace=True, reason="Revised")
     desk.verified()

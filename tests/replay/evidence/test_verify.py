@@ -10,7 +10,7 @@ from indexledger.adapters.store import open_store
 from indexledger.adapters.store.sql import schema
 from indexledger.adapters.store.sql.schema import TABLES, documents, events
 from indexledger.domain.errors import Refused
-from support.desk import Desk, rulebook
+from support.desk import Desk, rulebook, weekdays
 from support.evidence import composite, eventful, faults, forged, keys, payloads
 from support.stores import tamper
 
@@ -22,7 +22,11 @@ def original(tmp_path_factory):
     with Desk(folder / "ledger.db") as desk:
         eventful(desk)
         desk.create(rulebook('[universe]\nmembers = ["C"]', name="y"))
-        desk.closes(C=list(range(100, 150)))
+        desk.feed(
+            "prices",
+            "\n".join(["date,C", *map("{},{}".format, weekdays("2024-01-01", 50), range(100, 150))]),
+            index="y",
+        )
         desk.published("y")
         desk.checkpoint(output=folder / "kept.json", key=keys(desk, folder)[0])
         desk.verified()

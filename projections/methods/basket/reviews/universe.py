@@ -42,7 +42,11 @@ def universe(occasion: Occasion) -> list[str]:
 def _candidates(occasion: Occasion) -> list[str]:
     market, rules, holdings = occasion.market, occasion.rules.universe, occasion.holdings
     if not rules.members:
-        known = {*market.described, *(set(market.closes.instruments) - market.closes.struck)}
+        listed = set(market.closes.instruments) - market.closes.struck
+        # An id that a rename has freed names no one until it has a close again.
+        later_holders = listed.difference(market.closes_by_id.instruments) if market.securities else ()
+        listed -= {name for name in later_holders if not market.closes.latest(name, occasion.selection_day)}
+        known = {*market.described, *listed}
         return sorted(name for name in known if market.securities.has_its_id(name, occasion.selection_day))
     ids = partial(named_members, occasion)
     listed = {*ids(rules.members), *holdings.state.admitted} - set(holdings.state.struck_off)

@@ -51,9 +51,10 @@ def _refilled(
     market, day = occasion.market, occasion.day
     listed = list_for(occasion, latest_list_day(market, tiers, day - DAY))
     eligible = set(universe(occasion.again(generous=occasion.generous)))
-    out = barred(occasion, eligible, tiers, after[0], listed) | seats.exited(
-        market, listed.lines, occasion.selection_day, day
-    )
+    # A review under way drops whoever has had an exit since its cut-off, even one that trades on.
+    under_way = (each.review for each in occasion.holdings.state.pending if has_tiers(tiers, each.review.lists))
+    since = min([occasion.selection_day, *(review.selection_day for review in under_way)])
+    out = barred(occasion, eligible, tiers, after[0], listed) | seats.exited(market, listed.lines, since, day)
     after = [seats.refilled(tiers, lists, listed, out) for lists in after]
     if not any(_differ(tiers, lists, old) for lists, old in zip(after, before, strict=True)):
         return None
