@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Literal
 
+from pydantic import Field
+
 from .model import Frozen
 
 Check = Literal[
@@ -20,6 +22,8 @@ class Finding(Frozen):
     check: Check | None = None
     # The figures that it is about. A confirmation holds only while they stay the same.
     figures: str = ""
+    # Whether it only informs, and casts no doubt on a figure.
+    is_notice: bool = Field(default=False, exclude=True)
 
     @property
     def key(self) -> tuple[date, str, str | None, str]:

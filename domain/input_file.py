@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from .events import FileImported
 from .inputs import Document, InputKind, Row
+from .results import at_most
 
 if TYPE_CHECKING:  # it loads numpy
     from .price_table import PriceTable
@@ -26,12 +28,26 @@ class InputFile:
     # Other names that the file itself gives its instruments, such as a header row of ISINs.
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    # Those that were given for reading it. Recorded, so that it can be read again.
+    options: Mapping[str, str | dict[str, str]] = field(default_factory=dict, compare=False)
     # Its path and reading options as a command takes them, for a message that suggests one. Never recorded.
     given_as: str = field(default="FILE", compare=False)
 
     @property
     def name(self) -> str:
         return self.document.source.name
+
+    def imported(self, rows: int, *, kept: bool, warnings: Sequence[str] = ()) -> FileImported:
+        return FileImported(
+            kind=self.kind.name,
+            source=self.document.source,
+            size=self.document.size,
+            kept=kept,
+            rows=rows,
+            reading=dict(self.reading),
+            warnings=tuple(at_most(warnings)),
+            options=dict(self.options),
+        )
 
     def placed(self, text: str) -> str:
         """A warning that begins with the file's name, once."""

@@ -28,6 +28,12 @@ class FoldCache:
     def stored(self) -> dict[date, str]:
         return dict(self._store.fold_lineages(self._index_id, date.max)) if self._store else {}
 
+    def copy(self) -> "FoldCache":
+        """For a calculation whose states must not be taken for the record's."""
+        copy = FoldCache(self._index_id, self._store)
+        copy.made = dict(self.made)
+        return copy
+
     def months(self) -> set[date]:
         return {*self.stored, *(month for month, _ in self.made)}
 

@@ -292,17 +292,17 @@ class History:
         segment.calculation.advance_through(day)
         return segment
 
-    def segment(self, day: date) -> Segment:
+    def segment(self, day: date, kind: MakesReviews = Reviews) -> Segment:
         """The one that covers a day, ready to calculate it."""
         if day > self.stop[0]:
             raise Waiting(self.stop[1])
         passed = [splice for splice in self.splices if (splice.last_published or date.max) < day]
         corrections = self.with_splices(passed)
         if not passed or not passed[-1].continuous:
-            return Segment(self.calculation(corrections, day), corrections, {}, passed[-1] if passed else None)
+            return Segment(self.calculation(corrections, day, kind), corrections, {}, passed[-1] if passed else None)
         splice, factors = passed[-1], self._factor(passed)
         if not self.recorded.created.rulebook.chains_rounded_levels:
-            return Segment(self.calculation(corrections, day), corrections, factors, splice)
+            return Segment(self.calculation(corrections, day, kind), corrections, factors, splice)
         assert splice.last_published
         calculation = self.calculation(corrections, splice.last_published).advance_through(splice.last_published)
         with exact():

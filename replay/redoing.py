@@ -45,8 +45,8 @@ def redo(before: History, after: History, first: date, cause: Correction | None 
     if not last or not after.has_reviews:
         return []
     for count in range(len(splices) if cause and cause.is_splice else 0, len(splices) + 1):
-        through = splices[count].last_published if splices[count:] else last
-        if through and first <= through:
+        through = min(splices[count].last_published or last, last) if splices[count:] else last
+        if first <= through:
             corrections = after.with_splices(splices[:count])
             unchanged = _Unchanged(partial(before.calculation, [each for each in corrections if each is not cause]))
             without = tuple(splice.id for splice in splices[count:])

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 
-from ..domain.aggregate.record import Record
+from ..domain.aggregate.record import Record, Withheld
 from ..domain.aggregate.stream import Stream
 from ..domain.events import ClosesRecorded, InputsRecorded, InputsRevised
 from ..domain.inputs import KINDS, Row, in_order
@@ -13,7 +13,7 @@ from ..projections.market import Market
 def records_at(stream: Stream, versions: Collection[int]) -> list[Record]:
     records = stream.until(max(versions)).records(min(versions) - 1) if versions else ()
     wanted = set(versions)
-    return [record for record in records if record.header.version in wanted]
+    return [record for record in records if record.header.version in wanted and not isinstance(record, Withheld)]
 
 
 def differing_rows(

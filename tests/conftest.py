@@ -70,3 +70,10 @@ def cli(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("INDEXLEDGER_URL", str(tmp_path / "ledger.db"))
     return lambda *words: in_process(words, monkeypatch, capsys)
+
+
+@pytest.fixture(scope="session")
+def authority(tmp_path_factory):
+    from support.authority import Authority
+
+    return Authority(tmp_path_factory.mktemp("authority"))

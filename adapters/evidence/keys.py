@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...domain.errors import Refused
+from ...replay.proofs.vouching import StampCheck
 from ..files import Upload
 from .files import Readable, output_path, read_file, staged, write_whole
 
@@ -83,3 +84,12 @@ def read_public_key(source: Readable | None) -> str | None:
     if not isinstance(key, Ed25519PublicKey):
         raise Refused(f"{file.name} is not an Ed25519 public key. Give the .pub file that keygen wrote.")
     return key.public_bytes_raw().hex()
+
+
+def read_roots(source: Readable | None) -> StampCheck | None:
+    """The certificates of the timestamp authorities that a checker trusts."""
+    if source is None:
+        return None
+    from .timestamps import stamp_check
+
+    return stamp_check(source)

@@ -78,6 +78,11 @@ def as_typed(path: str, options: ReadOptions) -> str:
     return shlex.join(words)
 
 
+def as_recorded(options: ReadOptions) -> dict[str, str | dict[str, str]]:
+    given = {name: value for name, value in vars(options).items() if value and (name, value) != ("voids", "never")}
+    return {name: value if isinstance(value, str) else dict(value) for name, value in given.items()}
+
+
 # Where no kind is named, an option for one of these columns is meant for the files of other kinds.
 _MOSTLY_ABSENT = (("instruments", "date"), ("prices", "currency"))
 

@@ -14,7 +14,7 @@ from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.inputs import Document, InputKind
 from .documents import Upload, base_name, fingerprint, opened, read_document, read_document_beside, rereadable
-from .options import ReadOptions, as_typed, check_columns, checked, for_kind
+from .options import ReadOptions, as_recorded, as_typed, check_columns, checked, for_kind
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -104,7 +104,8 @@ def _read_table(
     check_columns(kind, options.columns, "--column")
     check_columns(kind, options.constants, "--set")
     with _collector_paused():
-        return Interpretation(kind, table, plan_for(kind, table, options), options).file(document())
+        file = Interpretation(kind, table, plan_for(kind, table, options), options).file(document())
+    return replace(file, options=as_recorded(options))
 
 
 @contextmanager

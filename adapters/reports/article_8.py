@@ -68,12 +68,17 @@ class Article8:
             [
                 f"8(1)({letter})",
                 title,
-                counted(n, noun, f"{noun.replace(' or', 's or')}s") if n else "Nothing to report",
+                counted(n, noun, f"{noun.replace(' or', 's or')}s") if n else self._nothing(letter),
                 path,
             ]
             for (letter, title), (n, noun, path) in zip(ITEMS.items(), found, strict=True)
         ]
         self._pages.table({"Article": 9, "Record": 44, "In this pack": 22, "Where": 25}, rows)
+
+    def _nothing(self, letter: str) -> str:
+        if self._contents.faults and letter in "ce":
+            return "The replay differs"
+        return "Withheld, if any" if self._tables.is_partial and letter in "gh" else "Nothing to report"
 
     def items(self) -> None:
         parts = (self._inputs.describe, self._b, self._c, self._d, self._e, self._f, self._g, self._h)
@@ -83,13 +88,22 @@ class Article8:
 
     def _has(self, name: str, otherwise: str) -> list[Line]:
         if not (lines := self._tables[name]):
-            self._pages.text(f"Nothing to report: {otherwise}")
+            if self._contents.faults and name in ("discretion", "departures"):
+                self._pages.text(f"The replay found a difference, and {otherwise}")
+            elif not self._tables.is_partial:
+                self._pages.text(f"Nothing to report: {otherwise}")
+            elif name in ("complaints", "communications"):
+                self._pages.text(f"This pack withholds all {name}. A pack of the whole history has them.")
+            else:
+                self._pages.text(f"Nothing to report among the events of this pack: {otherwise}")
         return lines
 
     def _b(self) -> None:
         describe_methodology(self._contents, self._pages)
 
     def _c(self) -> None:
+        if self._contents.faults:
+            self._pages.warning("The record differs from what the rules and decisions give: see the first page.")
         if lines := self._has("discretion", "no committee decision and no ruling on a correction is on record."):
             self._pages.text("These are the committee's decisions, and its rulings on how a correction was applied.")
             columns = {"Reference": 14, "Kind": 13, "Effective": 11, "Terms": 20, "Reason": 26, "Recorded by": 16}
@@ -126,7 +140,7 @@ class Article8:
             tables.show("departures", columns, lines, lambda d: [
                 _reference(d), _kind(d), d["date"], remarks.get(d["kind"], in_words(d["detail"])), d["reason"], who(d),
             ])  # fmt: skip
-        days: dict[str, set[str]] = {"carried": set(), "suspicious": set()}
+        days: dict[str, set[str]] = {"carried": set(), "suspicious": set(), "notice": set()}
         carrying = set()
         for line in tables.lines("warnings"):
             days[line["kind"]].add(line["date"])
@@ -136,6 +150,11 @@ class Article8:
             ["A market disruption was in force", f"{len(disrupted):,}", "tables/levels.csv"],
             ["An earlier price or rate stood in for a missing one", f"{len(days['carried']):,}", "tables/warnings.csv"],
             ["A figure was flagged as suspicious", f"{len(days['suspicious']):,}", "tables/warnings.csv"],
+            [
+                "A review, a halt or a rounding gave cause for a notice",
+                f"{len(days['notice']):,}",
+                "tables/warnings.csv",
+            ],
         ]
         pages.table({"Published days of the period on which": 60, "Days": 15, "Where": 25}, rows)
         if carrying:

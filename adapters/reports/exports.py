@@ -14,7 +14,6 @@ from ..formats import as_csv
 
 CHARTS = ("png", "svg")
 _FORMS = ("csv", "xlsx", "parquet", *CHARTS)
-_SHEET_ROWS = 1_048_575
 
 
 def form_of(output: str | PathLike[str]) -> str:
@@ -39,24 +38,10 @@ def table_file(table: Table, form: str, name: str) -> bytes:
 
 
 def _workbook(table: Table, name: str) -> bytes:
-    from xlsxwriter import Workbook
+    from .workbooks import workbook_into
 
-    if len(table.rows) > _SHEET_ROWS:
-        raise Refused(f"{len(table.rows):,} rows do not fit a sheet. Give a shorter period, or write .csv or .parquet.")
-    out = io.BytesIO()
-    with Workbook(out, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
-        sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
-        sheet.freeze_panes(1, 0)
-        sheet.set_column(0, len(table.columns) - 1, 16)
-        for number, row in enumerate((table.columns, *table.rows)):
-            for place, cell in enumerate(row):
-                # Never through `write`, which takes some text for a formula or a link.
-                if isinstance(cell, str):
-                    sheet.write_string(number, place, cell, None if number else bold)
-                elif isinstance(cell, date):
-                    sheet.write_datetime(number, place, cell)
-                elif cell is not None:
-                    sheet.write_number(number, place, float(cell))
+    with workbook_into(out := io.BytesIO()) as book:
+        book.table(name, table)
     return out.getvalue()
 
 

@@ -30,13 +30,13 @@ class InputData:
     def __init__(self, pages: Pages, tables: PackedTables) -> None:
         self._pages, self._tables = pages, tables
         self._by_day: dict[str, Counter[str]] = {}
-        self._events: set[int] = set()
+        self._events: set[tuple[int, str]] = set()
         for kind, columns in INPUT_COLUMNS.items():
             first_column, by_day = columns.split()[0], Counter[str]()
             for line in tables.lines(f"inputs/{kind}"):
                 by_day[line[first_column]] += 1
                 if kind != "baskets":  # they come from no file
-                    self._events.add(int(line["event"]))
+                    self._events.add((int(line["event"]), line["file"]))
             self._by_day |= {kind: by_day} if by_day else {}
         self.rows = sum(by_day.total() for by_day in self._by_day.values())
 
@@ -71,11 +71,14 @@ class InputData:
         """A file's own event follows those of its rows."""
         files = self._tables["files"]
         events = [int(file["event"]) for file in files]
-        used = {bisect_right(events, event) for event in self._events}
+        following = ((bisect_right(events, event), name) for event, name in self._events)
+        used = {place for place, name in following if place < len(files) and files[place]["name"] == name}
         if shown := [file for place, file in enumerate(files) if place in used]:
             self._pages.text(
-                "The period's submitted inputs came in these files. "
-                "Every file ever submitted is listed in tables/files.csv."
+                "The period's submitted inputs came in these files, which tables/files.csv lists with the others.",
+                "A file that also has later days is withheld, and only its rows name it."
+                if self._tables.is_partial
+                else "",
             )
             columns = {"File": 30, "Kind": 12, "Rows": 10, "SHA-256 begins": 18, "Submitted by": 14, "At": 16}
             self._tables.show("files", columns, shown, _file_cells)

@@ -1,11 +1,10 @@
-"""A rulebook's versions and main rules, in words."""
-
-import calendar
+"""A rulebook's versions and rules, in words."""
 
 from ...domain.actions import TERMS
 from ...domain.policies import Policy
 from ...domain.results import counted
 from ...domain.rulebook import Rulebook
+from ...domain.rulebook.wording import listed, pct, sentences
 from ...replay.evidence.pack.contents import Contents
 from ...replay.evidence.pack.layout import rulebook_versions
 from .packed_tables import shortened, when
@@ -30,48 +29,52 @@ def describe_methodology(contents: Contents, pages: Pages) -> None:
         "with every setting."
     )
     pages.table({"File": 32, "From": 12, "Version": 40, "Recorded by": 16}, rows)
-    day = max(
-        min(filter(None, [request.last, history.published_through, request.made_at.date()])),
-        history.market.rules.first.start,
-    )
-    pages.text(f"The main rules, as in force on {day}:")
-    rules = _main_rules(history.market.rules.on(day))
-    pages.table(
-        {"": 18, " ": 82},
-        [[name, shortened(text) if name == "Universe" else text] for name, text in rules.items() if text],
-        headed=False,
-    )
+    first = history.market.rules.first.start
+    day = max(min(filter(None, [request.last, history.published_through, request.made_at.date()])), first)
+    since = min(max(request.first or first, first), day)
+    told = in_sentences(history.market.rules.on(since))
+    pages.text(f"These are the rules as in force on {since}.")
+    pages.table({"": 16, " ": 84}, list(map(list, told.items())), headed=False)
+    for effective, rules in (each for each in history.market.rules.versions if since < each[0] <= day):
+        was, told = told, in_sentences(rules)
+        if changed := [[name, told.get(name, "None.")] for name in {**was, **told} if was.get(name) != told.get(name)]:
+            pages.text(f"From {effective}, these parts read:")
+            pages.table({"": 16, " ": 84}, changed, headed=False)
 
 
-def _main_rules(rules: Rulebook) -> dict[str, str | None]:
-    schedule, reviews = rules.schedule, rules.method.has_reviews
-    months = ", ".join(calendar.month_name[month] for month in schedule.months) if schedule else ""
-    months = "each month" if schedule and len(schedule.months) == 12 else months
-    exchanges, holidays = ", ".join(rules.calendar.calculation), ", ".join(rules.calendar.holidays)
-    return {
-        "Base": f"{rules.base_level:f} on {rules.start}, in {rules.currency}",
-        "Series": ", ".join(f"{series.name} ({series.returns.replace('-', ' ')})" for series in rules.series),
+def in_sentences(rules: Rulebook) -> dict[str, str]:
+    """Every setting that bears on the index, by part."""
+    returns, has_members = {series.returns for series in rules.series}, rules.method.has_reviews
+    uses_float = rules.weighting.kind == "float-capitalisation" or "float capitalisation" in rules.selection.in_words()
+    taxes = listed(f"{country} {pct(rate)}" for country, rate in rules.withholding_pct.items())
+    is_taxed = "net" in {*returns, *(series.special_dividends for series in rules.series)}
+    parts = {
+        "Base": sentences(
+            f"The index is in {rules.currency}, and starts at {rules.base_level:f} on {rules.start}.",
+            rules.live and f"Its levels before {rules.live} are back-tested.",
+        ),
+        "Series": sentences(
+            *(series.in_words() for series in rules.series),
+            "dividend-points" in returns and rules.dividend_points.in_words(),
+        ),
         "Method": rules.method.in_words(),
-        "Calendar": f"The days on which all of these trade: {exchanges}" if exchanges else "Weekdays",
-        "Closed also on": holidays,
-        "Schedule": f"The {schedule.names} day is the {_day_in_words(schedule.day)} of {months}" if schedule else None,
-        "Universe": (
-            ", ".join(rules.universe.members) or "Every recorded instrument that passes the rulebook's screens"
-        )
-        if reviews
-        else None,
-        "Selection": rules.selection.in_words() if reviews else None,
-        "Weighting": rules.weighting.in_words() if reviews else None,
-        "Actions": _actions() if "actions" in rules.method.inputs else None,
-        "Cap": f"{rules.caps.cap_pct:f}%" if rules.caps.cap_pct < 100 else None,
-        "Rounding": f"Levels to {counted(rules.rounding.level, 'decimal')}",
-        "Corrections": f"{rules.policy.name}: {_whole_policy(rules.policy)}",
+        "Calendar": rules.calendar.in_words(),
+        "Schedule": rules.schedule.in_words() if rules.schedule else has_members and "There are no ordinary reviews.",
+        "Universe": has_members and rules.universe.in_words(),
+        "Selection": has_members and rules.selection.in_words(),
+        "Weighting": has_members and sentences(rules.weighting.in_words(), rules.phase_in.in_words()),
+        "Caps": rules.caps.in_words(),
+        "Free float": uses_float and rules.free_float.in_words(),
+        "Share updates": rules.share_updates and rules.share_updates.in_words(),
+        "Actions": "actions" in rules.method.inputs and _actions(),
+        "Tax": is_taxed and f"Unless an input gives another, the withholding rate of the issuer's country is: {taxes}.",
+        "Rounding": rules.rounding.in_words(),
+        "Real time": rules.method.has_intraday_levels and rules.intraday.in_words(),
+        "Checks": rules.checks.in_words(),
+        "Notice": rules.notice.in_words(),
+        "Corrections": f"Under the policy {rules.policy.name}, {_whole_policy(rules.policy)}",
     }
-
-
-def _day_in_words(rule: str) -> str:
-    ordinal, _, day = rule.partition("-")
-    return f"{ordinal} {day if day == 'day' else day.capitalize()}"
+    return {name: text for name, text in parts.items() if isinstance(text, str) and text}
 
 
 def _actions() -> str:
@@ -85,7 +88,9 @@ def _whole_policy(policy: Policy) -> str:
     def with_exceptions(own: Policy) -> str:
         floor = f" One under {own.floor_bp:f} bp is never restated." if own.floor_bp else ""
         reviews = "stand" if own.reviews == "stand" else "are redone"
-        return f"{_policy(own)}{floor} Reviews that were carried out {reviews}."
+        goes_on = "with no jump" if own.prospective == "continuous" else "from the corrected level"
+        standing = f" Where levels stand, the index goes on {goes_on}." if own.window is not None or floor else ""
+        return f"{_policy(own)}{floor}{standing} Reviews that were carried out {reviews}."
 
     return " ".join(
         [with_exceptions(policy), *(f"For {kind}: {with_exceptions(policy.of(kind))}" for kind in policy.kinds)]

@@ -1,5 +1,6 @@
 """The report of a record pack."""
 
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +12,16 @@ from .article_8 import Article8
 from .charts import levels_chart
 from .packed_tables import Line, PackedTables, paragraphs, shortened, who
 from .pdf import Pages
+
+# By the first word of a topic.
+_WITHHELD = {
+    **dict.fromkeys(("levels", "warnings"), "levels and warnings of other days"),
+    **dict.fromkeys(("review", "reviews", "candidates"), "later reviews"),
+    **dict.fromkeys(("correction", "decision"), "corrections and decisions about later days"),
+    **dict.fromkeys(("intraday", "ticks"), "intraday records of other days"),
+    **dict.fromkeys(("complaint", "communication"), "complaints and communications"),
+    **dict.fromkeys(("checkpoint", "pack"), "checkpoints and other requests for records"),
+}
 
 
 def write_report(contents: Contents, checkpoint: Checkpoint) -> bytes:
@@ -28,9 +39,16 @@ def write_report(contents: Contents, checkpoint: Checkpoint) -> bytes:
     pages.note(
         "The items are those of Article 8(1) of Regulation (EU) 2016/1011. "
         "Levels and inputs are listed for the period. "
-        "Corrections, decisions, names, complaints and communications are listed for the index's whole history, "
-        "since what came before or after the period can bear on it."
+        + (
+            "Corrections and decisions are listed from the index's start, as far as they bear on the period. "
+            if tables.is_partial
+            else "Corrections, decisions, names, complaints and communications are listed for the index's whole "
+            "history, since what came before or after the period can bear on it. "
+        )
+        + "An event's number counts the events of its own index. It is not the position that counts the whole ledger."
     )
+    if tables.is_partial:
+        _withheld(contents, pages)
     if held := ", ".join(list(contents.streams)[1:]):
         pages.text(
             f"This index is built on {held}. Their events are in the pack, but this report and the tables leave out",
@@ -56,6 +74,7 @@ def _cover(contents: Contents, pages: Pages, levels: list[Line]) -> None:
     ]
     pages.title("Benchmark record pack", shortened(rules.title or request.index))
     facts = {
+        "Administrator": request.administrator or "Not stated",
         "Index": paragraphs(f"{request.index}, in {rules.currency}", "; ".join(codes)),
         "Period": f"{asked}: {published}",
         "Requested by": request.requested_by or "Not stated",
@@ -64,13 +83,41 @@ def _cover(contents: Contents, pages: Pages, levels: list[Line]) -> None:
         "Signature": f"Ed25519, by the key {request.public_key}" if request.signed else "None: this pack is unsigned",
         "Replay": "Differs from the record: see below"
         if contents.faults
-        else "Each published level was calculated again from the events in this pack, and agrees with the record",
+        else "Each level and each review was made again from the events in this pack, and agrees with the record",
     }
-    pages.table({"": 15, " ": 85}, [[name, shortened(text)] for name, text in facts.items()], headed=False)
+    pages.table({"": 16, " ": 84}, [[name, shortened(text)] for name, text in facts.items()], headed=False)
     for fault in contents.faults[:10]:
         pages.warning(shortened(fault))
+    for note in contents.notes[:10]:
+        pages.note(shortened(note))
     if not request.signed:
         pages.warning("This pack is unsigned. It can be checked against itself, but nothing in it shows who made it.")
+
+
+def _withheld(contents: Contents, pages: Pages) -> None:
+    request = contents.request
+    pages.heading("What is withheld", room_mm=60)
+    pages.text(
+        f"This pack holds only the events that a replay through {request.last} needs. That takes in the earlier",
+        "history, and each correction that reaches into it. An event is disclosed whole, even where it also has later",
+        "days. Each other event is there as its hash, so the checkpoint still covers the whole history.",
+    )
+    rows = []
+    for index, topics in request.withheld.items():
+        counts = Counter[str]()
+        for topic, count in topics.items():
+            counts[_WITHHELD.get(topic.partition(".")[0], "later inputs and their files")] += count
+        rows += [[index, what.capitalize(), f"{count:,}"] for what, count in counts.items()]
+    if not rows:
+        pages.text("As it happens, no event had to be withheld.")
+        return
+    pages.table({"Index": 26, "Withheld, by the administrator's account": 62, "Events": 12}, rows)
+    pages.text(
+        "These things are therefore taken on trust: that the withheld events are what this table says, and that none",
+        "of them corrects the period; the age, impact and outcome of a correction that was approved after the period;",
+        "any figure for a later day; and that no day should have waited for a late or repeated file or a likely split,",
+        "since later closes can settle those. A pack of the whole history shows all of this.",
+    )
 
 
 def _levels(contents: Contents, pages: Pages, tables: PackedTables, levels: list[Line]) -> None:
@@ -142,7 +189,7 @@ def _checking(contents: Contents, checkpoint: Checkpoint, pages: Pages) -> None:
     pages.heading("How to check this pack", room_mm=90)
     pages.text(
         "No access to the administrator's systems is needed. This command checks every hash, "
-        "calculates each level again",
+        "makes each level and each review again",
         "from the events, and compares the tables with the result.",
         "Get the public key from the administrator separately from the pack." if request.signed else "",
     )
@@ -150,19 +197,19 @@ def _checking(contents: Contents, checkpoint: Checkpoint, pages: Pages) -> None:
     pages.text("In the unpacked folder, the files' hashes alone can be checked with:")
     pages.code("sha256sum -c SHA256SUMS")
     pages.text(
-        "The folder events/ holds each index's whole history, each event chained to the one before by its hash.",
+        "The folder events/ holds each index's history, each event chained to the one before by its hash.",
         "The checkpoint sums each history up in one hash:",
     )
     rows = [[head.index, f"{head.size:,}", head.root] for head in checkpoint.heads]
     pages.table({"Index": 26, "Events": 9, "Merkle root": 65}, rows)
     pages.text(
-        "The checks show that the levels follow from the recorded inputs, rules, reviews and decisions.",
+        "The checks show that the levels and reviews follow from the recorded inputs, rules and decisions.",
         "They do not show that the inputs were true, that everything that happened was recorded, or that the recorded",
         "times are right. Only a checkpoint that someone else has kept shows that the history was not rewritten before",
         "this pack was made. The pack is a set of records, not a finding that any rule of law was met.",
     )
     if pages.has_code_points:
         pages.note(
-            "A character that this report cannot set is given by its Unicode number, such as [U+4E2D]. "
+            "A character that this report cannot set is given by its Unicode number, such as [U+0627]. "
             "The tables have the text itself."
         )

@@ -26,14 +26,18 @@ csv.field_size_limit(max(csv.field_size_limit(), 1 << 30))
 class PackedTables:
     def __init__(self, contents: Contents, pages: Pages) -> None:
         self._files, self._request, self._pages = contents.files, contents.request, pages
+        self.is_partial = contents.request.disclose == "period"
 
     def lines(self, name: str) -> Iterator[Line]:
-        text = io.TextIOWrapper(io.BytesIO(self._files.get(table_path(name), b"")), "utf-8", newline="")
-        return csv.DictReader(text)
+        """Each text as it was written, without the apostrophe that guards it in a spreadsheet."""
+        data = self._files.get(table_path(name), b"")
+        lines = csv.DictReader(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline=""))
+        if b"'" not in data:
+            return lines
+        return ({k: v[1:] if _DEFUSED.match(v) else v for k, v in line.items()} for line in lines)
 
     def __getitem__(self, name: str) -> list[Line]:
-        """Each text as it was written, without the apostrophe that guards it in a spreadsheet."""
-        return [{k: v[1:] if _DEFUSED.match(v) else v for k, v in line.items()} for line in self.lines(name)]
+        return list(self.lines(name))
 
     def show(
         self, name: str, columns: dict[str, int], lines: Iterable[Line], cells: Callable[[Line], Sequence[str]]
@@ -66,7 +70,8 @@ def when(time: str) -> str:
 
 
 def who(line: Line, actor: str = "actor", time: str = "time") -> str:
-    return f"{line[actor]}\n{when(line[time])}".strip()
+    event = f"event {line['event']}" if actor == "actor" else ""
+    return paragraphs(line[actor], when(line[time]), event)
 
 
 def in_words(terms: str) -> str:

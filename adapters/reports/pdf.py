@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -18,9 +19,12 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont
 
 _FONTS = {"Text": "DejaVuSans.ttf", "Bold": "DejaVuSans-Bold.ttf", "Mono": "DejaVuSansMono.ttf"}
+# Fonts that PDF readers bring along, each with a code page of the characters that it has.
+_EAST_ASIAN = {"HeiseiKakuGo-W5": "cp932", "STSong-Light": "gbk", "HYGothic-Medium": "euc_kr"}
 _INK, _GREY, _RULE, _SHADE, _ALERT = map(HexColor, ("#16324f", "#555555", "#c8ced6", "#eef2f6", "#a01818"))
 _MARGIN = 18 * mm
 _WIDTH = A4[0] - 2 * _MARGIN
@@ -50,9 +54,13 @@ _FIGURE = re.compile(r"-?[0-9][0-9,.]{0,30}%?")
 def _drawable() -> frozenset[int]:
     """Registers the fonts, and gives the characters that both text fonts have."""
     fonts = {name: TTFont(name, Path(matplotlib.get_data_path(), "fonts/ttf", file)) for name, file in _FONTS.items()}
-    for font in fonts.values():
+    for font in (*fonts.values(), *map(UnicodeCIDFont, _EAST_ASIAN)):
         pdfmetrics.registerFont(font)
     return frozenset(fonts["Text"].face.charToGlyph.keys() & fonts["Bold"].face.charToGlyph.keys())
+
+
+def _has(font: str, character: str) -> bool:
+    return unicodedata.category(character)[0] != "C" and len(character.encode(_EAST_ASIAN[font], "ignore")) == 2
 
 
 class Pages:
@@ -124,7 +132,17 @@ class Pages:
         canvas.drawRightString(A4[0] - _MARGIN, 11 * mm, f"Page {document.page}")
 
     def _set(self, text: str, style: ParagraphStyle) -> platypus.Paragraph:
-        return platypus.Paragraph(escape("".join(map(self._shown, text))).replace("\n", "<br/>"), style)
+        # Han characters differ in shape between the languages, so one font serves a text as far as it can.
+        han = [character for character in text if ord(character) not in self._drawable]
+        fonts = sorted(_EAST_ASIAN, key=lambda font: -sum(_has(font, character) for character in han)) if han else []
+        marked = ""
+        for font, run in groupby(text, lambda character: self._font_for(character, fonts)):
+            part = "".join(run)
+            marked += f'<font name="{font}">{escape(part)}</font>' if font else escape("".join(map(self._shown, part)))
+        return platypus.Paragraph(marked.replace("\n", "<br/>"), style)
+
+    def _font_for(self, character: str, fonts: Sequence[str]) -> str | None:
+        return None if ord(character) in self._drawable else next((f for f in fonts if _has(f, character)), None)
 
     def _shown(self, character: str) -> str:
         """What would come out blank, or from right to left the wrong way round, is named instead."""

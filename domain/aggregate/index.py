@@ -183,6 +183,9 @@ class Index:
         self._apply(event, record)
         return event
 
+    def pass_over(self, withheld: Record) -> None:
+        self.state.version, self.state.hash = withheld.header.version, withheld.hash
+
     def reaches_back_to(self, event: ClosesRecorded | InputsRecorded) -> date | None:
         """The first published day that these inputs could bear on, if any."""
         if isinstance(event, ClosesRecorded):

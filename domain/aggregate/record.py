@@ -127,3 +127,28 @@ class Record:
     def _unreadable(self, part: str, error: Exception) -> Damaged:
         cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else repr(error)
         return Damaged(f"Position {self.position}: the event's {part} cannot be read ({cause}). Restore from a backup.")
+
+
+WITHHELD = "withheld"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Withheld(Record):
+    """An event of which a pack has only the hash. Its header says nothing but its place."""
+
+    digest: str
+    place: Header
+
+    @classmethod
+    def after(cls, before: Record, digest: str) -> "Withheld":
+        blank = {"topic": WITHHELD, "actor": "", "subject": "", "first_day": None, "last_day": None}
+        place = before.header.model_copy(update={"version": before.header.version + 1, "previous": before.hash} | blank)
+        return cls(b'{"withheld":"%s"}\nnull' % digest.encode(), digest=digest, place=place)
+
+    @property
+    def hash(self) -> str:
+        return self.digest
+
+    @property
+    def header(self) -> Header:
+        return self.place

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Protocol
 
 from ..calendars import month_of
-from ..events import Event
+from ..events import Event, LevelsPublished
 from .record import E, Record
 
 
@@ -93,3 +93,23 @@ class MemoryStream:
                 yield from (
                     r for r in records if subject in (None, r.header.subject) and within(r.header.first_day, first)
                 )
+
+
+class PartialStream(MemoryStream):
+    """One whose later days are withheld. It counts as published through its horizon, whatever a whole event holds."""
+
+    def __init__(self, index_id: str, records: Iterable[Record], horizon: date) -> None:
+        super().__init__(index_id, records)
+        self.horizon = horizon
+
+    def until(self, version: int) -> Stream:
+        return PartialStream(self.index_id, self._records[:version], self.horizon)
+
+    def span(self, kind: type[Event], subject: str) -> tuple[date, date] | None:
+        span = super().span(kind, subject)
+        return (span[0], min(span[1], self.horizon)) if span and kind is LevelsPublished else span
+
+
+def horizon_of(stream: Stream) -> date:
+    """The last day that it can be replayed for."""
+    return stream.horizon if isinstance(stream, PartialStream) else date.max

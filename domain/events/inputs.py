@@ -20,6 +20,8 @@ class FileImported(Event):
     rows: int
     reading: dict[str, str]
     warnings: tuple[str, ...] = ()
+    # Those that it was read with. None where an older release did not record them.
+    options: dict[str, str | dict[str, str]] | None = None
 
     def subject(self) -> str:
         return self.kind

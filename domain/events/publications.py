@@ -18,6 +18,8 @@ class PublishedDay(Frozen):
     disrupted: bool = False
     # They quote prices, so they are stored in an event of their own: WarningsRaised.
     warnings: tuple[str, ...] = Field(default=(), exclude=True)
+    # Those of the warnings that only inform.
+    notices: tuple[str, ...] = Field(default=(), exclude=True)
 
 
 class LevelsPublished(Event):

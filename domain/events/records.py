@@ -1,5 +1,6 @@
 """Events that keep the remaining records. No level depends on them."""
 
+import re
 from datetime import date
 from typing import Annotated, ClassVar, Literal
 
@@ -11,7 +12,11 @@ from .base import Event, Span
 # 32 bytes in hexadecimal: a SHA-256 hash, or an Ed25519 public key.
 Hex32 = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
 Hex64 = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{128}$")]
+Disclose = Literal["all", "period"]
 Stage = Literal["received", "handling", "outcome"]
+_OLDER_NOTICE = re.compile(
+    r"(In t|T)he review of |\d+ candidates have no |On \S+ the selection list |There are no closes"
+)
 
 
 class Attachment(Frozen):
@@ -59,9 +64,14 @@ class WarningsRaised(Event):
     topic: ClassVar[str] = "warnings.raised"
 
     warnings: Annotated[dict[date, tuple[str, ...]], Field(min_length=1)]
+    # Those of the texts that only inform, such as a review's. None where an older release did not say.
+    notices: tuple[str, ...] | None = None
 
     def span(self) -> Span:
         return min(self.warnings), max(self.warnings)
+
+    def is_notice(self, text: str) -> bool:
+        return bool(_OLDER_NOTICE.match(text)) if self.notices is None else text in self.notices
 
 
 class TreeHead(Frozen):
@@ -96,3 +106,4 @@ class PackIssued(Event):
     through_version: int
     sha256: Hex32
     public_key: Hex32 | None
+    disclose: Disclose = "all"

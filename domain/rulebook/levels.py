@@ -7,8 +7,10 @@ from pydantic import Field
 
 from ..findings import Check
 from ..model import Frozen, Name, Number, Text
+from ..results import counted
 from .fields import Count, DayCount, Factor, Percent, Positive
 from .timing import DayRule
+from .wording import day_rule, listed, months, pct, sentences
 
 
 class Series(Frozen):
@@ -19,12 +21,27 @@ class Series(Frozen):
     isin: Text | None = None
     ric: Text | None = None
 
+    def in_words(self) -> str:
+        tax = "before" if self.special_dividends == "gross" else "after"
+        does = {
+            "price": f"is a price series, adjusted for special dividends {tax} tax",
+            "net": "reinvests dividends after withholding tax",
+            "gross": "reinvests dividends before tax",
+            "dividend-points": "adds up ordinary dividends in index points",
+            "excess": "is an excess return series",
+        }[self.returns]
+        codes = ", ".join(filter(None, (self.isin, self.ric)))
+        return f"{self.name}{codes and f' ({codes})'} {does}."
+
 
 class DividendPoints(Frozen):
     """The points start again from zero on the first calculation day after this day."""
 
     reset_month: Annotated[int, Field(ge=1, le=12)] = 12
     reset_day: DayRule = "third-friday"
+
+    def in_words(self) -> str:
+        return f"Dividend points start from zero after {day_rule(self.reset_day)} of {months(self.reset_month)}."
 
 
 class Rounding(Frozen):
@@ -35,6 +52,16 @@ class Rounding(Frozen):
     # These defaults are what a stored rulebook without the keys means. For a file, see `Rulebook.rounding_like`.
     fx: Annotated[int, Field(ge=0, le=20)] | Literal["none"] = 6
     close: Literal[6, "none"] = 6
+
+    def in_words(self) -> str:
+        return sentences(
+            f"Levels are published to {counted(self.level, 'decimal')}, rounded half up, and carried {self.carry}.",
+            f"A divisor has {self.divisor} decimals.",
+            "Exchange rates are not rounded."
+            if self.fx == "none"
+            else f"Exchange rates are rounded to {self.fx} decimals.",
+            "Closes have 6 decimals" + (", and more where they are under 0.01." if self.close == "none" else "."),
+        )
 
 
 UNROUNDED = Rounding.model_construct(fx="none", close="none")
@@ -61,3 +88,17 @@ class Checks(Frozen):
     exit_price_pct: Positive = Decimal(30)
     # Checks whose findings only warn.
     off: tuple[Check, ...] = ()
+
+    def in_words(self) -> str:
+        return sentences(
+            "No check alters a figure. A day waits for a confirmation where an exchange's closes or a rate are late;",
+            f"where members without a close weigh over {pct(self.missing_weight_pct)};",
+            f"where {self.repeated_members} or more members all close as the day before;",
+            f"where a figure moves {self.confirm_factor:f}-fold; where, on the last {counted(self.split_days, 'day')},",
+            f"a close moves {self.split_factor:f}-fold or within {pct(self.split_tolerance_pct)} of twofold;",
+            f"where a close is {self.action_factor:f}-fold from what an action gives, or a spun-off line's",
+            f"{self.spin_off_factor:f}-fold from its price; and where an exit's price is over",
+            f"{pct(self.exit_price_pct)} from the last close. A move of over {pct(self.warn_move_pct)}, the same close",
+            f"for {self.stale_days} days, and each {self.halt_notice_days} trading days of a halt are reported.",
+            self.off and f"These checks only warn: {listed(self.off)}.",
+        )

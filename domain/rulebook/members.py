@@ -6,9 +6,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ..model import Currency, Frozen, Number, Text
+from ..results import counted
 from .fields import Count, Percent, Positive, WindowDays, WindowMonths
 from .tiers import Tiers
 from .value_quality import ValueQuality
+from .wording import listed, pct, sentences
 
 
 class FactScreen(Frozen):
@@ -23,6 +25,13 @@ class FactScreen(Frozen):
         if self.equals is None and self.at_least is None and self.at_most is None:
             raise ValueError("give equals, at_least or at_most")
         return self
+
+    def in_words(self) -> str:
+        equals = str(self.equals).lower() if isinstance(self.equals, bool) else self.equals
+        tests = (("", equals), ("at least ", self.at_least), ("at most ", self.at_most))
+        asked = listed(f"{word}{value}" for word, value in tests if value is not None)
+        without = "passes" if self.if_missing == "pass" else "fails"
+        return f"The fact {self.field} must be {asked}; a candidate without it {without}."
 
 
 class Liquidity(Frozen):
@@ -44,6 +53,20 @@ class Liquidity(Frozen):
             raise ValueError("give either months or days")
         return self
 
+    def in_words(self) -> str:
+        window = counted(self.months, "month") if self.months else counted(self.days or 0, "trading day")
+        days = "the index's trading days" if self.sessions == "index" else "the sessions of its own exchange"
+        limits = [f"{word} {sum:,f}" for word, sum in (("at least", self.at_least), ("above", self.above)) if sum]
+        return sentences(
+            f"A share's average daily value traded (ADV) runs over the last {window}, on {days}, in "
+            f"{self.currency or 'the index currency'}.",
+            limits and f"It must be {listed(limits)}.",
+            not self.screen_at_start and "The first review does not screen by it.",
+            "A close with no volume counts as no trading."
+            if self.without_volumes == "zero"
+            else "Where missing volumes could change a selection, the review waits.",
+        )
+
 
 class Universe(Frozen):
     # With no members named, the universe is open to every instrument.
@@ -61,6 +84,28 @@ class Universe(Frozen):
     # With fewer members than this, the review waits for the committee.
     minimum: Count = 1
 
+    def in_words(self) -> str:
+        traits = {
+            "exchange": self.exchanges,
+            "country": self.countries,
+            "currency": self.currencies,
+            "type": self.types,
+        }
+        return sentences(
+            f"The candidates are {listed(self.members)}." if self.members else "Every instrument is a candidate.",
+            not self.leavers_return and "One that has left does not come back.",
+            *(f"Its {trait} must be {listed(allowed, 'or')}." for trait, allowed in traits.items() if allowed),
+            "It needs a close of the selection day."
+            if self.close != "any"
+            else "It needs a close by the selection day.",
+            "One that is not described is not bought."
+            if self.undescribed == "wait"
+            else "One that is not described is taken to be in the index currency, and untaxed.",
+            *(screen.in_words() for screen in self.facts),
+            self.liquidity and self.liquidity.in_words(),
+            f"With fewer than {counted(self.minimum, 'member')}, the committee decides.",
+        )
+
 
 class FreeFloat(Frozen):
     """How free float is derived from shareholdings where a `shares` row gives none."""
@@ -71,6 +116,14 @@ class FreeFloat(Frozen):
     fixed_holders: tuple[Text, ...] = ("long_term",)
     # Types of instrument that float whole, even where a `shares` row gives a free float.
     whole_types: tuple[Text, ...] = ()
+
+    def in_words(self) -> str:
+        return sentences(
+            f"Where no free float is given, it is what holders of {pct(self.threshold_pct)} or more leave.",
+            self.exempt_holders and f"Holders of the types {listed(self.exempt_holders)} count as floating.",
+            self.fixed_holders and f"Those of the types {listed(self.fixed_holders)} never do.",
+            self.whole_types and f"Instruments of the types {listed(self.whole_types)} float whole.",
+        )
 
 
 class All(Frozen):
@@ -165,6 +218,18 @@ class Caps(Frozen):
     breach: Breach | None = None
     transition: Transition | None = None
 
+    def in_words(self) -> str:
+        low, breach, steps = self.illiquid, self.breach, self.transition
+        return sentences(
+            self.cap_pct < 100 and f"A review caps each weight at {pct(self.cap_pct)}.",
+            low and f"Under an ADV of {low.adv_below:,f}, the cap is {pct(low.cap_pct)}.",
+            (low or self.cap_pct < 100) and "The excess is spread over the uncapped, until none is above its cap.",
+            breach
+            and f"Between reviews, {breach.members} or more members above {pct(breach.above_pct)} are capped again.",
+            steps
+            and f"From the review of {steps.first_review}, a weight comes down by {steps.step_pct:f} points a review.",
+        )
+
 
 class ShareUpdates(Frozen):
     """Changes of shares or free float that do not wait for the next review."""
@@ -176,3 +241,13 @@ class ShareUpdates(Frozen):
     # How many days before the change its corporate action may have gone ex.
     action_days: Annotated[int, Field(ge=0, le=60)] = 0
     notice: Annotated[int, Field(ge=1, le=60)] = 2
+
+    def in_words(self) -> str:
+        relative = self.free_float_above_pct
+        floating = pct(relative) if relative else f"{self.free_float_above_points:f} points"
+        when = f"up to {counted(self.action_days, 'day')} before" if self.action_days else "on that day"
+        return (
+            f"A change of over {pct(self.shares_above_pct)} in a member's shares, or of over {floating} in its free "
+            f"float, takes effect after {counted(self.notice, 'trading day')} if it has a corporate action {when}. "
+            "Any other waits for the next review."
+        )

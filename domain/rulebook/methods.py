@@ -9,8 +9,10 @@ from pydantic import Field
 
 from ..model import Frozen, Name, Number, Text
 from ..numbers import PRICE_DECIMALS
+from ..results import counted
 from .fields import CostPercent, Months
 from .timing import DayRule
+from .wording import day_rule, months, sentences
 
 
 class Leg(Frozen):
@@ -87,8 +89,13 @@ class BasketMethod(MethodSettings):
     def in_words(self) -> str:
         level = ", divided by the series' divisor." if self.kind == "divisor" else ". Each series has its own shares."
         exits = "leaves at the open of its ex-date" if self.exits == "remove" else "is frozen until the next adjustment"
-        sentences = [f"Level = sum of shares × price × exchange rate{level}", f"A member with an exit {exits}."]
-        return " ".join([*sentences, *self._costs()])
+        return sentences(
+            f"Level = sum of shares × price × exchange rate{level}",
+            "A price is the latest close, adjusted for the corporate actions since.",
+            f"A member with an exit {exits}.",
+            self.insolvency_notice and f"An insolvent one stays for {counted(self.insolvency_notice, 'trading day')}.",
+            *self._costs(),
+        )
 
 
 class RollingFutureMethod(MethodSettings):
@@ -109,6 +116,7 @@ class RollingFutureMethod(MethodSettings):
     def in_words(self) -> str:
         return (
             f"The level follows the settlement price of one contract of {self.chain}. "
+            f"Contracts expire on {day_rule(self.expiry)} of {months(*self.contract_months)}, or the session before. "
             f"It rolls into the next {self.roll_interval} trading days before expiry."
         )
 
@@ -141,7 +149,14 @@ class LongShortMethod(MethodSettings):
 
     def in_words(self) -> str:
         legs = ", ".join(f"{leg.index} ({leg.series}) at {leg.weight_pct:f}%" for leg in self.legs)
-        return " ".join([f"The level follows {legs}, financed at {self.cash_rate}.", *self._costs()])
+        lag = f"{counted(self.quantity_lag, 'day')} before" if self.quantity_lag else "that day"
+        return sentences(
+            f"The level follows {legs}, financed at {self.cash_rate}.",
+            f"Their levels count to {self.basket_decimals} decimals.",
+            f"Each adjustment sets the quantities from the levels of {lag}.",
+            f"Interest and fees accrue over {self.day_count} days, 360 to the year.",
+            *self._costs(),
+        )
 
 
 Method = Annotated[BasketMethod | RollingFutureMethod | LongShortMethod, Field(discriminator="kind")]

@@ -7,7 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ..model import Frozen, Name, Number, Text
+from ..results import counted
 from .fields import Count, DayCount, Month, WindowMonths
+from .wording import months
 
 
 class Tier(Frozen):
@@ -71,5 +73,12 @@ class Tiers(Frozen):
         )
         return (
             f"The universe is ranked by float capitalisation and turnover over {self.window_months} months. {tiers} "
-            f"The index holds {self.hold}{f', less {self.less}' if self.less else ''}."
+            f"The index holds {self.hold}{f', less {self.less}' if self.less else ''}. "
+            f"The list of the end of {months(self.list_month)} is applied at the review of "
+            f"{months(self.review_month)}, and announced {counted(self.announce_months, 'month')} before. "
+            "The best non-member on the latest list fills a vacant seat; lists are also drawn for that at the end of "
+            f"{months(*self.provisional_months)}. A new listing's first {self.new_listing_days} sessions do not count. "
+            f"Where {self.foreign_fact} is above {self.foreign_above:f}, a share must qualify by turnover alone too. "
+            f"Once {self.delisting_fact} is true, a member leaves at the first review that is "
+            f"{counted(self.delisting_notice, 'trading day')} away."
         )

@@ -8,7 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..calendars import DAYS_FROM_EASTER
 from ..model import Frozen
+from ..results import counted
 from .fields import DayCount, Mic, Months
+from .wording import day_rule, listed, months, sentences
 
 ORDINALS = ("first", "second", "third", "fourth")
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday")
@@ -46,6 +48,15 @@ class Calendar(Frozen):
     trading: Exchanges = ()
     holidays: tuple[Annotated[str, AfterValidator(_holiday)], ...] = ()
 
+    def in_words(self) -> str:
+        trading = f"those that are sessions of {listed(self.trading)} too" if self.trading else "the same"
+        days = f"day on which {listed(self.calculation)} {'are all' if self.calculation[1:] else 'is'} open"
+        return sentences(
+            f"There is a level on each {days if self.calculation else 'weekday'}.",
+            self.holidays and f"There is none on {listed(self.holidays, 'or')}.",
+            f"Trading days, in which schedules count, are {trading}.",
+        )
+
 
 class Schedule(Frozen):
     months: Months
@@ -58,10 +69,31 @@ class Schedule(Frozen):
     # Whether the first members are selected on the start date, or `gap` trading days before it.
     first_selection: Literal["start", "gap"] = "start"
 
+    def in_words(self) -> str:
+        closed = {"next": "the next one counts", "previous": "the one before counts", "keep": "it counts all the same"}
+        short = " or a short one" if self.skip_short_days else ""
+        return sentences(
+            f"The {self.names} day is {day_rule(self.day)} of {months(*self.months)}.",
+            f"If that is no trading day{short}, {closed[self.if_closed]}.",
+            f"Selection comes {counted(self.gap, 'trading day')} before adjustment."
+            if self.gap
+            else "Selection and adjustment are on one day.",
+            self.first_selection == "gap" and "The first selection comes as long before the start.",
+        )
+
 
 class PhaseIn(Frozen):
     days: Annotated[int, Field(ge=1, le=20)] = 1
     start_weights: Literal["first-close", "previous-close"] = "first-close"
+
+    def in_words(self) -> str:
+        start = "of the adjustment day" if self.start_weights == "first-close" else "of the trading day before it"
+        if self.days == 1:
+            return "The index moves to its targets after the close of the adjustment day."
+        return (
+            f"From the adjustment day on, the index moves to its targets in {self.days} equal daily steps. "
+            f"They begin at the closing weights {start}."
+        )
 
 
 class Notice(Frozen):
@@ -75,6 +107,15 @@ class Notice(Frozen):
     amendment_months: Annotated[int, Field(ge=0, le=24)] = 0
     # How long before a review its provisional figures are announced; 0 for never.
     provisional_months: Annotated[int, Field(ge=0, le=2)] = 0
+
+    def in_words(self) -> str:
+        return sentences(
+            self.trading_days and f"A decision needs notice of {counted(self.trading_days, 'trading day')}.",
+            *(f"One to {kind.replace('-', ' ')} needs {days}." for kind, days in self.by_kind.items()),
+            self.amendment_months and f"An amendment needs notice of {counted(self.amendment_months, 'month')}.",
+            self.provisional_months
+            and f"A review's provisional figures are announced {counted(self.provisional_months, 'month')} ahead.",
+        )
 
 
 class Intraday(Frozen):
@@ -95,3 +136,12 @@ class Intraday(Frozen):
         if clocks != sorted(clocks) or self.opens == self.closes:
             raise ValueError("opens, settlement_until and closes must follow in that order within one day")
         return self
+
+    def in_words(self) -> str:
+        return sentences(
+            f"Intraday levels take on-book prices from {self.opens} to {self.closes}, {self.zone} time.",
+            self.open_delay_seconds and f"The first comes after {self.open_delay_seconds} seconds.",
+            self.auction_seconds and f"The closing auction counts for {self.auction_seconds} seconds more.",
+            self.settlement_until
+            and f"The final settlement value takes each first price until {self.settlement_until}.",
+        )

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from ..model import Frozen, Number, Text
 from .fields import Count, WindowDays
+from .wording import listed, pct, sentences
 
 _ZeroToHundred = Annotated[Number, Field(ge=0, le=100)]
 
@@ -65,9 +66,17 @@ class ValueQuality(Frozen):
         return self
 
     def in_words(self) -> str:
-        return (
-            f"Of the calmer stocks, the {self.count} with the best global rank are members. It weighs a value rank, "
-            "from ratios against the sector's median, and a quality rank, from the Piotroski score and Merton's "
-            f"distance to default. A style that led by over {self.tilt_above_points:f} points "
-            f"weighs {self.tilt_pct:f}%."
+        usual = dict(StatementFacts())
+        renamed = [f"{name} as {given}" for name, given in self.statement_facts if given != usual[name]]
+        return sentences(
+            f"A stock is eligible if its volatility over {listed(self.volatility_days)} trading days is in decile",
+            f"{self.lowest_decile} or higher, where 10 is the calmest. Its value rank averages its ranks by",
+            f"{listed(self.value_facts)}, each against its sector's median; it needs {self.fewest_value_ranks}.",
+            "Its quality rank adds the Piotroski score to the decile of Merton's distance to default.",
+            f"The first allows {pct(self.new_shares_pct)} of new shares. The second takes",
+            f"{self.equity_volatility_days} daily returns, {pct(self.long_term_liabilities_pct)} of long-term",
+            f"liabilities, and the rate {self.rate}. The two ranks weigh the same, unless the best",
+            f"{self.side_basket_count} by one of them led by over {self.tilt_above_points:f} points since the last",
+            f"selection: that one then weighs {pct(self.tilt_pct)}. The best {self.count} are members.",
+            renamed and f"The accounts are read with {listed(renamed)}.",
         )

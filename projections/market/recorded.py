@@ -1,9 +1,11 @@
 """What a stream recorded, before any correction. Decoded a month at a time, so a day costs the same in any year."""
 
 from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ from ...domain.events import (
 )
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
+from ...domain.numbers import plain, unscaled
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units
 
 
@@ -176,6 +179,19 @@ def _take_remarks(prices: PriceMonth, event: ClosesRecorded, places: Units) -> N
 def places_of(event: ClosesRecorded) -> Units:
     runs = [np.arange(first, first + count) for first, count in event.places]
     return runs[0] if len(runs) == 1 else np.concatenate(runs)
+
+
+def rows_of(event: ClosesRecorded, listed: Sequence[str]) -> Iterator[Row]:
+    day, places = event.day.isoformat(), places_of(event).tolist()
+    closes, volumes, turnovers = map(_spelled, (event.close, event.volume, event.turnover))
+    for place, close, volume, turnover in zip(places, closes, volumes, turnovers, strict=False):
+        yield day, listed[place], plain(event.exact[place]) if place in event.exact else close, volume, turnover
+
+
+def _spelled(figures: Scaled | None) -> Iterator[str | None]:
+    if figures is None:
+        return repeat(None)
+    return (None if units is None else plain(unscaled(units, figures.decimals)) for units in figures.units)
 
 
 def _fill(row: Units, places: Units, figures: Scaled, decimals: int) -> None:

@@ -19,12 +19,27 @@ _DIGITS = 12
 
 
 @dataclass(frozen=True)
+class Term:
+    """A figure of a formula, as a spreadsheet shows it."""
+
+    key: str
+    label: str
+    value: Decimal
+    # How it follows from the terms before it; blank for a given figure. See `Formula.cell`.
+    cell: str = ""
+
+
+@dataclass(frozen=True)
 class Formula:
     words: str
     numbers: str
     level: Decimal
     # How its terms came about.
     steps: tuple[str, ...] = ()
+    # The level as a spreadsheet's formula. In braces stand a term's key, `value` for the sum of the positions' values,
+    # and `shares[n]` or `price[n]` for those of the n-th position.
+    cell: str = "{value}"
+    terms: tuple[Term, ...] = ()
 
 
 @dataclass(frozen=True)

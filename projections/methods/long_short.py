@@ -19,9 +19,10 @@ from ..market import Market
 from ..reviews import Reviews
 from ..schedule import Timetable
 from .coming import Coming, announcements, scheduled_reviews
-from .explanation import Explanation, Formula, Quote, spelled
+from .explanation import Explanation, Formula, Quote, Term, spelled
 from .fold import Adjustment, Fold, Levels, Past, Position
 
+_GAIN = "+{{shares[{0}]}}*({{price[{0}]}}-{{then{0}}}*{{cash}}/{{cash_then}})"
 _NO_JUDGEMENT = "a leg's level is not set by judgement. Set the price in that index itself."
 
 
@@ -213,10 +214,11 @@ class LongShortExplanation(Explanation[LongShort]):
         rate = self.market.rate(rate_name, previous.day)
         cash = cash_level(previous.cash, rate, days)
         gross = gross_level(reset, state.quantities, today, cash)
+        held = [each.instrument for each in fold.positions(day, series.name)]
         funding = f"{spelled(cash)} ÷ {spelled(reset.cash)}"
         legs = " + ".join(
-            f"{spelled(held)} × ({spelled(today[leg])} − {spelled(reset.legs[leg])} × {funding})"
-            for leg, held in state.quantities.items()
+            f"{spelled(units)} × ({spelled(today[leg])} − {spelled(reset.legs[leg])} × {funding})"
+            for leg, units in state.quantities.items()
         )
         return Formula(
             "previous level × gross ÷ previous gross × (1 − fees × days ÷ 360)",
@@ -228,6 +230,20 @@ class LongShortExplanation(Explanation[LongShort]):
                 f"  = {spelled(previous.cash)} × (1 + {spelled(rate)} × {days} ÷ 360) = {spelled(cash)}",
                 f"gross = gross of {reset.day} + Σ quantity × (basket − basket then × cash ÷ cash then)",
                 f"  = {spelled(reset.gross)} + {legs} = {spelled(gross)}",
+            ),
+            "{level}*{gross}/{previous_gross}*(1-{fees}*{days}/360)",
+            (
+                Term("level", "Previous level", state.level),
+                Term("previous_gross", "Previous gross level", previous.gross),
+                Term("fees", "Fees a year", fees),
+                Term("days", "Days", Decimal(days)),
+                Term("rate", rate_name, rate),
+                Term("previous_cash", "Previous cash level", previous.cash),
+                Term("cash", "Cash level", cash, "{previous_cash}*(1+{rate}*{days}/360)"),
+                Term("gross_then", f"Gross level of {reset.day}", reset.gross),
+                Term("cash_then", f"Cash level of {reset.day}", reset.cash),
+                *(Term(f"then{n}", f"{leg} on {reset.day}", reset.legs[leg]) for n, leg in enumerate(held)),
+                Term("gross", "Gross level", gross, "{gross_then}" + "".join(map(_GAIN.format, range(len(held))))),
             ),
         )
 

@@ -22,7 +22,7 @@ from ..market.sessions import Sessions
 from ..reviews import Reviews
 from ..schedule import named_day
 from .coming import Coming, taking_place
-from .explanation import Explanation, Formula, Quote, spelled
+from .explanation import Explanation, Formula, Quote, Term, spelled
 from .fold import Adjustment, Fold, Levels, Past, Position, Watch
 
 
@@ -188,7 +188,7 @@ class _SettlementWatch(Watch):
                 f"{held.contract.name} expired on {held.contract.expiry}, and is still held after {day}. "
                 "Its roll will need its final settlement: indexledger decide set-price"
             )
-            yield Finding(day=day, name=held.contract.name, text=text)
+            yield Finding(day=day, name=held.contract.name, text=text, is_notice=True)
         for name in sorted({held.contract.name, self._future.state.contract.name}) if held else ():
             assert held
             rows = [market.rows("settlements").get((on.isoformat(), name)) for on in (held.day, day)]
@@ -208,6 +208,11 @@ class FutureExplanation(Explanation[RollingFuture]):
             "previous level + units × (settlement − previous settlement)",
             f"{spelled(state.level)} + {spelled(state.units)} × ({spelled(today)} − {spelled(state.settlement)})",
             next_level(state.level, state.units, today, state.settlement),
+            cell="{level}+{shares[0]}*({price[0]}-{settled})",
+            terms=(
+                Term("level", "Previous level", state.level),
+                Term("settled", "Previous settlement", state.settlement),
+            ),
         )
 
     def opening_values(self, series: Series) -> dict[str, Decimal]:

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
-from ...domain.aggregate.stream import Stream
+from ...domain.aggregate.stream import Stream, horizon_of
 from ...domain.calendars import DAY
 from ...domain.events import CorrectionProposed, InputsRecorded
 from ..fold_cache import FoldCache
 from ..history import History
 from ..publishing.published import publications
-from .recalculation import place_of
+from .verdict import place_of
 
 _LONGEST_GAP_DAYS = 31
 
@@ -20,7 +20,7 @@ _LONGEST_GAP_DAYS = 31
 class _Child:
     def __init__(self, stream: Stream, series: set[str]) -> None:
         self.hashes = {f"{stream.index_id}@{record.header.version}": record.hash for record in stream.records()}
-        self._series = series
+        self._series, self._is_partial = series, horizon_of(stream) < date.max
         self._published: dict[date, list[tuple[int, Mapping[str, Decimal]]]] = defaultdict(list)
         for publication in publications(stream):
             version = publication.record.header.version
@@ -30,7 +30,8 @@ class _Child:
     def levels(self, day: date, version: int) -> list[Decimal]:
         """The official ones on or before a day, as they stood at a version that had reached the day."""
         following = bisect_left(self._days, day)
-        if following == len(self._days) or self._published[self._days[following]][0][0] > version:
+        is_last = following == len(self._days)
+        if (not self._is_partial) if is_last else self._published[self._days[following]][0][0] > version:
             return []
         for days_back in range(_LONGEST_GAP_DAYS + 1):
             known = [levels for at, levels in self._published.get(day - DAY * days_back, ()) if at <= version]
@@ -50,12 +51,12 @@ def leg_faults(parent: Stream, streams: Mapping[str, Stream]) -> Iterator[str]:
     for record in parent.select([InputsRecorded, CorrectionProposed]) if children else ():
         event = record.event()
         assert isinstance(event, InputsRecorded | CorrectionProposed)
-        if event.kind == "baskets" and (fault := _fault(event, children)):
+        if event.kind == "baskets" and (fault := _fault(event, children, horizon_of(parent))):
             yield f"{place_of(record)}: {fault}"
             return
 
 
-def _fault(event: InputsRecorded | CorrectionProposed, children: Mapping[str, _Child]) -> str | None:
+def _fault(event: InputsRecorded | CorrectionProposed, children: Mapping[str, _Child], horizon: date) -> str | None:
     sources = event.baskets.values() if isinstance(event, CorrectionProposed) else [event.source]
     versions = {}
     for source in sources:
@@ -65,6 +66,8 @@ def _fault(event: InputsRecorded | CorrectionProposed, children: Mapping[str, _C
         versions[named] = int(version)
     for day, index_id, level in event.rows:
         name, on = str(index_id), date.fromisoformat(str(day))
+        if on > horizon:
+            continue
         if name not in versions or Decimal(str(level)) not in children[name].levels(on, versions[name]):
             return f"it has {name} at {level} on {day}, which is not the level that {name} had published."
     return None

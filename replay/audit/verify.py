@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 from ...domain.aggregate.index import Index
-from ...domain.aggregate.record import Record
-from ...domain.aggregate.stream import MemoryStream, events_of
+from ...domain.aggregate.record import Record, Withheld
+from ...domain.aggregate.stream import MemoryStream, PartialStream, events_of
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
-from ...domain.events import ClosesRecorded, FileImported, LevelsPublished
+from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, LevelsPublished
 from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, TreeHead
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import reads, writes
@@ -19,11 +20,22 @@ from ..history import History
 from ..ports import FoldState, Progress, Store, Workers, in_turn, no_progress
 from ..proofs.checkpoints import Checkpoint, checkpoint_faults, signature_fault
 from ..proofs.signatures import signer_unknown
+from ..proofs.vouching import StampCheck, about_timestamp
 from .leg_levels import leg_faults
-from .recalculation import place_of, recalculation_faults
+from .originals import Reader, check_originals
+from .recalculation import recalculated
+from .verdict import place_of
 
 # More than any figure is stored with.
 _MOST_DECIMALS = 18
+
+
+class Kept(NamedTuple):
+    """A checkpoint that was kept outside the ledger, and whom its checker trusts."""
+
+    checkpoint: Checkpoint
+    public_key: str | None = None
+    stamp_check: StampCheck | None = None
 
 
 @dataclass
@@ -33,12 +45,19 @@ class Verified:
     days: int = 0
     head: str | None = None
     faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    reviews: int = 0
+    files: int = 0
 
 
-def replayed(index_id: str, records: Iterable[Record]) -> tuple[Index, MemoryStream]:
-    """Raises Damaged at the first event that breaks the chain or an invariant."""
+def replayed(index_id: str, records: Iterable[Record], horizon: date | None = None) -> tuple[Index, MemoryStream]:
+    """Raises Damaged at the first event that breaks the chain or an invariant. A `horizon` allows withheld ones."""
     index, taken = Index(index_id), []
     for record in records:
+        taken.append(record)
+        if horizon and isinstance(record, Withheld):
+            index.pass_over(record)
+            continue
         try:
             event = index.replay(record)
         except Refused as unknown:
@@ -51,10 +70,9 @@ def replayed(index_id: str, records: Iterable[Record]) -> tuple[Index, MemoryStr
             ) from None
         if isinstance(event, ClosesRecorded) and not _fits(event, len(index.state.listed)):
             raise Damaged(f"{place_of(record)}: its figures do not fit the list of instruments.")
-        taken.append(record)
     if not taken:
         raise Damaged(f"{index_id}: its events are gone. Restore the ledger from a backup.")
-    return index, MemoryStream(index_id, taken)
+    return index, PartialStream(index_id, taken, horizon) if horizon else MemoryStream(index_id, taken)
 
 
 def _fits(closes: ClosesRecorded, listed: int) -> bool:
@@ -85,13 +103,15 @@ def distrusted(index_id: str) -> Iterator[None]:
 def verify(
     store: Store,
     index_id: str | None = None,
+    kept: Kept | None = None,
     *,
-    checkpoint: Checkpoint | None = None,
-    public_key: str | None = None,
+    reader: Reader | None = None,
     workers: Workers = in_turn,
     progress: Progress = no_progress,
 ) -> Report:
-    """`checkpoint` is one that was kept outside the ledger."""
+    """With a `reader`, the kept originals are read again."""
+    checkpoint, public_key = kept[:2] if kept else (None, None)
+    stamp = about_timestamp(kept.checkpoint, kept.stamp_check) if kept else Report([])
     heads = [head for head in checkpoint.heads if index_id in (None, head.index)] if checkpoint else []
     if checkpoint and not heads:
         raise Refused(f"The checkpoint does not cover {index_id}. Give another, or leave the index out.")
@@ -100,24 +120,29 @@ def verify(
     faults += [
         f"{h.index}: the checkpoint covers {h.size} events, and all are gone." for h in heads if h.index not in ids
     ]
+    faults += stamp.warnings if stamp.status != "ok" else ()
     ids, results = [name for name in ids if index_id in (None, name)], []
-    for result in workers(store, partial(verify_index, heads=heads), ids):
+    for result in workers(store, partial(verify_index, heads=heads, reader=reader), ids):
         results.append(result)
         progress("Verifying", len(results), len(ids))
     results.sort(key=lambda result: result.index)
     faults += [fault for result in results for fault in result.faults] + store.ledger_faults()
     rows: list[list[Cell]] = [[r.index, r.events, r.days, r.head, "differs" if r.faults else "ok"] for r in results]
     tables = {"indices": Table(("index", "events", "days", "head", "result"), rows)}
+    warnings = at_most([note for result in results for note in result.notes])
     if faults:
-        return Report(["The ledger does not verify."], tables, at_most(faults), "differs")
+        return Report(["The ledger does not verify."], tables, [*at_most(faults), *warnings], "differs")
     counts = (
         f"{counted(sum(r.events for r in results), 'event')} and "
         f"{counted(sum(r.days for r in results), 'published day')}"
     )
-    summary, warnings = [f"Verified {counts} of {counted(len(results), 'index', 'indices')}."], []
+    summary = [f"Verified {counts} of {counted(len(results), 'index', 'indices')}."]
+    summary += [f"Ran {counted(count, 'review')} again."] if (count := sum(r.reviews for r in results)) else []
+    summary += [f"Held {counted(sum(r.files for r in results), 'import')} to the original files."] if reader else []
     if heads:
         summary.append(f"The checkpoint's {counted(sum(h.size for h in heads), 'event')} are there, unchanged.")
-        warnings += [] if public_key else [signer_unknown("checkpoint")]
+        summary += stamp.summary
+        warnings += [*([] if public_key else [signer_unknown("checkpoint")]), *stamp.warnings]
         if uncovered := sorted(set(ids) - {head.index for head in heads}):
             warnings.append(f"The checkpoint does not cover {', '.join(at_most(uncovered, 20))}.")
     return Report(summary, tables, warnings)
@@ -131,7 +156,7 @@ def _ids(store: Store, index_id: str | None) -> list[str]:
 
 
 @reads
-def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = ()) -> Verified:
+def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = (), reader: Reader | None = None) -> Verified:
     result = Verified(index_id)
     try:
         with distrusted(index_id):
@@ -141,7 +166,11 @@ def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = ()) ->
             result.faults += checkpoint_faults(stream, [head for head in heads if head.index == index_id])
             result.faults += store.cache_faults(index)
             cache = FoldCache(index_id)
-            result.faults += recalculation_faults(stream, cache)
+            verdict = recalculated(stream, cache)
+            if reader and not result.faults:
+                result.files = check_originals(store, stream, reader, verdict)
+            result.faults, result.notes = result.faults + verdict.faults, verdict.notes
+            result.reviews = len(stream.select([CandidatesAssessed]))
             result.faults += leg_faults(stream, {child: store.stream(child) for child in index.rulebook.children})
             if not result.faults:
                 result.faults += [*_fold_state_faults(store, index, History.of(stream, cache).fold_states())][:1]

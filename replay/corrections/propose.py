@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ...domain.aggregate.index import described_from
 from ...domain.errors import Refused
-from ...domain.events import CorrectionProposed, FileImported
+from ...domain.events import CorrectionProposed
 from ...domain.input_file import InputFile
 from ...domain.inputs import InputKind, Row, in_order
 from ...domain.model import built
@@ -40,7 +40,9 @@ def correct(
     own_reference, reference = reference, reference or next_reference(indices, "C")
     reached = _reached(store, file, indices, index_id)
     proposals = {
-        d: p for d in reached if (p := _proposal(d, file, reason, reference, chosen=_holds(d, file) or bool(index_id)))
+        d: p
+        for d in reached
+        if (p := proposal_from(d, file, reason, reference, chosen=_holds(d, file) or bool(index_id)))
     }
     _check_voids(file, proposals)
     if not proposals:
@@ -52,17 +54,7 @@ def correct(
         return impact_report(store, repeated)
     kept = keeps_files(store)
     for draft, proposal in proposals.items():
-        rows, document = len(proposal.rows) + len(proposal.voids), file.document
-        draft.record(
-            FileImported(
-                kind=file.kind.name,
-                source=document.source,
-                size=document.size,
-                kept=kept,
-                rows=rows,
-                reading=dict(file.reading),
-            )
-        )
+        draft.record(file.imported(len(proposal.rows) + len(proposal.voids), kept=kept))
         draft.record(proposal)
     report = preview(indices, reference, dry_run=dry_run)
     if not dry_run:
@@ -98,7 +90,9 @@ def _rows(file: InputFile) -> Sequence[Row]:
     return file.rows if file.prices is None else [row for row, _ in file.prices.rows()]
 
 
-def _proposal(draft: Draft, file: InputFile, reason: str, reference: str, *, chosen: bool) -> CorrectionProposed | None:
+def proposal_from(
+    draft: Draft, file: InputFile, reason: str, reference: str, *, chosen: bool
+) -> CorrectionProposed | None:
     kind, market = file.kind, draft.history.inputs
     voided = (market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, draft, chosen=chosen))
     voids, rows = [row for row in voided if row], []

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from ...domain.errors import Refused
-from ...domain.events import FileImported, InputsRevised
+from ...domain.events import InputsRevised
 from ...domain.input_file import InputFile
 from ...domain.inputs import in_order
 from ...domain.model import built
@@ -26,7 +26,7 @@ from .suspicions import about_prices, about_rows
 
 # Descriptions and actions come first, since they make instruments known to an index.
 _FIRST = ("instruments", "actions")
-_REVISED_BY_ITSELF = "It cancels actions, or takes the place of rows that were voided or cancelled"
+REVISED_BY_ITSELF = "It cancels actions, or takes the place of rows that were voided or cancelled"
 
 
 @dataclass
@@ -88,9 +88,9 @@ def draft_import(
         for draft, taken in result.taken.items():
             if taken.replaced and not taken.conflicts:
                 result.revision = result.revision or next_revision(store, [each.revision for each in results])
-                _record_revision(draft, result, versions[draft], revision or _REVISED_BY_ITSELF)
+                _record_revision(draft, result, versions[draft], revision or REVISED_BY_ITSELF)
             if taken.new and not taken.conflicts:
-                draft.record(_file_imported(result, taken, kept))
+                draft.record(file.imported(taken.new, kept=kept, warnings=result.warnings))
     progress("Recording", len(files), len(files))
     # One file must not replace the figures of another that came with it.
     again = [_import(each.file, list(each.taken), chosen, replace=False) for each in results[:-1] if revision]
@@ -106,6 +106,11 @@ def next_revision(store: Store, also_taken: Sequence[str | None] = ()) -> str:
     latest = store.search(EventFilter(topics=[InputsRevised.topic], newest_first=True, limit=1))
     taken = [*(record.header.subject for record in latest), *filter(None, also_taken)]
     return f"R{max((int(name[1:]) for name in taken), default=0) + 1}"
+
+
+def import_again(file: InputFile, draft: Draft, *, chosen: bool, replace: bool) -> Taken:
+    """Drafts the file's rows alone, for comparing them with what was recorded."""
+    return _import(file, [draft], chosen, replace=replace).taken.get(draft, Taken())
 
 
 def _import(file: InputFile, indices: Sequence[Draft], chosen: bool, *, replace: bool) -> _Result:
@@ -152,19 +157,6 @@ def _import_rows(file: InputFile, indices: Sequence[Draft], chosen: bool, replac
     result.untaken_rows = len(untaken)
     result.untaken_names = sorted({str(file.rows[place][1 if file.kind.dated else 0]) for place in untaken})
     return result
-
-
-def _file_imported(result: _Result, taken: Taken, kept: bool) -> FileImported:
-    file = result.file
-    return FileImported(
-        kind=file.kind.name,
-        source=file.document.source,
-        size=file.document.size,
-        kept=kept,
-        rows=taken.new,
-        reading=dict(file.reading),
-        warnings=tuple(at_most(result.warnings)),
-    )
 
 
 def _way_out(file: InputFile, only: str) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...domain.errors import Refused
-from ...domain.events import FileImported
 from ...domain.input_file import InputFile
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import Draft, commit, drafts, keeps_files, writes
@@ -48,19 +47,7 @@ def check_times(store: Store, files: Sequence[InputFile]) -> None:
 def _record_files(draft: Draft, feeds: Mapping[Feed, InputFile], outcome: Outcome, kept: bool) -> None:
     for feed, file in feeds.items():
         if rows := outcome.new[feed]:
-            document, reading = file.document, dict(file.reading)
-            warnings = tuple(at_most([*file.warnings, *outcome.warnings]))
-            draft.record(
-                FileImported(
-                    kind="ticks",
-                    source=document.source,
-                    size=document.size,
-                    kept=kept,
-                    rows=rows,
-                    reading=reading,
-                    warnings=warnings,
-                )
-            )
+            draft.record(file.imported(rows, kept=kept, warnings=[*file.warnings, *outcome.warnings]))
 
 
 def _report(feeds: Mapping[Feed, InputFile], outcomes: Mapping[str, Outcome], dry_run: bool) -> Report:

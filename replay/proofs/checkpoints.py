@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, PositiveInt
 
 from ...domain.aggregate.record import NO_HASH
 from ...domain.aggregate.stream import Stream
-from ...domain.errors import Damaged, NotFound
-from ...domain.events.records import CheckpointSigned, TreeHead
+from ...domain.errors import Damaged, NotFound, Refused
+from ...domain.events.records import CheckpointSigned, Hex32, TreeHead
+from ...domain.model import Frozen, Name
 from ...domain.results import Table
 from ..draft import Draft, commit, writes
 from ..ports import Store
@@ -18,9 +19,34 @@ from .merkle import Tree
 from .signatures import Signer, is_signed
 
 
+class Growth(Frozen):
+    """The proof that a head's history begins with that of an earlier head, of this size and root."""
+
+    index: Name
+    size: PositiveInt
+    root: Hex32
+    proof: tuple[Hex32, ...]
+
+
 class Checkpoint(Envelope):
     format: str = "indexledger-checkpoint"
+    format_version: PositiveInt = 2
     heads: Annotated[tuple[TreeHead, ...], Field(min_length=1)]
+    consistency: tuple[Growth, ...] = ()
+    # An authority's RFC 3161 reply, in base 64.
+    timestamp: str | None = None
+
+    def as_bytes(self) -> bytes:
+        """In format 1 where that can say it all, so that any release can read it."""
+        if self.consistency or self.timestamp:
+            return Envelope.as_bytes(self.model_copy(update={"format_version": 2}))
+        plain = self.model_copy(update={"format_version": 1})
+        return plain.model_dump_json(indent=1, exclude={"consistency", "timestamp"}).encode() + b"\n"
+
+    @property
+    def stamped(self) -> bytes:
+        """What a timestamp is of."""
+        return b"".join(statement(head) + f"{head.signature or ''}\n".encode() for head in self.heads)
 
     def table(self) -> Table:
         return Table(("index", "events", "root"), [[head.index, head.size, head.root] for head in self.heads])
@@ -51,10 +77,23 @@ def head_of(stream: Stream, now: datetime, signer: Signer | None) -> TreeHead:
     return head.model_copy(update={"public_key": signer.public_key, "signature": signer.sign(statement(head)).hex()})
 
 
-def sign_checkpoint(store: Store, index_id: str | None, signer: Signer) -> Checkpoint:
+def sign_checkpoint(store: Store, index_id: str | None, signer: Signer, since: Checkpoint | None = None) -> Checkpoint:
     if not (ids := [index_id] if index_id else store.index_ids()):
         raise NotFound("The ledger has no index yet. Create one first: indexledger create RULEBOOK")
-    return Checkpoint(heads=tuple(head_of(store.stream(name), store.now(), signer) for name in ids))
+    earlier = [head for head in since.heads if index_id in (None, head.index)] if since else []
+    if since and not earlier:
+        raise Refused(f"The earlier checkpoint does not cover {index_id}. Give another, or leave --since out.")
+    streams = {name: store.stream(name) for name in ids}
+    heads = tuple(head_of(stream, store.now(), signer) for stream in streams.values())
+    return Checkpoint(heads=heads, consistency=tuple(_growth(head, streams.get(head.index)) for head in earlier))
+
+
+def _growth(earlier: TreeHead, stream: Stream | None) -> Growth:
+    tree = tree_of(stream) if stream else Tree(())
+    if fault := history_fault(earlier, tree):
+        raise Refused(f"{fault} Check that --since is a checkpoint of this ledger, and run: indexledger verify")
+    proof = tuple(node.hex() for node in tree.consistency_proof(earlier.size, tree.size))
+    return Growth(index=earlier.index, size=earlier.size, root=earlier.root, proof=proof)
 
 
 def drafted_checkpoints(store: Store, heads: Iterable[TreeHead], actor: str) -> list[Draft]:

@@ -39,6 +39,15 @@ class Tree:
             start, end = (start, middle) if place < middle else (middle, end)
         return siblings[::-1]
 
+    def consistency_proof(self, earlier: int, size: int) -> list[bytes]:
+        """That the tree over `size` entries begins with the one over `earlier` entries."""
+        start, end, nodes = 0, size, []
+        while end > earlier:
+            middle = start + _left_size(end - start)
+            nodes.append(self._hash(middle, end) if earlier <= middle else self._hash(start, middle))
+            start, end = (start, middle) if earlier <= middle else (middle, end)
+        return [*([self._hash(start, end)] if start else []), *reversed(nodes)]
+
     def _hash(self, start: int, end: int) -> bytes:
         count = end - start
         if count.bit_count() == 1:
@@ -59,3 +68,22 @@ def root_by_proof(leaf: bytes, place: int, size: int, proof: Sequence[bytes]) ->
         return below and _node_hash(below, proof[-1])
     below = root_by_proof(leaf, place - left, size - left, proof[:-1])
     return below and _node_hash(proof[-1], below)
+
+
+def is_consistent(earlier: tuple[int, bytes], later: tuple[int, bytes], proof: Sequence[bytes]) -> bool:
+    """Each tree is given as its size and its root."""
+
+    def roots(count: int, size: int, nodes: Sequence[bytes], is_leftmost: bool) -> tuple[bytes, bytes] | None:
+        """Of a subtree's first `count` entries, and of all its `size`."""
+        if count == size:
+            known = [earlier[1], *nodes] if is_leftmost else nodes
+            return (known[0], known[0]) if len(known) == 1 else None
+        if not nodes:
+            return None
+        if count <= (left := _left_size(size)):
+            below = roots(count, left, nodes[:-1], is_leftmost)
+            return below and (below[0], _node_hash(below[1], nodes[-1]))
+        below = roots(count - left, size - left, nodes[:-1], False)
+        return below and (_node_hash(nodes[-1], below[0]), _node_hash(nodes[-1], below[1]))
+
+    return 0 < earlier[0] <= later[0] and roots(earlier[0], later[0], proof, True) == (earlier[1], later[1])

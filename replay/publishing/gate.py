@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import partial
 from shlex import quote
+from typing import NamedTuple
 
 from ...domain.errors import Waiting
 from ...domain.findings import Finding
@@ -34,24 +34,41 @@ class Unconfirmed(Waiting):
         self.day, self.findings = day, findings
 
 
+class Looked(NamedTuple):
+    # None if the day could not be calculated.
+    result: Day | None
+    lacking: list[str]
+    findings: list[Finding]
+    # Those of the findings that hold it up.
+    unsettled: list[Finding]
+
+
 class Gate:
-    def __init__(self, calculation: Calculation, today: date) -> None:
+    def __init__(self, calculation: Calculation, today: date, horizon: date = date.max) -> None:
+        """Inputs dated after `horizon` count as not yet there."""
         self._calculation, self._rules = calculation, calculation.market.rules
-        self._today = date.max if "future-day" in self._rules.on(today).checks.off else today
+        self.today = date.max if "future-day" in self._rules.on(today).checks.off else today
         self._securities = calculation.market.securities
-        self._watch = calculation.fold.watch(self._today)
+        self._watch = calculation.fold.watch(min(self.today, horizon))
         vouched = (*self._rules.decided("confirm"), *self._rules.decided("set-price"))
         self._by_name = {(each.effective, each.instrument.upper()) for each in vouched if each.instrument}
         self._by_finding = {finding.key for each in vouched for finding in each.findings or ()}
 
-    def step(self, day: date) -> tuple[Day, list[str]]:
-        """The day and its warnings. Raises Waiting with all that stands in its way."""
-        if day > self._today:
+    def step(self, day: date) -> tuple[Day, list[Finding]]:
+        """The day, and what is to be said of it. Raises Waiting with all that stands in its way."""
+        if day > self.today:
             zone = self._rules.on(day).intraday.zone
             raise Waiting(
-                f"{day} has not come yet: it is {self._today} in {zone}. Publish it on its day. "
+                f"{day} has not come yet: it is {self.today} in {zone}. Publish it on its day. "
                 f"If a file is misdated: {_RETRACT}"
             )
+        result, lacking, findings, unsettled = self.look(day)
+        if unsettled or lacking or not result:
+            raise Unconfirmed(day, unsettled, *dict.fromkeys([*lacking, *self._ways_out(unsettled, day)]))
+        return result, findings
+
+    def look(self, day: date) -> Looked:
+        """Takes the day's step, whatever it finds."""
         reviews, result, lacking = self._calculation.reviews.new, None, []
         reviews.clear()
         self._watch.before(day)
@@ -59,17 +76,15 @@ class Gate:
             result = self._calculation.step(day)
         except Waiting as waiting:
             lacking = [*waiting.problems, *self._watch.lacks(day)]
-        findings = [*filter(None, self._watch.findings(day)), *(each for one in reviews for each in one.findings)]
-        relabelled = partial(self._securities.relabelled, day=day)
-        lacking, findings = list(map(relabelled, lacking)), [self._with_ids(each, day) for each in findings]
-        unsettled = [finding for finding in findings if self._holds_up(finding, day)]
-        if unsettled or not result:
-            raise Unconfirmed(day, unsettled, *dict.fromkeys([*lacking, *self._ways_out(unsettled, day)]))
-        warnings = [
-            *(relabelled(text) for one in reviews for text in one.warnings),
-            *(finding.text for finding in findings),
-        ]
-        return result, list(dict.fromkeys(warnings))
+        findings = [Finding(day=day, name="", text=text, is_notice=True) for one in reviews for text in one.warnings]
+        try:
+            findings += filter(None, self._watch.findings(day))
+        except Waiting as waiting:
+            lacking += waiting.problems
+        findings += (each for one in reviews for each in one.findings)
+        findings = [self._with_ids(each, day) for each in findings]
+        lacking = [self._securities.relabelled(text, day) for text in lacking]
+        return Looked(result, lacking, findings, [each for each in findings if self._holds_up(each, day)])
 
     def _with_ids(self, finding: Finding, day: date) -> Finding:
         if not (securities := self._securities):

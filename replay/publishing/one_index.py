@@ -161,8 +161,8 @@ def _calculate(draft: Draft, last: date, progress: Progress) -> Iterator[tuple[P
     calculation = segment.calculation.advance_through(first - DAY)
     gate = Gate(calculation, draft.today)
     for day in calculation.days_through(last):
-        result, warnings = gate.step(day)
-        yield for_publication(history, segment.scaled(result), warnings), list(calculation.reviews.new)
+        result, findings = gate.step(day)
+        yield for_publication(history, segment.scaled(result), findings), list(calculation.reviews.new)
         progress(f"Publishing {draft.id}", (day - first).days + 1, (last - first).days + 1)
 
 

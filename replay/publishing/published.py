@@ -1,6 +1,6 @@
 """The levels on record, read from the publication events. Nothing is calculated here."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -10,6 +10,7 @@ from ...domain.aggregate.stream import Stream, events_of
 from ...domain.calendars import month_of
 from ...domain.events import LevelsPublished, PublishedDay
 from ...domain.events.records import WarningsRaised
+from ...domain.findings import Finding
 from ...domain.software import VERSION
 from ...projections.methods.fold import Day
 from ..draft import Draft
@@ -26,12 +27,16 @@ class Publication:
 def publications(stream: Stream, first: date | None = None, last: date | None = None) -> Iterator[Publication]:
     """Every publication of these days, in the order in which they were made."""
     raised = events_of(stream, WarningsRaised, None, first and month_of(first), last)
-    warnings = {day: texts for event in raised for day, texts in event.warnings.items()}
+    warnings = {
+        day: {"warnings": texts, "notices": tuple(filter(event.is_notice, texts))}
+        for event in raised
+        for day, texts in event.warnings.items()
+    }
     for record in stream.select([LevelsPublished], None, first and month_of(first), last):
         event = record.read(LevelsPublished)
         for day in (day for day in event.days if (first or date.min) <= day.day <= (last or date.max)):
             warned = day.day in warnings and not event.correction
-            yield Publication(day.model_copy(update={"warnings": warnings[day.day]}) if warned else day, event, record)
+            yield Publication(day.model_copy(update=warnings[day.day]) if warned else day, event, record)
 
 
 def standing(stream: Stream, first: date | None = None, last: date | None = None) -> dict[date, Publication]:
@@ -45,7 +50,7 @@ def first_published(stream: Stream, first: date | None = None, last: date | None
     return dict(sorted(earliest.items()))
 
 
-def for_publication(history: History, day: Day, warnings: Iterable[str] = ()) -> PublishedDay:
+def for_publication(history: History, day: Day, findings: Sequence[Finding] = ()) -> PublishedDay:
     rules = history.market.rules
     live = rules.on(day.day).live
     return PublishedDay(
@@ -54,7 +59,8 @@ def for_publication(history: History, day: Day, warnings: Iterable[str] = ()) ->
         carried=day.carried,
         back_tested=live is not None and day.day < live,
         disrupted=rules.is_disrupted(day.day),
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(each.text for each in findings)),
+        notices=tuple(each.text for each in findings if each.is_notice),
     )
 
 
@@ -64,4 +70,5 @@ def record_levels(draft: Draft, days: Iterable[PublishedDay], correction: str | 
         draft.record(LevelsPublished(days=month, calculated_from=version, software=VERSION, correction=correction))
     for month in months:
         if warnings := {day.day: day.warnings for day in month if day.warnings}:
-            draft.record(WarningsRaised(warnings=warnings))
+            notices = dict.fromkeys(text for day in month for text in day.notices)
+            draft.record(WarningsRaised(warnings=warnings, notices=tuple(notices)))

@@ -1,6 +1,7 @@
-"""Explaining levels, comparing them, and notices. Nothing here writes."""
+"""Explaining levels, comparing them, and notices. Nothing here writes to the ledger."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Unpack
 
 from ....domain.errors import Refused
@@ -11,12 +12,14 @@ from ....replay.audit.explain.report import explain
 from ....replay.audit.notices import correction_notice, review_notice
 from ....replay.audit.reconcile import reconcile
 from ....replay.views import View
+from ...evidence.files import output_path, write_whole
 from ...files import read_input
 from ..arguments import (
     Data,
     DateLike,
     KnownAt,
     NumberLike,
+    PathLikeStr,
     PolicyLike,
     day_of,
     known_at_of,
@@ -38,11 +41,23 @@ class Auditing(Base[TableT, ReportT]):
         date: DateLike,
         *,
         series: str | None = None,
+        output: PathLikeStr | None = None,
         **which: Unpack[WhichHistory],
     ) -> ReportT:
-        """How a day's level came about, down to the events. The table `members` is that of the first series."""
-        seen = view_of(which)
-        return self._report(explain(self._store(), index, day_of(date, "DATE"), seen, series))
+        """How a day's level came about, down to the events. The table `members` is that of the first series.
+
+        An `output` becomes an .xlsx workbook with the day's figures, and formulas that arrive at each level.
+        """
+        if output is not None and Path(output).suffix.lower() != ".xlsx":
+            raise Refused(f"An explanation is written as a workbook. Let {Path(output).name!r} end in .xlsx.")
+        seen, path = view_of(which), None if output is None else output_path(output, replace=True)
+        explained = explain(self._store(), index, day_of(date, "DATE"), seen, series)
+        if not path:
+            return self._report(explained.report)
+        from ...reports.working import working_file
+
+        write_whole(path, working_file(explained), replace=True)
+        return self._report(replace(explained.report, summary=[*explained.report.summary, f"Wrote {path}."]))
 
     def diff(
         self,

@@ -14,10 +14,11 @@ from ....domain.results import Report, Table, counted
 from ....replay.evidence.export import constituents as constituents_of
 from ....replay.evidence.receipts import Receipt, receipt_for, verify_receipt
 from ....replay.evidence.records import Note, kept_document, record_communication, record_complaint, records
-from ....replay.proofs.checkpoints import record_checkpoint, sign_checkpoint
+from ....replay.proofs.checkpoints import Checkpoint, record_checkpoint, sign_checkpoint
+from ....replay.proofs.vouching import verify_checkpoint
 from ....replay.views import levels
 from ...evidence.files import Readable, output_path, read_envelope, read_file, staged, write_whole
-from ...evidence.keys import KEY_VARIABLE, make_keys, read_private_key, read_public_key
+from ...evidence.keys import KEY_VARIABLE, make_keys, read_private_key, read_public_key, read_roots
 from ...files import Upload, read_document
 from ...reports.exports import CHARTS, chart_file, form_of, table_file
 from ..arguments import DateLike, PathLikeStr, day_of, view_of
@@ -34,19 +35,66 @@ class Evidence(Base[TableT, ReportT]):
         return self._report(Report([summary], {"keys": table}))
 
     def checkpoint(
-        self, index: str | None = None, *, output: PathLikeStr, key: Readable | None = None, actor: str | None = None
+        self,
+        index: str | None = None,
+        *,
+        output: PathLikeStr,
+        key: Readable | None = None,
+        since: Readable | None = None,
+        timestamp_url: str | None = None,
+        actor: str | None = None,
     ) -> ReportT:
-        """Signs the history of one index, or of each, and records that. Keep the file away from the ledger."""
+        """Signs the history of one index, or of each, and records that. Keep the file away from the ledger.
+
+        It carries the proof that history only grew `since` an earlier checkpoint, and an authority's timestamp.
+        """
         store, path = self._store(), output_path(output)
         if not (signer := read_private_key(key)):
             raise Refused(
                 f"A checkpoint is signed. Give --key FILE or set {KEY_VARIABLE}; `indexledger keygen` makes one."
             )
-        checkpoint = sign_checkpoint(store, index, signer)
+        checkpoint = sign_checkpoint(store, index, signer, None if since is None else read_envelope(Checkpoint, since))
+        if timestamp_url is not None:
+            from ...evidence.timestamps import ask, with_reply
+
+            checkpoint = with_reply(checkpoint, ask(timestamp_url, checkpoint))
         with staged(path, checkpoint.as_bytes()):
             record_checkpoint(store, checkpoint, self._actor(actor))
-        summary = f"Wrote {path}, signed by the key {signer.public_key}."
+        summary = f"Wrote {path}, signed by the key {signer.public_key}{' and timestamped' if timestamp_url else ''}."
         return self._report(Report([summary], {"heads": checkpoint.table()}))
+
+    def timestamp(
+        self, file: Readable, *, output: PathLikeStr, url: str | None = None, reply: Readable | None = None
+    ) -> ReportT:
+        """Writes a checkpoint with an RFC 3161 timestamp, from an authority's `url` or its `reply`. Needs no ledger.
+
+        With neither, it writes the request to send to the authority.
+        """
+        from ...evidence.timestamps import REPLY_BYTES, ask, request_for, with_reply
+
+        path, checkpoint = output_path(output), read_envelope(Checkpoint, file)
+        if url is not None and reply is not None:
+            raise Refused("Give either --url or --reply.")
+        if checkpoint.timestamp:
+            raise Refused("This checkpoint has a timestamp already. To get another, start from the one without.")
+        answer = read_file(reply, REPLY_BYTES) if reply is not None else None if url is None else ask(url, checkpoint)
+        write_whole(path, with_reply(checkpoint, answer).as_bytes() if answer else request_for(checkpoint))
+        what = "the checkpoint with its timestamp" if answer else "a request. Give the authority's answer with --reply"
+        return self._report(Report([f"Wrote {path}: {what}."]))
+
+    def verify_checkpoint(
+        self,
+        file: Readable,
+        *,
+        since: Readable | None = None,
+        public_key: Readable | None = None,
+        timestamp_root: Readable | None = None,
+    ) -> ReportT:
+        """Checks a checkpoint, its timestamp, and that history only grew `since` another. Needs no ledger."""
+        earlier, key = None if since is None else read_envelope(Checkpoint, since), read_public_key(public_key)
+        return self._report(
+            verify_checkpoint(read_envelope(Checkpoint, file), earlier, key, read_roots(timestamp_root))
+        )
 
     def receipt(self, index: str, date: DateLike, *, output: PathLikeStr) -> ReportT:
         """Writes the proof that a day's official levels are under the latest checkpoint. It holds no price."""
@@ -117,10 +165,14 @@ class Evidence(Base[TableT, ReportT]):
         last: DateLike | None = None,
         requested_by: str | None = None,
         reason: str | None = None,
+        disclose: str = "all",
         key: Readable | None = None,
         actor: str | None = None,
     ) -> ReportT:
-        """Writes the record pack, a zip file, and records the request. It is signed if there is a key."""
+        """Writes the record pack, a zip file, and records the request. It is signed if there is a key.
+
+        With `disclose="period"`, the events that the period's replay does not need are there only as hashes.
+        """
         from ....replay.evidence.pack.making import make_pack, pack_report, record_pack
         from ...evidence.archive import zipped
         from ...reports.pack_report import write_report
@@ -135,6 +187,7 @@ class Evidence(Base[TableT, ReportT]):
             actor=self._actor(actor),
             signer=read_private_key(key),
             reporter=write_report,
+            disclose=disclose,
         )
         data = zipped(pack.contents.files, pack.contents.request.made_at)
         digest = hashed(data).hexdigest()

@@ -4,12 +4,13 @@ from pathlib import Path
 
 from ....domain.errors import Refused
 from ....domain.results import Cell, Report, Table, counted
-from ....replay.audit.verify import rebuild, verify
+from ....replay.audit.verify import Kept, rebuild, verify
 from ....replay.corrections.decide import needs_second_actor
 from ....replay.draft import keeps_files
 from ....replay.proofs.checkpoints import Checkpoint
 from ...evidence.files import Readable, read_envelope
-from ...evidence.keys import read_public_key
+from ...evidence.keys import read_public_key, read_roots
+from ...originals import Originals
 from ...store import backup, copy_ledger
 from ...workers import workers_for
 from ..arguments import PathLikeStr
@@ -23,19 +24,24 @@ class Keeping(Base[TableT, ReportT]):
         *,
         checkpoint: Readable | None = None,
         public_key: Readable | None = None,
+        timestamp_root: Readable | None = None,
+        files: bool = False,
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> ReportT:
-        """Hashes every stored byte again, and calculates every published level again.
+        """Hashes every stored byte again, calculates every published level again, and runs every review again.
 
-        With a `checkpoint` kept from earlier, also finds a history that was cut short or rewritten.
+        With a `checkpoint` kept from earlier, also finds a history that was cut short or rewritten. With `files`, reads
+        each kept original again, and holds the events to it.
         """
-        if public_key is not None and checkpoint is None:
-            raise Refused("--public-key is for checking a checkpoint. Give that too, with --checkpoint.")
+        for option, given in (("--public-key", public_key), ("--timestamp-root", timestamp_root)):
+            if given is not None and checkpoint is None:
+                raise Refused(f"{option} is for checking a checkpoint. Give that too, with --checkpoint.")
         kept, key = None if checkpoint is None else read_envelope(Checkpoint, checkpoint), read_public_key(public_key)
-        store = self._store()
+        held_to = Kept(kept, key, read_roots(timestamp_root)) if kept else None
+        store, reader = self._store(), Originals() if files else None
         with workers_for(store, workers, scheduler) as pool:
-            report = verify(store, index, checkpoint=kept, public_key=key, workers=pool, progress=self._progress)
+            report = verify(store, index, held_to, reader=reader, workers=pool, progress=self._progress)
         return self._report(report)
 
     def rebuild(self, index: str | None = None) -> ReportT:
@@ -51,16 +57,24 @@ class Keeping(Base[TableT, ReportT]):
         backup(self._store(), Path(output))
         return self._report(Report([f"Wrote {output}."]))
 
-    def settings(self, *, keep_files: bool | None = None, second_actor: bool | None = None) -> TableT:
+    def settings(
+        self, *, keep_files: bool | None = None, second_actor: bool | None = None, administrator: str | None = None
+    ) -> TableT:
         """Shows the ledger's settings, after changing any that are given.
 
         With `second_actor`, every committee decision needs another actor's approval. That cannot be switched off.
+        A pack's report names the `administrator`.
         """
         store = self._store()
         if second_actor is False and needs_second_actor(store):
             raise Refused("second-actor cannot be switched off: one person could then do alone what it is to prevent.")
+        if administrator is not None:
+            if len(administrator) > 200 or not administrator.replace("\u3000", " ").isprintable():
+                raise Refused("--administrator takes a name of up to 200 printable characters.")
+            store.set_setting("administrator", administrator.strip())
         for name, value in (("keep-files", keep_files), ("second-actor", second_actor)):
             if value is not None:
                 store.set_setting(name, "true" if value else "false")
         rows: list[list[Cell]] = [["keep-files", keeps_files(store)], ["second-actor", needs_second_actor(store)]]
+        rows.append(["administrator", store.setting("administrator") or None])
         return self._table(Table(("setting", "value"), rows))

@@ -23,13 +23,16 @@ def explain(
     index: o.IndexId,
     date: o.OnDate,
     series: o.Series = None,
+    output: Annotated[
+        o.Text, Option("--output", metavar="FILE", help="Also write an .xlsx workbook whose formulas give the level.")
+    ] = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
     **which: Any,
 ) -> None:
     """Show how a day's level came about, down to the events."""
     with opened(ledger) as operations:
-        report = operations.explain(index, date, series=series, **which)
+        report = operations.explain(index, date, series=series, output=output, **which)
     _show(report, format)
 
 

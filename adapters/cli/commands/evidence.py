@@ -16,6 +16,14 @@ Key = Annotated[o.Text, Option("--key", metavar="FILE", help="The private key. D
 PublicKey = Annotated[
     o.Text, Option("--public-key", metavar="FILE", help="The signer's public key, got from a source that you trust.")
 ]
+Since = Annotated[
+    o.Text, Option("--since", metavar="FILE", help="An earlier checkpoint: history must only have grown.")
+]
+Root = Annotated[
+    o.Text, Option("--timestamp-root", metavar="FILE", help="The root certificate of a timestamp authority.")
+]
+CheckpointFile = Annotated[str, Argument(metavar="FILE", help="The checkpoint.")]
+_AUTHORITY = "An RFC 3161 timestamp authority to ask."
 Said = Annotated[str, Option("--text", metavar="TEXT", help="What was said, done or decided.")]
 About = Annotated[
     list[str] | None, Option("--index", metavar="ID", help="The index; may be repeated. Default: the only one.")
@@ -42,13 +50,45 @@ def checkpoint(
     output: Output,
     index: o.AnyIndexId = None,
     key: Key = None,
+    since: Since = None,
+    timestamp_url: Annotated[o.Text, Option("--timestamp-url", metavar="URL", help=_AUTHORITY)] = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Sign the history so far, for someone else to keep."""
     with opened(ledger, actor) as operations:
-        report = operations.checkpoint(index, output=output, key=key)
+        report = operations.checkpoint(index, output=output, key=key, since=since, timestamp_url=timestamp_url)
+    show(report, format)
+
+
+@commands.command()
+def timestamp(
+    file: CheckpointFile,
+    output: Output,
+    url: Annotated[o.Text, Option("--url", metavar="URL", help=_AUTHORITY)] = None,
+    reply: Annotated[o.Text, Option("--reply", metavar="FILE", help="The authority's answer to the request.")] = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Add an authority's timestamp to a checkpoint; with no --url or --reply, write the request."""
+    with opened(None) as operations:
+        report = operations.timestamp(o.source(file), output=output, url=url, reply=reply)
+    show(report, format)
+
+
+@commands.command()
+def verify_checkpoint(
+    file: CheckpointFile,
+    since: Since = None,
+    public_key: PublicKey = None,
+    timestamp_root: Root = None,
+    format: o.Format = o.TABLE,
+) -> None:
+    """Check a checkpoint, its timestamp and that history only grew, with no ledger."""
+    with opened(None) as operations:
+        report = operations.verify_checkpoint(
+            o.source(file), since=since, public_key=public_key, timestamp_root=timestamp_root
+        )
     show(report, format)
 
 
@@ -152,6 +192,10 @@ def pack(
     last: o.Last = None,
     requested_by: Annotated[o.Text, Option("--requested-by", metavar="NAME", help="Who asked for it.")] = None,
     reason: Annotated[o.Text, Option("--reason", metavar="TEXT", help="What for; it is kept on record.")] = None,
+    disclose: Annotated[
+        str,
+        Option("--disclose", metavar="period|all", help="With period, events that it does not need are only hashes."),
+    ] = "all",
     key: Key = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
@@ -160,7 +204,14 @@ def pack(
     """Answer a request for records: a zip file with a report, tables and the events."""
     with opened(ledger, actor) as operations:
         report = operations.pack(
-            index, output=output, first=first, last=last, requested_by=requested_by, reason=reason, key=key
+            index,
+            output=output,
+            first=first,
+            last=last,
+            requested_by=requested_by,
+            reason=reason,
+            disclose=disclose,
+            key=key,
         )
     show(report, format)
 

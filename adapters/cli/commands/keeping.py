@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from .. import options as o
 from ..output import opened, show
-from .evidence import PublicKey
+from .evidence import PublicKey, Root
 
 commands = typer.Typer()
 
@@ -19,15 +19,25 @@ def verify(
         o.Text, Option("--checkpoint", metavar="FILE", help="One kept from earlier: finds a cut or rewritten history.")
     ] = None,
     public_key: PublicKey = None,
+    timestamp_root: Root = None,
+    files: Annotated[
+        bool, Option("--files", help="Also read each kept original again, and hold the events to it.")
+    ] = False,
     workers: o.WorkerCount = None,
     scheduler: o.Scheduler = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
-    """Check every hash, and calculate every published level again."""
+    """Check every hash, and make every published level and review again."""
     with opened(ledger) as operations:
         report = operations.verify(
-            index, checkpoint=checkpoint, public_key=public_key, workers=workers, scheduler=scheduler
+            index,
+            checkpoint=checkpoint,
+            public_key=public_key,
+            timestamp_root=timestamp_root,
+            files=files,
+            workers=workers,
+            scheduler=scheduler,
         )
     show(report, format)
 
@@ -77,11 +87,16 @@ def settings(
     second_actor: Annotated[
         bool, Option("--second-actor", help="From now on, and for good, every committee decision needs approval.")
     ] = False,
+    administrator: Annotated[
+        o.Text, Option("--administrator", metavar="NAME", help="The firm that a pack's report names.")
+    ] = None,
     actor: o.UnrecordedActor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Show or change the ledger's settings."""
     with opened(ledger) as operations:
-        table = operations.settings(keep_files=keep_files, second_actor=second_actor or None)
+        table = operations.settings(
+            keep_files=keep_files, second_actor=second_actor or None, administrator=administrator
+        )
     show(table, format)

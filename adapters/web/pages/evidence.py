@@ -10,7 +10,6 @@ from ....domain.events.records import PackIssued
 from ....domain.results import Cell, Table
 from ....replay.ports import EventFilter
 from ..access.callers import Reader
-from ..arguments import chosen_file
 from ..downloads import download, written
 from ..rendering import page
 from ..routes.evidence import PackRequest
@@ -36,8 +35,8 @@ def verification(ledger: Served, request: Request) -> Response:
 
 @router.post("/verify")
 def verify(ledger: Served, request: Request, form: Annotated[VerificationForm, Form()]) -> Response:
-    index, kept, key = form.index or None, chosen_file(form.checkpoint), chosen_file(form.public_key)
-    report = ledger.verify(index, checkpoint=kept, public_key=key, **ledger.chosen.pool())
+    index = form.index or None
+    report = ledger.verify(index, **form.checks(), **ledger.chosen.pool())
     return page(request, "verification", indices=ledger.store.stored_index_ids(), report=report, sent={"index": index})
 
 

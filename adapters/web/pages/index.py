@@ -12,7 +12,7 @@ from ....domain.results import Table, text_of
 from ....replay.views import history_at
 from ...api.arguments import known_at_of
 from ..failures import problems_of
-from ..rendering import page
+from ..rendering import address, page
 from ..service import Served
 from .charts import OVERLAYS, VIEWS, corrections_known, history_chart, moments
 
@@ -70,6 +70,8 @@ def explanation(tab: Tab, date: str = "", view: str = "official") -> Response:
     with tab.trying():
         if day := tab.day(date):
             tab.shows["report"] = tab.ledger.explain(tab.id, day, **tab.seen(view))
+            which = tab.seen(view) | ({"policy": view} if view in PRESETS else {})
+            tab.shows["workbook"] = address("api", "indices", tab.id, "explain", day, "workbook", keep=which)
     return tab.page("explanation", report=None, day=date, view=view)
 
 

@@ -1,10 +1,12 @@
 """Explaining levels, comparing them, and notices."""
 
+from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, UploadFile
+from fastapi import APIRouter, Response, UploadFile
 
 from ..arguments import policy_of, upload_of
+from ..downloads import Download, written
 from ..service import Served
 from .answers import Outcome, outcome
 from .parameters import MULTIPART, First, HowToRead, KnownAt, Last, PolicyText, Text, Viewed, ViewName
@@ -22,6 +24,12 @@ class Reconciliation(HowToRead):
 def explain(ledger: Served, id: str, date: str, viewed: Viewed, series: Text = None) -> Outcome:
     """How a day's level came about, down to the events."""
     return outcome(ledger.explain(id, date, series=series, **viewed))
+
+
+@router.get("/indices/{id}/explain/{date}/workbook", response_class=Download)
+def explain_as_workbook(ledger: Served, id: str, date: str, viewed: Viewed, series: Text = None) -> Response:
+    """The same as an .xlsx workbook, whose formulas arrive at each level."""
+    return written(f"{id}-{date}.xlsx", partial(ledger.explain, id, date, series=series, **viewed))
 
 
 @router.get("/indices/{id}/diff")

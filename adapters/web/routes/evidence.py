@@ -7,7 +7,9 @@ from fastapi import APIRouter, Response, UploadFile
 from pydantic import Field
 
 from ....domain.errors import Refused
+from ....domain.events.records import Disclose
 from ....replay.evidence.records import kept_document
+from ...files import Upload
 from ..access.callers import Operator, Reader, Recorder
 from ..arguments import chosen_file, upload_of
 from ..downloads import Download, download, written
@@ -21,6 +23,21 @@ router = APIRouter()
 class Signed(Body):
     file: UploadFile
     public_key: UploadFile | None = None
+
+
+class Vouching(Signed):
+    since: UploadFile | None = None
+    timestamp_root: UploadFile | None = None
+
+
+class Stamping(Body):
+    file: UploadFile
+    reply: UploadFile | None = None
+
+
+class CheckpointRequest(Scope):
+    # The text of an earlier checkpoint.
+    since: Text = None
 
 
 class Note(Body):
@@ -45,6 +62,7 @@ class PackRequest(Body):
     last: Text = Field(None, alias="to")
     requested_by: Text = None
     reason: Text = None
+    disclose: Disclose = "all"
 
 
 @router.post("/indices/{id}/pack", response_class=Download)
@@ -61,12 +79,28 @@ def verify_pack(ledger: Served, form: Annotated[Signed, MULTIPART]) -> Outcome:
 
 
 @router.post("/checkpoint", response_class=Download)
-def checkpoint(ledger: Served, actor: Operator, body: Scope | None = None) -> Response:
+def checkpoint(ledger: Served, actor: Operator, body: CheckpointRequest | None = None) -> Response:
     """Signs the history so far with the server's key. Role: operator."""
     if not ledger.signs:
         raise Refused("A checkpoint is signed, and this server has no key. Start it with: indexledger serve --key FILE")
-    index = body.index if body else None
-    return written("checkpoint.json", partial(ledger.checkpoint, index, key=ledger.chosen.key, actor=actor))
+    index, since = body.index if body else None, Upload("since", body.since.encode()) if body and body.since else None
+    sign = partial(ledger.checkpoint, index, key=ledger.chosen.key, since=since, actor=actor)
+    return written("checkpoint.json", sign)
+
+
+@router.post("/timestamp", response_class=Download)
+def timestamp(ledger: Served, form: Annotated[Stamping, MULTIPART]) -> Response:
+    """A checkpoint with an authority's reply added; with no reply, the request. The server itself asks no authority."""
+    reply = chosen_file(form.reply)
+    name = "checkpoint.json" if reply else "checkpoint.tsq"
+    return written(name, partial(ledger.timestamp, upload_of(form.file), reply=reply))
+
+
+@router.post("/verify-checkpoint")
+def verify_checkpoint(ledger: Served, form: Annotated[Vouching, MULTIPART]) -> Outcome:
+    """Checks a checkpoint, its timestamp, and that history only grew since another."""
+    given = {name: chosen_file(getattr(form, name)) for name in ("since", "public_key", "timestamp_root")}
+    return outcome(ledger.verify_checkpoint(upload_of(form.file), **given))
 
 
 @router.get("/indices/{id}/receipt/{date}", response_class=Download)

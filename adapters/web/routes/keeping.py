@@ -1,6 +1,6 @@
 """Checking and mending a ledger."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, UploadFile
 
@@ -16,18 +16,24 @@ router = APIRouter()
 class Verification(Scope):
     checkpoint: UploadFile | None = None
     public_key: UploadFile | None = None
+    timestamp_root: UploadFile | None = None
+    files: bool = False
+
+    def checks(self) -> dict[str, Any]:
+        uploads = {name: chosen_file(getattr(self, name)) for name in ("checkpoint", "public_key", "timestamp_root")}
+        return {**uploads, "files": self.files}
 
 
 class Settings(Body):
     keep_files: bool | None = None
     second_actor: bool | None = None
+    administrator: str | None = None
 
 
 @router.post("/verify")
 def verify(ledger: Served, form: Annotated[Verification, MULTIPART]) -> Outcome:
-    """Checks every hash, and calculates every published level again."""
-    kept, key = chosen_file(form.checkpoint), chosen_file(form.public_key)
-    return outcome(ledger.verify(form.index, checkpoint=kept, public_key=key, **ledger.chosen.pool()))
+    """Checks every hash, and makes every published level and review again."""
+    return outcome(ledger.verify(form.index, **form.checks(), **ledger.chosen.pool()))
 
 
 @router.post("/rebuild")

@@ -155,7 +155,7 @@ class Arrivals:
                 text = (
                     f"{name} has had no close for {count} trading days, since {last}. The committee should review it."
                 )
-                yield Finding(day=day, name=name, text=text)
+                yield Finding(day=day, name=name, text=text, is_notice=True)
 
     def _has_left(self, name: str, day: date) -> bool:
         return name in self.leaving or bool(standing_exit(self._market, name, day, day))

@@ -14,7 +14,7 @@ from ....domain.inputs import Row
 from ....domain.lazy import cached_property
 from ....domain.numbers import ZERO
 from ....domain.rulebook.levels import Series
-from ..explanation import Contribution, Explanation, Formula, Quote, Suspect, spelled
+from ..explanation import Contribution, Explanation, Formula, Quote, Suspect, Term, spelled
 from ..fold import Adjustment
 from .basket import Basket
 from .opening import reinvested
@@ -39,7 +39,11 @@ class BasketExplanation(Explanation[Basket]):
         if not (divisor := self.during.divisors.get(series.name)):
             return Formula("Σ shares × price × FX", spelled(value), value)
         return Formula(
-            "Σ shares × price × FX ÷ divisor", f"{spelled(value)} ÷ {divisor.normalize():f}", value / divisor
+            "Σ shares × price × FX ÷ divisor",
+            f"{spelled(value)} ÷ {divisor.normalize():f}",
+            value / divisor,
+            cell="{value}/{divisor}",
+            terms=(Term("divisor", "Divisor", divisor),),
         )
 
     def points_per_value(self, series: str) -> Decimal:
@@ -135,11 +139,22 @@ class BasketExplanation(Explanation[Basket]):
         before = ZERO if restarts else self.before.state.dividend_points
         price_series = self.during.held.price_series
         cash, divisor = sum(self._dividend_cash().values(), ZERO), self.during.state.divisors[price_series]
+        paid = [
+            Term(f"paid{n}", f"Cash from {self.market.id_of(name, self.day)}", amount)
+            for n, (name, amount) in enumerate(self._dividend_cash().items())
+        ]
         return Formula(
             f"previous points + Σ ordinary cash × index shares ÷ {price_series} divisor",
             f"{spelled(before)} + {spelled(cash)} ÷ {divisor.normalize():f}",
             before + cash / divisor,
             ("The points start again from zero on this day.",) if restarts else (),
+            "{before}+{cash}/{divisor}",
+            (
+                Term("before", "Previous points", before),
+                *paid,
+                Term("cash", "Ordinary cash on the index shares", cash, "+".join(f"{{{t.key}}}" for t in paid)),
+                Term("divisor", f"{price_series} divisor", divisor),
+            ),
         )
 
     def _dividend_cash(self) -> dict[str, Decimal]:

@@ -92,7 +92,7 @@ class BasketWatch(Watch):
 
     def _roundings(self, day: date) -> Iterator[Finding]:
         market = self._market
-        yield from (Finding(day=day, name="", text=text) for text in self._holdings.warnings[:1])
+        yield from (Finding(day=day, name="", text=text, is_notice=True) for text in self._holdings.warnings[:1])
         for currency in self._currencies(day):
             with suppress(Waiting):
                 if (off := abs(market.fx.rate(currency, market.currency, day).rounded_by)) > BASIS_POINT:
@@ -100,13 +100,13 @@ class BasketWatch(Watch):
                         f"Rounding moves the {currency}/{market.currency} rate by {off / BASIS_POINT:.1f} bp on {day}. "
                         'To stop it, amend the rulebook with rounding.fx = "none".'
                     )
-                    yield Finding(day=day, name=currency, text=text)
+                    yield Finding(day=day, name=currency, text=text, is_notice=True)
         for name in sorted(market.closes_by_id.very_small(day, day)):
             security = market.securities.holder(name, day)
             given, taken = market.closes_by_id.close(name, day) or ONE, market.closes.close(security, day) or 0
             if security in self._held and abs(taken / given - 1) > BASIS_POINT:
                 text = f"Rounding moves {security}'s close of {day} by over 1 bp. To stop it, amend rounding.close."
-                yield Finding(day=day, name=security, text=text)
+                yield Finding(day=day, name=security, text=text, is_notice=True)
 
     def _without_close(self, day: date) -> list[str]:
         return self._holdings.valuation.without_close(day) if self._state.day == day else []

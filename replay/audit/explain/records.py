@@ -1,11 +1,12 @@
 """The records behind a day: its reviews, decisions, corrections and publications."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 
 from ....domain.aggregate.stream import Stream
 from ....domain.decisions import MEMBER_CHANGES
-from ....domain.events import CorrectionProposed, DecisionRecorded
+from ....domain.events import CorrectionApproved, CorrectionProposed, DecisionRecorded
 from ....domain.results import Cell, Table
 from ...corrections.report import bp
 from ...history import History
@@ -14,6 +15,44 @@ from ...queries.corrections import terms_of
 from ...recorded_reviews import OnRecord, newest_first, on_record
 from .inputs import event_cells
 from .worked_day import WorkedDay
+
+
+def restatement_lines(history: History, day: date, series: Sequence[str]) -> Iterator[str]:
+    """Whether a day's levels were restated: from what, by whom and why."""
+    stream, old = history.stream, dict[str, Decimal]()
+    corrections = {each.id: each for each in history.corrections}
+
+    def account(name: str) -> str:
+        each = corrections[name]
+        proposer, approver = (
+            stream.select([kind], name)[0].header.actor for kind in (CorrectionProposed, CorrectionApproved)
+        )
+        ruling = f" The ruling's reason: {each.approval.ruling}" if each.approval and each.approval.ruling else ""
+        reason = each.proposal.reason.rstrip(".")
+        return f"{name}, which {proposer} proposed and {approver} approved. Its reason: {reason}.{ruling}"
+
+    made = list(publications(stream, day, day))
+    restated = []
+    for each in made:
+        new, when = each.day.levels, f"{each.record.header.time:%Y-%m-%d %H:%M} UTC"
+        changed = (name for name in series if old.get(name) != new.get(name))
+        if each.event.correction and (
+            moves := [f"{n} from {old.get(n, 'none')} to {new.get(n, 'none')}" for n in changed]
+        ):
+            restated.append(f"RESTATED on {when}: {', '.join(moves)}, for {account(each.event.correction)}")
+        old = new
+    if made:
+        header = made[0].record.header
+        yield from restated
+        first = f"First published on {header.time:%Y-%m-%d %H:%M} UTC by {header.actor}."
+        yield first if restated else f"Never restated. {first}"
+    for splice in history.splices:
+        if (
+            splice.approval
+            and splice.approval.age
+            and splice.proposal.first_day <= day <= (splice.last_published or date.min)
+        ):
+            yield f"It was left standing, and does not take in {account(splice.id)}"
 
 
 def reviews_in_force(worked: WorkedDay) -> list[OnRecord]:

@@ -3,12 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
 
 from ....domain.events import PublishedDay
 from ....domain.numbers import ZERO, round_half_up
 from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.levels import Series
-from ....projections.methods.explanation import Contribution, spelled
+from ....projections.methods.explanation import Contribution, Formula, spelled
+from ....projections.methods.fold import Position
 from ...draft import reads
 from ...history import History
 from ...ports import Store
@@ -16,12 +19,35 @@ from ...publishing.published import first_published, publications, standing
 from ...queries.reviews import candidates_of
 from ...views import View, chosen_series, history_at, published_day, viewed
 from .inputs import InputTables
-from .records import corrections_table, decisions_table, publications_table, reviews_in_force, reviews_table
+from .records import (
+    corrections_table,
+    decisions_table,
+    publications_table,
+    restatement_lines,
+    reviews_in_force,
+    reviews_table,
+)
 from .worked_day import WorkedDay, points, work
 
 
+class Working(NamedTuple):
+    """One series' day, for doing it again in a spreadsheet."""
+
+    series: str
+    formula: Formula
+    # Under their ids of the day.
+    positions: list[Position]
+    decimals: int
+    on_record: Decimal | None
+
+
+class Explained(NamedTuple):
+    report: Report
+    workings: list[Working]
+
+
 @reads
-def explain(store: Store, index_id: str, day: date, view: View, series: str | None) -> Report:
+def explain(store: Store, index_id: str, day: date, view: View, series: str | None) -> Explained:
     """The formula of each series asked for, and the members of the first."""
     history = history_at(store, index_id, view.known_at)
     rules = history.recorded.created.rulebook
@@ -35,6 +61,7 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     summary = [
         *(f"THIS DOES NOT EXPLAIN THE LEVEL: {fault}" for fault in faults),
         f"{index_id} on {close}, {view}.",
+        *restatement_lines(history, close, names),
         *(line for each in chosen for line in _formula_lines(worked, each)),
         *_about_k(worked),
         *_about_change(worked, chosen[0], added),
@@ -44,7 +71,15 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     warnings = [f"{day} is not a calculation day; this explains {close}."] if close != day else []
     warnings += on_record.warnings if on_record else ()
     warnings += [f"{index_id}: {fault} Run: indexledger verify {index_id}" for fault in faults]
-    return Report(summary, _tables(history, worked, day, names, added), warnings, "differs" if faults else "ok")
+    report = Report(summary, _tables(history, worked, day, names, added), warnings, "differs" if faults else "ok")
+    return Explained(report, [_working(worked, each, on_record if is_recorded else None) for each in chosen])
+
+
+def _working(worked: WorkedDay, series: Series, on_record: PublishedDay | None) -> Working:
+    market, day, name = worked.market, worked.day, series.name
+    positions = [replace(each, instrument=market.id_of(each.instrument, day)) for each in worked.positions(name)]
+    decimals = market.rules.on(day).rounding.level
+    return Working(name, worked.formula(series), positions, decimals, on_record.levels.get(name) if on_record else None)
 
 
 def _on_record(history: History, view: View, day: date) -> PublishedDay | None:

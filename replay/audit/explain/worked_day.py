@@ -8,7 +8,7 @@ from ....domain.calendars import DAY
 from ....domain.numbers import ONE, ZERO, round_half_up
 from ....domain.rulebook.levels import Series
 from ....projections.market import Market
-from ....projections.methods.explanation import Explanation, Formula, spelled
+from ....projections.methods.explanation import Explanation, Formula, Term, spelled
 from ....projections.methods.fold import Fold, Levels, Position
 from ...history import History, Segment
 
@@ -43,12 +43,18 @@ class WorkedDay:
     def formula(self, series: Series) -> Formula:
         if self.previous is None:
             level = ZERO if series.returns == "dividend-points" else self.market.rules.first.base_level
-            return Formula("the level of the start date", spelled(level), level)
+            base = Term("base", "Base level", level)
+            return Formula("the level of the start date", spelled(level), level, cell="{base}", terms=(base,))
         formula = self.explanation.formula(series)
         if (k := self.k(series.name)) == 1:
             return formula
         return Formula(
-            f"k × ({formula.words})", f"{spelled(k)} × ({formula.numbers})", k * formula.level, formula.steps
+            f"k × ({formula.words})",
+            f"{spelled(k)} × ({formula.numbers})",
+            k * formula.level,
+            formula.steps,
+            f"{{k}}*({formula.cell})",
+            (*formula.terms, Term("k", "k, from prospective corrections", k)),
         )
 
 

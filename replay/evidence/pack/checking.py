@@ -1,10 +1,11 @@
 """Verifying a pack with no ledger. Nothing in it is trusted until it has been made again from its events."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from hashlib import sha256
 from itertools import zip_longest
 
-from ....domain.aggregate.record import Record
+from ....domain.aggregate.record import Record, Withheld
 from ....domain.aggregate.stream import Stream
 from ....domain.errors import Damaged, Refused
 from ....domain.results import Cell, Report, Table, at_most, counted
@@ -26,6 +27,7 @@ from .layout import (
 )
 
 Files = Mapping[str, bytes]
+_WITHHELD = re.compile(rb'\{"withheld":"([0-9a-f]{64})"\}\nnull')
 _UNSIGNED = (
     "The pack is unsigned, so this shows only that it agrees with itself. It cannot show who made it, that report.pdf "
     "and pack.json are as they were made, or that the whole history was not rewritten or cut short."
@@ -44,7 +46,7 @@ def verify_pack(files: Files, pack_sha256: str, public_key: str | None) -> Repor
         _stop_at(_signature_faults(files, public_key))
         request, checkpoint = _read(Request, files, REQUEST), _read(Checkpoint, files, CHECKPOINT)
         _stop_at(_signer_faults(files, request, public_key))
-        streams = replayed_streams(request.index, lambda name: _records(files, name))
+        streams = replayed_streams(request.index, lambda name: _records(files, name, request), request.horizon)
         _stop_at(_head_faults(request, checkpoint, streams))
         contents = contents_of(request, streams)
         _stop_at([*contents.faults, *_file_faults(files, contents)])
@@ -59,6 +61,12 @@ def verify_pack(files: Files, pack_sha256: str, public_key: str | None) -> Repor
         f"Its SHA-256 is {pack_sha256}.",
     ]
     warnings = [] if public_key else [signer_unknown("pack") if request.signed else _UNSIGNED]
+    if count := sum(sum(topics.values()) for topics in request.withheld.values()):
+        warnings.append(
+            f"It withholds {counted(count, 'event')}, and was replayed through {request.last}. "
+            f"That none of them bears on the period is taken on trust: see {REPORT}."
+        )
+    warnings += at_most(contents.notes)
     return Report(summary, {"indices": Table(("index", "events", "days", "root"), rows)}, warnings)
 
 
@@ -121,11 +129,19 @@ def _signer_faults(files: Files, request: Request, public_key: str | None) -> It
         yield from _signature_faults(files, request.public_key)
 
 
-def _records(files: Files, index_id: str) -> Iterator[Record]:
+def _records(files: Files, index_id: str, request: Request) -> Iterator[Record]:
     *lines, rest = _file(files, events_path(index_id)).split(b"\n")
     if rest or len(lines) % 2 or not lines:
         raise Damaged(f"{events_path(index_id)} does not end with a whole event.")
-    return (Record(b"\n".join(pair)) for pair in zip(lines[::2], lines[1::2], strict=True))
+    record, withheld = None, 0
+    for state in map(b"\n".join, zip(lines[::2], lines[1::2], strict=True)):
+        if record and request.horizon and (found := _WITHHELD.fullmatch(state)):
+            record, withheld = Withheld.after(record, found[1].decode()), withheld + 1
+        else:
+            record = Record(state)
+        yield record
+    if withheld != sum(request.withheld.get(index_id, {}).values()):
+        raise Damaged(f"{events_path(index_id)} withholds {counted(withheld, 'event')}, and {REQUEST} says otherwise.")
 
 
 def _head_faults(request: Request, checkpoint: Checkpoint, streams: Mapping[str, Stream]) -> Iterator[str]:

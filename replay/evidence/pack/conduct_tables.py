@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
-from ....domain.aggregate.record import Header, Record
-from ....domain.aggregate.stream import Stream
+from ....domain.aggregate.record import Header, Record, Withheld
+from ....domain.aggregate.stream import Stream, horizon_of
 from ....domain.decisions import Decision
 from ....domain.events import (
     CorrectionApproved,
@@ -59,7 +59,7 @@ class _Act:
 
 def conduct_tables(history: History) -> dict[str, Sheet]:
     stream, acts = history.stream, _acts(history.stream)
-    edits = [(act, *edit) for act in acts for edit in _edits(history, act)]
+    edits = [(act, *edit) for act in acts for edit in _edits(history, act) if _is_in_sight(stream, *edit[:2])]
     return {
         "corrections": Sheet(
             "correction state kind first_day reason linked_to settled_by settled_at last_published age impact_bp "
@@ -99,6 +99,11 @@ def conduct_tables(history: History) -> dict[str, Sheet]:
         ),
         "documents": Sheet("reference name size sha256 path event", _documents(stream)),
     }
+
+
+def _is_in_sight(stream: Stream, kind: str, key: Row) -> bool:
+    """What a row was before an act is not known where its day is withheld."""
+    return (KINDS[kind].day(key) or date.min) <= horizon_of(stream)
 
 
 def _acts(stream: Stream) -> list[_Act]:
@@ -247,7 +252,7 @@ def _departures(stream: Stream, acts: list[_Act]) -> Rows:
 
 def _people(stream: Stream) -> Rows:
     headers: dict[tuple[str, str], list[Header]] = {}
-    for record in stream.records():
+    for record in (record for record in stream.records() if not isinstance(record, Withheld)):
         headers.setdefault((record.header.actor, record.header.topic), []).append(record.header)
     for (actor, topic), those in sorted(headers.items()):
         yield [actor, topic, len(those), those[0].time, those[-1].time]

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from datetime import date
 
 from ....domain.aggregate.record import Record
 from ....domain.aggregate.stream import Stream, events_of
 from ....domain.events import LevelsPublished
 from ...audit.leg_levels import leg_faults
-from ...audit.recalculation import recalculation_faults
+from ...audit.recalculation import recalculated
 from ...audit.verify import distrusted, replayed
 from ...fold_cache import FoldCache
 from ...history import History
@@ -26,19 +27,24 @@ class Contents:
     history: History
     # Where the replay differs from the record.
     faults: list[str]
+    # What would be faults, had a later release than the first recorded it.
+    notes: list[str]
     files: dict[str, bytes] = field(default_factory=dict)
 
     def days(self, index_id: str) -> int:
-        return sum(len(event.days) for event in events_of(self.streams[index_id], LevelsPublished, "first"))
+        days = (day for event in events_of(self.streams[index_id], LevelsPublished, "first") for day in event.days)
+        return sum(day.day <= (self.request.horizon or date.max) for day in days)
 
 
-def replayed_streams(index_id: str, records_of: Callable[[str], Iterable[Record]]) -> dict[str, Stream]:
+def replayed_streams(
+    index_id: str, records_of: Callable[[str], Iterable[Record]], horizon: date | None = None
+) -> dict[str, Stream]:
     """A held index is read after its holder, so it has every event that the holder can refer to."""
     streams: dict[str, Stream] = {}
     wanted = [index_id]
     for name in wanted:
         with distrusted(name):
-            index, streams[name] = replayed(name, records_of(name))
+            index, streams[name] = replayed(name, records_of(name), horizon)
         wanted += [child for child in index.rulebook.children if child not in wanted]
     return streams
 
@@ -46,10 +52,13 @@ def replayed_streams(index_id: str, records_of: Callable[[str], Iterable[Record]
 def contents_of(request: Request, streams: dict[str, Stream]) -> Contents:
     caches = {name: FoldCache(name) for name in streams}
     faults: list[str] = []
+    notes: list[str] = []
     files: dict[str, bytes] = {}
     for name, stream in streams.items():
         with distrusted(name):
-            faults += [*checkpoint_faults(stream), *recalculation_faults(stream, caches[name])]
+            verdict = recalculated(stream, caches[name])
+            faults += [*checkpoint_faults(stream), *verdict.faults]
+            notes += verdict.notes
             faults += leg_faults(stream, streams)
             files |= {events_path(name): events_file(stream), **dict(rulebook_files(stream))}
     with distrusted(request.index):
@@ -61,4 +70,4 @@ def contents_of(request: Request, streams: dict[str, Stream]) -> Contents:
             | conduct_tables(history)
         )
         files |= {table_path(name): csv_of(sheet) for name, sheet in tables.items()}
-    return Contents(request, streams, history, faults, files)
+    return Contents(request, streams, history, faults, notes, files)

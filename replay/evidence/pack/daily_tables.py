@@ -75,7 +75,10 @@ def _warnings(published: dict[date, list[Publication]], request: Request) -> She
     for day, those in published.items():
         carrying = those[-1:] if request.format_version == 1 else those
         rows += [[day, "carried", text, each.record.header.version] for each in carrying for text in each.day.carried]
-        rows += [[day, "suspicious", text, those[0].record.header.version] for text in those[0].day.warnings]
+        first = those[0]
+        for text in first.day.warnings:
+            is_notice = request.format_version > 1 and text in first.day.notices
+            rows.append([day, "notice" if is_notice else "suspicious", text, first.record.header.version])
     if request.format_version == 1:
         return Sheet("date kind text", (row[:-1] for row in rows))
     return Sheet("date kind text event", rows)

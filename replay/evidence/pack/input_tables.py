@@ -1,13 +1,12 @@
 """The tables of inputs, as they were first recorded. What corrections made of them is a table of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import chain, repeat
+from itertools import chain
 
-from ....domain.events import ClosesRecorded, FileImported, InputsRecorded, Scaled
-from ....domain.numbers import plain, unscaled
+from ....domain.events import ClosesRecorded, FileImported, InputsRecorded
 from ....domain.results import Cell
-from ....projections.market.recorded import places_of
+from ....projections.market.recorded import rows_of
 from ...history import History
 from .layout import Request, Sheet
 
@@ -29,7 +28,7 @@ INPUT_COLUMNS = {
 _FIRST_WIDTHS = {"instruments": 9, "actions": 10}
 # Their rows hold until the next, so one from before the period can count in it.
 _STANDING = ("shares", "holdings", "facts", "rates", "taxes", "holidays")
-Rows = Iterator[list[Cell]]
+Rows = Iterator[Sequence[Cell]]
 
 
 def input_tables(history: History, request: Request) -> dict[str, Sheet]:
@@ -64,15 +63,4 @@ def _prices(history: History, request: Request) -> Rows:
     for record in history.stream.select([ClosesRecorded], "prices", request.first, request.last):
         event = record.read(ClosesRecorded)
         origin = event.source.name, record.header.actor, record.header.version
-        names = (name for first, count in event.places for name in listed[first : first + count])
-        figures = list(map(_figures, (event.close, event.volume, event.turnover)))
-        if event.exact:
-            closes = zip(places_of(event).tolist(), figures[0], strict=False)
-            figures[0] = iter([plain(event.exact[at]) if at in event.exact else close for at, close in closes])
-        yield from ([event.day, *cells, *origin] for cells in zip(names, *figures, strict=False))
-
-
-def _figures(scaled: Scaled | None) -> Iterator[str | None]:
-    if scaled is None:
-        return repeat(None)
-    return (None if units is None else plain(unscaled(units, scaled.decimals)) for units in scaled.units)
+        yield from ([*row, *origin] for row in rows_of(event, listed))

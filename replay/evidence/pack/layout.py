@@ -8,13 +8,20 @@ from datetime import date, datetime
 from decimal import Decimal
 from hashlib import sha256
 
-from pydantic import AwareDatetime, PositiveInt
+from pydantic import AwareDatetime, Field, PositiveInt
 
 from ....domain.aggregate.record import Record
 from ....domain.aggregate.stream import Stream
 from ....domain.decisions import Decision
 from ....domain.events import CorrectionProposed, DecisionRecorded, IndexCreated
-from ....domain.events.records import Attachment, CommunicationRecorded, ComplaintRecorded, Correspondence, Hex32
+from ....domain.events.records import (
+    Attachment,
+    CommunicationRecorded,
+    ComplaintRecorded,
+    Correspondence,
+    Disclose,
+    Hex32,
+)
 from ....domain.model import Name, Text
 from ....domain.results import Cell
 from ...proofs.envelope import Envelope
@@ -39,6 +46,15 @@ class Request(Envelope):
     software: str
     signed: bool
     public_key: Hex32 | None
+    administrator: Text | None = None
+    disclose: Disclose = "all"
+    # By index and topic, how many events are there only as hashes. The topics are the maker's word.
+    withheld: dict[str, dict[str, int]] = Field(default_factory=dict)
+
+    @property
+    def horizon(self) -> date | None:
+        """The last day that its events can replay, if later ones are withheld."""
+        return self.last if self.disclose == "period" else None
 
     def covers(self, day: date) -> bool:
         return (self.first or date.min) <= day <= (self.last or date.max)

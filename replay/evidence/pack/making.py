@@ -1,11 +1,15 @@
 """Making a pack, and recording that it was asked for."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from typing import get_args
 
-from ....domain.errors import Damaged
-from ....domain.events.records import PackIssued
+from ....domain.aggregate.record import Withheld
+from ....domain.aggregate.stream import Stream
+from ....domain.errors import Damaged, Refused
+from ....domain.events.records import Disclose, PackIssued
 from ....domain.model import built
 from ....domain.results import Cell, Report, Table, at_most
 from ....domain.software import VERSION
@@ -15,6 +19,7 @@ from ...proofs.checkpoints import Checkpoint, drafted_checkpoints, head_of
 from ...proofs.signatures import Signer
 from ...views import check_period
 from .contents import Contents, contents_of, replayed_streams
+from .disclosure import disclosed
 from .layout import CHECKPOINT, MANIFEST, REPORT, REQUEST, SIGNATURE, Request, attachments_of, manifest_of, table_path
 
 # Writes the report, given all the other files.
@@ -38,14 +43,25 @@ def make_pack(
     actor: str,
     signer: Signer | None,
     reporter: Reporter,
+    disclose: str = "all",
 ) -> Pack:
     """Writes nothing. Like `verify`, it calculates from the events alone."""
     check_period(*period)
-    store.load(index_id)
-    asked = {"index": index_id, "first": period[0], "last": period[1], "requested_by": requested_by, "reason": reason}
-    made = {"made_by": actor.strip(), "made_at": store.now(), "software": VERSION}
+    if disclose not in get_args(Disclose):
+        raise Refused(f"--disclose cannot be {disclose!r}. Choose period or all.")
+    published, (first, last) = store.load(index_id).state.published_through, period
+    streams, withheld = replayed_streams(index_id, lambda name: store.stream(name).records()), {}
+    if disclose == "period":
+        if not published or published < (first or date.min):
+            raise Refused(f"{index_id} has no published level in this period. See: indexledger status {index_id}")
+        whole, last = streams, min(last or date.max, published)
+        streams = replayed_streams(index_id, lambda name: disclosed(whole[name], first, last), last)
+        withheld = {name: _withheld(whole[name], streams[name]) for name in streams}
+    asked = {"index": index_id, "first": first, "last": last, "requested_by": requested_by, "reason": reason}
+    made = {"made_by": actor.strip(), "made_at": store.now(), "software": VERSION, "disclose": disclose}
+    made |= {"administrator": store.setting("administrator") or None, "withheld": withheld}
     request = built(Request, **asked, **made, signed=bool(signer), public_key=signer and signer.public_key)
-    contents = contents_of(request, replayed_streams(index_id, lambda name: store.stream(name).records()))
+    contents = contents_of(request, streams)
     checkpoint = Checkpoint(heads=tuple(head_of(each, request.made_at, signer) for each in contents.streams.values()))
     files = contents.files
     files |= {REQUEST: request.as_bytes(), CHECKPOINT: checkpoint.as_bytes()}
@@ -59,11 +75,16 @@ def make_pack(
     return Pack(contents, checkpoint)
 
 
+def _withheld(whole: Stream, partial: Stream) -> dict[str, int]:
+    pairs = zip(whole.records(), partial.records(), strict=True)
+    return dict(sorted(Counter(one.header.topic for one, other in pairs if isinstance(other, Withheld)).items()))
+
+
 @writes
 def record_pack(store: Store, pack: Pack, sha256: str) -> None:
     request, heads = pack.contents.request, pack.checkpoint.heads
     drafts = drafted_checkpoints(store, heads, request.made_by)
-    asked = request.model_dump(include={"requested_by", "reason", "first", "last", "public_key"})
+    asked = request.model_dump(include={"requested_by", "reason", "first", "last", "public_key", "disclose"})
     drafts[0].record(PackIssued(**asked, through_version=heads[0].size, sha256=sha256))
     commit(store, drafts)
 
@@ -73,6 +94,7 @@ def pack_report(pack: Pack, name: str, sha256: str) -> Report:
     row: list[Cell] = [request.index, request.first, request.last, len(contents.files), request.signed, sha256]
     tables = {"pack": Table(("index", "first", "last", "files", "signed", "sha256"), [row])}
     warnings = [] if request.signed else ["The pack is unsigned, and says so. To sign one, give --key FILE."]
+    warnings += at_most(contents.notes)
     if contents.files[table_path("levels")].count(b"\n") == 1:
         warnings.append(f"{request.index} has no published level in this period.")
     if contents.faults:

@@ -41,6 +41,9 @@ def chained_hashes(events_file, index):
     lines, hashes, times = events_file.split(b"\n")[:-1], [bytes(32)], []
     for first, second in zip(lines[::2], lines[1::2], strict=True):
         header = json.loads(first)
+        if "withheld" in header:
+            hashes.append(bytes.fromhex(header["withheld"]))
+            continue
         assert (header["index"], header["version"], header["previous"]) == (index, len(hashes), hashes[-1].hex())
         hashes.append(h(first, b"\n", second))
         times.append(datetime.fromisoformat(header["time"]))
@@ -68,6 +71,27 @@ def check_receipt(receipt, key):
     assert (last, r.hex()) == (0, head["root"])
 
 
+def check_growth(old, new, proof):
+    proof = [bytes.fromhex(each) for each in ([old["root"]] if old["size"].bit_count() == 1 else []) + proof]
+    n, last, a, b = old["size"] - 1, new["size"] - 1, proof[0], proof[0]
+    while n % 2:
+        n, last = n // 2, last // 2
+    for p in proof[1:]:
+        assert last
+        if n % 2 or n == last:
+            a, b = h(b"\1", p, a), h(b"\1", p, b)
+            while n and n % 2 == 0:
+                n, last = n // 2, last // 2
+        else:
+            b = h(b"\1", b, p)
+        n, last = n // 2, last // 2
+    assert (last, a.hex(), b.hex()) == (0, old["root"], new["root"])
+
+
+def run(folder, line):
+    subprocess.run([sys.executable, "-m", "indexledger", *line.split()], cwd=folder, check=True, capture_output=True)
+
+
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("formats")
@@ -77,10 +101,11 @@ def folder(tmp_path_factory):
         "run equal-weight prices.csv --id x --start 2024-01-31 --currency EUR --ledger l.db --actor öps",
         "pack x --output pack.zip --key key --ledger l.db",
         "receipt x 2024-02-01 --output receipt.json --ledger l.db",
+        "checkpoint --output first.json --key key --ledger l.db",
+        "pack x --output january.zip --to 2024-01-31 --disclose period --key key --ledger l.db",
+        "checkpoint --output second.json --since first.json --key key --ledger l.db",
     ):
-        subprocess.run(
-            [sys.executable, "-m", "indexledger", *line.split()], cwd=folder, check=True, capture_output=True
-        )
+        run(folder, line)
     return folder
 
 
@@ -121,3 +146,33 @@ def test_the_page_lists_each_table_with_its_columns(files):
     documented = dict(re.findall(r"^\| `([a-z-]+)` \| `(\w+(?:,\w+)+)` \|", PAGE, re.MULTILINE))
     tables = {Path(name).stem: data for name, data in files.items() if Path(name).parent.name == "tables"}
     assert documented == {name: data.decode().partition("\n")[0] for name, data in tables.items()}
+
+
+def test_a_pack_for_a_period_verifies_as_the_page_says(folder, key):
+    with zipfile.ZipFile(folder / "january.zip") as archive:
+        events, [head] = archive.read("events/x.jsonl"), json.loads(archive.read("checkpoint.json"))["heads"]
+    check_head(head, key)
+    hashes = chained_hashes(events, "x")
+    assert (len(hashes), root(hashes).hex()) == (head["size"], head["root"])
+    assert b'"units":[10]' in events and b'"units":[11]' not in events
+
+
+def test_a_consistency_proof_verifies_as_the_page_says(folder, key):
+    first, second = (json.loads((folder / name).read_text()) for name in ("first.json", "second.json"))
+    [old], [new], [growth] = first["heads"], second["heads"], second["consistency"]
+    check_head(new, key)
+    check_growth(old, new, growth["proof"])
+    with pytest.raises(AssertionError):
+        check_growth(old | {"root": new["root"]}, new, growth["proof"])
+
+
+def test_a_timestamp_verifies_as_the_page_says(folder, authority):
+    run(folder, "timestamp second.json --output request.tsq")
+    (folder / "reply.tsr").write_bytes(authority.reply((folder / "request.tsq").read_bytes()))
+    run(folder, "timestamp second.json --reply reply.tsr --output stamped.json")
+    stamped = json.loads((folder / "stamped.json").read_text())
+    lines = re.search(r"```text\n(indexledger-checkpoint/1\n.*?)```", PAGE, re.DOTALL)[1] + "{signature}\n"
+    (authority.folder / "message").write_text("".join(lines.format(**head) for head in stamped["heads"]))
+    (authority.folder / "token.tsr").write_bytes(base64.b64decode(stamped["timestamp"]))
+
+    assert b"Verification: OK" in authority.openssl(re.search(r"`openssl (ts -verify .*?)`", PAGE)[1])

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indexledger.replay.proofs.merkle import Tree, leaf_hash, root_by_proof
+from indexledger.replay.proofs.merkle import Tree, is_consistent, leaf_hash, root_by_proof
 
 ENTRIES = [
     bytes.fromhex(entry)
@@ -66,3 +66,24 @@ def test_a_proof_holds_for_its_own_entry_and_place_alone(size, data):
     assert root_by_proof(leaf_hash(b"other"), place, size, proof) != root
     assert root_by_proof(leaf, place, size, [*proof, root]) is None
     assert not proof or root_by_proof(leaf, place, size, proof[1:]) is None
+
+
+@pytest.mark.parametrize(
+    ("earlier", "nodes"), [(3, [(2, 3), (3, 4), (0, 2), (4, 7)]), (4, [(4, 7)]), (6, [(4, 6), (6, 7), (0, 4)])]
+)
+def test_consistency_proofs_are_those_of_the_rfcs_example(earlier, nodes):
+    """RFC 9162, section 2.1.5. Each node is given by the entries under it."""
+    subtrees = [Tree(ENTRIES[start:end]).root(end - start) for start, end in nodes]
+    assert Tree(ENTRIES).consistency_proof(earlier, 7) == subtrees
+
+
+def test_a_consistency_proof_holds_for_its_own_two_trees_alone():
+    tree, other = Tree(bytes([n]) for n in range(20)), Tree(bytes([n + 1]) for n in range(20))
+    for size in range(1, 21):
+        for count in range(1, size + 1):
+            old, new, proof = (count, tree.root(count)), (size, tree.root(size)), tree.consistency_proof(count, size)
+            assert is_consistent(old, new, proof)
+            assert not is_consistent((count, other.root(count)), new, proof)
+            assert not is_consistent(old, (size, other.root(size)), proof)
+            assert not is_consistent(old, new, [*proof, new[1]])
+            assert not proof or not is_consistent(old, new, proof[1:])

@@ -206,7 +206,11 @@ class Mending(RuleBasedStateMachine):
             for view in views:
                 assert self.desk.levels(index, **view).rows == right.levels(index).rows, (index, view)
             assert self.desk.composition(index, last, view="corrected").rows == right.composition(index, last).rows
-        self.desk.verified()
+        assert self.desk.verify(files=True).warnings == []
+        period = self.desk.pack(
+            "x", output=f"{self.folder}/pack.zip", last=self.chance.choice(DAYS[5:]), disclose="period"
+        )
+        assert period.status == "ok", period.warnings
 
 
 @pytest.mark.parametrize("name", RULEBOOKS)

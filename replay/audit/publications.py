@@ -1,0 +1,185 @@
+"""Making each publication again: its levels, its reviews, and the checks that could have held it up.
+
+Between two corrections, decisions, late inputs or editions, every publication was made from the same knowledge of its
+own days. So one calculation serves them all. It also knows what came later, so where it doubts a review or a wait,
+that publication is made once more from the events before it alone.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from itertools import groupby
+from zoneinfo import ZoneInfo
+
+from ...domain.aggregate.record import WITHHELD, Record
+from ...domain.aggregate.stream import Stream, horizon_of
+from ...domain.calendars import DAY
+from ...domain.errors import Refused, Waiting
+from ...domain.events import (
+    CandidatesAssessed,
+    CorrectionApproved,
+    DecisionRecorded,
+    EditionTried,
+    LateInputsAccepted,
+    LevelsPublished,
+    PublishedDay,
+    ReviewCompleted,
+)
+from ...projections.market import Market
+from ...projections.reviews import Reviewed, Reviews, Rulings, Run, Slot, Taken
+from ..fold_cache import FoldCache
+from ..history import History
+from ..publishing.gate import Gate, Looked
+from ..publishing.published import for_publication
+from .reruns import Assessments, reviews_fault
+from .verdict import Verdict
+
+_TURNS = (CorrectionApproved, LateInputsAccepted, EditionTried, DecisionRecorded)
+# What later closes and rates can settle. A pack for a period withholds those.
+_LOOKING_AHEAD = ("late-closes", "late-rate", "repeated-file", "likely-split")
+
+
+@dataclass
+class Batch:
+    """What one `publish` recorded."""
+
+    records: list[Record]
+    # The day after the batch before.
+    first: date
+    calculated_from: int
+    days: list[tuple[Record, PublishedDay]]
+    reviews: list[Record] = field(default_factory=list)
+
+    @property
+    def last(self) -> date:
+        return self.days[-1][1].day
+
+    def today(self, market: Market) -> date:
+        return self.records[0].header.time.astimezone(ZoneInfo(market.rules.versions[-1][1].intraday.zone)).date()
+
+
+class _Rerunning(Reviews):
+    """Goes on with the reviews on record, and runs them again beside."""
+
+    def __init__(self, market: Market, published_through: date | None, rulings: Rulings, *, first: date) -> None:
+        super().__init__(market, published_through, rulings)
+        self._first, self.has_waited = first, False
+
+    def instead_of(self, recorded: list[Taken], slot: Slot, run: Run) -> list[Taken]:
+        try:
+            self.new += run() if slot.day >= self._first else ()
+        except Waiting:
+            self.has_waited = True
+        return recorded
+
+
+class Publications:
+    def __init__(self, stream: Stream, cache: FoldCache, verdict: Verdict, assessments: Assessments) -> None:
+        self._stream, self._cache, self._verdict, self._assessments = stream, cache, verdict, assessments
+        self._is_partial = horizon_of(stream) < date.max
+
+    def runs(self, start: date, reviews: Sequence[Record]) -> dict[int, list[Batch]]:
+        """The batches, by the version of the last event before them that can have changed the past."""
+        batches = self._batches(start)
+        self._assign(reviews, batches)
+        versions = [0, *(record.header.version for record in self._stream.select(_TURNS))]
+        by_turn = groupby(batches, lambda batch: versions[bisect_right(versions, batch.records[0].header.version) - 1])
+        return {version: list(run) for version, run in by_turn}
+
+    def check(self, run: Sequence[Batch], *, follows_calendar: bool) -> None:
+        """A calendar that came late can call for a review that only its own publication knew to be due."""
+        try:
+            self._check(run, follows_calendar)
+        except (Waiting, Refused) as error:
+            self._verdict.fault(run[0].records[0], f"it cannot be calculated from the events before it. {error}")
+
+    def _batches(self, first: date) -> list[Batch]:
+        events = ((record, record.read(LevelsPublished)) for record in self._stream.select([LevelsPublished], "first"))
+        batches, horizon = [], horizon_of(self._stream)
+        for calculated_from, group in groupby(events, lambda pair: pair[1].calculated_from):
+            pairs = list(group)
+            if days := [(record, day) for record, event in pairs for day in event.days if day.day <= horizon]:
+                batches.append(Batch([record for record, _ in pairs], first, calculated_from, days))
+                first = batches[-1].last + DAY
+        return batches
+
+    def _assign(self, reviews: Sequence[Record], batches: Sequence[Batch]) -> None:
+        """A review comes right before the levels of its day."""
+        own = (ReviewCompleted.topic, CandidatesAssessed.topic, WITHHELD)
+        others = [record.header.version for record in self._stream.records() if record.header.topic not in own]
+        following = {batch.records[0].header.version: batch for batch in batches}
+        for record in reviews:
+            place = bisect_right(others, record.header.version)
+            if batch := following.get(others[place] if place < len(others) else 0):
+                batch.reviews.append(record)
+            else:
+                review = self._assessments.with_review(record).result
+                self._verdict.fault(record, f"the {review.kind} review of {review.day} is recorded, and was not due.")
+
+    def _check(self, run: Sequence[Batch], follows_calendar: bool) -> None:
+        history, first = History.of(self._stream.until(run[-1].records[-1].header.version), self._cache), run[0].first
+        segment = history.segment(first, partial(_Rerunning, first=first))
+        calculation = segment.calculation.advance_through(first - DAY)
+        for batch in run:
+            # With nothing after its last day in sight, every check is at its strictest.
+            gate, due, reviews = Gate(calculation, batch.today(history.market), batch.last), [], calculation.reviews
+            is_doubted = batch.last > gate.today or (follows_calendar and batch is run[0])
+            for record, published in batch.days:
+                day = next(calculation.days_through(batch.last), None)
+                looked = gate.look(day) if day else None
+                if looked and not looked.result:
+                    raise Waiting(*looked.lacking)
+                again = for_publication(history, segment.scaled(looked.result)) if looked and looked.result else None
+                if fault := level_difference(published, again):
+                    self._verdict.fault(record, fault)
+                    return
+                due += reviews.new
+                is_doubted = is_doubted or bool(looked and any(self._waits(looked)))
+            recorded = list(map(self._assessments.with_review, batch.reviews))
+            has_waited = isinstance(reviews, _Rerunning) and reviews.has_waited
+            if is_doubted or has_waited or reviews_fault(recorded, due, batch.records[0]):
+                if found := reviews_fault(recorded, self._as_it_was_made(batch), batch.records[0]):
+                    self._verdict.fault(*found)
+                    return
+                if isinstance(reviews, _Rerunning):
+                    reviews.has_waited = False
+
+    def _waits(self, looked: Looked) -> Iterator[str]:
+        yield from looked.lacking
+        yield from (each.text for each in looked.unsettled if not (self._is_partial and each.check in _LOOKING_AHEAD))
+
+    def _as_it_was_made(self, batch: Batch) -> list[Reviewed]:
+        """Its reviews. The first day that should have waited goes into the verdict."""
+        known = batch.reviews[0].header.version - 1 if batch.reviews else batch.calculated_from
+        history = History.of(self._stream.until(known), self._cache.copy())
+        calculation = history.segment(batch.first).calculation.advance_through(batch.first - DAY)
+        gate, due, waits = Gate(calculation, batch.today(history.market)), [], []
+        for (record, _), day in zip(batch.days, calculation.days_through(batch.last), strict=False):
+            if not (looked := gate.look(day)).result:
+                raise Waiting(*looked.lacking)
+            due += calculation.reviews.new
+            early = [f"It was only {gate.today}."] if day > gate.today else []
+            waits += [(record, day, why) for why in [*early, *self._waits(looked)][:1]]
+        for record, day, why in waits[:1]:
+            more = f" So should {len(waits) - 1:,} more of that publication's days." if waits[1:] else ""
+            self._verdict.lapse(record, f"{day} was published, and should have waited. {why}{more}")
+        return due
+
+
+def level_difference(published: PublishedDay | None, again: PublishedDay | None) -> str | None:
+    published_day, calculated_day = (each.day if each else date.max for each in (published, again))
+    if not published or not again or published_day != calculated_day:
+        if calculated_day < published_day:
+            return f"{calculated_day} has a level that was not published."
+        return f"{published_day} was published, but has no level."
+    for series in {**published.levels, **again.levels}:
+        old, new = published.levels.get(series), again.levels.get(series)
+        if old != new:
+            gap = f" (difference {new - old:+f})" if old is not None and new is not None else ""
+            return f"{series} of {published_day} was published as {old}, but calculates as {new}{gap}."
+    for mark in ("carried", "back_tested", "disrupted"):
+        if (said := getattr(published, mark)) != (found := getattr(again, mark)):
+            return f"{published_day} was published with {mark} = {said}, but calculates with {found}."
+    return None
