@@ -134,6 +134,15 @@ KINDS: Mapping[str, InputKind] = {
             "ticks", (_key("time", "time"), _INSTRUMENT, _number("price", required=True), Column("on_book", "boolean"))
         ),
         InputKind("holidays", (_DATE, _key("calendar"))),
+        InputKind("compositions", (_DATE, _INSTRUMENT, _number("weight"), _number("shares")), fills_blanks=False),
+        # What was published elsewhere, before the index came here.
+        InputKind(
+            "levels",
+            (
+                *(_DATE, Column("series", key=True), _number("level", required=True)),
+                *(Column("published_at", "time", key=True), Column("reason")),
+            ),
+        ),
         # Only the ledger records these: the levels of the indices that another index holds.
         InputKind("baskets", (_DATE, _key("index"), _number("level", required=True))),
     )

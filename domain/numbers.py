@@ -42,6 +42,10 @@ def round_half_up(value: Decimal, decimals: int) -> Decimal:
     return rounded if rounded else rounded.copy_abs()
 
 
+def in_steps(value: Decimal, decimals: int, step: Decimal | None) -> Decimal:
+    return round_half_up(_WIDE.multiply(round_half_up(_WIDE.divide(value, step), 0), step) if step else value, decimals)
+
+
 def scaled(value: Decimal, decimals: int) -> int:
     """104.62 at 6 decimals is 104620000."""
     return int(value.scaleb(decimals, _WIDE).to_integral_value(ROUND_HALF_UP, _WIDE))

@@ -13,7 +13,7 @@ Outcome = Literal["restate", "prospective"]
 ReviewRule = Literal["redo", "stand"]
 Corrected = Literal[
     "instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "rates", "taxes", "settlements",
-    "holidays", "baskets", "decision", "edition",
+    "holidays", "compositions", "levels", "baskets", "decision", "edition",
 ]  # fmt: skip
 
 

@@ -23,7 +23,7 @@ from ..domain.events import (
 )
 from ..domain.events.corrections import Factors
 from ..domain.lazy import cached_property
-from ..domain.numbers import ONE, exact, round_half_up
+from ..domain.numbers import ONE, exact
 from ..domain.policies import Outcome, Policy, ReviewRule
 from ..projections.calculation import Calculation
 from ..projections.market import Market, Recorded
@@ -347,8 +347,8 @@ class History:
 
     def rounded(self, day: Day) -> dict[str, Decimal]:
         """As published."""
-        decimals = self.market.rules.on(day.day).rounding.level
-        return {series: round_half_up(level, decimals) for series, level in day.levels.items()}
+        rounding = self.market.rules.on(day.day).rounding
+        return {series: rounding.published(level) for series, level in day.levels.items()}
 
     def fold_states(self) -> list[FoldState]:
         """The corrected history's states that the store lacks. Publication goes on from these."""

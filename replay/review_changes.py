@@ -37,7 +37,7 @@ def sets_the_same(old: Review, new: Review) -> bool:
     """Whether only figures differ that are there for the record."""
 
     def outcome(review: ReviewCompleted) -> object:
-        figures = [each.weight if review.sets == "weights" else each.capping_factor for each in review.targets]
+        figures = [t.weight if review.sets == "weights" else (t.capping_factor, t.shares) for t in review.targets]
         return review.adjustment_day, review.leavers, seated([review]), figures
 
     return bool(old and new and outcome(old) == outcome(new))

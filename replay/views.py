@@ -19,6 +19,7 @@ from .fold_cache import FoldCache
 from .history import History
 from .ports import Store
 from .publishing.published import first_published, for_publication, standing
+from .taken_over import mark, taken_over
 
 ViewName = Literal["official", "first-published", "corrected"]
 VIEWS: tuple[str, ...] = get_args(ViewName)
@@ -75,6 +76,14 @@ class Seen(NamedTuple):
 
 
 def days_in(store: Store, history: History, view: View, first: date | None, last: date | None) -> Seen:
+    """Those that were taken over come first."""
+    seen = _own_days(store, history, view, first, last)
+    return seen._replace(
+        days=[*taken_over(history.market, first, last, as_first=view.name == "first-published"), *seen.days]
+    )
+
+
+def _own_days(store: Store, history: History, view: View, first: date | None, last: date | None) -> Seen:
     if view.name != "corrected" and not view.policy:
         read = first_published if view.name == "first-published" else standing
         return Seen([publication.day for publication in read(history.stream, first, last).values()], history)
@@ -108,6 +117,8 @@ def check_period(first: date | None, last: date | None) -> None:
 
 
 def levels_table(days: Sequence[PublishedDay], series: Sequence[str], *, details: bool = False) -> Table:
+    """The column `taken_over` is there whenever any of its levels is."""
+    taken = [day.day for day in days if day.taken_over and day.levels.keys() & series]
     rows: list[list[Cell]] = []
     for day in days:
         more: list[Cell] = [
@@ -116,14 +127,15 @@ def levels_table(days: Sequence[PublishedDay], series: Sequence[str], *, details
             " ".join(day.carried) or None,
             " ".join(day.warnings) or None,
         ]
-        rows += [[day.day, name, day.levels[name], *(more if details else ())] for name in series]
+        more = [*(more if details else ()), *([day.taken_over] if taken else ())]
+        rows += [[day.day, name, day.levels[name], *more] for name in series if name in day.levels]
     tested = [day.day for day in days if day.back_tested]
     warnings = [f"The levels through {tested[-1]} are back-tested: the index was not live yet."] if tested else []
-    return Table(
-        ("date", "series", "level", *(("back_tested", "disrupted", "carried", "warnings") if details else ())),
-        rows,
-        warnings,
-    )
+    marks = [
+        *(("back_tested", "disrupted", "carried", "warnings") if details else ()),
+        *(["taken_over"] if taken else ()),
+    ]
+    return Table(("date", "series", "level", *marks), rows, [*map(mark, taken[-1:]), *warnings])
 
 
 @reads

@@ -43,7 +43,7 @@ class Reading(TypedDict, total=False):
         Mapping[str, str] | None,
         About("COLUMN=VALUE", "Fills a column that the file lacks, as in currency=EUR.", name="set", form="pairs"),
     ]
-    field: Annotated[str | None, About("NAME", "What a wide table holds: close, volume or turnover.")]
+    field: Annotated[str | None, About("NAME", "What a wide table holds: close, volume or turnover; weight or shares.")]
     date_order: Annotated[str | None, About("ORDER", "dmy, mdy or ymd, where the dates do not say.")]
     decimal: Annotated[str | None, About("MARK", "The decimal mark, where the numbers do not say.")]
     encoding: Annotated[str | None, About("NAME", "The text encoding, such as cp1252.")]

@@ -7,6 +7,7 @@ from .arguments import PathLikeStr
 from .base import ReportT, TableT
 from .subjects.access import Access
 from .subjects.auditing import Auditing
+from .subjects.clients import Clients
 from .subjects.correcting import Correcting
 from .subjects.evidence import Evidence
 from .subjects.keeping import Keeping
@@ -25,6 +26,7 @@ class AllOperations(
     Selecting[TableT, ReportT],
     RealTime[TableT, ReportT],
     Auditing[TableT, ReportT],
+    Clients[TableT, ReportT],
     Evidence[TableT, ReportT],
     Keeping[TableT, ReportT],
     Access[TableT, ReportT],

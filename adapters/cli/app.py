@@ -8,6 +8,7 @@ import typer
 from ...domain.software import VERSION
 from .commands import (
     auditing,
+    clients,
     correcting,
     evidence,
     keeping,
@@ -27,7 +28,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for module in (starting, operating, correcting, querying, selecting, realtime, auditing, evidence, keeping, serving):
+_DAILY = (starting, operating, correcting, querying, selecting, realtime, clients)
+for module in (*_DAILY, auditing, evidence, keeping, serving):
     for command in module.commands.registered_commands:
         # A short help is wrapped in the list of commands; otherwise it is cut off.
         command.short_help = command.short_help or (command.help or command.callback.__doc__ or "").split("\n\n")[0]

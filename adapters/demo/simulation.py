@@ -183,3 +183,21 @@ def futures(first: date, last: date, rng: np.random.Generator) -> Tables:
         for ahead in range(3)
     ]
     return {"settlements": pd.DataFrame(rows)}
+
+
+def client_basket(prices: pd.DataFrame, start: date) -> Tables:
+    """Three baskets of eight, and the levels that another provider gave the first of them through the start."""
+    weights = [20, 18, 15, 12, 10, 10, 8, 7]
+    rows = [
+        {"date": day, "instrument": f"SIM-CH{number:02}", "weight": f"{weight}%"}
+        for shift, day in enumerate((start.isoformat(), "2024-05-31", "2024-10-31"))
+        for number, weight in enumerate(weights, 31 + 2 * shift)
+    ]
+    closes = prices[prices["date"] <= start.isoformat()].pivot_table("close", "date", "instrument")
+    first = closes[[row["instrument"] for row in rows[: len(weights)]]]
+    levels = (first / first.iloc[0] * weights).sum(axis="columns") * 10
+    past = pd.DataFrame({"date": levels.index, "level": levels.round(2).to_numpy()})
+    return {
+        "compositions": pd.DataFrame(rows),
+        "levels": pd.concat(past.assign(series=s) for s in ("PR", "NTR", "GTR")),
+    }

@@ -1,7 +1,7 @@
 """A year in the life of the five guidelines: levels are published, errors are found, and the committee decides."""
 
+import re
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from ...replay.ports import Progress, Store
 from ..api.operations import Operations
 from ..calendars import exchange_sessions
 from ..files import Upload
-from ..rulebooks import Overrides, built_in_family
+from ..rulebooks import Overrides, built_in_family, built_in_text, parse_family
 from . import simulation
 from .simulation import Tables
 
@@ -30,7 +30,7 @@ RULEBOOKS = {
     "euro": ("euro-premia",),
 }
 MISKEYED, MISKEYED_DAY = "NL0000009165", "2024-06-13"
-OVERLOOKED = "SIM-CH04"
+OVERLOOKED, CLIENT = "SIM-CH04", "client-basket"
 
 
 def build_demo(operations: Operations, files: Path | None) -> tuple[Report, str]:
@@ -45,7 +45,8 @@ def build_demo(operations: Operations, files: Path | None) -> tuple[Report, str]
         "indices": status.only("index", "currency", "published_through", "levels"),
         "corrections": corrections.only("correction", "index", "state", "outcome", "impact_bp", "reason"),
     }
-    summary = [f"{store.display} holds the five guidelines on a SIMULATED market. No price or level in it is real."]
+    holds = "holds the five guidelines and a client's basket on a SIMULATED market"
+    summary = [f"{store.display} {holds}. No price or level in it is real."]
     return Report([*summary, *([f"Simulated input files are in {files}."] if files else [])], tables), store.display
 
 
@@ -72,6 +73,7 @@ class Story:
         steps: list[Callable[[], object]] = [
             self._create,
             self._import,
+            self._take_on_a_client,
             lambda: self._do.publish(through="2024-06-14", workers=1),
             self._restate_a_close,
             lambda: self._do.publish(through="2024-09-30", workers=1),
@@ -102,13 +104,26 @@ class Story:
     def _create(self) -> None:
         for market, names in RULEBOOKS.items():
             for name in names:
-                family = built_in_family(name, Overrides(start=START))
-                labelled = tuple(
-                    rules.model_copy(update={"title": f"{rules.title} {LABEL}"}) for rules in family.rulebooks
-                )
-                self._indices.setdefault(market, []).extend(rules.name for rules in labelled if not rules.children)
-                if labelled[0].name not in self._store.index_ids():
-                    create(self._store, exchange_sessions, replace(family, rulebooks=labelled), self._actor)
+                family = parse_family(_labelled(name), f"{name}.toml", Overrides(start=START))
+                own = (rules.name for rules in family.rulebooks if not rules.children)
+                self._indices.setdefault(market, []).extend(own)
+                if family.rulebooks[0].name not in self._store.index_ids():
+                    create(self._store, exchange_sessions, family, self._actor)
+
+    def _take_on_a_client(self) -> None:
+        """A basket of Swiss shares with a year's past from its earlier provider."""
+        if CLIENT not in self._store.index_ids():
+            options = Overrides(id=CLIENT, start=START, currency="CHF", calendar="XSWX")
+            family = parse_family(_labelled("basket"), "basket.toml", options)
+            create(self._store, exchange_sessions, family, self._actor)
+        swiss = self._markets["swiss"]
+        given = simulation.client_basket(swiss["prices"], START)
+        members = set(given["compositions"]["instrument"])
+        own = {
+            kind: swiss[kind][swiss[kind]["instrument"].isin(members)] for kind in ("instruments", "prices", "actions")
+        }
+        for kind, table in (own | given).items():
+            self._do.import_(kind, _file(_through(table), f"client-{kind}"), index=CLIENT, decimal=".")
 
     def _import(self) -> None:
         """With two errors in it: a close keyed in wrongly, and a dividend left out."""
@@ -176,6 +191,10 @@ class Story:
     def _overlooked_dividend(self) -> pd.DataFrame:
         actions = self._markets["swiss"]["actions"]
         return actions[(actions["instrument"] == OVERLOOKED) & (actions["kind"] == "dividend")].tail(1)
+
+
+def _labelled(rulebook: str) -> bytes:
+    return re.sub(r'(?m)^(title = ".*)"$', rf'\1 {LABEL}"', built_in_text(rulebook)).encode()
 
 
 def _through(table: pd.DataFrame) -> pd.DataFrame:

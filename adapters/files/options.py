@@ -13,7 +13,11 @@ from ...domain.inputs import InputKind
 from .problems import did_you_mean, shown
 
 _SIGNS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "pipe": "|", "point": ".", "dot": "."}
-_CHOICES = {"field": ("close", "volume", "turnover"), "date_order": ("dmy", "mdy", "ymd"), "decimal": (".", ",")}
+_CHOICES = {
+    "field": ("close", "volume", "turnover", "weight", "shares"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "decimal": (".", ","),
+}
 # Codecs that Python offers, but in which nobody saves a table.
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
@@ -26,7 +30,7 @@ class ReadOptions:
     columns: Mapping[str, str] = _field(default_factory=dict)
     # A value for a column that the file lacks.
     constants: Mapping[str, str] = _field(default_factory=dict)
-    # What a wide table of prices holds: close, volume or turnover.
+    # What a wide table holds: close, volume or turnover; or, of compositions, weight or shares.
     field: str | None = None
     date_order: str | None = None
     decimal: str | None = None
@@ -97,7 +101,9 @@ def for_kind(kind: InputKind, options: ReadOptions) -> ReadOptions:
             if name in _allowed(kind, given_in) and (kind.name, name) not in _MOSTLY_ABSENT
         }
 
-    return replace(options, columns=own(options.columns, "--column"), constants=own(options.constants, "--set"))
+    field = options.field if options.field in kind.names and kind.name in ("prices", "compositions") else None
+    columns, constants = own(options.columns, "--column"), own(options.constants, "--set")
+    return replace(options, columns=columns, constants=constants, field=field)
 
 
 def check_used(kinds: Sequence[InputKind], options: ReadOptions, *, is_guessed: bool) -> None:

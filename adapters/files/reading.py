@@ -101,6 +101,8 @@ def _read_table(
     if kind is None:
         kind, told_by = kind_of(table, options)
         table.reading["kind"], options = f"{kind.name}, by {told_by}", for_kind(kind, options)
+    if options.field and kind.name in ("prices", "compositions") and options.field not in kind.names:
+        raise Refused(f"--field {options.field} is no figure of {kind.name}. Choose from: {', '.join(kind.names[2:])}.")
     check_columns(kind, options.columns, "--column")
     check_columns(kind, options.constants, "--set")
     with _collector_paused():

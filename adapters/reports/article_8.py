@@ -34,6 +34,7 @@ _ROLES = {
     "complaint": "recorded or handled complaints",
     "communication": "recorded communications",
     "checkpoint": "signed checkpoints",
+    "files": "delivered files to clients",
     "pack": "issued record packs",
 }
 

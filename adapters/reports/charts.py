@@ -21,10 +21,15 @@ _dates: Any = dates
 
 
 def levels_chart(
-    title: str, rules: Rulebook, lines: Mapping[str, Mapping[date, Decimal]], form: str, corrected: Sequence[date] = ()
+    title: str,
+    rules: Rulebook,
+    lines: Mapping[str, Mapping[date, Decimal]],
+    form: str,
+    corrected: Sequence[date] = (),
+    height: float = 3.6,
 ) -> bytes:
     """`corrected` are days to mark. Drawn without pyplot, whose state all threads share."""
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    figure = Figure(figsize=(9, height), layout="constrained")
     axes, days = figure.subplots(), sorted({day for levels in lines.values() for day in levels})
     # Dividend points start from zero, and would flatten the other lines.
     points = {series.name for series in rules.series if series.returns == "dividend-points"} & lines.keys()
@@ -32,7 +37,12 @@ def levels_chart(
     for (series, levels), colour in zip(lines.items(), cycle(_COLOURS)):
         x, y = _dates.date2num(list(levels)), list(map(float, levels.values()))
         on, label = (right, f"{series} (right axis)") if right and series in points else (axes, series)
-        on.plot(x, y, "o-" if len(days) <= _FEW_DAYS else "-", color=colour, lw=1.2, ms=3, label=label)
+        own, marker = sum(day < rules.start for day in levels), "o" if len(days) <= _FEW_DAYS else ""
+        on.plot(x[own:], y[own:], f"{marker}-", color=colour, lw=1.2, ms=3, label=label)
+        on.plot(x[: own + 1] if own else [], y[: own + 1] if own else [], f"{marker}--", color=colour, lw=1, ms=3)
+    if days[0] < rules.start:
+        span = _dates.date2num([days[0], min(rules.start, days[-1])])
+        axes.axvspan(*span, color="#eef2f6", zorder=0, label="taken over, not recalculated")
     for number, day in enumerate(corrected):
         name = None if number else "first day of a corrected input"
         axes.axvline(_dates.date2num(day), color="#555555", linestyle=":", linewidth=0.9, label=name)

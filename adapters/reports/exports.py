@@ -26,7 +26,7 @@ def chart_file(levels: Table, form: str, rules: Rulebook, view: View) -> bytes:
     from .charts import levels_chart
 
     lines: dict[str, dict[date, Decimal]] = {}
-    for day, series, level in levels.rows:
+    for day, series, level, *_ in levels.rows:
         assert isinstance(day, date) and isinstance(level, Decimal)
         lines.setdefault(str(series), {})[day] = level
     which = f"levels under the policy {view.policy.name}" if view.policy else f"{view.name} levels"

@@ -22,6 +22,8 @@ _USES = {
     "taxes": "Withholding tax on the dividends of net series",
     "settlements": "Settlement prices value the futures contract that is held",
     "holidays": "Days on which a calendar is closed",
+    "compositions": "The members, with their weights or index shares",
+    "levels": "Published elsewhere before the start: taken over, and not recalculated",
     "baskets": "Published levels of the indices that this one holds",
 }
 

@@ -46,6 +46,7 @@ def in_sentences(rules: Rulebook) -> dict[str, str]:
     """Every setting that bears on the index, by part."""
     returns, has_members = {series.returns for series in rules.series}, rules.method.has_reviews
     uses_float = rules.weighting.kind == "float-capitalisation" or "float capitalisation" in rules.selection.in_words()
+    is_given = rules.selection.kind == "given"
     taxes = listed(f"{country} {pct(rate)}" for country, rate in rules.withholding_pct.items())
     is_taxed = "net" in {*returns, *(series.special_dividends for series in rules.series)}
     parts = {
@@ -59,10 +60,18 @@ def in_sentences(rules: Rulebook) -> dict[str, str]:
         ),
         "Method": rules.method.in_words(),
         "Calendar": rules.calendar.in_words(),
-        "Schedule": rules.schedule.in_words() if rules.schedule else has_members and "There are no ordinary reviews.",
-        "Universe": has_members and rules.universe.in_words(),
+        "Schedule": rules.schedule.in_words()
+        if rules.schedule
+        else has_members and not is_given and "There are no ordinary reviews.",
+        "Universe": has_members and not is_given and rules.universe.in_words(),
         "Selection": has_members and rules.selection.in_words(),
-        "Weighting": has_members and sentences(rules.weighting.in_words(), rules.phase_in.in_words()),
+        "Weighting": has_members
+        and sentences(
+            not is_given and rules.weighting.in_words(),
+            rules.weighting.fixed_on == "selection"
+            and "The weights are turned into shares at the selection day's closes.",
+            rules.phase_in.in_words(),
+        ),
         "Caps": rules.caps.in_words(),
         "Free float": uses_float and rules.free_float.in_words(),
         "Share updates": rules.share_updates and rules.share_updates.in_words(),

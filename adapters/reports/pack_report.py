@@ -8,6 +8,7 @@ from ...domain.numbers import round_half_up
 from ...domain.results import counted
 from ...replay.evidence.pack.contents import Contents
 from ...replay.proofs.checkpoints import Checkpoint
+from ...replay.taken_over import mark, taken_over
 from .article_8 import Article8
 from .charts import levels_chart
 from .packed_tables import Line, PackedTables, paragraphs, shortened, who
@@ -21,6 +22,7 @@ _WITHHELD = {
     **dict.fromkeys(("intraday", "ticks"), "intraday records of other days"),
     **dict.fromkeys(("complaint", "communication"), "complaints and communications"),
     **dict.fromkeys(("checkpoint", "pack"), "checkpoints and other requests for records"),
+    "files": "deliveries to clients",
 }
 
 
@@ -124,10 +126,18 @@ def _levels(contents: Contents, pages: Pages, tables: PackedTables, levels: list
     lines: dict[str, dict[date, Decimal]] = {}
     for line in (line for line in levels if line["official"]):
         lines.setdefault(line["series"], {})[date.fromisoformat(line["date"])] = Decimal(line["official"])
+    past = taken_over(contents.history.market, contents.request.first, contents.request.last)
     pages.heading("Levels", room_mm=100 if lines else 20)
+    if past:
+        pages.text(
+            mark(past[-1].day), "They are in tables/inputs/levels.csv, with their restatements and stated times."
+        )
     if not lines:
-        pages.text("No level was published for this period.")
+        pages.text(f"No level was published {'here ' if past else ''}for this period.")
         return
+    drawn = {
+        name: {day.day: day.levels[name] for day in past if name in day.levels} | own for name, own in lines.items()
+    }
     tested = [line["date"] for line in levels if line["back_tested"] == "true"]
     pages.text(
         "Each day's level is in tables/levels.csv in three views: official, which stands now; as first published;",
@@ -139,7 +149,7 @@ def _levels(contents: Contents, pages: Pages, tables: PackedTables, levels: list
     marked = sorted(day for day in corrected if first <= day <= last)
     pages.picture(
         levels_chart(
-            f"{contents.request.index}: official levels", contents.history.market.rules.first, lines, "png", marked
+            f"{contents.request.index}: official levels", contents.history.market.rules.first, drawn, "png", marked
         )
     )
     rows = []

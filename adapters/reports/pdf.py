@@ -3,7 +3,7 @@
 import io
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import groupby
 from pathlib import Path
@@ -26,7 +26,7 @@ _FONTS = {"Text": "DejaVuSans.ttf", "Bold": "DejaVuSans-Bold.ttf", "Mono": "Deja
 # Fonts that PDF readers bring along, each with a code page of the characters that it has.
 _EAST_ASIAN = {"HeiseiKakuGo-W5": "cp932", "STSong-Light": "gbk", "HYGothic-Medium": "euc_kr"}
 _INK, _GREY, _RULE, _SHADE, _ALERT = map(HexColor, ("#16324f", "#555555", "#c8ced6", "#eef2f6", "#a01818"))
-_MARGIN = 18 * mm
+_MARGIN, _GUTTER = 18 * mm, 6 * mm
 _WIDTH = A4[0] - 2 * _MARGIN
 # The library's fonts are shared by every document of a process.
 _ONE_AT_A_TIME = Lock()
@@ -40,6 +40,7 @@ _TITLE, _SUBTITLE = _style("Bold", 20, textColor=_INK), _style("Text", 12, textC
 _HEADING = _style("Bold", 11.5, textColor=_INK, spaceBefore=14, spaceAfter=4)
 _BODY, _NOTE = _style("Text", 9, spaceAfter=5), _style("Text", 7.5, textColor=_GREY, spaceAfter=5)
 _WARNING = _style("Bold", 9, textColor=_ALERT, spaceAfter=5)
+_LABEL, _KEY_FIGURE = _style("Text", 7.5, textColor=_GREY), _style("Bold", 13, textColor=_INK)
 _CODE = _style("Mono", 8, leftIndent=10, spaceAfter=5)
 # By font, and by whether the column holds figures.
 _CELLS = {
@@ -47,7 +48,7 @@ _CELLS = {
     for font, colour in (("Text", {}), ("Bold", {"textColor": _INK}))
     for figures in (False, True)
 }
-_FIGURE = re.compile(r"-?[0-9][0-9,.]{0,30}%?")
+_FIGURE = re.compile(r"[-+]?[0-9][0-9,.]{0,30}%?|–")
 
 
 @cache
@@ -67,7 +68,7 @@ class Pages:
     def __init__(self, title: str, footer: str) -> None:
         self._title, self._footer = title, footer
         self._story: list[Any] = []
-        self.has_code_points = False
+        self.has_code_points, self._width = False, _WIDTH
         with _ONE_AT_A_TIME:
             self._drawable = _drawable()
 
@@ -109,9 +110,39 @@ class Pages:
             ("BACKGROUND", (0, 0), (-1, 0) if headed else (0, -1), _SHADE),
             *((side, (0, 0), (-1, -1), 3) for side in ("LEFTPADDING", "RIGHTPADDING")),
         ]
-        widths = [_WIDTH * share / sum(columns.values()) for share in columns.values()]
+        widths = [self._width * share / sum(columns.values()) for share in columns.values()]
         self._story.append(
             platypus.Table(cells, widths, style=style, repeatRows=int(headed), splitInRow=1, spaceAfter=6)
+        )
+
+    def key_figures(self, figures: Sequence[tuple[str, str]]) -> None:
+        """A band of large figures, each under its name."""
+        cells = [[self._set(pair[row], style) for pair in figures] for row, style in enumerate((_LABEL, _KEY_FIGURE))]
+        style = [
+            ("FONTNAME", (0, 0), (-1, -1), "Text"),
+            ("BACKGROUND", (0, 0), (-1, -1), _SHADE),
+            ("TOPPADDING", (0, 0), (-1, 0), 7),
+            ("BOTTOMPADDING", (0, 0), (-1, 0), 0),
+            ("BOTTOMPADDING", (0, 1), (-1, 1), 8),
+        ]
+        self._story.append(
+            platypus.Table(cells, [self._width / len(figures)] * len(figures), style=style, spaceAfter=8)
+        )
+
+    def side_by_side(self, *parts: Callable[[], None]) -> None:
+        """Each part writes one column, which must fit a page."""
+        story, whole, columns = self._story, self._width, []
+        self._width = (whole - _GUTTER * (len(parts) - 1)) / len(parts)
+        for part in parts:
+            self._story = []
+            part()
+            columns += [[each for each in self._story if not isinstance(each, platypus.CondPageBreak)], ""]
+        widths = [self._width, _GUTTER] * len(parts)
+        sides = ((side, (0, 0), (-1, -1), 0) for side in ("LEFTPADDING", "RIGHTPADDING"))
+        style = [("FONTNAME", (0, 0), (-1, -1), "Text"), ("VALIGN", (0, 0), (-1, -1), "TOP"), *sides]
+        self._story, self._width = (
+            [*story, platypus.Table([columns[:-1]], widths[:-1], style=style, spaceBefore=8)],
+            whole,
         )
 
     def pdf(self) -> bytes:

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -76,4 +76,6 @@ class Book:
 @contextmanager
 def workbook_into(out: io.BytesIO) -> Iterator[Book]:
     with Workbook(out, {"in_memory": True}) as workbook:
+        # Or the same figures would give other bytes each time.
+        workbook.set_properties({"created": datetime(2000, 1, 1, tzinfo=UTC)})
         yield Book(workbook)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from ...domain.numbers import ZERO, exact, round_half_up
+from ...domain.numbers import ZERO, exact
 from ...replay.audit.explain.report import Explained, Working
 from .workbooks import Book, workbook_into
 
@@ -52,14 +52,20 @@ def _series(book: Book, sheet: Any, working: Working) -> None:
         sheet, 1, 0, "Blue figures are given, and black ones are formulas. The other sheets say where each comes from."
     )
     values = [each.shares * each.price * each.fx for each in positions]
-    decimals, rounded = working.decimals, round_half_up(formula.level, working.decimals)
+    rounding, decimals = working.rounding, working.rounding.level
+    rounded, step = rounding.published(formula.level), rounding.step
     published = {"num_format": f"#,##0.{'0' * decimals}".rstrip(".")}
     at = _TOP + len(formula.terms) + 2
     lines: list[tuple[str, Decimal, str, dict[str, Any]]] = [
         ("Σ shares × price × FX", sum(values, ZERO), f"SUM(F{first + 1}:F{first + len(positions)})", {}),
         *((term.label, term.value, term.cell, {}) for term in formula.terms),
         ("Level, unrounded", formula.level, formula.cell, {"top": 1}),
-        ("Level", rounded, f"ROUND(B{at},{decimals})", {**published, "bold": True}),
+        (
+            "Level",
+            rounded,
+            f"ROUND(B{at}/{step:f},0)*{step:f}" if step else f"ROUND(B{at},{decimals})",
+            {**published, "bold": True},
+        ),
     ]
     if working.on_record is not None:
         lines.append(("On record", working.on_record, "", published))

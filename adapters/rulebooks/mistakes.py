@@ -33,6 +33,8 @@ _PATTERNS = {
     "^[A-Z0-9][A-Z0-9_-]{3,31}$": 'an exchange\'s MIC such as XSWX, your own calendar in capitals, or "weekdays" alone',
     r"^\d{4}-(0[1-9]|1[0-2])$": 'a year and month such as "2017-09"',
 }
+# A preset's name, or a switch, can stand for these tables.
+_SHORT_FORMS: dict[KeyPath, type] = {("policy",): str, ("caps", "ucits"): bool}
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
@@ -125,7 +127,7 @@ def _is_mics(path: KeyPath, value: object) -> bool:
 
 
 def _of_part(models: list[type[BaseModel]], value: object, path: KeyPath) -> Iterator[Mistake]:
-    if isinstance(value, BaseModel) or (path == ("policy",) and isinstance(value, str)):
+    if isinstance(value, BaseModel) or type(value) is _SHORT_FORMS.get(path):
         return
     if not isinstance(value, dict):
         keys = "kind" if len(models) > 1 else ", ".join(models[0].model_fields)

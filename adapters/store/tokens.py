@@ -1,17 +1,19 @@
 """Who may use the service. A token is shown once, and only its hash is kept."""
 
 import secrets
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from hashlib import sha256
+from typing import Any
 
-from sqlalchemy import Column, Connection, MetaData, Table, Text, inspect, select
+from sqlalchemy import Column, Connection, MetaData, Row, Table, Text, inspect, select
 
 from ...domain.errors import NotFound, Refused
 from ...domain.results import text_of
 from .sql.schema import storable
 from .store import SqlStore
 
-ROLES = ("auditor", "operator", "approver", "admin")
+ROLES = ("auditor", "operator", "approver", "admin", "client")
 _ID_DIGITS = 12
 
 _TOKENS = Table(
@@ -26,6 +28,12 @@ _TOKENS = Table(
     Column("revoked_at", Text),
     Column("sha256", Text, nullable=False),
 )
+_INDICES = Table(
+    "indexledger_token_indices",
+    MetaData(),
+    Column("id", Text, primary_key=True),
+    Column("index_id", Text, primary_key=True),
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,8 @@ class Token:
     revoked_by: str | None
     revoked_at: str | None
     sha256: str
+    # Those that a client's token names.
+    indices: tuple[str, ...] = ()
 
 
 def hash_of(secret: str) -> str:
@@ -45,19 +55,26 @@ def hash_of(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def issue(store: SqlStore, owner: str, role: str, actor: str) -> tuple[Token, str]:
+def issue(store: SqlStore, owner: str, role: str, actor: str, indices: Collection[str] = ()) -> tuple[Token, str]:
     """Returns the token's record, and the secret itself."""
     problems = _name_faults(owner, actor)
     if role not in ROLES:
         problems.append(f"There is no role {role!r}. Choose from: {', '.join(ROLES)}.")
+    elif (role == "client") != bool(indices):
+        problems.append("A client's token names its indices with --index, and no other token does.")
     if problems:
         raise Refused(*problems)
+    for name in indices:
+        store.load(name)
     secret = f"ilt_{secrets.token_urlsafe(32)}"
     digest = hash_of(secret)
     token = Token(digest[:_ID_DIGITS], owner.strip(), role, actor.strip(), text_of(store.now()), None, None, digest)
     with store.transaction(write=True) as connection:
         _TOKENS.create(connection, checkfirst=True)
-        connection.execute(_TOKENS.insert(), vars(token))
+        connection.execute(_TOKENS.insert(), {column.name: getattr(token, column.name) for column in _TOKENS.c})
+        for name in set(indices):
+            _INDICES.create(connection, checkfirst=True)
+            connection.execute(_INDICES.insert(), {"id": token.id, "index_id": name})
     return token, secret
 
 
@@ -76,7 +93,7 @@ def revoke(store: SqlStore, token_id: str, actor: str) -> Token:
 def all_tokens(store: SqlStore) -> list[Token]:
     with store.transaction(write=False) as connection:
         query = select(_TOKENS).order_by(_TOKENS.c.created_at, _TOKENS.c.id)
-        return [Token(*row) for row in connection.execute(query)] if _has_table(connection) else []
+        return [_token(connection, row) for row in connection.execute(query).all()] if _has_table(connection) else []
 
 
 def valid_token(store: SqlStore, digest: str) -> Token | None:
@@ -89,7 +106,12 @@ def _read(connection: Connection, token_id: str) -> Token | None:
     if not (storable(token_id) and _has_table(connection)):
         return None
     row = connection.execute(select(_TOKENS).where(_TOKENS.c.id == token_id)).first()
-    return Token(*row) if row else None
+    return _token(connection, row) if row else None
+
+
+def _token(connection: Connection, row: Row[Any]) -> Token:
+    own = select(_INDICES.c.index_id).where(_INDICES.c.id == row.id)
+    return replace(Token(*row), indices=tuple(sorted(connection.scalars(own))) if row.role == "client" else ())
 
 
 def _has_table(connection: Connection) -> bool:

@@ -283,7 +283,7 @@ class Index:
                 state.corrections[event.id] = CorrectionState(
                     proposer=record.header.actor, linked=bool(event.linked_to)
                 )
-                if event.decision or event.kind in ("instruments", "actions"):
+                if event.decision or event.kind in ("instruments", "actions", "compositions"):
                     state.proposals[event.id] = event
             case CorrectionApproved():
                 state.corrections[event.id].state = "approved"
@@ -301,6 +301,8 @@ class Index:
             self.state.described = True
             self.state.named.update({str(row[0]): codes_of(row) for row in rows})
             self.state.has_renames |= any(KINDS[kind].cell(row, "date") for row in rows)
+        elif kind == "compositions":
+            self._meet(row[1] for row in rows)
         elif kind == "actions":
             self._meet(KINDS[kind].cell(row, "other") for row in rows)
             self.state.has_renames |= any(KINDS[kind].cell(row, "kind") == "rename" for row in rows)

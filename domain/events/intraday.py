@@ -56,6 +56,7 @@ class DayOpened(IntradayEvent):
     fx: tuple[Number, ...]
     # Members whose price no tick moves.
     frozen: tuple[str, ...] = ()
+    step: Annotated[Number, Field(gt=0)] | None = None
     # For spot rates: each member's quote unit, the index's currency and a rate's decimals. Empty if all are alike.
     currencies: tuple[str, ...] = ()
     currency: str | None = None

@@ -16,6 +16,8 @@ class PublishedDay(Frozen):
     carried: tuple[str, ...] = ()
     back_tested: bool = False
     disrupted: bool = False
+    # Only ever true of a day that is shown, not of one that is published here.
+    taken_over: bool = Field(default=False, exclude=True)
     # They quote prices, so they are stored in an event of their own: WarningsRaised.
     warnings: tuple[str, ...] = Field(default=(), exclude=True)
     # Those of the warnings that only inform.

@@ -93,6 +93,22 @@ class CheckpointSigned(Event):
     head: TreeHead
 
 
+class FilesDelivered(Event):
+    """An evening's files for the index's clients. They are kept under their hashes."""
+
+    topic: ClassVar[str] = "files.delivered"
+
+    day: date
+    # 0 the first time, and one more each time that the day's figures have changed.
+    revision: int
+    files: tuple[Attachment, ...]
+    # By table, a hash of its figures alone, whatever the form of the files.
+    figures: dict[str, Hex32]
+
+    def span(self) -> Span:
+        return self.day, self.day
+
+
 class PackIssued(Event):
     """A request for records, and the pack that answered it."""
 

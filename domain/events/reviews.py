@@ -11,6 +11,7 @@ from .base import Event, Span
 
 ReviewKind = Literal["start", "ordinary", "extraordinary", "breach", "share-update", "replacement"]
 Moment = Literal["open", "close", "after-rebalance"]
+Sets = Literal["weights", "float-shares", "capping-factors", "one-share", "index-shares", "fixed-shares"]
 # Lists that a selection hands to the next, such as its tiers or its side baskets.
 Lists = dict[str, tuple[str, ...]]
 
@@ -22,13 +23,17 @@ class Target(NamedTuple):
     uncapped: Decimal = ONE
     cap: Decimal = ONE
     capping_factor: Decimal = ONE
+    # Of the selection day, where the review fixes them itself.
+    shares: Decimal = ONE
 
 
 def _stored(targets: tuple[Target, ...]) -> list[list[str]]:
     """A row each, without the 1s at its end."""
     rows = []
     for target in targets:
-        length = 5 if target.capping_factor != 1 else 4 if target.cap != 1 else 3 if target.uncapped != 1 else 2
+        length = len(target)
+        while length > 2 and target[length - 1] == 1:
+            length -= 1
         rows.append([target.instrument, *(format(figure, "f") for figure in target[1:length])])
     return rows
 
@@ -43,16 +48,26 @@ class ReviewCompleted(Event):
     selection_day: date
     # The first step follows this day's close. A review at the open applies at once, at the closes before.
     adjustment_day: date
-    # The scheduled month of an ordinary review.
+    # The scheduled month of an ordinary review; its scheduled day, where a month has several.
     month: date | None = None
     # The committee decision that called for it.
     decision: str | None = None
-    # What the targets set. Float shares are those of the selection day, times the capping factor.
-    sets: Literal["weights", "float-shares", "capping-factors", "one-share"]
+    # What the targets set. Float shares are those of the selection day, times the capping factor. Index shares are
+    # held as they are given; fixed shares are scaled to the index's value.
+    sets: Sets
     targets: Annotated[tuple[Target, ...], PlainSerializer(_stored, when_used="json")]
     # None if the targets are the whole index. Otherwise only the targets and these leavers change.
     leavers: tuple[str, ...] | None = None
     lists: Lists = Field(default_factory=dict)
+
+    @property
+    def fixes_shares(self) -> bool:
+        return self.sets in ("index-shares", "fixed-shares")
+
+    @property
+    def is_phased(self) -> bool:
+        """Whether a rulebook's phase-in applies to it."""
+        return self.sets == "weights" or self.fixes_shares
 
     def subject(self) -> str:
         return self.kind

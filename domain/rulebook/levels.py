@@ -1,12 +1,13 @@
 """The parts that say what is published: series, rounding and checks."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..findings import Check
 from ..model import Frozen, Name, Number, Text
+from ..numbers import in_steps, round_half_up
 from ..results import counted
 from .fields import Count, DayCount, Factor, Percent, Positive
 from .timing import DayRule
@@ -52,10 +53,26 @@ class Rounding(Frozen):
     # These defaults are what a stored rulebook without the keys means. For a file, see `Rulebook.rounding_like`.
     fx: Annotated[int, Field(ge=0, le=20)] | Literal["none"] = 6
     close: Literal[6, "none"] = 6
+    # Levels are published in multiples of this, such as 0.05.
+    step: Positive | None = None
+
+    @model_validator(mode="after")
+    def _step_fits(self) -> Self:
+        if self.step and round_half_up(self.step, self.level) != self.step:
+            raise ValueError(f"step has more decimals than level, which is {self.level}")
+        return self
+
+    @property
+    def smallest_change(self) -> Decimal:
+        return self.step or Decimal(10) ** -self.level
+
+    def published(self, level: Decimal) -> Decimal:
+        return in_steps(level, self.level, self.step)
 
     def in_words(self) -> str:
         return sentences(
             f"Levels are published to {counted(self.level, 'decimal')}, rounded half up, and carried {self.carry}.",
+            self.step and f"They move in steps of {self.step:f}.",
             f"A divisor has {self.divisor} decimals.",
             "Exchange rates are not rounded."
             if self.fx == "none"

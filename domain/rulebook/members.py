@@ -1,4 +1,4 @@
-"""The parts that say what is held: universe, selection, weighting and caps."""
+"""The parts that say what is held: the universe, and the selection from it."""
 
 from decimal import Decimal
 from typing import Annotated, Literal, Self
@@ -84,6 +84,12 @@ class Universe(Frozen):
     # With fewer members than this, the review waits for the committee.
     minimum: Count = 1
 
+    @property
+    def has_screens(self) -> bool:
+        return any(
+            (self.members, self.exchanges, self.countries, self.currencies, self.types, self.facts, self.liquidity)
+        )
+
     def in_words(self) -> str:
         traits = {
             "exchange": self.exchanges,
@@ -139,115 +145,38 @@ class Top(Frozen):
     by: Literal["close", "float-capitalisation", "adv", "fact"]
     field: Text | None = None
     order: Literal["highest", "lowest"] = "highest"
+    # A buffer: ranks up to `admit` are taken, then members ranked up to `keep`, then the best of the rest.
+    admit: Count | None = None
+    keep: Count | None = None
 
     @model_validator(mode="after")
     def _names_its_fact(self) -> Self:
         if (self.by == "fact") != (self.field is not None):
             raise ValueError('field goes with by = "fact", and only with it')
+        if self.keep and not self.admit:
+            raise ValueError("keep needs admit: the ranks that come before the members")
+        if not (self.admit or self.count) <= self.count <= (self.keep or self.count):
+            raise ValueError("admit must not exceed count, nor count keep")
         return self
 
     def in_words(self) -> str:
         figure = {"adv": "average daily value traded", "fact": self.field}.get(self.by) or self.by.replace("-", " ")
-        return f"The members are the {self.count} instruments of the universe with the {self.order} {figure}."
-
-
-Selection = Annotated[All | Top | Tiers | ValueQuality, Field(discriminator="kind")]
-
-
-class PlainWeighting(Frozen):
-    kind: Literal["equal", "float-capitalisation", "one-share"] = "equal"
-
-    def in_words(self) -> str:
-        return {
-            "equal": "Each review gives the members equal weights.",
-            "float-capitalisation": "The index holds each member's shares outstanding times its free float.",
-            "one-share": "The index holds one share of each member.",
-        }[self.kind]
-
-
-class ByRank(Frozen):
-    kind: Literal["by-rank"]
-    weights_pct: Annotated[tuple[Percent, ...], Field(min_length=1)]
-
-    @model_validator(mode="after")
-    def _sums_to_a_whole(self) -> Self:
-        if sum(self.weights_pct) != 100:
-            raise ValueError(f"weights_pct must sum to 100, not {sum(self.weights_pct)}")
-        return self
-
-    def in_words(self) -> str:
-        return f"From the best rank down, the members weigh {', '.join(f'{pct:f}%' for pct in self.weights_pct)}."
-
-
-class InverseVolatility(Frozen):
-    kind: Literal["inverse-volatility"]
-    months: WindowMonths = 12
-    # A yearly volatility, as a fraction, that is taken instead if it is dated on the selection day.
-    fact: Text | None = None
-
-    def in_words(self) -> str:
-        given = f", or the fact {self.fact} where one is dated on the selection day" if self.fact else ""
-        return f"Weights are in inverse proportion to the volatility of daily returns over {self.months} months{given}."
-
-
-Weighting = Annotated[PlainWeighting | ByRank | InverseVolatility, Field(discriminator="kind")]
-
-
-class LiquidityCap(Frozen):
-    adv_below: Positive
-    cap_pct: Percent
-
-
-class Breach(Frozen):
-    """Between reviews, `members` or more above `above_pct` are capped again."""
-
-    above_pct: Percent
-    members: Count = 2
-
-
-class Transition(Frozen):
-    """From the first review on or after this month, the cap comes down by `step_pct` a review."""
-
-    first_review: Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
-    step_pct: Percent = Decimal(3)
-
-
-class Caps(Frozen):
-    cap_pct: Percent = Decimal(100)
-    illiquid: LiquidityCap | None = None
-    breach: Breach | None = None
-    transition: Transition | None = None
-
-    def in_words(self) -> str:
-        low, breach, steps = self.illiquid, self.breach, self.transition
         return sentences(
-            self.cap_pct < 100 and f"A review caps each weight at {pct(self.cap_pct)}.",
-            low and f"Under an ADV of {low.adv_below:,f}, the cap is {pct(low.cap_pct)}.",
-            (low or self.cap_pct < 100) and "The excess is spread over the uncapped, until none is above its cap.",
-            breach
-            and f"Between reviews, {breach.members} or more members above {pct(breach.above_pct)} are capped again.",
-            steps
-            and f"From the review of {steps.first_review}, a weight comes down by {steps.step_pct:f} points a review.",
+            f"The members are the {self.count} instruments of the universe with the {self.order} {figure}.",
+            (self.admit or self.keep)
+            and f"Ranks up to {self.admit or self.count} come first, then members ranked up "
+            f"to {self.keep or self.count}, then the best of the rest.",
         )
 
 
-class ShareUpdates(Frozen):
-    """Changes of shares or free float that do not wait for the next review."""
-
-    shares_above_pct: Percent = Decimal(10)
-    free_float_above_points: Percent = Decimal(5)
-    # If given, free float is measured against its own size, and not in points.
-    free_float_above_pct: Percent | None = None
-    # How many days before the change its corporate action may have gone ex.
-    action_days: Annotated[int, Field(ge=0, le=60)] = 0
-    notice: Annotated[int, Field(ge=1, le=60)] = 2
+class Given(Frozen):
+    kind: Literal["given"]
 
     def in_words(self) -> str:
-        relative = self.free_float_above_pct
-        floating = pct(relative) if relative else f"{self.free_float_above_points:f} points"
-        when = f"up to {counted(self.action_days, 'day')} before" if self.action_days else "on that day"
         return (
-            f"A change of over {pct(self.shares_above_pct)} in a member's shares, or of over {floating} in its free "
-            f"float, takes effect after {counted(self.notice, 'trading day')} if it has a corporate action {when}. "
-            "Any other waits for the next review."
+            "The members and their weights or index shares are given, as dated inputs. Those of one date are the whole "
+            "basket after that day's close."
         )
+
+
+Selection = Annotated[All | Top | Given | Tiers | ValueQuality, Field(discriminator="kind")]

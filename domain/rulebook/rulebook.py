@@ -9,9 +9,10 @@ from ..model import Currency, Frozen, Name, Number, Text
 from ..policies import PRESETS, Policy
 from .fields import Day, Positive
 from .levels import Checks, DividendPoints, Rounding, Series
-from .members import All, ByRank, Caps, FreeFloat, PlainWeighting, Selection, ShareUpdates, Top, Universe, Weighting
+from .members import All, FreeFloat, Selection, Top, Universe
 from .methods import BasketMethod, Method
 from .timing import Calendar, Intraday, Notice, PhaseIn, Schedule
+from .weights import ByRank, Caps, PlainWeighting, ShareUpdates, Weighting
 
 # Statutory rates of May 2023. `taxes` rows override them.
 WITHHOLDING_PCT = {
@@ -100,7 +101,7 @@ class Rulebook(Frozen):
         points = "dividend-points" in returns
         ranks = len(self.weighting.weights_pct) if isinstance(self.weighting, ByRank) else None
         ranks_by_adv = self.selection.kind == "value-quality" or getattr(self.selection, "by", None) == "adv"
-        by_float = self.weighting.kind == "float-capitalisation"
+        by_float, is_given = self.weighting.kind == "float-capitalisation", self.selection.kind == "given"
         return [
             (len({series.name for series in self.series}) < len(self.series), "series: each needs its own name"),
             (misfit := self.method.misfit_series(returns), misfit or ""),
@@ -110,7 +111,7 @@ class Rulebook(Frozen):
              f'weighting.kind: {self.weighting.kind} needs method.kind = "divisor"'),
             (self.sets_shares and self.phase_in.days > 1,
              "phase_in.days: only weights can be phased in; use 1, or another weighting.kind"),
-            (self.weighting.kind == "one-share" and (self.caps.cap_pct < 100 or self.caps.illiquid),
+            (self.weighting.kind == "one-share" and self.caps.has_any,
              "caps: one share each cannot be capped; leave [caps] out"),
             (ranks and not (isinstance(self.selection, Top) and self.selection.count == ranks),
              f'weighting.weights_pct: {ranks} weights need selection.kind = "top" with count = {ranks}'),
@@ -122,6 +123,13 @@ class Rulebook(Frozen):
             (self.selection.kind == "tiers" and self.schedule
              and self.selection.review_month not in self.schedule.months,
              "selection.review_month: must be one of schedule.months"),
+            (self.sets_shares and self.weighting.fixed_on == "selection",
+             f"weighting.fixed_on: {self.weighting.kind} sets shares already; leave it out"),
+            (is_given and (self.weighting.kind != "equal" or self.universe.has_screens),
+             'selection.kind: "given" takes its members and weights from compositions; leave out weighting.kind and '
+             "the universe's members and screens"),
+            (self.schedule and self.schedule.is_frequent and (self.caps.transition or self.selection.kind == "tiers"),
+             "schedule.day: tiers and a transition need one review a month at most"),
             (len(set(self.children)) < len(self.children), "method.legs: name each index once"),
         ]  # fmt: skip
 

@@ -18,9 +18,20 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday")
 
 def _day_rule(rule: str) -> str:
     ordinal, _, weekday = rule.partition("-")
-    if rule not in ("first-day", "last-day") and not (ordinal in ORDINALS and weekday in WEEKDAYS):
-        raise ValueError("use first-day, last-day, or first/second/third/fourth and a weekday, as in third-friday")
+    if rule not in ("first-day", "last-day", "last-weekday") and not (
+        ordinal in (*ORDINALS, "last") and weekday in WEEKDAYS
+    ):
+        raise ValueError(
+            "use first-day, last-day, last-weekday, or first/second/third/fourth/last and a weekday, as in third-friday"
+        )
     return rule
+
+
+def _review_day(rule: str) -> str:
+    try:
+        return rule if rule in [f"every-{day}" for day in ("day", *WEEKDAYS)] else _day_rule(rule)
+    except ValueError as error:
+        raise ValueError(f"{error}; or every-day, or every and a weekday, as in every-friday") from None
 
 
 def _holiday(name: str) -> str:
@@ -59,8 +70,10 @@ class Calendar(Frozen):
 
 
 class Schedule(Frozen):
-    months: Months
-    day: DayRule
+    months: Months = tuple(range(1, 13))
+    day: Annotated[str, AfterValidator(_review_day)]
+    # Trading days from `day`; negative is earlier.
+    offset: Annotated[int, Field(ge=-20, le=20)] = 0
     # Which day of a review the rule names. The other lies `gap` trading days away.
     names: Literal["adjustment", "selection"] = "adjustment"
     gap: Annotated[int, Field(ge=0, le=60)] = 0
@@ -69,12 +82,18 @@ class Schedule(Frozen):
     # Whether the first members are selected on the start date, or `gap` trading days before it.
     first_selection: Literal["start", "gap"] = "start"
 
+    @property
+    def is_frequent(self) -> bool:
+        return self.day.startswith("every-")
+
     def in_words(self) -> str:
         closed = {"next": "the next one counts", "previous": "the one before counts", "keep": "it counts all the same"}
+        way = "later" if self.offset > 0 else "earlier"
         short = " or a short one" if self.skip_short_days else ""
         return sentences(
             f"The {self.names} day is {day_rule(self.day)} of {months(*self.months)}.",
             f"If that is no trading day{short}, {closed[self.if_closed]}.",
+            self.offset and f"It is then moved {counted(abs(self.offset), 'trading day')} {way}.",
             f"Selection comes {counted(self.gap, 'trading day')} before adjustment."
             if self.gap
             else "Selection and adjustment are on one day.",

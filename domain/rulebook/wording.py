@@ -25,4 +25,4 @@ def months(*numbers: int) -> str:
 
 def day_rule(rule: str) -> str:
     ordinal, _, day = rule.partition("-")
-    return f"the {ordinal} {day if day == 'day' else day.capitalize()}"
+    return f"{'' if ordinal == 'every' else 'the '}{ordinal} {day if day in ('day', 'weekday') else day.capitalize()}"

@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from ...domain.events.intraday import DayOpened, IntradayPublished
-from ...domain.numbers import ONE, PRICE_DECIMALS, ZERO, round_half_up, scaled, unscaled
+from ...domain.numbers import ONE, PRICE_DECIMALS, ZERO, in_steps, scaled, unscaled
 from .spot import Spot
 from .ticks import MICROSECONDS, Tick, second_of, seconds_into
 
@@ -56,7 +56,7 @@ class _Sums:
     def levels(self) -> dict[str, Decimal]:
         values = {book: self._value(totals) for book, totals in self._totals.items()}
         return {
-            name: round_half_up(terms.constant + terms.factor * values[terms.book], self._opened.decimals)
+            name: in_steps(terms.constant + terms.factor * values[terms.book], self._opened.decimals, self._opened.step)
             for name, terms in self._opened.series.items()
         }
 

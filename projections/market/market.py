@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from ...domain.actions import SHARE_CHANGING, Action, effect
-from ...domain.calendars import DAY
+from ...domain.calendars import DAY, month_of
 from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.editions import Mistake
 from ...domain.errors import Waiting
@@ -270,6 +270,15 @@ class Market:
         return (
             Decimal(str(row[2])) * self.share_factor(instrument, date.fromisoformat(str(row[0])), day) if row else None
         )
+
+    @cached_property
+    def base_levels(self) -> dict[str, Decimal]:
+        """By series. One that was published elsewhere on the start date goes on from that level."""
+        rules = self.rules.first
+        bases = {each.name: ZERO if each.returns == "dividend-points" else rules.base_level for each in rules.series}
+        rows = self.rows("levels").of_month(month_of(rules.start)).values()
+        own = sorted((row for row in rows if row[0] == rules.start.isoformat()), key=lambda row: row[3] or "")
+        return bases | {str(row[1]): Decimal(str(row[2])) for row in own if row[1] in bases}
 
     def fact(self, instrument: str, field: str, day: date) -> str | None:
         row = self.rows("facts").latest(day, instrument, field)

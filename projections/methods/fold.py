@@ -1,11 +1,11 @@
 """What every method answers for: a day's open, value and close, and all that is asked about them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from ...domain.actions import Action
 from ...domain.calendars import DAY
@@ -13,7 +13,6 @@ from ...domain.decisions import Decision
 from ...domain.errors import Refused
 from ...domain.events import ReviewCompleted
 from ...domain.findings import Finding
-from ...domain.numbers import round_half_up
 from ...domain.results import Table
 from ..market import Market
 from ..reviews import Reviews
@@ -49,6 +48,14 @@ class Position:
     price: Decimal
     currency: str
     fx: Decimal
+
+
+class FloatFigures(NamedTuple):
+    """What a member's index shares were made from, where they were."""
+
+    shares_outstanding: Decimal | None = None
+    free_float: Decimal | None = None
+    capping_factor: Decimal | None = None
 
 
 @dataclass(frozen=True)
@@ -133,6 +140,26 @@ class Fold(ABC):
     def positions(self, day: date, series: str) -> list[Position]:
         """What is held now, at a day's prices."""
 
+    def opening_positions(self, previous: date, series: str) -> list[Position]:
+        """Once a day is open: what is held, at the previous day's prices as its actions adjust them."""
+        return self.positions(previous, series)
+
+    def float_figures(self, instrument: str, day: date) -> FloatFigures:
+        return FloatFigures()
+
+    def after_action(self, action: Action, held: Position, day: date, series: str) -> Position:
+        """What an action that is still to come would make of a position, going by a day's prices."""
+        return held
+
+    def pro_forma(self, day: date) -> Iterator[tuple[ReviewCompleted, "Fold"]]:
+        """After a day's close: each review under way, with this fold as it would be were that carried out now."""
+        return iter(())
+
+    def close_with_turnover(self, day: date, levels: Levels, series: str) -> Decimal | None:
+        """As `close`. Returns the part of the index that was traded, one way; None if the method counts none."""
+        self.close(day, levels)
+        return None
+
     def watch(self, today: date) -> Watch:
         """Inputs dated after today are no evidence of anything."""
         return Watch()
@@ -162,7 +189,7 @@ class Fold(ABC):
     def as_carried(self, level: Decimal, day: date) -> Decimal:
         """The level that the next day builds on."""
         rounding = self.market.rules.on(day).rounding
-        return round_half_up(level, rounding.level) if rounding.carry == "rounded" else level
+        return rounding.published(level) if rounding.carry == "rounded" else level
 
     @classmethod
     @abstractmethod
@@ -207,8 +234,7 @@ class Fold(ABC):
         self.adjustments = []
         if self.last_day is None:
             self.start(day)
-            rules = self.market.rules.first
-            levels = {s.name: Decimal(0) if s.returns == "dividend-points" else rules.base_level for s in rules.series}
+            levels = dict(self.market.base_levels)
             carried = self.carried(day)
         else:
             self.open(day)

@@ -86,7 +86,7 @@ class LongShort(Fold):
         return method
 
     def start(self, day: date) -> None:
-        base = self.market.rules.first.base_level
+        base = self.market.base_levels[self._series]
         first = Marks(day=day, gross=base, cash=HUNDRED, legs=self._legs(day, self.market))
         self.state = LongShortState(level=base, recent=[first], reset=first, quantities={}, due=[])
         self._has_started = True

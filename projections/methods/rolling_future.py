@@ -92,7 +92,7 @@ class RollingFuture(Fold):
         return self.state.model_dump_json().encode()
 
     def start(self, day: date) -> None:
-        self._buy(day, self.market.rules.first.base_level, date.min)
+        self._buy(day, self.market.base_levels[self._series], date.min)
         self._has_started = True
 
     def open(self, day: date) -> None:

@@ -50,7 +50,7 @@ class Break(NamedTuple):
 
 def breaks(history: History, ours: Levels, theirs: Levels, tolerance: Decimal) -> Iterator[Break]:
     """Each is looked for with the best cause of the one before put in, or else with its gap scaled away."""
-    step = Decimal(10) ** -history.market.rules.first.rounding.level
+    step = history.market.rules.first.rounding.smallest_change
     after, allowed = date.min, tolerance
     while found := _first_break(ours, theirs, after, allowed):
         day, series = found

@@ -53,7 +53,8 @@ class Side:
 
 
 def causes_of(one: Side, other: Side, places: Sequence[Place]) -> dict[Place, list[str]]:
-    sides, span = (one, other), (places[0][0], places[-1][0])
+    start = one.history.recorded.created.rulebook.start
+    sides, span = (one, other), (max(places[0][0], start), places[-1][0])
     restated = _restated(max(one.history, other.history, key=lambda history: history.stream.version), *span)
     found: dict[Place, list[str]] = {place: [] for place in places}
     possible: dict[Place, list[str]] = {place: [] for place in places}

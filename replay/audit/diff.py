@@ -49,6 +49,7 @@ def diff(
     for place in differing:
         old, new = ours.get(place), theirs.get(place)
         why = ["published since"] if place[0] > (earlier.published_through or date.min) else causes[place]
+        why = ["taken over"] if place[0] < later.recorded.created.rulebook.start else why
         gap = None if old is None or new is None else new - old
         rows.append([*place, old, new, gap, bp(change_bp(old, new)), ", ".join(why) or None])
     events = Table(_EVENT_COLUMNS, list(map(_event_row, _events(later, earlier, causes))), abridge=True)

@@ -167,7 +167,7 @@ def _taking_effect(history: History, review: ReviewCompleted) -> str:
         return f"It takes effect at the open of {review.day}."
     rules = history.market.rules
     first = rules.postponed(review.adjustment_day)
-    steps = rules.on(first).phase_in.days if review.sets == "weights" and review.kind != "start" else 1
+    steps = rules.on(first).phase_in.days if review.is_phased and review.kind != "start" else 1
     if steps == 1:
         return f"It takes effect after the close of {first}."
     last = history.market.sessions.trading.shift(first, steps - 1)

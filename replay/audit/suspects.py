@@ -56,7 +56,7 @@ def _wrong_prices(worked: WorkedDay, series: str) -> Iterator[tuple[Decimal, Sus
 def _mistyped(worked: WorkedDay, series: str, size: Decimal) -> Iterator[Suspect]:
     """Many slips of a finger are of about the right size. The likeliest bring a price nearer to the day before's."""
     found, scale = [], worked.points_per_value(series)
-    step = Decimal(10) ** -worked.market.rules.on(worked.day).rounding.level
+    step = worked.market.rules.on(worked.day).rounding.smallest_change
     for held in worked.positions(series):
         kind, name = worked.explanation.quote(held.instrument).kind, worked.market.id_of(held.instrument, worked.day)
         before = Decimal(str(row[2])) if (row := _previous_figure(worked, kind, held)) else held.price

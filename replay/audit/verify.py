@@ -12,7 +12,7 @@ from ...domain.aggregate.record import Record, Withheld
 from ...domain.aggregate.stream import MemoryStream, PartialStream, events_of
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
 from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, LevelsPublished
-from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, TreeHead
+from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, FilesDelivered, TreeHead
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import reads, writes
 from ..fold_cache import REVISION, FoldCache
@@ -202,6 +202,7 @@ def _lost_files(store: Store, stream: MemoryStream) -> Iterator[str]:
     kept = {event.source.sha256: event.source.name for event in events_of(stream, FileImported) if event.kept}
     for record in stream.select([ComplaintRecorded, CommunicationRecorded]):
         kept |= {attached.sha256: attached.name for attached in record.read(Correspondence).attachments}
+    kept |= {file.sha256: file.name for event in events_of(stream, FilesDelivered) for file in event.files}
     for sha256, name in kept.items():
         if not store.has_document(sha256):
             yield f"{stream.index_id}: the kept file {name} ({sha256}) is gone. Restore it from a backup."

@@ -11,10 +11,11 @@ from ...domain.model import built
 from ...domain.results import Report, at_most
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..importing.cancellations import aimed
+from ..importing.compositions import corrected_baskets, still_held
 from ..importing.currencies import undescribed_marks
 from ..importing.descriptions import as_they_hold
 from ..importing.prices import ids_by_code, with_ids_of_the_day
-from ..importing.routing import Known, left_behind, routed, takers
+from ..importing.routing import OWN_KINDS, Known, left_behind, routed, takers
 from ..ports import Store
 from .report import impact_tables, verdict
 from .settle import Ruling, cannot_redo, concerned, proposal_in, settle_all
@@ -52,14 +53,15 @@ def correct(
         )
     if repeated := repeated_proposal(indices, own_reference, proposals):
         return impact_report(store, repeated)
-    kept = keeps_files(store)
+    is_kept = keeps_files(store)
     for draft, proposal in proposals.items():
-        draft.record(file.imported(len(proposal.rows) + len(proposal.voids), kept=kept))
+        draft.record(file.imported(len(proposal.rows) + len(proposal.voids), kept=is_kept))
         draft.record(proposal)
     report = preview(indices, reference, dry_run=dry_run)
     if not dry_run:
         commit(store, indices, [file.document])
-    warnings = [*file.warnings, *report.warnings, *(left_behind(reached[0]) if index_id else ())]
+    kept = list(still_held(reached[0].history.inputs, file.rows)) if file.kind.name == "compositions" else []
+    warnings = [*file.warnings, *kept, *report.warnings, *(left_behind(reached[0]) if index_id else ())]
     return Report(report.summary, report.tables, warnings)
 
 
@@ -79,7 +81,7 @@ def _reached(store: Store, file: InputFile, indices: Sequence[Draft], index_id: 
 def _holds(draft: Draft, file: InputFile) -> bool:
     """Whether an index has recorded a row of the file, though it might not take that row by itself today."""
     kind = file.kind
-    if draft.is_abandoned:
+    if draft.is_abandoned or kind.name in OWN_KINDS:
         return False
     if draft.stored is None or (file.prices is not None and not draft.index.state.terminated):
         return False
@@ -99,7 +101,8 @@ def proposal_from(
     if file.prices is not None and file.prices.marks is not None:
         _check_marks(draft, file)
     given = routed(file, _rows(file), draft, chosen=chosen, by_old_ids=kind.name != "actions")
-    for _, row in aimed(given, market) if kind.name == "actions" else given:
+    offered = [row for _, row in (aimed(given, market) if kind.name == "actions" else given)]
+    for row in corrected_baskets(market, file.name, offered, voids) if kind.name == "compositions" else offered:
         recorded = market.row(kind.name, kind.key(row))
         # A blank keeps what is recorded, unless the same correction voids the row first.
         if recorded in voids or kind.overlaid(recorded, row) != recorded:

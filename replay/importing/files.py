@@ -24,8 +24,8 @@ from .routing import Known, left_behind, routed, takers, why_untaken, without_tw
 from .rows import Taken, import_rows
 from .suspicions import about_prices, about_rows
 
-# Descriptions and actions come first, since they make instruments known to an index.
-_FIRST = ("instruments", "actions")
+# Descriptions, baskets and actions come first, since they make instruments known to an index.
+_FIRST = ("instruments", "compositions", "actions")
 REVISED_BY_ITSELF = "It cancels actions, or takes the place of rows that were voided or cancelled"
 
 

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 
 from ...domain.calendars import DAY
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, Row
+from ...domain.results import some
 from ...projections.market import Market
 from ..draft import Draft
 
 _ACTIONS = KINDS["actions"]
+# Their rows belong to one index, and do not say which.
+OWN_KINDS = ("compositions", "levels")
 
 
 class Known:
@@ -49,8 +53,9 @@ def _named_in(market: Market) -> dict[str, tuple[str, ...]]:
     """The aggregate remembers every name that it has met. These are the ones that a row or a decision still gives."""
     others = (_ACTIONS.cell(row, "other") for row in market.rows("actions").all.values())
     decided = (name for d in market.rules.decisions for name in (d.joiner, *(d.members or ())))
+    given = (row[1] for row in market.rows("compositions").all.values())
     described = (row[0] for row in market.rows("instruments").all)
-    named: dict[str, tuple[str, ...]] = dict.fromkeys(filter(None, (*others, *decided, *described)), ())
+    named: dict[str, tuple[str, ...]] = dict.fromkeys(filter(None, (*others, *decided, *given, *described)), ())
     for code, securities in market.described.by_code().items():
         named |= {security: (*named.get(security, ()), code) for security in securities}
     return named
@@ -58,6 +63,8 @@ def _named_in(market: Market) -> dict[str, tuple[str, ...]]:
 
 def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Draft]:
     """The indices that can use this kind of input. One that was chosen by name takes any kind."""
+    if file.kind.name in OWN_KINDS:
+        return _owner(file, drafts, chosen)
     if chosen:
         return list(drafts)
     kind, running = file.kind.name, [draft for draft in drafts if not draft.index.has_ended(draft.today)]
@@ -72,10 +79,28 @@ def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Dr
     return list(feeds)
 
 
+def _owner(file: InputFile, drafts: Sequence[Draft], chosen: bool) -> list[Draft]:
+    able = [draft for draft in drafts if chosen or not draft.index.has_ended(draft.today)]
+    if file.kind.name == "compositions":
+        able = [draft for draft in able if draft.index.rulebook.selection.kind == "given"]
+        if not able:
+            raise Refused(
+                f"{file.name}: no index here takes compositions. Create one from the template basket, or from a "
+                'rulebook with selection.kind = "given".'
+            )
+    if len(able) > 1:
+        raise Refused(
+            f"{file.name} does not say which index it is for: {some(each.id for each in able)}. Give --index."
+        )
+    return able
+
+
 def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
-    taking = takers(file, drafts, chosen=False)
+    taking = drafts if file.kind.name in OWN_KINDS else takers(file, drafts, chosen=False)
     if not taking:
         return f"No running index uses {file.kind.name}. Create one, or name one with --index."
+    if file.kind.name == "levels":
+        return "Only levels through the start are taken over. To compare later ones, run: indexledger reconcile"
     if file.kind.name == "holidays":
         return "An index takes the calendars that its rulebook or its instruments name; with --index, any."
     if file.kind.name == "rates":
@@ -116,12 +141,16 @@ def routed(
     elif kind.name == "holidays" and not chosen:
         used = set(filter(draft.history.market.uses_exchange, {str(row[1]) for row in rows}))
         yield from ((place, row) for place, row in enumerate(rows) if row[1] in used)
+    elif kind.name == "levels":
+        yield from _taken_over(file, rows, draft)
     elif "instrument" not in kind.names[1:]:
         yield from enumerate(rows)
     else:
         known = Known(draft, file.aliases, by_old_ids=by_old_ids)
         if kind.name == "actions":
             rows = _with_others(rows, known)
+        if kind.name == "compositions":  # it makes its members known
+            known.ids |= {str(row[1]): str(row[1]) for row in rows if not known.id_of(str(row[1]))}
         ids = {name: known.id_of(str(name)) for name in {row[1] for row in rows}}
         for place, row in enumerate(rows):
             name = ids[row[1]]
@@ -130,6 +159,23 @@ def routed(
                 name = known.id_of(str(row[1]), day - DAY if kind.name == "actions" and row[2] == "rename" else day)
             if name:
                 yield place, row if name == row[1] else (row[0], name, *row[2:])
+
+
+def _taken_over(file: InputFile, rows: Sequence[Row], draft: Draft) -> Iterator[tuple[int, Row]]:
+    rules = draft.index.rulebook
+    names = {code.casefold(): s.name for s in rules.series for code in (s.ric, s.isin, s.name) if code}
+    names |= {"": rules.series[0].name} if len(rules.series) == 1 else {}
+    points = {each.name for each in rules.series if each.returns == "dividend-points"}
+    for place, (day, given, level, *rest) in enumerate(rows):
+        where = f"{file.name}, line {file.lines[place]}" if rows is file.rows else file.name
+        if not (series := names.get((given or "").casefold())):
+            choice = ", ".join(each.name for each in rules.series)
+            what = f"has no series {given}" if given else "has several series, and the row names none"
+            raise Refused(f"{where}: {draft.id} {what}. Give one of {choice}, in the file or with --set series=NAME.")
+        if level and series not in points and Decimal(level) <= 0:
+            raise Refused(f"{where}: the level {level} is not above zero. Put it right, or take the row out.")
+        if str(day) <= rules.start.isoformat():
+            yield place, (day, series, level, *rest)
 
 
 def _with_others(actions: Sequence[Row], known: Known) -> list[Row]:

@@ -11,6 +11,7 @@ from ..draft import Draft
 from ..history import History
 from ..origins import Origins
 from .cancellations import aimed, supersedes
+from .compositions import by_date, check_baskets, left_out
 from .descriptions import as_they_hold, check_currencies
 
 _LISTED_CONFLICTS = 50
@@ -87,6 +88,8 @@ def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], 
     corrected, recorded = history.inputs.edits[kind.name], history.inputs.rows(kind.name)
     is_first = kind.dated and recorded.span is None
     new: dict[Row, Row] = {}
+    if kind.name == "compositions":
+        rows = _as_whole_baskets(history, file, list(rows), replace)
     for place, row in aimed(rows, history.inputs) if kind.name == "actions" else rows:
         key = kind.key(row)
         revises = replace or (kind.name == "actions" and not is_first and supersedes(recorded.get(key), row))
@@ -111,6 +114,16 @@ def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], 
         if kind.name == "instruments":
             check_currencies(draft.history.inputs, file.name, new.values())
     return taken
+
+
+def _as_whole_baskets(
+    history: History, file: InputFile, rows: list[tuple[int, Row]], replace: bool
+) -> list[tuple[int, Row]]:
+    baskets, places = by_date(row for _, row in rows), {str(row[0]): place for place, row in reversed(rows)}
+    check_baskets(file.name, baskets, {day: file.lines[place] for day, place in places.items()})
+    # A file that comes again does not undo a correction.
+    spared = () if replace else history.inputs.edits["compositions"]
+    return rows + [(places[day], row) for day in baskets for row in left_out(history.inputs, baskets[day], spared)]
 
 
 def record_rows(draft: Draft, kind: str, source: Source, rows: Iterable[Row]) -> None:

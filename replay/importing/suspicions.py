@@ -13,10 +13,12 @@ from ...domain.errors import Waiting
 from ...domain.findings import Finding
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
+from ...domain.numbers import BASIS_POINT, HUNDRED
 from ...domain.price_table import PriceTable
 from ...domain.results import some
 from ...projections.checks import PriceChecks, move_finding, repeated_actions
 from ...projections.market import Market
+from .compositions import by_date
 from .descriptions import as_they_hold
 
 _WEEK = timedelta(days=7)
@@ -97,9 +99,11 @@ def about_rows(market: Market, file: InputFile, rows: Sequence[Row]) -> list[str
         return _about_actions(market, {action.key: action for action in map(Action.from_row, rows)}.values())
     if file.kind.name == "instruments":
         return _about_descriptions(market, rows)
-    texts = []
+    if file.kind.name == "levels":
+        return list(_about_the_past(market, rows))
+    texts = list(_about_baskets(market, rows)) if file.kind.name == "compositions" else []
     if "instrument" in file.kind.names and market.securities:
-        texts = _under_old_ids(market, ((str(row[1]), date.fromisoformat(str(row[0])) - DAY) for row in rows))
+        texts += _under_old_ids(market, ((str(row[1]), date.fromisoformat(str(row[0])) - DAY) for row in rows))
     if (place := _FIGURE_PLACE.get(file.kind.name)) is None:
         return texts
     last: dict[Row, Decimal] = {}
@@ -113,6 +117,26 @@ def about_rows(market: Market, file: InputFile, rows: Sequence[Row]) -> list[str
         if finding and (file.kind.name != "shares" or finding.check):
             texts.append(finding.text)
     return texts
+
+
+def _about_the_past(market: Market, rows: Sequence[Row]) -> Iterator[str]:
+    """A series whose last level is not where it starts would jump."""
+    rules = market.rules.first
+    for series, (day, _, level, *_) in {row[1]: row for row in sorted(rows, key=lambda r: (r[0], r[3] or ""))}.items():
+        base = market.base_levels[str(series)]
+        if day == rules.start.isoformat() and base != rules.base_level:
+            yield f"{series} goes on from {base}, its level of the start date."
+        elif base and abs(Decimal(str(level)) / base - 1) > rules.checks.warn_move_pct / HUNDRED:
+            yield f"{series} was {level} on {day}, and starts at {base}. To go on from it, add its start date's level."
+
+
+def _about_baskets(market: Market, rows: Sequence[Row]) -> Iterator[str]:
+    for day, basket in by_date(rows).items():
+        total = sum(Decimal(row[2] or 0) for row in basket)
+        if total and abs(total - 1) > BASIS_POINT:
+            yield f"The weights of {day} add up to {total:.2%}, as their rounding allows. They are scaled to 100%."
+        if (on := date.fromisoformat(day)) > market.rules.first.start and on not in market.expected.calculation:
+            yield f"{day} is no calculation day, so its basket is bought after the next close."
 
 
 def _about_descriptions(market: Market, rows: Sequence[Row]) -> list[str]:

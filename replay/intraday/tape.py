@@ -37,9 +37,10 @@ def opening(history: History, day: date, hours: Hours | None = None) -> DayOpene
         )
     intraday, segment = rules.on(day).intraday, history.segment(day)
     hours = hours or hours_of(intraday, day, ZoneInfo(intraday.zone))
+    rounding = rules.on(day).rounding
     terms = segment.calculation.open(day).opened(day, segment.factors)
     return DayOpened.model_validate(
-        {"day": day, "hours": hours, "decimals": rules.on(day).rounding.level, "software": VERSION, **terms}
+        {"day": day, "hours": hours, "decimals": rounding.level, "step": rounding.step, "software": VERSION, **terms}
     )
 
 

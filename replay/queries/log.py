@@ -77,6 +77,8 @@ def summary_of(record: Record) -> str:
             return counted(sum(map(len, event.warnings.values())), "warning")
         case events.records.CheckpointSigned():
             return f"{counted(event.head.size, 'event')}, root {event.head.root}"
+        case events.records.FilesDelivered():
+            return counted(len(event.files), "file") + (f", revision {event.revision}" if event.revision else "")
         case events.records.PackIssued():
             return f"for {event.requested_by or 'no one named'}, SHA-256 {event.sha256}"
     return record.header.subject

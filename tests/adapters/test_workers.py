@@ -176,8 +176,8 @@ def test_a_bug_in_one_index_does_not_stop_the_others(path, monkeypatch):
     assert published(path) == [*"abdefgh", "spread"]
     publish(path, count=1)
     check_levels(path)
-    faults = verifying.recalculation_faults
-    monkeypatch.setattr(verifying, "recalculation_faults", lambda s, c: 1 // 0 if s.index_id == "c" else faults(s, c))
+    faults = verifying.recalculated
+    monkeypatch.setattr(verifying, "recalculated", lambda s, c: 1 // 0 if s.index_id == "c" else faults(s, c))
     with open_store(path) as store:
         report = verifying.verify(store)
     assert (report.status, [row[0] for row in report.tables["indices"].rows if row[-1] != "ok"]) == ("differs", ["c"])

@@ -20,7 +20,7 @@ from support.desk import Desk, text_file
 FOLDER = Path(__file__).with_name("release-next")
 
 
-def story(desk):
+def story(desk, scratch):
     with patch.object(editions, "CURRENT", 1):
         desk.index('[calendar]\ncalculation = "HOUSE"', start="2024-02-01")
     desk.feed("holidays", "date,calendar\n2024-02-02,HOUSE")
@@ -36,13 +36,14 @@ def story(desk):
     desk.feed("prices", "date,A,N,S\n2024-02-07,31.5,11.2,USD 0.00001234")
     desk.published()
     desk.fix("prices", "date,C\n2024-02-01,40", ruling="prospective")
+    desk.deliver("x", "2024-02-07", output=scratch)
 
 
 def main():
     shutil.rmtree(FOLDER, ignore_errors=True)
     FOLDER.mkdir()
     with TemporaryDirectory() as scratch, Desk(f"{scratch}/ledger.db") as desk:
-        story(desk)
+        story(desk, scratch)
         desk.keygen(key := f"{scratch}/key")
         desk.pack("x", output=FOLDER / "pack.zip", key=key)
         desk.checkpoint(output=FOLDER / "checkpoint.json", key=key)

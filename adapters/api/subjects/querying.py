@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from ....domain.errors import Refused
+from ....replay.clients.constituents import constituents
 from ....replay.intraday.levels import intraday_levels, levels_at
 from ....replay.ports import EventFilter
 from ....replay.queries.inputs import inputs
@@ -52,10 +53,17 @@ class Querying(Base[TableT, ReportT]):
         date: DateLike,
         *,
         series: str | None = None,
+        at: str = "after-close",
         **which: Unpack[WhichHistory],
     ) -> TableT:
-        """The members after that day's close and its rebalance: weight, shares, price and FX."""
+        """The members after that day's close and its rebalance: weight, shares, price and FX.
+
+        `at="close"` gives those in force during the day, and `at="open"` those after its actions, at the previous
+        closes as adjusted. Both have the columns of the evening's files.
+        """
         seen = view_of(which)
+        if at != "after-close":
+            return self._table(constituents(self._store(), index, day_of(date, "DATE"), seen, series, at))
         return self._table(composition(self._store(), index, day_of(date, "DATE"), seen, series))
 
     def inputs(

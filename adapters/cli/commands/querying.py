@@ -44,13 +44,17 @@ def composition(
     index: o.IndexId,
     date: o.OnDate,
     series: o.Series = None,
+    at: Annotated[
+        str,
+        Option("--at", metavar="MOMENT", help="open (after the day's actions), close (during the day) or after-close."),
+    ] = "after-close",
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
     **which: Any,
 ) -> None:
     """Print the members after a day's close and its rebalance."""
     with opened(ledger) as operations:
-        table = operations.composition(index, date, series=series, **which)
+        table = operations.composition(index, date, series=series, at=at, **which)
     show(table, format)
 
 

@@ -48,14 +48,17 @@ def serve(
 @token.command("create")
 def create(
     owner: Annotated[str, Argument(metavar="OWNER", help="The actor of whatever is written with this token.")],
-    role: Annotated[str, Option("--role", metavar="ROLE", help="auditor, operator, approver or admin.")],
+    role: Annotated[str, Option("--role", metavar="ROLE", help="auditor, operator, approver, admin or client.")],
+    index: Annotated[
+        list[str] | None, Option("--index", metavar="ID", help="An index that a client may see; may be repeated.")
+    ] = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Make a token, and print it once."""
     with opened(ledger, actor) as operations:
-        report = operations.token_create(owner, role=role)
+        report = operations.token_create(owner, role=role, index=index or ())
     show(report, format)
 
 

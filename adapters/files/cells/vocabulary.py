@@ -72,16 +72,21 @@ _NAMES = {
     "series": "serie reihe variant | index instrument symbol ticker",
     "level": f"indexlevel indexvalue indexstand stand niveau | close {_CLOSE} | {_PRICE} {_VALUE}",
     "calendar": "kalender calendrier | exchange mic borse boerse bourse market",
+    "weight": "weighting weights targetweight indexweight portfolioweight gewicht gewichtung poids ponderation "
+    "| ofnetassets percentofnetassets ofassets offund allocation",
+    "published_at": "published publicationtime publishedon",
+    "reason": "grund motif",
     "void": "voided storno",
 }
 _OWN_NAMES = {
     ("instruments", "date"): "datum | validfrom gultigab effectivedate effective | asof asofdate stichtag",
+    ("compositions", "shares"): "indexshares sharesheld numberofshares | quantity units nominale stuck anzahl aktien",
     ("rates", "name"): "ratename series index bezeichnung nom | instrument symbol ticker id",
     ("ticks", "price"): f"{_PRICE} tradeprice | last lastprice pxlast | close",
 }
 # Columns that a file may have, though a stored row does not.
 FURTHER_COLUMNS = {"fx": ("pair",), "prices": ("currency",)}
-PERCENT_COLUMNS = ("free_float", "stake", "rate_pct")
+PERCENT_COLUMNS = ("free_float", "stake", "rate_pct", "weight")
 _ADJUSTED = re.compile(r"adj|bereinigt|ajuste|angepasst")
 # Figures of a day's trading that are never read.
 _UNUSED = (
@@ -90,6 +95,8 @@ _UNUSED = (
     "dividends stocksplits capitalgains openinterest prevclose previousclose vortag"
 )
 _NOTES = "timeperiod year month jahr monat weekday wochentag comment comments notes remark remarks bemerkung source"
+# As headers of any other kind's table, these are as likely to be the names of its series.
+_RARE = ("weight", "published_at", "reason")
 _UNUSED_FIGURES, _REMARKS = frozenset(_UNUSED.split()), frozenset(_NOTES.split())
 _UNIT = re.compile(rf"[ _,]*(?:[(\[] ?|\b(?:in|en) |(?<=[ _])|(?=%))(?:in |en )?(%|pct|percent|{CURRENCY})[)\]]?$")
 _DATE_PATTERN = re.compile(r" ?[(\[](?:dd|mm|yy|tt|jj|aa|[-/. ]){3,7}[)\]]$| ?[(\[](?:utc|gmt)[)\]]$", re.IGNORECASE)
@@ -123,7 +130,7 @@ def ranks(column: str, kind_name: str = "") -> dict[str, int]:
 
 @cache
 def _all_names() -> frozenset[str]:
-    return frozenset(name for column in _NAMES for name in ranks(column)) | _UNUSED_FIGURES | _REMARKS
+    return frozenset(name for column in _NAMES.keys() - _RARE for name in ranks(column)) | _UNUSED_FIGURES | _REMARKS
 
 
 def is_known(header: str) -> bool:

@@ -35,8 +35,9 @@ class FigureColumn:
         mark = self.marks.mark
         values = [one.under(mark) if isinstance(one, Figure) else one for one in self._read]
         in_percent = self._name in FRACTIONS and self._unit == "%" and self._header_means_percent(values)
+        in_percent |= self._name == "weight" and self._unit == "%"
         faults = {}
-        is_bounded = self._name in (*_ABOVE_ZERO, *FRACTIONS) or self._kind.name == "taxes"
+        is_bounded = self._name in (*_ABOVE_ZERO, *FRACTIONS) or self._kind.name in ("taxes", "compositions")
         for code, one in enumerate(self._read):
             if isinstance(one, Figure):
                 if (one.percent and self._name != "rate_pct") or in_percent:
@@ -85,6 +86,8 @@ class FigureColumn:
         return True
 
     def _out_of_range(self, value: str) -> str | None:
+        if self._kind.name == "compositions":
+            return "is negative, and a basket holds nothing short" if value[0] == "-" else None
         if self._name in _ABOVE_ZERO and (value == "0" or value[0] == "-"):
             return "must be above zero"
         if self._name in FRACTIONS and not 0 <= Decimal(value) <= 1:

@@ -1,5 +1,6 @@
 """Goes through a table once, block by block, and keeps each canonical column in a compact form."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
@@ -8,6 +9,7 @@ import numpy as np
 
 from ....domain.errors import Refused
 from ....domain.inputs import InputKind
+from ....domain.results import counted
 from ..cells import dates, names, words
 from ..formats.table import BLOCK_CELLS, Block, Cells, Codes, Mask, RowBlock, Table
 from ..layout.plan import FIGURES, Panel, Plan
@@ -28,6 +30,7 @@ class Gathered:
         self._codes: dict[str, bytearray] = {}
         self._lines = bytearray()
         self._seen: dict[str, None] = {}
+        self._passed_over = Counter[str]()
         self._padding, self._warned_short = 0, False
         named = (place for place, cell in enumerate(plan.header) if cell.strip())
         self._width = 1 + max((*named, *plan.panels[0].down.values()), default=0)
@@ -64,6 +67,9 @@ class Gathered:
                 plan.warnings.append(
                     f"{table.name}, line {footer[0][0]}: {shown(footer[0][1])} was taken for a footer."
                 )
+        if self._passed_over:
+            rows = counted(self._passed_over.total(), "row")
+            plan.warnings.append(f"{table.name}: passed over {rows} of {listed(self._passed_over)}.")
         if plan.pick and not self._lines and not self._problems.count:
             wanted = "".join(plan.pick.values())
             raise Refused(f"{table.name} has no row of {shown(wanted)}. It has: {listed(self._seen, 30) or 'none'}.")
@@ -105,6 +111,11 @@ class Gathered:
 
     def _add(self, block: Block, panel: Panel, columns: Columns, kept: Mask) -> None:
         others = [block.cells([place]) for place in self._plan.alias_places]
+        for place, wanted in self._plan.where.items():
+            cells = block.cells([place])
+            is_wanted = np.array([text.strip().casefold() in wanted for text in cells.texts], bool)[cells.codes]
+            self._passed_over.update(map(cells.texts.__getitem__, cells.codes[kept & ~is_wanted].tolist()))
+            kept = kept & is_wanted
         if self._plan.pick:
             kept = kept & self._picked(columns, others, kept)
         for cells in others:

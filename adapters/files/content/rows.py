@@ -10,6 +10,7 @@ from ..formats.table import Mask
 from ..problems import listed, shown
 from .actions import kept_actions
 from .column import Canonical
+from .compositions import kept_compositions
 from .row_table import Rows
 
 # In a series of dated values, a blank is a day without one.
@@ -23,7 +24,9 @@ def kept_rows(table: Rows, void: Mask, is_wide: bool, warnings: list[str]) -> Ma
         warnings += _settle_facts(table)
     needed = [column.name for column in kind.columns if column.required and not column.key]
     kept = np.ones(len(table.lines), bool)
-    if kind.name in _SERIES or is_wide:
+    if kind.name == "compositions":
+        kept = kept_compositions(table, void, is_wide, warnings)
+    elif kind.name in _SERIES or is_wide:
         kept = ~table.blank(needed[0]) | void
         warnings += table.warning(~kept, f"skipped for want of a `{needed[0]}`")
     # A dated description may leave its currency to an earlier one.

@@ -197,6 +197,12 @@ def _has_isin_shape(cell: str) -> bool:
 
 
 def _figure_held(kind: InputKind, table: Table, options: ReadOptions) -> str:
+    if kind.name == "compositions":
+        return (
+            "shares"
+            if options.field == "shares" or (not options.field and "shares" in table.name.lower())
+            else "weight"
+        )
     if kind.name != "prices":
         return value_columns(kind)[0]
     title = " ".join((table.name, table.reading.get("packed file", ""), table.reading.get("sheet", "")))

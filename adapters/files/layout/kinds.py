@@ -25,6 +25,7 @@ _NAME_HINTS = {
     "prices": "prices?|closes?|volumes?|volumen|turnovers?|kurse?|schlusskurse?|cours",
     "actions": "actions?|dividends?|splits?",
     "holidays": "holidays?|feiertage|feries",
+    "compositions": "compositions?|weights?|baskets?",
     "holdings": "holdings?|shareholders?",
     "shares": "shares",
     "facts": "facts?|fundamentals",
@@ -46,6 +47,8 @@ def kind_of(table: Table, options: ReadOptions) -> tuple[InputKind, str]:
             return KINDS[stem], "its name"
     words = " ".join(re.findall("[a-z]+", " ".join(titles)))
     hint = next((name for name, hints in _NAME_HINTS.items() if re.search(rf"\b(?:{hints})\b", words)), None)
+    if hint == "compositions" and re.search(r"\bcompositions?\b", words):
+        return KINDS[hint], "its name"
     rows = [row for _, row in table.head]
     merits = {name: merit for name in FILE_KINDS if (merit := _merit(KINDS[name], rows, options))}
     best = [name for name, merit in merits.items() if merit == max(merits.values())]
@@ -73,6 +76,11 @@ def _merit(kind: InputKind, rows: Rows, options: ReadOptions) -> tuple[bool, int
     present = {*places, *options.constants, *(("base", "quote") if "pair" in places else ())}
     present |= {"close"} if present & set(FIGURES) else set()
     absent = {column.name for column in kind.columns if column.required} - present
+    # Share counts have the same columns as a basket in shares, and closes the same as levels.
+    if (kind.name == "compositions" and "weight" not in places) or (
+        kind.name == "levels" and "published_at" not in places
+    ):
+        return None
     if kind.name == "prices":
         places.pop("currency", None)
     first = rows[at + 1] if at + 1 < len(rows) else []

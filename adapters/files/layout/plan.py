@@ -23,6 +23,8 @@ def subject(kind: InputKind) -> str:
 def value_columns(kind: InputKind) -> tuple[str, ...]:
     if kind.name == "prices":
         return FIGURES
+    if kind.name == "compositions":
+        return ("weight", "shares")
     return tuple(column.name for column in kind.columns if column.required and not column.key)
 
 
@@ -51,6 +53,8 @@ class Plan:
     constants: dict[str, str] = field(default_factory=dict)
     # Only the rows that have these cells are read.
     pick: dict[str, str] = field(default_factory=dict)
+    # By place: only the rows that have one of these texts there are read.
+    where: dict[int, tuple[str, ...]] = field(default_factory=dict)
     # `%` or a currency, where a header gives one.
     units: dict[str, str] = field(default_factory=dict)
     aliases: dict[str, list[str]] = field(default_factory=dict)

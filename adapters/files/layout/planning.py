@@ -15,6 +15,7 @@ from ..options import ReadOptions
 from ..problems import Problems, listed, shown
 from .header import Match, Rows, date_places, header_row, match
 from .headings import ONLY_ADJUSTED, is_figure
+from .holdings import plan_holdings
 from .plan import Panel, Plan, subject, value_columns
 from .wide import wide_plan
 
@@ -65,6 +66,8 @@ def _find_dates(kind: InputKind, found: Match, rows: Rows, at: int, options: Rea
     if not kind.dated or column in found.places or column in options.constants or kind.name == "actions":
         return []
     places = next(filter(None, map(date_places, rows[at + 1 :])), [])
+    if kind.name == "compositions" and "instrument" in found.places:  # a fund's other dates are not its basket's
+        return []
     if len(places) > 1 and not any(cell.strip() for place, cell in enumerate(rows[at]) if place in places[1:]):
         found.rivals[column] = places
     elif len(places) != 1:
@@ -87,6 +90,8 @@ def _long_plan(kind: InputKind, rows: Rows, at: int, found: Match, options: Read
     plan = Plan(header, start, [Panel(places)], dict(options.constants))
     if kind.name == "ticks":
         _find_clock(plan, rows[start:])
+    if kind.name == "compositions":
+        plan_holdings(plan, rows[:at], options, found.faults)
     if options.instrument is not None:
         _name_or_pick(kind, plan, options.instrument, found.faults)
     if "instrument" in places and kind.name != "instruments":

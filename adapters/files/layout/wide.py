@@ -13,7 +13,7 @@ from .header import Match
 from .headings import Headings, Series, is_figure, may_be_ticker
 from .plan import Panel, Plan, subject, value_columns
 
-_WIDE_KINDS = ("prices", "fx", "rates", "taxes", "settlements", "levels", "shares", "facts")
+_WIDE_KINDS = ("prices", "fx", "rates", "taxes", "settlements", "levels", "shares", "facts", "compositions")
 
 
 def wide_plan(kind: InputKind, table: Table, at: int, found: Match, options: ReadOptions) -> Plan | None:

@@ -1,4 +1,4 @@
-"""What each role may do. Every role may read."""
+"""What each role may do. Every role but a client may read."""
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import nullcontext
@@ -23,6 +23,8 @@ class Caller:
     role: str
     # What a form must send back. Only a login by cookie has one: no browser sends a bearer token unasked.
     csrf: str | None = None
+    # Those that a client may see.
+    indices: tuple[str, ...] = ()
 
     def may(self, deed: str) -> bool:
         return self.role in _GRANTS[deed]

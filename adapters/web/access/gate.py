@@ -8,6 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ....domain.errors import LedgerError
 from ..failures import failure, is_api
 from .callers import Caller
+from .clients import check_client
 from .logins import COOKIE, Logins
 
 PUBLIC = ("/healthz", "/login", "/static/style.css")
@@ -60,6 +61,8 @@ class Gate:
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
             if caller := self._logins.by_token(secret.strip(), address_of(request)):
+                if caller.role == "client":
+                    check_client(caller, request)
                 return caller
             raise HTTPException(401, "This token is unknown or revoked. Ask the administrator for another.")
         # The pages link to the API's downloads. Its writes carry no CSRF field, so a cookie must not reach them.

@@ -46,7 +46,7 @@ class Logins:
             self._refuse_if_blocked(address)
         if token := valid_token(self._store, digest):
             self._accepted.add(digest)
-            return Caller(token.owner, token.role)
+            return Caller(token.owner, token.role, indices=token.indices)
         self._accepted.discard(digest)
         self._fail(address)
         return None
@@ -60,6 +60,8 @@ class Logins:
     def log_in(self, secret: str, address: str) -> str | None:
         """Returns the cookie."""
         caller = self.by_token(secret, address)
+        if caller and caller.role == "client":
+            raise HTTPException(403, "A client's token is for the API, and opens no page.")
         return self._begin(caller.name, caller.role, hash_of(secret)) if caller else None
 
     def log_out(self, cookie: str) -> None:

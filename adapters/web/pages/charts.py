@@ -31,6 +31,7 @@ def history_chart(
     if not official.rows:
         return {}, []
     lines, warnings = [_line("official", "Official", _by_day(official.rows))], list(official.warnings)
+    past = [text_of(row["date"]) for row in official.records() if row.get("taken_over")]
     for name in (name for name in OVERLAYS if name in overlays):
         view, policy = (name, None) if name in VIEWS else ("official", PRESETS[name])
         try:
@@ -45,6 +46,7 @@ def history_chart(
         "lines": lines,
         "against": "official",
         "explain": explain,
+        "taken_over": [past[0], past[-1]] if past else None,
         "last_level": f"{official.rows[-1][2]:,f}",
     }
     return chart | {"marks": _marks(ledger, index, span, known_at)}, warnings

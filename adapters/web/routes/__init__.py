@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Depends
 from fastapi.security import HTTPBearer
 
-from . import auditing, correcting, evidence, keeping, operating, querying
+from . import auditing, clients, correcting, evidence, keeping, operating, querying
 from .answers import Failure
 from .parameters import refuse_unknown_parameters
 
@@ -14,5 +14,5 @@ router = APIRouter(
     responses={"4XX": {"model": Failure, "description": "Refused. Nothing was written."}},
     generate_unique_id_function=lambda route: route.name.rstrip("_"),
 )
-for module in (operating, correcting, querying, auditing, evidence, keeping):
+for module in (operating, correcting, querying, clients, auditing, evidence, keeping):
     router.include_router(module.router, tags=[module.__name__.rpartition(".")[2]])

@@ -32,9 +32,11 @@ def levels(
 
 
 @router.get("/indices/{id}/composition/{date}")
-def composition(ledger: Served, paged: Paged, id: str, date: str, viewed: Viewed, series: Text = None) -> Page:
-    """The members after a day's close and its rebalance."""
-    return paged(ledger.composition(id, date, series=series, **viewed))
+def composition(
+    ledger: Served, paged: Paged, id: str, date: str, viewed: Viewed, series: Text = None, at: str = "after-close"
+) -> Page:
+    """The members after a day's close and its rebalance; or `at` its open or close."""
+    return paged(ledger.composition(id, date, series=series, at=at, **viewed))
 
 
 @router.get("/inputs/{kind}")

@@ -71,10 +71,17 @@ function layout() {
       ...axis, domain: [0, 0.14], type: "category", range: [markRows.length - 0.5, -0.5],
       categoryarray: markRows.map(([name]) => name),
     },
-    shapes: corrections.map((mark) => ({
-      type: "line", x0: mark.day, x1: mark.day, yref: "paper", y0: middle, y1: 1, layer: "below",
-      line: { color: `${colour("bad")}55`, width: 1, dash: "3px,3px" },
-    })),
+    shapes: [
+      ...corrections.map((mark) => ({
+        type: "line", x0: mark.day, x1: mark.day, yref: "paper", y0: middle, y1: 1, layer: "below",
+        line: { color: `${colour("bad")}55`, width: 1, dash: "3px,3px" },
+      })),
+      ...(chart.taken_over ? [{
+        type: "rect", x0: chart.taken_over[0], x1: chart.taken_over[1], yref: "paper", y0: middle, y1: 1,
+        layer: "below", line: { width: 0 }, fillcolor: `${colour("first-published")}22`,
+        label: { text: "Taken over", textposition: "top left" },
+      }] : []),
+    ],
     annotations: [
       ...(overlays.length ? [caption] : []),
       ...(isNarrow ? [] : corrections).map((mark) => ({

@@ -6,17 +6,20 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
+from ....domain.actions import Action
 from ....domain.calendars import DAY
 from ....domain.decisions import MEMBER_CHANGES, Decision
 from ....domain.editions import Mistake
 from ....domain.errors import Damaged, Waiting
+from ....domain.events import ReviewCompleted
 from ....domain.numbers import ZERO
 from ....domain.results import Table
 from ...market import Market
 from ...reviews import Reviews
 from ...schedule import named_day
 from ..coming import Coming, announcements, scheduled_reviews
-from ..fold import Adjustment, Fold, Levels, Past, Position, Watch
+from ..fold import Adjustment, FloatFigures, Fold, Levels, Past, Position, Watch
+from . import outlook
 from .announcement import announcement
 from .arrivals import awaited, no_closes
 from .holdings import Holdings
@@ -37,7 +40,7 @@ class Basket(Fold):
         super().__init__(market, saved, reviews)
         self.state = BasketState.model_validate_json(saved) if saved else BasketState()
         self.held = Holdings(market, self.state)
-        self._reviewer, self._moved = Reviewer(self.held, reviews), reviews.moved
+        self._reviews, self._reviewer = reviews, Reviewer(self.held, reviews)
         self._points = [series.name for series in market.rules.first.series if series.returns == "dividend-points"]
 
     @property
@@ -54,11 +57,13 @@ class Basket(Fold):
             raise Damaged(f"The stream has levels but no first review for {day}. Run: indexledger verify")
         buy_whole(self.held, reviews[0], day)
         self.state.pending = reviews[1:]
+        for name in self._points:
+            self.state.dividend_points = self.market.base_levels[name]
 
     def open(self, day: date) -> None:
         self.held.adjustments, previous = self.adjustments, self.state.day
         assert previous is not None
-        reviews = self._reviewer.at("open", day)
+        reviews, self.held.opening_prices = self._reviewer.at("open", day), {}
         value_before = self.held.values(previous) if reviews else None
         for review in reviews:
             fill_vacancies(self.held, review, previous)
@@ -131,6 +136,30 @@ class Basket(Fold):
             for name, shares in sorted(self.state.books[book].items())
         ]
 
+    def opening_positions(self, previous: date, series: str) -> list[Position]:
+        return outlook.opening_positions(self.held, previous, series)
+
+    def float_figures(self, instrument: str, day: date) -> FloatFigures:
+        return outlook.float_figures(self.held, instrument, day)
+
+    def after_action(self, action: Action, held: Position, day: date, series: str) -> Position:
+        return outlook.after_action(self.held, action, held, day, series)
+
+    def pro_forma(self, day: date) -> Iterator[tuple[ReviewCompleted, Fold]]:
+        for place, under_way in enumerate(self.state.pending):
+            copy = Basket(self.market, self.saved(), self._reviews)
+            pending, steps = copy.state.pending[place], self.market.rules.on(day).phase_in.days
+            pending.steps_taken = steps - 1 if pending.review.is_phased else 0
+            take_step(copy.held, pending, day, self.levels(day, self.market))
+            yield under_way.review, copy
+
+    def close_with_turnover(self, day: date, levels: Levels, series: str) -> Decimal | None:
+        before = self.state.model_copy()
+        self.close(day, levels)
+        if self.state.books is before.books:
+            return ZERO
+        return outlook.turnover(self.held, day, series, Holdings(self.market, before))
+
     @property
     def divisors(self) -> Mapping[str, Decimal]:
         return self.state.divisors if self.held.has_divisor else {}
@@ -177,7 +206,8 @@ class Basket(Fold):
         return announcement(past, day) or super().announcement(past, day)
 
     def _obey(self, decision: Decision, day: date) -> None:
-        if self._moved.intersection((decision.instrument, decision.successor)) and (why := misfit(self.held, decision)):
+        is_moved = self._reviews.moved.intersection((decision.instrument, decision.successor))
+        if is_moved and (why := misfit(self.held, decision)):
             raise Waiting(
                 f"With the reviews run again, {self.market.securities.relabelled(why, day)} on {day}, so decision "
                 f"{decision.id} cannot be carried out. Withdraw it first: indexledger decide withdraw "

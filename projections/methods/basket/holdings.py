@@ -22,6 +22,8 @@ class Holdings:
         self.adjustments: list[Adjustment] = []
         # For the day's publication to repeat.
         self.warnings: list[str] = []
+        # Of the members that the last open's actions touched.
+        self.opening_prices: dict[str, Decimal] = {}
         self._valuation: Valuation | None = None
 
     def method(self, day: date) -> BasketMethod:
@@ -87,6 +89,7 @@ class Holdings:
             ]
         state.books, self._valuation = books, None
         state.capping_factors = {name: factor for name, factor in state.capping_factors.items() if name in self.members}
+        state.figures_of = {name: day for name, day in state.figures_of.items() if name in self.members}
         state.spun_off = {name: line for name, line in state.spun_off.items() if name in self.members}
         state.exits = {name: leaving for name, leaving in state.exits.items() if name in self.members}
 

@@ -17,6 +17,7 @@ from ..fold import Adjustment
 from .holdings import Holdings
 from .reviews.statistics import average_daily_value
 from .state import Books
+from .targets import fixed_again, unfixed
 from .tiers import after_change, after_planned_change, has_tiers, leavers_and_joiners
 from .tiers import held as tier_members
 from .under_way import follow_decision, keep_figures
@@ -58,7 +59,7 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
     state.admitted = sorted({*state.admitted, *filter(None, [joiner])} - {leaver})
     state.struck_off = sorted({*state.struck_off, *filter(None, [leaver])} - {joiner})
     for pending in state.pending:
-        review = pending.review
+        review = unfixed(holdings, pending.review, day) if pending.review.fixes_shares else pending.review
         if review.sets == "float-shares" and review.leavers is None:
             follow_decision(holdings.market, pending, decision, day)
         elif isinstance(selection, Tiers) and has_tiers(selection, review.lists):
@@ -69,6 +70,8 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
             pending.review = _retargeted(
                 holdings.market, review, [leaver] if leaver and not decision.tier else leavers, joiners, weight
             )
+        if review.fixes_shares:
+            pending.review = fixed_again(holdings, pending.review, day)
         for start in pending.start_weights.values():
             start.update({name: start.get(leaver, ZERO) if leaver else weight for name in joiners})
 
@@ -89,7 +92,7 @@ def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], w
             if weighting == "one-share":
                 shares[name] = ONE
             elif weighting == "float-capitalisation":
-                shares[name] = needed_float_shares(market, name, day)
+                shares[name], holdings.state.figures_of[name] = needed_float_shares(market, name, day), day
             else:
                 shares[name] = (freed or values[book] * weight / (1 - weight)) / share_value
         books[book] = shares
@@ -146,4 +149,5 @@ def _retargeted(
 def _update_shares(holdings: Holdings, name: str, day: date, why: Adjustment) -> None:
     if name in holdings.members:
         shares = needed_float_shares(holdings.market, name, day) * holdings.state.capping_factors.get(name, ONE)
+        holdings.state.figures_of[name] = day
         holdings.set_outright({"": {**holdings.members, name: shares}}, day, why)

@@ -60,7 +60,7 @@ class Opening:
             return
         holdings, exits_before = self._holdings, len(self._state.exits)
         self._books = {book: dict(held) for book, held in self._state.books.items()}
-        self._prices: dict[str, Decimal] = {}
+        self._prices = holdings.opening_prices
         values = holdings.values(self._previous)
         before = self._value_before or values
         self._value = {series.name: before[holdings.book_of(series.name)] for series in holdings.series}  # M

@@ -3,16 +3,15 @@
 from datetime import date
 from decimal import Decimal
 
-from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted
-from ....domain.numbers import HUNDRED, ONE, ZERO, round_half_up
+from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.rulebook.tiers import Tiers
 from ...market.exits import exit_since
 from ...market.free_float import needed_float_shares
 from ..fold import Adjustment, Levels
-from .capping import can_be_met, capped
 from .holdings import Holdings
 from .state import Books, Pending, Shares
+from .targets import bought_at, fixed_shares, target_weights
 from .tiers import PLANNED, has_tiers
 from .under_way import float_reviews, keep_figures, selected_share_factor, take_lists
 
@@ -24,27 +23,33 @@ def phased_weight(start: Decimal, target: Decimal, step: int, steps: int) -> Dec
     return target if step == steps else start + step * (target - start) / steps
 
 
+def _is_outright(holdings: Holdings, review: ReviewCompleted) -> bool:
+    """Whether the index holds the review's very shares, and a divisor absorbs the change."""
+    return not review.is_phased or (review.sets == "index-shares" and holdings.has_divisor)
+
+
 def buy_whole(holdings: Holdings, first: Pending, day: date) -> None:
     """The first composition, at the base level and at no cost."""
-    review, state, base = first.review, holdings.state, holdings.market.rules.first.base_level
-    state.divisors = {series.name: START_DIVISOR if holdings.has_divisor else ONE for series in holdings.series}
-    state.lists = review.lists
-    if review.sets == "weights":
-        targets = _target_weights(holdings, review, day)
-        weights = {holdings.book_of(name): targets for name in state.divisors}
-        holdings.hold(
-            _shares_for(holdings, weights, {holdings.book_of(n): base * d for n, d in state.divisors.items()}, day)
-        )
-    else:
+    review, state, bases = first.review, holdings.state, holdings.market.base_levels
+    state.lists, names = review.lists, [series.name for series in holdings.series]
+    if _is_outright(holdings, review):
         holdings.hold({"": _shares_outright(holdings, first, day)})
-        state.divisors = dict.fromkeys(state.divisors, holdings.round_divisor(holdings.values(day)[""] / base, day))
+        state.divisors = {name: holdings.round_divisor(holdings.values(day)[""] / bases[name], day) for name in names}
+    else:
+        if holdings.has_divisor:
+            values = {"": (value := bases[names[0]] * START_DIVISOR)}
+            divisors = {name: holdings.round_divisor(value / bases[name], day) for name in names}
+            state.divisors = {name: START_DIVISOR if each == START_DIVISOR else each for name, each in divisors.items()}
+        else:
+            values, state.divisors = {name: bases[name] * ONE for name in names}, dict.fromkeys(names, ONE)
+        holdings.hold(_shares_for(holdings, dict.fromkeys(values, target_weights(holdings, review, day)), values, day))
     holdings.adjustments.append(Adjustment("after-close", "start", "composition", review=review))
 
 
 def take_step(holdings: Holdings, pending: Pending, day: date, levels: Levels) -> bool:
     """One step of a review, at the day's prices. Returns whether it was the last."""
     review, rules = pending.review, holdings.market.rules.on(day)
-    steps = rules.phase_in.days if review.sets == "weights" else 1
+    steps = rules.phase_in.days if review.is_phased else 1
     pending.steps_taken += 1
     cause = f"{review.kind} review of {review.selection_day}" + (
         f", step {pending.steps_taken} of {steps}" if steps > 1 else ""
@@ -53,7 +58,7 @@ def take_step(holdings: Holdings, pending: Pending, day: date, levels: Levels) -
     holdings.adjustments.append(why)
     cost = holdings.method(day).transaction_cost_pct / HUNDRED
     before = holdings.weights(day) if cost or steps > 1 else {}
-    if review.sets == "weights":
+    if pending.steps_taken < steps or not _is_outright(holdings, review):
         pending.start_weights = pending.start_weights or before
         _reset_weights(holdings, pending, steps, day)
     else:
@@ -87,28 +92,8 @@ def _set_shares(holdings: Holdings, pending: Pending, day: date, why: Adjustment
         keep_figures(holdings.state, [target.instrument for target in review.targets], review.selection_day)
 
 
-def _target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
-    """The recorded targets. If one has left since the selection, the rest are weighted and capped again."""
-    market = holdings.market
-    targets = [
-        target for target in review.targets if not exit_since(market, target.instrument, review.selection_day, day)
-    ]
-    if len(targets) == len(review.targets) and all(target.weight for target in targets):
-        return {target.instrument: target.weight for target in targets}
-    relaxed = market.rules.relaxation(review.selection_day, day)
-    floor = (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
-    caps = {target.instrument: max(target.cap, floor) for target in targets}
-    if not can_be_met(caps):
-        raise Waiting(
-            f"The {len(caps)} targets left of the review of {review.selection_day} cannot meet their caps. "
-            f"The committee must decide: indexledger decide relax-caps --index {market.rules.first.name} "
-            f'--effective {day} --reason "...", or terminate.'
-        )
-    return capped({target.instrument: target.uncapped for target in targets}, caps)
-
-
 def _reset_weights(holdings: Holdings, pending: Pending, steps: int, day: date) -> None:
-    targets, step = _target_weights(holdings, pending.review, day), min(pending.steps_taken, steps)
+    targets, step = target_weights(holdings, pending.review, day), min(pending.steps_taken, steps)
     # A member that is priced zero, or has gone meanwhile, leaves whole; the others' weights are rescaled.
     priced = (
         {name for name, value in holdings.valuation.share_values(day).items() if value > 0} if step < steps else set()
@@ -126,12 +111,8 @@ def _shares_for(holdings: Holdings, weights: Books, values: dict[str, Decimal], 
     """Shares = weight × the book's value ÷ (price × FX)."""
     share_values = holdings.valuation.share_values(day)
     for name in sorted({name for book in weights.values() for name in book}):
-        if name not in share_values:
-            share_values[name] = holdings.share_value(name, day)
-        if share_values[name] <= 0:
-            raise Waiting(
-                f"{name} is priced {share_values[name]} on {day} and cannot be bought. Correct it, or remove it."
-            )
+        if share_values.get(name, ZERO) <= 0:
+            share_values[name] = bought_at(holdings, name, day)
     books = {}
     for book, wanted in weights.items():
         value = values[book] / sum(wanted.values())
@@ -141,6 +122,8 @@ def _shares_for(holdings: Holdings, weights: Books, values: dict[str, Decimal], 
 
 def _shares_outright(holdings: Holdings, pending: Pending, day: date) -> Shares:
     market, state, review = holdings.market, holdings.state, pending.review
+    if review.fixes_shares:
+        return fixed_shares(holdings, review, day)
     factors, caps = state.capping_factors, market.rules.on(day).caps
     if review.leavers is None and (caps.breach or caps.transition):
         state.eased_caps = {t.instrument: t.cap for t in review.targets if t.cap > caps.cap_pct / HUNDRED}
@@ -163,6 +146,7 @@ def _shares_outright(holdings: Holdings, pending: Pending, day: date) -> Shares:
             stands = pending.float_shares.get(name) if dated == review.selection_day else None
             floating = stands or needed_float_shares(market, name, dated)
             shares[name] = floating * selected_share_factor(market, name, dated, day) * factor
+            state.figures_of[name] = dated
         factors.pop(name, None)
         if factor != 1:
             factors[name] = factor
@@ -170,9 +154,9 @@ def _shares_outright(holdings: Holdings, pending: Pending, day: date) -> Shares:
 
 
 def _go_on_from_rounded(holdings: Holdings, levels: Levels, day: date, review: ReviewCompleted) -> None:
-    decimals, values = holdings.market.rules.on(day).rounding.level, holdings.values(day)
+    rounding, values = holdings.market.rules.on(day).rounding, holdings.values(day)
     ratios = {
-        name: values[holdings.book_of(name)] / divisor / (round_half_up(levels[name], decimals) or levels[name])
+        name: values[holdings.book_of(name)] / divisor / (rounding.published(levels[name]) or levels[name])
         for name, divisor in holdings.state.divisors.items()
     }
     holdings.absorb(ratios, day, Adjustment("after-close", "going on from the rounded level", "", review=review))

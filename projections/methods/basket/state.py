@@ -52,6 +52,8 @@ class BasketState(BaseModel, defer_build=True):
     dividend_points: Decimal = Decimal(0)
     # Those that are not 1.
     capping_factors: dict[str, Decimal] = Field(default_factory=dict)
+    # The day whose share count and free float a member's float shares rest on.
+    figures_of: dict[str, date] = Field(default_factory=dict)
     # The last review's caps that lay above the rulebook's, in a transition or by decision. A breach goes back to them.
     eased_caps: dict[str, Decimal] = Field(default_factory=dict)
     spun_off: dict[str, SpunOff] = Field(default_factory=dict)

@@ -12,7 +12,7 @@ from ....domain.numbers import HUNDRED, ZERO
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...market.free_float import float_shares, needed_float_shares
-from .capping import can_be_met, capped, capping_factors
+from .capping import capping_factors, within_caps
 from .state import BasketState, Pending
 from .tiers import after_planned_change, has_tiers, leavers_and_joiners
 
@@ -69,8 +69,8 @@ def _change_targets(
     targets = [
         kept.get(name) or Target(instrument=name, weight=ZERO, uncapped=uncapped[name], cap=cap) for name in caps
     ]
-    if can_be_met(caps) and all(uncapped.values()):
-        weights = capped(uncapped, caps)
+    relaxed = market.rules.relaxation(review.selection_day, review.adjustment_day)
+    if all(uncapped.values()) and (weights := within_caps(market, uncapped, caps, day, relaxed)):
         factors = capping_factors(uncapped, weights)
         targets = [
             each._replace(weight=weights[each.instrument], capping_factor=factors[each.instrument]) for each in targets

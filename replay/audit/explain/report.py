@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ....domain.events import PublishedDay
-from ....domain.numbers import ZERO, round_half_up
+from ....domain.numbers import ZERO
 from ....domain.results import Report, Table, at_most
-from ....domain.rulebook.levels import Series
+from ....domain.rulebook.levels import Rounding, Series
 from ....projections.methods.explanation import Contribution, Formula, spelled
 from ....projections.methods.fold import Position
 from ...draft import reads
@@ -17,6 +17,7 @@ from ...history import History
 from ...ports import Store
 from ...publishing.published import first_published, publications, standing
 from ...queries.reviews import candidates_of
+from ...taken_over import Stated, stated
 from ...views import View, chosen_series, history_at, published_day, viewed
 from .inputs import InputTables
 from .records import (
@@ -37,7 +38,7 @@ class Working(NamedTuple):
     formula: Formula
     # Under their ids of the day.
     positions: list[Position]
-    decimals: int
+    rounding: Rounding
     on_record: Decimal | None
 
 
@@ -52,6 +53,8 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     history = history_at(store, index_id, view.known_at)
     rules = history.recorded.created.rulebook
     names = chosen_series(rules, series)
+    if past := [each for each in stated(history.market, day, day) if each.series in names]:
+        return Explained(_from_elsewhere(index_id, past), [])
     chosen = [each for each in rules.series if each.name in names]
     is_recorded = view.name != "corrected" and not view.policy
     close = day if is_recorded and _on_record(history, view, day) else published_day(history, day)
@@ -75,11 +78,20 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     return Explained(report, [_working(worked, each, on_record if is_recorded else None) for each in chosen])
 
 
+def _from_elsewhere(index_id: str, past: Sequence[Stated]) -> Report:
+    restated = len(past) > len({each.series for each in past})
+    summary = [
+        f"{index_id} on {past[0].day} is taken over from elsewhere, and is not recalculated.",
+        f"It was {'RESTATED' if restated else 'never restated'} there. The times are those that its file states.",
+    ]
+    return Report(summary, {"publications": Table(("date", "series", "level", "published_at", "reason"), past)})
+
+
 def _working(worked: WorkedDay, series: Series, on_record: PublishedDay | None) -> Working:
     market, day, name = worked.market, worked.day, series.name
     positions = [replace(each, instrument=market.id_of(each.instrument, day)) for each in worked.positions(name)]
-    decimals = market.rules.on(day).rounding.level
-    return Working(name, worked.formula(series), positions, decimals, on_record.levels.get(name) if on_record else None)
+    rounding = market.rules.on(day).rounding
+    return Working(name, worked.formula(series), positions, rounding, on_record.levels.get(name) if on_record else None)
 
 
 def _on_record(history: History, view: View, day: date) -> PublishedDay | None:
@@ -90,13 +102,13 @@ def _on_record(history: History, view: View, day: date) -> PublishedDay | None:
 def _faults(
     worked: WorkedDay, chosen: Sequence[Series], on_record: PublishedDay | None, is_recorded: bool
 ) -> Iterator[str]:
-    decimals = worked.history.market.rules.on(worked.day).rounding.level
+    rounding = worked.history.market.rules.on(worked.day).rounding
     for series in chosen:
-        explained = round_half_up(worked.formula(series).level, decimals)
+        explained = rounding.published(worked.formula(series).level)
         if is_recorded:
             due, whose = on_record and on_record.levels.get(series.name), "the level on record"
         else:
-            due, whose = round_half_up(worked.levels[series.name], decimals), "the level in this view"
+            due, whose = rounding.published(worked.levels[series.name]), "the level in this view"
         if explained != due:
             yield (
                 f"{series.name} of {worked.day} works out as {explained}, "
@@ -106,7 +118,7 @@ def _faults(
 
 def _formula_lines(worked: WorkedDay, series: Series) -> list[str]:
     formula = worked.formula(series)
-    rounded = round_half_up(formula.level, worked.history.market.rules.on(worked.day).rounding.level)
+    rounded = worked.history.market.rules.on(worked.day).rounding.published(formula.level)
     result = "" if formula.numbers == spelled(formula.level) else f" = {spelled(formula.level)}"
     return [
         f"{series.name} = {formula.words}",

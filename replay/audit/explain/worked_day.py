@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.calendars import DAY
-from ....domain.numbers import ONE, ZERO, round_half_up
+from ....domain.numbers import ONE, round_half_up
 from ....domain.rulebook.levels import Series
 from ....projections.market import Market
 from ....projections.methods.explanation import Explanation, Formula, Term, spelled
@@ -42,7 +42,7 @@ class WorkedDay:
 
     def formula(self, series: Series) -> Formula:
         if self.previous is None:
-            level = ZERO if series.returns == "dividend-points" else self.market.rules.first.base_level
+            level = self.market.base_levels[series.name]
             base = Term("base", "Base level", level)
             return Formula("the level of the start date", spelled(level), level, cell="{base}", terms=(base,))
         formula = self.explanation.formula(series)

@@ -22,12 +22,14 @@ INPUT_COLUMNS = {
     "taxes": "date country rate_pct",
     "settlements": "date contract settlement",
     "holidays": "date calendar",
+    "compositions": "date instrument weight shares",
+    "levels": "date series level published_at reason",
     "baskets": "date index level",
 }
 # How many columns the kinds had in format 1, where they have more now.
 _FIRST_WIDTHS = {"instruments": 9, "actions": 10}
 # Their rows hold until the next, so one from before the period can count in it.
-_STANDING = ("shares", "holdings", "facts", "rates", "taxes", "holidays")
+_STANDING = ("shares", "holdings", "facts", "rates", "taxes", "holidays", "compositions")
 Rows = Iterator[Sequence[Cell]]
 
 

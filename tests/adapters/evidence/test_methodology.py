@@ -21,6 +21,8 @@ def with_each_figure_changed(part, path=""):
         for place, item in enumerate(part):
             for where, changed in with_each_figure_changed(item, path):
                 yield where, (*part[:place], changed, *part[place + 1 :])
+    elif path == ".rounding.close":
+        yield path, "none"
     elif isinstance(part, bool):
         yield path, not part
     elif isinstance(part, int | Decimal) and not (isinstance(part, int) and path.endswith(".months") and part < 13):

@@ -46,7 +46,7 @@ def test_it_says_where_there_is_nothing_to_report_and_that_it_is_unsigned(desk, 
 
 def test_what_users_wrote_stays_text(desk, tmp_path):
     desk.index('title = "<font size=90>Ταμείο</font> $x$"')
-    desk.communication(party="Фонд &amp; Co", text='=1 <img src="a.png"/> 指数 ا')
+    desk.communication(party="Фонд &amp; Co", text='=1 <img src="a.png"/> 指数 \u0627')
     text = report_text(desk, tmp_path)
     for written in (
         "<font size=90>Ταμείο</font> $x$",
@@ -70,8 +70,8 @@ def test_long_texts_and_long_tables_are_cut_and_say_so(desk, tmp_path):
 
 
 def test_it_names_the_administrator_in_any_script_and_leaves_the_csv_guard_out(desk, tmp_path):
-    desk.settings(administrator="株式会社テスト指数")
     desk.index()
+    desk.settings(administrator="株式会社テスト指数")
     desk.closes(**{"=A": [10, 11], "模拟证券": [10, 11]})
     desk.published()
     text = report_text(desk, tmp_path)

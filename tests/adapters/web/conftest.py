@@ -11,6 +11,7 @@ def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("served")
     with Desk(folder / "ledger.db") as desk:
         fill(desk)
+        desk.deliver("x", "2024-01-02")
         desk.keygen(folder / "key")
         desk.checkpoint(output=folder / "checkpoint.json", key=folder / "key")
         desk.receipt("x", "2024-01-02", output=folder / "receipt.json")

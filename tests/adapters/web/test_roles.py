@@ -5,6 +5,7 @@ from hashlib import sha256
 import pytest
 from typer.main import get_command
 
+from indexledger import Refused
 from indexledger.adapters.cli.app import app as commands
 from indexledger.adapters.web import pages
 from support.desk import text_file
@@ -50,6 +51,10 @@ API = {
     "POST /api/indices/{id}/pack": (ANYONE, {}),
     "POST /api/verify-pack": (ANYONE, {"file": "pack.zip"}),
     "POST /api/checkpoint": (OPERATORS, {}),
+    "POST /api/timestamp": (ANYONE, {"file": "checkpoint.json"}),
+    "POST /api/verify-checkpoint": (ANYONE, {"file": "checkpoint.json"}),
+    "POST /api/deliver": (OPERATORS, {"json": {"index": "x"}}),
+    "GET /api/indices/{id}/deliveries/{name}": (ANYONE, {"name": "x_2024-01-02_levels.csv"}),
     "POST /api/verify-receipt": (ANYONE, {"file": "receipt.json"}),
     "POST /api/complaint/{stage}": (OPERATORS | APPROVERS, {"data": NOTE}),
     "POST /api/communication": (OPERATORS | APPROVERS, {"data": NOTE}),
@@ -116,6 +121,34 @@ def test_each_route_answers_only_the_roles_that_it_is_for(role, site, operations
         actors = {event["actor"] for event in site.events()[before:]}
         assert actors <= ({OWNERS[role]} if role in allowed else set()), route
     assert wrong == []
+
+
+def test_a_client_sees_the_published_levels_and_files_of_its_own_indices_alone(site, operations, original):
+    site.service.create("equal-weight", id="y", start="2024-01-05", currency="EUR")
+    secret = site.service.token_create("A fund", role="client", index="x").tables["token"].rows[0][-1]
+    client = site.client()
+    client.headers["Authorization"] = f"Bearer {secret}"
+    routes = [*(operations.keys() - {"GET /healthz"}), "GET /api/openapi.json", *page_routes()]
+
+    def answered(**place):
+        sent = {route: (API | PAGES).get(route, (ANYONE, {}))[1] | place for route in routes}
+        codes = {route: send(client, route, sent[route], original[0]).status_code for route in routes}
+        return {route.removeprefix("GET /api/indices/{id}/"): code for route, code in codes.items() if code != 403}
+
+    assert answered() == {"levels": 200, "deliveries": 200, "deliveries/{name}": 200}
+    assert answered(id="y") == answered(id="nothing") == {}
+    for query in ("view=corrected", "policy=never-restate", "details=true", "view=official&view=corrected"):
+        assert client.get(f"/api/indices/x/levels?{query}").status_code == 403
+    assert client.get("/api/indices/x/levels?view=first-published&series=PR").status_code == 200
+    assert client.get("/api/indices/x/deliveries/correction.csv").status_code == 404
+    assert site.client().post("/login", data={"token": secret}).status_code == 403
+    assert site.service.token_list().records()[-1]["indices"] == "x"
+
+
+@pytest.mark.parametrize(("role", "index"), [("client", ()), ("auditor", "x"), ("client", "nothing")])
+def test_only_a_clients_token_names_indices_and_they_must_exist(site, role, index):
+    with pytest.raises(Refused):
+        site.service.token_create("A fund", role=role, index=index)
 
 
 def test_a_write_sent_twice_answers_twice_and_is_recorded_once(site, original):

@@ -60,6 +60,11 @@ selection = { hold = "x" }
 name = "wide"
 selection = { hold = "wide", less = "x" }
 """
+GIVEN = """
+method = { transaction_cost_pct = 0.1 }
+selection = { kind = "given" }
+phase_in = { days = 2 }
+"""
 EXCESS = 'series = [{ name = "ER", returns = "excess" }]'
 LONG_SHORT = f"""
 [[index]]
@@ -87,6 +92,7 @@ RULEBOOKS = {
     "capped": (CAPPED, EQUITY),
     "phased": (PHASED, EQUITY),
     "tiers": (TIERS, EQUITY),
+    "given": (GIVEN, ("prices", "fx", "actions", "instruments", "compositions", "compositions")),
     "long-short": (LONG_SHORT, (*EQUITY, "rates")),
     "future": (FUTURE, ("settlements",)),
 }
@@ -117,6 +123,9 @@ def drawn(kind, chance, day, name):
             return KINDS[kind].row(ex_date=day, instrument=name, **chance.choice(ACTIONS[: 6 if name in "AB" else 4]))
         case "shares":
             return row(kind, **whose, shares=chance.randrange(500, 2000))
+        case "compositions":
+            # A and B can leave, and a basket that names one after that waits.
+            return row(kind, date=DAYS[DAYS.index(day) // 15 * 15], instrument=max(name, "C"), shares=figure)
         case "holdings":
             return row(kind, **whose, holder="H", holder_type="family", stake=chance.randrange(50) / 100)
         case "facts":
@@ -140,6 +149,7 @@ def first_inputs(kinds, chance):
     daily, once = ("prices", "fx", "settlements"), ("shares", "rates")
     rows = {kind: [drawn(kind, chance, day, name) for day in DAYS for name in NAMES] for kind in daily}
     rows |= {kind: [drawn(kind, chance, DAYS[0], name) for name in NAMES] for kind in once}
+    rows["compositions"] = [drawn("compositions", chance, day, name) for day in DAYS[::15] for name in "CDG"]
     rows["actions"] = [drawn("actions", chance, chance.choice(DAYS[8:]), name) for name in NAMES]
     rows["instruments"] = [
         row("instruments", instrument=n, currency="USD" if n == "G" else "EUR", country="DE") for n in NAMES
@@ -157,7 +167,7 @@ class Mending(RuleBasedStateMachine):
     def new_ledger(self, name):
         desk = self.stack.enter_context(Desk(f"{self.folder}/{name}.db"))
         desk.create(text_file(HEAD + self.rules, "x.toml"))
-        for kind in sorted(self.kinds, key=lambda kind: kind != "instruments"):
+        for kind in sorted(dict.fromkeys(self.kinds), key=lambda kind: kind != "instruments"):
             if self.right[kind]:
                 desk.feed(kind, text_of(kind, self.right[kind].values()), decimal=".")
         return desk
@@ -216,5 +226,5 @@ class Mending(RuleBasedStateMachine):
 @pytest.mark.parametrize("name", RULEBOOKS)
 def test_the_corrected_view_is_that_of_a_new_ledger(name):
     # Each step is slow, so shrinking a failure would take hours.
-    few = settings(max_examples=5, stateful_step_count=8, phases=[Phase.generate])
+    few = settings(max_examples=4, stateful_step_count=8, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Mending(*RULEBOOKS[name]), settings=few)

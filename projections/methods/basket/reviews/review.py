@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Literal
+from functools import partial
 
 from indexledger.domain.errors import Waiting
-from indexledger.domain.events import ReviewCompleted
+from indexledger.domain.events import ReviewCompleted, Target
+from indexledger.domain.events.reviews import Sets
 from indexledger.domain.findings import Finding
 from indexledger.domain.results import some
 from indexledger.projections.reviews import Reviewed
 
+from ..capping import capping_factors
+from ..targets import bought_at
+from .given import Given, given_basket
 from .occasion import Occasion
 from .selection import select
 from .universe import universe
 from .weighting import committee_must_decide, targets
 
-Sets = Literal["weights", "float-shares", "one-share"]
 _SETS: dict[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
 
 
@@ -46,8 +49,11 @@ def _outcome(result: ReviewCompleted) -> object:
 
 
 def _review(occasion: Occasion) -> Reviewed:
-    eligible = universe(occasion)
-    members = _named_by_committee(occasion, eligible) or select(occasion, eligible)
+    if given := given_basket(occasion) if occasion.rules.selection.kind == "given" else None:
+        members = list(given.figures)
+    else:
+        eligible = universe(occasion)
+        members = _named_by_committee(occasion, eligible) or select(occasion, eligible)
     minimum = occasion.rules.universe.minimum
     relaxed = occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day)
     if not members or (len(members) < minimum and not relaxed):
@@ -56,6 +62,7 @@ def _review(occasion: Occasion) -> Reviewed:
             f"{_some_reasons(occasion)}.{_volumes(occasion)} If no input is missing: "
             f"{committee_must_decide(occasion.rules.name, occasion.selection_day)}"
         )
+    sets, set_to = _what_it_sets(occasion, targets(occasion, members, given.figures if given else None), given)
     result = ReviewCompleted(
         kind=occasion.kind,
         day=occasion.day,
@@ -63,11 +70,21 @@ def _review(occasion: Occasion) -> Reviewed:
         adjustment_day=occasion.adjustment_day,
         month=occasion.month,
         decision=occasion.decision,
-        sets=_SETS.get(occasion.rules.weighting.kind, "weights"),
-        targets=tuple(targets(occasion, members)),
+        sets=sets,
+        targets=tuple(set_to),
         lists=occasion.lists,
     )
     return Reviewed(result, occasion.assessment(), tuple(occasion.warnings))
+
+
+def _what_it_sets(occasion: Occasion, weighted: list[Target], given: Given | None) -> tuple[Sets, list[Target]]:
+    if given and given.shares:
+        factors = capping_factors(given.figures, {each.instrument: each.weight for each in weighted})
+        return "index-shares", [t._replace(shares=given.shares[t.instrument] * factors[t.instrument]) for t in weighted]
+    if occasion.rules.weighting.fixed_on == "adjustment":
+        return _SETS.get(occasion.rules.weighting.kind, "weights"), weighted
+    value = partial(bought_at, occasion.holdings, day=occasion.selection_day)
+    return "fixed-shares", [each._replace(shares=each.weight / value(each.instrument)) for each in weighted]
 
 
 def _named_by_committee(occasion: Occasion, eligible: list[str]) -> list[str]:

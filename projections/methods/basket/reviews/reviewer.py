@@ -16,6 +16,7 @@ from indexledger.projections.schedule import LONGEST_REVIEW, ReviewDates, Timeta
 from ..holdings import Holdings
 from ..state import Pending, Shares
 from .between import adjustments_due
+from .given import is_given_between
 from .occasion import Occasion
 from .review import review
 
@@ -58,6 +59,11 @@ class Reviewer:
                 if d.adjustment <= previous:
                     occasion.warnings.append(f"The review of {d.month:%Y-%m} is late: its calendar came after its day.")
                 ordinary.append(review(occasion))
+        is_given = moment == "close" and self._market.rules.on(day).selection.kind == "given"
+        if is_given and is_given_between(self._market, previous, day):
+            # It takes the place of a scheduled reset that is carried out with it.
+            ordinary = [each for each in ordinary if each.result.adjustment_day > day]
+            ordinary.insert(0, review(Occasion(holdings, "ordinary", day, day, day)))
         return ordinary + adjustments_due(moment, day, holdings)
 
     def _scheduled(self, previous: date, day: date) -> list[ReviewDates]:

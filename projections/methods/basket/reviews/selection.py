@@ -1,5 +1,6 @@
 """Which of the universe are taken, best first."""
 
+from collections.abc import Collection
 from decimal import Decimal
 
 from indexledger.domain.numbers import ZERO
@@ -40,12 +41,27 @@ def _top(occasion: Occasion, universe: list[str], top: Top) -> list[str]:
     ranked = sorted(figures, key=lambda name: (sign * figures[name], -occasion.adv.get(name, ZERO), name))
     occasion.note(label, figures)
     occasion.note("rank", {name: rank for rank, name in enumerate(ranked, 1)})
+    admit, keep, present = top.admit or top.count, top.keep or top.count, _present(occasion)
+    reasons = {name: f"rank {rank} is among the first {admit}" for rank, name in enumerate(ranked[:admit], 1)}
+    for rank, name in enumerate(ranked[:keep], 1):
+        if name in present:
+            reasons.setdefault(name, f"a member, and rank {rank} is among the first {keep}")
+    for rank, name in enumerate(ranked[: top.count], 1):
+        reasons.setdefault(name, f"rank {rank} is among the best of the rest")
+    taken = set(list(reasons)[: top.count])
     for rank, name in enumerate(ranked, 1):
-        if rank <= top.count:
-            occasion.take(name, f"rank {rank} is among the first {top.count}")
+        if name in taken:
+            occasion.take(name, reasons[name])
         else:
-            occasion.leave(name, f"rank {rank} is not among the first {top.count}")
-    return ranked[: top.count]
+            displaced = f"rank {rank} gives way to a member" if rank <= top.count else None
+            occasion.leave(name, displaced or f"rank {rank} is not among the first {top.count}")
+    return [name for name in ranked if name in taken]
+
+
+def _present(occasion: Occasion) -> Collection[str]:
+    """The members, as a review that is still under way will leave them."""
+    under_way = [each.review for each in occasion.holdings.state.pending if each.review.leavers is None]
+    return {target.instrument for target in under_way[-1].targets} if under_way else occasion.holdings.members
 
 
 def _ranked_figure(occasion: Occasion, name: str, top: Top) -> Decimal | None:

@@ -9,11 +9,12 @@ from indexledger.domain.calendars import add_months, month_of, months
 from indexledger.domain.errors import Waiting
 from indexledger.domain.events import Target
 from indexledger.domain.numbers import HUNDRED, ONE, ZERO, settled
-from indexledger.domain.rulebook.members import ByRank, InverseVolatility
+from indexledger.domain.results import some
+from indexledger.domain.rulebook.weights import ByFact, ByRank, InverseVolatility
 from indexledger.projections.market.free_float import needed_float_shares
 from indexledger.projections.schedule import review_dates
 
-from ..capping import can_be_met, capped, capping_factors
+from ..capping import can_be_met, capping_factors, within_caps
 from .occasion import Occasion, spelled
 from .statistics import TRADING_DAYS_A_YEAR, last_months, log_returns
 
@@ -21,9 +22,9 @@ from .statistics import TRADING_DAYS_A_YEAR, last_months, log_returns
 _ENOUGH_RETURNS = 0.75
 
 
-def targets(occasion: Occasion, members: list[str]) -> list[Target]:
-    """`members` are best first."""
-    uncapped = _uncapped(occasion, members)
+def targets(occasion: Occasion, members: list[str], given: dict[str, Decimal] | None = None) -> list[Target]:
+    """`members` are best first. `given` takes the place of the weighting scheme."""
+    uncapped = given or _uncapped(occasion, members)
     if worthless := [name for name, figure in uncapped.items() if figure <= 0]:
         raise Waiting(
             f"{', '.join(worthless)} would get no weight in the review of {occasion.selection_day}: a price, "
@@ -37,16 +38,16 @@ def capped_targets(occasion: Occasion, uncapped: dict[str, Decimal], caps: dict[
     if relaxed := occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day):
         caps = relaxed_caps(occasion, caps)
         occasion.notes.append(f"Decision {relaxed.id} relaxes the caps and the minimum of members.")
-    if not can_be_met(caps):
+    if not (weights := within_caps(occasion.market, uncapped, caps, occasion.day, relaxed)):
+        why = "cannot be met" if can_be_met(caps) else f"sum to {sum(caps.values()):.0%}"
         raise Waiting(
-            f"The caps of the {len(caps)} members sum to {sum(caps.values()):.0%} in the review of "
+            f"The caps of the {len(caps)} members {why} in the review of "
             f"{occasion.selection_day}. {committee_must_decide(occasion.rules.name, occasion.selection_day)}"
         )
-    weights = capped(uncapped, caps)
     by_float = occasion.rules.weighting.kind == "float-capitalisation"
     factors = capping_factors(uncapped, weights) if by_float else dict.fromkeys(weights, ONE)
     occasion.note("weight", weights)
-    if any(cap < 1 for cap in caps.values()):
+    if any(cap < 1 for cap in caps.values()) or occasion.rules.caps.groups or occasion.rules.caps.ucits:
         occasion.note("cap", caps)
         if by_float:
             occasion.note("capping_factor", factors)
@@ -90,6 +91,8 @@ def _uncapped(occasion: Occasion, members: list[str]) -> dict[str, Decimal]:
     match weighting := occasion.rules.weighting:
         case ByRank():
             return dict(zip(members, weighting.weights_pct, strict=False))
+        case ByFact():
+            return _facts(occasion, members, weighting.field)
         case InverseVolatility():
             volatilities = _volatilities(occasion, members, weighting)
             occasion.note("volatility", volatilities)
@@ -102,6 +105,17 @@ def _uncapped(occasion: Occasion, members: list[str]) -> dict[str, Decimal]:
     shares = {name: needed_float_shares(market, name, day) for name in members}
     occasion.note("float_shares", shares)
     return {name: shares[name] * values[name] for name in members}
+
+
+def _facts(occasion: Occasion, members: list[str], field: str) -> dict[str, Decimal]:
+    figures = {name: occasion.market.figure(name, field, occasion.selection_day) or ZERO for name in members}
+    if lacking := [name for name, figure in figures.items() if figure <= 0]:
+        raise Waiting(
+            f"The review of {occasion.selection_day} weighs by {field}, and has none above zero for {some(lacking)}. "
+            "Import it (indexledger import facts FILE), or screen by it in the rulebook's universe."
+        )
+    occasion.note(field, figures)
+    return figures
 
 
 def _volatilities(occasion: Occasion, members: list[str], weighting: InverseVolatility) -> dict[str, Decimal]:

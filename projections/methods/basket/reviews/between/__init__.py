@@ -8,7 +8,7 @@ from indexledger.projections.reviews import Reviewed
 from ...holdings import Holdings
 from .breach import breach_due
 from .replacement import replacement_due
-from .share_update import share_update_due
+from .share_update import counts_due, share_update_due
 
 
 def adjustments_due(moment: str, day: date, holdings: Holdings) -> list[Reviewed]:
@@ -18,7 +18,9 @@ def adjustments_due(moment: str, day: date, holdings: Holdings) -> list[Reviewed
     by_float = rules.weighting.kind == "float-capitalisation"
     if moment == "open" and previous and by_float and isinstance(rules.selection, Tiers):
         due.append(replacement_due(holdings, previous, day, rules.selection))
-    if moment == "after-rebalance" and previous and rules.share_updates:
+    if previous and rules.share_updates and rules.share_updates.always:
+        due.append(counts_due(holdings, previous, day) if moment == "close" else None)
+    elif moment == "after-rebalance" and previous and rules.share_updates:
         due.append(share_update_due(holdings, previous, day, rules.share_updates))
     if moment == "after-rebalance" and rules.caps.breach:
         due.append(breach_due(holdings, day, rules.caps.breach))

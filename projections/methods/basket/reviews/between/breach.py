@@ -5,7 +5,7 @@ from datetime import date
 from indexledger.domain.errors import UnknownDay
 from indexledger.domain.events import ReviewCompleted
 from indexledger.domain.numbers import HUNDRED, ONE, settled
-from indexledger.domain.rulebook.members import Breach
+from indexledger.domain.rulebook.weights import Breach
 from indexledger.projections.reviews import Reviewed
 
 from ...holdings import Holdings

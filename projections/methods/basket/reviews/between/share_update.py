@@ -3,9 +3,11 @@
 from datetime import date
 
 from indexledger.domain.actions import ORDINARY
+from indexledger.domain.calendars import months
 from indexledger.domain.events import ReviewCompleted, Target
+from indexledger.domain.events.reviews import Moment
 from indexledger.domain.numbers import HUNDRED, ONE, ZERO, settled
-from indexledger.domain.rulebook.members import ShareUpdates
+from indexledger.domain.rulebook.weights import ShareUpdates
 from indexledger.projections.market import Market
 from indexledger.projections.market.exits import exit_since
 from indexledger.projections.market.free_float import free_float, needed_float_shares
@@ -32,14 +34,35 @@ def share_update_due(holdings: Holdings, previous: date, day: date, rules: Share
     if not changes:
         return None
     occasion = Occasion(holdings, "share-update", day, day, market.sessions.trading.shift(day, rules.notice))
-    floating = {name: needed_float_shares(market, name, day) for name in changes}
-    occasion.note("float_shares", floating)
     for name, change in changes.items():
         occasion.take(name, f"{change}, with {tied[name].instrument}'s {tied[name].kind} of {tied[name].ex_date}")
+    return _updating(occasion, list(changes), "after-rebalance")
+
+
+def counts_due(holdings: Holdings, previous: date, day: date) -> Reviewed | None:
+    """Each `shares` row of a member, or of one that is about to be bought, after the close of its date."""
+    market, state, span = holdings.market, holdings.state, (previous.isoformat(), day.isoformat())
+    keys = (key for month in months(previous, day) for key in market.rows("shares").of_month(month))
+    dated = {market.securities.meant_by(str(name), day) for on, name in keys if span[0] < str(on) <= span[1]}
+    coming = {target.instrument for each in state.pending for target in each.review.targets}
+    occasion, names = Occasion(holdings, "share-update", day, day, day), []
+    for name in sorted(dated & {*holdings.members, *coming}):
+        held = holdings.members.get(name, ZERO) / state.capping_factors.get(name, ONE)
+        is_new = name in coming or settled(needed_float_shares(market, name, day)) != settled(held)
+        if is_new and name not in state.exits and not exit_since(market, name, day, day):
+            occasion.take(name, "it has a new share count or free float")
+            names.append(name)
+    return _updating(occasion, names, "close") if names else None
+
+
+def _updating(occasion: Occasion, names: list[str], moment: Moment) -> Reviewed:
+    market, state, day = occasion.market, occasion.holdings.state, occasion.day
+    floating = {name: needed_float_shares(market, name, day) for name in names}
+    occasion.note("float_shares", floating)
     result = ReviewCompleted(
         kind="share-update",
         day=day,
-        moment="after-rebalance",
+        moment=moment,
         selection_day=day,
         adjustment_day=occasion.adjustment_day,
         sets="float-shares",
