@@ -92,8 +92,12 @@ def _check_legs(store: Store, rules: Rulebook, family: Family) -> None:
                 "holds other indices itself; create it first, from its own file",
             ),
             (leg.series not in [series.name for series in child.series], f"has no series {leg.series}"),
-            (child.currency != rules.currency, f"is in {child.currency}, not {rules.currency}"),
+            (
+                child.currency != (leg.currency or rules.currency),
+                f'is in {child.currency}, not {leg.currency or rules.currency}. Give it currency = "{child.currency}"',
+            ),
+            (child.method.has_splits, "has reverse splits, which would count as returns"),
             (child.start > rules.start, f"only starts on {child.start}"),
         ]
-        if problems := [f"{rules.name}: method.legs: {leg.index} {why}." for wrong, why in faults if wrong]:
+        if problems := [f"{rules.name}: method: {leg.index} {why}." for wrong, why in faults if wrong]:
             raise Refused(*problems)

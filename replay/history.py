@@ -301,7 +301,9 @@ class History:
         if not passed or not passed[-1].continuous:
             return Segment(self.calculation(corrections, day, kind), corrections, {}, passed[-1] if passed else None)
         splice, factors = passed[-1], self._factor(passed)
-        if not self.recorded.created.rulebook.chains_rounded_levels:
+        versions = (rules for _, rules in self.market.rules.versions)
+        is_proportional = all(rules.method.is_proportional for rules in versions)
+        if is_proportional and not self.recorded.created.rulebook.chains_rounded_levels:
             return Segment(self.calculation(corrections, day, kind), corrections, factors, splice)
         assert splice.last_published
         calculation = self.calculation(corrections, splice.last_published).advance_through(splice.last_published)
@@ -327,7 +329,9 @@ class History:
             if splice.continuous and splice.id not in self._factors and splice.last_published:
                 corrected, official = self._levels_on(splice.last_published, splices[:count])
                 with exact():
-                    self._factors[splice.id] = {name: official[name] / level for name, level in corrected.items()}
+                    self._factors[splice.id] = {
+                        name: official[name] / level if level else ONE for name, level in corrected.items()
+                    }
         return self._factors[splices[-1].id]
 
     def _levels_on(self, last_published: date, splices: Sequence[Correction]) -> tuple[Levels, Levels]:

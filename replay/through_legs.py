@@ -105,7 +105,7 @@ def _leg_rows(parent: History, legs: Mapping[str, History], first: date, last: d
         leg, levels = legs[held.index], dict[date, str]()
         try:
             for day in leg.official(days[0] - _LONGEST_GAP, days[-1]):
-                levels[day.day] = plain(leg.rounded(day)[held.series])
+                levels[day.day] = plain(leg.rounded(day)[str(held.series)])
         except Waiting as waiting:
             parent.stop = min(parent.stop, (max(levels, default=days[0] - DAY) + DAY, f"{held.index}: {waiting}"))
         known = list(levels)

@@ -76,7 +76,7 @@ def test_a_pages_links_and_named_tests_exist(page):
 def test_every_rulebook_key_is_in_the_manual():
     schema = Rulebook.model_json_schema()
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part.get("properties", ())}
-    manual = PAGES["docs/rulebooks.md"] + PAGES["docs/corrections.md"]
+    manual = PAGES["docs/rulebooks.md"] + PAGES["docs/corrections.md"] + PAGES["docs/strategies.md"]
 
     assert sorted(key for key in keys if not re.search(rf"[`\[.{{ ]{key}[`\] .]", manual)) == []
 

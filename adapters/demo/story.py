@@ -31,6 +31,21 @@ RULEBOOKS = {
 }
 MISKEYED, MISKEYED_DAY = "NL0000009165", "2024-06-13"
 OVERLOOKED, CLIENT = "SIM-CH04", "client-basket"
+DECREMENT = f"""
+name = "smi-decrement"
+title = "SMI less 4% a year {LABEL}"
+currency = "CHF"
+start = {START}
+base_level = 1000
+series = [{{ name = "DECREMENT", returns = "total" }}]
+calendar = {{ calculation = ["XSWX"] }}
+
+[method]
+kind = "exposure"
+underlying = {{ index = "smi", series = "TR" }}
+decrement = {{ yearly_pct = 4 }}
+day_basis = 365
+"""
 
 
 def build_demo(operations: Operations, files: Path | None) -> tuple[Report, str]:
@@ -45,7 +60,7 @@ def build_demo(operations: Operations, files: Path | None) -> tuple[Report, str]
         "indices": status.only("index", "currency", "published_through", "levels"),
         "corrections": corrections.only("correction", "index", "state", "outcome", "impact_bp", "reason"),
     }
-    holds = "holds the five guidelines and a client's basket on a SIMULATED market"
+    holds = "holds the five guidelines, a decrement index and a client's basket on a SIMULATED market"
     summary = [f"{store.display} {holds}. No price or level in it is real."]
     return Report([*summary, *([f"Simulated input files are in {files}."] if files else [])], tables), store.display
 
@@ -109,6 +124,8 @@ class Story:
                 self._indices.setdefault(market, []).extend(own)
                 if family.rulebooks[0].name not in self._store.index_ids():
                     create(self._store, exchange_sessions, family, self._actor)
+        if "smi-decrement" not in self._store.index_ids():
+            self._do.create(Upload("smi-decrement.toml", DECREMENT.encode()))
 
     def _take_on_a_client(self) -> None:
         """A basket of Swiss shares with a year's past from its earlier provider."""

@@ -35,7 +35,9 @@ def _series(book: Book, sheet: Any, working: Working) -> None:
     first = _TOP + len(formula.terms) + 9
     rows = range(first + 1, first + 1 + len(positions))
     cells: dict[str, str | Sequence[str]] = {"value": f"B{_TOP + 1}"}
-    cells |= {"shares": [f"B{row}" for row in rows], "price": [f"C{row}" for row in rows]}
+    cells |= {
+        name: [f"{column}{row}" for row in rows] for name, column in (("shares", "B"), ("price", "C"), ("fx", "E"))
+    }
     cells |= {term.key: f"B{row}" for row, term in enumerate(formula.terms, _TOP + 2)}
 
     def put(row: int, column: int, value: Decimal, cell: str = "", **style: object) -> None:

@@ -86,7 +86,8 @@ def _references(table: Table) -> Iterator[tuple[Table, str]]:
     selection = part("selection")
     yield from ((table, "name"), (selection, "hold"), (selection, "less"))
     yield from ((tier, "name") for tier in listed(selection, "tiers"))
-    yield from ((leg, "index") for leg in listed(part("method"), "legs"))
+    underlyings = [*listed(part("method"), "legs"), part("method").get("underlying")]
+    yield from ((each, "index") for each in underlyings if isinstance(each, dict) and not each.get("outside"))
 
 
 def _completed(table: Table, overrides: Overrides) -> Table:
@@ -103,4 +104,5 @@ def _completed(table: Table, overrides: Overrides) -> Table:
         # Only a MIC is put in capitals. Any word could pass for a calendar of the user's own.
         exchanges = re.sub(r"\b\w{4}\b", lambda mic: mic[0].upper(), overrides.calendar.strip())
         table["calendar"]["calculation"] = "weekdays" if exchanges.lower() == "weekdays" else exchanges
+        table["calendar"].pop("fixings", None)
     return table

@@ -16,7 +16,7 @@ from .wording import day_rule, listed, months, pct, sentences
 
 class Series(Frozen):
     name: Name
-    returns: Literal["price", "net", "gross", "dividend-points", "excess"]
+    returns: Literal["price", "net", "gross", "dividend-points", "excess", "total"]
     # Only for a price series: whether it adjusts for special dividends before or after tax.
     special_dividends: Literal["gross", "net"] = "gross"
     isin: Text | None = None
@@ -30,6 +30,7 @@ class Series(Frozen):
             "gross": "reinvests dividends before tax",
             "dividend-points": "adds up ordinary dividends in index points",
             "excess": "is an excess return series",
+            "total": "is a total return series",
         }[self.returns]
         codes = ", ".join(filter(None, (self.isin, self.ric)))
         return f"{self.name}{codes and f' ({codes})'} {does}."

@@ -1,79 +1,30 @@
 """Each method's settings. Its calculation is in projections/methods."""
 
-from abc import abstractmethod
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from ..model import Frozen, Name, Number, Text
-from ..numbers import PRICE_DECIMALS
+from ..model import Text
 from ..results import counted
 from .fields import CostPercent, Months
+from .futures import FuturesMethod
+from .method_settings import AtZero, DayBasis, Interest, Leg, MethodSettings, at_zero_in_words, misfit_without_cash
+from .strategies import CompoundedRateMethod, ExposureMethod
 from .timing import DayRule
 from .wording import day_rule, months, sentences
-
-
-class Leg(Frozen):
-    index: Name
-    series: Name
-    weight_pct: Annotated[Number, Field(ge=-1000, le=1000)]
-
-
-class MethodSettings(Frozen):
-    """What the rest of the product may ask about a method without calculating it."""
-
-    # The kinds of input that it takes without being named, and the one that prices its positions.
-    inputs: ClassVar[tuple[str, ...]] = ()
-    priced_by: ClassVar[str]
-    # The kinds of decision that apply to it, beyond those that apply to every index.
-    decisions: ClassVar[tuple[str, ...]] = ()
-    has_intraday_levels: ClassVar[bool] = False
-    # Whether members are chosen in reviews, which are recorded.
-    has_reviews: ClassVar[bool] = False
-
-    @property
-    def held(self) -> tuple[Leg, ...]:
-        """The indices of this ledger whose levels it takes."""
-        return ()
-
-    @property
-    def leg_decimals(self) -> int:
-        """To which it rounds their levels."""
-        return PRICE_DECIMALS
-
-    @property
-    def rate_names(self) -> tuple[str, ...]:
-        return ()
-
-    @property
-    def feed(self) -> str | None:
-        """Names what its files are of, where their rows do not."""
-        return None
-
-    def misfit_series(self, returns: Sequence[str]) -> str | None:
-        return None if list(returns) == ["excess"] else 'series: this method has one, with returns = "excess"'
-
-    @abstractmethod
-    def in_words(self) -> str: ...
-
-    def _costs(self) -> list[str]:
-        return [
-            f"{name.removesuffix('_pct').replace('_', ' ').capitalize()}: {value:f}% "
-            f"{'of the turnover' if name == 'transaction_cost_pct' else 'a year'}."
-            for name, value in self
-            if name.endswith("_pct") and value
-        ]
 
 
 class BasketMethod(MethodSettings):
     """Level = Σ shares × price × FX, over a divisor or (standard) with each series' own shares."""
 
-    inputs = ("instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "taxes", "ticks")
-    priced_by = "prices"
+    inputs: ClassVar[tuple[str, ...]] = (
+        *("instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "taxes", "ticks"),
+    )
+    priced_by: ClassVar[str] = "prices"
     decisions = ("add", "remove", "replace", "fast-entry", "first-members", "update-shares", "relax-caps", "rebalance")
-    has_intraday_levels = True
+    has_intraday_levels: ClassVar[bool] = True
     has_reviews = True
 
     kind: Literal["divisor", "standard"] = "divisor"
@@ -84,7 +35,8 @@ class BasketMethod(MethodSettings):
     transaction_cost_pct: CostPercent = Decimal(0)
 
     def misfit_series(self, returns: Sequence[str]) -> str | None:
-        return "series.returns: use price, net, gross or dividend-points" if "excess" in returns else None
+        is_strategy = {"excess", "total"} & {*returns}
+        return "series.returns: use price, net, gross or dividend-points" if is_strategy else None
 
     def in_words(self) -> str:
         level = ", divided by the series' divisor." if self.kind == "divisor" else ". Each series has its own shares."
@@ -99,8 +51,8 @@ class BasketMethod(MethodSettings):
 
 
 class RollingFutureMethod(MethodSettings):
-    inputs = ("settlements",)
-    priced_by = "settlements"
+    inputs: ClassVar[tuple[str, ...]] = ("settlements",)
+    priced_by: ClassVar[str] = "settlements"
 
     kind: Literal["rolling-future"]
     # Settlement files do not name their underlying, so this keeps two futures' files apart.
@@ -122,22 +74,28 @@ class RollingFutureMethod(MethodSettings):
 
 
 class LongShortMethod(MethodSettings):
-    priced_by = "baskets"
     decisions = ("rebalance",)
-    has_intraday_levels = True
 
     kind: Literal["long-short"]
     legs: Annotated[tuple[Leg, ...], Field(min_length=1)]
-    cash_rate: Text
+    cash_rate: Text | None = None
+    # As `Interest.holds_days`. Left out, a fixing holds until the next, unless a leg is outside.
+    cash_rate_holds_days: Annotated[int, Field(ge=0, le=400)] | None = None
     quantity_lag: Annotated[int, Field(ge=0, le=20)] = 0
     basket_decimals: Annotated[int, Field(ge=0, le=12)] = 2
     structuring_fee_pct: CostPercent = Decimal(0)
     replication_cost_pct: CostPercent = Decimal(0)
     day_count: Literal["business", "calendar"] = "business"
+    day_basis: DayBasis = 360
+    at_zero: AtZero = "wait"
 
     @property
-    def held(self) -> tuple[Leg, ...]:
+    def underlyings(self) -> tuple[Leg, ...]:
         return self.legs
+
+    @property
+    def has_intraday_levels(self) -> bool:
+        return not self.inputs
 
     @property
     def leg_decimals(self) -> int:
@@ -145,18 +103,32 @@ class LongShortMethod(MethodSettings):
 
     @property
     def rate_names(self) -> tuple[str, ...]:
-        return (self.cash_rate,)
+        return (self.cash_rate,) if self.cash_rate else ()
+
+    @property
+    def watched_rate(self) -> Interest | None:
+        """The cash rate, where a late or stale fixing makes a day wait."""
+        if not self.cash_rate or (self.cash_rate_holds_days is None and not self.outside):
+            return None
+        return Interest(rate=self.cash_rate, holds_days=self.cash_rate_holds_days or 0)
+
+    def misfit_series(self, returns: Sequence[str]) -> str | None:
+        return super().misfit_series(returns) if self.cash_rate else misfit_without_cash(returns)
 
     def in_words(self) -> str:
-        legs = ", ".join(f"{leg.index} ({leg.series}) at {leg.weight_pct:f}%" for leg in self.legs)
+        legs = ", ".join(f"{leg.in_words()} at {leg.weight_pct:f}%" for leg in self.legs)
         lag = f"{counted(self.quantity_lag, 'day')} before" if self.quantity_lag else "that day"
         return sentences(
-            f"The level follows {legs}, financed at {self.cash_rate}.",
-            f"Their levels count to {self.basket_decimals} decimals.",
+            f"The level follows {legs}, {f'financed at {self.cash_rate}' if self.cash_rate else 'with no cash leg'}.",
+            self.held and f"The levels of this ledger's indices count to {self.basket_decimals} decimals.",
             f"Each adjustment sets the quantities from the levels of {lag}.",
-            f"Interest and fees accrue over {self.day_count} days, 360 to the year.",
+            f"Interest and fees accrue over {self.day_count} days, {self.day_basis} to the year.",
             *self._costs(),
+            at_zero_in_words(self.at_zero),
         )
 
 
-Method = Annotated[BasketMethod | RollingFutureMethod | LongShortMethod, Field(discriminator="kind")]
+Method = Annotated[
+    BasketMethod | RollingFutureMethod | LongShortMethod | CompoundedRateMethod | ExposureMethod | FuturesMethod,
+    Field(discriminator="kind"),
+]

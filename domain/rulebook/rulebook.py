@@ -78,6 +78,11 @@ class Rulebook(Frozen):
         return not isinstance(self.method, BasketMethod) and self.rounding.carry == "rounded"
 
     @property
+    def named_instruments(self) -> tuple[str, ...]:
+        """If there are any, it takes the prices of no others until it is told of them."""
+        return (*self.universe.members, *(each.index for each in self.method.outside))
+
+    @property
     def exchanges(self) -> set[str]:
         return {*self.calendar.calculation, *self.calendar.trading}
 
@@ -102,6 +107,7 @@ class Rulebook(Frozen):
         ranks = len(self.weighting.weights_pct) if isinstance(self.weighting, ByRank) else None
         ranks_by_adv = self.selection.kind == "value-quality" or getattr(self.selection, "by", None) == "adv"
         by_float, is_given = self.weighting.kind == "float-capitalisation", self.selection.kind == "given"
+        underlyings = [each.index for each in self.method.underlyings]
         return [
             (len({series.name for series in self.series}) < len(self.series), "series: each needs its own name"),
             (misfit := self.method.misfit_series(returns), misfit or ""),
@@ -130,7 +136,9 @@ class Rulebook(Frozen):
              "the universe's members and screens"),
             (self.schedule and self.schedule.is_frequent and (self.caps.transition or self.selection.kind == "tiers"),
              "schedule.day: tiers and a transition need one review a month at most"),
-            (len(set(self.children)) < len(self.children), "method.legs: name each index once"),
+            (len(set(underlyings)) < len(underlyings), "method.legs: name each index once"),
+            (self.calendar.fixings and self.calendar.fixings not in self.method.rate_names,
+             "calendar.fixings: name the rate that the method uses"),
         ]  # fmt: skip
 
     def rounding_like(self, other: Rounding) -> Self:
@@ -144,6 +152,8 @@ class Rulebook(Frozen):
         def agrees(given: object, known: object) -> bool:
             if isinstance(given, dict) and isinstance(known, dict):
                 return all(agrees(given.get(key), value) for key, value in known.items())
+            if isinstance(given, tuple) and isinstance(known, tuple):
+                return len(given) == len(known) and all(map(agrees, given, known))
             return given == known
 
         known = stored.model_dump(exclude_unset=True)
@@ -157,7 +167,7 @@ class Rulebook(Frozen):
             return {
                 **{key: getattr(rules, key) for key in ("currency", "start", "base_level")},
                 "method.kind": rules.method.kind,
-                "method.legs": rules.children,
+                "method.legs": [(each.index, each.outside, each.currency) for each in rules.method.underlyings],
                 # Their dates are counted back from days ahead, and no recorded review holds them in place.
                 "calendar": None if rules.method.has_reviews else rules.calendar,
                 "series": [(series.name, series.returns) for series in rules.series],

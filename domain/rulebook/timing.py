@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..calendars import DAYS_FROM_EASTER
-from ..model import Frozen
+from ..model import Frozen, Text
 from ..results import counted
 from .fields import DayCount, Mic, Months
 from .wording import day_rule, listed, months, sentences
@@ -58,12 +58,21 @@ class Calendar(Frozen):
     # Trading days are the calculation days on which these are open too. Schedules count in them.
     trading: Exchanges = ()
     holidays: tuple[Annotated[str, AfterValidator(_holiday)], ...] = ()
+    # In place of `calculation`: the days on which this interest rate has a fixing.
+    fixings: Text | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.fixings and self.calculation:
+            raise ValueError("give either fixings or calculation")
+        return self
 
     def in_words(self) -> str:
         trading = f"those that are sessions of {listed(self.trading)} too" if self.trading else "the same"
         days = f"day on which {listed(self.calculation)} {'are all' if self.calculation[1:] else 'is'} open"
+        otherwise = f"day with a fixing of {self.fixings}" if self.fixings else "weekday"
         return sentences(
-            f"There is a level on each {days if self.calculation else 'weekday'}.",
+            f"There is a level on each {days if self.calculation else otherwise}.",
             self.holidays and f"There is none on {listed(self.holidays, 'or')}.",
             f"Trading days, in which schedules count, are {trading}.",
         )

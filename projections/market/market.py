@@ -13,7 +13,7 @@ from ...domain.calendars import DAY, month_of
 from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.editions import Mistake
 from ...domain.errors import Waiting
-from ...domain.events import CorrectionProposed, InputsRevised
+from ...domain.events import CorrectionProposed, InputsRevised, LevelsPublished
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
 from ...domain.numbers import HUNDRED, ONE, ZERO, plain
@@ -26,7 +26,7 @@ from .recorded import Recorded
 from .rows import Edits, Rows
 from .rules import Rules
 from .securities import Securities
-from .sessions import Exchange, Sessions, exchanges_of
+from .sessions import Exchange, Fixings, Sessions, exchanges_of
 
 Edit = CorrectionProposed | Decision | InputsRevised
 
@@ -149,18 +149,29 @@ class Market:
     def exchanges(self) -> dict[str, Exchange]:
         return exchanges_of(self.recorded.calendars, self.rows("holidays").all.values())
 
+    def fixings(self, rate: str) -> Fixings:
+        """Published days count as known, so that voiding the last fixing takes its day away."""
+        if (Fixings, rate) not in self.derived:
+            days, span = self.rows("rates").history(rate)[0], self.recorded.stream.span(LevelsPublished, "first")
+            known = [*map(date.fromisoformat, days[:1] + days[-1:]), *(span or ())]
+            self.derived[Fixings, rate] = Fixings({*days}, min(known, default=date.max), max(known, default=date.min))
+        fixings: Fixings = self.derived[Fixings, rate]
+        return fixings
+
     @cached_property
     def sessions(self) -> Sessions:
-        return Sessions(self.rules, self.exchanges)
+        return Sessions(self.rules, self.exchanges, self.fixings)
 
     @cached_property
     def planned(self) -> Sessions:
-        return Sessions(self.rules, self.exchanges, planned=True) if self.rules.unplanned else self.sessions
+        return (
+            Sessions(self.rules, self.exchanges, self.fixings, planned=True) if self.rules.unplanned else self.sessions
+        )
 
     @cached_property
     def expected(self) -> Sessions:
         """The planned days, and ordinary weeks where the calendars end. For dates that only have to lie ahead."""
-        return Sessions(self.rules, self.exchanges, planned=True, assumes=True)
+        return Sessions(self.rules, self.exchanges, self.fixings, planned=True, assumes=True)
 
     @cached_property
     def described(self) -> Descriptions:

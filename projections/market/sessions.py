@@ -1,9 +1,10 @@
 """An index's calculation and trading days, from the calendars, holidays and decisions in its stream."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 from ...domain.calendars import DAY, Days, is_holiday
 from ...domain.errors import UnknownDay
@@ -58,15 +59,33 @@ def exchanges_of(calendars: Sequence[CalendarRecorded], holidays: Iterable[Row])
     }
 
 
+class Fixings(NamedTuple):
+    """The days on which an interest rate was fixed, as far as they are known."""
+
+    days: Collection[str]
+    first: date
+    last: date
+
+    def is_fixing_day(self, day: date) -> bool:
+        return day.isoformat() in self.days if self.first <= day <= self.last else day.weekday() < 5
+
+
 class Sessions:
     def __init__(
-        self, rules: Rules, exchanges: Mapping[str, Exchange], *, planned: bool = False, assumes: bool = False
+        self,
+        rules: Rules,
+        exchanges: Mapping[str, Exchange],
+        fixings: Callable[[str], Fixings],
+        *,
+        planned: bool = False,
+        assumes: bool = False,
     ) -> None:
         """With `planned`, the committee's closures and sessions are left out, so that none moves a schedule.
 
         With `assumes`, a day that no calendar knows yet is taken for an ordinary one.
         """
         self._rules, self._exchanges, self._assumes = rules, exchanges, assumes
+        self._fixings = fixings
         self._unplanned = [] if planned else rules.unplanned
         self._sessions = {mic: Days(partial(self._is_open, mic)) for mic in exchanges}
         self.calculation = Days(self._is_calculation_day)
@@ -93,6 +112,8 @@ class Sessions:
         calendar = self._rules.on(day).calendar
         if calendar.holidays and is_holiday(day, calendar.holidays):
             return False
+        if calendar.fixings:
+            return self._fixings(calendar.fixings).is_fixing_day(day)
         return (
             all(self._is_open(mic, day) for mic in calendar.calculation) if calendar.calculation else day.weekday() < 5
         )

@@ -16,6 +16,7 @@ from .fold import Adjustment, Fold, Position
 F = TypeVar("F", bound=Fold)
 TRIAL = "trial"
 _DIGITS = 12
+_SIGNS = str.maketrans({"*": " × ", "/": " ÷ ", "+": " + ", "-": " − ", ",": ", "})
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Formula:
     # How its terms came about.
     steps: tuple[str, ...] = ()
     # The level as a spreadsheet's formula. In braces stand a term's key, `value` for the sum of the positions' values,
-    # and `shares[n]` or `price[n]` for those of the n-th position.
+    # and `shares[n]`, `price[n]` or `fx[n]` for those of the n-th position.
     cell: str = "{value}"
     terms: tuple[Term, ...] = ()
 
@@ -84,6 +85,26 @@ def spelled(value: Decimal) -> str:
     return format(figure(value), "f")
 
 
+def formula_of(cell: str, terms: Sequence[Term], level: Decimal) -> Formula:
+    """From a spreadsheet's formula in the terms' keys, so that words, numbers and workbook cannot disagree."""
+    labels = {term.key: term.label for term in terms}
+    figures = {term.key: f"({spelled(term.value)})" if term.value < 0 else spelled(term.value) for term in terms}
+
+    def written(text: str, parts: Mapping[str, str]) -> str:
+        return text.translate(_SIGNS).format(**parts)
+
+    steps = [
+        line
+        for term in terms
+        if term.cell
+        for line in (
+            f"{term.label} = {written(term.cell, labels)}",
+            f"  = {written(term.cell, figures)} = {spelled(term.value)}",
+        )
+    ]
+    return Formula(written(cell, labels), written(cell, figures), level, tuple(steps), cell, tuple(terms))
+
+
 class Explanation(ABC, Generic[F]):
     # What it calls the step that follows a close.
     step_name = "rebalance"
@@ -108,9 +129,9 @@ class Explanation(ABC, Generic[F]):
     def other_rows(self) -> Iterable[tuple[str, Row]]:
         """The inputs that the day used besides its prices, each with its kind."""
 
-    @abstractmethod
     def steps_near(self, first: date, last: date) -> Iterable[tuple[date, date]]:
         """Each day after whose close a step is scheduled, and the first day on which it could have been taken."""
+        return ()
 
     def points_per_value(self, series: str) -> Decimal:
         """What one more unit of shares × price × FX adds to the level, before any k."""

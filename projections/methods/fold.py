@@ -19,13 +19,14 @@ from ..reviews import Reviews
 from .coming import Coming
 
 Levels = dict[str, Decimal]
+Moment = Literal["open", "after-close"]
 
 
 @dataclass(frozen=True)
 class Adjustment:
     """A change of a divisor, of shares or of units, kept so that a level can be explained."""
 
-    moment: Literal["open", "after-close"]
+    moment: Moment
     cause: str
     what: str
     # The series of a divisor or of the standard method's shares; otherwise blank.
@@ -183,7 +184,7 @@ class Fold(ABC):
         raise NotImplementedError
 
     def go_on_from(self, factors: Mapping[str, Decimal]) -> None:
-        """Moves to its level × k. Only for a method that chains rounded levels; the others are scaled from outside."""
+        """Moves to its level × k. Only where a level is carried rounded, or its size matters to the method."""
         raise NotImplementedError
 
     def as_carried(self, level: Decimal, day: date) -> Decimal:
@@ -192,9 +193,14 @@ class Fold(ABC):
         return rounding.published(level) if rounding.carry == "rounded" else level
 
     @classmethod
-    @abstractmethod
+    def last_day_with_data(cls, market: Market, today: date) -> date | None:
+        span = market.priced
+        return span and span[1]
+
+    @classmethod
     def scheduled(cls, market: Market, first: date, last: date) -> Iterable[Coming]:
         """Its dates in a span, and perhaps some around it."""
+        return ()
 
     @classmethod
     def dates_ahead(cls, market: Market, first: date, last: date) -> list[Coming]:

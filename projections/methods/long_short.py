@@ -1,4 +1,4 @@
-"""An excess return index over other indices, held long or short and funded at a cash rate."""
+"""An index over other indices, held long or short, and funded at a cash rate if it has one."""
 
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
@@ -9,21 +9,23 @@ from pydantic import BaseModel
 from ...domain.calendars import DAY, add_months, month_of
 from ...domain.decisions import Decision
 from ...domain.editions import Mistake
-from ...domain.errors import Waiting
 from ...domain.events.intraday import SeriesTerms
+from ...domain.findings import Finding
 from ...domain.inputs import Row
-from ...domain.numbers import HUNDRED, ONE, ZERO, round_half_up
+from ...domain.numbers import HUNDRED, ONE, ZERO
 from ...domain.rulebook.levels import Series
 from ...domain.rulebook.methods import LongShortMethod
 from ..market import Market
 from ..reviews import Reviews
 from ..schedule import Timetable
 from .coming import Coming, announcements, scheduled_reviews
-from .explanation import Explanation, Formula, Quote, Term, spelled
-from .fold import Adjustment, Fold, Levels, Past, Position
+from .explanation import Explanation, Formula, Quote, Term, formula_of, spelled
+from .fold import Adjustment, Fold, Levels, Past, Position, Watch
+from .strategies.chained import above_zero, stop_notice
+from .strategies.interest import Accrual
+from .strategies.underlying import Priced, doubt_about_underlying, objections_to
 
-_GAIN = "+{{shares[{0}]}}*({{price[{0}]}}-{{then{0}}}*{{cash}}/{{cash_then}})"
-_NO_JUDGEMENT = "a leg's level is not set by judgement. Set the price in that index itself."
+_GAIN = "+{{shares[{0}]}}*({{price[{0}]}}*{{fx[{0}]}}-{{then{0}}}*{{cash}}/{{cash_then}})"
 
 
 class Marks(BaseModel, defer_build=True, frozen=True):
@@ -35,8 +37,8 @@ class Marks(BaseModel, defer_build=True, frozen=True):
     legs: dict[str, Decimal]
 
 
-def cash_level(previous: Decimal, previous_rate: Decimal, day_count: int) -> Decimal:
-    return previous * (1 + previous_rate * day_count / 360)
+def cash_level(previous: Decimal, previous_rate: Decimal, day_count: int, basis: int = 360) -> Decimal:
+    return previous * (1 + previous_rate * day_count / basis)
 
 
 def gross_level(reset: Marks, quantities: Mapping[str, Decimal], legs: Mapping[str, Decimal], cash: Decimal) -> Decimal:
@@ -44,8 +46,10 @@ def gross_level(reset: Marks, quantities: Mapping[str, Decimal], legs: Mapping[s
     return reset.gross + sum(q * (legs[leg] - reset.legs[leg] * cash / reset.cash) for leg, q in quantities.items())
 
 
-def index_level(previous: Decimal, gross_return: Decimal, yearly_fees: Decimal, day_count: int) -> Decimal:
-    return previous * gross_return * (1 - yearly_fees * day_count / 360)
+def index_level(
+    previous: Decimal, gross_return: Decimal, yearly_fees: Decimal, day_count: int, basis: int = 360
+) -> Decimal:
+    return previous * gross_return * (1 - yearly_fees * day_count / basis)
 
 
 def quantity(weight: Decimal, lagged: Marks, leg: str) -> Decimal:
@@ -102,17 +106,27 @@ class LongShort(Fold):
         """A year."""
         return (self.method(day).structuring_fee_pct + self.method(day).replication_cost_pct) / HUNDRED
 
+    def rate(self, day: date, market: Market) -> Decimal:
+        """A day is funded at the rate of the day before."""
+        name = self.method(day).cash_rate
+        return market.rate(name, self.state.recent[-1].day) if name else ZERO
+
+    def cash(self, day: date, market: Market) -> Decimal:
+        previous = self.state.recent[-1].cash
+        return cash_level(previous, self.rate(day, market), self.day_count(day), self.method(day).day_basis)
+
+    def priced(self, day: date, market: Market | None = None) -> dict[str, Priced]:
+        return {leg.index: Priced(market or self.market, leg, day) for leg in self.method(day).legs}
+
     def marks(self, day: date, market: Market) -> Marks:
-        state, previous = self.state, self.state.recent[-1]
-        cash = cash_level(previous.cash, market.rate(self.method(day).cash_rate, previous.day), self.day_count(day))
-        legs = self._legs(day, market)
+        state, cash, legs = self.state, self.cash(day, market), self._legs(day, market)
         return Marks(day=day, gross=gross_level(state.reset, state.quantities, legs, cash), cash=cash, legs=legs)
 
     def levels(self, day: date, market: Market) -> Levels:
-        gross = self.marks(day, market).gross
-        if gross <= 0:
-            raise Waiting(f"The gross level falls to {gross:.6f} on {day}. Correct the legs, or terminate the index.")
-        level = index_level(self.state.level, gross / self.state.recent[-1].gross, self.fees(day), self.day_count(day))
+        state, method = self.state, self.method(day)
+        gross = state.level and above_zero(self.marks(day, market).gross, method.at_zero, "The gross level", day)
+        growth = gross and gross / state.recent[-1].gross
+        level = index_level(state.level, growth, self.fees(day), self.day_count(day), method.day_basis)
         return {self._series: self.as_carried(level, day)}
 
     def close(self, day: date, levels: Levels) -> None:
@@ -126,25 +140,33 @@ class LongShort(Fold):
         state.due += [dates.adjustment for dates in self._timetable.selections(previous, day)]
         state.due += [decision.effective for decision in rules.taking_effect(["rebalance"], previous, day)]
         later = [due for due in state.due if rules.postponed(due) > day]
-        if len(later) < len(state.due) and day in self.market.sessions.trading and not rules.is_disrupted(day):
+        if not state.level:
+            state.quantities = dict.fromkeys(state.quantities, ZERO)
+        elif len(later) < len(state.due) and day in self.market.sessions.trading and not rules.is_disrupted(day):
             state.due = later
             self._rebalance(day, "rebalancing date")
 
     def carried(self, day: date) -> tuple[str, ...]:
-        """A day is funded at the rate of the day before."""
         name, previous = self.method(day).cash_rate, self.state.recent[-1].day
-        if previous == day or self.market.keeps(Mistake.STALE_RATE_UNREPORTED):
-            return ()
-        return () if self.market.rows("rates").get((previous.isoformat(), name)) else (name,)
+        legs = tuple(dict.fromkeys(each for leg in self.priced(day).values() for each in leg.carried))
+        if not name or previous == day or self.market.keeps(Mistake.STALE_RATE_UNREPORTED):
+            return legs
+        if watched := self.method(day).watched_rate:
+            return (*legs, *Accrual(self.market, watched, previous, day).carried)
+        return legs if self.market.rows("rates").get((previous.isoformat(), name)) else (*legs, name)
+
+    def watch(self, today: date) -> Watch:
+        return _LegWatch(self, today)
 
     def holdings(self) -> object:
         return self.state.quantities
 
     def positions(self, day: date, series: str) -> list[Position]:
         marks = self.state.recent[-1] if day == self.last_day else self.marks(day, self.market)
+        held = ((self.priced(day)[leg], units) for leg, units in self.state.quantities.items())
         return [
-            Position(leg, held * marks.legs[leg] / marks.gross, held, marks.legs[leg], self.market.currency, ONE)
-            for leg, held in self.state.quantities.items()
+            Position(leg.name, units * leg.value / (marks.gross or ONE), units, leg.level, leg.currency, leg.fx.value)
+            for leg, units in held
         ]
 
     def awaited(self, day: date) -> str:
@@ -157,9 +179,12 @@ class LongShort(Fold):
         """The day's funding and fees are known at the open, so the level moves in proportion to the legs."""
         state, days = self.state, self.day_count(day)
         previous, legs = state.recent[-1], sorted(state.quantities)
-        cash = cash_level(previous.cash, self.market.rate(self.method(day).cash_rate, previous.day), days)
-        without_legs = gross_level(state.reset, state.quantities, dict.fromkeys(legs, ZERO), cash)
-        factor = factors.get(self._series, ONE) * index_level(state.level, 1 / previous.gross, self.fees(day), days)
+        without_legs = gross_level(
+            state.reset, state.quantities, dict.fromkeys(legs, ZERO), self.cash(day, self.market)
+        )
+        per_gross = state.level and 1 / previous.gross
+        factor = index_level(state.level, per_gross, self.fees(day), days, self.method(day).day_basis)
+        factor *= factors.get(self._series, ONE)
         return {
             "series": {self._series: SeriesTerms(book="", factor=factor, constant=factor * without_legs)},
             "members": legs,
@@ -173,12 +198,12 @@ class LongShort(Fold):
         return [*announcements(market, first, last), *scheduled_reviews(market, first, last)]
 
     @classmethod
-    def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> list[str]:
-        return [_NO_JUDGEMENT] if decision.kind == "set-price" else []
+    def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterator[str]:
+        return objections_to(decision, past.market)
 
     @classmethod
-    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str:
-        return _NO_JUDGEMENT
+    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
+        return doubt_about_underlying(name, market)
 
     def _rebalance(self, day: date, cause: str) -> None:
         state, method = self.state, self.method(day)
@@ -194,26 +219,38 @@ class LongShort(Fold):
         ]
 
     def _legs(self, day: date, market: Market) -> dict[str, Decimal]:
-        method, levels = self.method(day), {}
-        for leg in method.legs:
-            if not (row := market.rows("baskets").get((day.isoformat(), leg.index))):
-                raise Waiting(f"{leg.index} is not published for {day}. See: indexledger status")
-            levels[leg.index] = round_half_up(Decimal(str(row[2])), method.basket_decimals)
-            if levels[leg.index] <= 0:
-                raise Waiting(
-                    f"{leg.index} stands at {levels[leg.index]} on {day}. Correct it, or terminate the index."
-                )
-        return levels
+        """In the index currency."""
+        return {name: leg.value for name, leg in self.priced(day, market).items()}
+
+
+class _LegWatch(Watch):
+    def __init__(self, fold: LongShort, horizon: date) -> None:
+        self._fold, self._horizon = fold, horizon
+
+    def before(self, day: date) -> None:
+        self._previous = self._fold.last_day
+        self._had_a_level = bool(self._previous and self._fold.state.level)
+
+    def findings(self, day: date) -> Iterator[Finding | None]:
+        fold, previous = self._fold, self._previous
+        for leg in fold.priced(day).values():
+            yield from leg.findings(previous, self._horizon)
+        if previous and (watched := fold.method(day).watched_rate):
+            yield from Accrual(fold.market, watched, previous, day).findings(self._horizon)
+        if self._had_a_level and not fold.state.level:
+            yield stop_notice(fold.market.rules.first.series[0].name, day)
 
 
 class LongShortExplanation(Explanation[LongShort]):
     def formula(self, series: Series) -> Formula:
         fold, day = self.during, self.day
-        state, rate_name, days, fees = fold.state, fold.method(day).cash_rate, fold.day_count(day), fold.fees(day)
+        state, method, days, fees = fold.state, fold.method(day), fold.day_count(day), fold.fees(day)
         previous, reset, today = state.recent[-1], state.reset, fold.marks(day, self.market).legs
-        rate = self.market.rate(rate_name, previous.day)
-        cash = cash_level(previous.cash, rate, days)
+        rate_name, basis = method.cash_rate or "no rate", method.day_basis
+        rate, cash = fold.rate(day, self.market), fold.cash(day, self.market)
         gross = gross_level(reset, state.quantities, today, cash)
+        if not state.level or gross <= 0:
+            return formula_of("MAX(0,{gross})", [Term("gross", "gross level", min(gross, ZERO))], ZERO)
         held = [each.instrument for each in fold.positions(day, series.name)]
         funding = f"{spelled(cash)} ÷ {spelled(reset.cash)}"
         legs = " + ".join(
@@ -221,17 +258,17 @@ class LongShortExplanation(Explanation[LongShort]):
             for leg, units in state.quantities.items()
         )
         return Formula(
-            "previous level × gross ÷ previous gross × (1 − fees × days ÷ 360)",
+            f"previous level × gross ÷ previous gross × (1 − fees × days ÷ {basis})",
             f"{spelled(state.level)} × {spelled(gross)} ÷ {spelled(previous.gross)} "
-            f"× (1 − {spelled(fees)} × {days} ÷ 360)",
-            index_level(state.level, gross / previous.gross, fees, days),
+            f"× (1 − {spelled(fees)} × {days} ÷ {basis})",
+            index_level(state.level, gross / previous.gross, fees, days, basis),
             (
-                f"cash = previous cash × (1 + {rate_name} × days ÷ 360)",
-                f"  = {spelled(previous.cash)} × (1 + {spelled(rate)} × {days} ÷ 360) = {spelled(cash)}",
+                f"cash = previous cash × (1 + {rate_name} × days ÷ {basis})",
+                f"  = {spelled(previous.cash)} × (1 + {spelled(rate)} × {days} ÷ {basis}) = {spelled(cash)}",
                 f"gross = gross of {reset.day} + Σ quantity × (basket − basket then × cash ÷ cash then)",
                 f"  = {spelled(reset.gross)} + {legs} = {spelled(gross)}",
             ),
-            "{level}*{gross}/{previous_gross}*(1-{fees}*{days}/360)",
+            f"{{level}}*{{gross}}/{{previous_gross}}*(1-{{fees}}*{{days}}/{basis})",
             (
                 Term("level", "Previous level", state.level),
                 Term("previous_gross", "Previous gross level", previous.gross),
@@ -239,7 +276,7 @@ class LongShortExplanation(Explanation[LongShort]):
                 Term("days", "Days", Decimal(days)),
                 Term("rate", rate_name, rate),
                 Term("previous_cash", "Previous cash level", previous.cash),
-                Term("cash", "Cash level", cash, "{previous_cash}*(1+{rate}*{days}/360)"),
+                Term("cash", "Cash level", cash, f"{{previous_cash}}*(1+{{rate}}*{{days}}/{basis})"),
                 Term("gross_then", f"Gross level of {reset.day}", reset.gross),
                 Term("cash_then", f"Cash level of {reset.day}", reset.cash),
                 *(Term(f"then{n}", f"{leg} on {reset.day}", reset.legs[leg]) for n, leg in enumerate(held)),
@@ -248,22 +285,23 @@ class LongShortExplanation(Explanation[LongShort]):
         )
 
     def points_per_value(self, series: str) -> Decimal:
-        return self.after.state.level / self.after.state.recent[-1].gross if self.previous else ONE
+        state = self.after.state
+        return state.level and state.level / state.recent[-1].gross if self.previous else ONE
 
     def opening_values(self, series: Series) -> dict[str, Decimal]:
         return self.during.state.recent[-1].legs
 
     def quote(self, name: str) -> Quote:
-        return Quote("baskets", self.market.row("baskets", (self.day.isoformat(), name)))
+        return self.during.priced(self.day)[name].quote
 
     def other_rows(self) -> Iterator[tuple[str, Row]]:
-        """The cash rate, and the legs' levels on the last rebalancing date."""
-        market, fold = self.market, self.during
+        """The cash rate, the FX rates, and the legs' levels on the last rebalancing date."""
+        fold, rate_name = self.during, self.during.method(self.day).cash_rate
+        yield from (("fx", row) for leg in fold.priced(self.day).values() for row in leg.fx.rows)
         if self.previous:
-            if row := market.rows("rates").latest(self.previous, fold.method(self.day).cash_rate):
+            if rate_name and (row := self.market.rows("rates").latest(self.previous, rate_name)):
                 yield "rates", row
-            then = (market.row("baskets", (fold.state.reset.day.isoformat(), leg)) for leg in fold.state.quantities)
-            yield from (("baskets", row) for row in then if row)
+            yield from (row for leg in fold.priced(fold.state.reset.day).values() for row in leg.rows())
 
     def steps_near(self, first: date, last: date) -> list[tuple[date, date]]:
         scheduled = Timetable(self.market).selections(month_of(add_months(first, -3)) - DAY, last)

@@ -1,6 +1,5 @@
 """An excess return index that holds one futures contract, and rolls into the next before expiry."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -16,7 +15,6 @@ from ...domain.inputs import Row
 from ...domain.numbers import ONE
 from ...domain.rulebook.levels import Series
 from ...domain.rulebook.methods import RollingFutureMethod
-from ..checks import move_finding
 from ..market import Market
 from ..market.sessions import Sessions
 from ..reviews import Reviews
@@ -24,6 +22,7 @@ from ..schedule import named_day
 from .coming import Coming, taking_place
 from .explanation import Explanation, Formula, Quote, Term, spelled
 from .fold import Adjustment, Fold, Levels, Past, Position, Watch
+from .settlements import doubt_about_contract, settlement, settlement_move, settlement_quote, unsettled
 
 
 def next_level(level: Decimal, units: Decimal, settlement: Decimal, previous_settlement: Decimal) -> Decimal:
@@ -100,12 +99,16 @@ class RollingFuture(Fold):
 
     def levels(self, day: date, market: Market) -> Levels:
         state = self.state
-        level = next_level(state.level, state.units, settlement(market, state.contract, day), state.settlement)
+        level = next_level(state.level, state.units, settlement(market, state.contract.name, day), state.settlement)
         return {self._series: self.as_carried(level, day)}
 
     def close(self, day: date, levels: Levels) -> None:
         state, market = self.state, self.market
-        state.day, state.level, state.settlement = day, levels[self._series], settlement(market, state.contract, day)
+        state.day, state.level, state.settlement = (
+            day,
+            levels[self._series],
+            settlement(market, state.contract.name, day),
+        )
         due = day >= market.rules.postponed(state.contract.roll)
         if due and day in market.sessions.trading and not market.rules.is_disrupted(day):
             self._buy(day, state.level, state.contract.month)
@@ -116,8 +119,7 @@ class RollingFuture(Fold):
             ]
 
     def carried(self, day: date) -> tuple[str, ...]:
-        name = self.state.contract.name
-        return () if self.market.rows("settlements").get((day.isoformat(), name)) else (name,)
+        return unsettled(self.market, [self.state.contract.name], day)
 
     def holdings(self) -> object:
         return self.state.contract.name, self.state.units
@@ -126,7 +128,12 @@ class RollingFuture(Fold):
         state, market = self.state, self.market
         return [
             Position(
-                state.contract.name, ONE, state.units, settlement(market, state.contract, day), market.currency, ONE
+                state.contract.name,
+                ONE,
+                state.units,
+                settlement(market, state.contract.name, day),
+                market.currency,
+                ONE,
             )
         ]
 
@@ -160,12 +167,11 @@ class RollingFuture(Fold):
 
     @classmethod
     def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
-        is_contract = re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", name)
-        return None if is_contract else "Name a contract by its delivery month, such as 2024-03."
+        return doubt_about_contract(name)
 
     def _buy(self, day: date, level: Decimal, beyond: date) -> None:
         contract = contract_after(day, _settings(self.market, day), self.market.expected, beyond)
-        price = settlement(self.market, contract, day)
+        price = settlement(self.market, contract.name, day)
         if price <= 0:
             raise Waiting(
                 f"{contract.name} settled at {price} on {day}, so it cannot be bought. Correct it, or set a price."
@@ -191,11 +197,7 @@ class _SettlementWatch(Watch):
             yield Finding(day=day, name=held.contract.name, text=text, is_notice=True)
         for name in sorted({held.contract.name, self._future.state.contract.name}) if held else ():
             assert held
-            rows = [market.rows("settlements").get((on.isoformat(), name)) for on in (held.day, day)]
-            if len(figures := [Decimal(str(row[2])) for row in rows if row]) == 2:
-                yield move_finding(
-                    name, f"{name}'s settlement", day, figures[0], figures[1], market.rules.on(day).checks
-                )
+            yield settlement_move(market, name, held.day, day)
 
 
 class FutureExplanation(Explanation[RollingFuture]):
@@ -203,7 +205,7 @@ class FutureExplanation(Explanation[RollingFuture]):
 
     def formula(self, series: Series) -> Formula:
         state = self.during.state
-        today = settlement(self.market, state.contract, self.day)
+        today = settlement(self.market, state.contract.name, self.day)
         return Formula(
             "previous level + units × (settlement − previous settlement)",
             f"{spelled(state.level)} + {spelled(state.units)} × ({spelled(today)} − {spelled(state.settlement)})",
@@ -219,11 +221,7 @@ class FutureExplanation(Explanation[RollingFuture]):
         return {self.during.state.contract.name: self.during.state.settlement}
 
     def quote(self, name: str) -> Quote:
-        if row := self.market.row("settlements", (self.day.isoformat(), name)):
-            return Quote("settlements", row)
-        return Quote(
-            "settlements", self.market.rows("settlements").latest(self.day, name), "no settlement in a disruption"
-        )
+        return settlement_quote(self.market, name, self.day)
 
     def other_rows(self) -> Iterator[tuple[str, Row]]:
         """The previous settlement, and that of a contract rolled into."""
@@ -234,20 +232,3 @@ class FutureExplanation(Explanation[RollingFuture]):
 
     def steps_near(self, first: date, last: date) -> list[tuple[date, date]]:
         return [(contract.roll, date.min) for contract in _contracts(self.market, first, last)]
-
-
-def settlement(market: Market, contract: Contract, day: date) -> Decimal:
-    """The day's own. Only in a declared disruption does an earlier one stand in."""
-    rows = market.rows("settlements")
-    row = (
-        rows.latest(day, contract.name)
-        if market.rules.is_disrupted(day)
-        else rows.get((day.isoformat(), contract.name))
-    )
-    if row is None:
-        raise Waiting(
-            f"{contract.name} has no settlement on {day}. Import it (indexledger import settlements FILE), "
-            f"or record a price (indexledger decide set-price --effective {day} --instrument {contract.name} "
-            '--price ... --reason "...") or a disruption.'
-        )
-    return Decimal(str(row[2]))

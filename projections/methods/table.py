@@ -9,6 +9,9 @@ from .explanation import Explanation
 from .fold import Fold
 from .long_short import LongShort, LongShortExplanation
 from .rolling_future import FutureExplanation, RollingFuture
+from .strategies.compounded_rate import CompoundedRate, CompoundedRateExplanation
+from .strategies.exposure import Exposure, ExposureExplanation
+from .strategies.futures import Futures, FuturesExplanation
 
 
 class Method(NamedTuple):
@@ -21,6 +24,9 @@ METHODS = {
     "standard": Method(Basket, BasketExplanation),
     "rolling-future": Method(RollingFuture, FutureExplanation),
     "long-short": Method(LongShort, LongShortExplanation),
+    "compounded-rate": Method(CompoundedRate, CompoundedRateExplanation),
+    "exposure": Method(Exposure, ExposureExplanation),
+    "futures": Method(Futures, FuturesExplanation),
 }
 
 

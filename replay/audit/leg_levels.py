@@ -45,7 +45,7 @@ def leg_faults(parent: Stream, streams: Mapping[str, Stream]) -> Iterator[str]:
     versions = History.of(parent, FoldCache(parent.index_id)).market.rules.versions
     legs = [leg for _, rules in versions for leg in rules.method.held]
     children = {
-        name: _Child(streams[name], {leg.series for leg in legs if leg.index == name})
+        name: _Child(streams[name], {str(leg.series) for leg in legs if leg.index == name})
         for name in versions[0][1].children
     }
     for record in parent.select([InputsRecorded, CorrectionProposed]) if children else ():

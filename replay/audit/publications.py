@@ -38,7 +38,7 @@ from .verdict import Verdict
 
 _TURNS = (CorrectionApproved, LateInputsAccepted, EditionTried, DecisionRecorded)
 # What later closes and rates can settle. A pack for a period withholds those.
-_LOOKING_AHEAD = ("late-closes", "late-rate", "repeated-file", "likely-split")
+_LOOKING_AHEAD = ("late-closes", "late-rate", "late-fixing", "repeated-file", "likely-split")
 
 
 @dataclass

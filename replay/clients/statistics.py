@@ -63,10 +63,27 @@ def statistics(
         if own := [day for day in days if name in day.levels]:
             # All series trade alike, near enough where each has its own shares.
             traded = traded or dict(_turnovers(viewed(store, history, view, date.max), own[-1].day, name))
+            own = _without_splits(own, name, viewed(store, history, view, date.max))
             rows += [
                 [name, period, *_figures(span, name, traded, risk_free_pct / HUNDRED)] for period, span in _periods(own)
             ]
     return Table(COLUMNS, rows, [*levels_table(days, names).warnings, *stops])
+
+
+def _without_splits(days: list[PublishedDay], series: str, history: History) -> list[PublishedDay]:
+    """A reverse split multiplies the level, and is no return."""
+    if not any(rules.method.has_splits for _, rules in history.market.rules.versions):
+        return days
+    for day in history.official(history.market.rules.first.start, days[-1].day):
+        for split in (each for each in day.adjustments if (each.what, each.series) == ("level", series)):
+            factor = split.after / split.before if split.before and split.after else 1
+            days = [
+                each.model_copy(update={"levels": {series: each.levels[series] * factor}})
+                if each.day < day.day
+                else each
+                for each in days
+            ]
+    return days
 
 
 def _periods(days: Sequence[PublishedDay]) -> Iterator[tuple[str, Sequence[PublishedDay]]]:

@@ -22,7 +22,7 @@ class Known:
 
     def __init__(self, draft: Draft, aliases: Mapping[str, Sequence[str]], *, by_old_ids: bool = False) -> None:
         """With `by_old_ids`, a renamed security answers to its old id until another one trades under it."""
-        state, members = draft.index.state, draft.index.rulebook.universe.members
+        state, members = draft.index.state, draft.index.rulebook.named_instruments
         named, listed, described = state.named, state.listed, state.described
         self._by_old_ids, self.securities = by_old_ids, None
         if state.has_renames or (draft.stored and draft.history.has_voids):
@@ -106,6 +106,9 @@ def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
     if file.kind.name == "rates":
         names = sorted({name for draft in taking for name in draft.index.rulebook.rate_names})
         return f"The rulebooks call their rates {', '.join(names)}. Use that name, in the file or with --instrument."
+    if all(outside := [draft.index.rulebook.method.outside for draft in taking]):
+        names = sorted({each.index for those in outside for each in those})
+        return f"The rulebooks call their underlyings {some(names)}. Use that name, in the file or with --instrument."
     return "A running index takes the instruments that it knows; `import instruments` describes more to it."
 
 
@@ -115,7 +118,7 @@ def without_twins(file: InputFile, drafts: Sequence[Draft]) -> list[Draft]:
     for draft in drafts:
         draft.twins = []
         is_alike = draft.stored is None and file.kind.name in draft.index.rulebook.method.inputs
-        first = firsts.setdefault(draft.index.rulebook.universe.members if is_alike else draft, draft)
+        first = firsts.setdefault(draft.index.rulebook.named_instruments if is_alike else draft, draft)
         first.twins += [] if first is draft else [draft]
     return list(firsts.values())
 

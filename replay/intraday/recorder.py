@@ -8,7 +8,7 @@ from datetime import date
 from ...domain.errors import Refused, Waiting
 from ...domain.events.intraday import IntradayPublished
 from ...domain.numbers import PRICE_DECIMALS, round_half_up, scaled, unscaled
-from ...domain.rulebook.methods import Leg
+from ...domain.rulebook.method_settings import Underlying
 from ...projections.intraday.ticks import MICROSECONDS, Tick, second_of
 from ..draft import Draft
 from ..history import History
@@ -142,7 +142,7 @@ def _record(draft: Draft, history: History, tape: Tape, given: Mapping[Feed, lis
         outcome.known[feed] += len(given[feed]) - len(ticks)
 
 
-def _as_ticks(event: IntradayPublished, leg: Leg, decimals: int) -> Iterator[Tick]:
-    for second, units in zip(event.seconds, event.units[leg.series], strict=True):
+def _as_ticks(event: IntradayPublished, leg: Underlying, decimals: int) -> Iterator[Tick]:
+    for second, units in zip(event.seconds, event.units[str(leg.series)], strict=True):
         level = round_half_up(unscaled(units, event.decimals), decimals)
         yield second * MICROSECONDS, leg.index, scaled(level, PRICE_DECIMALS), True

@@ -15,6 +15,8 @@ _RETRACT = 'indexledger retract FILE --reason "..."'
 _WAYS_OUT = {
     "late-closes": "Import what is late: indexledger import prices FILE. An exchange that was shut needs a closure.",
     "late-rate": "Import it: indexledger import fx FILE.",
+    "late-fixing": "Import what is missing: indexledger import rates FILE.",
+    "intraday-reset": "A confirmation publishes the level that the closes alone give.",
     "repeated-file": f"Import the right one: {_REPLACE.format('prices')}.",
     "likely-split": f"If so: indexledger import actions FILE. If the close is wrong: {_REPLACE.format('prices')}.",
     "large-move": f"If it is wrong: {_REPLACE.format('KIND')}.",

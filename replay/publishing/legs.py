@@ -23,7 +23,7 @@ def leg_rows(parent: Draft, child: Stream, days: Sequence[date]) -> list[Row]:
     method, span = parent.index.rulebook.method, child.span(LevelsPublished, "first")
     if not days or not span:
         return []
-    series = next(leg.series for leg in method.held if leg.index == child.index_id)
+    series = next(str(leg.series) for leg in method.held if leg.index == child.index_id)
     levels = standing(child, days[0] - timedelta(days=31), days[-1])
     rows: list[Row] = []
     for day in (day for day in days if day <= span[1]):
@@ -34,7 +34,9 @@ def leg_rows(parent: Draft, child: Stream, days: Sequence[date]) -> list[Row]:
 
 def record_legs(parent: Draft, child: Index, stream: Stream, through: date) -> None:
     market = parent.history.inputs
-    after = parent.index.state.published_through or parent.index.rulebook.start - DAY
-    days = parent.history.market.sessions.calculation.between(after, through)
+    rules, published = parent.index.rulebook, parent.index.state.published_through
+    days = parent.history.market.sessions.calculation.between(published or rules.start - DAY, through)
+    if not published and (back := rules.method.looks_back_days):
+        days = market.expected.calculation.between(rules.start - DAY * (back + 1), rules.start - DAY) + days
     rows = [row for row in leg_rows(parent, stream, days) if not market.row("baskets", row[:2])]
     record_rows(parent, "baskets", source_of(child), rows)

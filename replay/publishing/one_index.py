@@ -112,10 +112,11 @@ def _start_outside_the_data(draft: Draft) -> Iterator[str]:
 
 
 def last_day_with_data(draft: Draft, children: Sequence[Index]) -> date | None:
-    if children:
-        return min(child.state.published_through or date.min for child in children)
-    span = draft.history.market.priced
-    return span and span[1]
+    ends = [child.state.published_through or date.min for child in children]
+    if children and not draft.index.rulebook.method.outside:
+        return min(ends)
+    own = draft.history.method.fold.last_day_with_data(draft.history.market, draft.today)
+    return own and min([own, *ends])
 
 
 def _prepare(

@@ -157,7 +157,7 @@ def test_a_printed_rulebook_is_one_to_start_from(cli, tmp_path):
     names = [row["rulebook"] for row in cli("rulebooks --format csv").rows]
     (tmp_path / "mine.toml").write_text(cli("rulebooks swiss-family-owned").out)
 
-    assert len(names) == 8
+    assert len(names) == 9
     assert cli("create mine.toml --id mine --format csv").rows[0]["series"] == "PR NTR"
 
 

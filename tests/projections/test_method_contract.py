@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from indexledger.domain.rulebook.method_settings import MethodSettings
 from indexledger.projections.methods.table import METHODS
-from support.desk import Desk, rulebook, weekdays
+from support.desk import Desk, rulebook, text_file, weekdays
+from support.serving import Site, tokens_for
 
 DAYS = weekdays("2024-02-19", 30)
 WRONG_DAY, FOUND_ON = DAYS[7], DAYS[22]
@@ -41,6 +44,33 @@ def long_short(desk):
     desk.feed("rates", "date,name,rate_pct\n2024-01-01,CASH,3")
 
 
+def strategy(method, series=EXCESS, parts=""):
+    def create(desk):
+        desk.index(f"[rounding]\nlevel = 6\n[method]\n{method}\n{parts}", start=DAYS[0], series=series)
+        if "CASH" in method:
+            desk.feed("rates", "\n".join(["date,name,rate_pct", *(f"{day},CASH,3" for day in DAYS)]))
+
+    return create
+
+
+TOTAL = '[{ name = "TR", returns = "total" }]'
+BOTH = '[{ name = "ER", returns = "excess" }, { name = "TR", returns = "total" }]'
+RATE = 'kind = "compounded-rate"\nrate = "ON"\nconfirm_move_points = 30\n[calendar]\nfixings = "ON"'
+EXPOSURE = """kind = "exposure"
+underlying = { index = "A", outside = true }
+interest = { rate = "CASH" }
+decrement = { yearly_points = 5 }
+volatility = { target_pct = 30, decays = [0.9], lag = 1, start_volatility_pct = 40 }"""
+FUTURES = """kind = "futures"
+chain = "F"
+contract_months = [3, 6]
+window = { days = 4, first_day = 7 }
+interest = { rate = "CASH", quoted_as = "91-day-bill" }"""
+BLEND = """kind = "long-short"
+legs = [{ index = "A", outside = true, weight_pct = 60 }, { index = "B", outside = true, weight_pct = 40 }]"""
+CONTRACTS = "settlements", "date,contract,settlement", ("2024-03", "2024-06")
+
+
 @dataclass
 class Sample:
     """`create` makes the index x. The first of `names` gets a wrong figure."""
@@ -49,6 +79,8 @@ class Sample:
     kind: str = "prices"
     header: str = "date,instrument,close"
     names: tuple = ("A", "B")
+    # What its schedule has.
+    step: str | None = "rebalance"
 
     def figures(self, wrong=False):
         chance = random.Random(3)
@@ -68,12 +100,16 @@ class Sample:
 SAMPLES = {
     "divisor": Sample(basket("divisor")),
     "standard": Sample(basket("standard")),
-    "rolling-future": Sample(future, "settlements", "date,contract,settlement", ("2024-03", "2024-06")),
+    "rolling-future": Sample(future, *CONTRACTS, step="roll"),
     "long-short": Sample(long_short),
+    "long-short outside": Sample(strategy(BLEND, TOTAL, MONTHLY)),
+    "compounded-rate": Sample(strategy(RATE, TOTAL), "rates", "date,name,rate_pct", ("ON",), step=None),
+    "exposure": Sample(strategy(EXPOSURE, BOTH), names=("A",), step=None),
+    "futures": Sample(strategy(FUTURES, BOTH), *CONTRACTS, step="roll"),
 }
 
 
-@pytest.fixture(scope="module", params=sorted(METHODS))
+@pytest.fixture(scope="module", params=sorted({*METHODS, *SAMPLES}))
 def sample(request):
     return SAMPLES[request.param]
 
@@ -134,14 +170,48 @@ def test_the_ledger_and_its_pack_verify(mended, tmp_path):
     assert desk.verify_pack(tmp_path / "pack.zip").status == "ok"
 
 
-def test_it_knows_its_dates_and_what_it_needs_next(right):
-    assert {"rebalance", "roll"} & {row[2] for row in right.schedule("x", first=DAYS[0], last=DAYS[-1]).rows}
+def test_the_evenings_files_and_the_factsheet_are_written(mended, tmp_path):
+    desk = mended[0]
+    desk.deliver("x", DAYS[-2], output=tmp_path)
+    desk.factsheet("x", output=tmp_path / "factsheet.pdf")
+    delivered = pd.read_csv(next(tmp_path.rglob("*levels*")))
+
+    assert [*delivered["level"]] == [float(row[2]) for row in desk.levels("x", first=DAYS[-2], last=DAYS[-2]).rows]
+    assert len(pd.read_csv(next(tmp_path.rglob("*opening*")))) >= 1
+    assert (tmp_path / "factsheet.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_its_pages_open(mended):
+    site = Site(mended[0].location, tokens_for(mended[0]))
+    browser = site.browser("auditor")
+
+    for page in ("", "/composition", "/explain", "/reviews"):
+        assert browser.get(f"/indices/x{page}").status_code == 200
+    site.service.close()
+
+
+def test_reconcile_finds_the_day_of_a_break(sample, right, tmp_path):
+    with sample.ledger(tmp_path / "ledger.db", wrong=True) as theirs:
+        theirs.published()
+        rows = theirs.levels("x").rows
+    first = next(row[0] for row, own in zip(rows, right.levels("x").rows, strict=True) if row != own)
+    file = text_file("\n".join(["date,series,level", *(f"{day},{series},{level}" for day, series, level, *_ in rows)]))
+    report = right.reconcile("x", file, decimal=".")
+
+    assert report.status == "differs"
+    assert str(first) in " ".join(report.summary)
+
+
+def test_it_knows_its_dates_and_what_it_needs_next(sample, right):
+    events = {row[2] for row in right.schedule("x", first=DAYS[0], last=DAYS[-1]).rows}
+
+    assert sample.step in events if sample.step else not events
     assert "2024-04-01" in right.status("x").records()[0]["waits_for"]
 
 
 def test_no_code_outside_their_rooms_asks_which_method_it_has():
     root, asking = Path(__file__).parents[2], []
-    settings = {"BasketMethod", "RollingFutureMethod", "LongShortMethod"}
+    settings = {each.__name__ for each in MethodSettings.__subclasses__()}
     for path in (
         path for layer in ("domain", "projections", "replay", "adapters") for path in (root / layer).rglob("*.py")
     ):

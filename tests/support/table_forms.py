@@ -67,10 +67,13 @@ def random_rows(random, kind):
                 "facts": (day, subject, "book_value", figure),
                 "rates": (day, subject, small * random.choice([1, -1])),
                 "holidays": (day, subject),
+                "compositions": (day, subject, None, figure),
+                "levels": (day, subject, figure),
                 "taxes": (day, subject, small),
                 "settlements": (day, subject, figure),
             }[kind]
             rows.append(dict(zip(KINDS[kind].names, cells, strict=False)))
+            rows[-1].pop("weight", None)
     return rows
 
 

@@ -10,6 +10,7 @@ from indexledger import Refused
 from support.audited import future
 from support.desk import Desk
 from support.evidence import composite, eventful
+from support.strategies import BOTH, exposure, fixings
 
 HOSTILE = "=1+1"
 
@@ -34,6 +35,23 @@ def rolled(desk):
     desk.published()
 
 
+def leveraged(desk):
+    settings = 'leverage = 2\ninterest = { rate = "ON" }\nfee_pct = 3.6\ndecrement = { yearly_points = 36 }'
+    exposure(desk, settings, BOTH)
+    desk.closes(U=[50, 55])
+    fixings(desk, -36)
+    desk.published()
+
+
+def rolling_daily(desk):
+    """Both contracts rise by a tenth. The bill earns (1 ÷ 0.909) ^ (1 ÷ 91) − 1."""
+    method = 'kind = "futures"\nchain = "F"\ndaily = {}\ninterest = { rate = "ON", quoted_as = "91-day-bill" }'
+    desk.index(f"[method]\n{method}", series=BOTH)
+    desk.feed("settlements", "date,2024-01,2024-02\n2024-01-01,10,20\n2024-01-02,11,22")
+    fixings(desk, 36)
+    desk.published()
+
+
 # The story, the day, and its levels by hand.
 DAYS = {
     "start": (eventful, "2024-01-01", {"PR": 100}),
@@ -42,6 +60,8 @@ DAYS = {
     "standard": (standard, "2024-01-02", {"PR": 138}),
     "legs": (composite, "2024-01-04", {"ER": 122.5}),
     "future": (rolled, "2024-03-14", {"ER": 112.2}),
+    "exposure": (leveraged, "2024-01-02", {"ER": 120.09, "TR": 119.99}),
+    "futures": (rolling_daily, "2024-01-02", {"ER": 110, "TR": 110.1}),
 }
 
 

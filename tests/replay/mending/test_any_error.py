@@ -32,7 +32,7 @@ CAPPED = """
 universe = { facts = [{ field = "ok", equals = true, if_missing = "pass" }] }
 selection = { kind = "top", by = "float-capitalisation", count = 4 }
 weighting = { kind = "float-capitalisation" }
-caps = { cap_pct = 30, breach = { above_pct = 31, members = 1 } }
+caps = { cap_pct = 34, breach = { above_pct = 35, members = 1 } }
 share_updates = {}
 """
 PHASED = """
@@ -87,6 +87,20 @@ name = "x"
 rounding = {{ carry = "rounded" }}
 method = {{ kind = "rolling-future", chain = "F" }}
 """
+TARGET = f"""
+[[index]]
+name = "under"
+{CAPPED}
+[[index]]
+name = "x"
+{EXCESS}
+[index.method]
+kind = "exposure"
+underlying = {{ index = "under", series = "NTR" }}
+interest = {{ rate = "CASH" }}
+decrement = {{ yearly_points = 5 }}
+volatility = {{ target_pct = 40, decays = [0.9], lag = 1, start_volatility_pct = 50 }}
+"""
 EQUITY = ("prices", "fx", "actions", "shares", "holdings", "facts", "taxes", "instruments")
 RULEBOOKS = {
     "capped": (CAPPED, EQUITY),
@@ -94,6 +108,7 @@ RULEBOOKS = {
     "tiers": (TIERS, EQUITY),
     "given": (GIVEN, ("prices", "fx", "actions", "instruments", "compositions", "compositions")),
     "long-short": (LONG_SHORT, (*EQUITY, "rates")),
+    "target": (TARGET, ("prices", "fx", "actions", "shares", "instruments", "rates")),
     "future": (FUTURE, ("settlements",)),
 }
 ACTIONS = [

@@ -1,0 +1,1 @@
+"""Methods whose level is the one before, times a day's growth."""

@@ -1,0 +1,116 @@
+"""An overnight rate, compounded: I(t) = I(p) × (1 + r(p) × days ÷ 360 or 365)."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from decimal import Decimal
+
+from ....domain.calendars import DAY
+from ....domain.errors import Waiting
+from ....domain.findings import Finding
+from ....domain.inputs import Row
+from ....domain.numbers import ONE
+from ....domain.rulebook.levels import Series
+from ....domain.rulebook.method_settings import AtZero
+from ....domain.rulebook.strategies import CompoundedRateMethod
+from ...market import Market
+from ..explanation import Explanation, Formula, Quote, Term
+from ..fold import Levels, Position
+from .chained import Chained, ChainedState, stopping_formula
+from .interest import Accrual
+
+# A weekday without a fixing is only worth a word while its file may still be on its way.
+_RECENT = DAY * 7
+
+
+def _settings(market: Market, day: date) -> CompoundedRateMethod:
+    method = market.rules.on(day).method
+    assert isinstance(method, CompoundedRateMethod)
+    return method
+
+
+class CompoundedRate(Chained[ChainedState]):
+    state_type = ChainedState
+
+    def first_state(self, day: date) -> ChainedState:
+        return ChainedState(day=day, levels=self.market.base_levels)
+
+    def accrual(self, day: date, market: Market) -> Accrual:
+        return Accrual(market, _settings(self.market, day).interest, self.state.day, day)
+
+    def grown(self, day: date, market: Market) -> Levels:
+        interest = self.accrual(day, market).interest
+        return {series: level * (1 + interest) for series, level in self.state.levels.items()}
+
+    def at_zero(self, day: date) -> AtZero:
+        return _settings(self.market, day).at_zero
+
+    def carried(self, day: date) -> tuple[str, ...]:
+        return self.accrual(day, self.market).carried if day > self.state.day else ()
+
+    def holdings(self) -> object:
+        return None
+
+    def positions(self, day: date, series: str) -> list[Position]:
+        """A deposit of the last level. Its price is what one unit has grown to."""
+        price = 1 + self.accrual(day, self.market).interest if day > self.state.day else ONE
+        name = _settings(self.market, day).rate
+        return [Position(name, ONE, self.state.levels[series], price, self.market.currency, ONE)]
+
+    def awaited(self, day: date) -> str:
+        fixing_day = day if self.market.rules.on(day).calendar.fixings else self.last_day or day
+        return f"the fixing of {_settings(self.market, day).rate} of {fixing_day}"
+
+    def findings(self, before: ChainedState | None, day: date, horizon: date) -> Iterator[Finding]:
+        market, method = self.market, _settings(self.market, day)
+        if before:
+            yield from Accrual(market, method.interest, before.day, day).findings(horizon)
+        if not market.rules.on(day).calendar.fixings:
+            return
+        fixings = market.fixings(method.rate)
+        if day.isoformat() not in fixings.days and not any(each.covers(day) for each in market.rules.unplanned):
+            raise Waiting(
+                f"{method.rate} has no fixing of {day}, and only the days with one have a level. "
+                "Import it: indexledger import rates FILE"
+            )
+        between = (day - DAY * n for n in range((day - before.day).days - 1, 0, -1)) if before else ()
+        closed = market.rules.decided("closure")
+        if skipped := [each for each in between if each.weekday() < 5 and not any(d.covers(each) for d in closed)]:
+            span = f"on {skipped[0]}" if len(skipped) == 1 else f"from {skipped[0]} to {skipped[-1]}"
+            text = f"{method.rate} has no fixing {span}, which is taken for a holiday."
+            if len(skipped) > method.longest_holiday:
+                yield Finding(day=day, name=method.rate, text=text, check="late-fixing", figures=span)
+            elif fixings.last - day < _RECENT:
+                yield Finding(day=day, name=method.rate, text=text)
+
+    @classmethod
+    def last_day_with_data(cls, market: Market, today: date) -> date | None:
+        """With a calendar to say which day follows, a fixing gives that day's level."""
+        rules = market.rules.on(today)
+        if not (dates := market.rows("rates").history(_settings(market, today).rate)[0]):
+            return None
+        following = market.expected.calculation.shift(last := date.fromisoformat(dates[-1]), 1)
+        has_come = following <= today or "future-day" in rules.checks.off
+        return following if has_come and not rules.calendar.fixings else last
+
+    @classmethod
+    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
+        rates = sorted({rate for _, rules in market.rules.versions for rate in rules.rate_names})
+        return None if name in rates else f"Its rate is {rates[-1]}."
+
+
+class CompoundedRateExplanation(Explanation[CompoundedRate]):
+    def formula(self, series: Series) -> Formula:
+        level, accrual = self.during.state.levels[series.name], self.during.accrual(self.day, self.market)
+        terms = [Term("level", "previous level", level), Term("days", "days", Decimal(accrual.days)), *accrual.terms()]
+        return stopping_formula("{level}*(1+{interest})", terms, level * (1 + accrual.interest))
+
+    def opening_values(self, series: Series) -> dict[str, Decimal]:
+        return {_settings(self.market, self.day).rate: ONE}
+
+    def quote(self, name: str) -> Quote:
+        accrual = self.during.accrual(self.day, self.market)
+        return Quote("rates", accrual.row, "no fixing of its own" if self.previous and accrual.carried else None)
+
+    def other_rows(self) -> Iterator[tuple[str, Row]]:
+        if self.previous and (row := self.during.accrual(self.day, self.market).row):
+            yield "rates", row

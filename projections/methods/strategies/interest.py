@@ -1,0 +1,104 @@
+"""A day's interest, and the checks of the fixing that it rests on."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from ....domain.calendars import DAY
+from ....domain.errors import Waiting
+from ....domain.findings import Finding
+from ....domain.inputs import Row
+from ....domain.numbers import HUNDRED, ONE
+from ....domain.rulebook.method_settings import Interest
+from ...checks import figures_of
+from ...market import Market
+from ..explanation import Term
+
+# A rate of 1% or more that changes so many times over was probably given as a fraction, or in basis points.
+_CHANGE_OF_UNIT = 50
+
+
+def simple_interest(rate: Decimal, days: int, basis: int) -> Decimal:
+    return rate * days / basis
+
+
+def bill_interest(discount_rate: Decimal, days: int, basis: int) -> Decimal:
+    """A 91-day bill is bought at its discount, and earns that evenly."""
+    return (1 / (1 - discount_rate * 91 / basis)) ** (Decimal(days) / 91) - 1
+
+
+@dataclass(frozen=True)
+class Accrual:
+    """The interest from one calculation day to the next."""
+
+    market: Market
+    settings: Interest
+    previous: date
+    day: date
+
+    @property
+    def fixing_day(self) -> date:
+        return self.market.expected.calculation.shift(self.previous, 1 - self.settings.lag)
+
+    @property
+    def row(self) -> Row | None:
+        return self.market.rows("rates").latest(self.fixing_day, self.settings.rate)
+
+    @property
+    def rate(self) -> Decimal:
+        return self.market.rate(self.settings.rate, self.fixing_day) + self.settings.spread_pct / HUNDRED
+
+    @property
+    def days(self) -> int:
+        return (self.day - self.previous).days
+
+    @property
+    def interest(self) -> Decimal:
+        settings, rate = self.settings, self.rate
+        if settings.quoted_as == "yield":
+            return simple_interest(rate, self.days, settings.day_basis)
+        if rate * 91 >= settings.day_basis:
+            raise Waiting(
+                f"No bill has {settings.rate}'s discount of {self.fixing_day}. Run: indexledger correct rates"
+            )
+        return bill_interest(rate, self.days, settings.day_basis)
+
+    @property
+    def carried(self) -> tuple[str, ...]:
+        return (self.settings.rate,) if self._days_overdue > 0 else ()
+
+    def terms(self) -> list[Term]:
+        """They need a term `days` before them."""
+        settings, basis = self.settings, self.settings.day_basis
+        bill = f"(1/(1-{{rate}}*91/{basis}))^({{days}}/91)-1"
+        cell = f"{{rate}}*{{days}}/{basis}" if settings.quoted_as == "yield" else bill
+        label = f"{settings.rate}{' with its spread' if settings.spread_pct else ''}"
+        return [Term("rate", label, self.rate), Term("interest", "interest", self.interest, cell)]
+
+    def findings(self, horizon: date) -> Iterator[Finding]:
+        name, (dates, rows) = self.settings.rate, self.market.rows("rates").history(self.settings.rate)
+        if not (place := bisect_right(dates, self.fixing_day.isoformat())):
+            return
+        has_later = place < len(dates) and dates[place] <= horizon.isoformat()
+        if self._days_overdue > (self.settings.gap_days if has_later else 0):
+            text = (
+                f"{name} has no fixing of {self.fixing_day}, which {self.day} needs. Its last is of {dates[place - 1]}."
+            )
+            yield Finding(day=self.day, name=name, text=text, check="late-fixing", figures=dates[place - 1])
+        elif place > 1 and self._is_first_use(date.fromisoformat(dates[place - 1])):
+            before, now = (Decimal(str(row[2])) for row in rows[place - 2 : place])
+            small, large = sorted((abs(before), abs(now)))
+            if abs(now - before) > self.settings.confirm_move_points or large >= max(small * _CHANGE_OF_UNIT, ONE):
+                figures = figures_of(before, now)
+                text = f"{name} moves from {figures} on {dates[place - 1]}. Is it in percent?"
+                yield Finding(day=self.day, name=name, text=text, check="large-move", figures=figures)
+
+    def _is_first_use(self, dated: date) -> bool:
+        return dated > self.market.expected.calculation.shift(self.fixing_day, -1)
+
+    @property
+    def _days_overdue(self) -> int:
+        dated = date.fromisoformat(str(row[0])) if (row := self.row) else self.fixing_day
+        return (self.fixing_day - dated - DAY * self.settings.holds_days).days
