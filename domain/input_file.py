@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from .events import FileImported
+from .events.inputs import ReadWith
 from .inputs import Document, InputKind, Row
 from .results import at_most
 
@@ -28,8 +29,10 @@ class InputFile:
     # Other names that the file itself gives its instruments, such as a header row of ISINs.
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    # A date of the file, if all of them may be midnights east of Europe, written in UTC.
+    midnight: str | None = None
     # Those that were given for reading it. Recorded, so that it can be read again.
-    options: Mapping[str, str | dict[str, str]] = field(default_factory=dict, compare=False)
+    options: ReadWith = field(default_factory=dict, compare=False)
     # Its path and reading options as a command takes them, for a message that suggests one. Never recorded.
     given_as: str = field(default="FILE", compare=False)
 

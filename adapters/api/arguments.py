@@ -29,9 +29,9 @@ Data: TypeAlias = "PathLikeStr | Upload | DataFrame"
 
 
 def read_options(reading: Mapping[str, object], **more: Any) -> ReadOptions:
-    if unknown := sorted(reading.keys() - ({field.name for field in fields(ReadOptions)} - {"voids"})):
+    if unknown := sorted(reading.keys() - ({field.name for field in fields(ReadOptions)} - {"voids"}) - {"saved"}):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    given: dict[str, Any] = {name: value for name, value in reading.items() if value is not None}
+    given: dict[str, Any] = {name: value for name, value in reading.items() if value is not None and name != "saved"}
     return ReadOptions(**given, **more)
 
 

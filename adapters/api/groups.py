@@ -27,7 +27,7 @@ class About:
     # As a flag or a field, where that is not its keyword.
     name: str | None = None
     # What a door that only has text must make of it.
-    form: Literal["text", "pairs", "policy", "rulebook"] = "text"
+    form: Literal["text", "pairs", "choices", "policy", "rulebook"] = "text"
 
 
 class Reading(TypedDict, total=False):
@@ -43,6 +43,10 @@ class Reading(TypedDict, total=False):
         Mapping[str, str] | None,
         About("COLUMN=VALUE", "Fills a column that the file lacks, as in currency=EUR.", name="set", form="pairs"),
     ]
+    where: Annotated[
+        Mapping[str, str | Sequence[str]] | None,
+        About("COLUMN=VALUE", "Takes only those rows. It may be repeated.", form="choices"),
+    ]
     field: Annotated[str | None, About("NAME", "What a wide table holds: close, volume or turnover; weight or shares.")]
     date_order: Annotated[str | None, About("ORDER", "dmy, mdy or ymd, where the dates do not say.")]
     decimal: Annotated[str | None, About("MARK", "The decimal mark, where the numbers do not say.")]
@@ -50,6 +54,9 @@ class Reading(TypedDict, total=False):
     separator: Annotated[str | None, About("CHAR", "What separates the cells.")]
     sheet: Annotated[str | None, About("NAME", "The workbook's sheet.")]
     zone: Annotated[str | None, About("ZONE", "The zone of ticks with no offset, and of the days of dates with one.")]
+    saved: Annotated[
+        str | None, About("NAME", "Reads with these saved options, or with `none`. Default: those that fit the name.")
+    ]
 
 
 class WhichHistory(TypedDict, total=False):
@@ -90,6 +97,18 @@ def pairs(values: Sequence[str] | None, option: str) -> dict[str, str]:
     if wrong := [value for value in values or () if "=" not in value]:
         raise Refused(f"{option} {wrong[0]}: write it as NAME=VALUE.")
     return {name.strip(): value.strip() for name, _, value in (each.partition("=") for each in values or ())}
+
+
+def choices(values: Sequence[str] | None, option: str) -> dict[str, list[str]]:
+    """As `pairs`, where a name may come again."""
+    chosen: dict[str, list[str]] = {}
+    for name, value in (pair for each in values or () for pair in pairs([each], option).items()):
+        chosen.setdefault(name, []).append(value)
+    return chosen
+
+
+# The forms that are given as a list of texts.
+LISTS: dict[str, Callable[[Sequence[str] | None, str], object]] = {"pairs": pairs, "choices": choices}
 
 
 def spelled_out(method: Callable[P, T]) -> Callable[P, T]:

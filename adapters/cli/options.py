@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..api.groups import About, options_of, pairs, with_signature
+from ..api.groups import LISTS, About, options_of, with_signature
 
 if TYPE_CHECKING:
     from ..files import Upload
@@ -44,7 +44,8 @@ Kind = Annotated[
     str,
     Argument(
         metavar="KIND",
-        help="instruments, prices, fx, actions, shares, holdings, facts, rates, taxes, settlements, holidays or ticks.",
+        help="instruments, prices, fx, actions, shares, holdings, facts, rates, taxes, settlements, holidays, "
+        "compositions, levels or ticks.",
     ),
 ]
 
@@ -88,7 +89,11 @@ def taking(group: type, without: Collection[str] = ()) -> Callable[[Callable[...
 
         @wraps(command)
         def run(**given: Any) -> None:
-            listed = {key: pairs(given[key], f"--{it.name}") for key, it in options.items() if it.form == "pairs"}
+            listed = {
+                key: LISTS[it.form](given[key], f"--{it.name or key}")
+                for key, it in options.items()
+                if it.form in LISTS
+            }
             command(**given | listed)
 
         return with_signature(run, signature.replace(parameters=own))
@@ -98,7 +103,7 @@ def taking(group: type, without: Collection[str] = ()) -> Callable[[Callable[...
 
 def _parameter(keyword: str, about: About) -> inspect.Parameter:
     option = Option(f"--{about.name or keyword.replace('_', '-')}", metavar=about.metavar, help=about.help)
-    hint = Annotated[list[str] | None, option] if about.form == "pairs" else Annotated[Text, option]
+    hint = Annotated[list[str] | None, option] if about.form in LISTS else Annotated[Text, option]
     return inspect.Parameter(keyword, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=about.default, annotation=hint)
 
 

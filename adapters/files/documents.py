@@ -121,7 +121,12 @@ def expand(paths: Iterable[str | Path]) -> list[Path]:
 def _is_data_file(path: Path) -> bool:
     is_note = path.stem.lower() in ("readme", "license", "notes") and path.suffix.lower() == ".txt"
     hidden = path.name.startswith((".", "~"))
-    return path.suffix.lower() in DATA_SUFFIXES and not hidden and not is_note and not path.is_dir()
+    if hidden or is_note or path.is_dir():
+        return False
+    if path.suffix.lower() == ".json":  # only an array, since a folder's other JSON is rarely a table
+        with path.open("rb") as file:
+            return file.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"[")
+    return path.suffix.lower() in DATA_SUFFIXES
 
 
 def _open(path: Path) -> BinaryIO:

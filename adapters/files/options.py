@@ -9,6 +9,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from ...domain.errors import Refused
+from ...domain.events.inputs import ReadWith
 from ...domain.inputs import InputKind
 from .problems import did_you_mean, shown
 
@@ -18,6 +19,7 @@ _CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": (".", ","),
 }
+_ONLY_MAPPED = {"fx": ("pair",), "actions": ("ratio",)}
 # Codecs that Python offers, but in which nobody saves a table.
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
@@ -30,6 +32,8 @@ class ReadOptions:
     columns: Mapping[str, str] = _field(default_factory=dict)
     # A value for a column that the file lacks.
     constants: Mapping[str, str] = _field(default_factory=dict)
+    # By header: only the rows that have one of these texts there are read.
+    where: Mapping[str, str | Sequence[str]] = _field(default_factory=dict)
     # What a wide table holds: close, volume or turnover; or, of compositions, weight or shares.
     field: str | None = None
     date_order: str | None = None
@@ -68,21 +72,33 @@ def checked(options: ReadOptions) -> ReadOptions:
     if problems:
         raise Refused(*problems)
     field, date_order, decimal = spelled.values()
+    where = {header: _texts(wanted) for header, wanted in options.where.items()}
+    options = replace(options, where=where)
     return replace(options, field=field, date_order=date_order, decimal=decimal, separator=separator, encoding=encoding)
+
+
+def _texts(wanted: object) -> list[str]:
+    return [str(each) for each in wanted] if isinstance(wanted, list | tuple | set) else [str(wanted)]
 
 
 def as_typed(path: str, options: ReadOptions) -> str:
     """A file and the options that it was read with, as words of a command."""
-    words = [path]
+    return shlex.join([path, *as_words(options)])
+
+
+def as_words(options: ReadOptions) -> list[str]:
+    words = []
     for name in ("instrument", "field", "date_order", "decimal", "encoding", "separator", "sheet", "zone"):
         if value := getattr(options, name):
             words += [f"--{name.replace('_', '-')}", "tab" if value == "\t" else value]
-    for option, pairs in (("--column", options.columns), ("--set", options.constants)):
-        words += [word for name, value in pairs.items() for word in (option, f"{name}={value}")]
-    return shlex.join(words)
+    for option, pairs in (("--column", options.columns), ("--set", options.constants), ("--where", options.where)):
+        words += [
+            word for name, given in pairs.items() for value in _texts(given) for word in (option, f"{name}={value}")
+        ]
+    return words
 
 
-def as_recorded(options: ReadOptions) -> dict[str, str | dict[str, str]]:
+def as_recorded(options: ReadOptions) -> ReadWith:
     given = {name: value for name, value in vars(options).items() if value and (name, value) != ("voids", "never")}
     return {name: value if isinstance(value, str) else dict(value) for name, value in given.items()}
 
@@ -121,7 +137,7 @@ def check_used(kinds: Sequence[InputKind], options: ReadOptions, *, is_guessed: 
 
 def _allowed(kind: InputKind, given_in: str) -> Sequence[str]:
     names = (*kind.names, *(["currency"] if kind.name == "prices" else []))
-    return (*names, *(["pair"] if kind.name == "fx" else []), "void") if given_in == "--column" else names
+    return (*names, *_ONLY_MAPPED.get(kind.name, ()), "void") if given_in == "--column" else names
 
 
 def check_columns(kind: InputKind, names: Iterable[str], given_in: str) -> None:

@@ -13,8 +13,10 @@ class Unreadable(Exception):
 
 
 class Problems:
-    def __init__(self, file_name: str) -> None:
-        self.file_name = file_name
+    def __init__(self, file_name: str, if_repeated: str = "") -> None:
+        """`if_repeated` is a further way out, for a key that has two values."""
+        self.file_name, self._if_repeated = file_name, if_repeated
+        self.has_repeats = False
         self.count = 0
         self._listed: list[tuple[int, str]] = []
 
@@ -42,7 +44,9 @@ class Problems:
         if self.count:
             more = self.count - len(self._listed)
             listed = [text for _, text in sorted(self._listed, key=lambda problem: problem[0])]
-            raise Refused(*dict.fromkeys(listed), *([f"{self.file_name}: and {roughly}{more:,} more."] if more else []))
+            listed += [f"{self.file_name}: and {roughly}{more:,} more."] if more else []
+            listed += [f"{self.file_name}: {self._if_repeated}"] if self.has_repeats and self._if_repeated else []
+            raise Refused(*dict.fromkeys(listed))
 
 
 def shown(text: str) -> str:

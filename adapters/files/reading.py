@@ -95,17 +95,24 @@ def _read_table(
     kind: InputKind | None, table: "Table", options: ReadOptions, document: Callable[[], Document]
 ) -> InputFile:
     from .content.interpreting import Interpretation
+    from .layout.across import is_across, turned
+    from .layout.header import places_of
     from .layout.kinds import kind_of
     from .layout.planning import plan_for
+    from .layout.wide import WIDE_KINDS
 
     if kind is None:
         kind, told_by = kind_of(table, options)
         table.reading["kind"], options = f"{kind.name}, by {told_by}", for_kind(kind, options)
+        own = (name for name in options.where if name in kind.names or any(places_of(r, name) for _, r in table.head))
+        options = replace(options, where={name: options.where[name] for name in own})
     if options.field and kind.name in ("prices", "compositions") and options.field not in kind.names:
         raise Refused(f"--field {options.field} is no figure of {kind.name}. Choose from: {', '.join(kind.names[2:])}.")
     check_columns(kind, options.columns, "--column")
     check_columns(kind, options.constants, "--set")
     with _collector_paused():
+        if kind.name in WIDE_KINDS and kind.name != "facts" and is_across(kind, table):
+            table = turned(kind, table, options)
         file = Interpretation(kind, table, plan_for(kind, table, options), options).file(document())
     return replace(file, options=as_recorded(options))
 

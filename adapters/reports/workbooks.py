@@ -61,16 +61,18 @@ class Book:
         self.headings(sheet, 0, table.columns, [any(type(row[n]) in (Decimal, int) for row in sample) for n in places])
         styles = [{"num_format": formats[name]} if formats and name in formats else {} for name in table.columns]
         for place, heading in enumerate(table.columns):
-            longest = max(
-                [
-                    len(heading),
-                    *(min(len(text_of(row[place])), 60 if isinstance(row[place], str) else 20) for row in sample),
-                ]
-            )
-            sheet.set_column(place, place, longest + 3)
+            widths = (_width(row[place], styles[place].get("num_format", "")) for row in sample)
+            sheet.set_column(place, place, max([len(heading), *widths]) + 3)
         for number, row in enumerate(table.rows, 1):
             for place, cell in enumerate(row):
                 self.write(sheet, number, place, cell, **styles[place])
+
+
+def _width(cell: Cell, number_format: str) -> int:
+    """A figure that does not fit its column is shown as ###."""
+    if isinstance(cell, Decimal | int) and number_format:
+        return len(f"{cell:,.{len(number_format.partition('.')[2])}f}") + 1
+    return min(len(text_of(cell)), 60 if isinstance(cell, str) else 20)
 
 
 @contextmanager

@@ -70,8 +70,11 @@ class SqlStore:
         return self.database.transaction()
 
     def setting(self, name: str) -> str | None:
+        return self.settings().get(name)
+
+    def settings(self) -> Mapping[str, str]:
         with self.database.transaction() as connection:
-            return read_ledger_row(connection).settings.get(name)
+            return read_ledger_row(connection).settings
 
     def set_setting(self, name: str, value: str) -> None:
         with self.database.transaction(write=True) as connection:

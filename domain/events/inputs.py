@@ -9,6 +9,9 @@ from ..inputs import KINDS, Row, Source, widened
 from ..model import Frozen, Name, Number, Text
 from .base import Event, Span
 
+# Reading options, by keyword.
+ReadWith = dict[str, str | dict[str, str] | dict[str, list[str]]]
+
 
 class FileImported(Event):
     topic: ClassVar[str] = "file.imported"
@@ -21,7 +24,7 @@ class FileImported(Event):
     reading: dict[str, str]
     warnings: tuple[str, ...] = ()
     # Those that it was read with. None where an older release did not record them.
-    options: dict[str, str | dict[str, str]] | None = None
+    options: ReadWith | None = None
 
     def subject(self) -> str:
         return self.kind

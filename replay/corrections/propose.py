@@ -14,6 +14,7 @@ from ..importing.cancellations import aimed
 from ..importing.compositions import corrected_baskets, still_held
 from ..importing.currencies import undescribed_marks
 from ..importing.descriptions import as_they_hold
+from ..importing.midnights import check_days
 from ..importing.prices import ids_by_code, with_ids_of_the_day
 from ..importing.routing import OWN_KINDS, Known, left_behind, routed, takers
 from ..ports import Store
@@ -45,6 +46,7 @@ def correct(
         for d in reached
         if (p := proposal_from(d, file, reason, reference, chosen=_holds(d, file) or bool(index_id)))
     }
+    check_days(file, list(proposals))
     _check_voids(file, proposals)
     if not proposals:
         raise Refused(

@@ -19,6 +19,7 @@ from ..history import History
 from ..late import Late, published_change, with_reviews_redone
 from ..ports import EventFilter, Progress, Store, no_progress
 from ..redoing import record_redone
+from .midnights import check_days
 from .prices import PriceImport, ids_by_code, with_ids_of_the_day
 from .routing import Known, left_behind, routed, takers, why_untaken, without_twins
 from .rows import Taken, import_rows
@@ -84,6 +85,7 @@ def draft_import(
         taking = without_twins(file, takers(file, indices, chosen=chosen))
         versions = {draft: draft.index.version for draft in taking}
         results.append(result := _import(file, taking, chosen, replace=revision is not None))
+        check_days(file, list(result.taken))
         result.taken |= {twin: taken for draft, taken in result.taken.items() for twin in draft.twins}
         for draft, taken in result.taken.items():
             if taken.replaced and not taken.conflicts:

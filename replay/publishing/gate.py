@@ -24,6 +24,7 @@ _WAYS_OUT = {
     "unknown-volume": "Import the volumes: indexledger import prices FILE.",
     "unpriced": "Import its close, or: indexledger decide set-price --instrument {name} --effective {day} --price ... "
     '--reason "...".',
+    "exchange": f"Give its MIC: {_REPLACE.format('instruments')}.",
     "undescribed": "Import one: indexledger import instruments FILE.",
 }
 

@@ -11,7 +11,9 @@ from indexledger.domain.inputs import KINDS, PROVIDER_LEVELS
 def read(kind, content, name="data.csv", **options):
     source = Upload(name, content.encode()) if isinstance(content, str) else content
     source = Upload(name, source) if isinstance(source, bytes) else source
-    return read_input({**KINDS, "levels": PROVIDER_LEVELS, None: None}[kind], source, ReadOptions(**options))
+    return read_input(
+        {**KINDS, "levels": PROVIDER_LEVELS, "past": KINDS["levels"], None: None}[kind], source, ReadOptions(**options)
+    )
 
 
 def rows_of(file):

@@ -30,6 +30,10 @@ MONTHS = [
     "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
     "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
     "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "ene feb mar abr may jun jul ago sep oct nov dic",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januari februari mrt april mei juni juli augustus september oktober november december",
 ]
 DATES = [
     *("{0:%Y-%m-%d}", "{0:%d.%m.%Y}", "{0:%d/%m/%Y}", "{0.month}/{0.day}/{0.year}", "{0:%Y%m%d}", "{0:%Y/%m/%d}"),
@@ -37,7 +41,8 @@ DATES = [
     *("{0:%d}-{month}-{0:%y}", "{0:%m/%d/%Y} 12:00:00 AM", "{serial}"),
 ]
 MARKS = [(".", ""), (".", ""), (".", ","), (".", "'"), (".", "’"), (",", ""), (",", "."), (",", " "), (",", "\u00a0")]
-WIDE = {"prices": "close", "rates": "rate_pct", "taxes": "rate_pct", "settlements": "settlement"}
+PREAMBLE_ROWS = 300
+WIDE = {"prices": "close", "rates": "rate_pct", "taxes": "rate_pct", "settlements": "settlement", "levels": "level"}
 
 
 def random_rows(random, kind):
@@ -52,7 +57,7 @@ def random_rows(random, kind):
     subjects["holidays"] = ["XSHG", "HOUSE", "TARGET2"]
     subjects = subjects.get(kind, ["USD", "CHF", "GBp"] if kind == "fx" else NAMES)
     subjects = random.sample(subjects, random.randint(2, min(5, len(subjects))))
-    rows = []
+    rows, has_ratios = [], random.random() < 0.5
     for day in days[:1] if kind == "instruments" else days:
         for subject in subjects:
             figure = number(random.choice([9, 90, 90_000]), random.randint(0, 5)) if rows else Decimal("12.5")
@@ -61,7 +66,9 @@ def random_rows(random, kind):
                 "instruments": (subject, random.choice(["CHF", "GBp"]), "XSWX", "CH", "common", None, "Müller, Söhne"),
                 "prices": (day, subject, figure, random.choice([None, number(10**7, 0)])),
                 "fx": (day, "EUR", subject, figure),
-                "actions": (day, subject, "special_dividend", figure, random.choice([None, "USD"])),
+                "actions": (day, subject, "rights", None, None, number(9, 0), number(9, 0), figure)
+                if has_ratios
+                else (day, subject, "special_dividend", figure, random.choice([None, "USD"])),
                 "shares": (day, subject, number(10**9, 0), part if rows else Decimal("0.5")),
                 "holdings": (day, subject, 'Fonds "Léman"; A', "pension_fund", part),
                 "facts": (day, subject, "book_value", figure),
@@ -87,20 +94,28 @@ def canonical(kind, rows):
 def as_table(random, kind, rows):
     """A header and rows, long or wide, in any order."""
     rows = random.sample(rows, len(rows))
+    rows = list(map(dict, rows)) if kind == "actions" else rows
     if kind in WIDE and random.random() < 0.4:
         subject = KINDS[kind].names[1]
         for row in rows:
             row.pop("volume", None)
         figures = {(row["date"], row[subject]): row[WIDE[kind]] for row in rows}
         days, subjects = (list(dict.fromkeys(key[at] for key in figures)) for at in (0, 1))
+        if random.random() < 0.3:
+            return [subject, *days], [[s, *(figures[d, s] for d in days)] for s in subjects]
         return [random.choice(HEADERS["date"]), *subjects], [[d, *(figures[d, s] for s in subjects)] for d in days]
+    if "old" in rows[0] and random.random() < 0.7:
+        form = random.choice(["{}:{}", "{}/{}", "{}-for-{}", "{} for {}"])
+        for row in rows:
+            row["ratio"] = form.format(row.pop("new"), row.pop("old"))
     names = random.sample(list(rows[0]), len(rows[0])) if random.random() < 0.5 else list(rows[0])
     header = [random.choice([name, name.upper(), *HEADERS.get(name, ())]) for name in names]
     return header, [[row[name] for name in names] for row in rows + random.sample(rows, random.randint(0, 1))]
 
 
 def saved(random, header, rows):
-    form = random.choice([_text] * 6 + [_excel, _parquet, _json_lines])
+    has_dates_across = isinstance(header[-1], date)
+    form = random.choice([_text] * 6 + [_excel] + [_parquet, _json_lines, _json_array] * (not has_dates_across))
     data = form(random, header, rows)
     packing = random.random()
     if packing < 0.1:
@@ -112,6 +127,7 @@ def saved(random, header, rows):
 
 def _framed(random, header, rows):
     title = random.choice([[], [], [["Export"]], [["Prices and more"], ["Exported:", "2024-01-31"], []]])
+    title = [["A line of legal text"]] * random.choice([0] * 9 + [PREAMBLE_ROWS]) + title
     footer = random.choice([[], [], [[], ["Source: the vendor"]], [["All figures are indicative and may change"]]])
     table = [header, *rows]
     table.insert(random.randint(1, len(table)), random.choice([[], [""] * len(header)]))
@@ -120,8 +136,12 @@ def _framed(random, header, rows):
 
 
 def _text(random, header, rows):
-    form, months, (mark, group) = random.choice(DATES), random.choice(MONTHS).split(), random.choice(MARKS)
-    missing, pad = random.choice(["", "", "N/A", "#N/A N/A", "null", "-"]), random.choice(["{}", "{}", " {} "])
+    form, months, (mark, group) = (
+        random.choice(DATES[:-1] if isinstance(header[-1], date) else DATES),
+        random.choice(MONTHS).split(),
+        random.choice(MARKS),
+    )
+    missing, pad = random.choice(["", "", "N/A", "#N/A N/A", "null", "-", "N/E"]), random.choice(["{}", "{}", " {} "])
 
     def cell(value):
         if isinstance(value, date):
@@ -132,7 +152,9 @@ def _text(random, header, rows):
 
     style = {"delimiter": random.choice(",;\t|"), "lineterminator": random.choice(["\n", "\r\n", "\r"])}
     writer = csv.writer(out := io.StringIO(), quoting=random.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]), **style)
-    writer.writerows(_framed(random, header, [list(map(cell, row)) for row in rows]))
+    writer.writerows(
+        _framed(random, [cell(x) if isinstance(x, date) else x for x in header], [list(map(cell, row)) for row in rows])
+    )
     return out.getvalue().encode(random.choice(["utf-8", "utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]))
 
 
@@ -157,3 +179,10 @@ def _json_lines(_, header, rows):
 
     objects = ({key: cell for key, cell in zip(header, row, strict=True) if cell is not None} for row in rows)
     return "\n".join(json.dumps(one, default=typed) for one in objects).encode()
+
+
+def _json_array(random, header, rows):
+    objects = list(map(json.loads, _json_lines(random, header, rows).splitlines()))
+    lists = [[one.get(key) for key in header] for one in objects]
+    whole = [objects, {"status": "ok", "data": objects}, [header, *lists], {"columns": header, "data": lists}]
+    return json.dumps(random.choice(whole), indent=random.choice([None, 2])).encode()

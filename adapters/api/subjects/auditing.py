@@ -13,7 +13,6 @@ from ....replay.audit.notices import correction_notice, review_notice
 from ....replay.audit.reconcile import reconcile
 from ....replay.views import View
 from ...evidence.files import output_path, write_whole
-from ...files import read_input
 from ..arguments import (
     Data,
     DateLike,
@@ -25,12 +24,11 @@ from ..arguments import (
     known_at_of,
     number_of,
     policy_of,
-    read_options,
-    source_of,
     view_of,
 )
 from ..base import Base, ReportT, TableT
 from ..groups import Reading, WhichHistory, spelled_out
+from ..saved_readings import read_as_saved
 
 
 class Auditing(Base[TableT, ReportT]):
@@ -98,7 +96,7 @@ class Auditing(Base[TableT, ReportT]):
         `tolerance` is in index points.
         """
         store, allowed = self._store(), number_of(tolerance, "--tolerance") or ZERO
-        file = read_input(PROVIDER_LEVELS, source_of(data), read_options(reading))
+        file = read_as_saved(store, PROVIDER_LEVELS, data, reading)
         return self._report(reconcile(store, index, file, series, allowed))
 
     def notice(self, index: str, *, correction: str | None = None, review: DateLike | bool = False) -> ReportT:

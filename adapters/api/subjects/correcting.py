@@ -13,11 +13,12 @@ from ....replay.corrections.settle import approve, reject, ruling_of
 from ....replay.corrections.upgrade import upgrade
 from ....replay.queries.corrections import corrections, decisions, impact
 from ...calendars import exchange_sessions
-from ...files import Upload, read_cells, read_input
+from ...files import Upload, read_cells
 from ...rulebooks import Overrides
-from ..arguments import Data, PathLikeStr, day_of, number_of, read_options, source_of
+from ..arguments import Data, PathLikeStr, day_of, number_of, read_options
 from ..base import Base, ReportT, TableT
 from ..groups import DecisionTerms, Reading, spelled_out
+from ..saved_readings import read_as_saved
 from .operating import family_of, file_kind
 
 
@@ -75,9 +76,7 @@ class Correcting(Base[TableT, ReportT]):
             cells = {name: str(value) for name, value in (row or {}).items() if value is not None}
             file = read_cells(file_kind(kind), cells, read_options(reading), void=void)
         else:
-            file = read_input(
-                file_kind(kind), source_of(data), read_options(reading, voids="all" if void else "column")
-            )
+            file = read_as_saved(self._store(), file_kind(kind), data, reading, voids="all" if void else "column")
         return self._report(
             correct(store, file, reason, self._actor(actor), reference=id, index_id=index, dry_run=dry_run)
         )

@@ -15,6 +15,7 @@ from ...store import backup, copy_ledger
 from ...workers import workers_for
 from ..arguments import PathLikeStr
 from ..base import Base, ReportT, TableT
+from ..saved_readings import forget, saved_readings
 
 
 class Keeping(Base[TableT, ReportT]):
@@ -58,16 +59,23 @@ class Keeping(Base[TableT, ReportT]):
         return self._report(Report([f"Wrote {output}."]))
 
     def settings(
-        self, *, keep_files: bool | None = None, second_actor: bool | None = None, administrator: str | None = None
+        self,
+        *,
+        keep_files: bool | None = None,
+        second_actor: bool | None = None,
+        administrator: str | None = None,
+        forget_reading: str | None = None,
     ) -> TableT:
         """Shows the ledger's settings, after changing any that are given.
 
         With `second_actor`, every committee decision needs another actor's approval. That cannot be switched off.
-        A pack's report names the `administrator`.
+        A pack's report names the `administrator`. `forget_reading` drops the reading options saved under a name.
         """
         store = self._store()
         if second_actor is False and needs_second_actor(store):
             raise Refused("second-actor cannot be switched off: one person could then do alone what it is to prevent.")
+        if forget_reading:
+            forget(store, forget_reading)
         if administrator is not None:
             if len(administrator) > 200 or not administrator.replace("\u3000", " ").isprintable():
                 raise Refused("--administrator takes a name of up to 200 printable characters.")
@@ -77,4 +85,5 @@ class Keeping(Base[TableT, ReportT]):
                 store.set_setting(name, "true" if value else "false")
         rows: list[list[Cell]] = [["keep-files", keeps_files(store)], ["second-actor", needs_second_actor(store)]]
         rows.append(["administrator", store.setting("administrator") or None])
+        rows += [[f"reading {each.name}", str(each)] for each in saved_readings(store)]
         return self._table(Table(("setting", "value"), rows))

@@ -20,7 +20,7 @@ from ....replay.queries.status import arrears, in_state, schedule, status
 from ....replay.run import run
 from ....replay.views import View, check_period, chosen_series, levels
 from ...calendars import exchange_sessions
-from ...files import Upload, check_used, expand, read_document, read_input
+from ...files import Upload, check_used, expand, read_document
 from ...files.documents import base_name, fingerprint
 from ...rulebooks import Overrides, load_family, parse_family
 from ...workers import workers_for
@@ -37,6 +37,9 @@ from ..arguments import (
 )
 from ..base import Base, ReportT, TableT
 from ..groups import Reading
+from ..saved_readings import read_as_saved, save, to_save
+
+ANY_KIND = "auto"
 
 
 def file_kind(name: str) -> InputKind:
@@ -77,26 +80,42 @@ class Operating(Base[TableT, ReportT]):
         index: str | None = None,
         replace: bool = False,
         reason: str | None = None,
+        save_as: str | None = None,
+        pattern: str | None = None,
         dry_run: bool = False,
         actor: str | None = None,
         **reading: Unpack[Reading],
     ) -> ReportT:
         """Records files or DataFrames in every index that can use them, or in one.
 
-        With `replace` and a `reason`, it revises recorded rows on which nothing published rests.
+        With the kind `auto`, each file's name or columns tell its own. With `replace` and a `reason`, it revises
+        recorded rows on which nothing published rests. `save_as` keeps the reading options under a name, for later
+        files whose names fit `pattern`.
         """
         if replace != bool((reason or "").strip()):
             raise Refused('--replace and --reason go together. Give both, as in --replace --reason "...", or neither.')
-        if replace and kind == "ticks":
+        if pattern and not save_as:
+            raise Refused("--pattern is for options that are saved. Give --save-as NAME too.")
+        store, files = self._store(), self._read(None if kind == ANY_KIND else file_kind(kind), data, reading)
+        to_keep, name = save_as and to_save(save_as, pattern, files), self._actor(actor)
+        if not (ticks := [file.name for file in files if file.kind.name == "ticks"]):
+            revision = reason if replace else None
+            report = import_files(
+                store, files, index, name, revision=revision, dry_run=dry_run, progress=self._progress
+            )
+        elif replace:
             raise Refused("Intraday levels are never restated, so ticks cannot be replaced.")
-        store, files = self._store(), self._read(file_kind(kind), data, reading)
-        if kind == "ticks":
-            ids = [index] if index else []
-            return self._report(import_ticks(store, files, ids, self._actor(actor), dry_run=dry_run))
-        name, revision = self._actor(actor), reason if replace else None
-        return self._report(
-            import_files(store, files, index, name, revision=revision, dry_run=dry_run, progress=self._progress)
-        )
+        elif len(ticks) < len(files):
+            raise Refused(f"{ticks[0]} holds ticks, which follow a published close. Import it by itself.")
+        else:
+            report = import_ticks(store, files, [index] if index else [], name, dry_run=dry_run)
+        said = [
+            f"{file.name} was read with the options saved as {how}."
+            for file in files
+            if (how := file.reading.get("saved options"))
+        ]
+        said += [save(store, to_keep)] if to_keep and not dry_run else []
+        return self._report(dataclasses.replace(report, summary=[*report.summary, *said]))
 
     def retract(
         self,
@@ -207,13 +226,16 @@ class Operating(Base[TableT, ReportT]):
         for source in sources:
             self._progress("Reading", len(files), len(sources))
             try:
-                files.append(read_input(kind, source, options))
+                files.append(read_as_saved(self._store(), kind, source, reading))
             except Refused as refusal:
                 problems += refusal.problems
         self._progress("Reading", len(sources), len(sources))
         if problems:
             raise Refused(*at_most(problems, 200))
         check_used([file.kind for file in files], options, is_guessed=kind is None)
+        for name in options.where:
+            if not any(name in file.options.get("where", ()) for file in files):
+                raise Refused(f"No file has a column {name!r} for --where. Check its spelling, or leave it out.")
         return files
 
 

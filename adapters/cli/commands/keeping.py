@@ -90,6 +90,7 @@ def settings(
     administrator: Annotated[
         o.Text, Option("--administrator", metavar="NAME", help="The firm that a pack's report names.")
     ] = None,
+    forget_reading: Annotated[o.Text, Option(metavar="NAME", help="Drop the reading options saved so.")] = None,
     actor: o.UnrecordedActor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
@@ -97,6 +98,9 @@ def settings(
     """Show or change the ledger's settings."""
     with opened(ledger) as operations:
         table = operations.settings(
-            keep_files=keep_files, second_actor=second_actor or None, administrator=administrator
+            keep_files=keep_files,
+            second_actor=second_actor or None,
+            administrator=administrator,
+            forget_reading=forget_reading,
         )
     show(table, format)

@@ -1,5 +1,6 @@
 """Commands of the daily work."""
 
+import os
 from typing import Annotated, Any
 
 import typer
@@ -37,23 +38,35 @@ def create(
 @o.taking(Reading)
 def import_(
     kind: o.Kind,
-    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Files or folders; - is standard input.")],
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="FILE", help="Files or folders; - is standard input.")
+    ] = None,
     index: o.OnlyIndex = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="Revise recorded rows on which nothing published rests.")
     ] = False,
     reason: Annotated[o.Text, typer.Option(metavar="TEXT", help="Why they are replaced; it is kept on record.")] = None,
+    save_as: Annotated[o.Text, typer.Option(metavar="NAME", help="Keep the reading options for later files.")] = None,
+    pattern: Annotated[
+        o.Text, typer.Option(metavar="GLOB", help="The names of those files. Default: this one's, with any digits.")
+    ] = None,
     dry_run: o.DryRun = False,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
     **reading: Any,
 ) -> None:
-    """Record inputs in every index that can use them."""
+    """Record inputs in every index that can use them.
+
+    With no KIND, or with `auto`, each file's name or columns tell its own. All are recorded in one transaction.
+    """
+    from ....domain.inputs import FILE_KINDS
+
+    if kind not in (*FILE_KINDS, "auto") and os.path.lexists(kind):
+        kind, files = "auto", [kind, *(files or ())]
+    how = {"replace": replace, "reason": reason, "save_as": save_as, "pattern": pattern, **reading}
     with opened(ledger, actor) as operations:
-        report = operations.import_(
-            kind, *map(o.source, files), index=index, replace=replace, reason=reason, dry_run=dry_run, **reading
-        )
+        report = operations.import_(kind, *map(o.source, files or ()), index=index, dry_run=dry_run, **how)
     show(report, format)
 
 

@@ -14,19 +14,23 @@ from .words import checked, folded, is_missing_figure, trimmed
 
 ORDERS = ("dmy", "mdy", "ymd")
 EVIDENT = ""
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        (
-            *("jan january januar janner janv janvier", "feb february februar fev fevr fevrier"),
-            *("mar march marz maerz mrz mars", "apr april avr avril", "may mai", "jun june juni juin"),
-            *("jul july juli juil juill juillet", "aug august aout", "sep sept september septembre"),
-            *("oct october okt oktober octobre", "nov november novembre", "dec december dez dezember decembre"),
-        ),
-        1,
-    )
-    for name in names.split()
-}
+# In English, German, French, Italian, Spanish, Portuguese, Dutch, the Nordic languages and Polish, without accents.
+_MONTH_NAMES = (
+    "jan january januar janner janv janvier gen gennaio ene enero janeiro januari sty styczen stycznia",
+    "feb february februar fev fevr fevrier febbraio febrero fevereiro februari febr lut luty lutego",
+    "mar march marz maerz mrz mars marzo marco maart mrt marts marzec marca",
+    "apr april avr avril aprile abr abril kwi kwiecien kwietnia",
+    "may mai mag maggio mayo maio mei maj maja",
+    "jun june juni juin giu giugno junio junho cze czerwiec czerwca",
+    "jul july juli juil juill juillet lug luglio julio julho lip lipiec lipca",
+    "aug august aout ago agosto augustus augusti sie sierpien sierpnia",
+    "sep sept september septembre set settembre septiembre setiembre setembro wrz wrzesien wrzesnia",
+    "oct october okt oktober octobre ott ottobre octubre out outubro paz pazdziernik pazdziernika",
+    "nov november novembre noviembre novembro lis listopad listopada",
+    "dec december dez dezember decembre dic dicembre diciembre dezembro des desember gru grudzien grudnia",
+)
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_MONTH_CODES = "fghjkmnquvxz"
 _WEEKDAY = re.compile(
     r"(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|dimanche"
     r"|(?:lun|mar|mercre|jeu|vendre|same)di|mon|tues?|wed|thur?s?|fri|sat|sun|mo|di|mi|do|fr|sa|so"
@@ -80,6 +84,11 @@ def is_date(cell: str) -> bool:
     return bool(found and found.days and not found.is_count)
 
 
+def is_time_alone(cell: str) -> bool:
+    """As a live quote has it, in the place of a date."""
+    return bool(re.fullmatch(r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]\.?m\.?)?(?: [a-z]{2,4})?", folded(trimmed(cell[:40]))))
+
+
 def has_date_shape(cell: str) -> bool:
     return (cell[4:8:3] == "--" and cell[:4].isdigit()) or stamp(cell) is not None
 
@@ -97,7 +106,9 @@ def _days(text: str) -> Mapping[str, date] | None:
         return _valid({"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)})
     if not re.fullmatch(r"[a-z0-9 ,./'-]+", text):
         return None
-    tokens = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b|\bof\b", "", text))
+    tokens = re.findall(
+        r"[a-z]+|\d+", re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|del)\b|(?<=\d) ?r\.?$", "", text)
+    )
     numbers, months = [token for token in tokens if token.isdigit()], [token for token in tokens if token in _MONTHS]
     if len(tokens) != 3 or len(numbers) != 2 or not months:
         return None
@@ -161,8 +172,11 @@ def contract(cell: str) -> str | None:
         year, month = found[2], int(found[1])
     elif (found := re.fullmatch(r"([a-z]+)[-/.' ]*(\d\d|\d{4})", text, re.ASCII)) and found[1] in _MONTHS:
         year, month = found[2], _MONTHS[found[1]]
-    elif found := re.fullmatch(r"([fghjkmnquvxz]) ?(\d\d|\d{4})", text, re.ASCII):
-        year, month = found[2], "fghjkmnquvxz".index(found[1]) + 1
+    elif found := re.fullmatch(rf"([{_MONTH_CODES}]) ?(\d\d|\d{{4}})", text, re.ASCII):
+        year, month = found[2], _MONTH_CODES.index(found[1]) + 1
+    elif found := re.fullmatch(rf"([{_MONTH_CODES}]) ?\(([a-z]+)[-/.' ]*(\d\d|\d{{4}})\)", text, re.ASCII):
+        year, month = found[3], _MONTH_CODES.index(found[1]) + 1
+        month *= month == _MONTHS.get(found[2])
     if not (1 <= month <= 12 and FIRST_YEAR <= _year(year) <= LAST_YEAR):
         raise Unreadable(f"{shown(cell)} is not a delivery month; write it as 2018-03")
     return f"{_year(year)}-{month:02}"

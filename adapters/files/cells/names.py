@@ -104,6 +104,8 @@ def currency_pair(cell: str) -> tuple[str, str] | None:
     """Base and quote."""
     if key := re.search(r"EXR\.[A-Z]\.([A-Z]{3})\.([A-Z]{3})\.", cell):  # the ECB's series keys name the quote first
         return key[2], key[1]
+    if key := re.fullmatch(r"BBEX3\.[A-Z]\.([A-Z]{3})\.([A-Z]{3})\.[\w.]+", cell.strip()):  # so do the Bundesbank's
+        return key[2], key[1]
     found = re.fullmatch(r"([a-z]{3}) ?[-/_.: ]? ?([a-z]{3})(?:=[XR]?|(?: \w+)? Curncy)?", cell.strip(), re.I | re.A)
     return (found[1], found[2]) if found else None
 

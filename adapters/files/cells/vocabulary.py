@@ -23,12 +23,13 @@ _CLOSE = (
 _PRICE = "price kurs preis cours prix"
 _VALUE = "value obsvalue wert valeur"
 _NAMES = {
-    "date": f"{_DAY} | {_AS_OF} | {_MOMENT} | time timeperiod period zeit",
+    "date": f"{_DAY} | {_AS_OF} | {_MOMENT} | time timeperiod period zeit | datadate dlycaldt",
     "ex_date": "exday extag exdatum exdividenddate exdivdate datededetachement detachement | date datum effectivedate",
     "time": f"{_MOMENT} tradetime zeit uhrzeit heure | date datum",
     "instrument": "instrumentid | ticker symbol symbole tickersymbol kurzel mnemo securityid | isin isincode codeisin "
-    "| ric | security stock wertpapier titel titre aktie identifier id code valor wkn | name company nom",
-    "close": f"{_CLOSE} | {_PRICE} | {_VALUE} level indexlevel nav",
+    "| ric | security stock wertpapier titel titre aktie identifier id code valor wkn | name company nom "
+    "| tic permno | gvkey",
+    "close": f"{_CLOSE} | {_PRICE} | {_VALUE} level indexlevel nav | prc dlyprc prccd",
     "volume": "vol pxvolume volumen stuck stucke stuckzahl sharestraded tradedvolume totalvolume handelsvolumen",
     "turnover": "umsatz valuetraded tradedvalue capitaux montantechange",
     "currency": "ccy cur curr crncy currencycode wahrung waehrung devise monnaie",
@@ -46,10 +47,12 @@ _NAMES = {
     "rate": f"fxrate exchangerate wechselkurs devisenkurs taux tauxdechange | {_CLOSE} close | {_PRICE} mid {_VALUE}",
     "kind": "action actiontype event eventtype eventcode caev corporateaction ereignis massnahme evenement "
     "| type typ art",
-    "amount": "grossamount betrag montant | dividend dividends dividende cashamount",
+    "amount": "grossamount betrag montant | dividend dividends dividende cashamount "
+    "| divcash dividendamount exdividend",
     "new": "newshares rationew neu neue nouveau nouvelles",
     "old": "oldshares ratioold alt alte ancien anciennes",
     "price": f"subscriptionprice bezugspreis {_PRICE} | last lastprice tradeprice",
+    "ratio": "splitratio stocksplits stocksplit split splits splitfactor splitcoefficient verhaltnis parite",
     "other": "otherinstrument newinstrument",
     "id": "actionid eventid reference ref referenz",
     "basis": "termsbasis",
@@ -85,7 +88,7 @@ _OWN_NAMES = {
     ("ticks", "price"): f"{_PRICE} tradeprice | last lastprice pxlast | close",
 }
 # Columns that a file may have, though a stored row does not.
-FURTHER_COLUMNS = {"fx": ("pair",), "prices": ("currency",)}
+FURTHER_COLUMNS = {"fx": ("pair",), "prices": ("currency",), "actions": ("ratio",)}
 PERCENT_COLUMNS = ("free_float", "stake", "rate_pct", "weight")
 _ADJUSTED = re.compile(r"adj|bereinigt|ajuste|angepasst")
 # Figures of a day's trading that are never read.
@@ -96,7 +99,13 @@ _UNUSED = (
 )
 _NOTES = "timeperiod year month jahr monat weekday wochentag comment comments notes remark remarks bemerkung source"
 # As headers of any other kind's table, these are as likely to be the names of its series.
-_RARE = ("weight", "published_at", "reason")
+_RARE = ("weight", "published_at", "reason", "ratio")
+_TELLING = {
+    "volume": r"volum|wolumen|^vol$|qty|qnty|quantit|sharestraded|cshtrd|dlyvol|menge|出来高|成交量|거래량|объем",
+    "currency": r"currenc|ccy|crncy|^curr?$|curcd|wahrung|waehrung|devise|valuta|waluta|moneda|通貨|币种",
+    "status": r"status|statut|cancel|storn",
+    "action": r"^(?!.*(?:yield|yld|rendite))(?:.*dividend|divcash|divamt|.*split|capitalgain|corporateaction)",
+}
 _UNUSED_FIGURES, _REMARKS = frozenset(_UNUSED.split()), frozenset(_NOTES.split())
 _UNIT = re.compile(rf"[ _,]*(?:[(\[] ?|\b(?:in|en) |(?<=[ _])|(?=%))(?:in |en )?(%|pct|percent|{CURRENCY})[)\]]?$")
 _DATE_PATTERN = re.compile(r" ?[(\[](?:dd|mm|yy|tt|jj|aa|[-/. ]){3,7}[)\]]$| ?[(\[](?:utc|gmt)[)\]]$", re.IGNORECASE)
@@ -148,7 +157,14 @@ def is_unused_figure(header: str) -> bool:
 
 
 def is_remark(header: str) -> bool:
-    return word(header) in _REMARKS
+    return word(header) in _REMARKS or header.endswith("_FLAGS")
+
+
+def looks_like(header: str) -> str | None:
+    """What a column that is not read may hold, of the things that can change a level."""
+    name = word(header)
+    found = (what for what, pattern in _TELLING.items() if re.search(pattern, name))
+    return None if _ADJUSTED.search(name) else next(found, None)
 
 
 def likeness(rows: Sequence[Sequence[str]]) -> int:

@@ -9,6 +9,7 @@ from ..problems import Unreadable, shown
 _PADDING = " \t\n\r\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _MISSING = {"", "-", "--", "---", "–", "—", ".", "..", "...", "n/a", "n.a.", "n.a", "nan", "nat", "null", "<na>", "\\n"}
 _MISSING |= {"k.a.", "k. a.", "n.v.", "n/d", "n.d.", "#nv", "#na", "#n.a.", "#n/d", "(null)", "(blank)", "(leer)"}
+_MISSING |= {"n/e"}
 # These can be names too: NA is a ticker and a country.
 _MISSING_FIGURE = {"na", "nd", "nc", "none", "nil", "missing", "no data", "not available", "?"}
 TRUE_WORDS, FALSE_WORDS = {"true", "wahr", "vrai", "yes", "ja", "oui"}, {"false", "falsch", "faux", "no", "nein", "non"}

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ....domain.calendars import DAY
 from ..cells.dates import EVIDENT, ORDERS, Stamp, stamp
 from ..cells.words import checked, is_missing_figure
 from ..limits import FIRST_YEAR, LAST_YEAR
@@ -13,6 +14,9 @@ from ..problems import Unreadable, shown
 from .column import Canonical, Raw
 
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_FRIDAY, _SUNDAY = 4, 6
+# From New Zealand to Moscow, with the zones that lie between the hours.
+_EASTERN_MIDNIGHTS = {*map(time, range(11, 22)), *(time(hour, 30) for hour in (13, 14, 17, 18, 19, 20)), time(18, 15)}
 _PASS_ORDER = "Pass --date-order dmy, mdy or ymd"
 
 
@@ -24,9 +28,14 @@ def dated(text: str) -> Stamp:
 
 
 class DayColumn:
-    def __init__(self, raw: Raw, given_order: str | None, zone: tzinfo | None, *, may_be_blank: bool) -> None:
+    def __init__(
+        self, raw: Raw, given_order: str | None, zone: tzinfo | None, *, may_be_blank: bool, days_later: int = 0
+    ) -> None:
         self._raw, self._zone = raw, zone
         self._stamps = raw.read(lambda text: None if may_be_blank and is_missing_figure(text) else dated(text))
+        for code, one in enumerate(self._stamps) if days_later else ():
+            if one and one.is_count and not one.zone:
+                self._stamps[code] = one._replace(days={EVIDENT: one.days[EVIDENT] + DAY * days_later})
         self._open = {code: one.days for code, one in enumerate(self._stamps) if one and EVIDENT not in one.days}
         self.order = (given_order or self._order()) if self._open else None
         if self.order:
@@ -49,6 +58,15 @@ class DayColumn:
             why = "is midnight of the next day in Europe, or late on this one. Pass --zone to say where the day is"
             self._raw.problems.add(line, f"`{self._raw.name}`: {shown(text)} {why}")
         return Canonical(self._raw.cells.codes, [day.isoformat() if day else None for day in days])
+
+    def eastern_midnight(self) -> str | None:
+        """One of its texts, if all can be midnights east of Europe, written in UTC. None of those is a Friday."""
+        stamps = {code: one for code, one in enumerate(self._stamps) if one and self._day(one)}
+        clocks = {one.clock if one.zone == UTC else None for one in stamps.values()}
+        if self._zone or not stamps or len(clocks) > 2 or not clocks <= _EASTERN_MIDNIGHTS:
+            return None
+        weekdays = {day.weekday() for one in stamps.values() if (day := self._day(one))}
+        return None if _FRIDAY in weekdays and _SUNDAY not in weekdays else self._raw.witness(stamps)[1]
 
     def times(self) -> Canonical:
         values: list[str | None] = []

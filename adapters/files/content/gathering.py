@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -12,9 +13,10 @@ from ....domain.inputs import InputKind
 from ....domain.results import counted
 from ..cells import dates, names, words
 from ..formats.table import BLOCK_CELLS, Block, Cells, Codes, Mask, RowBlock, Table
-from ..layout.plan import FIGURES, Panel, Plan
+from ..layout.plan import FIGURES, Panel, Plan, as_compared
 from ..problems import Problems, Unreadable, listed, shown
 from .price_figures import PriceFigures
+from .ratios import is_an_action, new_and_old
 from .sieve import Sieve
 
 Columns = dict[str, Cells]
@@ -54,9 +56,10 @@ class Gathered:
         for block in chain([RowBlock(table.head[plan.start :])], table.rest):
             self._check_padding(block)
             shifted, data = self._shifted(block), np.zeros(len(block.lines), bool)
+            wanted = self._wanted(block)
             for panel, sieve in zip(plan.panels, sieves, strict=True):
                 down = {column: block.cells([place]) for column, place in panel.down.items()}
-                data |= (kept := sieve.data_rows(block, down))
+                data |= (kept := sieve.data_rows(block, down, wanted) & wanted)
                 self._add(block, panel, self._completed(block, down), kept & ~shifted)
             self._report_uneven(block, shifted & data, data)
             self._problems.refuse_if_countless()
@@ -67,12 +70,26 @@ class Gathered:
                 plan.warnings.append(
                     f"{table.name}, line {footer[0][0]}: {shown(footer[0][1])} was taken for a footer."
                 )
+        for why, lines in (each for sieve in sieves for each in sieve.skipped.items()):
+            more = f" and {len(lines) - 1:,} more" if lines[1:] else ""
+            plan.warnings.append(f"{table.name}, line {lines[0]}{more}: skipped {why}.")
+        if plan.where and not plan.pick and not self._lines and not self._problems.count:
+            raise Refused(f"{table.name} has no row that is wanted. It has: {listed(self._passed_over, 30) or 'none'}.")
         if self._passed_over:
             rows = counted(self._passed_over.total(), "row")
             plan.warnings.append(f"{table.name}: passed over {rows} of {listed(self._passed_over)}.")
         if plan.pick and not self._lines and not self._problems.count:
-            wanted = "".join(plan.pick.values())
-            raise Refused(f"{table.name} has no row of {shown(wanted)}. It has: {listed(self._seen, 30) or 'none'}.")
+            picked = "".join(plan.pick.values())
+            raise Refused(f"{table.name} has no row of {shown(picked)}. It has: {listed(self._seen, 30) or 'none'}.")
+
+    def _wanted(self, block: Block) -> Mask:
+        wanted = np.ones(len(block.lines), bool)
+        for place, texts in self._plan.where.items():
+            cells = block.cells([place])
+            fits = np.array([as_compared(text) in texts for text in cells.texts], bool)[cells.codes]
+            self._passed_over.update(filter(None, map(cells.texts.__getitem__, cells.codes[wanted & ~fits].tolist())))
+            wanted &= fits
+        return wanted
 
     def _check_padding(self, block: Block) -> None:
         series = sum(panel.series for panel in self._plan.panels)
@@ -102,6 +119,8 @@ class Gathered:
             down |= {
                 name: Cells(pairs.codes, [pair[at] for pair in split]) for at, name in enumerate(("base", "quote"))
             }
+        if ratios := down.pop("ratio", None):
+            down |= new_and_old(ratios)
         if self._plan.clock_place is not None:
             days, clocks = down["time"], block.cells([self._plan.clock_place])
             both = zip(days.codes.tolist(), clocks.codes.tolist(), strict=True)
@@ -111,11 +130,6 @@ class Gathered:
 
     def _add(self, block: Block, panel: Panel, columns: Columns, kept: Mask) -> None:
         others = [block.cells([place]) for place in self._plan.alias_places]
-        for place, wanted in self._plan.where.items():
-            cells = block.cells([place])
-            is_wanted = np.array([text.strip().casefold() in wanted for text in cells.texts], bool)[cells.codes]
-            self._passed_over.update(map(cells.texts.__getitem__, cells.codes[kept & ~is_wanted].tolist()))
-            kept = kept & is_wanted
         if self._plan.pick:
             kept = kept & self._picked(columns, others, kept)
         for cells in others:
@@ -128,7 +142,10 @@ class Gathered:
             columns |= {name: Cells(series, labels) for name, labels in panel.labels.items()}
             columns |= {name: block.cells(places) for name, places in panel.across.items()}
             lines, kept = np.tile(lines, panel.series), np.tile(kept, panel.series)
-            if "void" not in columns:
+            if self._kind.name == "actions":  # beside closes, a zero stands for none
+                kept &= np.any([columns[name].where(partial(is_an_action, name)) for name in panel.across], axis=0)
+                columns |= new_and_old(columns.pop("ratio")) if "ratio" in columns else {}
+            elif "void" not in columns:
                 kept &= np.any([~_is_empty(columns[name]) for name in panel.across], axis=0)
         if not kept.all():
             # Every date stays, since rows that are not read still show the order of day and month.

@@ -9,11 +9,12 @@ import numpy as np
 from ....domain.input_file import InputFile
 from ....domain.inputs import Column, Document, InputKind, Row
 from ....domain.price_table import FIELDS, MISSING, PriceTable, Units
+from ....domain.results import counted
 from ..cells import dates, names, words
 from ..formats.table import Mask, Table
 from ..layout.plan import Plan
 from ..options import ReadOptions
-from ..problems import Problems, Unreadable
+from ..problems import Problems, Unreadable, shown
 from .actions import take_currency
 from .column import Canonical, Raw
 from .days import ORDER_NAMES, DayColumn
@@ -40,7 +41,7 @@ _BY_NAME: dict[str, Reader] = {
 class Interpretation:
     def __init__(self, kind: InputKind, table: Table, plan: Plan, options: ReadOptions) -> None:
         self._kind, self._table, self._plan, self._options = kind, table, plan, options
-        self._problems = Problems(table.name)
+        self._problems = Problems(table.name, plan.if_repeated)
         self._gathered = Gathered(kind, table, plan, self._problems)
         self._lines = self._gathered.take_lines()
         self._figures: dict[str, FigureColumn] = {}
@@ -48,6 +49,7 @@ class Interpretation:
         self._row_lines: list[int] = []
         self._voids: list[Row] = []
         self._prices: PriceTable | None = None
+        self._midnight: str | None = None
         columns = self._columns()
         void = self._void()
         self._aliases = self._read_aliases()
@@ -63,7 +65,7 @@ class Interpretation:
             warnings.append(f"{self._table.name} has no rows of {self._kind.name}.")
         reading = {**self._table.reading, **self._plan.reading}
         content = self._rows, self._row_lines, self._prices, self._voids, self._aliases
-        return InputFile(self._kind, document, reading, *content, warnings)
+        return InputFile(self._kind, document, reading, *content, warnings, self._midnight)
 
     def _raw(self, name: str) -> Raw | None:
         cells = self._gathered.take(name)
@@ -92,8 +94,18 @@ class Interpretation:
             return raw.canonical(_BY_TYPE.get(column.type) or _BY_NAME.get(column.name, names.text))
         zone = self._options.zone
         days = DayColumn(
-            raw, self._options.date_order, ZoneInfo(zone) if zone else None, may_be_blank=not column.required
+            raw,
+            self._options.date_order,
+            ZoneInfo(zone) if zone else None,
+            may_be_blank=not column.required,
+            days_later=self._table.days_later,
         )
+        if column.type == "date" and (midnight := days.eastern_midnight()):
+            self._midnight = shown(midnight)
+            self._plan.warnings.append(
+                f"{self._table.name}: {self._midnight} is midnight of the next day in Asia or Australia. The days "
+                "are taken as written. If they are not, pass --zone, as in --zone Asia/Tokyo."
+            )
         self._plan.reading.update({"date order": ORDER_NAMES[days.order]} if days.order else {})
         self._plan.reading.update({"zone": zone} if zone else {})
         return days.days() if column.type == "date" else days.times()
@@ -132,6 +144,8 @@ class Interpretation:
         prices, self._voids, skipped = rows.finish(void, self._plan.is_wide and self._options.voids == "all")
         if skipped:
             self._plan.reading["rows without a figure"] = str(skipped)
+            if not self._plan.is_wide:
+                self._plan.warnings.append(f"{self._table.name}: skipped {counted(skipped, 'row')} with no figure.")
         self._prices = replace(prices, currencies=currencies)
         if signs := sorted(
             {sign for column in figures.values() for sign in column.signs if not names.marked_currency(sign)}

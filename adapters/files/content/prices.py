@@ -81,6 +81,7 @@ class PriceRows:
             self._select(kept)
 
     def _conflict(self, name: str, at: int) -> str:
+        self._problems.has_repeats = True
         one, other = (spelled(self.fields[name][row], name) or "blank" for row in (at, at - 1))
         subject = " ".join(self._key(int(self._keys[at])))
         return f"{subject} has {name} {one}, but {other} on line {self._lines[at - 1]}. Keep one"

@@ -66,7 +66,7 @@ class Rows:
         return np.asarray(kept & (first == np.arange(len(kept))))
 
     def _conflict(self, at: int, first: int, void: Mask) -> str:
-        row, earlier = self.row(at), self.row(first)
+        row, earlier, self.problems.has_repeats = self.row(at), self.row(first), True
         subject, line = self.kind.describe(row), self.lines[first]
         if void[at] != void[first]:
             return f"{subject} is both given and voided, here and on line {line}. To replace it, just give it"

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from ....domain.exchanges import is_mic
 from ..cells import words
 from ..formats.table import Mask
 from ..problems import listed, shown
@@ -14,7 +15,7 @@ from .compositions import kept_compositions
 from .row_table import Rows
 
 # In a series of dated values, a blank is a day without one.
-_SERIES = ("fx", "rates", "settlements", "levels", "facts", "ticks")
+_SERIES = ("fx", "rates", "settlements", "levels", "facts", "ticks", "taxes", "shares")
 
 
 def kept_rows(table: Rows, void: Mask, is_wide: bool, warnings: list[str]) -> Mask:
@@ -26,8 +27,8 @@ def kept_rows(table: Rows, void: Mask, is_wide: bool, warnings: list[str]) -> Ma
     kept = np.ones(len(table.lines), bool)
     if kind.name == "compositions":
         kept = kept_compositions(table, void, is_wide, warnings)
-    elif kind.name in _SERIES or is_wide:
-        kept = ~table.blank(needed[0]) | void
+    elif kind.name in _SERIES:
+        kept = ~table.blank(needed[0]) | void | (~table.blank("free_float") if kind.name == "shares" else False)
         warnings += table.warning(~kept, f"skipped for want of a `{needed[0]}`")
     # A dated description may leave its currency to an earlier one.
     is_whole = ~void & table.blank("date") if kind.name == "instruments" else ~void
@@ -88,6 +89,12 @@ def _oddities(table: Rows, among: Mask) -> Iterator[str]:
         odd = column.where(lambda value: value is not None and len(value) != 2) & among
         found = listed(dict.fromkeys(map(str, column.cells(odd))), 3)
         yield from table.warning(odd, f"countries are matched by two-letter codes such as CH, unlike {found}")
+    if "exchange" in table.columns:
+        odd = table.columns["exchange"].where(lambda value: value and not is_mic(value)) & among
+        found = listed(dict.fromkeys(map(str, table.columns["exchange"].cells(odd))), 3)
+        yield from table.warning(
+            odd, f"exchanges are matched by MICs such as XNAS, or your own calendars, unlike {found}"
+        )
     if table.kind.name == "taxes":
         small = table.columns["rate_pct"].where(lambda value: value is not None and 0 < Decimal(value) < 1)
         yield from table.warning(small & among, "a tax under 1% was read. For 35%, write 35 and not 0.35")

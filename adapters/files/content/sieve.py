@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from ....domain.inputs import InputKind
-from ..cells.dates import has_date_shape, is_date
+from ..cells.dates import has_date_shape, is_date, is_time_alone
 from ..cells.vocabulary import word
 from ..cells.words import folded, is_missing, is_missing_figure, trimmed
 from ..formats.table import Block, Cells, Mask, is_blank
 from ..layout.headings import is_figure
-from ..layout.plan import Panel, Plan
+from ..layout.plan import Panel, Plan, value_columns
 from ..problems import Problems, shown
 
 _FOOTER = re.compile(
@@ -31,11 +31,15 @@ class Sieve:
         self._header = [word(cell) for cell in plan.header[panel.span]]
         self._dated = kind.names[0] if kind.dated and kind.names[0] in panel.down else None
         self._needed = [column.name for column in kind.columns if column.required and column.name in panel.down]
+        self._figures = [name for name in value_columns(kind) if name in panel.down] if "void" not in panel.down else []
         self.footer: list[tuple[int, str]] = []
+        # The lines of rows with no date that were skipped, by why.
+        self.skipped: dict[str, list[int]] = {}
 
-    def data_rows(self, block: Block, down: dict[str, Cells]) -> Mask:
-        kept = np.ones(len(block.lines), bool)
-        suspects = np.flatnonzero(self._suspects(down, len(kept)))
+    def data_rows(self, block: Block, down: dict[str, Cells], wanted: Mask) -> Mask:
+        """A row that is not `wanted` is no problem, whatever it holds."""
+        kept = ~(odd := self._suspects(down, len(wanted)))
+        suspects = np.flatnonzero(odd & wanted)
         for at, row in zip(
             suspects.tolist(), block.rows(suspects, self._panel.span) if len(suspects) else (), strict=True
         ):
@@ -63,6 +67,9 @@ class Sieve:
             return False
         if all(word(cell) == name for cell, name in zip(row, self._header, strict=False)) and len(row) > 1:
             return False
+        if self._dated and (why := self._why_skipped(row, self._cell(row, self._dated), cells)):
+            self.skipped.setdefault(why, []).append(line)
+            return False
         if self._is_note(row, cells):
             self.footer.append((line, cells[0]))
             return False
@@ -72,6 +79,13 @@ class Sieve:
         why = "is blank" if is_missing_figure(text) else f"{shown(text)} is not a date; write it as 2024-01-31"
         self._problems.add(line, f"`{self._dated}` {why}")
         return False
+
+    def _why_skipped(self, row: Sequence[str], day: str, cells: list[str]) -> str | None:
+        if is_time_alone(day):
+            return "a live quote, with a time and no date"
+        has_no_figure = self._figures and all(is_missing_figure(self._cell(row, name)) for name in self._figures)
+        is_prose = len(cells) == 1 and " " in cells[0]
+        return "a row with no date and no figure" if has_no_figure and is_missing_figure(day) and not is_prose else None
 
     def _is_note(self, row: Sequence[str], cells: list[str]) -> bool:
         """A row that might be data with a slip in it is never taken for a note."""

@@ -1,6 +1,7 @@
 """Parquet files and DataFrames, whose columns have types."""
 
 import io
+import json
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 from typing import IO, Any
@@ -33,7 +34,7 @@ def parquet_table(name: str, stream: IO[bytes], size: int) -> Table:
             raise Refused(f"{name} holds more than {PACKING_RATIO} cells for each of its bytes, the limit.")
         flat = [field.name for field in schema if not pa.types.is_nested(field.type)]
         file = ParquetFile(stream, read_dictionary=flat, pre_buffer=False)
-        header = _header(flat)
+        header, periods = _header(flat), [_frequency(schema.field(each)) for each in flat]
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
         raise _damaged(name, error) from None
 
@@ -41,11 +42,30 @@ def parquet_table(name: str, stream: IO[bytes], size: int) -> Table:
         try:
             for batch in file.iter_batches(_batch_rows(len(flat)), columns=flat, use_threads=False):
                 batch.validate(full=True)
-                yield [_spelled(column) for column in batch.columns]
+                columns = zip(batch.columns, periods, strict=True)
+                yield [_periods(column, each) if each else _spelled(column) for column, each in columns]
         except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
             raise _damaged(name, error) from None
 
     return _table(name, [header], batches(), {"format": "parquet"})
+
+
+def _frequency(field: Any) -> str | None:
+    """Of a pandas Period column. Arrow knows the type only once pandas has written or read one."""
+    if getattr(field.type, "extension_name", None) == "pandas.period":
+        return str(field.type.freq)
+    metadata = field.metadata or {}
+    is_period = metadata.get(b"ARROW:extension:name") == b"pandas.period"
+    return str(json.loads(metadata[b"ARROW:extension:metadata"])["freq"]) if is_period else None
+
+
+def _periods(column: Any, frequency: str) -> Any:
+    """They are stored as counts from 1970, which would pass for a workbook's day numbers."""
+    from pandas import Period
+
+    encoded = getattr(column, "storage", column).dictionary_encode()
+    texts = [str(Period(ordinal=count, freq=frequency)) for count in encoded.dictionary.to_pylist()]
+    return _spelled(strings(texts).take(encoded.indices))
 
 
 def frame_table(frame: Any) -> tuple[Table, Upload]:

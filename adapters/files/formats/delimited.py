@@ -10,13 +10,13 @@ from itertools import chain
 from ....domain.errors import Refused
 from ..cells.vocabulary import likeness
 from ..limits import CELL_CHARACTERS, LINE_BYTES
-from .table import HEAD_ROWS, Block, Record, Table, check_width, in_blocks, is_blank
+from .table import HEAD_ROWS, LONG_HEAD_ROWS, Block, Record, Table, check_width, in_blocks, is_blank, is_past_preamble
 from .text import TextChunks
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 # Below this, the standard library is done before Arrow is imported.
 ARROW_BYTES = 300_000
-_HEAD = re.compile(rb"(?:[\s,;|]*+[^\n]*+\n){1,%d}+" % HEAD_ROWS)
+_HEAD, _LONG_HEAD = (re.compile(rb"(?:[\s,;|]*+[^\n]*+\n){1,%d}+" % rows) for rows in (HEAD_ROWS, LONG_HEAD_ROWS))
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 Chunks = Iterator[tuple[int, bytes]]
@@ -27,6 +27,8 @@ def delimited_table(name: str, text: TextChunks, chunks: Chunks, separator: str 
     if (declared := _DECLARED.match(data)) and declared[1].isascii() and declared[1] not in b'" ':
         separator, line, data = separator or declared[1].decode(), line + 1, data[declared.end() :]
     top = found[0] if (found := _HEAD.match(data)) else data
+    if not is_past_preamble(top[-20_000:].decode(errors="ignore").splitlines()):
+        top = found[0] if (found := _LONG_HEAD.match(data)) else data
     separator = separator or likeliest_separator(top[:200_000].decode(errors="ignore").split("\n"))
     splitter = _Splitter(name, separator)
     head = list(splitter.records(line, top))

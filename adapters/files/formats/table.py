@@ -1,5 +1,6 @@
 """What every format becomes: a few rows to find the header in, then blocks of text cells."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count, islice
@@ -17,6 +18,9 @@ Places = NDArray[np.intp]
 Record = tuple[int, list[str]]  # a line's number and its cells
 
 HEAD_ROWS = 120
+# The head is this long where its first rows end in no dates, since those may all be a preamble.
+LONG_HEAD_ROWS = 2_000
+_DATED = re.compile(r"\d[-/. ]+\w{1,10}[-/., ]+\d|\d{5}")
 BLOCK_CELLS = 500_000
 
 
@@ -87,6 +91,8 @@ class Table:
     has_decimal_point: bool = True
     # Whether a stray separator can push a row's cells to the right.
     can_shift: bool = False
+    # How much later its day numbers are than those of most workbooks.
+    days_later: int = 0
 
 
 def is_blank(row: Iterable[str]) -> bool:
@@ -96,6 +102,12 @@ def is_blank(row: Iterable[str]) -> bool:
 def check_width(width: int, name: str) -> None:
     if width > COLUMNS:
         raise Refused(f"{name} has more than {COLUMNS:,} columns, the limit. Split it, or save it as a long table.")
+
+
+def all_records(table: Table) -> Iterator[Record]:
+    yield from table.head
+    for block in table.rest:
+        yield from zip(block.lines.tolist(), block.rows(np.arange(len(block.lines)), slice(None)), strict=True)
 
 
 def in_blocks(records: Iterable[Record]) -> Iterator[Block]:
@@ -111,6 +123,13 @@ def in_blocks(records: Iterable[Record]) -> Iterator[Block]:
         yield RowBlock(batch)
 
 
+def is_past_preamble(lines: Sequence[str]) -> bool:
+    return all(_DATED.search(line[:2000]) for line in lines[-5:])
+
+
 def table_of(name: str, records: Iterable[Record], reading: dict[str, str]) -> Table:
     filled = (record for record in records if not is_blank(record[1]))
-    return Table(name, list(islice(filled, HEAD_ROWS)), in_blocks(filled), reading)
+    head = list(islice(filled, HEAD_ROWS))
+    if not is_past_preamble([" ".join(row) for _, row in head[-5:]]):
+        head += islice(filled, LONG_HEAD_ROWS - HEAD_ROWS)
+    return Table(name, head, in_blocks(filled), reading)

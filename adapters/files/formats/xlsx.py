@@ -25,6 +25,7 @@ class Marked:
     percents: set[tuple[int, int]] = field(default_factory=set)
     # Errors, and formulas that give no text. The reader shows those without a value as blank.
     calculated: set[tuple[int, int]] = field(default_factory=set)
+    counts_from_1904: bool = False
 
 
 def marked_cells(name: str, archive: zipfile.ZipFile, size: int) -> dict[str, Marked]:
@@ -53,7 +54,12 @@ def marked_cells(name: str, archive: zipfile.ZipFile, size: int) -> dict[str, Ma
             seen[path] = _Sheet(f"{name}, sheet {title!r}", parts.percent_styles)
             walk(path, seen[path].visit)
         marked[title] = seen[path].marked
+        marked[title].counts_from_1904 = parts.counts_from_1904
     return marked
+
+
+def shows_percent(number_format: str) -> bool:
+    return "%" in _LITERALS.sub("", number_format)
 
 
 def _no_doctype(*_: object) -> None:
@@ -67,14 +73,17 @@ class _Parts:
         self.percent_styles: set[str] = set()
         self._percent_formats = set(_BUILT_IN_PERCENT)
         self._style: int | None = None
+        self.counts_from_1904 = False
 
     def visit(self, tag: str, attributes: Attributes) -> None:
         if tag == "sheet":
             references = [value for key, value in attributes.items() if key.endswith(":id")]
             self.sheets[attributes["name"]] = references[0]
+        elif tag == "workbookPr" and "date1904" in attributes:
+            self.counts_from_1904 = attributes["date1904"] in ("1", "true")
         elif tag == "Relationship":
             self.targets[attributes["Id"]] = attributes["Target"]
-        elif tag == "numFmt" and self._style is None and "%" in _LITERALS.sub("", attributes["formatCode"]):
+        elif tag == "numFmt" and self._style is None and shows_percent(attributes["formatCode"]):
             self._percent_formats.add(attributes["numFmtId"])
         elif tag == "cellXfs":
             self._style = 0

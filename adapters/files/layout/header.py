@@ -18,6 +18,8 @@ class Match:
     # Columns that several headers name equally well.
     rivals: dict[str, list[int]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
+    # As `Plan.where`.
+    where: dict[int, tuple[str, ...]] = field(default_factory=dict)
 
 
 def date_places(row: Sequence[str]) -> list[int]:
@@ -48,13 +50,16 @@ def _is_title(row: Sequence[str]) -> bool:
     return sum(bool(cell.strip()) for cell in row) < 2
 
 
+def places_of(header: Sequence[str], wanted: str) -> list[int]:
+    places = [place for place, cell in enumerate(header) if trimmed(cell) == trimmed(wanted)]
+    return places or [place for place, cell in enumerate(header) if word(cell) and word(cell) == word(wanted)]
+
+
 def match(kind: InputKind, header: Sequence[str], chosen: Mapping[str, str]) -> Match:
     found = Match()
     words = [word(cell) for cell in header]
     for column, wanted in chosen.items():
-        places = [place for place, cell in enumerate(header) if trimmed(cell) == trimmed(wanted)]
-        places = places or [place for place, name in enumerate(words) if name and name == word(wanted)]
-        if not places:
+        if not (places := places_of(header, wanted)):
             found.faults.append(f"there is no column {shown(wanted)} for `{column}`; it has {listed(header, 30)}")
         _take(found, column, places)
     # The better name wins a header that two columns could have.

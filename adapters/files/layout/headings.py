@@ -10,14 +10,15 @@ from itertools import pairwise
 from ....domain.inputs import InputKind
 from ..cells import dates, numbers
 from ..cells.vocabulary import is_adjusted, is_known, is_remark, is_unused_figure, ranks, unit, word
-from ..cells.words import trimmed
+from ..cells.words import folded, trimmed
 from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Unreadable, shown
 from .header import Match
 from .plan import FIGURES, value_columns
 
-_STACKED_ROWS = 12
+_STACKED_ROWS = 30
+_PREAMBLE = re.compile(r"source|quelle|unit|einheit|stand vom|last update|comment|kommentar|dimension|decimals|dezimal")
 ONLY_ADJUSTED = "there is only an adjusted close, which would count each action twice. Export `Close`"
 
 
@@ -58,10 +59,16 @@ class Headings:
         padded = [[*map(trimmed, row), *[""] * (width - len(row))] for row in rows[top : self.start + 20]]
         self.stack, self.body = padded[: self.start - top], padded[self.start - top :]
         self.header = self.stack[at - top]
+        # The last row of a preamble, such as "Source" or "last update", names no series.
+        self._is_preamble = bool(_PREAMBLE.match(folded(self.header[first]))) or any(
+            map(dates.is_date, self.header[:5])
+        )
         self.keys = {"void", *(["instrument"] if kind.name == "facts" else [])} & found.places.keys()
-        taken = {*self.date_places, *(found.places[name] for name in self.keys)}
+        taken = {*self.date_places, *(found.places[name] for name in self.keys), *found.where}
         self.places = [place for place in range(width) if place not in taken]
-        self.column = _figure_held(kind, table, options)
+        # The headers of figures that are not read.
+        self.unread: list[str] = []
+        self.column = figure_held(kind, table, options)
 
     def _is_heading(self, row: Sequence[str], date_place: int) -> bool:
         label = row[date_place] if date_place < len(row) else ""
@@ -80,7 +87,9 @@ class Headings:
 
     def plain(self) -> list[Series]:
         """One column a series."""
-        row = self.header if any(self.header[place] for place in self.places) else self._name_row(None)
+        named = [self.header[place] for place in self.places if self.header[place]]
+        row = self.header if named and not self._is_preamble and len({*named}) == len(named) else self._name_row(None)
+        row = row or (self.header if named else None)
         if row is None:
             return []
         series = []
@@ -98,7 +107,8 @@ class Headings:
         """One row names the figures (Close, Volume), and another the instruments."""
         figures = max(self.stack, key=lambda row: (self._figure_count(row), row is self.header))
         filled = sum(bool(figures[place]) for place in self.places)
-        if self._figure_count(figures) * 2 > filled:
+        repeats = max(Counter(word(figures[p]) for p in self.places if self._claim(figures[p])).values(), default=0)
+        if self._figure_count(figures) * 2 > filled or repeats > 1:
             row = self._name_row(figures)
         elif split := self._split_headers():
             row, figures = split
@@ -116,6 +126,8 @@ class Headings:
                 first.setdefault(key, place)
             elif claim:
                 return None
+            else:
+                self.unread.append(figures[place])
         series = [self._series(row, first[key], self._best(key[0], claimed)) for key, claimed in claims.items()]
         main = value_columns(self.kind)[0]
         if any(map(is_adjusted, figures)) and not any(main in one.places for one in series):
@@ -161,7 +173,7 @@ class Headings:
             return None
         if any(dates.is_date(row[place]) for place in self.places[:5]):
             return None
-        is_date_label = row is self.header or ranks("date").get(word(label), 9) <= 1
+        is_date_label = (row is self.header and not self._is_preamble) or ranks("date").get(word(label), 9) <= 1
         if not label or is_date_label or (len(self.date_places) > 1 and not is_known(label)):
             return 4 if sum(map(bool, row)) > 1 or not label else None
         return ranks("instrument").get(word(label))
@@ -171,6 +183,8 @@ class Headings:
         # A row of units names nothing.
         rows = [row for row in rows if not all(unit(f"x {row[p]}") or not row[p] for p in range(1, len(row)))]
         rows = [row for row in rows if self._figure_count(row) * 2 <= sum(bool(row[p]) for p in self.places)]
+        # Of rows of plain names that are as good as each other, one of symbols is meant for a machine.
+        rows = rows if figures else sorted(rows, key=lambda row: not "".join(row).isupper())
         return min(rows, key=lambda row: (self._rank(row), -len(set(row))), default=None)
 
     def _spread(self, row: list[str]) -> list[str]:
@@ -196,7 +210,7 @@ def _has_isin_shape(cell: str) -> bool:
     return bool(re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", cell))
 
 
-def _figure_held(kind: InputKind, table: Table, options: ReadOptions) -> str:
+def figure_held(kind: InputKind, table: Table, options: ReadOptions) -> str:
     if kind.name == "compositions":
         return (
             "shares"

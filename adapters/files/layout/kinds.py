@@ -12,6 +12,7 @@ from ..cells.words import folded, trimmed
 from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Unreadable
+from .across import is_across
 from .header import Rows, date_places, header_row, match
 from .plan import FIGURES, subject
 
@@ -60,6 +61,8 @@ def kind_of(table: Table, options: ReadOptions) -> tuple[InputKind, str]:
         return KINDS[str(hint)], "its name"
     if not best and hint is None and (name := _of_wide(rows)):
         return KINDS[name], "its columns"
+    if not best and is_across(KINDS["prices"], table):
+        return KINDS["prices"], "its columns"
     raise Refused(
         f"{table.name}: neither its name nor its columns tell what it holds. Name it after its kind, as in "
         f"prices.csv, or use `import KIND`. The kinds are: {', '.join(best if len(best) > 1 else FILE_KINDS)}."
@@ -74,6 +77,8 @@ def _merit(kind: InputKind, rows: Rows, options: ReadOptions) -> tuple[bool, int
         return None
     places = match(kind, rows[at], chosen).places
     present = {*places, *options.constants, *(("base", "quote") if "pair" in places else ())}
+    if kind.name == "actions":
+        places.pop("ratio", None)
     present |= {"close"} if present & set(FIGURES) else set()
     absent = {column.name for column in kind.columns if column.required} - present
     # Share counts have the same columns as a basket in shares, and closes the same as levels.

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 
 from ....domain.inputs import InputKind
+from ..cells.words import trimmed
+from ..typed import with_points
 
 FIGURES = ("close", "volume", "turnover")
 # The column that --instrument fills or picks by, and that the headers of a wide table stand for.
@@ -26,6 +28,11 @@ def value_columns(kind: InputKind) -> tuple[str, ...]:
     if kind.name == "compositions":
         return ("weight", "shares")
     return tuple(column.name for column in kind.columns if column.required and not column.key)
+
+
+def as_compared(text: str) -> str:
+    """As --where compares a cell."""
+    return with_points(trimmed(text)).casefold()
 
 
 @dataclass
@@ -55,6 +62,8 @@ class Plan:
     pick: dict[str, str] = field(default_factory=dict)
     # By place: only the rows that have one of these texts there are read.
     where: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    # The way out if a key turns out to have two values.
+    if_repeated: str = ""
     # `%` or a currency, where a header gives one.
     units: dict[str, str] = field(default_factory=dict)
     aliases: dict[str, list[str]] = field(default_factory=dict)

@@ -1,22 +1,24 @@
 """Decides whether a table is long or wide, and plans the reading of a long one."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from ....domain.errors import Refused
 from ....domain.inputs import InputKind
 from ..cells.names import currency_pair
 from ..cells.numbers import CURRENCY
-from ..cells.vocabulary import is_adjusted, is_known, is_unused_figure, ranks, unit, word
+from ..cells.vocabulary import column_names, is_adjusted, is_known, is_unused_figure, looks_like, ranks, unit, word
 from ..cells.words import trimmed
 from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Problems, listed, shown
-from .header import Match, Rows, date_places, header_row, match
+from .beside_closes import plan_actions
+from .header import Match, Rows, date_places, header_row, match, places_of
 from .headings import ONLY_ADJUSTED, is_figure
 from .holdings import plan_holdings
-from .plan import Panel, Plan, subject, value_columns
+from .plan import Panel, Plan, as_compared, subject, value_columns
+from .sample import Sample, not_read
 from .wide import wide_plan
 
 _SUBHEADING = re.compile(rf"[-=_ ]*|[(\[].*[)\]]|(?:in )?(?:%|{CURRENCY})|(?i:[dmyjt]{{2,4}}[-/.]?){{3}}")
@@ -32,6 +34,7 @@ def plan_for(kind: InputKind, table: Table, options: ReadOptions) -> Plan:
     problems = Problems(table.name)
     line = table.head[at][0]
     warnings = _find_dates(kind, found, rows, at, options)
+    _find_conditions(found, rows[at], options)
     if "void" in found.places and options.voids == "never":
         found.faults.append("only a correction can void rows. Take the `void` column out, or use `correct`")
     for fault in found.faults:
@@ -41,11 +44,22 @@ def plan_for(kind: InputKind, table: Table, options: ReadOptions) -> Plan:
     for fault in found.faults:
         problems.add(line, fault)
     problems.refuse_if_any()
+    plan.where |= found.where
     plan.warnings = [f"{table.name}: {warning}" for warning in (*warnings, *plan.warnings)]
     plan.reading = {"header line": str(line), **plan.reading}
     plan.reading.update({f"given {column}": text for column, text in plan.constants.items()})
     plan.reading.update({f"picked {column}": text for column, text in plan.pick.items()})
+    plan.reading.update({f"where {header}": listed(texts) for header, texts in options.where.items()})
     return plan
+
+
+def _find_conditions(found: Match, header: Sequence[str], options: ReadOptions) -> None:
+    """By the file's name for a column, or by ours."""
+    for name, texts in options.where.items():
+        if places := places_of(header, name) or [place for column, place in found.places.items() if column == name]:
+            found.where[places[0]] = tuple(map(as_compared, texts))
+        else:
+            found.faults.append(f"there is no column {shown(name)} for --where; it has {listed(header, 30)}")
 
 
 def _no_header(kind: InputKind, table: Table) -> str:
@@ -53,7 +67,7 @@ def _no_header(kind: InputKind, table: Table) -> str:
         return f"{table.name} is empty."
     line, row = table.head[0]
     if len(date_places(row)) > 1:
-        return f"{table.name}, line {line}: the dates run across the table. Turn it, so that each date has a row."
+        return f"{table.name}, line {line}: these dates cannot run across the table. Give each date a row."
     return (
         f"{table.name}: no header was found; line {line} has {listed(row)}. A file of {kind.name} begins with "
         f"{','.join(kind.names)}. Add that line, or map the file's own names with --column, or pass --separator."
@@ -88,6 +102,9 @@ def _long_plan(kind: InputKind, rows: Rows, at: int, found: Match, options: Read
         keys = {"pair", "void", *(column.name for column in kind.columns if column.key)}
         places = {name: place for name, place in places.items() if name in keys}
     plan = Plan(header, start, [Panel(places)], dict(options.constants))
+    sample = Sample.of(header, rows[start:], places.get(kind.names[0]) if kind.dated else None)
+    if kind.name == "actions":
+        plan_actions(plan, options)
     if kind.name == "ticks":
         _find_clock(plan, rows[start:])
     if kind.name == "compositions":
@@ -98,8 +115,10 @@ def _long_plan(kind: InputKind, rows: Rows, at: int, found: Match, options: Read
         unused = (place for place in range(len(header)) if place not in places.values())
         plan.alias_places = [place for place in unused if word(header[place]) in _OTHER_NAMES][:4]
     found.faults += _clashes(plan, found, options)
-    found.faults += _absences(kind, plan, rows[start:], options)
-    _describe(kind, plan, [header, *rows[at + 1 : start]])
+    if faults := _absences(kind, plan, rows[start:], options):
+        found.faults.append(". ".join([*faults, *filter(None, [sample.best_guess(kind, plan)])]))
+    plan.if_repeated = sample.way_to_pick(plan, options.instrument)
+    _describe(kind, plan, [header, *rows[at + 1 : start]], sample, found.where)
     return plan
 
 
@@ -145,7 +164,7 @@ def _clashes(plan: Plan, found: Match, options: ReadOptions) -> list[str]:
 
 def _absences(kind: InputKind, plan: Plan, rows: Rows, options: ReadOptions) -> list[str]:
     down = plan.panels[0].down
-    present = {*down, *plan.constants, *(("base", "quote") if "pair" in down else ())}
+    present = {*down, *plan.constants, *(("base", "quote") if "pair" in down else ()), *plan.panels[0].labels}
     # Rows that are taken away need only their keys.
     only_keys = options.voids == "all" or ("void" in present and not present & set(value_columns(kind)))
     absent = [c.name for c in kind.columns if c.required and c.name not in present and (c.key or not only_keys)]
@@ -176,20 +195,32 @@ def _has_prices(plan: Plan, rows: Rows) -> bool:
     )
 
 
-def _describe(kind: InputKind, plan: Plan, headers: Rows) -> None:
+def _describe(kind: InputKind, plan: Plan, headers: Rows, sample: Sample, conditions: Iterable[int]) -> None:
     down = plan.panels[0].down
     plan.reading["layout"] = "long"
     for column, place in down.items():
         cells = [row[place] for row in headers if place < len(row)]
         plan.reading[f"column {column}"] = listed(cells[:1]).strip() or f"(column {place + 1})"
         plan.units[column] = next(filter(None, (unit(f"x {cell}") for cell in cells)), "")
-    used = {*down.values(), *plan.alias_places, plan.clock_place}
+    across = (place for places in plan.panels[0].across.values() for place in places)
+    used = {*down.values(), *plan.alias_places, plan.clock_place, *across, *conditions}
     ignored = [cell for place, cell in enumerate(plan.header) if place not in used and cell.strip()]
     if ignored:
         plan.reading["columns ignored"] = listed(ignored, 30)
-    lacking = {name.replace("_", ""): name for name in kind.names if name not in down and name not in plan.constants}
-    for cell in ignored[:100]:
+    lacking = {
+        name.replace("_", ""): name
+        for name in column_names(kind)[:-1]
+        if name not in (*down, "pair", "ratio") and name not in plan.constants
+    }
+    told = {cell: looks_like(cell) for cell in ignored[:100]}
+    if kind.name == "prices" and not any(each == "volume" for each in told.values()):
+        volumes = (place for place in sample.places if place not in used and sample.is_volume(place))
+        told |= {plan.header[place]: "volume" for place in volumes if not is_known(plan.header[place])}
+    notices = {cell: notice for cell, what in told.items() if (notice := not_read(kind, cell, what, lacking.values()))}
+    plan.warnings += notices.values()
+    for cell in (cell for cell in ignored[:100] if cell not in notices):
         like = [name for name in lacking if len(name) > 3 and name in word(cell)]
-        if (like := like or get_close_matches(word(cell), lacking, 1, 0.8)) and not is_known(cell):
+        like = like or get_close_matches(word(cell), lacking, 1, 0.8)
+        if like and not is_known(cell) and not plan.is_wide:
             column = lacking[like[0]]
             plan.warnings.append(f"the column {shown(cell)} was not read. If it is `{column}`, map it with --column.")

@@ -3,27 +3,31 @@
 import re
 from itertools import pairwise
 
+from ....domain.errors import Refused
 from ....domain.inputs import InputKind
 from ..cells import dates, names
-from ..cells.vocabulary import word
+from ..cells.vocabulary import looks_like, word
 from ..formats.table import Table
 from ..options import ReadOptions
 from ..problems import Unreadable, listed, shown
 from .header import Match
 from .headings import Headings, Series, is_figure, may_be_ticker
 from .plan import Panel, Plan, subject, value_columns
+from .sample import Sample, not_read
 
-_WIDE_KINDS = ("prices", "fx", "rates", "taxes", "settlements", "levels", "shares", "facts", "compositions")
+WIDE_KINDS = ("prices", "fx", "rates", "taxes", "settlements", "levels", "shares", "facts", "compositions")
 
 
 def wide_plan(kind: InputKind, table: Table, at: int, found: Match, options: ReadOptions) -> Plan | None:
     """None if the table is not wide."""
-    if kind.name not in _WIDE_KINDS or "date" not in found.places or _names_its_subject(kind, table, at, found):
+    if kind.name not in WIDE_KINDS or "date" not in found.places or _names_its_subject(kind, table, at, found):
         return None
     sheet = Headings(kind, table, at, found, options)
     series = sheet.stacked() if kind.name != "facts" else None
     if series is None and not sheet.has_one_subject():
         series = sheet.plain()
+        if series and len(sheet.date_places) == 1 and (doubt := _doubt(kind, table, sheet, series, options)):
+            raise Refused(f"{table.name}, line {table.head[at][0]}: {doubt}")
     if not series:
         return None
     plan = Plan(sheet.header, sheet.start, [], dict(options.constants))
@@ -35,6 +39,12 @@ def wide_plan(kind: InputKind, table: Table, at: int, found: Match, options: Rea
         _add_instrument(plan, found, options)
     elif options.instrument is not None:
         series = _picked(kind, series, options.instrument, plan, found.faults)
+    elif name := _set_name(kind, options):
+        series = _named(kind, series, name, found.faults)
+    for header in dict.fromkeys(sheet.unread):
+        plan.warnings += filter(
+            None, [not_read(kind, header, "action" if looks_like(header) == "action" else None, ())]
+        )
     plan.reading["series"] = listed(one.name for one in series)
     plan.reading["figures"] = ", ".join(dict.fromkeys(column for one in series for column in one.places))
     plan.aliases = {one.name: one.aliases for one in series if one.aliases}
@@ -52,6 +62,53 @@ def wide_plan(kind: InputKind, table: Table, at: int, found: Match, options: Rea
     if clashing := [name for name in options.constants for panel in plan.panels[:1] if name in panel.across]:
         found.faults.append(f"the file has its own `{clashing[0]}`, so --set cannot give one")
     return plan
+
+
+def _doubt(kind: InputKind, table: Table, sheet: Headings, series: list[Series], options: ReadOptions) -> str | None:
+    """Whether its columns may be something other than one series each. --field says that they are."""
+    places = [place for one in series for place in one.places.values()]
+    header = [
+        next((one.name for one in series if at in one.places.values()), "") for at in range(min(max(places) + 1, 200))
+    ]
+    sample = Sample.of(header, [row for _, row in table.head[sheet.start :]], sheet.date_places[0])
+    places = [place for place in places if place in sample.places]
+    is_picked = (options.instrument or "").strip().casefold() in (one.name.casefold() for one in series)
+    if kind.name == "facts" or options.field or is_picked or options.where:
+        return None
+    is_priced = sheet.column in ("close", "settlement", "level")
+    if any(map(sample.is_text, places)) or sample.repeats_dates(places):
+        seen = "it has text or repeated dates, as a long table has"
+    elif (is_priced or kind.name == "fx") and sample.close_within_range(places) is not None:
+        seen = "they move like one instrument's open, high, low and close"
+    elif is_priced and places[1:] and (volumes := [*filter(sample.is_volume, places)]):
+        if volumes == places and kind.name == "prices":
+            return "its figures jump like volumes. Pass --field volume, or --field close."
+        seen = f"{shown(header[volumes[0]])} jumps like a volume"
+    elif kind.name == "prices" and any(sum(each < 0 for each in sample.figures(p)) > 2 for p in places) and places[1:]:
+        seen = "some are often below zero, as returns are"
+    else:
+        return None
+    known = [subject(kind)] if options.instrument or _set_name(kind, options) else []
+    guess = " ".join(sample.options_for(kind, places, known)) or f"--column {sheet.column}=HEADER"
+    guess = f"--instrument PAIR {guess}" if kind.name == "fx" and not known else guess
+    otherwise = "" if "text" in seen else ". If each column is a series after all: --field close"
+    columns = listed(filter(None, sheet.header), 30)
+    return f"the layout is in doubt. The columns are {columns}, and {seen}. The best guess: {guess}{otherwise}"
+
+
+def _set_name(kind: InputKind, options: ReadOptions) -> str | None:
+    if kind.name == "fx" and {"base", "quote"} <= options.constants.keys():
+        return f"{options.constants['base']}/{options.constants['quote']}"
+    return options.constants.get(subject(kind))
+
+
+def _named(kind: InputKind, series: list[Series], name: str, faults: list[str]) -> list[Series]:
+    """By --set, which gives what the file lacks."""
+    own = kind.name == "fx" and names.currency_pair(series[0].name)
+    if len(series) > 1 or (own and own != names.currency_pair(name)):
+        which = listed((one.name for one in series), 30)
+        faults.append(f"its headers name its series ({which}), so --set cannot. To pick one, pass --instrument")
+    return [Series(name, series[0].date_place, series[0].places)]
 
 
 def _names_its_subject(kind: InputKind, table: Table, at: int, found: Match) -> bool:

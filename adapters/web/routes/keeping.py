@@ -28,6 +28,7 @@ class Settings(Body):
     keep_files: bool | None = None
     second_actor: bool | None = None
     administrator: str | None = None
+    forget_reading: str | None = None
 
 
 @router.post("/verify")

@@ -34,10 +34,14 @@ class Import(HowToRead):
     index: Text = None
     replace: bool = Field(False, description="Revise recorded rows on which nothing published rests; needs a reason.")
     reason: Text = None
+    save_as: Text = Field(None, description="Keep the reading options under this name, for later files.")
+    pattern: Text = Field(None, description="The names of those files, such as vendor_*.csv.")
     dry_run: bool = False
 
     def options(self) -> dict[str, Any]:
-        return self.model_dump(include={"replace", "reason", "dry_run"}) | {"index": self.index or None}
+        return self.model_dump(include={"replace", "reason", "save_as", "pattern", "dry_run"}) | {
+            "index": self.index or None
+        }
 
 
 class Retraction(Body):
@@ -109,7 +113,7 @@ def create(ledger: Served, actor: Operator, form: Annotated[Creation, MULTIPART]
 
 @router.post("/import/{kind}")
 def import_(ledger: Served, actor: Operator, kind: str, form: Annotated[Import, MULTIPART]) -> Outcome:
-    """Records inputs in every index that can use them. Role: operator."""
+    """Records inputs in every index that can use them. With `auto`, each file tells its kind. Role: operator."""
     files = map(upload_of, form.file)
     return outcome(ledger.import_(kind, *files, actor=actor, **form.options(), **form.reading()))
 

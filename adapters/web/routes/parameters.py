@@ -9,7 +9,7 @@ from fastapi import Depends, Form, HTTPException, Query, Request, UploadFile, pa
 from fastapi.dependencies.models import Dependant
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from ...api.groups import Reading, WhichHistory, options_of, pairs, with_signature
+from ...api.groups import LISTS, Reading, WhichHistory, choices, options_of, pairs, with_signature
 from ..arguments import policy_of, rulebook_of
 
 Text = str | None
@@ -36,11 +36,11 @@ class Scope(Body):
 
 def with_fields(group: type) -> Callable[[type[B]], type[B]]:
     """Gives a form a group's options as fields."""
-    kinds = {"pairs": list[str], "rulebook": UploadFile | str | None}
+    kinds = {"pairs": list[str], "choices": list[str], "rulebook": UploadFile | str | None}
     fields: dict[str, Any] = {
         about.name or keyword: (
             kinds.get(about.form, Text),
-            Field([] if about.form == "pairs" else None, description=about.help),
+            Field([] if about.form in LISTS else None, description=about.help),
         )
         for keyword, about in options_of(group).items()
     }
@@ -52,7 +52,13 @@ def keywords_of(group: type, sent: Mapping[str, Any]) -> dict[str, Any]:
     keywords = {}
     for keyword, about in options_of(group).items():
         if value := sent[name := about.name or keyword]:
-            makers = {"pairs": partial(pairs, option=name), "policy": policy_of, "rulebook": rulebook_of, "text": str}
+            makers = {
+                "pairs": partial(pairs, option=name),
+                "choices": partial(choices, option=name),
+                "policy": policy_of,
+                "rulebook": rulebook_of,
+                "text": str,
+            }
             keywords[keyword] = makers[about.form](value)  # type: ignore[operator]
     return keywords
 

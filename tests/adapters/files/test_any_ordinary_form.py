@@ -12,6 +12,7 @@ from indexledger.adapters.files.content.price_figures import bare_units
 from indexledger.adapters.files.formats import delimited, text
 from indexledger.domain.errors import Refused
 from indexledger.domain.inputs import FILE_KINDS
+from support import table_forms
 from support.input_files import read, rows_of
 from support.table_forms import as_table, canonical, random_rows, saved
 
@@ -44,13 +45,14 @@ def damaged(random, data):
 def test_a_table_reads_the_same_in_any_ordinary_form(kind):
     for seed in range(ROUNDS):
         data, expected = random_file(seed, kind)
-        assert sorted(rows_of(read(kind, data)), key=str) == expected, seed
+        assert sorted(rows_of(read("past" if kind == "levels" else kind, data)), key=str) == expected, seed
 
 
 @pytest.mark.parametrize("kind", ["prices", "holdings", "instruments"])
 def test_large_files_are_split_as_small_ones_are(kind, monkeypatch):
     monkeypatch.setattr(delimited, "ARROW_BYTES", 0)
     monkeypatch.setattr(text, "CHUNK_BYTES", 700)
+    monkeypatch.setattr(table_forms, "PREAMBLE_ROWS", 3)  # the header must lie in the first chunk
     for seed in range(ROUNDS):
         data, expected = random_file(seed, kind)
         assert sorted(rows_of(read(kind, data)), key=str) == expected, seed

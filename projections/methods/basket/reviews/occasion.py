@@ -49,6 +49,8 @@ class Occasion:
     # Whether a close with no volume is taken for a day of heavy trading, to see if that would matter.
     generous: bool = False
     unknown_volumes: set[str] = field(default_factory=set)
+    # Candidates whose exchange is no MIC, where a rule depends on it.
+    unknown_exchanges: set[str] = field(default_factory=set)
     # Known once the universe is screened, if the rulebook measures it.
     adv: Mapping[str, Decimal] = field(default_factory=dict)
     # What the selection hands to the next one.

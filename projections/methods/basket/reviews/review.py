@@ -25,7 +25,20 @@ _SETS: dict[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "
 def review(occasion: Occasion) -> Reviewed:
     reviewed = doubting_volumes(_review, occasion)
     assert reviewed
-    return reviewed
+    day, names = occasion.selection_day, sorted(occasion.unknown_exchanges)
+    exchanges = {name: occasion.market.exchange_of(name, day) for name in names}
+    findings = (
+        Finding(
+            day=occasion.day,
+            name=name,
+            text=f"The review of {day} needs the exchange of {some(n for n in names if exchanges[n] == exchange)}, "
+            f"and {exchange} is not a MIC.",
+            check="guess",
+            figures="exchange",
+        )
+        for name, exchange in exchanges.items()
+    )
+    return reviewed._replace(findings=(*reviewed.findings, *findings))
 
 
 def doubting_volumes(run: Callable[[Occasion], Reviewed | None], occasion: Occasion) -> Reviewed | None:

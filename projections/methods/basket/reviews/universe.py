@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import partial
 
 from indexledger.domain.errors import Waiting
+from indexledger.domain.exchanges import is_mic
 from indexledger.domain.price_table import MISSING
 from indexledger.domain.rulebook.members import FactScreen, Liquidity, Universe
 from indexledger.projections.market import Market
@@ -32,6 +33,8 @@ def universe(occasion: Occasion) -> list[str]:
     passed = []
     for name, closed in zip(names, has_close, strict=True):
         reason = _has_left(occasion, name) or _not_investable(market, rules, day, name, closed, needs_close)
+        if not reason and _rests_on_a_name(market, rules, day, name):
+            occasion.unknown_exchanges.add(name)
         if reason := reason or _screened_out(market, rules, day, name):
             occasion.leave(name, reason)
         else:
@@ -88,6 +91,17 @@ def _not_investable(
             raise Waiting(no_close_yet(name, day))
         return "no close yet"
     return None
+
+
+def _rests_on_a_name(market: Market, rules: Universe, day: date, name: str) -> bool:
+    """Whether a screen, or the ADV's window, turns on an exchange that is given by something other than its MIC."""
+    by_sessions = rules.liquidity and rules.liquidity.sessions == "own-exchange"
+    if not (rules.exchanges or by_sessions) or not (exchange := market.exchange_of(name, day)) or is_mic(exchange):
+        return False
+    if not rules.exchanges or exchange in rules.exchanges:
+        return bool(by_sessions) and not market.sessions.has(exchange)
+    is_own_calendar = any(row[1] == exchange for row in market.rows("holidays").all)
+    return all(map(is_mic, rules.exchanges)) and not is_own_calendar
 
 
 def _screened_out(market: Market, rules: Universe, day: date, name: str) -> str | None:
