@@ -1,15 +1,23 @@
-"""Tables and reports as text, CSV and JSON. A user's text stays text in each."""
+"""Tables and reports as CSV and JSON. A user's text stays text in each."""
 
 import csv
 import io
 import re
-from decimal import Decimal
+from collections.abc import Mapping
+from typing import Any
 
-from ..domain.results import Cell, Report, Table, text_of
+from ..domain.results import Cell, Joined, Report, Table, text_of
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-_ABRIDGED_ROWS = 12
+_APART: dict[str, tuple[str, object]] = {
+    "levels": ("levels_by_series", {}),
+    "terms": ("terms_by_name", {}),
+    "waits_for": ("waits_for_list", []),
+    "open_corrections": ("open_corrections_list", []),
+    "carried": ("carried_list", []),
+    "warnings": ("warnings_list", []),
+}
 
 
 def printable(text: str) -> str:
@@ -34,12 +42,25 @@ def as_csv(table: Table) -> str:
     return out.getvalue()
 
 
-def json_rows(table: Table) -> list[dict[str, object]]:
+def _as_json(value: Any) -> object:
     """Decimals travel as strings, so that no digit is lost."""
-    return [
-        {name: cell if cell is None or isinstance(cell, int) else text_of(cell) for name, cell in record.items()}
-        for record in table.records()
-    ]
+    if isinstance(value, Mapping):
+        return {name: _as_json(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_as_json, value))
+    return value if value is None or isinstance(value, int) else text_of(value)
+
+
+def json_rows(table: Table) -> list[dict[str, object]]:
+    """A cell that joins several things has a field beside it, with each by itself."""
+    apart = {column: _APART[column] for column in table.columns if column in _APART}
+    rows = []
+    for record in table.records():
+        rows.append({name: _as_json(cell) for name, cell in record.items()})
+        for column, (name, empty) in apart.items():
+            cell = record[column]
+            rows[-1][name] = _as_json(cell.parts if isinstance(cell, Joined) else [cell] if cell else empty)
+    return rows
 
 
 def json_report(report: Report) -> dict[str, object]:
@@ -49,21 +70,5 @@ def json_report(report: Report) -> dict[str, object]:
         "summary": list(report.summary),
         "warnings": list(report.warnings),
         "tables": tables,
+        "facts": _as_json(report.facts),
     }
-
-
-def as_text(table: Table) -> str:
-    rows, left_out = list(table.rows), len(table.rows) - 2 * _ABRIDGED_ROWS if table.abridge else 0
-    if left_out > 1:
-        del rows[_ABRIDGED_ROWS:-_ABRIDGED_ROWS]
-    columns = []
-    for place, name in enumerate(table.columns):
-        cells = [printable(name), *(printable(text_of(row[place])) for row in rows)]
-        # One long sentence should not push every other row's later cells off the screen.
-        width = min(max(map(len, cells)), 70)
-        is_numeric = any(type(row[place]) in (int, Decimal) for row in rows)
-        columns.append([cell.rjust(width) if is_numeric else cell.ljust(width) for cell in cells])
-    lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
-    if left_out > 1:
-        lines.insert(_ABRIDGED_ROWS + 1, f"... {left_out:,} more rows; --format json has them all")
-    return "\n".join(lines) + "\n"

@@ -1,12 +1,27 @@
 """What use cases return. The command line, the Python API and the HTTP API each only present these."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 Cell = str | int | bool | Decimal | date | datetime | None
+
+
+class Joined(str):
+    """Several things in one cell of text. JSON also gives them apart."""
+
+    parts: list[str] | dict[str, Any]
+
+
+def joined(parts: Iterable[str] | Mapping[str, Any], text: str | None = None) -> Joined | None:
+    """By default with spaces between them. None if there is nothing to say."""
+    apart = dict(parts) if isinstance(parts, Mapping) else list(parts)
+    words = (f"{name} {text_of(each)}" for name, each in apart.items()) if isinstance(apart, dict) else apart
+    cell = Joined(" ".join(words) if text is None else text)
+    cell.parts = apart
+    return cell or None
 
 
 @dataclass(frozen=True)
@@ -17,6 +32,8 @@ class Table:
     warnings: Sequence[str] = ()
     # Whether a screen may leave out its middle rows.
     abridge: bool = False
+    # Whether its first column names the rows, as a DataFrame's index does.
+    is_indexed: bool = False
 
     def only(self, *columns: str) -> "Table":
         places = [self.columns.index(name) for name in columns]
@@ -34,6 +51,8 @@ class Report:
     tables: dict[str, Table] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     status: Literal["ok", "differs", "waiting"] = "ok"
+    # What the summary says, for a program: cells, in lists and by name.
+    facts: Mapping[str, Any] = field(default_factory=dict)
 
 
 def text_of(cell: Cell) -> str:

@@ -11,7 +11,7 @@ from ..domain.errors import NotFound, Refused, Waiting
 from ..domain.events import PublishedDay
 from ..domain.numbers import round_half_up, shown
 from ..domain.policies import Policy
-from ..domain.results import Cell, Table, text_of
+from ..domain.results import Cell, Table, joined, text_of
 from ..domain.rulebook import Rulebook
 from . import through_legs
 from .draft import reads
@@ -124,8 +124,8 @@ def levels_table(days: Sequence[PublishedDay], series: Sequence[str], *, details
         more: list[Cell] = [
             day.back_tested,
             day.disrupted,
-            " ".join(day.carried) or None,
-            " ".join(day.warnings) or None,
+            joined(day.carried),
+            joined(day.warnings),
         ]
         more = [*(more if details else ()), *([day.taken_over] if taken else ())]
         rows += [[day.day, name, day.levels[name], *more] for name in series if name in day.levels]
@@ -200,3 +200,13 @@ def composition(store: Store, index_id: str, day: date, view: View, series: str 
     if fold.market.securities:
         rows.sort(key=lambda row: str(row[0]))
     return Table(("instrument", "weight", "shares", "price", "currency", "fx"), rows, warnings)
+
+
+def as_wide(levels: Table) -> Table:
+    """A row for each day, and a column for each series."""
+    by_day: dict[Cell, dict[str, Cell]] = {}
+    for day, series, level, *_ in levels.rows:
+        by_day.setdefault(day, {})[str(series)] = level
+    names = list(dict.fromkeys(str(row[1]) for row in levels.rows))
+    rows = [[day, *map(own.get, names)] for day, own in by_day.items()]
+    return Table((levels.columns[0], *names), rows, levels.warnings, is_indexed=True)

@@ -26,11 +26,7 @@ def blocks(text, language):
 def commands(text):
     """`make` and the lines that set up a shell are what a test runs inside of."""
     lines = (line for block in blocks(text, "sh") for line in block.replace("\\\n", " ").splitlines())
-    return [
-        line
-        for line in lines
-        if line.strip() and not line.startswith(("#", "make ", "source ", "export INDEXLEDGER_URL"))
-    ]
+    return [line for line in lines if line.strip() and not line.startswith(("#", "make ", "source "))]
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +39,10 @@ def demo(tmp_path_factory):
 
 @pytest.mark.parametrize("page", [name for name, text in PAGES.items() if commands(text)])
 def test_a_pages_commands_run_in_order(page, demo, tmp_path):
-    """A TOML block that begins with `# name.toml` is that file. A line may end in `# exit N`."""
+    """A TOML block that begins with `# name.toml` is that file. A line may end in `# exit N`.
+
+    The lines of an `output` block are among what the commands print.
+    """
     shutil.copytree(demo, tmp_path, dirs_exist_ok=True)
     for block in blocks(PAGES[page], "toml"):
         if named := re.match(r"# (\S+\.toml)\n", block):
@@ -53,13 +52,30 @@ def test_a_pages_commands_run_in_order(page, demo, tmp_path):
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
     }
 
+    printed = ""
+
     for command in commands(PAGES[page]):
+        if chosen := re.match(r"export INDEXLEDGER_URL=(\w+\.db)", command):
+            env["INDEXLEDGER_URL"] = chosen[1]
         done = subprocess.run(
             ["bash", "-c", command], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=300
         )
         expected = re.search(r"# exit (\d)", command)
 
         assert done.returncode == (int(expected[1]) if expected else 0), f"{command}\n{done.stderr}"
+        printed += done.stdout
+    shown = [line for block in blocks(PAGES[page], "output") for line in block.splitlines()]
+    assert [line for line in shown if line not in printed] == [], printed
+
+
+def test_the_demo_shows_what_was_known_on_a_past_day(demo):
+    def last(options):
+        return in_subprocess(f"levels aktionaer-family --ledger demo.db --format csv {options}", cwd=demo).rows[-1]
+
+    then, now = last("--as-known-at 2024-06-13"), last("--to 2024-06-13")
+
+    assert then["date"] == now["date"] == "2024-06-13"
+    assert then["level"] == last("--to 2024-06-13 --view first-published")["level"] != now["level"]
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -23,6 +23,7 @@ DateLike: TypeAlias = date | str
 NumberLike: TypeAlias = Decimal | int | float | str
 PathLikeStr: TypeAlias = str | PathLike[str]
 PolicyLike: TypeAlias = PathLikeStr | Policy | Upload
+RulebookLike: TypeAlias = PathLikeStr | Upload | Mapping[str, Any]
 # A ledger position, a time (UTC unless it says otherwise), or a day, meaning its end.
 KnownAt: TypeAlias = int | datetime | date | str
 Data: TypeAlias = "PathLikeStr | Upload | DataFrame"

@@ -1,13 +1,17 @@
 """The Python API: the ledger's operations, taking and returning pandas DataFrames."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
+from decimal import Decimal
+from html import escape
+from typing import Any
 
 import pandas as pd
 
 from ...domain import results
 from ...domain.errors import Waiting
 from ..store.application import LedgerApplication
+from .arguments import PathLikeStr
 from .operations import AllOperations
 
 
@@ -19,9 +23,31 @@ class Report:
     summary: list[str]
     warnings: list[str]
     tables: dict[str, pd.DataFrame]
+    # What the summary says, for a program.
+    facts: dict[str, Any] = field(default_factory=dict)
 
     def __str__(self) -> str:
         return "\n".join([*self.summary, *self.warnings])
+
+    def _repr_html_(self) -> str:
+        """As Jupyter shows it. A dollar sign there would begin a formula."""
+        blocks = [(self.summary, "none" if self.ok else "3px solid #b3261e"), (self.warnings, "3px solid #e0a100")]
+        block = '<pre style="white-space: pre-wrap; border-left: {}; padding-left: 8px">{}</pre>'
+        parts = [block.format(border, escape("\n".join(lines))) for lines, border in blocks if lines]
+        for name, table in self.tables.items():
+            if len(table):
+                html = (
+                    table.astype(object)
+                    .fillna("")
+                    .to_html(index=False, max_rows=20, border=0, formatters=[_shown] * table.shape[1])
+                )
+                parts.append(f"<h4>{escape(name.replace('_', ' ').capitalize())}</h4>{html}")
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _shown(cell: Any) -> str:
+    is_day = isinstance(cell, pd.Timestamp) and not cell.tzinfo
+    return results.text_of(cell.date() if is_day else cell)
 
 
 class Ledger(AllOperations[pd.DataFrame, Report]):
@@ -31,6 +57,15 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
     with everything before that point published.
     """
 
+    def __init__(self, location: PathLikeStr | None = None, *, actor: str | None = None, floats: bool = False) -> None:
+        """`location` is a file's path, a SQLAlchemy URL, or `:memory:` for a ledger that ends with this object.
+
+        By default it is INDEXLEDGER_URL, or else `ledger.db`. `actor` is recorded with each write that names none; by
+        default the login name. With `floats`, tables have floats for plotting and numpy. No calculation changes.
+        """
+        super().__init__(location, actor=actor)
+        self.floats = floats
+
     @property
     def application(self) -> LedgerApplication:
         """The ledger's `eventsourcing` application: its repository, mapper and notification log."""
@@ -39,10 +74,17 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
     def _table(self, table: results.Table) -> pd.DataFrame:
         frame = pd.DataFrame(list(table.rows), columns=list(table.columns))
         for place, column in enumerate(table.columns):
-            if (cells := [row[place] for row in table.rows if row[place] is not None]) and all(
-                isinstance(c, date) for c in cells
-            ):
+            cells = [row[place] for row in table.rows if row[place] is not None]
+            if cells and all(isinstance(cell, date) for cell in cells):
                 frame[column] = pd.to_datetime(frame[column], utc=isinstance(cells[0], datetime))
+            elif (
+                self.floats
+                and cells
+                and all(type(cell) in (Decimal, int) for cell in cells)
+                and Decimal in map(type, cells)
+            ):
+                frame[column] = frame[column].astype(float)
+        frame = frame.set_index(table.columns[0]) if table.is_indexed else frame
         frame.attrs["warnings"] = list(table.warnings)
         return frame
 
@@ -50,4 +92,4 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
         if report.status == "waiting":
             raise Waiting(*report.warnings)
         tables = {name: self._table(table) for name, table in report.tables.items()}
-        return Report(report.status == "ok", list(report.summary), list(report.warnings), tables)
+        return Report(report.status == "ok", list(report.summary), list(report.warnings), tables, dict(report.facts))

@@ -1,9 +1,10 @@
-"""The commands, in the order in which --help lists them."""
+"""The commands, and how --help lists them."""
 
 import os
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ...domain.software import VERSION
 from .commands import (
@@ -20,7 +21,28 @@ from .commands import (
     starting,
 )
 
+_BY_USER = {
+    "To begin": "demo run rulebooks create",
+    "For operations": "import retract publish status schedule correct deliver deliveries stream",
+    "For dealings with others": "complaint communication notice",
+    "For the committee": "impact approve reject decide upgrade selection-list announcement",
+    "For analysts": "levels composition inputs reviews candidates statistics factsheet export",
+    "For auditors": "explain diff reconcile corrections decisions records log document verify",
+    "For regulators, and proofs": "pack verify-pack checkpoint timestamp verify-checkpoint receipt verify-receipt",
+    "For the ledger's keeper": "serve token settings backup copy rebuild keygen",
+}
+
+
+class _ByUser(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for heading, names in _BY_USER.items():
+            with formatter.section(heading):
+                rows = [(name.ljust(17), self.commands[name].short_help or "") for name in names.split()]
+                formatter.write_dl(rows)
+
+
 app = typer.Typer(
+    cls=_ByUser,
     help="Calculates financial indices, and can prove how. New here? Try: indexledger demo",
     no_args_is_help=True,
     add_completion=False,

@@ -81,7 +81,8 @@ def show(result: "Table | Report", output_format: OutputFormat) -> None:
     import json
 
     from ...domain.results import Table
-    from ..formats import as_csv, as_text, json_report, json_rows
+    from ..formats import as_csv, json_report, json_rows
+    from .tables import as_text, screen_width
 
     if output_format == "json":
         write(
@@ -91,7 +92,7 @@ def show(result: "Table | Report", output_format: OutputFormat) -> None:
             + "\n"
         )
     elif isinstance(result, Table):
-        write(as_csv(result) if output_format == "csv" else as_text(result))
+        write(as_csv(result) if output_format == "csv" else as_text(result, screen_width()))
     elif output_format == "csv":
         write("".join(as_csv(table) for table in list(result.tables.values())[:1]))
         say(*result.summary)
@@ -103,12 +104,14 @@ def show(result: "Table | Report", output_format: OutputFormat) -> None:
 
 
 def _report_text(report: "Report") -> str:
-    from ..formats import as_text, printable
+    from ..formats import printable
+    from .tables import as_text, screen_width
 
     tables = {name: table for name, table in report.tables.items() if table.rows}
     parts = ["".join(printable(line) + "\n" for line in report.summary)]
     parts += [
-        (f"{printable(_title(name))}:\n" if len(tables) > 1 else "") + as_text(table) for name, table in tables.items()
+        (f"{printable(_title(name))}:\n" if len(tables) > 1 else "") + as_text(table, screen_width())
+        for name, table in tables.items()
     ]
     return "\n".join(filter(None, parts))
 

@@ -2,20 +2,25 @@
 
 import re
 from collections.abc import Callable
-from datetime import date
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cached_property
+from itertools import count
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ...domain.errors import Refused
+from ...domain.inputs import KINDS
 from ...domain.results import Report
 from ...replay.create import create
-from ...replay.ports import Progress, Store
+from ...replay.importing.files import import_files
+from ...replay.ports import Progress
 from ..api.operations import Operations
 from ..calendars import exchange_sessions
-from ..files import Upload
+from ..files import ReadOptions, Upload, read_input
 from ..rulebooks import Overrides, built_in_family, built_in_text, parse_family
+from ..store import SqlStore
 from . import simulation
 from .simulation import Tables
 
@@ -31,6 +36,9 @@ RULEBOOKS = {
 }
 MISKEYED, MISKEYED_DAY = "NL0000009165", "2024-06-13"
 OVERLOOKED, CLIENT = "SIM-CH04", "client-basket"
+HALTED_DAY = "2024-10-15"
+# Actions are known so long before they go ex.
+_ANNOUNCED = timedelta(days=45)
 DECREMENT = f"""
 name = "smi-decrement"
 title = "SMI less 4% a year {LABEL}"
@@ -68,7 +76,7 @@ def build_demo(operations: Operations, files: Path | None) -> tuple[Report, str]
 class Story:
     """Each step can be taken again, so a demo that was interrupted goes on where it stopped."""
 
-    def __init__(self, operations: Operations, store: Store, actor: str) -> None:
+    def __init__(self, operations: Operations, store: SqlStore, actor: str) -> None:
         self._do, self._store, self._actor = operations, store, actor
         rng, first, last = np.random.default_rng(2024), date(2023, 1, 3), date.fromisoformat(NEXT_DAY)
         isins = built_in_family("aktionaer-family", Overrides()).rulebooks[0].universe.members
@@ -79,28 +87,33 @@ class Story:
             "euro": simulation.euro_area(100, date(2023, 6, 1), last, rng),
         }
         self._indices: dict[str, list[str]] = {}
+        self._sent_through = ""
 
     def tell(self, progress: Progress) -> None:
         if real := [index.index_id for index in self._store.load_all() if LABEL not in (index.rulebook.title or "")]:
             raise Refused(
                 f"This ledger holds {real[0]}, and simulated prices must not mix with real ones. Use --ledger demo.db"
             )
-        steps: list[Callable[[], object]] = [
-            self._create,
-            self._import,
-            self._take_on_a_client,
-            lambda: self._do.publish(through="2024-06-14", workers=1),
-            self._restate_a_close,
-            lambda: self._do.publish(through="2024-09-30", workers=1),
-            self._add_a_dividend,
-            self._restate_a_basket,
-            self._decide,
-            lambda: self._do.publish(through=LAST, workers=1),
-            self._leave_one_open,
-        ]
-        for done, step in enumerate(steps if "C4" not in self._states() else ()):
-            progress("Building the demo", done, len(steps))
-            step()
+        happenings: dict[str, list[Callable[[], object]]] = {
+            "2024-06-14": [self._restate_a_close],
+            "2024-09-30": [self._add_a_dividend, self._restate_a_basket],
+            HALTED_DAY: [self._set_a_price],
+            "2024-11-29": [self._review_the_methodology],
+            LAST: [self._leave_one_open],
+        }
+        month_ends = pd.date_range(START, LAST, freq="BME").strftime("%Y-%m-%d")
+        evenings = sorted({str(START), *month_ends, MISKEYED_DAY, *happenings}) if "C4" not in self._states() else []
+        clock = self._store.clock
+        try:
+            for done, day in enumerate(evenings):
+                progress("Building the demo", done, len(evenings))
+                self._store.clock = _ticking_from(datetime.combine(date.fromisoformat(day), time(18), UTC))
+                self._create()
+                self._close_day(day)
+                for happening in happenings.get(day, ()):
+                    happening()
+        finally:
+            self._store.clock = clock
 
     def write_files(self, folder: Path) -> None:
         """Inputs to try the daily work with, and a market for an index of one's own."""
@@ -117,6 +130,8 @@ class Story:
             table.to_csv(folder / name, index=False, lineterminator="\n")
 
     def _create(self) -> None:
+        if self._indices:
+            return
         for market, names in RULEBOOKS.items():
             for name in names:
                 family = parse_family(_labelled(name), f"{name}.toml", Overrides(start=START))
@@ -126,34 +141,42 @@ class Story:
                     create(self._store, exchange_sessions, family, self._actor)
         if "smi-decrement" not in self._store.index_ids():
             self._do.create(Upload("smi-decrement.toml", DECREMENT.encode()))
-
-    def _take_on_a_client(self) -> None:
-        """A basket of Swiss shares with a year's past from its earlier provider."""
         if CLIENT not in self._store.index_ids():
             options = Overrides(id=CLIENT, start=START, currency="CHF", calendar="XSWX")
-            family = parse_family(_labelled("basket"), "basket.toml", options)
-            create(self._store, exchange_sessions, family, self._actor)
-        swiss = self._markets["swiss"]
-        given = simulation.client_basket(swiss["prices"], START)
-        members = set(given["compositions"]["instrument"])
-        own = {
-            kind: swiss[kind][swiss[kind]["instrument"].isin(members)] for kind in ("instruments", "prices", "actions")
-        }
-        for kind, table in (own | given).items():
-            self._do.import_(kind, _file(_through(table), f"client-{kind}"), index=CLIENT, decimal=".")
+            create(
+                self._store, exchange_sessions, parse_family(_labelled("basket"), "basket.toml", options), self._actor
+            )
+        self._indices["client"] = [CLIENT]
 
-    def _import(self) -> None:
+    @cached_property
+    def _as_sent(self) -> dict[str, Tables]:
         """With two errors in it: a close keyed in wrongly, and a dividend left out."""
-        for market, tables in self._markets.items():
-            for kind, table in tables.items():
-                table = _through(table)
-                if (market, kind) == ("family", "prices"):
-                    wrong = self._close(market, MISKEYED, MISKEYED_DAY, times=1.18)
-                    table = pd.concat([table, wrong]).drop_duplicates(["date", "instrument"], keep="last")
-                if (market, kind) == ("swiss", "actions"):
-                    table = pd.concat([table, self._overlooked_dividend()]).drop_duplicates(keep=False)
-                for index in [None] if kind == "rates" else self._indices[market]:
-                    self._do.import_(kind, _file(table, f"{market}-{kind}"), index=index, decimal=".")
+        swiss, family = dict(self._markets["swiss"]), dict(self._markets["family"])
+        # A basket of Swiss shares, with a year's past from its earlier provider.
+        client = simulation.client_basket(swiss["prices"], START)
+        members = set(client["compositions"]["instrument"])
+        client |= {k: swiss[k][swiss[k]["instrument"].isin(members)] for k in ("instruments", "prices", "actions")}
+        wrong = self._close("family", MISKEYED, MISKEYED_DAY, times=1.18)
+        family["prices"] = pd.concat([family["prices"], wrong]).drop_duplicates(["date", "instrument"], keep="last")
+        swiss["actions"] = pd.concat([swiss["actions"], self._overlooked_dividend()]).drop_duplicates(keep=False)
+        return self._markets | {"swiss": swiss, "family": family, "client": client}
+
+    def _close_day(self, day: str) -> None:
+        """All that has come since the last evening, and the levels that it gives."""
+        for market, tables in self._as_sent.items():
+            news = {kind: _between(table, self._sent_through, day) for kind, table in tables.items()}
+            files = {
+                kind: read_input(KINDS[kind], _file(table, f"{market}-{kind}-{day}"), ReadOptions(decimal="."))
+                for kind, table in news.items()
+                if len(table)
+            }
+            if rates := files.pop("rates", None):
+                import_files(self._store, [rates], None, self._actor)
+            for index in self._indices[market]:
+                import_files(self._store, [*files.values()], index, self._actor)
+        self._sent_through = day
+        if day != HALTED_DAY:
+            self._do.publish(workers=1)
 
     def _restate_a_close(self) -> None:
         self._correct("C1", "prices", self._close("family", MISKEYED, MISKEYED_DAY), "Close keyed in wrongly")
@@ -165,26 +188,17 @@ class Story:
         close = self._close("euro", "SIM-EU001", "2024-09-27", times=1.03)
         self._correct("C3", "prices", close, "The exchange revised its closing auction")
 
-    def _decide(self) -> None:
-        do, every = self._do, self._store.index_ids()
-        halted = self._close("swiss", "SIM-CH07", "2024-10-15", times=0.98)["close"].iloc[0]
+    def _set_a_price(self) -> None:
+        halted = self._close("swiss", "SIM-CH07", HALTED_DAY, times=0.98)["close"].iloc[0]
+        terms = {"instrument": "SIM-CH07", "price": halted, "effective": HALTED_DAY}
         reason = "Trading was halted before the closing auction"
-        do.decide(
-            "set-price",
-            instrument="SIM-CH07",
-            price=halted,
-            effective="2024-10-15",
-            reason=reason,
-            id="D1",
-            actor=COMMITTEE,
-        )
-        do.decide(
-            "methodology-review",
-            index=every,
-            effective="2024-11-29",
-            reason="Yearly review: no change",
-            id="D2",
-            actor=COMMITTEE,
+        self._do.decide("set-price", reason=reason, id="D1", actor=COMMITTEE, **terms)
+        self._do.publish(workers=1)
+
+    def _review_the_methodology(self) -> None:
+        every, reason = self._store.index_ids(), "Yearly review: no change"
+        self._do.decide(
+            "methodology-review", index=every, effective="2024-11-29", reason=reason, id="D2", actor=COMMITTEE
         )
 
     def _leave_one_open(self) -> None:
@@ -212,6 +226,20 @@ class Story:
 
 def _labelled(rulebook: str) -> bytes:
     return re.sub(r'(?m)^(title = ".*)"$', rf'\1 {LABEL}"', built_in_text(rulebook)).encode()
+
+
+def _ticking_from(evening: datetime) -> Callable[[], datetime]:
+    ticks = count()
+    return lambda: evening + timedelta(milliseconds=100 * next(ticks))
+
+
+def _between(table: pd.DataFrame, after: str, through: str) -> pd.DataFrame:
+    if "ex_date" in table:
+        known = (pd.to_datetime(table["ex_date"]) - _ANNOUNCED).dt.strftime("%Y-%m-%d")
+        return table[(known > after) & (known <= through)]
+    if "date" not in table:
+        return table[: 0 if after else None]
+    return table[(table["date"] > after) & (table["date"] <= through)]
 
 
 def _through(table: pd.DataFrame) -> pd.DataFrame:

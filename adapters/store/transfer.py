@@ -19,6 +19,8 @@ from .store import SqlStore
 def copy_ledger(source: SqlStore, target_location: str | Path) -> int:
     """Copies one moment of a ledger to an empty one, whole or not at all. Returns the number of events."""
     target = locate(target_location)
+    if target.is_memory:
+        raise Refused("A copy in memory would be gone at once. Give a file's path, or a database's URL.")
     if target.path and not os.path.lexists(target.path):
         return backup(source, target_location)
     return _copy(source.database, target)

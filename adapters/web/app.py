@@ -16,6 +16,7 @@ from .access.logins import Logins
 from .failures import failure
 from .plotly_bundle import SCRIPT
 from .service import Service
+from .tables import Results
 
 # The others queue. Many at once would redo each other's work, and take every thread from the readers.
 _WRITERS = 3
@@ -30,10 +31,12 @@ def create_app(service: Service, logins: Logins) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
+        servers=[{"url": service.chosen.prefix}] if service.chosen.prefix else None,
     )
     app.state.service, app.state.logins = service, logins
+    app.state.results = Results()
     app.state.writers = asyncio.Semaphore(_WRITERS)
-    app.add_middleware(Gate, logins=logins, upload_bytes=service.chosen.upload_bytes)
+    app.add_middleware(Gate, logins=logins, upload_bytes=service.chosen.upload_bytes, prefix=service.chosen.prefix)
     for kind in (LedgerError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, failure)
     app.include_router(routes.router)

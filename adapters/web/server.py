@@ -29,8 +29,10 @@ def run(service: Service, host: str, port: int, *, open_browser: bool, say: Call
     logins = Logins(service.store)
     app = create_app(service, logins)
     with _listening(host, port) as listener:
-        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}{service.chosen.prefix}"
         say(f"Serving {service.store.display} at {url} until you press Ctrl-C.")
+        if not service.store.database.exists():
+            say("There is no ledger there yet. The first index that you create makes it.")
         if not is_local:
             say("Tokens and cookies travel unencrypted over HTTP. Put a proxy with TLS in front of this address.")
         if open_browser:

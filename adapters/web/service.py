@@ -1,6 +1,6 @@
 """The ledger as one server holds it, for all its requests."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
@@ -10,6 +10,7 @@ from fastapi import Depends, Request
 from ...domain.aggregate.index import same_actor
 from ...domain.errors import NotFound, Refused
 from ...domain.events import CorrectionProposed
+from ...domain.input_file import InputFile
 from ...domain.results import Cell, Report, Table
 from ...domain.rulebook import Rulebook
 from ...replay.corrections.retract import Wanted
@@ -18,12 +19,14 @@ from ...replay.queries.status import STATUS_COLUMNS, status_of
 from ...replay.views import history_at
 from ..api.arguments import PathLikeStr
 from ..api.operations import Operations
+from ..api.saved_readings import SavedReading
 from ..api.subjects.operating import family_of, overrides_of
 from ..calendars import exchange_sessions
 from ..evidence.keys import read_private_key
 from ..files import Upload
 from ..store import SqlStore
 from ..workers import workers_for
+from .tray import Tray
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,10 @@ class Settings:
     upload_bytes: int = 256 << 20
     workers: int | None = None
     scheduler: str | None = None
+    # The path under which a proxy shows the service, such as /indexledger.
+    prefix: str = ""
+    # Whether a ledger that is not there yet is made by the first write.
+    may_create: bool = False
 
     def pool(self) -> dict[str, Any]:
         """One process by default: many requests at once would each start their own."""
@@ -48,7 +55,8 @@ class Service(Operations):
         self._standings: dict[str, tuple[object, list[Cell]]] = {}
         self.signs = read_private_key(settings.key) is not None
         # Opened now, so that a missing ledger is refused at the start, and threads share one store.
-        self.store: SqlStore = self._store()
+        self.store: SqlStore = self._store(create=settings.may_create)
+        self.tray = Tray(4 * settings.upload_bytes)
         with workers_for(self.store, *settings.pool().values()):
             pass  # a wrong choice is refused now, rather than at the first publication
 
@@ -62,6 +70,19 @@ class Service(Operations):
             ("index", "title", "currency", "start", "series", "policy"),
             [[b.name, b.title, b.currency, b.start, " ".join(s.name for s in b.series), b.policy.name] for b in books],
         )
+
+    def record(
+        self,
+        files: Sequence[InputFile],
+        index: str | None,
+        actor: str,
+        revision: str | None,
+        to_keep: Sequence[SavedReading] = (),
+        *,
+        dry_run: bool,
+    ) -> Report:
+        """As `import_`, of files that are read already."""
+        return self._record(files, index, actor, revision, to_keep, dry_run=dry_run)
 
     def create_once(self, rulebook: Upload, options: dict[str, Any], actor: str) -> Report:
         """As `create`, except that the very same indices may be there already."""

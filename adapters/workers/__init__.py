@@ -21,8 +21,9 @@ def workers_for(store: SqlStore, count: int | None, scheduler: str | None) -> It
         raise Refused(f"--workers is {count!r}. Give a whole number of processes, 1 or more.")
     if scheduler is None:
         count = count or core_count()
-        # Another process could not read a clock that was handed to this one's store.
-        yield Cores(store.database.location, count) if count > 1 and not store.clock else in_turn
+        # Another process could not read this one's memory, nor a clock that was handed to its store.
+        is_private = store.clock or store.database.location.is_memory
+        yield Cores(store.database.location, count) if count > 1 and not is_private else in_turn
         return
     if count:
         raise Refused("--workers counts processes on this machine, and --scheduler names a cluster. Give one of them.")

@@ -56,7 +56,15 @@ def correction_notice(store: Store, index_id: str, reference: str) -> Report:
     reached = store.search(EventFilter(topics=[CorrectionApproved.topic], subject=reference))
     others = sorted({each.header.index for each in reached} - {index_id})
     warnings = [f"{reference} also reached {', '.join(others)}; each has its own notice."] if others else []
-    return Report(lines, {"levels": Table(LEVEL_COLUMNS[1:], rows), **_weights(history, redone)}, warnings)
+    facts: dict[str, object] = {
+        "index": index_id,
+        "date": record.header.time.date(),
+        "reference": reference,
+        "cause": proposal.reason,
+    }
+    facts |= {"outcome": approval.outcome, "age": approval.age, "impact_bp": approval.impact_bp}
+    tables = {"levels": Table(LEVEL_COLUMNS[1:], rows), **_weights(history, redone)}
+    return Report(lines, tables, warnings, facts=facts | {"ruling": approval.ruling, "also_reached": others})
 
 
 def _approval(stream: Stream, reference: str) -> Record:
@@ -140,7 +148,10 @@ def review_notice(store: Store, index_id: str, day: date | None) -> Report:
         ),
     ]
     tables = {"members": Table(("instrument", "name", "isin", "change", "weight_pct"), rows)}
-    return Report(lines, tables | _weights(history, [(old, review)] if found.redone_for else []))
+    facts = {"index": index_id, "date": record.header.time.date(), "review": review.kind}
+    facts |= review.model_dump(include={"selection_day", "adjustment_day"})
+    changes = {"joining": list(map(id_of, joiners)), "leaving": list(map(id_of, leavers))}
+    return Report(lines, tables | _weights(history, [(old, review)] if found.redone_for else []), facts=facts | changes)
 
 
 def _weights(history: History, pairs: Sequence[tuple[Review, Review]]) -> dict[str, Table]:

@@ -13,7 +13,8 @@ from ...projections.methods.fold import Day
 _REPLACE = 'indexledger import {} FILE --replace --reason "..."'
 _RETRACT = 'indexledger retract FILE --reason "..."'
 _WAYS_OUT = {
-    "late-closes": "Import what is late: indexledger import prices FILE. An exchange that was shut needs a closure.",
+    "late-closes": "Import what is late: indexledger import prices FILE. An exchange that was shut needs a closure: "
+    'indexledger decide closure --exchange MIC --effective {day} --reason "...".',
     "late-rate": "Import it: indexledger import fx FILE.",
     "late-fixing": "Import what is missing: indexledger import rates FILE.",
     "intraday-reset": "A confirmation publishes the level that the closes alone give.",

@@ -1,8 +1,9 @@
 """One index's publication: run the reviews that are due, calculate the days since the last one, and draft both."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from decimal import Decimal
 
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
@@ -30,7 +31,7 @@ class Outcome:
     published_through: date | None = None
     days: int = 0
     reviews: int = 0
-    levels: str = ""
+    levels: Mapping[str, Decimal] = field(default_factory=dict)
     waits_for: Sequence[str] = ()
     # The day that waits, and those of its findings that a confirmation would settle.
     waiting_day: date | None = None
@@ -169,7 +170,7 @@ def _calculate(draft: Draft, last: date, progress: Progress) -> Iterator[tuple[P
 
 def _describe(outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], reviews: int) -> None:
     outcome.published_through, outcome.days, outcome.reviews = days[-1].day, len(days), reviews
-    outcome.levels = " ".join(f"{series} {level:f}" for series, level in days[-1].levels.items())
+    outcome.levels = days[-1].levels
     outcome.warnings += at_most([text for day in days for text in day.warnings], 20)
     if carrying := [day for day in days if day.carried]:
         names = ", ".join(at_most(carrying[-1].carried, 10))

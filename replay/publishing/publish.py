@@ -6,7 +6,7 @@ from functools import partial
 from traceback import format_exc
 
 from ...domain.errors import Conflict, Damaged, LedgerError, Refused
-from ...domain.results import Cell, Report, Table, at_most, counted
+from ...domain.results import Cell, Report, Table, at_most, counted, joined
 from ..draft import all_indices, writes
 from ..ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
 from .one_index import Decoded, Outcome, draft_publication
@@ -115,8 +115,7 @@ def _commit(store: Store, batch: Sequence[Outcome]) -> None:
 
 def _report(outcomes: Sequence[Outcome], dry_run: bool) -> Report:
     rows: list[list[Cell]] = [
-        [o.index, o.days, o.reviews, o.published_through, o.levels or None, " ".join(o.waits_for) or None]
-        for o in outcomes
+        [o.index, o.days, o.reviews, o.published_through, joined(o.levels), joined(o.waits_for)] for o in outcomes
     ]
     table = Table(("index", "days", "reviews", "published_through", "levels", "waits_for"), rows)
     waits = [f"{outcome.index} waits: {reason}" for outcome in outcomes for reason in outcome.waits_for]

@@ -13,7 +13,7 @@ from ...domain.events import (
     DecisionRecorded,
     LevelsPublished,
 )
-from ...domain.results import Cell, Report, Table, text_of
+from ...domain.results import Cell, Report, Table, joined, text_of
 from ..corrections.propose import impact_report
 from ..corrections.report import INPUT_COLUMNS, LEVEL_COLUMNS, REVIEW_COLUMNS, bp, input_changes, level_changes
 from ..draft import reads
@@ -145,7 +145,8 @@ def terms_of(decision: Decision) -> str:
     terms = decision.model_dump(mode="json", exclude=common, exclude_none=True)
     texts = [f"{name} {' '.join(value) if isinstance(value, list) else value}" for name, value in terms.items()]
     texts += dict.fromkeys(finding.text for finding in decision.findings or ())
-    return "; ".join([*texts, *(" ".join(filter(None, row)) for row in decision.rows or ())])
+    text = "; ".join([*texts, *(" ".join(filter(None, row)) for row in decision.rows or ())])
+    return joined(terms | decision.model_dump(mode="json", include={"rows", "findings"}, exclude_none=True), text) or ""
 
 
 def decision_rows(stream: Stream) -> Iterator[list[Cell]]:

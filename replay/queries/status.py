@@ -6,7 +6,7 @@ from itertools import compress
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
 from ...domain.errors import Refused, UnknownDay, Waiting
-from ...domain.results import Cell, Table, at_most
+from ...domain.results import Cell, Table, at_most, joined
 from ..calendars import keep_calendars
 from ..draft import Draft, reads
 from ..ports import CalendarSource, Store
@@ -44,11 +44,11 @@ def status_of(store: Store, calendars: CalendarSource, index: Index) -> list[Cel
     draft, through = Draft(store, index, _READER), index.state.published_through
     data = last_day_with_data(draft, [store.load(child) for child in index.rulebook.children])
     last = standing(draft.stream, through, through).get(through) if through else None
-    levels = " ".join(f"{series} {level:f}" for series, level in last.day.levels.items()) if last else None
+    levels = joined(last.day.levels) if last else None
     reach: list[Cell] = [through, levels, None if data == date.min else data]
     edition = draft.history.edition
     state, waits_for, due = _state(store, calendars, draft, data or date.min)
-    late: list[Cell] = [" ".join(index.state.open_corrections) or None, due if due and due < draft.today else None]
+    late: list[Cell] = [joined(index.state.open_corrections), due if due and due < draft.today else None]
     return [index.index_id, index.rulebook.currency, *reach, state, waits_for, *late, edition]
 
 
@@ -87,10 +87,10 @@ def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date) ->
             fold = history.fold_after(last or date.min)
             return "overdue" if following < today else "up to date", fold.awaited(following), following
     except Waiting as waiting:
-        return "waiting", str(waiting), None
+        return "waiting", joined(waiting.problems, str(waiting)), None
     trial = draft_publication(store, draft.id, calendars=calendars, through=following, actor=_READER, dry_run=True)
     if trial.waits_for:
-        return "waiting", " ".join(trial.waits_for), following
+        return "waiting", joined(trial.waits_for), following
     return ("ready to publish", None, following) if trial.days else ("terminated", None, None)
 
 

@@ -1,15 +1,16 @@
 """The daily work: creating indices, importing inputs and publishing levels."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from textwrap import dedent
 from typing import Unpack
 
 from ....domain.errors import Refused, Waiting
 from ....domain.input_file import InputFile
 from ....domain.inputs import FILE_KINDS, InputKind, input_kind
-from ....domain.results import Table, at_most
+from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.family import Family
 from ....replay.corrections.retract import Wanted, retract
 from ....replay.create import create
@@ -23,6 +24,7 @@ from ...calendars import exchange_sessions
 from ...files import Upload, check_used, expand, read_document
 from ...files.documents import base_name, fingerprint
 from ...rulebooks import Overrides, load_family, parse_family
+from ...rulebooks.writing import as_toml
 from ...workers import workers_for
 from ..arguments import (
     Data,
@@ -30,6 +32,7 @@ from ..arguments import (
     NumberLike,
     PathLikeStr,
     PolicyLike,
+    RulebookLike,
     day_of,
     number_of,
     policy_of,
@@ -37,7 +40,7 @@ from ..arguments import (
 )
 from ..base import Base, ReportT, TableT
 from ..groups import Reading
-from ..saved_readings import read_as_saved, save, to_save
+from ..saved_readings import SavedReading, read_as_saved, save, to_save
 
 ANY_KIND = "auto"
 
@@ -48,18 +51,24 @@ def file_kind(name: str) -> InputKind:
     return input_kind(name)
 
 
-def family_of(rulebook: PathLikeStr | Upload, overrides: Overrides) -> Family:
+def family_of(rulebook: RulebookLike, overrides: Overrides) -> Family:
+    if isinstance(rulebook, Mapping):
+        rulebook = as_toml(rulebook)
+    if isinstance(rulebook, str) and "\n" in rulebook:
+        rulebook = Upload("rulebook.toml", dedent(rulebook).encode(errors="replace"))
     if isinstance(rulebook, Upload):
         return parse_family(rulebook.data, rulebook.name, overrides)
     if not isinstance(rulebook, str | PathLike):
-        raise Refused(f"Give a built-in rulebook's name or a TOML file's path, not a {type(rulebook).__name__}.")
+        raise Refused(
+            f"Give a built-in rulebook's name, a TOML file's path or text, or a dict, not a {type(rulebook).__name__}."
+        )
     return load_family(rulebook if isinstance(rulebook, str) else Path(rulebook), overrides)
 
 
 class Operating(Base[TableT, ReportT]):
     def create(
         self,
-        rulebook: PathLikeStr | Upload,
+        rulebook: RulebookLike,
         *,
         id: str | None = None,
         start: DateLike | None = None,
@@ -69,7 +78,7 @@ class Operating(Base[TableT, ReportT]):
         policy: PolicyLike | None = None,
         actor: str | None = None,
     ) -> ReportT:
-        """Creates the index, or the family of indices, of a built-in rulebook or a TOML file."""
+        """Creates the index, or the family of indices, of a rulebook: built in, a TOML file or text, or a dict."""
         family = family_of(rulebook, overrides_of(id, start, base_level, currency, calendar, policy))
         return self._report(create(self._store(create=True), exchange_sessions, family, self._actor(actor)))
 
@@ -96,14 +105,28 @@ class Operating(Base[TableT, ReportT]):
             raise Refused('--replace and --reason go together. Give both, as in --replace --reason "...", or neither.')
         if pattern and not save_as:
             raise Refused("--pattern is for options that are saved. Give --save-as NAME too.")
-        store, files = self._store(), self._read(None if kind == ANY_KIND else file_kind(kind), data, reading)
-        to_keep, name = save_as and to_save(save_as, pattern, files), self._actor(actor)
+        self._store()
+        files = self._read(None if kind == ANY_KIND else file_kind(kind), data, reading)
+        to_keep = [to_save(save_as, pattern, files)] if save_as else []
+        revision = reason if replace else None
+        return self._report(self._record(files, index, self._actor(actor), revision, to_keep, dry_run=dry_run))
+
+    def _record(
+        self,
+        files: Sequence[InputFile],
+        index: str | None,
+        name: str,
+        revision: str | None,
+        to_keep: Sequence[SavedReading] = (),
+        *,
+        dry_run: bool,
+    ) -> Report:
+        store = self._store()
         if not (ticks := [file.name for file in files if file.kind.name == "ticks"]):
-            revision = reason if replace else None
             report = import_files(
                 store, files, index, name, revision=revision, dry_run=dry_run, progress=self._progress
             )
-        elif replace:
+        elif revision:
             raise Refused("Intraday levels are never restated, so ticks cannot be replaced.")
         elif len(ticks) < len(files):
             raise Refused(f"{ticks[0]} holds ticks, which follow a published close. Import it by itself.")
@@ -114,8 +137,8 @@ class Operating(Base[TableT, ReportT]):
             for file in files
             if (how := file.reading.get("saved options"))
         ]
-        said += [save(store, to_keep)] if to_keep and not dry_run else []
-        return self._report(dataclasses.replace(report, summary=[*report.summary, *said]))
+        said += [save(store, each) for each in to_keep if not dry_run]
+        return dataclasses.replace(report, summary=[*report.summary, *said])
 
     def retract(
         self,
@@ -155,7 +178,7 @@ class Operating(Base[TableT, ReportT]):
 
     def run(
         self,
-        rulebook: PathLikeStr | Upload,
+        rulebook: RulebookLike,
         *data: Data,
         id: str | None = None,
         start: DateLike | None = None,

@@ -1,16 +1,17 @@
 """Reading a ledger. Nothing here writes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Unpack
 
 from ....domain.errors import Refused
+from ....domain.results import Table
 from ....replay.clients.constituents import constituents
 from ....replay.intraday.levels import intraday_levels, levels_at
 from ....replay.ports import EventFilter
 from ....replay.queries.inputs import inputs
 from ....replay.queries.log import log
 from ....replay.queries.reviews import candidates, reviews
-from ....replay.views import composition, levels
+from ....replay.views import as_wide, composition, levels
 from ..arguments import DateLike, KnownAt, day_of, day_or_time_of, known_at_of, time_of, view_of
 from ..base import Base, ReportT, TableT
 from ..groups import WhichHistory, spelled_out
@@ -28,23 +29,27 @@ class Querying(Base[TableT, ReportT]):
         details: bool = False,
         intraday: bool = False,
         at: DateLike | None = None,
+        wide: bool = False,
         **which: Unpack[WhichHistory],
     ) -> TableT:
         """Columns date, series and level. `details` adds what is back-tested, disrupted, carried or suspicious.
 
         `intraday` gives those of each second, by default of the latest day, and `at` those that stood at one time.
-        They are the same in every view.
+        They are the same in every view. `wide` gives a row for each date, and a column for each series.
         """
+        if wide and details:
+            raise Refused("--wide has room for the levels alone. Leave out --details, or --wide.")
+        shaped: Callable[[Table], Table] = as_wide if wide else lambda table: table
         if intraday or at:
             known_at = view_of(which).known_at
             if details or (at and (first or last)):
                 raise Refused("--details is for closing levels, and --at takes no --from or --to. Leave one out.")
             if at:
-                return self._table(levels_at(self._store(), index, series, time_of(at, "--at"), known_at))
+                return self._table(shaped(levels_at(self._store(), index, series, time_of(at, "--at"), known_at)))
             bounds = day_or_time_of(first, "--from"), day_or_time_of(last, "--to")
-            return self._table(intraday_levels(self._store(), index, series, bounds, known_at))
+            return self._table(shaped(intraday_levels(self._store(), index, series, bounds, known_at)))
         period, seen = (day_of(first, "--from"), day_of(last, "--to")), view_of(which)
-        return self._table(levels(self._store(), index, seen, series, *period, details=details))
+        return self._table(shaped(levels(self._store(), index, seen, series, *period, details=details)))
 
     @spelled_out
     def composition(

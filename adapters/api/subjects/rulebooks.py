@@ -1,11 +1,11 @@
 """Rulebooks to start from."""
 
 import tomllib
-from decimal import Decimal
 
 from ....domain.errors import Refused
 from ....domain.results import Cell, Table
 from ...rulebooks import built_in_names, built_in_text
+from ...rulebooks.writing import as_toml
 from ..base import Base, ReportT, TableT
 
 
@@ -21,20 +21,8 @@ class Rulebooks(Base[TableT, ReportT]):
 
     def rulebook(self, name: str | None = None, *, index: str | None = None) -> str:
         """As TOML: a built-in rulebook, or an index's latest with every setting written out."""
-        import tomli_w
-
         if name and not index:
             return built_in_text(name)
         if name or not index:
             raise Refused("Give either a built-in rulebook's name or --index.")
-        settings = self._store().load(index).rulebook.model_dump(exclude_none=True)
-        return tomli_w.dumps({name: _whole_numbers(value) for name, value in settings.items()})
-
-
-def _whole_numbers(value: object) -> object:
-    """The TOML writer would spell a whole Decimal as 100.0."""
-    if isinstance(value, dict):
-        return {name: _whole_numbers(each) for name, each in value.items()}
-    if isinstance(value, tuple):
-        return [_whole_numbers(each) for each in value]
-    return int(value) if isinstance(value, Decimal) and value == int(value) else value
+        return as_toml(self._store().load(index).rulebook.model_dump())

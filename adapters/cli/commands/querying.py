@@ -26,6 +26,7 @@ def levels(
         bool, Option("--intraday", help="Each second's level; --from and --to may be times. Default: the latest day.")
     ] = False,
     at: Annotated[o.Text, Option("--at", metavar="TIME", help="The intraday level that stood at this time.")] = None,
+    wide: Annotated[bool, Option("--wide", help="A row for each date, and a column for each series.")] = False,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
     **which: Any,
@@ -33,7 +34,7 @@ def levels(
     """Print an index's levels: in any view, under any policy, as known at any time."""
     with opened(ledger) as operations:
         table = operations.levels(
-            index, series=series, first=first, last=last, details=details, intraday=intraday, at=at, **which
+            index, series=series, first=first, last=last, details=details, intraday=intraday, at=at, wide=wide, **which
         )
     show(table, format)
 

@@ -44,7 +44,8 @@ def _as_lines(table: "Table", output_format: o.OutputFormat, *, with_header: boo
     """JSON comes as one object a line, since the list has no end."""
     import json
 
-    from ...formats import as_csv, as_text, json_rows
+    from ...formats import as_csv, json_rows
+    from ..tables import as_text
 
     if output_format == "json":
         return "".join(json.dumps(row) + "\n" for row in json_rows(table))

@@ -1,10 +1,12 @@
 """Commands that run the service and say who may use it."""
 
+import re
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
+from ....domain.errors import Refused
 from .. import options as o
 from ..output import opened, say, show
 
@@ -31,6 +33,7 @@ def serve(
         int | None, Option(min=1, metavar="N", help="Processes for each publication or verification. Default: 1.")
     ] = None,
     scheduler: o.Scheduler = None,
+    prefix: Annotated[str, Option(metavar="PATH", help="The path under which a proxy shows it, such as /ledger.")] = "",
     ledger: o.LedgerAt = None,
 ) -> None:
     """Serve the HTTP API and the web pages."""
@@ -41,7 +44,9 @@ def serve(
     from ...web.server import run
     from ...web.service import Service, Settings
 
-    with Service(ledger, Settings(key, max_upload_mb << 20, workers, scheduler)) as service:
+    if not re.fullmatch(r"(/[A-Za-z0-9][\w.~-]*)*", prefix := prefix.rstrip("/"), re.ASCII):
+        raise Refused(f"--prefix {prefix!r} is no path. Give one such as /ledger, in letters, digits and hyphens.")
+    with Service(ledger, Settings(key, max_upload_mb << 20, workers, scheduler, prefix, may_create=open_)) as service:
         run(service, host, port, open_browser=open_, say=say)
 
 

@@ -13,7 +13,7 @@ from sqlalchemy.exc import TimeoutError as PoolTimeout
 
 from ....domain.errors import Damaged, NotFound, Refused
 from . import guards
-from .engines import PostgresServer, SqliteFile
+from .engines import PostgresServer, SqliteFile, SqliteMemory
 from .failures import NOT_A_LEDGER, RESTORE, explain
 from .ledger_row import LedgerRow, refuse_newer_format
 from .location import Location
@@ -29,8 +29,8 @@ class Database:
     def __init__(self, location: Location, *, create: bool) -> None:
         self.location = location
         with self.explained():
-            self._backend = PostgresServer(location.url) if location.url else SqliteFile(location.address)
-        self._create = create
+            self._backend = _backend_at(location)
+        self._create = create or location.is_memory
         self._found = False
         # Of this ledger alone, so that a transaction on another, begun inside one on this, is another transaction.
         self._current = _Current()
@@ -125,6 +125,12 @@ class Database:
         if names and self.location.path:
             raise Refused(f"{display} {NOT_A_LEDGER}")
         return False
+
+
+def _backend_at(location: Location) -> PostgresServer | SqliteFile | SqliteMemory:
+    if location.url:
+        return PostgresServer(location.url)
+    return SqliteMemory() if location.is_memory else SqliteFile(location.address)
 
 
 def _create_tables(connection: Connection) -> None:

@@ -2,12 +2,13 @@
 
 import os
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy import URL, Connection, NullPool, QueuePool, create_engine
+from sqlalchemy import URL, Connection, NullPool, QueuePool, StaticPool, create_engine
 
 from ....domain.errors import Refused
 from ...extras import require_extra
@@ -91,6 +92,29 @@ def _patiently(connection: sqlite3.Connection, statement: str) -> sqlite3.Cursor
             if not getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY") or time.monotonic() > deadline:
                 raise
             time.sleep(0.005)
+
+
+class SqliteMemory:
+    """It lasts as long as its one connection, which threads take in turn."""
+
+    is_writable = True
+
+    def __init__(self) -> None:
+        arguments = {"check_same_thread": False, "isolation_level": None}
+        self.engine = create_engine("sqlite://", poolclass=StaticPool, connect_args=arguments)
+        self._turn = threading.Lock()
+
+    def exists(self) -> bool:
+        return True
+
+    def make(self) -> None:
+        """It is there from the first connection."""
+
+    @contextmanager
+    def begun(self, *, write: bool) -> Iterator[Connection]:
+        with self._turn, self.engine.connect() as connection:
+            connection.exec_driver_sql("BEGIN")
+            yield connection
 
 
 class PostgresServer:

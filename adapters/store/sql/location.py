@@ -23,6 +23,10 @@ class Location:
     path: Path | None = None
     url: URL | None = field(default=None, repr=False)
 
+    @property
+    def is_memory(self) -> bool:
+        return not (self.path or self.url)
+
 
 def locate(location: str | Path) -> Location:
     text = str(location)
@@ -44,7 +48,9 @@ def locate(location: str | Path) -> Location:
 
 
 def _file(text: str) -> Location:
-    if text in ("", ":memory:") or "\0" in text:
+    if text == ":memory:":
+        return Location(text, text)
+    if not text or "\0" in text:
         raise Refused(f"A ledger cannot be kept in {text!r}. {_FORMS}")
     path = Path(text).absolute()
     return Location(text, str(path), path=path)

@@ -6,6 +6,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ....domain.errors import LedgerError
+from ..addresses import PREFIX
 from ..failures import failure, is_api
 from .callers import Caller
 from .clients import check_client
@@ -32,7 +33,8 @@ def address_of(request: Request) -> str:
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, logins: Logins, upload_bytes: int) -> None:
+    def __init__(self, app: ASGIApp, logins: Logins, upload_bytes: int, prefix: str) -> None:
+        self._prefix = prefix
         self._app, self._logins, self._upload_bytes = app, logins, upload_bytes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -45,6 +47,10 @@ class Gate:
 
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
+        # Some proxies take the prefix off, and some pass it on.
+        PREFIX.set(self._prefix)
+        if self._prefix and f"{scope['path']}/".startswith(f"{self._prefix}/"):
+            scope["path"] = scope["path"].removeprefix(self._prefix) or "/"
         request = Request(scope)
         request.state.caller = None
         try:

@@ -3,9 +3,35 @@
 from fastapi import APIRouter, Depends
 
 from ..access.callers import check_csrf
-from . import corrections, daily, events, evidence, index, login, overview
+from . import (
+    corrections,
+    creating,
+    daily,
+    dropping,
+    events,
+    evidence,
+    forms,
+    index,
+    index_tables,
+    listings,
+    login,
+    overview,
+)
 
-MODULES = (login, overview, index, corrections, daily, events, evidence)
+MODULES = (
+    login,
+    overview,
+    creating,
+    index,
+    index_tables,
+    listings,
+    corrections,
+    forms,
+    daily,
+    dropping,
+    events,
+    evidence,
+)
 
 router = APIRouter(include_in_schema=False)
 router.include_router(login.public)

@@ -14,7 +14,7 @@ from ....replay.ports import EventFilter
 from ....replay.queries.corrections import CORRECTION_COLUMNS, correction_rows
 from ....replay.views import stream_at
 from ...api.arguments import known_at_of
-from ..rendering import address
+from ..addresses import address
 from ..service import Service
 
 VIEWS = {"first-published": "First published", "corrected": "Corrected"}
@@ -62,6 +62,12 @@ def impact_chart(ledger: Service, changes: Sequence[Mapping[str, Cell]], settled
     new = dict(sorted((old | {text_of(row["date"]): text_of(row["new_level"]) for row in changes}).items()))
     lines = [_line("official", "As published", old), _line("corrected", "Restated", new)]
     return {"lines": lines, "against": "published", "explain": address("indices", index, "explain", series=series)}
+
+
+def levels_chart(wide: Table) -> Chart:
+    """Of the first series alone. Empty if there is no level."""
+    levels = {text_of(row[0]): text_of(row[1]) for row in wide.rows}
+    return {"lines": [_line("official", wide.columns[1], levels)]} if levels else {}
 
 
 def _by_day(rows: Iterable[Sequence[Cell]]) -> dict[str, str]:

@@ -13,12 +13,14 @@ from ....domain.inputs import FILE_KINDS
 from ....domain.results import Cell, Report
 from ....replay.ports import EventFilter
 from ..access.callers import Operator, Recorder
+from ..addresses import address
 from ..arguments import upload_of
 from ..failures import problems_of
-from ..rendering import address, page
+from ..rendering import page
 from ..routes.parameters import HowToRead
 from ..service import Served, Service
 from .charts import impact_chart
+from .context import instrument_names
 
 router = APIRouter()
 _KINDS = [kind for kind in FILE_KINDS if kind != "ticks"]
@@ -45,7 +47,7 @@ def corrections(ledger: Served, request: Request, state: str = "") -> Response:
 
 @router.get("/correct")
 def proposal_form(ledger: Served, request: Request, _: Operator) -> Response:
-    return page(request, "proposal", kinds=_KINDS, indices=ledger.store.index_ids())
+    return page(request, "proposal", kinds=_KINDS, indices=ledger.store.index_ids(), sent=request.query_params)
 
 
 @router.post("/correct")
@@ -116,6 +118,7 @@ def _correction(
     source = proposal.read(CorrectionProposed).source
     shown |= {"position": proposal.position, "source": source and ledger.store.has_document(source.sha256) and source}
     is_own = same_actor(str(rows[0]["proposed_by"]), request.state.caller.name)
+    shown["names"] = instrument_names(ledger, (str(row["index"]) for row in rows))
     return page(request, "correction", status, rows=rows, is_own=is_own, warnings=warnings, **shown)
 
 

@@ -9,12 +9,14 @@ from ....domain.errors import NotFound
 from ....domain.events.records import PackIssued
 from ....domain.results import Cell, Table
 from ....replay.ports import EventFilter
-from ..access.callers import Reader
+from ..access.callers import Admin, Reader
+from ..arguments import chosen_file, upload_of
 from ..downloads import download, written
 from ..rendering import page
-from ..routes.evidence import PackRequest
+from ..routes.evidence import PackRequest, Signed
 from ..routes.keeping import Verification
 from ..service import Served
+from .context import attempt
 from .index import Tab
 
 router = APIRouter()
@@ -24,13 +26,17 @@ class VerificationForm(Verification):
     csrf: str = ""
 
 
+class PackCheck(Signed):
+    csrf: str = ""
+
+
 class PackForm(PackRequest):
     csrf: str = ""
 
 
 @router.get("/verify")
 def verification(ledger: Served, request: Request) -> Response:
-    return page(request, "verification", indices=ledger.store.index_ids(), report=None)
+    return page(request, "verification", indices=ledger.store.stored_index_ids(), report=None)
 
 
 @router.post("/verify")
@@ -38,6 +44,18 @@ def verify(ledger: Served, request: Request, form: Annotated[VerificationForm, F
     index = form.index or None
     report = ledger.verify(index, **form.checks(), **ledger.chosen.pool())
     return page(request, "verification", indices=ledger.store.stored_index_ids(), report=report, sent={"index": index})
+
+
+@router.post("/verify/pack")
+def verify_pack(ledger: Served, request: Request, form: Annotated[PackCheck, Form()]) -> Response:
+    check = partial(ledger.verify_pack, upload_of(form.file), public_key=chosen_file(form.public_key))
+    status, shown = attempt(request, check)
+    return page(request, "verification", status, indices=ledger.store.index_ids(), **shown)
+
+
+@router.post("/verify/rebuild")
+def rebuild(ledger: Served, request: Request, _: Admin) -> Response:
+    return page(request, "verification", report=ledger.rebuild(), indices=ledger.store.stored_index_ids())
 
 
 @router.get("/files/{sha256}")

@@ -10,11 +10,13 @@ from ....domain.errors import NotFound, Refused, Waiting
 from ....domain.policies import PRESETS
 from ....domain.results import Table, text_of
 from ....replay.views import history_at
-from ...api.arguments import known_at_of
+from ...api.arguments import day_of, known_at_of
+from ..addresses import address
 from ..failures import problems_of
-from ..rendering import address, page
+from ..rendering import page
 from ..service import Served
 from .charts import OVERLAYS, VIEWS, corrections_known, history_chart, moments
+from .context import correction_positions, instrument_names
 
 router = APIRouter(prefix="/indices/{id}")
 
@@ -23,18 +25,19 @@ class _Tab:
     """What the tabs of an index share. A refusal is shown under the controls, so that they can be put right."""
 
     def __init__(self, ledger: Served, request: Request, id: str, series: str = "", as_known_at: str = "") -> None:
-        self.ledger, self.id, self.known_at, self._request = ledger, id, as_known_at.strip() or None, request
+        self.ledger, self.id, self.known_at = ledger, id, as_known_at.strip() or None
         about = ledger.indices(id).records()[0]
         self.series = series or str(about["series"]).split()[0]
         self.shows: dict[str, object] = {"index": about, "series": self.series, "known_at": self.known_at}
-        self._status = 200
+        self.request, self._status = request, 200
+        self.shows["names"] = instrument_names(ledger, [id])
 
     @contextmanager
     def trying(self) -> Iterator[None]:
         try:
             yield
         except (Refused, Waiting) as error:
-            self.shows["problems"] = problems_of(self._request, error)
+            self.shows["problems"] = problems_of(self.request, error)
             self._status = 200 if isinstance(error, Waiting) else 404 if isinstance(error, NotFound) else 422
 
     def day(self, wanted: str) -> str:
@@ -49,7 +52,7 @@ class _Tab:
         return {**chosen, "series": self.series, "as_known_at": self.known_at}
 
     def page(self, template: str, **defaults: object) -> Response:
-        return page(self._request, template, self._status, **(defaults | self.shows), overlays=OVERLAYS)
+        return page(self.request, template, self._status, **(defaults | self.shows), overlays=OVERLAYS)
 
 
 Tab = Annotated[_Tab, Depends()]
@@ -70,6 +73,7 @@ def explanation(tab: Tab, date: str = "", view: str = "official") -> Response:
     with tab.trying():
         if day := tab.day(date):
             tab.shows["report"] = tab.ledger.explain(tab.id, day, **tab.seen(view))
+            tab.shows["marked"] = correction_positions(tab.ledger, tab.id)
             which = tab.seen(view) | ({"policy": view} if view in PRESETS else {})
             tab.shows["workbook"] = address("api", "indices", tab.id, "explain", day, "workbook", keep=which)
     return tab.page("explanation", report=None, day=date, view=view)
@@ -80,10 +84,8 @@ def composition(tab: Tab, date: str = "", view: str = "official") -> Response:
     with tab.trying():
         if day := tab.day(date):
             members = tab.ledger.composition(tab.id, day, **tab.seen(view))
-            described = tab.ledger.inputs("instruments", index=tab.id, as_known_at=tab.known_at).records()
-            described = [row for row in described if row["name"] and text_of(row["date"]) <= text_of(day)]
-            names = {row["instrument"]: row["name"] for row in sorted(described, key=lambda row: text_of(row["date"]))}
-            rows = [[row[0], names.get(row[0]), *row[1:]] for row in members.rows]
+            names = instrument_names(tab.ledger, [tab.id], day_of(day, "Day"))
+            rows = [[row[0], names.get(str(row[0])), *row[1:]] for row in members.rows]
             rows.sort(key=lambda row: -float(str(row[2])))
             tab.shows["members"] = Table(("instrument", "name", *members.columns[1:]), rows, members.warnings)
     return tab.page("composition", members=None, day=date, view=view)

@@ -8,6 +8,7 @@ from fastapi.responses import RedirectResponse
 
 from ..access.gate import address_of
 from ..access.logins import COOKIE, LOGIN_SECONDS, Logins
+from ..addresses import prefixed
 from ..rendering import page
 
 public, router = APIRouter(), APIRouter()
@@ -19,7 +20,7 @@ def login_page(request: Request, code: str = "") -> Response:
     if not code:
         return page(request, "login", then="/")
     logins: Logins = request.app.state.logins
-    problem = "This link has been used, or is not this server's. For a new one, run again: indexledger serve --open"
+    problem = "This link has been used, or is not this server's. For a new one, start the server again."
     return _entered(request, logins.redeem(code, address_of(request)), "/", problem)
 
 
@@ -33,14 +34,16 @@ def log_in(request: Request, token: Annotated[str, Form()] = "", then: Annotated
 @router.post("/logout")
 def log_out(request: Request) -> Response:
     request.app.state.logins.log_out(request.cookies.get(COOKIE, ""))
-    response = RedirectResponse("/login", 303)
-    response.delete_cookie(COOKIE)
+    response = RedirectResponse(prefixed("/login"), 303)
+    response.delete_cookie(COOKIE, path=prefixed("/"))
     return response
 
 
 def _entered(request: Request, cookie: str | None, then: str, problem: str) -> Response:
     if not cookie:
         return page(request, "login", 401, then=then, problems=[problem])
-    response = RedirectResponse(then, 303)
-    response.set_cookie(COOKIE, cookie, LOGIN_SECONDS, httponly=True, secure=request.url.scheme == "https")
+    response = RedirectResponse(prefixed(then), 303)
+    response.set_cookie(
+        COOKIE, cookie, LOGIN_SECONDS, path=prefixed("/"), httponly=True, secure=request.url.scheme == "https"
+    )
     return response

@@ -32,6 +32,7 @@ def overview(
         count=len(indices),
         totals={name: len(in_state(status, name).rows) for name in STATES},
         state=state,
+        found=found,
         late=sorted(late, key=lambda row: row["state"] != "waiting"),
         rows=[_standing(ledger, row) for row in found[offset : offset + _PER_PAGE]],
         earlier=max(offset - _PER_PAGE, 0) if offset else None,

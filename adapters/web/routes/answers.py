@@ -1,7 +1,7 @@
 """The forms of an answer."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
 from fastapi import Depends, Query, Request
@@ -9,8 +9,9 @@ from pydantic import BaseModel, Field
 
 from ....domain.results import Report, Table
 from ...formats import json_report, json_rows
+from ..addresses import prefixed
 
-Rows = list[dict[str, str | bool | int | None]]
+Rows = list[dict[str, str | bool | int | list[str] | dict[str, Any] | None]]
 Limit = Annotated[int, Query(ge=1, le=10_000, description="At most this many rows.")]
 PAGE_ROWS = 1000
 
@@ -35,6 +36,7 @@ class Outcome(BaseModel):
     summary: list[str]
     warnings: list[str]
     tables: dict[str, Rows]
+    facts: dict[str, Any] = Field({}, description="What the summary says, for a program.")
 
 
 class Failure(BaseModel):
@@ -51,7 +53,7 @@ def listed(table: Table) -> dict[str, object]:
 
 
 def address_with(request: Request, **changed: object) -> str:
-    return f"{quote(request.scope['path'])}?{request.url.include_query_params(**changed).query}"
+    return f"{prefixed(quote(request.scope['path']))}?{request.url.include_query_params(**changed).query}"
 
 
 class _Paging:

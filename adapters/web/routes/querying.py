@@ -24,10 +24,13 @@ def levels(
     details: bool = False,
     intraday: bool = False,
     at: Text = None,
+    wide: bool = False,
 ) -> Page:
     """The levels: in any view, under any policy, as known at any time; or those of each second of a day."""
     return paged(
-        ledger.levels(id, series=series, first=first, last=last, details=details, intraday=intraday, at=at, **viewed)
+        ledger.levels(
+            id, series=series, first=first, last=last, details=details, intraday=intraday, at=at, wide=wide, **viewed
+        )
     )
 
 

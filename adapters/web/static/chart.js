@@ -46,6 +46,20 @@ function markTrace([name, marks]) {
   };
 }
 
+// Marks whose labels would overprint share the first one's.
+function apart(marks) {
+  const [first, last] = period(0).map(Date.parse);
+  const groups = [];
+  for (const mark of marks.toSorted((a, b) => a.day.localeCompare(b.day))) {
+    const x = (Date.parse(mark.day) - first) / (last - first) * (target.clientWidth - 90);
+    const label = mark.label.length > 10 ? `${mark.label.slice(0, 9)}…` : mark.label;
+    const before = groups.at(-1);
+    if (before && x - before.x < 4 * (before.label.length + label.length + 6)) before.more += 1;
+    else groups.push({ day: mark.day, x, label, more: 0 });
+  }
+  return groups.map(({ day, label, more }) => ({ day, label: more ? `${label} +${more}` : label }));
+}
+
 function layout() {
   const floor = markRows.length ? 0.19 : 0;
   const middle = overlays.length ? floor + 0.27 : floor;
@@ -63,7 +77,9 @@ function layout() {
     showlegend: !markRows.length, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "reversed" },
     xaxis: {
       type: "date", hoverformat: "%Y-%m-%d", showgrid: false, linecolor: colour("line"), spikethickness: 1,
-      anchor: markRows.length ? "y3" : "y2", spikecolor: colour("first-published"), range: period(0),
+      anchor: markRows.length ? "y3" : overlays.length ? "y2" : "y", spikecolor: colour("first-published"), range: period(0),
+      // A level belongs to a day, so no tick falls within one.
+      ...(base.days.length < 8 ? { dtick: DAY_MS * Math.ceil(spanDays() / (isNarrow ? 4 : 8)) } : {}),
     },
     yaxis: { ...axis, domain: [middle, 1], tickformat: ",~f" },
     yaxis2: { ...axis, domain: [floor, floor + 0.19], zeroline: true, zerolinecolor: "#c9d1df", nticks: 4 },
@@ -84,12 +100,16 @@ function layout() {
     ],
     annotations: [
       ...(overlays.length ? [caption] : []),
-      ...(isNarrow ? [] : corrections).map((mark) => ({
+      ...apart(corrections).map((mark) => ({
         text: mark.label, x: mark.day, yref: "paper", y: 1, yanchor: "bottom", showarrow: false,
         font: { color: colour("bad"), size: 11 },
       })),
     ],
   };
+}
+
+function spanDays() {
+  return (Date.parse(base.days.at(-1)) - Date.parse(base.days[0])) / DAY_MS + 1;
 }
 
 // The last so many days, or all of them, with room for a mark at either end.
@@ -119,7 +139,7 @@ function follow({ points }) {
 
 const traces = [...[...overlays, base].map(levelTrace), ...overlays.map(differenceTrace), ...markRows.map(markTrace)];
 Plotly.newPlot(target, traces, layout(), { displayModeBar: false, responsive: true, showTips: false }).then(() => {
-  target.on("plotly_click", follow);
+  if (chart.explain) target.on("plotly_click", follow);
   target.on("plotly_relayout", (change) => Object.keys(change).some((key) => key.startsWith("xaxis")) && fitLevels());
 });
 

@@ -1,8 +1,18 @@
 // Conveniences only: every form works without them.
 "use strict";
 
-for (const form of document.querySelectorAll("form[data-at-once]")) {
-  form.addEventListener("change", () => form.requestSubmit());
+for (const element of document.querySelectorAll("[data-at-once]")) {
+  element.addEventListener("change", () => element.closest("form").requestSubmit());
+}
+
+// Another choice here calls for other fields. What is filled in already goes along.
+for (const field of document.querySelectorAll("[data-reloads]")) {
+  field.addEventListener("change", () => {
+    const form = field.closest("form");
+    const kept = [...new FormData(form)].filter(([name, value]) =>
+      typeof value === "string" && value && !["csrf", "rulebook", "reason", "text"].includes(name));
+    location.assign(`${form.action}?${new URLSearchParams(kept)}`);
+  });
 }
 
 // A download or a new tab leaves this page as it is, so nothing would end the wait.

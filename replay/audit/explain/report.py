@@ -10,7 +10,7 @@ from ....domain.events import PublishedDay
 from ....domain.numbers import ZERO
 from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.levels import Rounding, Series
-from ....projections.methods.explanation import Contribution, Formula, spelled
+from ....projections.methods.explanation import Contribution, Formula, figure, spelled
 from ....projections.methods.fold import Position
 from ...draft import reads
 from ...history import History
@@ -75,7 +75,22 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     warnings += on_record.warnings if on_record else ()
     warnings += [f"{index_id}: {fault} Run: indexledger verify {index_id}" for fault in faults]
     report = Report(summary, _tables(history, worked, day, names, added), warnings, "differs" if faults else "ok")
-    return Explained(report, [_working(worked, each, on_record if is_recorded else None) for each in chosen])
+    workings = [_working(worked, each, on_record if is_recorded else None) for each in chosen]
+    facts = {"index": index_id, "date": close, "view": str(view), "series": [_facts(worked, each) for each in workings]}
+    return Explained(replace(report, facts=facts), workings)
+
+
+def _facts(worked: WorkedDay, working: Working) -> dict[str, object]:
+    formula = working.formula
+    return {
+        "name": working.series,
+        "formula": formula.words,
+        "terms": {term.label: term.value for term in formula.terms},
+        "k": worked.k(working.series),
+        "unrounded": figure(formula.level),
+        "level": working.rounding.published(formula.level),
+        "on_record": working.on_record,
+    }
 
 
 def _from_elsewhere(index_id: str, past: Sequence[Stated]) -> Report:

@@ -87,7 +87,7 @@ def test_sqlite_is_durable_and_opens_by_url(path):
         assert (pragmas, store.index_ids()) == (["wal", 2], ["alpha", "beta"])
 
 
-@pytest.mark.parametrize("location", ["", ":memory:", "sqlite://", "a\0b", "mysql://host/db"])
+@pytest.mark.parametrize("location", ["", "sqlite://", "a\0b", "mysql://host/db"])
 def test_a_place_that_would_not_keep_a_ledger_is_refused(location):
     with pytest.raises(Refused, match="Give a file's path"):
         open_store(location, create=True)

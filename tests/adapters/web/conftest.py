@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from support.browsing import launched
 from support.desk import Desk
 from support.serving import Site, fill, tokens_for
 
@@ -35,3 +36,9 @@ def site(original, ledger, tokens):
     served = Site(ledger, tokens, key=str(original[0] / "key"), upload_bytes=2 << 20)
     with served.service:
         yield served
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with launched() as browser:
+        yield browser

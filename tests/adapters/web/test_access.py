@@ -159,6 +159,15 @@ def test_serve_open_hands_the_browser_a_link_that_works_once(ledger, tmp_path):
     assert opened.read_text() == link
 
 
+def test_serve_open_begins_a_ledger_that_is_not_there(tmp_path):
+    env = os.environ | {"BROWSER": "true", "LOGNAME": "local"}
+    with (
+        running(tmp_path / "new.db", tmp_path, "--open", awaited=r"once: (\S+)", env=env) as link,
+        httpx.Client(follow_redirects=True, trust_env=False, timeout=60) as client,
+    ):
+        assert "Create an index" in client.get(link).text
+
+
 def test_serve_refuses_what_it_cannot_do(cli, ledger, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -1,69 +1,23 @@
 """Chromium, driven through the pages of the real command."""
 
 import os
-import shutil
 import zipfile
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from support.browsing import attach, drawn, follow, press, visiting
 from support.desk import Desk, text_file
-from support.serving import NEXT_DAY, RIGHT_CLOSE, running
+from support.serving import NEXT_DAY, RIGHT_CLOSE
 
-OFFLINE = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 MARKUP = "<img src=x id=planted></script><b id=planted>\"'&"
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with sync_playwright() as playwright:
-        names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
-        if not (program := next(filter(None, map(shutil.which, names)), None)):
-            pytest.skip("Chromium is not installed.")
-        expect.set_options(timeout=60_000)
-        yield playwright.chromium.launch(executable_path=program, args=[*OFFLINE.split(), "--disable-sync"])
 
 
 @pytest.fixture
 def logged_in(chromium, ledger, original, tokens, tmp_path):
-    """Opens a page with a role. A script's error, a breach of the security policy or a foreign host fails the test."""
-    faults = []
-    with running(ledger, tmp_path, "--key", os.fspath(original[0] / "key")) as address:
-        context = chromium.new_context(base_url=address)
-        context.set_default_timeout(60_000)
-        context.on("weberror", lambda error: faults.append(error.error))
-        context.on("console", lambda said: "Content Security Policy" in said.text and faults.append(said.text))
-        context.on("request", lambda request: request.url.startswith(address) or faults.append(request.url))
-
-        def log_in(role, path="/"):
-            page = context.new_page()
-            page.goto(path)
-            page.get_by_label("Token").fill(tokens.get(role, role))
-            press(page, "Log in")
-            return page
-
-        yield log_in
-        context.close()
-    assert faults == []
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
-
-
-def attach(page, text):
-    page.locator("input[type=file]").set_input_files(
-        {"name": "day.csv", "mimeType": "text/csv", "buffer": text.encode()}
-    )
-
-
-def drawn(page, name):
-    page.wait_for_selector("#chart .scatterlayer .trace", state="attached")
-    return page.locator("#chart").evaluate("(chart, name) => chart.data.find((line) => line.name === name).y", name)
+    """Opens a page with a role."""
+    with visiting(chromium, ledger, tmp_path, "--key", os.fspath(original[0] / "key")) as log_in:
+        yield lambda role, path="/": log_in(tokens.get(role, role), path)
 
 
 def test_the_operator_imports_publishes_and_proposes_a_correction(logged_in, desk):

@@ -62,12 +62,30 @@ API = {
     "POST /api/rebuild": (ADMINS, {}),
     "POST /api/settings": (ADMINS, {"json": {"keep_files": False}}),
 }
+FORMS = {"/decide": APPROVERS, "/records/new": OPERATORS | APPROVERS}
+FORMS |= dict.fromkeys(("/create", "/figure", "/retract"), OPERATORS)
 PAGES = {
     "POST /logout": (ANYONE, {}),
     "GET /correct": (OPERATORS, {}),
     "POST /correct": (OPERATORS, {"data": {"kind": "prices", "reason": "Wrong"}, "files": OTHER_CLOSE}),
     "POST /corrections/{reference}": (APPROVERS, {"reference": "C3", "data": {"verdict": "approve"}}),
-    "GET /daily": (OPERATORS, {}),
+    "GET /tables/{name}": (ANYONE, {"status": 404}),
+    "POST /daily/files": (OPERATORS, {"files": csv_file(NEXT_DAY)}),
+    "POST /daily/files/{key}": (OPERATORS, {"key": "gone", "status": 422}),
+    "POST /daily/record": (OPERATORS, {}),
+    "POST /daily/forget": (ADMINS, {"data": {"name": "none"}, "status": 422}),
+    "POST /verify/pack": (ANYONE, {"file": "pack.zip"}),
+    "POST /verify/rebuild": (ADMINS, {}),
+    "POST /indices/{id}/files": (OPERATORS, {}),
+    "POST /indices/{id}/reconcile": (ANYONE, API["POST /api/indices/{id}/reconcile"][1]),
+    "POST /upgrade": (OPERATORS, {}),
+    "GET /upgrade": (OPERATORS, {}),
+    # Sent empty, so that they are refused for what they lack.
+    **{
+        f"{method} {path}": (roles, {"status": 422} if method == "POST" else {})
+        for path, roles in FORMS.items()
+        for method in ("GET", "POST")
+    },
     "POST /daily/import": (OPERATORS, {"data": {"kind": "prices"}, "files": csv_file(NEXT_DAY)}),
     "POST /daily/publish": (OPERATORS, {}),
     "POST /verify": (ANYONE, {}),

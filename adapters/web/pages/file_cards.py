@@ -1,0 +1,67 @@
+"""A dropped file as the close page shows it: how it was read, and the form that changes that."""
+
+import re
+import shlex
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from ....domain.inputs import KINDS
+from ....domain.results import Table, counted
+from ....replay.importing.files import reading_tables
+from ...api.groups import choices, pairs
+from ...files.cells.vocabulary import column_names
+from ..tray import Dropped
+
+_GUESS = re.compile(r"(?:best guess:|as with) (--.*?)(?:\. If each .*|\.?)$")
+_PLAIN = ("instrument", "field", "date_order", "decimal", "encoding", "separator", "sheet", "zone", "saved")
+
+
+def card_of(dropped: Dropped) -> dict[str, object]:
+    file, kind = dropped.file, KINDS[dropped.likely_kind]
+    guess = _best_guess(dropped.problems)
+    reading = {**dropped.reading, **{name: {**dropped.reading.get(name, {}), **own} for name, own in guess.items()}}
+    header, *rows = dropped.first_rows or [[]]
+    lines = {
+        "constants": "\n".join(f"{name}={text}" for name, text in reading.get("constants", {}).items()),
+        "where": "\n".join(f"{name}={text}" for name, texts in reading.get("where", {}).items() for text in texts),
+    }
+    count = file and (len(file.rows) if file.prices is None else len(file.prices.codes))
+    return {
+        "it": dropped,
+        "about": file and f"{counted(count or 0, 'row')} of {kind.name}",
+        "as_read": file and [*reading_tables([file]).values()][1],
+        "as_it_stands": Table(
+            [f"{n}. {cell}" for n, cell in enumerate(header, 1)],
+            [[*row, *[""] * len(header)][: len(header)] for row in rows],
+        ),
+        "headers": list(dict.fromkeys(filter(None, header))),
+        "columns": [name for name in column_names(kind) if name != "void"],
+        "form": {"columns": {}, **reading, **lines},
+        "is_guessed": any(guess.values()),
+    }
+
+
+def _best_guess(problems: list[str]) -> dict[str, Mapping[str, object]]:
+    """The options that a refusal names, to fill the form with."""
+    words: list[str] = []
+    for found in filter(None, map(_GUESS.search, problems)):
+        with suppress(ValueError):
+            words += shlex.split(found[1])
+    given = [(flag, value) for flag, value in zip(words[::2], words[1::2], strict=False) if "=" in value]
+    columns, where = ([value for flag, value in given if flag == name] for name in ("--column", "--where"))
+    return {"columns": pairs(columns, ""), "where": choices(where, "")}
+
+
+def reading_from(form: Mapping[str, Any]) -> dict[str, Any]:
+    """As the operations take it."""
+    texts = {name: value.strip() for name, value in form.items() if isinstance(value, str) and value.strip()}
+    constants, where = (
+        [line for line in texts.get(name, "").splitlines() if line.strip()] for name in ("constants", "where")
+    )
+    return {
+        **{name: texts[name] for name in _PLAIN if name in texts},
+        "columns": {name.removeprefix("column_"): text for name, text in texts.items() if name.startswith("column_")},
+        "constants": pairs(constants, "Fill in:"),
+        "where": choices(where, "Only rows with:"),
+    }
