@@ -1,10 +1,11 @@
 """Suspicious figures. They are reported, never altered; the worst wait for a recorded confirmation."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from weakref import ref
 
 import numpy as np
 
@@ -12,12 +13,13 @@ from ..domain.actions import PRICE_STAYS, Action, effect
 from ..domain.calendars import DAY, add_months, month_of, months
 from ..domain.errors import Waiting
 from ..domain.findings import Check, Finding
+from ..domain.lazy import cached_property
 from ..domain.numbers import HUNDRED, ONE, ZERO, plain, round_half_up, settled
 from ..domain.price_table import MISSING, SMALL_CLOSE, Units
 from ..domain.rulebook.levels import Checks
 from .market import Market
 from .market.exits import standing_exit
-from .market.recorded import PriceMonth
+from .market.price_months import PriceMonth
 
 # An action that should move the price by less than this is lost in a day's noise.
 _VISIBLE = Decimal("0.1")
@@ -59,37 +61,49 @@ class PriceChecks:
         """`last_days` are the last days with closes, newest first. A split can still be on its way for those."""
         self._market, self._last_days = market, last_days
         self._names = market.closes.instruments
-        self._columns = market.closes.columns(self._names)
-        self._place = {name: place for place, name in enumerate(self._names)}
-        self._month: tuple[date, dict[date, list[Finding]]] = date.min, {}
+        self._month: tuple[date, dict[date, list[str | Finding]]] = date.min, {}
 
-    def between(self, after: date, through: date) -> list[Finding]:
-        found = []
+    def between(self, after: date, through: date, names: Container[str]) -> list[Finding]:
+        found: list[Finding | None] = []
         if self._month[0] <= after and self._month[0] == month_of(through) and not self._month[1]:
             return []
         for month in months(after + DAY, through):
             if self._month[0] != month:
                 self._month = month, self._of_month(month)
-            found += [each for day, those in self._month[1].items() if after < day <= through for each in those]
-        return found
+            checks = self._market.rules.on(month).checks
+            for day, those in self._month[1].items():
+                for each in those if after < day <= through else ():
+                    if (each if isinstance(each, str) else each.name) in names:
+                        found.append(self._examine(each, day, checks) if isinstance(each, str) else each)
+        return list(filter(None, found))
+
+    @cached_property
+    def _columns(self) -> Units:
+        return self._market.closes.columns(self._names)
+
+    @cached_property
+    def _place(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self._names)}
 
     def _closes(self, prices: PriceMonth) -> Units:
         if "close" not in prices.fields:
             return np.full((len(prices.rows), len(self._names)), MISSING)
         return prices.fields["close"].take(self._columns, axis=1)
 
-    def _of_month(self, month: date) -> dict[date, list[Finding]]:
+    def _of_month(self, month: date) -> dict[date, list[str | Finding]]:
+        """By day, the instruments to look at, and what is found already."""
         earlier, prices = (self._market.closes.of_month(each) for each in (add_months(month, -1), month))
         checks, days, first = self._market.rules.on(month).checks, list(prices.rows), len(earlier.rows)
-        if prices.sifted.get(checks, [None])[0] is not earlier:
+        if checks not in prices.sifted or (sifted := prices.sifted[checks])[0]() is not earlier:
             both = np.vstack([self._closes(earlier), self._closes(prices)])
             stale = self._stale(both, [*earlier.rows, *days], first, checks.stale_days)
-            prices.sifted[checks] = earlier, self._stand_out(both, first, checks), stale
-        _, far, stale = prices.sifted[checks]
+            prices.sifted[checks] = sifted = ref(earlier), self._stand_out(both, first, checks), stale
+        _, far, stale = sifted
         cells = {*far, *self._requoted(days), *self._after_actions(max(earlier.rows, default=month - DAY), days)}
-        findings = [*(self._examine(self._names[place], days[row], checks) for row, place in sorted(cells)), *stale]
-        by_day = defaultdict(list)
-        for finding in filter(None, findings):
+        by_day: dict[date, list[str | Finding]] = defaultdict(list)
+        for row, place in sorted(cells):
+            by_day[days[row]].append(self._names[place])
+        for finding in filter(None, stale):
             by_day[finding.day].append(finding)
         return dict(sorted(by_day.items()))
 

@@ -36,7 +36,7 @@ class Draft:
         self.fold_states: Sequence[FoldState] = ()
         # The first published day that the drafted inputs reach back to.
         self.late_from: date | None = None
-        # New indices that take the very same inputs as this one, such as the rest of its family.
+        # Indices that take the very same rows of a file as this one, such as the rest of its family.
         self.twins: list[Draft] = []
         self._store = store
         self._history: History | None = None

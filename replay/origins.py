@@ -8,7 +8,7 @@ from ..domain.decisions import Decision
 from ..domain.events import ClosesRecorded, CorrectionProposed, DecisionRecorded, InputsRecorded
 from ..domain.inputs import KINDS, Row, Source
 from ..projections.market import Market
-from ..projections.market.recorded import places_of
+from ..projections.market.price_months import places_of
 from .history import History
 
 

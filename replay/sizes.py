@@ -1,6 +1,6 @@
 """The age and the impact of a change to published levels."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -29,13 +29,13 @@ class Size(NamedTuple):
         return Size(first, max(self.age, other.age), max(self.impact_bp, other.impact_bp))
 
 
-def size_between(before: History, after: History, first: date, last: date) -> Size:
-    """As far as both can be calculated."""
+def size_between(before: History, after: History, first: date, last: date, known: Sequence[Day] = ()) -> Size:
+    """As far as both can be calculated. `known` are the days of `after`, if they have been calculated already."""
     runs: list[dict[date, Day]] = [{}, {}]
     through = last
     for history, days in zip((after, before), runs, strict=True):
         try:
-            for day in history.official(first, last):
+            for day in known if known and history is after else history.official(first, last):
                 days[day.day] = day
         except Waiting:
             if history.run_from == date.max:

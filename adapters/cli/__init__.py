@@ -33,7 +33,7 @@ def _run() -> None:
             reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         try:
-            app(prog_name="indexledger")
+            app(prog_name="indexledger", windows_expand_args=False)
         except SystemExit as end:
             # typer gives a closed pipe status 1, which here means that a check found a difference.
             raise (end.__context__ if isinstance(end.__context__, BrokenPipeError) else end) from None

@@ -7,6 +7,7 @@ import typer
 from typer.core import TyperGroup
 
 from ...domain.software import VERSION
+from . import paths
 from .commands import (
     auditing,
     clients,
@@ -34,6 +35,11 @@ _BY_USER = {
 
 
 class _ByUser(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if paths.is_windows():
+            paths.expand_in(self)
+        return super().parse_args(ctx, args)
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for heading, names in _BY_USER.items():
             with formatter.section(heading):

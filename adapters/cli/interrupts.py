@@ -1,4 +1,4 @@
-"""Ctrl-C ends a command with one line and status 130, whatever Python is doing when it comes."""
+"""Ctrl-C or SIGTERM ends a command with one line and a closed ledger, whatever Python is doing when it comes."""
 
 import os
 import signal
@@ -8,37 +8,40 @@ from contextlib import contextmanager
 
 _STATUS = 130
 _MESSAGE = "Interrupted. Each write is whole or absent, and running the command again finishes the job."
+_USUAL = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    pressed = False
+    came: set[int] = set()
 
-    def press(*_: object) -> None:
-        nonlocal pressed
-        pressed = True
+    def press(number: int, _: object) -> None:
+        came.add(number)
         raise KeyboardInterrupt
 
     def on_unraisable(unraisable: "sys.UnraisableHookArgs") -> None:
         # In a finaliser, Python would print the interruption and carry on.
         if isinstance(unraisable.exc_value, KeyboardInterrupt):
             print(_MESSAGE, file=sys.stderr, flush=True)
-            os._exit(_STATUS)
+            os._exit(128 + max(came, default=signal.SIGINT))
         usual_hook(unraisable)
 
     usual_hook, sys.unraisablehook = sys.unraisablehook, on_unraisable
-    # A job in the background is meant to ignore it.
-    if listening := signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, press)
+    # A job in the background is meant to ignore Ctrl-C.
+    listening = [number for number, usual in _USUAL.items() if signal.getsignal(number) is usual]
+    for number in listening:
+        signal.signal(number, press)
     try:
         yield
     except BaseException as end:
         # typer turns the interruption into an exit, and a library that is being imported into any error at all.
-        if not (end.code == _STATUS if isinstance(end, SystemExit) else pressed or isinstance(end, KeyboardInterrupt)):
+        if not (end.code == _STATUS if isinstance(end, SystemExit) else came or isinstance(end, KeyboardInterrupt)):
             raise
-        print(_MESSAGE, file=sys.stderr)
+        print(_MESSAGE, file=sys.stderr, flush=True)
         raise SystemExit(_STATUS) from None
     finally:
         sys.unraisablehook = usual_hook
-        if listening:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number in listening:
+            signal.signal(number, _USUAL[number])
+        if signal.SIGTERM in came:  # systemd counts an end by this signal as a clean stop, and a status as a failure
+            signal.raise_signal(signal.SIGTERM)

@@ -22,6 +22,8 @@ DATA_SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".psv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
     *(".parquet", ".pq", ".jsonl", ".ndjson", ".gz", ".zip"),
 )
+# Rows of figures repeat little but their neighbours, so long matches in a short window pack them best.
+_PACKING = zstandard.ZstdCompressionParameters.from_level(6, min_match=7, window_log=16, write_checksum=True)
 _CHUNK = 1 << 20
 
 
@@ -93,7 +95,7 @@ def read_document_beside(source: Path | Upload) -> Iterator[Callable[[], Documen
 
 def _packed(source: Path | Upload, abandoned: Event) -> Document:
     name, digest, packed, size = base_name(source.name), sha256(), io.BytesIO(), 0
-    packer = zstandard.ZstdCompressor(level=1, write_checksum=True).compressobj()
+    packer = zstandard.ZstdCompressor(compression_params=_PACKING).compressobj()
     with opened(source) as file:
         while not abandoned.is_set() and (chunk := file.read(_CHUNK)):
             size += len(chunk)

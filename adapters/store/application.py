@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, cast
 from uuid import UUID
 
+import zstandard
 from eventsourcing.application import Application, project_aggregate
 from eventsourcing.persistence import EventStore, Mapper, Recording, StoredEvent
 from eventsourcing.utils import Environment, EnvType
@@ -22,12 +23,15 @@ from .sql.digests import row_digest
 from .sql.failures import REBUILD
 from .sql.schema import NAME
 
+_LARGE_SNAPSHOT_BYTES = 8192
+
 
 def read_snapshot(stored: StoredEvent) -> IndexState | None:
     """None unless it is as it was written."""
     if is_intact(stored):
-        with suppress(ValidationError):
-            return IndexState.model_validate_json(stored.state.partition(b"\n")[2])
+        body = stored.state.partition(b"\n")[2]
+        with suppress(ValidationError, zstandard.ZstdError):
+            return IndexState.model_validate_json(body if body.startswith(b"{") else zstandard.decompress(body))
     return None
 
 
@@ -40,6 +44,7 @@ class EventMapper(Mapper[UUID]):
             return Sealed(*key, domain_event.header.topic, domain_event.state, domain_event)
         if isinstance(domain_event, IndexSnapshot):
             body = domain_event.state.model_dump_json().encode()
+            body = zstandard.compress(body, 1) if len(body) > _LARGE_SNAPSHOT_BYTES else body
             return StoredEvent(*key, SNAPSHOT, b"\n".join([row_digest(*key, content=body).encode(), body]))
         return super().to_stored_event(domain_event)
 

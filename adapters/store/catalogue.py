@@ -1,24 +1,27 @@
 """The catalogue of events' headers, through which events are found and against which they are checked."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, false, func, literal_column, select
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, false, func, literal_column, select
 
 from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.calendars import month_end, month_of
 from ...domain.errors import Damaged
 from ...domain.events import Event
 from ...replay.ports import EventFilter
+from . import payloads
 from .sql.database import Database
 from .sql.failures import VERIFY
 from .sql.schema import catalogue, events, ledger, storable
 from .tally import Entry, Tally
 
 COLUMNS = tuple(catalogue.c.keys())
+# An entry, then its event's bytes. From `stored_pages`, the event's own position, version and topic follow.
+Cells = tuple[Any, ...]
 _PAGE = 200
 LAST_POSITION = 2**63 - 1
 _C = catalogue.c
@@ -63,16 +66,27 @@ def tally_of(connection: Connection, index_id: str) -> Tally:
     return Tally().add(map(Entry._make, connection.execute(query)))
 
 
-def stored_pages(database: Database, index_id: str, after: int | None = None) -> Iterator[Sequence[Row[Any]]]:
+def _fetched(
+    connection: Connection,
+    query: Select[Any],
+    values: Mapping[str, object] | None = None,
+    recent: payloads.Recent | None = None,
+) -> list[Cells]:
+    rows, at = connection.execute(query, values).all(), len(COLUMNS)
+    states = payloads.whole(connection, [row[at] for row in rows], recent)
+    return [(*row[:at], state, *row[at + 1 :]) for row, state in zip(rows, states, strict=True)]
+
+
+def stored_pages(database: Database, index_id: str, after: int | None = None) -> Iterator[Sequence[Cells]]:
     """A stream's rows by version, each beside its entry if it has one. No transaction stays open between pages."""
     while True:
         query = _STORED if after is None else _STORED.where(events.c.originator_version > after)
         with database.transaction() as connection:
-            rows = connection.execute(query, {"originator": aggregate_id(index_id)}).all()
+            rows = _fetched(connection, query, {"originator": aggregate_id(index_id)})
         yield rows
         if len(rows) < _PAGE:
             return
-        after = rows[-1].originator_version
+        *_, after, _ = rows[-1]
 
 
 @dataclass(frozen=True)
@@ -83,6 +97,7 @@ class SqlStream:
     # Of the stream as it was when it was opened, whatever cut has been made since.
     tally: Tally = field(repr=False, compare=False)
     tallied_version: int = field(compare=False)
+    recent: payloads.Recent = field(repr=False, compare=False)
 
     def until(self, version: int) -> "SqlStream":
         return replace(self, version=max(0, min(version, self.version)))
@@ -92,7 +107,7 @@ class SqlStream:
         rows = (row for page in stored_pages(self.database, self.index_id, after) for row in page)
         for version in range(after + 1, self.version + 1):
             row = next(rows, None)
-            if row is None or (row.index_id, row.version) != (self.index_id, version):
+            if row is None or row[1:3] != (self.index_id, version):
                 raise Damaged(f"{self.index_id}, event {version}: it or its catalogue entry is missing. {VERIFY}")
             yield _checked(row)
 
@@ -108,7 +123,7 @@ class SqlStream:
             if due := self.tally.events(topic, subject, first, last):
                 query = _selection(by_subject=subject is not None, by_day=bool(first or last))
                 with self.database.transaction() as connection:
-                    rows = connection.execute(query, self._values(topic, subject, first, last)).all()
+                    rows = _fetched(connection, query, self._values(topic, subject, first, last), self.recent)
                     if len(rows) != due:
                         self._check_count(connection, topic, subject, first, last)
                 found += map(_checked, rows)
@@ -121,7 +136,7 @@ class SqlStream:
             return date.fromisoformat(count.span[0]), date.fromisoformat(count.span[1])
         values = self._values(kind.topic, subject, None, None)
         with self.database.transaction() as connection:
-            headers = [_checked(row).header for query in _extremes() for row in connection.execute(query, values)]
+            headers = [_checked(row).header for query in _extremes() for row in _fetched(connection, query, values)]
             # An entry lost beyond either end would have shortened the span.
             ends = [(None, headers[0].first_day), (headers[-1].first_day, None)] if headers else [(None, None)]
             for first, last in ends:
@@ -200,7 +215,7 @@ def search(database: Database, wanted: EventFilter) -> Iterator[Record]:
         with database.transaction() as connection:
             positions = sorted((p for page in pages for p in connection.scalars(page)), reverse=wanted.newest_first)
             del positions[size:]
-            rows = connection.execute(_CATALOGUED.where(_C.position.in_(positions)).order_by(order)).all()
+            rows = _fetched(connection, _CATALOGUED.where(_C.position.in_(positions)).order_by(order))
         yield from map(_checked, rows)
         if len(rows) < _PAGE:
             return
@@ -222,7 +237,7 @@ def _equals(column: ColumnElement[str], text: str) -> ColumnElement[bool]:
     return column == text if storable(text) else false()
 
 
-def _checked(row: Row[Any]) -> Record:
+def _checked(row: Cells) -> Record:
     listed = row[: len(COLUMNS)]
     position, index_id, version, *_, recorded_hash = listed
     record = Record(row[len(COLUMNS)] or b"", position)

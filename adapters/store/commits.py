@@ -4,13 +4,14 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import Connection, Row, inspect, select
+from sqlalchemy import Connection, Row, select
 
 from ...domain import events
 from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream
 from . import catalogue
 from .sql import schema
+from .sql.ledger_row import is_first_format
 from .sql.schema import commits
 
 # Something of the same command always follows these.
@@ -22,7 +23,8 @@ _OPEN = (
 
 def add(connection: Connection, first: int, last: int, time: datetime) -> None:
     """Last of all under the write lock, so that a reader who has waited for that lock knows of every earlier time."""
-    commits.create(connection, checkfirst=True)
+    if is_first_format(connection):
+        return
     latest = connection.scalar(select(commits.c.time).order_by(commits.c.last_position.desc()).limit(1))
     moment = max(catalogue.moment(time), latest or "")
     connection.execute(commits.insert(), {"last_position": last, "first_position": first, "time": moment})
@@ -53,7 +55,7 @@ def version_at(connection: Connection, stream: Stream, known_at: int | datetime)
 
 
 def _is_kept(connection: Connection) -> bool:
-    return inspect(connection).has_table(commits.name)
+    return not is_first_format(connection)
 
 
 def _holding(connection: Connection, position: int) -> Row[Any] | None:

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Row, select
 from ...domain.aggregate.record import Record
 from ...domain.errors import Damaged
 from ...domain.inputs import Document
+from . import payloads
 from .sql.digests import row_digest
 from .sql.failures import RESTORE
 from .sql.schema import documents, events, storable
@@ -55,7 +56,8 @@ def faults(connection: Connection) -> Iterator[str]:
         except Damaged as damage:
             yield str(damage)
             continue
-        if name.encode() not in (connection.scalar(select(events.c.state).where(events.c.id == position)) or b""):
+        state = connection.scalar(select(events.c.state).where(events.c.id == position)) or b""
+        if name.encode() not in payloads.whole(connection, [state])[0]:
             yield f"The kept file {name} is not named by the event at position {position}. {RESTORE}"
 
 

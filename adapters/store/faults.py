@@ -12,11 +12,11 @@ from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.errors import Damaged
 from . import documents, fold_states, stored
 from .application import read_snapshot
-from .catalogue import COLUMNS, entry, stored_pages, tally_of
+from .catalogue import COLUMNS, Cells, entry, stored_pages, tally_of
 from .sql import guards, schema
 from .sql.database import Database
 from .sql.failures import REBUILD, RESTORE
-from .sql.ledger_row import read_ledger_row
+from .sql.ledger_row import is_first_format, read_ledger_row
 from .sql.schema import CACHES, TABLES, catalogue, events, heads, snapshots, table_names
 
 # Which of the two was changed cannot be told from the ledger alone.
@@ -54,7 +54,8 @@ def ledger_faults(database: Database) -> list[str]:
 
 def _lost_tables(connection: Connection) -> list[str]:
     names = table_names(connection)
-    lost = [table for table in TABLES if table.name not in names]
+    later = schema.SINCE_FORMAT_2 if schema.ledger.name in names and is_first_format(connection) else ()
+    lost = [table for table in TABLES if table.name not in names and table not in later]
     return [f"The table {table.name} is missing. {REBUILD if table in CACHES else RESTORE}" for table in lost]
 
 
@@ -62,12 +63,13 @@ def _event_faults(database: Database, index: Index) -> Iterator[str]:
     rows = (row for page in stored_pages(database, index.index_id) for row in page)
     before = 0
     for version, row in enumerate(islice(rows, index.version), 1):
+        *_, position, _, _ = row
         if fault := _event_fault(row, version, before):
-            yield f"{index.index_id}, event {version} (position {row.id}): {fault}"
-        before = row.id
+            yield f"{index.index_id}, event {version} (position {position}): {fault}"
+        before = position
 
 
-def _event_fault(row: Row[Any], version: int, position_before: int) -> str | None:
+def _event_fault(row: Cells, version: int, position_before: int) -> str | None:
     *listed, state, position, stored_version, stored_topic = row
     record = Record(state, position)
     try:

@@ -18,13 +18,13 @@ from eventsourcing.persistence import (
     StoredEvent,
     Subscription,
 )
-from sqlalchemy import Connection, Row, Table, bindparam, select
+from sqlalchemy import Connection, Row, Select, Table, bindparam, select
 
 from ...domain.aggregate.record import Record
 from ...domain.errors import Conflict, Damaged
 from ...domain.inputs import Document
 from ...replay.ports import Change
-from . import catalogue, fold_states, heads, stored
+from . import catalogue, fold_states, heads, payloads, stored
 from . import documents as kept
 from .sql.database import Database
 from .sql.digests import row_digest
@@ -48,7 +48,7 @@ class Sealed(StoredEvent):
 
 
 def is_intact(snapshot: StoredEvent) -> bool:
-    """A snapshot is a line with its digest, then the aggregate's JSON."""
+    """A snapshot is a line with its digest, then the aggregate's JSON, compressed if it is large."""
     digest, _, body = snapshot.state.partition(b"\n") if isinstance(snapshot.state, bytes) else (b"", b"", b"")
     due = row_digest(snapshot.originator_id, snapshot.originator_version, content=body)
     return snapshot.topic == SNAPSHOT and digest == due.encode()
@@ -78,12 +78,10 @@ class _Recorder(AggregateRecorder):
         query = query if gt is None else query.where(version > gt)
         query = query if lte is None else query.where(version <= lte)
         with self._database.transaction() as connection:
-            return list(
-                map(self._read, connection.execute(query.order_by(version.desc() if desc else version).limit(limit)))
-            )
+            return self._read(connection, query.order_by(version.desc() if desc else version).limit(limit))
 
-    def _read(self, row: Row[Any]) -> StoredEvent:
-        return StoredEvent(*row)
+    def _read(self, connection: Connection, query: Select[Any]) -> Sequence[StoredEvent]:
+        return [StoredEvent(*row) for row in connection.execute(query)]
 
 
 class SnapshotRecorder(_Recorder):
@@ -103,11 +101,15 @@ class SnapshotRecorder(_Recorder):
 
     def select_all(self) -> list[StoredEvent]:
         with self._database.transaction() as connection:
-            return list(filter(is_intact, map(self._read, connection.execute(select(snapshots)))))
+            return list(filter(is_intact, self._read(connection, select(snapshots))))
 
 
 class EventRecorder(_Recorder, ApplicationRecorder):
     table = events
+
+    def __init__(self, database: Database) -> None:
+        super().__init__(database)
+        self._keeper = payloads.Keeper()
 
     def insert_events(
         self,
@@ -126,7 +128,7 @@ class EventRecorder(_Recorder, ApplicationRecorder):
         with self._database.transaction(write=bool(written)) as connection:
             before = heads.read_named(connection, list(by_index))
             ends = {name: _end(name, own, before.get(name), read.get(name)) for name, own in by_index.items()}
-            positions = _append(connection, stored_events, records, documents) if records else []
+            positions = _append(connection, self._keeper, stored_events, records, documents) if records else []
             if written:
                 fold_states.replace(connection, changes)
                 tallies = {
@@ -148,7 +150,7 @@ class EventRecorder(_Recorder, ApplicationRecorder):
         query = query if stop is None else query.where(events.c.id <= stop)
         query = query.where(events.c.topic.in_(topics)) if topics else query
         with self._database.transaction() as connection:
-            return list(map(self._read, connection.execute(query.order_by(events.c.id).limit(limit))))
+            return self._read(connection, query.order_by(events.c.id).limit(limit))
 
     def max_notification_id(self) -> int | None:
         with self._database.transaction() as connection:
@@ -157,8 +159,10 @@ class EventRecorder(_Recorder, ApplicationRecorder):
     def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> Subscription[ApplicationRecorder]:
         return _Polling(self, gt, topics)
 
-    def _read(self, row: Row[Any]) -> Notification:
-        return Notification(**row._mapping)
+    def _read(self, connection: Connection, query: Select[Any]) -> list[Notification]:
+        rows = connection.execute(query).mappings().all()
+        states = payloads.whole(connection, [row["state"] for row in rows])
+        return [Notification(**{**row, "state": state}) for row, state in zip(rows, states, strict=True)]
 
 
 def _end(index_id: str, records: Sequence[Record], row: Row[Any] | None, read: heads.Head | None) -> heads.Head:
@@ -174,14 +178,20 @@ def _end(index_id: str, records: Sequence[Record], row: Row[Any] | None, read: h
 
 
 def _append(
-    connection: Connection, new: Sequence[StoredEvent], records: Sequence[Record], documents: Sequence[Document]
+    connection: Connection,
+    keeper: payloads.Keeper,
+    new: Sequence[StoredEvent],
+    records: Sequence[Record],
+    documents: Sequence[Document],
 ) -> list[int]:
     """Positions come from the table, under the write lock."""
     row = read_ledger_row(connection)
     if (last := stored.last_position(connection)) != row.last_position:
         raise Damaged(f"The events end at position {last}, but {row.last_position} were recorded. {VERIFY}")
     placed = [(record, position) for position, record in enumerate(records, last + 1)]
-    connection.execute(events.insert(), [{"id": at, **_columns(each)} for at, each in enumerate(new, last + 1)])
+    states = keeper.keep(connection, records) if row.format > 1 else [record.state for record in records]
+    rows = enumerate(zip(new, states, strict=True), last + 1)
+    connection.execute(events.insert(), [{"id": at, **_columns(each), "state": state} for at, (each, state) in rows])
     catalogue.add(connection, placed)
     new_files = sum(kept.keep(connection, document, placed) for document in documents)
     replace(row, last_position=last + len(placed), kept_files=row.kept_files + new_files).write(connection)

@@ -14,6 +14,7 @@ from .application import LedgerApplication, read_snapshot
 from .sql import guards, schema
 from .sql.database import Database
 from .sql.failures import RESTORE
+from .sql.ledger_row import is_first_format
 
 
 def rebuild(database: Database, application: LedgerApplication, index: Index, folds: Sequence[FoldState]) -> None:
@@ -29,7 +30,7 @@ def rebuild(database: Database, application: LedgerApplication, index: Index, fo
     """
     with database.transaction(write=True) as connection:
         present = schema.table_names(connection)
-        for table in schema.CACHES:
+        for table in (*schema.CACHES, *(() if is_first_format(connection) else schema.UNCHECKED)):
             if table.name not in present:
                 table.create(connection)
         if stored.head(connection, index.index_id) != heads.head_of(index):

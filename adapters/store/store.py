@@ -16,7 +16,7 @@ from ...domain.aggregate.stream import Stream
 from ...domain.errors import Damaged, NotFound
 from ...domain.inputs import Document
 from ...replay.ports import Change, EventFilter, FoldState
-from . import catalogue, commits, faults, heads, repair, stored
+from . import catalogue, commits, faults, heads, payloads, repair, stored
 from . import documents as kept
 from . import fold_states as folds
 from .application import LedgerApplication
@@ -52,6 +52,7 @@ class SqlStore:
         # None for the machine's own.
         self.clock = clock
         self.application = LedgerApplication(database, self.now)
+        self._recent = payloads.Recent()
 
     def __enter__(self) -> Self:
         return self
@@ -112,7 +113,8 @@ class SqlStore:
     def stream(self, index_id: str, version: int | None = None) -> Stream:
         with self.database.transaction() as connection:
             head = self._catalogued_head(connection, index_id)
-        latest = catalogue.SqlStream(self.database, index_id, head.version, heads.tally_in(head), head.version)
+        tally = heads.tally_in(head)
+        latest = catalogue.SqlStream(self.database, index_id, head.version, tally, head.version, self._recent)
         return latest if version is None else latest.until(version)
 
     def version_at(self, index_id: str, known_at: int | datetime) -> int:

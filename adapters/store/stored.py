@@ -7,6 +7,7 @@ from uuid import UUID
 from sqlalchemy import Connection, LargeBinary, bindparam, cast, func, select
 
 from ...domain.aggregate.record import Record, aggregate_id
+from . import payloads
 from .heads import UNBEGUN, Head
 from .sql.database import Database
 from .sql.schema import events
@@ -38,7 +39,8 @@ def records(database: Database, index_id: str) -> Iterator[Record]:
     while True:
         with database.transaction() as connection:
             rows = connection.execute(query, {"originator": aggregate_id(index_id)}).all()
-        yield from (Record(state, position) for position, _, state in rows)
+            states = payloads.whole(connection, [row.state for row in rows])
+        yield from map(Record, states, (row.id for row in rows))
         if len(rows) < _PAGE:
             return
         query = first_page.where(_C.originator_version > rows[-1].originator_version)
@@ -49,7 +51,7 @@ def head(connection: Connection, index_id: str, version: int | None = None) -> H
     query = _RECORDS if version is None else _RECORDS.where(_C.originator_version == version)
     latest = query.order_by(_C.originator_version.desc()).limit(1)
     row = connection.execute(latest, {"originator": aggregate_id(index_id)}).first()
-    return (row.originator_version, Record(row.state).hash) if row else UNBEGUN
+    return (row.originator_version, Record(*payloads.whole(connection, [row.state])).hash) if row else UNBEGUN
 
 
 def last_position(connection: Connection) -> int:

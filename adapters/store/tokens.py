@@ -6,34 +6,15 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any
 
-from sqlalchemy import Column, Connection, MetaData, Row, Table, Text, inspect, select
+from sqlalchemy import Connection, Row, inspect, select
 
 from ...domain.errors import NotFound, Refused
 from ...domain.results import text_of
-from .sql.schema import storable
+from .sql.schema import storable, token_indices, tokens
 from .store import SqlStore
 
 ROLES = ("auditor", "operator", "approver", "admin", "client")
 _ID_DIGITS = 12
-
-_TOKENS = Table(
-    "indexledger_tokens",
-    MetaData(),
-    Column("id", Text, primary_key=True),
-    Column("owner", Text, nullable=False),
-    Column("role", Text, nullable=False),
-    Column("created_by", Text, nullable=False),
-    Column("created_at", Text, nullable=False),
-    Column("revoked_by", Text),
-    Column("revoked_at", Text),
-    Column("sha256", Text, nullable=False),
-)
-_INDICES = Table(
-    "indexledger_token_indices",
-    MetaData(),
-    Column("id", Text, primary_key=True),
-    Column("index_id", Text, primary_key=True),
-)
 
 
 @dataclass(frozen=True)
@@ -70,11 +51,12 @@ def issue(store: SqlStore, owner: str, role: str, actor: str, indices: Collectio
     digest = hash_of(secret)
     token = Token(digest[:_ID_DIGITS], owner.strip(), role, actor.strip(), text_of(store.now()), None, None, digest)
     with store.transaction(write=True) as connection:
-        _TOKENS.create(connection, checkfirst=True)
-        connection.execute(_TOKENS.insert(), {column.name: getattr(token, column.name) for column in _TOKENS.c})
+        # A ledger of format 1 may lack both, if its owner has not written to it yet.
+        tokens.create(connection, checkfirst=True)
+        connection.execute(tokens.insert(), {column.name: getattr(token, column.name) for column in tokens.c})
         for name in set(indices):
-            _INDICES.create(connection, checkfirst=True)
-            connection.execute(_INDICES.insert(), {"id": token.id, "index_id": name})
+            token_indices.create(connection, checkfirst=True)
+            connection.execute(token_indices.insert(), {"id": token.id, "index_id": name})
     return token, secret
 
 
@@ -85,14 +67,14 @@ def revoke(store: SqlStore, token_id: str, actor: str) -> Token:
     with store.transaction(write=True) as connection:
         if not (token := _read(connection, token_id)):
             raise NotFound(f"There is no token with the id {token_id[:20]!r}. See: indexledger token list")
-        valid = _TOKENS.update().where(_TOKENS.c.id == token_id, _TOKENS.c.revoked_at.is_(None))
+        valid = tokens.update().where(tokens.c.id == token_id, tokens.c.revoked_at.is_(None))
         connection.execute(valid, {"revoked_by": actor.strip(), "revoked_at": text_of(store.now())})
     return token
 
 
 def all_tokens(store: SqlStore) -> list[Token]:
     with store.transaction(write=False) as connection:
-        query = select(_TOKENS).order_by(_TOKENS.c.created_at, _TOKENS.c.id)
+        query = select(tokens).order_by(tokens.c.created_at, tokens.c.id)
         return [_token(connection, row) for row in connection.execute(query).all()] if _has_table(connection) else []
 
 
@@ -105,17 +87,17 @@ def valid_token(store: SqlStore, digest: str) -> Token | None:
 def _read(connection: Connection, token_id: str) -> Token | None:
     if not (storable(token_id) and _has_table(connection)):
         return None
-    row = connection.execute(select(_TOKENS).where(_TOKENS.c.id == token_id)).first()
+    row = connection.execute(select(tokens).where(tokens.c.id == token_id)).first()
     return _token(connection, row) if row else None
 
 
 def _token(connection: Connection, row: Row[Any]) -> Token:
-    own = select(_INDICES.c.index_id).where(_INDICES.c.id == row.id)
+    own = select(token_indices.c.index_id).where(token_indices.c.id == row.id)
     return replace(Token(*row), indices=tuple(sorted(connection.scalars(own))) if row.role == "client" else ())
 
 
 def _has_table(connection: Connection) -> bool:
-    return inspect(connection).has_table(_TOKENS.name)
+    return inspect(connection).has_table(tokens.name)
 
 
 def _name_faults(*names: str) -> list[str]:

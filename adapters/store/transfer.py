@@ -12,6 +12,7 @@ from ...domain.errors import Refused
 from . import stored
 from .sql import guards, schema
 from .sql.database import Database
+from .sql.ledger_row import is_first_format
 from .sql.location import Location, locate
 from .store import SqlStore
 
@@ -38,9 +39,7 @@ def backup(source: SqlStore, path: str | Path) -> int:
     try:
         with TemporaryDirectory(prefix=".indexledger-", dir=target.path.parent) as folder:
             draft = Path(folder, "partial")
-            count = _copy(source.database, Location(target.display, str(draft), path=draft))
-            if os.path.lexists(f"{draft}-wal"):
-                raise Refused(f"{target.display} could not be finished; its disk may be full. Free some space.")
+            count = _copy(source.database, Location(target.display, str(draft), path=draft), alone=True)
             _publish(draft, target.path)
     except FileExistsError:
         raise taken from None
@@ -65,18 +64,18 @@ def _publish(draft: Path, path: Path) -> None:
             os.close(folder)
 
 
-def _copy(source: Database, location: Location) -> int:
-    target = Database(location, create=True)
+def _copy(source: Database, location: Location, *, alone: bool = False) -> int:
+    target = Database(location, create=True, alone=alone)
     try:
         with source.transaction() as reading:
             count = reading.execute(select(func.count()).select_from(schema.events)).scalar_one()
-            others = _adapters_tables(reading)
+            tables = _tables_in(reading)
             with target.transaction(write=True) as writing:
                 if stored.last_position(writing):
                     raise Refused(f"{location.display} holds events already. Copy to a new file or an empty database.")
                 # Lifted within this transaction alone, so that even a damaged ledger is copied as it is.
                 guards.remove(writing)
-                for table in (*schema.TABLES, *others):
+                for table in tables:
                     table.create(writing, checkfirst=True)
                     writing.execute(table.delete())
                     for rows in _pages(source, reading, table):
@@ -97,11 +96,12 @@ def _pages(source: Database, reading: Connection, table: Table) -> Iterator[list
             yield [dict(row) for row in page]
 
 
-def _adapters_tables(connection: Connection) -> list[Table]:
-    """The tables that adapters keep beside the ledger's, such as tokens, in types that both databases have."""
-    names = schema.table_names(connection) - {table.name for table in schema.TABLES}
-    tables = [schema.commits] if schema.commits.name in names else []
-    names.discard(schema.commits.name)
+def _tables_in(connection: Connection) -> list[Table]:
+    """With those that adapters keep beside the ledger's, in types that both databases have."""
+    names = schema.table_names(connection)
+    is_due = set(schema.TABLES) - (set(schema.SINCE_FORMAT_2) if is_first_format(connection) else set())
+    tables = [table for table in schema.ALL_TABLES if table in is_due or table.name in names]
+    names -= {table.name for table in tables}
     for name in sorted(name for name in names if name.startswith(f"{schema.NAME}_")):
         columns = [
             Column(c.name, c.type.as_generic(), primary_key=c.primary_key, nullable=c.nullable, autoincrement=False)

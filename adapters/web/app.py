@@ -1,12 +1,14 @@
 """Wires the API, the pages and the gate before them."""
 
 import asyncio
+import mimetypes
 
 from fastapi import FastAPI, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartParser
 
 from ...domain.errors import LedgerError
 from ...domain.software import VERSION
@@ -20,9 +22,15 @@ from .tables import Results
 
 # The others queue. Many at once would redo each other's work, and take every thread from the readers.
 _WRITERS = 3
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def create_app(service: Service, logins: Logins) -> FastAPI:
+    # Uploads stay off the disk. The gate has bounded their size.
+    MultiPartParser.spool_max_size = max(MultiPartParser.spool_max_size, service.chosen.upload_bytes)
+    # Windows' registry may call a script plain text, which a browser then refuses to run.
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app = FastAPI(
         title="indexledger",
         version=VERSION,

@@ -44,6 +44,10 @@ class Actions:
         """The ex-dates on which its number of shares can change, in order."""
         return self._share_changes.get(instrument, [])
 
+    @property
+    def with_exits(self) -> Iterable[str]:
+        return self._exits.keys()
+
     def exits_of(self, instrument: str, through: date) -> list[Action]:
         own = self._exits.get(instrument)
         return own[: bisect_right(own, through, key=_EX_DATE)] if own else []

@@ -15,7 +15,8 @@ from ...domain.inputs import Row
 from ...domain.lazy import cached_property
 from ...domain.numbers import PRICE_DECIMALS, ZERO, plain, round_half_up, scaled, unscaled
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, SMALL_CLOSE, Units, spelled
-from .recorded import PriceMonth, Recorded
+from .price_months import PriceMonth
+from .recorded import Recorded
 from .rows import Edits, months_back, standing_span
 from .securities import Securities
 
@@ -28,7 +29,7 @@ class Closes:
     def __init__(self, recorded: Recorded, edits: Edits) -> None:
         self._recorded, self._edits = recorded, edits
         self._blank = len(recorded.listed)
-        self._column = {name: place for place, name in enumerate(recorded.listed)}
+        self._column = dict(recorded.columns)
         self._edits_by_month: dict[date, list[tuple[date, int, Row | None]]] = defaultdict(list)
         for (cell, name), row in edits.items():
             day, column = date.fromisoformat(str(cell)), self._column.setdefault(str(name), len(self._column) + 1)
@@ -82,6 +83,8 @@ class Closes:
 
     def very_small(self, first: date, last: date) -> set[str]:
         """The instruments with a close that the arrays hold only roughly."""
+        if first == last and not self.of_month(month_of(first)).exact:  # asked several times a day
+            return set()
         cells = (cell for month in months(first, last) for cell in self.of_month(month).exact)
         columns = {column for day, column in cells if first <= day <= last}
         return {name for name, column in self._column.items() if column in columns} if columns else set()
@@ -152,7 +155,9 @@ class Closes:
         if not edits and len(self._column) == self._blank:
             return recorded
         rows = {day: row for row, day in enumerate(sorted({*recorded.rows, *(day for day, _, _ in edits)}))}
-        fields = {name: np.full((len(rows), len(self._column) + 1), MISSING) for name in FIELDS}
+        given = {name for *_, row in edits if row for name, cell in zip(FIELDS, row[2:], strict=True) if cell}
+        shape = len(rows), len(self._column) + 1
+        fields = {name: np.full(shape, MISSING) for name in FIELDS if name in recorded.fields or name in given}
         for name, figures in recorded.fields.items():
             fields[name][[rows[day] for day in recorded.rows], : self._blank + 1] = figures
         exact, currencies = dict(recorded.exact), dict(recorded.currencies)
@@ -163,9 +168,9 @@ class Closes:
             elif 0 < (close := Decimal(row[2])) < SMALL_CLOSE and close != round_half_up(close, PRICE_DECIMALS):
                 exact[day, column] = close
             for name, cell in zip(FIELDS, row[2:] if row else (None, None, None), strict=True):
-                fields[name][rows[day], column] = (
-                    MISSING if cell is None else scaled(Decimal(cell), FIELD_DECIMALS[name])
-                )
+                if name in fields:
+                    units = MISSING if cell is None else scaled(Decimal(cell), FIELD_DECIMALS[name])
+                    fields[name][rows[day], column] = units
         return PriceMonth(rows, fields, exact, currencies)
 
 

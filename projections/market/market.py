@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from ...domain.actions import SHARE_CHANGING, Action, effect
@@ -16,7 +16,7 @@ from ...domain.errors import Waiting
 from ...domain.events import CorrectionProposed, InputsRevised, LevelsPublished
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
-from ...domain.numbers import HUNDRED, ONE, ZERO, plain
+from ...domain.numbers import HUNDRED, ONE, PRICE_DECIMALS, ZERO, plain, unscaled
 from .actions import Actions
 from .closes import Closes, SecurityCloses
 from .descriptions import Descriptions
@@ -227,6 +227,17 @@ class Market:
         """One share, in the index currency."""
         price = self.price(instrument, day)
         return price and price * self.rate_into_index(self.currency_of(instrument, day), day)
+
+    def values(self, instruments: Sequence[str], day: date) -> list[Decimal | None]:
+        """`value`, for many at once."""
+        closes, small = self.closes.on(day, self.closes.columns(instruments)), self.closes.very_small(day, day)
+        rate = cache(partial(self.rate_into_index, day=day))
+        return [
+            unscaled(units, PRICE_DECIMALS) * rate(self.currency_of(name, day))
+            if units > 0 and name not in small
+            else self.value(name, day)
+            for name, units in zip(instruments, closes.tolist(), strict=True)
+        ]
 
     def adjusted(
         self, instrument: str, price: Decimal, after: date, through: date, skip: Sequence[str] = ()

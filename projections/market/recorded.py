@@ -1,14 +1,7 @@
 """What a stream recorded, before any correction. Decoded a month at a time, so a day costs the same in any year."""
 
-from array import array
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from datetime import date
-from decimal import Decimal
-from itertools import repeat
-from typing import Any
-
-import numpy as np
 
 from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream, events_of
@@ -21,25 +14,10 @@ from ...domain.events import (
     InputsRecorded,
     InputsRevised,
     InstrumentsListed,
-    Scaled,
 )
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
-from ...domain.numbers import plain, unscaled
-from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units
-
-
-@dataclass(frozen=True)
-class PriceMonth:
-    """For each field that the month has, a matrix with a row a day and a column an instrument."""
-
-    rows: dict[date, int]  # in order of day
-    fields: dict[str, Units]
-    # By day and column: very small closes with all their decimals, and the currencies that closes were marked with.
-    exact: dict[tuple[date, int], Decimal] = field(default_factory=dict)
-    currencies: dict[tuple[date, int], str] = field(default_factory=dict)
-    # What the checks sifted out of it, kept since `run` imports and then publishes the same months.
-    sifted: dict[object, Any] = field(default_factory=dict, compare=False)
+from .price_months import PriceMonth, decoded
 
 
 class Recorded:
@@ -83,11 +61,23 @@ class Recorded:
 
     @cached_property
     def listed(self) -> list[str]:
-        return [name for event in events_of(self.stream, InstrumentsListed) for name in event.instruments]
+        return [name for record in self._lists for name in record.read(InstrumentsListed).instruments]
+
+    @cached_property
+    def columns(self) -> Mapping[str, int]:
+        return {name: place for place, name in enumerate(self.listed)}
+
+    @cached_property
+    def _lists(self) -> list[Record]:
+        return self.stream.select([InstrumentsListed])
 
     @cached_property
     def _all_revisions(self) -> list[tuple[int, InputsRevised]]:
         return [(record.header.version, record.read(InputsRevised)) for record in self.stream.select([InputsRevised])]
+
+    @property
+    def is_revised(self) -> bool:
+        return bool(self._all_revisions)
 
     @cached_property
     def retracted(self) -> set[int]:
@@ -100,7 +90,7 @@ class Recorded:
         return [(version, each) for version, each in self._all_revisions if version not in self.retracted]
 
     def listed_by_retracted(self) -> set[str]:
-        records = self.stream.select([InstrumentsListed]) if self.retracted else []
+        records = self._lists if self.retracted else []
         lists = (record.read(InstrumentsListed) for record in records if record.header.version in self.retracted)
         return {name for event in lists for name in event.instruments}
 
@@ -133,9 +123,9 @@ class Recorded:
         return self._row_months[kind, month]
 
     def prices_of_month(self, month: date) -> PriceMonth:
-        """One column more than `listed`: the last is blank, and stands for any instrument that is not listed."""
         if month not in self._price_months:
-            self._price_months[month] = self._decode_prices(month)
+            records = self.standing("prices", month, month_end(month)) if self._has("prices", month) else []
+            self._price_months[month] = decoded(month, records, self._lists, len(self.listed))
         return self._price_months[month]
 
     def _has(self, kind: str, month: date) -> bool:
@@ -147,58 +137,3 @@ class Recorded:
         return {
             key(row): row for record in self.standing(kind, first, last) for row in record.read(InputsRecorded).rows
         }
-
-    def _decode_prices(self, month: date) -> PriceMonth:
-        records = self.standing("prices", month, month_end(month)) if self._has("prices", month) else []
-        events = [record.read(ClosesRecorded) for record in records]
-        rows = {day: row for row, day in enumerate(sorted({event.day for event in events}))}
-        fields: dict[str, Units] = {}
-        prices = PriceMonth(rows, fields)
-        for event in events:
-            places = places_of(event)
-            _take_remarks(prices, event, places)
-            for name in FIELDS:
-                if figures := getattr(event, name):
-                    if name not in fields:
-                        fields[name] = np.full((len(rows), len(self.listed) + 1), MISSING)
-                    _fill(fields[name][rows[event.day]], places, figures, FIELD_DECIMALS[name])
-        return prices
-
-
-def _take_remarks(prices: PriceMonth, event: ClosesRecorded, places: Units) -> None:
-    """A close that is given again takes its earlier remarks with it."""
-    if event.close and any(day == event.day for day, _ in (*prices.exact, *prices.currencies)):
-        for place, units in zip(places.tolist(), event.close.units, strict=True):
-            if units is not None:
-                prices.exact.pop((event.day, place), None)
-                prices.currencies.pop((event.day, place), None)
-    prices.exact.update({(event.day, place): close for place, close in event.exact.items()})
-    prices.currencies.update({(event.day, place): code for code, those in event.currencies.items() for place in those})
-
-
-def places_of(event: ClosesRecorded) -> Units:
-    runs = [np.arange(first, first + count) for first, count in event.places]
-    return runs[0] if len(runs) == 1 else np.concatenate(runs)
-
-
-def rows_of(event: ClosesRecorded, listed: Sequence[str]) -> Iterator[Row]:
-    day, places = event.day.isoformat(), places_of(event).tolist()
-    closes, volumes, turnovers = map(_spelled, (event.close, event.volume, event.turnover))
-    for place, close, volume, turnover in zip(places, closes, volumes, turnovers, strict=False):
-        yield day, listed[place], plain(event.exact[place]) if place in event.exact else close, volume, turnover
-
-
-def _spelled(figures: Scaled | None) -> Iterator[str | None]:
-    if figures is None:
-        return repeat(None)
-    return (None if units is None else plain(unscaled(units, figures.decimals)) for units in figures.units)
-
-
-def _fill(row: Units, places: Units, figures: Scaled, decimals: int) -> None:
-    units: list[Any] = figures.units
-    try:
-        packed = array("q", units)
-    except TypeError:  # there is a blank, which is too rare to look for first
-        given = [at for at, figure in enumerate(units) if figure is not None]
-        places, packed = places[given], array("q", [units[at] for at in given])
-    row[places] = np.frombuffer(packed, dtype=np.int64) * 10 ** (decimals - figures.decimals)

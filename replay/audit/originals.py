@@ -29,7 +29,7 @@ from ...domain.inputs import Row, Source, in_order
 from ...domain.results import counted
 from ...domain.rulebook import Rulebook
 from ...projections.intraday.ticks import moment_of, unpacked
-from ...projections.market.recorded import rows_of
+from ...projections.market.price_months import rows_of
 from ..corrections.propose import proposal_from
 from ..draft import Draft, keeps_files
 from ..importing.files import REVISED_BY_ITSELF, import_again

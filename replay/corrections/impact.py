@@ -8,6 +8,7 @@ from ...domain.errors import Refused, Waiting
 from ...domain.events import CorrectionProposed, PublishedDay, ReviewCompleted, ReviewsRedone
 from ...domain.lazy import cached_property
 from ...domain.policies import Outcome, Policy, ReviewRule
+from ...projections.methods.fold import Day
 from ...projections.reviews import is_carried_out
 from ..history import Correction, History
 from ..publishing.published import for_publication, standing
@@ -38,7 +39,10 @@ class Impact:
             return Size()
         if not self.reviews:
             return size_between(history.restated(), self.ruled("restate").restated(), first, self._last)
-        corrected = size_between(history.corrected(), self.ruled("restate").corrected(), first, self._last)
+        after = self._restating.corrected()
+        # With no splice and no review left standing, the official history is the corrected one.
+        known = () if after.run_from < date.max or history.splices else self._restated_days
+        corrected = size_between(history.corrected(), after, first, self._last, known)
         old = {was.day: was.levels for was, _ in self.restated if was}
         new = {now.day: now.levels for _, now in self.restated}
         return corrected.or_larger(size_of(history, old, new, self._official))
@@ -68,10 +72,17 @@ class Impact:
         first, old = self.proposal.first_day, self._official
         if first > self._last:
             return []
-        history = self.ruled("restate")
-        new = {day.day: for_publication(history, day) for day in history.official(first, self._last)}
+        new = {day.day: for_publication(self._restating, day) for day in self._restated_days}
         new |= {day: PublishedDay(day=day, levels={}) for day in old.keys() - new.keys()}
         return [(old.get(day), new[day]) for day in sorted(new) if day not in old or old[day].levels != new[day].levels]
+
+    @cached_property
+    def _restating(self) -> History:
+        return self.ruled("restate")
+
+    @cached_property
+    def _restated_days(self) -> list[Day]:
+        return list(self._restating.official(self.proposal.first_day, self._last))
 
     @cached_property
     def _official(self) -> dict[date, PublishedDay]:

@@ -113,14 +113,29 @@ def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
 
 
 def without_twins(file: InputFile, drafts: Sequence[Draft]) -> list[Draft]:
-    """New indices with the same fixed members take the same rows, so the first works them out for all."""
+    """Of indices that must take the very same rows, the first works them out for all."""
     firsts: dict[object, Draft] = {}
     for draft in drafts:
         draft.twins = []
-        is_alike = draft.stored is None and file.kind.name in draft.index.rulebook.method.inputs
-        first = firsts.setdefault(draft.index.rulebook.named_instruments if is_alike else draft, draft)
+        first = firsts.setdefault(_what_decides(file, draft), draft)
         first.twins += [] if first is draft else [draft]
     return list(firsts.values())
+
+
+def _what_decides(file: InputFile, draft: Draft) -> object:
+    """All that bears on what an index records of a file, if it is new or the file has only new days' closes."""
+    rules, state = draft.index.rulebook, draft.index.state
+    if file.kind.name not in rules.method.inputs:
+        return draft
+    if draft.stored is None:
+        return rules.named_instruments
+    if not (table := file.prices) or not table.days or table.marks is not None or state.has_renames:
+        return draft
+    recorded, first = draft.history.recorded, table.days[0]
+    span = recorded.span("prices")
+    if state.corrections or recorded.is_revised or draft.index.is_published(first) or (span and span[1] >= first):
+        return draft
+    return rules.named_instruments, state.described, tuple(state.named.items()), tuple(state.listed)
 
 
 def left_behind(draft: Draft) -> list[str]:

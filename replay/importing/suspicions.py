@@ -30,7 +30,8 @@ def about_prices(market: Market, table: PriceTable, ids: dict[int, str]) -> list
     # A file of volumes alone is not to blame for the closes of its days.
     if "close" not in table.fields:
         return []
-    names, findings = set(ids.values()), PriceChecks(market).between(table.days[0] - DAY, table.days[-1])
+    names = set(ids.values())
+    findings = PriceChecks(market).between(table.days[0] - DAY, table.days[-1], set(market.closes.instruments))
     ids_then = ((finding, market.id_of(finding.name, finding.day)) for finding in findings)
     found = [market.securities.relabelled(each.text, each.day) for each, name in ids_then if name in names]
     found += _under_old_ids(market, ((name, table.days[-1]) for name in names if _traded(market, name, table)))
@@ -156,7 +157,8 @@ def _about_actions(market: Market, rows: Collection[Action]) -> list[str]:
     for action in rows:
         days.setdefault(market.securities.meant_by(action.instrument, action.ex_date), []).append(action.ex_date)
     near = market.actions.between(first - _WEEK - DAY, last + _WEEK)
-    findings = [*repeated_actions(near), *_blank_bases(near), *PriceChecks(market).between(first - DAY, last + _WEEK)]
+    moves = PriceChecks(market).between(first - DAY, last + _WEEK, days)
+    findings = [*repeated_actions(near), *_blank_bases(near), *moves]
     own = (f for f in findings if any(timedelta() <= f.day - day <= _WEEK for day in days.get(f.name, ())))
     return [*_about_terms(rows), *(market.securities.relabelled(each.text, each.day) for each in own)]
 

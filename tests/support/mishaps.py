@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import count
 
 from indexledger.adapters.store import SqlStore
-from indexledger.adapters.store.sql import engines
+from indexledger.adapters.store.sql import waits
 
 
 def die_after(seconds):
@@ -32,7 +32,7 @@ def obey_file_modes():
 
 
 def wait_briefly():
-    engines.LOCK_WAIT_SECONDS = 0.2
+    waits.LOCK_SECONDS = 0.2
 
 
 def step_clock_back():

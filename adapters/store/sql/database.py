@@ -13,11 +13,13 @@ from sqlalchemy.exc import TimeoutError as PoolTimeout
 
 from ....domain.errors import Damaged, NotFound, Refused
 from . import guards
-from .engines import PostgresServer, SqliteFile, SqliteMemory
 from .failures import NOT_A_LEDGER, RESTORE, explain
-from .ledger_row import LedgerRow, refuse_newer_format
+from .ledger_row import LedgerRow, is_first_format, refuse_newer_format
 from .location import Location
-from .schema import TABLES, events, ledger, table_names
+from .migration import migrate
+from .postgres import PostgresServer
+from .schema import ALL_TABLES, events, ledger, table_names
+from .sqlite import SqliteFile, SqliteMemory
 
 
 class _Current(threading.local):
@@ -26,10 +28,11 @@ class _Current(threading.local):
 
 
 class Database:
-    def __init__(self, location: Location, *, create: bool) -> None:
+    def __init__(self, location: Location, *, create: bool, alone: bool = False) -> None:
+        """With `alone`, nothing else opens the file meanwhile. It may be on a network drive, and is given no log."""
         self.location = location
         with self.explained():
-            self._backend = _backend_at(location)
+            self._backend = _backend_at(location, alone)
         self._create = create or location.is_memory
         self._found = False
         # Of this ledger alone, so that a transaction on another, begun inside one on this, is another transaction.
@@ -79,9 +82,9 @@ class Database:
 
     def let_writer_finish(self) -> None:
         """Waits for the write lock, and writes nothing. One who may only read a file cannot take it."""
-        if self._current.connection is None and self.exists() and self._backend.is_writable:
-            with self.transaction(write=True):
-                pass
+        if self._current.connection is None and self.exists():
+            with self._writer, self.explained():
+                self._backend.await_writer()
 
     @contextmanager
     def explained(self, *, committing: bool = False) -> Iterator[None]:
@@ -105,6 +108,8 @@ class Database:
                 _create_tables(connection)
             elif write:
                 refuse_newer_format(connection, self.location.display)
+                if is_first_format(connection):
+                    migrate(connection)
             yield connection
 
     @cached_property
@@ -127,14 +132,14 @@ class Database:
         return False
 
 
-def _backend_at(location: Location) -> PostgresServer | SqliteFile | SqliteMemory:
+def _backend_at(location: Location, alone: bool) -> PostgresServer | SqliteFile | SqliteMemory:
     if location.url:
         return PostgresServer(location.url)
-    return SqliteMemory() if location.is_memory else SqliteFile(location.address)
+    return SqliteMemory() if location.is_memory else SqliteFile(location.address, alone=alone)
 
 
 def _create_tables(connection: Connection) -> None:
-    for table in TABLES:
+    for table in ALL_TABLES:
         table.create(connection)
     connection.execute(ledger.insert(), LedgerRow().columns())
     guards.install(connection)

@@ -27,6 +27,7 @@ _MEANINGS: dict[tuple[str, ...], tuple[type[LedgerError], str]] = {
     ("SQLITE_READONLY", "SQLITE_PERM", "25006"): (Refused, _READ_ONLY),
     ("42501",): (Refused, "does not allow you this ({cause}). Nothing was written. Ask its administrator."),
     ("SQLITE_BUSY", "SQLITE_LOCKED", "55P03", "40P01"): (Refused, _LOCKED),
+    ("25P03",): (Refused, "ended this write, which had stood still too long. Nothing was written. Run it again."),
     ("SQLITE_NOTADB",): (Refused, NOT_A_LEDGER),
     ("SQLITE_CANTOPEN",): (Refused, "cannot be opened. Check that its folder exists and that you may use it."),
     ("SQLITE_CORRUPT", "XX001", "XX002"): (Damaged, _CORRUPT),

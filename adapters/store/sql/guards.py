@@ -1,8 +1,9 @@
-"""Triggers that keep events and documents append-only, whichever program writes to the database."""
+"""Triggers that keep events, payloads and documents append-only, whichever program writes to the database."""
 
 from sqlalchemy import Connection
 
-from .schema import APPEND_ONLY, NAME, documents, events
+from .ledger_row import is_first_format
+from .schema import APPEND_ONLY, NAME, documents, events, payloads
 
 _REFUSAL = "the ledger is append-only"
 _OUT_OF_TURN = (
@@ -17,6 +18,8 @@ _SQLITE_OCCASIONS = {
     **{f"{t.name}_no_{verb.lower()}": f"{verb} ON {t.name}" for t in APPEND_ONLY for verb in ("UPDATE", "DELETE")},
     f"{events.name}_in_turn": f"INSERT ON {events.name} WHEN {_OUT_OF_TURN}",
     f"{documents.name}_once": f"INSERT ON {documents.name} WHEN {_KEPT_ALREADY}",
+    f"{payloads.name}_once": f"INSERT ON {payloads.name} WHEN "
+    f"EXISTS (SELECT 1 FROM {payloads.name} WHERE rowid = NEW.rowid OR sha256 = NEW.sha256)",
 }
 _SQLITE = {
     name: f"CREATE TRIGGER {name} BEFORE {occasion} BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
@@ -45,6 +48,14 @@ _POSTGRES_IN_FORCE = f"""
 
 def missing(connection: Connection) -> list[str]:
     """The triggers that are gone, switched off or rewritten."""
+    return [name for name in _not_in_force(connection) if not name.startswith(_later_tables(connection))]
+
+
+def _later_tables(connection: Connection) -> tuple[str, ...]:
+    return (payloads.name,) if is_first_format(connection) else ()
+
+
+def _not_in_force(connection: Connection) -> list[str]:
     if connection.dialect.name == "sqlite":
         found = set(connection.exec_driver_sql("SELECT sql FROM sqlite_master WHERE type = 'trigger'").scalars())
         return [name for name, statement in _SQLITE.items() if statement not in found]
@@ -52,8 +63,9 @@ def missing(connection: Connection) -> list[str]:
     return [name for name, (table, _, _, code, body) in _POSTGRES.items() if (name, table, code, body) not in found]
 
 
-def install(connection: Connection) -> None:
-    for name in missing(connection):
+def install(connection: Connection, only: str = NAME) -> None:
+    """`only` names a table."""
+    for name in (name for name in missing(connection) if name.startswith(only)):
         _remove(connection, name)
         if connection.dialect.name == "sqlite":
             connection.exec_driver_sql(_SQLITE[name])

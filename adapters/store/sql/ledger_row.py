@@ -18,10 +18,11 @@ class LedgerRow:
     last_position: int = 0
     kept_files: int = 0
     settings: Mapping[str, str] = field(default_factory=dict)
+    format: int = FORMAT
 
     def columns(self) -> dict[str, object]:
         values = {
-            "format": FORMAT,
+            "format": self.format,
             "last_position": self.last_position,
             "kept_files": self.kept_files,
             "settings": json.dumps(self.settings),
@@ -30,6 +31,10 @@ class LedgerRow:
 
     def write(self, connection: Connection) -> None:
         connection.execute(ledger.update(), self.columns())
+
+
+def is_first_format(connection: Connection) -> bool:
+    return connection.scalars(select(ledger.c.format)).all() == [1]
 
 
 def refuse_newer_format(connection: Connection, display: str) -> None:
@@ -46,4 +51,4 @@ def read_ledger_row(connection: Connection) -> LedgerRow:
     rows = connection.execute(select(ledger)).all()
     if len(rows) != 1 or row_digest(*rows[0][:-1]) != rows[0].digest:
         raise Damaged(f"The table {ledger.name} does not hold the one row that was written. {RESTORE}")
-    return LedgerRow(rows[0].last_position, rows[0].kept_files, json.loads(rows[0].settings))
+    return LedgerRow(rows[0].last_position, rows[0].kept_files, json.loads(rows[0].settings), rows[0].format)

@@ -22,7 +22,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.types import TypeEngine
 
-FORMAT = 1
+FORMAT = 2
 # The application's name, which begins the name of every table.
 NAME = "indexledger"
 
@@ -148,19 +148,39 @@ fold_states = Table(
     _column("digest"),
     _column("compressed", _Bytes()),
 )
-
-# Made by the first write that finds it missing, so it needs no new format.
+payloads = Table(
+    f"{NAME}_payloads",
+    _metadata,
+    _key("sha256", _Bytes()),
+    # The payload that is its dictionary; blank for none.
+    _column("base", _Bytes()),
+    _column("compressed", _Bytes()),
+)
 commits = Table(
     f"{NAME}_commits",
-    MetaData(),
+    _metadata,
     _key("last_position", _INTEGER),
     _column("first_position", _INTEGER),
     _column("time"),
 )
+tokens = Table(
+    f"{NAME}_tokens",
+    _metadata,
+    Column("id", Text, primary_key=True),
+    *(Column(name, Text, nullable=False) for name in ("owner", "role", "created_by", "created_at")),
+    *(Column(name, Text) for name in ("revoked_by", "revoked_at")),
+    Column("sha256", Text, nullable=False),
+)
+token_indices = Table(f"{NAME}_token_indices", _metadata, _key("id"), _key("index_id"))
 
-APPEND_ONLY = (events, documents)
+APPEND_ONLY = (events, documents, payloads)
 CACHES = (catalogue, heads, snapshots, fold_states)
+# What `verify` holds to the events.
 TABLES = (ledger, *APPEND_ONLY, *CACHES)
+UNCHECKED = (commits, tokens, token_indices)
+ALL_TABLES = (*TABLES, *UNCHECKED)
+# Format 1 made the table of tokens with the first token.
+SINCE_FORMAT_2 = (payloads, *UNCHECKED)
 
 
 def table_names(connection: Connection) -> set[str]:

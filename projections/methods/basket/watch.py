@@ -40,7 +40,7 @@ class BasketWatch(Watch):
         if market.rules.on(day).weighting.kind == "one-share":  # its divisor absorbs a spin-off
             lines = {}
         members = self._held.keys() if now is self._held and not lines else {*self._held, *lines, *now}
-        for each in (each for each in self._prices.between(previous or day - DAY, day) if each.name in members):
+        for each in self._prices.between(previous or day - DAY, day, members):
             yield each.model_copy(update={"check": None}) if each.name in self._arrivals.leaving else each
         yield from self._identities(members, day)
         yield from self._roundings(day)

@@ -6,7 +6,7 @@ from itertools import chain
 
 from ....domain.events import ClosesRecorded, FileImported, InputsRecorded
 from ....domain.results import Cell
-from ....projections.market.recorded import rows_of
+from ....projections.market.price_months import rows_of
 from ...history import History
 from .layout import Request, Sheet
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from indexledger.adapters.store import open_store
-from indexledger.adapters.store.sql import engines
+from indexledger.adapters.store.sql import waits
 from indexledger.adapters.store.sql.schema import table_names
 from indexledger.domain.errors import Conflict, Damaged, NotFound, Refused
 from indexledger.replay.ports import Change, EventFilter
@@ -160,7 +160,7 @@ def test_a_reading_transaction_cannot_write(filled):
 
 
 def test_a_locked_ledger_can_be_read_and_refuses_a_writer_in_the_end(filled, monkeypatch):
-    monkeypatch.setattr(engines, "LOCK_WAIT_SECONDS", 0.05)
+    monkeypatch.setattr(waits, "LOCK_SECONDS", 0.05)
     with filled.transaction(write=True), open_store(filled.location) as other:
         assert other.load("alpha").version == 5
         with pytest.raises(Refused, match="locked by another writer"):

@@ -23,6 +23,8 @@ def spelled(figure: Figure) -> str | None:
     # A long review spells some ten thousand figures, so the common kinds go first and by the shortest way.
     if figure is None:
         return None
+    if isinstance(figure, (int, str)):
+        return str(figure)
     if isinstance(figure, Decimal):
         whole, point, decimals = (text := str(figure)).partition(".")
         if figure and len(decimals) <= 10 and "E" not in text:
@@ -31,8 +33,6 @@ def spelled(figure: Figure) -> str | None:
     if isinstance(figure, float):  # few enough digits to be the same on every platform
         text = f"{figure:.9g}"
         return plain(Decimal(text)) if "e" in text else text
-    if isinstance(figure, (int, str)):
-        return str(figure)
     return spelled(Decimal(figure.numerator) / figure.denominator)
 
 

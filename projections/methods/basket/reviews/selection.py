@@ -1,6 +1,6 @@
 """Which of the universe are taken, best first."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 
 from indexledger.domain.numbers import ZERO
@@ -30,15 +30,22 @@ def select(occasion: Occasion, universe: list[str]) -> list[str]:
 def _top(occasion: Occasion, universe: list[str], top: Top) -> list[str]:
     """Ties go to the higher ADV, where the rulebook measures it, and then by name."""
     label = top.field or top.by.replace("-", "_")
-    figures = {name: figure for name in universe if (figure := _ranked_figure(occasion, name, top)) is not None}
+    figures = {
+        name: figure
+        for name, figure in zip(universe, _ranked_figures(occasion, universe, top), strict=True)
+        if figure is not None
+    }
     if unranked := [name for name in universe if name not in figures]:
         occasion.warnings.append(
             f"{len(unranked)} candidates have no {label} and are left out: {', '.join(unranked[:10])}"
         )
     for name in unranked:
         occasion.leave(name, f"it has no {label}")
-    sign = -1 if top.order == "highest" else 1
-    ranked = sorted(figures, key=lambda name: (sign * figures[name], -occasion.adv.get(name, ZERO), name))
+    # A sort keeps the order of equals, so the last tie-break goes first.
+    ranked = sorted(figures)
+    if occasion.adv:
+        ranked.sort(key=lambda name: occasion.adv.get(name, ZERO), reverse=True)
+    ranked.sort(key=figures.__getitem__, reverse=top.order == "highest")
     occasion.note(label, figures)
     occasion.note("rank", {name: rank for rank, name in enumerate(ranked, 1)})
     admit, keep, present = top.admit or top.count, top.keep or top.count, _present(occasion)
@@ -49,12 +56,13 @@ def _top(occasion: Occasion, universe: list[str], top: Top) -> list[str]:
     for rank, name in enumerate(ranked[: top.count], 1):
         reasons.setdefault(name, f"rank {rank} is among the best of the rest")
     taken = set(list(reasons)[: top.count])
+    count = top.count
     for rank, name in enumerate(ranked, 1):
         if name in taken:
             occasion.take(name, reasons[name])
         else:
-            displaced = f"rank {rank} gives way to a member" if rank <= top.count else None
-            occasion.leave(name, displaced or f"rank {rank} is not among the first {top.count}")
+            displaced = f"rank {rank} gives way to a member" if rank <= count else None
+            occasion.leave(name, displaced or f"rank {rank} is not among the first {count}")
     return [name for name in ranked if name in taken]
 
 
@@ -64,14 +72,14 @@ def _present(occasion: Occasion) -> Collection[str]:
     return {target.instrument for target in under_way[-1].targets} if under_way else occasion.holdings.members
 
 
-def _ranked_figure(occasion: Occasion, name: str, top: Top) -> Decimal | None:
+def _ranked_figures(occasion: Occasion, names: list[str], top: Top) -> Iterable[Decimal | None]:
     market, day = occasion.market, occasion.selection_day
     match top.by:
         case "close":
-            return market.value(name, day)
+            return market.values(names, day)
         case "adv":
-            return occasion.adv[name]
+            return (occasion.adv[name] for name in names)
         case "fact":
-            return market.figure(name, str(top.field), day)
-    shares = float_shares(market, name, day)
-    return shares and shares * (market.value(name, day) or ZERO)
+            return (market.figure(name, str(top.field), day) for name in names)
+    counts = ((name, float_shares(market, name, day)) for name in names)
+    return (shares and shares * (market.value(name, day) or ZERO) for name, shares in counts)

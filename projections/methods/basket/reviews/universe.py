@@ -30,12 +30,18 @@ def universe(occasion: Occasion) -> list[str]:
         raise Waiting(no_closes(market, day, names))
     # With no market to speak of that day, a missing close says nothing about an instrument.
     needs_close = rules.close == "on-selection-day" and is_ordinary_day
+    # Worked out once, since a universe can have thousands.
+    with_exits = {*market.actions.with_exits, *occasion.holdings.state.exits}
+    is_screened = any((rules.exchanges, rules.countries, rules.types, rules.currencies, rules.facts, rules.liquidity))
     passed = []
     for name, closed in zip(names, has_close, strict=True):
-        reason = _has_left(occasion, name) or _not_investable(market, rules, day, name, closed, needs_close)
-        if not reason and _rests_on_a_name(market, rules, day, name):
-            occasion.unknown_exchanges.add(name)
-        if reason := reason or _screened_out(market, rules, day, name):
+        reason = _has_left(occasion, name) if name in with_exits else None
+        reason = reason or _not_investable(market, rules, day, name, closed, needs_close)
+        if is_screened and not reason:
+            if _rests_on_a_name(market, rules, day, name):
+                occasion.unknown_exchanges.add(name)
+            reason = _screened_out(market, rules, day, name)
+        if reason:
             occasion.leave(name, reason)
         else:
             passed.append(name)
@@ -50,7 +56,9 @@ def _candidates(occasion: Occasion) -> list[str]:
         later_holders = listed.difference(market.closes_by_id.instruments) if market.securities else ()
         listed -= {name for name in later_holders if not market.closes.latest(name, occasion.selection_day)}
         known = {*market.described, *listed}
-        return sorted(name for name in known if market.securities.has_its_id(name, occasion.selection_day))
+        if market.securities:
+            known = {name for name in known if market.securities.has_its_id(name, occasion.selection_day)}
+        return sorted(known)
     ids = partial(named_members, occasion)
     listed = {*ids(rules.members), *holdings.state.admitted} - set(holdings.state.struck_off)
     for name in holdings.members.keys() - listed:
@@ -76,7 +84,7 @@ def _has_left(occasion: Occasion, name: str) -> str | None:
 def _not_investable(
     market: Market, rules: Universe, day: date, name: str, has_close: bool, needs_close: bool
 ) -> str | None:
-    if name not in market.described and rules.undescribed == "wait":
+    if rules.undescribed == "wait" and name not in market.described:
         if rules.members or not market.described:
             raise Waiting(
                 f"No instruments row gives {name}'s currency. Import one: indexledger import instruments FILE"

@@ -1,0 +1,143 @@
+"""Large payloads: each is kept once, compressed, under its SHA-256, however many streams hold it.
+
+The event's row then has its header line, and `sha256:` with that hash in the payload's place. No payload begins so.
+Nothing here is trusted: an event is put together again, and then held to its own hash.
+"""
+
+import re
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from hashlib import sha256
+from typing import Any
+
+import zstandard
+from cachetools import LRUCache
+from sqlalchemy import Connection, Row, bindparam, select
+
+from ...domain.aggregate.record import Record
+from ...domain.errors import Damaged
+from .sql.failures import RESTORE
+from .sql.schema import payloads
+
+_LARGE_BYTES = 1024
+_LARGEST_BYTES = 1 << 30
+_RECENT_BYTES = 16 << 20
+_AT_ONCE = 500
+_REFERENCE = re.compile(rb"([^\n]*\n)sha256:([0-9a-f]{64})")
+_NAMED = select(payloads).where(payloads.c.sha256.in_(bindparam("names", expanding=True)))
+# Among figures, a short match costs more than it saves.
+_ALONE = zstandard.ZstdCompressionParameters.from_level(1, min_match=7)
+
+
+class Keeper:
+    """For one writer at a time.
+
+    Indices that review one universe record nearly the same. So of a command's payloads with one topic, day and size,
+    the first is the zstd dictionary of the others.
+    """
+
+    def __init__(self) -> None:
+        self._firsts = LRUCache[object, bytes](10_000)
+
+    def keep(self, connection: Connection, records: Sequence[Record]) -> list[bytes]:
+        """Keeps the payloads that are large and new. Returns what each event's own row is to hold."""
+        names: dict[bytes, bytes] = {}
+        new: dict[bytes, tuple[object, bytes]] = {}
+        states = []
+        for record in records:
+            head, _, payload = record.state.partition(b"\n")
+            if not _LARGE_BYTES <= len(payload) <= _LARGEST_BYTES:
+                states.append(record.state)
+                continue
+            if not (name := names.get(payload)):
+                name = names[payload] = sha256(payload).digest()
+                new[name] = _likeness(record, len(payload)), payload
+            states.append(b"%s\nsha256:%s" % (head, name.hex().encode()))
+        for name, found in _read(connection, new).items():
+            if found != new.pop(name)[1]:
+                raise Damaged(f"The shared payload {name.hex()} is not the one that was recorded. {RESTORE}")
+        if new:
+            connection.execute(payloads.insert(), list(self._packed(connection, new)))
+        return states
+
+    def _packed(self, connection: Connection, new: dict[bytes, tuple[object, bytes]]) -> Iterator[dict[str, bytes]]:
+        # Read again, since the transaction that was to keep one may have been undone.
+        earlier = _rows(connection, {self._firsts[like] for like, _ in new.values() if like in self._firsts})
+        bases = {row.sha256: found for row in earlier if not row.base and (found := _unpacked(row, None))}
+        alone = zstandard.ZstdCompressor(compression_params=_ALONE)
+        for name, (likeness, payload) in new.items():
+            if (base := self._firsts.get(likeness, b"")) in bases:
+                packer = zstandard.ZstdCompressor(level=3, dict_data=_dictionary(bases[base]))
+            else:
+                base, packer, self._firsts[likeness], bases[name] = b"", alone, name, payload
+            yield {"sha256": name, "base": base, "compressed": packer.compress(payload)}
+
+
+class Recent:
+    """What was read lately, for the next index of a command. Verification never takes a payload from here."""
+
+    def __init__(self) -> None:
+        self._kept, self._lock = LRUCache[bytes, bytes](_RECENT_BYTES, len), threading.Lock()
+
+    def read(self, connection: Connection, names: set[bytes]) -> dict[bytes, bytes]:
+        with self._lock:
+            found = {name: self._kept[name] for name in names if name in self._kept}
+        new = _read(connection, names - found.keys())
+        with self._lock:
+            self._kept.update({name: payload for name, payload in new.items() if 0 < len(payload) <= _RECENT_BYTES})
+        return found | new
+
+
+def whole(connection: Connection, states: Sequence[Any], recent: Recent | None = None) -> list[Any]:
+    """The events' own bytes. One whose payload is lost or unreadable stays as it is stored, and so fails its hash."""
+    references = {place: found for place, state in enumerate(states) if (found := _reference(state))}
+    names = {name for _, name in references.values()}
+    read, restored = recent.read(connection, names) if recent else _read(connection, names), list(states)
+    for place, (head, name) in references.items():
+        if payload := read.get(name):
+            restored[place] = head + payload
+    return restored
+
+
+def _reference(state: object) -> tuple[bytes, bytes] | None:
+    found = isinstance(state, bytes) and state[-72:-64] == b"\nsha256:" and _REFERENCE.fullmatch(state)
+    return (found[1], bytes.fromhex(found[2].decode())) if found else None
+
+
+def _likeness(record: Record, size: int) -> object:
+    """With the size to within 1%."""
+    return record.header.topic, record.header.first_day, size.bit_length(), size >> (size.bit_length() - 8)
+
+
+def _read(connection: Connection, names: Iterable[bytes]) -> dict[bytes, bytes]:
+    """Those that have a row; blank if it cannot be unpacked."""
+    rows = _rows(connection, names)
+    bases = {row.sha256: _unpacked(row, None) for row in _rows(connection, {row.base for row in rows if row.base})}
+    return {r.sha256: _unpacked(r, bases.get(r.base)) if not r.base or bases.get(r.base) else b"" for r in rows}
+
+
+def _rows(connection: Connection, names: Iterable[bytes]) -> list[Row[Any]]:
+    listed = list(names)
+    batches = (listed[start : start + _AT_ONCE] for start in range(0, len(listed), _AT_ONCE))
+    return [row for batch in batches for row in connection.execute(_NAMED, {"names": batch})]
+
+
+def _unpacked(row: Row[Any], base: bytes | None) -> bytes:
+    unpacker = zstandard.ZstdDecompressor(_dictionary(base)) if base else _plain.unpacker
+    try:
+        is_sane = zstandard.frame_content_size(row.compressed) <= _LARGEST_BYTES
+        return unpacker.decompress(row.compressed, allow_extra_data=False) if is_sane else b""
+    except zstandard.ZstdError:
+        return b""
+
+
+def _dictionary(payload: bytes) -> zstandard.ZstdCompressionDict:
+    return zstandard.ZstdCompressionDict(payload, dict_type=zstandard.DICT_TYPE_RAWCONTENT)
+
+
+class _OfThisThread(threading.local):
+    def __init__(self) -> None:
+        self.unpacker = zstandard.ZstdDecompressor()
+
+
+_plain = _OfThisThread()
