@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint bench faults pythons
+.PHONY: demo test lint bench faults pythons lowest
 
 demo: .venv/with-web
 	@$(BIN)/indexledger demo --ledger demo.db --files demo-files
@@ -27,6 +27,9 @@ faults: .venv/with-dev
 
 pythons: .venv/with-dev
 	$(BIN)/python tests/faults/pythons.py
+
+lowest:
+	$(PYTHON) tests/faults/lowest.py
 
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "indexledger needs Python 3.11+: make PYTHON=python3.11")'

@@ -14,9 +14,12 @@ from typing import NamedTuple
 import markets
 from timing import COMMAND, ROUNDS, SCRATCH, Cost, fresh, ledger, medians, timed
 
+from indexledger import Ledger
+
 HERE = Path(__file__).parent
 YEAR, TWENTY_YEARS = 252, 5040
 TICKS = 468_000
+UNIVERSE, DAYS_BEFORE = 3000, 30
 
 
 class Row(NamedTuple):
@@ -24,17 +27,14 @@ class Row(NamedTuple):
     measured: str
     figure: float
     limit: float
-    at_least: bool = False
 
     @property
     def is_met(self) -> bool:
-        return self.figure >= self.limit if self.at_least else self.figure <= self.limit
+        return self.figure <= self.limit
 
 
-def ratio(work: str, ours: Cost, against: Cost, limit: float, at_least: bool = False) -> Row:
-    return Row(
-        work, f"{ours.seconds:.2f} s against {against.seconds:.2f} s", ours.seconds / against.seconds, limit, at_least
-    )
+def ratio(work: str, ours: Cost, against: Cost, limit: float) -> Row:
+    return Row(work, f"{ours.seconds:.2f} s against {against.seconds:.2f} s", ours.seconds / against.seconds, limit)
 
 
 def equal_weight(instruments: int, days: int, name: str = "run") -> Cost:
@@ -62,7 +62,7 @@ def peers() -> Iterator[Row]:
     if differing := [name for name in others if abs(float(costs[name].output.split()[-1]) - level) > 0.01]:
         sys.exit(f"The last level is {level}, but not in {', '.join(differing)}: the work is not the same.")
     fastest, leanest = (min(others, key=lambda name: getattr(costs[name], what)) for what in ("seconds", "mebibytes"))
-    yield ratio(f"`run`, against the fastest peer ({fastest})", costs["run"], costs[fastest], 0.75)
+    yield ratio(f"`run`, against the fastest peer ({fastest})", costs["run"], costs[fastest], 0.6)
     memory = costs["run"].mebibytes, costs[leanest].mebibytes
     yield Row(
         f"its memory, against the leanest ({leanest})",
@@ -76,7 +76,7 @@ def peers() -> Iterator[Row]:
         "the ledger, original included, against the CSV",
         "{:.1f} MB against {:.1f} MB".format(*size),
         size[0] / size[1],
-        0.75,
+        0.5,
     )
 
 
@@ -133,25 +133,43 @@ def wide() -> Iterator[Row]:
     yield Row("its memory, against 2 GiB", f"{cost.mebibytes:.0f} MiB", cost.mebibytes / 2048, 1)
 
 
+@cache
+def many_indices(count: int) -> Path:
+    """Of 50 members each, published up to the day of `next_close`."""
+    stored = fresh(f"many-{count}")
+    with Ledger(stored) as opened:
+        for rulebooks in markets.many_indices(SCRATCH, count, UNIVERSE):
+            opened.create(rulebooks, start=markets.START, base_level=1000, currency="USD", calendar="XNYS")
+    ledger(stored, "import", "prices", markets.closes(SCRATCH, UNIVERSE, range(DAYS_BEFORE)))
+    ledger(stored, "publish")
+    return stored
+
+
+def next_close(location: Path | str) -> Cost:
+    close = markets.closes(SCRATCH, UNIVERSE, range(DAYS_BEFORE, DAYS_BEFORE + 1))
+    return ledger(location, "import", "prices", close) + ledger(location, "publish")
+
+
 def many() -> Iterator[Row]:
-    universe, days = 3000, 30
-    earlier, close = (markets.closes(SCRATCH, universe, span) for span in (range(days), range(days, days + 1)))
-    for count in (100, 1000):
-        stored = fresh(f"many-{count}")
-        for rulebooks in markets.many_indices(SCRATCH, count, universe):
-            ledger(stored, "create", rulebooks, *markets.NEW_YORK)
-        ledger(stored, "import", "prices", earlier)
-        ledger(stored, "publish")
+    costs = medians({str(n): lambda n=n: next_close(fresh("copy", many_indices(n))) for n in (100, 1000)})
+    yield ratio("one close for 1,000 indices of 50 members, against 100", costs["1000"], costs["100"], 12)
 
-    def one_close(count: int, cores: int) -> Cost:
-        copy = fresh("copy", SCRATCH / f"many-{count}.db")
-        return ledger(copy, "import", "prices", close, cores=cores) + ledger(copy, "publish", cores=cores)
 
-    costs = medians(
-        {f"{count}/{cores}": partial(one_close, count, cores) for count, cores in ((100, 2), (1000, 2), (1000, 1))}
-    )
-    yield ratio("one close for 1,000 indices of 50 members, against 100", costs["1000/2"], costs["100/2"], 12)
-    yield ratio("the same on one core, against two", costs["1000/1"], costs["1000/2"], 1.5, at_least=True)
+def ten_thousand() -> Iterator[Row]:
+    """One round on each database. The limit is a quarter of an hour, which an evening can spare."""
+    sys.path.insert(0, str(HERE.parent / "tests"))
+    from support.postgres import Postgres
+
+    stored = many_indices(10_000)
+    costs = {"SQLite": next_close(fresh("copy", stored))}
+    with Postgres(durable=True) as server:
+        ledger(stored, "copy", url := server.create_database())
+        costs["PostgreSQL"] = next_close(url)
+    for database, cost in costs.items():
+        measured = f"{cost.seconds:.0f} s, {cost.mebibytes:,.0f} MiB"
+        yield Row(
+            f"one close for 10,000 such indices on {database}, against 15 minutes", measured, cost.seconds / 900, 1
+        )
 
 
 def real_time() -> Iterator[Row]:
@@ -185,7 +203,8 @@ def euro_premia() -> Iterator[Row]:
 
 
 GROUPS = {
-    group.__name__.replace("_", "-"): group for group in (peers, history, start_up, wide, many, real_time, euro_premia)
+    group.__name__.replace("_", "-"): group
+    for group in (peers, history, start_up, wide, many, ten_thousand, real_time, euro_premia)
 }
 
 
@@ -197,7 +216,7 @@ def main(names: list[str]) -> int:
     missed = 0
     for row in (row for name in names or GROUPS for row in GROUPS[name]()):
         missed += not row.is_met
-        target = f"{'≥' if row.at_least else '≤'} {row.limit:g}"
+        target = f"≤ {row.limit:g}"
         print(
             f"| {row.work} | {row.measured} | {row.figure:.2f} | {target} | {'met' if row.is_met else '**missed**'} |",
             flush=True,

@@ -25,11 +25,10 @@ class Cost:
         return Cost(self.seconds + other.seconds, max(self.mebibytes, other.mebibytes), other.output)
 
 
-def timed(*words: object, cores: int | None = None) -> Cost:
+def timed(*words: object) -> Cost:
     """A child's peak memory is never reported below its parent's, so a small process in between starts it."""
-    pinned = f"os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:{cores}]); " if cores else ""
     starter = (
-        f"import os, resource, subprocess, sys, time; {pinned}began = time.perf_counter(); "
+        "import resource, subprocess, sys, time; began = time.perf_counter(); "
         "status = subprocess.call(sys.argv[2:]); seconds = time.perf_counter() - began; "
         "print(seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=open(sys.argv[1], 'w')); "
         "sys.exit(status)"
@@ -44,8 +43,8 @@ def timed(*words: object, cores: int | None = None) -> Cost:
     return Cost(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout)
 
 
-def ledger(path: Path, *words: object, cores: int | None = None) -> Cost:
-    return timed(COMMAND, "--ledger", path, *words, cores=cores)
+def ledger(path: Path | str, *words: object) -> Cost:
+    return timed(COMMAND, "--ledger", path, *words)
 
 
 def fresh(name: str, like: Path | None = None) -> Path:

@@ -5,7 +5,7 @@ import os
 import sys
 
 from ...domain.errors import Damaged, LedgerError, Waiting
-from .interrupts import interruptible
+from .interrupts import run_interruptibly
 
 
 def start() -> None:
@@ -20,8 +20,7 @@ def start() -> None:
 
 def main() -> None:
     """Exit status: 0 done; 1 a check found a difference; 2 refused, nothing written; 3 waiting."""
-    with interruptible():
-        _run()
+    run_interruptibly(_run)
 
 
 def _run() -> None:

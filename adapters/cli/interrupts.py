@@ -1,18 +1,18 @@
 """Ctrl-C or SIGTERM ends a command with one line and a closed ledger, whatever Python is doing when it comes."""
 
+import gc
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import Any
 
 _STATUS = 130
 _MESSAGE = "Interrupted. Each write is whole or absent, and running the command again finishes the job."
-_USUAL = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+_USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
-@contextmanager
-def interruptible() -> Iterator[None]:
+def run_interruptibly(work: Callable[[], None]) -> None:
     came: set[int] = set()
 
     def press(number: int, _: object) -> None:
@@ -31,17 +31,23 @@ def interruptible() -> Iterator[None]:
     listening = [number for number, usual in _USUAL.items() if signal.getsignal(number) is usual]
     for number in listening:
         signal.signal(number, press)
+    stopped = False
     try:
-        yield
+        work()
     except BaseException as end:
         # typer turns the interruption into an exit, and a library that is being imported into any error at all.
-        if not (end.code == _STATUS if isinstance(end, SystemExit) else came or isinstance(end, KeyboardInterrupt)):
+        is_pressed = bool(came) or isinstance(end, KeyboardInterrupt)
+        stopped = end.code == _STATUS if isinstance(end, SystemExit) else is_pressed
+        if not stopped and signal.SIGTERM not in came:
             raise
-        print(_MESSAGE, file=sys.stderr, flush=True)
-        raise SystemExit(_STATUS) from None
     finally:
         sys.unraisablehook = usual_hook
         for number in listening:
             signal.signal(number, _USUAL[number])
-        if signal.SIGTERM in came:  # systemd counts an end by this signal as a clean stop, and a status as a failure
-            signal.raise_signal(signal.SIGTERM)
+    if stopped:
+        print(_MESSAGE, file=sys.stderr, flush=True)
+        gc.collect()  # SQLite closes a file only once the statement that was cut short has gone
+    if signal.SIGTERM in came:  # systemd counts an end by this signal as a clean stop, and a status as a failure
+        signal.raise_signal(signal.SIGTERM)
+    if stopped:
+        raise SystemExit(_STATUS)

@@ -34,5 +34,5 @@ def _expanding(then: Callable[..., Any] | None) -> Callable[..., Any]:
 def _matches(name: str) -> list[str]:
     if "://" in name or os.path.lexists(name):
         return [name]
-    name = os.path.expanduser(name)
-    return sorted(glob.glob(name, recursive=True)) or [name]
+    name = os.path.expanduser(name)  # noqa: PTH111
+    return sorted(glob.glob(name, recursive=True)) or [name]  # noqa: PTH207 - a pattern may be absolute

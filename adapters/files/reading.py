@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .formats.table import Table
 
 _NO_OPTIONS = ReadOptions()
-_CELLS_NAME = "options.csv"
+_CELLS_NAME = "typed-in.csv"
 _NAMED_BY_INSTRUMENT = ("instrument", "name", "contract", "base", "quote")
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Row, Table, exists, func, select
 from ...domain.aggregate.index import Index
 from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.errors import Damaged
-from . import documents, fold_states, stored
+from . import documents, fold_states, payloads, stored
 from .application import read_snapshot
 from .catalogue import COLUMNS, Cells, entry, stored_pages, tally_of
 from .sql import guards, schema
@@ -44,6 +44,7 @@ def ledger_faults(database: Database) -> list[str]:
             *islice(_count_faults(connection), 1),
             *_stray_rows(connection),
             *islice(documents.faults(connection), 1),
+            *(() if is_first_format(connection) else payloads.faults(connection)),
             *(
                 f"The append-only trigger {name} is missing or altered. {REBUILD}"
                 for name in guards.missing(connection)

@@ -12,12 +12,12 @@ from typing import Any
 
 import zstandard
 from cachetools import LRUCache
-from sqlalchemy import Connection, Row, bindparam, select
+from sqlalchemy import Connection, LargeBinary, Row, bindparam, cast, func, select
 
 from ...domain.aggregate.record import Record
 from ...domain.errors import Damaged
 from .sql.failures import RESTORE
-from .sql.schema import payloads
+from .sql.schema import events, payloads
 
 _LARGE_BYTES = 1024
 _LARGEST_BYTES = 1 << 30
@@ -41,36 +41,37 @@ class Keeper:
 
     def keep(self, connection: Connection, records: Sequence[Record]) -> list[bytes]:
         """Keeps the payloads that are large and new. Returns what each event's own row is to hold."""
-        names: dict[bytes, bytes] = {}
-        new: dict[bytes, tuple[object, bytes]] = {}
+        new: dict[bytes, tuple[object, memoryview]] = {}
         states = []
         for record in records:
-            head, _, payload = record.state.partition(b"\n")
+            payload = memoryview(record.state)[(start := record.state.find(b"\n") + 1) :]
             if not _LARGE_BYTES <= len(payload) <= _LARGEST_BYTES:
                 states.append(record.state)
                 continue
-            if not (name := names.get(payload)):
-                name = names[payload] = sha256(payload).digest()
+            if (name := sha256(payload).digest()) not in new:
                 new[name] = _likeness(record, len(payload)), payload
-            states.append(b"%s\nsha256:%s" % (head, name.hex().encode()))
+            states.append(b"%ssha256:%s" % (record.state[:start], name.hex().encode()))
         for name, found in _read(connection, new).items():
-            if found != new.pop(name)[1]:
+            if found != bytes(new.pop(name)[1]):
                 raise Damaged(f"The shared payload {name.hex()} is not the one that was recorded. {RESTORE}")
         if new:
             connection.execute(payloads.insert(), list(self._packed(connection, new)))
         return states
 
-    def _packed(self, connection: Connection, new: dict[bytes, tuple[object, bytes]]) -> Iterator[dict[str, bytes]]:
+    def _packed(
+        self, connection: Connection, new: dict[bytes, tuple[object, memoryview]]
+    ) -> Iterator[dict[str, bytes]]:
         # Read again, since the transaction that was to keep one may have been undone.
         earlier = _rows(connection, {self._firsts[like] for like, _ in new.values() if like in self._firsts})
-        bases = {row.sha256: found for row in earlier if not row.base and (found := _unpacked(row, None))}
+        bases = {r.sha256: memoryview(found) for r in earlier if not r.base and (found := _unpacked(r, None))}
         alone = zstandard.ZstdCompressor(compression_params=_ALONE)
         for name, (likeness, payload) in new.items():
             if (base := self._firsts.get(likeness, b"")) in bases:
-                packer = zstandard.ZstdCompressor(level=3, dict_data=_dictionary(bases[base]))
+                packer = zstandard.ZstdCompressor(level=3, dict_data=_dictionary(bytes(bases[base])))
             else:
                 base, packer, self._firsts[likeness], bases[name] = b"", alone, name, payload
-            yield {"sha256": name, "base": base, "compressed": packer.compress(payload)}
+            # The copy lets go of the room that was set aside for the worst case.
+            yield {"sha256": name, "base": base, "compressed": bytes(memoryview(packer.compress(payload)))}
 
 
 class Recent:
@@ -97,6 +98,15 @@ def whole(connection: Connection, states: Sequence[Any], recent: Recent | None =
         if payload := read.get(name):
             restored[place] = head + payload
     return restored
+
+
+def faults(connection: Connection) -> Iterator[str]:
+    """What each one holds is checked through the events that name it."""
+    state = cast(events.c.state, LargeBinary)
+    end = func.substr(state, func.length(state) - 71, type_=LargeBinary)
+    named = select(func.count(end.distinct())).where(func.substr(end, 1, 8, type_=LargeBinary) == b"\nsha256:")
+    if (kept := connection.scalar(select(func.count()).select_from(payloads))) != (due := connection.scalar(named)):
+        yield f"There are {kept} shared payloads, but the events name {due}. {RESTORE}"
 
 
 def _reference(state: object) -> tuple[bytes, bytes] | None:

@@ -69,7 +69,7 @@ def pieces(message: str) -> Iterator[str | Remedy]:
         ):
             cells = {"date": options.get("effective"), "name": options["instrument"]}
             yield from (
-                " Otherwise: ",
+                ". If only this figure is wrong: ",
                 Remedy("Correct the figure", address("figure", kind=kind, keep=cells), "operate"),
             )
     yield _without_flags(message[start:])

@@ -1,4 +1,4 @@
-"""Kills import, publish, approve and pack at seeded random points, on SQLite and PostgreSQL, and counts where."""
+"""Kills the writing commands and the migration at seeded random points, on SQLite and PostgreSQL, and counts where."""
 
 import argparse
 import random
@@ -41,8 +41,9 @@ def show(*cells):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=28, help="for each command on each database")
+    parser.add_argument("--kills", type=int, default=56, help="for each command on each database")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--database", choices=["SQLite", "PostgreSQL"], help="only this one")
     options, total = parser.parse_args(), Counter()
     if not find_programs():
         sys.exit(NOT_INSTALLED)
@@ -50,7 +51,7 @@ def main():
         market = Simulated(Path(root))
         show("database", "command", *PLACES)
         for database, server in (("SQLite", None), ("PostgreSQL", postgres)):
-            for command in COMMANDS:
+            for command in COMMANDS if options.database in (None, database) else ():
                 killer = Killer(market, command, partial(new_place, root, server))
                 total += (landed := kill_often(killer, options.kills, f"{options.seed} {database} {command}"))
                 show(database, command, *(landed[place] for place in PLACES))

@@ -104,13 +104,13 @@ def test_a_ledger_that_a_newer_version_took_over_is_left_alone(market, location)
     with nothing_written(market.at("proposed", location)), open_store(location) as newer:
         under_way = Process(location, *APPROVE, at={"drafted": (hold := Hold())})
         with hold:
-            execute(location, "UPDATE indexledger_ledger SET format = 2")
+            execute(location, "UPDATE indexledger_ledger SET format = 3")
         for done in (under_way.done(), run(location, "levels", "a"), run(location, "rebuild")):
-            check_refused(done, "format 2", "Upgrade indexledger")
+            check_refused(done, "format 3", "Upgrade indexledger")
         with newer.database.engine.begin() as connection:
             if not on_server(location):
                 connection.exec_driver_sql("PRAGMA query_only = false")
-            connection.exec_driver_sql("UPDATE indexledger_ledger SET format = 1")
+            connection.exec_driver_sql("UPDATE indexledger_ledger SET format = 2")
 
 
 @pytest.mark.parametrize(

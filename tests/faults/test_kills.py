@@ -16,6 +16,8 @@ from support.killing import Killer
         ("publish", "sqlite", "committed"),
         ("approve", "postgresql", "committing"),
         ("pack", "sqlite", "committing"),
+        ("migration", "sqlite", "started"),
+        ("migration", "postgresql", "writing"),
     ],
 )
 def test_a_killed_command_loses_nothing_and_is_finished_by_running_it_again(

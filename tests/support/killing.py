@@ -9,9 +9,22 @@ from support.desk import Desk
 from support.mishaps import die_after
 from support.processes import Process, run
 from support.simulated import IMPORTED, TRUE, check_verifies, outline, streams
+from support.stores import format_of
 
 # For each command: the stage from which it starts.
-COMMANDS = {"import": "begun", "publish": "imported", "approve": "proposed", "pack": "approved"}
+COMMANDS = {
+    "import": "begun",
+    "publish": "imported",
+    "approve": "proposed",
+    "pack": "approved",
+    "replace": "imported",
+    "retract": "imported",
+    "deliver": "approved",
+    "upgrade": "first-edition",
+    "migration": "first-format",
+}
+# What each says when it is run again after it has finished.
+_REFUSALS = {"approve": "approved already", "retract": "retracted already"}
 # By the last mark that the process reached.
 LANDINGS = {
     "started": "before the write",
@@ -41,6 +54,8 @@ class Killer:
 
     def kill(self, chance, aim):
         """Somewhere in the time that a rehearsal took from that mark to the next. Returns where it landed."""
+        # The migration comes before the write's first row.
+        aim = "drafted" if self._command == "migration" and aim == "started" else aim
         point, seconds = chance.choice([stretch for stretch in self._stretches if stretch[0][0] == aim])
         location, folder = self._prepared()
         victim = Process(location, *self._words(folder), at={point: partial(die_after, chance.random() * seconds)})
@@ -48,9 +63,12 @@ class Killer:
         marks = [mark for mark, _ in victim.marks]
         assert status == (0 if marks[-1] == "ended" else -signal.SIGALRM)
         finished = self._check_whole_or_absent(location, marks)
+        assert format_of(location) == (1 if self._command == "migration" and not finished else 2)
         check_verifies(location)
         self._run_again(location, folder, finished)
-        self._market.check_levels(location, TRUE if self._command in ("approve", "pack") else IMPORTED)
+        self._market.check_levels(
+            location, TRUE if self._command in ("approve", "pack", "replace", "deliver") else IMPORTED
+        )
         return LANDINGS[marks[-1]]
 
     def _prepared(self):
@@ -63,6 +81,11 @@ class Killer:
             "publish": ("publish", "--workers", 1),
             "approve": ("approve", "C1", "--actor", "oversight"),
             "pack": ("pack", "a", "--output", folder / "pack.zip"),
+            "replace": ("import", "prices", self._market.correction, "--replace", "--reason", "Sent again"),
+            "retract": ("retract", self._market.later_prices, "--reason", "Too early"),
+            "deliver": ("deliver", "a", "--output", folder / "evening"),
+            "upgrade": ("upgrade",),
+            "migration": ("import", "prices", self._market.later_prices),
         }[self._command]
 
     def _check_whole_or_absent(self, location, marks):
@@ -81,7 +104,8 @@ class Killer:
     def _run_again(self, location, folder, finished):
         pack = folder / "pack.zip"
         assert finished or not pack.exists(), "a pack went out that is not on record"
-        refusal = "exists already" if pack.exists() else "approved already" if self._command == "approve" else None
+        assert finished or not list(folder.glob("evening/**/[!.]*.csv")), "files went out that are not on record"
+        refusal = "exists already" if pack.exists() else _REFUSALS.get(self._command)
         again = run(location, *self._words(folder))
         if finished and refusal:
             assert (again.status, refusal in again.err) == (2, True), again.err
@@ -92,5 +116,6 @@ class Killer:
                 assert desk.verify_pack(pack).status == "ok"
                 return
             assert {name: outline(records) for name, records in streams(location).items()} == self._after
-            if self._command == "import":
-                desk.published(workers=1)
+            if self._command in ("retract", "upgrade"):
+                desk.import_("prices", self._market.later_prices)
+            desk.published(workers=1)

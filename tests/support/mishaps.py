@@ -57,3 +57,13 @@ def close_output():
 
 def fill_output():
     os.dup2(os.open("/dev/full", os.O_WRONLY), 1)
+
+
+def as_on_windows():
+    """It says of whatever exists that it may be written to."""
+    obey_file_modes()
+    os.access = lambda name, _: os.path.lexists(name)
+
+
+def terminate():
+    signal.raise_signal(signal.SIGTERM)

@@ -36,7 +36,8 @@ def find_programs():
 class Postgres:
     """A context manager. Its databases sort text by a language's rules where they can, as most real ones do."""
 
-    def __init__(self):
+    def __init__(self, durable=False):
+        self._fsync = "on" if durable else "off"
         self.password = secrets.token_hex(12)
         self._programs = find_programs()
         self._numbers = itertools.count(1)
@@ -65,7 +66,7 @@ class Postgres:
             shutil.rmtree(self._folder)
 
     def start(self):
-        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off"
+        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync={self._fsync}"
         self._run("pg_ctl", "start", "-D", "data", "-w", "-l", "log", "-o", options)
 
     def stop(self, mode="immediate"):

@@ -7,9 +7,12 @@ imported wrong, and the correction C1 puts it right.
 import random
 import shutil
 from fractions import Fraction
+from unittest.mock import patch
 
 from indexledger.adapters.store import copy_ledger, open_store
+from indexledger.domain import editions
 from support.desk import Desk, rulebook, weekdays
+from support.stores import put_in_first_format
 
 NAMES = [f"S{number:02}" for number in range(24)]
 BASKETS = {"a": NAMES[:12], "b": NAMES[6:18], "c": NAMES[12:]}
@@ -65,7 +68,8 @@ def baskets(members_by_index, more=""):
 
 def streams(location):
     """Each index's stored records, once any commit that a dead process had begun is through."""
-    with open_store(location) as store, store.transaction(write=True):
+    with open_store(location) as store:
+        store.database.let_writer_finish()
         return {name: list(store.stored_records(name)) for name in store.stored_index_ids()}
 
 
@@ -83,7 +87,7 @@ class Simulated:
     def __init__(self, folder):
         self.folder = folder
         self.later_prices = prices_file(folder / "later.csv", DAYS[LATER:])
-        correction = prices_file(folder / "correction.csv", [WRONG_DAY], TRUE, [WRONG_NAME])
+        self.correction = correction = prices_file(folder / "correction.csv", [WRONG_DAY], TRUE, [WRONG_NAME])
         steps = {
             "begun": self._begin,
             "imported": lambda desk: desk.import_("prices", self.later_prices),
@@ -95,6 +99,9 @@ class Simulated:
             with Desk(folder / "ledger.db") as desk:
                 steps[stage](desk)
             shutil.copy(folder / "ledger.db", self.path(stage))
+        put_in_first_format(shutil.copy(self.path("begun"), self.path("first-format")))
+        with patch.object(editions, "CURRENT", 1), Desk(self.path("first-edition")) as desk:
+            self._begin(desk)
         self._spread = {id(cents): self._undisturbed_spread(cents) for cents in (IMPORTED, TRUE)}
         assert self._spread[id(TRUE)] != self._spread[id(IMPORTED)]
 
@@ -105,6 +112,8 @@ class Simulated:
         """Makes the ledger of a stage at a location."""
         with open_store(self.path(stage)) as source:
             copy_ledger(source, location)
+        if stage == "first-format":  # a copy has the later tables, though empty
+            put_in_first_format(location)
         return location
 
     def check_levels(self, location, cents):

@@ -1,11 +1,15 @@
 """Small streams for testing the store, and a way to tamper with them."""
 
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from hashlib import sha256
 
 import zstandard
 
+from indexledger.adapters.store import open_store
 from indexledger.adapters.store.sql import guards
+from indexledger.adapters.store.sql.ledger_row import read_ledger_row
+from indexledger.adapters.store.sql.schema import SINCE_FORMAT_2, events
 from indexledger.domain.aggregate.index import Index
 from indexledger.domain.errors import Damaged
 from indexledger.domain.events import ClosesRecorded, FileImported, IndexCreated, Scaled
@@ -80,3 +84,22 @@ def tamper(store, *statements):
         for statement in statements:
             connection.exec_driver_sql(statement) if isinstance(statement, str) else connection.execute(statement)
         guards.install(connection)
+
+
+def format_of(location):
+    with open_store(location) as store, store.transaction(write=False) as connection:
+        return read_ledger_row(connection).format
+
+
+def put_in_first_format(location):
+    """The tables as 1.0.0 made them: each event whole in its row, and no table of tokens yet."""
+    with open_store(location) as store, store.transaction(write=True) as connection:
+        records = [record for name in store.stored_index_ids() for record in store.stored_records(name)]
+        guards.remove(connection)
+        for record in records:
+            connection.execute(events.update().where(events.c.id == record.position).values(state=record.state))
+        for table in SINCE_FORMAT_2:
+            table.drop(connection)
+        replace(read_ledger_row(connection), format=1).write(connection)
+        guards.install(connection)
+    return location

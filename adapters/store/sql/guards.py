@@ -3,7 +3,7 @@
 from sqlalchemy import Connection
 
 from .ledger_row import is_first_format
-from .schema import APPEND_ONLY, NAME, documents, events, payloads
+from .schema import APPEND_ONLY, NAME, documents, events, ledger, payloads, table_names
 
 _REFUSAL = "the ledger is append-only"
 _OUT_OF_TURN = (
@@ -52,7 +52,7 @@ def missing(connection: Connection) -> list[str]:
 
 
 def _later_tables(connection: Connection) -> tuple[str, ...]:
-    return (payloads.name,) if is_first_format(connection) else ()
+    return (payloads.name,) if ledger.name in table_names(connection) and is_first_format(connection) else ()
 
 
 def _not_in_force(connection: Connection) -> list[str]:

@@ -123,9 +123,9 @@ def test_a_corrupt_file_is_damage(path):
 
 def test_a_newer_format_is_refused_even_by_a_store_that_is_open(filled):
     with filled.transaction(write=True) as connection:
-        connection.exec_driver_sql("UPDATE indexledger_ledger SET format = 2")
+        connection.exec_driver_sql("UPDATE indexledger_ledger SET format = 3")
     for use in (lambda: open_store(filled.location), lambda: filled.commit([Change(new_index("gamma"))])):
-        with pytest.raises(Refused, match=r"format 2.*Upgrade"):
+        with pytest.raises(Refused, match=r"format 3.*Upgrade"):
             use()
 
 

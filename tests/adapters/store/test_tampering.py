@@ -59,7 +59,7 @@ def altered(value):
         case int():
             return value - 100
         case bytes():
-            return value[:-3] + bytes([value[-3] ^ 1]) + value[-2:]
+            return value[:-3] + bytes([value[-3] ^ 1]) + value[-2:] if value else b"x"
         case UUID():
             return UUID(int=value.int ^ 1)
     return f"{value}0"

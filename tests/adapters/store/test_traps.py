@@ -111,7 +111,8 @@ def test_the_environment_has_no_say_and_the_table_name_is_pinned(location, monke
             store.commit([Change(index)])
     with open_store(location) as store, store.transaction(write=False) as connection:
         assert store.load("alpha").state == index.state
-        assert connection.exec_driver_sql("SELECT state FROM indexledger_events").all() == [(created.state,)]
+        assert connection.exec_driver_sql("SELECT topic FROM indexledger_events").all() == [("index.created",)]
+        assert [record.state for record in store.stored_records("alpha")] == [created.state]
     assert not (tmp_path / "wrong.db").exists()
 
 

@@ -62,7 +62,7 @@ def test_every_message_of_the_product_loses_its_commands_and_flags():
             [
                 "It moves. If it is right: ",
                 Remedy("Confirm", "/decide?instrument=A+B&effective=2024-01-02&kind=confirm", "approve"),
-                " Otherwise: ",
+                ". If only this figure is wrong: ",
                 Remedy("Correct the figure", "/figure?date=2024-01-02&name=A+B&kind=prices", "operate"),
                 " Next one.",
             ],
