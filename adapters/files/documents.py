@@ -22,8 +22,16 @@ DATA_SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".psv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
     *(".parquet", ".pq", ".jsonl", ".ndjson", ".gz", ".zip"),
 )
-# Rows of figures repeat little but their neighbours, so long matches in a short window pack them best.
-_PACKING = zstandard.ZstdCompressionParameters.from_level(6, min_match=7, window_log=16, write_checksum=True)
+# Rows of figures repeat little but their neighbours, so a short window packs them best.
+_PACKING = zstandard.ZstdCompressionParameters(
+    strategy=zstandard.STRATEGY_LAZY2,
+    min_match=5,
+    window_log=15,
+    search_log=1,
+    hash_log=16,
+    chain_log=16,
+    write_checksum=True,
+)
 _CHUNK = 1 << 20
 
 

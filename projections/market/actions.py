@@ -18,6 +18,10 @@ _EX_DATE = attrgetter("ex_date")
 _KIND = KINDS["actions"].names.index("kind")
 
 
+def _within(actions: list[Action], after: date, through: date) -> list[Action]:
+    return actions[bisect_right(actions, after, key=_EX_DATE) : bisect_right(actions, through, key=_EX_DATE)]
+
+
 class Actions:
     """Without the cancelled ones, and without renames: those are in who the securities are."""
 
@@ -28,17 +32,13 @@ class Actions:
     def between(self, after: date, through: date) -> list[Action]:
         if not self._rows.span:
             return []
-        every = (action for month in months(after, through) for action in self._of_month(month))
-        return [action for action in every if after < action.ex_date <= through]
+        return [action for month in months(after, through) for action in _within(self._of_month(month), after, through)]
 
     def of(self, instrument: str, after: date, through: date) -> list[Action]:
         # A short span reads its own months, so that an ordinary day does not read every year's actions.
         if "_by_instrument" not in vars(self) and (through - after).days <= 31:
-            spanned = months(after, through) if self._rows.span else ()
-            own = [action for month in spanned for action in self._of_month(month) if action.instrument == instrument]
-            return [action for action in own if after < action.ex_date <= through]
-        own = self._by_instrument.get(instrument, [])
-        return own[bisect_right(own, after, key=_EX_DATE) : bisect_right(own, through, key=_EX_DATE)]
+            return [action for action in self.between(after, through) if action.instrument == instrument]
+        return _within(self._by_instrument.get(instrument, []), after, through)
 
     def share_changes(self, instrument: str) -> list[date]:
         """The ex-dates on which its number of shares can change, in order."""

@@ -303,8 +303,12 @@ class Market:
         return bases | {str(row[1]): Decimal(str(row[2])) for row in own if row[1] in bases}
 
     def fact(self, instrument: str, field: str, day: date) -> str | None:
-        row = self.rows("facts").latest(day, instrument, field)
+        row = self._facts.latest(day, instrument, field)
         return row[3] if row else None
+
+    @cached_property
+    def _facts(self) -> Rows:
+        return self.rows("facts")
 
     def figure(self, instrument: str, field: str, day: date) -> Decimal | None:
         """A fact that has to be a number."""

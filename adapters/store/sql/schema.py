@@ -170,8 +170,9 @@ tokens = Table(
     *(Column(name, Text, nullable=False) for name in ("owner", "role", "created_by", "created_at")),
     *(Column(name, Text) for name in ("revoked_by", "revoked_at")),
     Column("sha256", Text, nullable=False),
+    sqlite_with_rowid=False,
 )
-token_indices = Table(f"{NAME}_token_indices", _metadata, _key("id"), _key("index_id"))
+token_indices = Table(f"{NAME}_token_indices", _metadata, _key("id"), _key("index_id"), sqlite_with_rowid=False)
 
 APPEND_ONLY = (events, documents, payloads)
 CACHES = (catalogue, heads, snapshots, fold_states)

@@ -1,10 +1,11 @@
 """One review in the making: when it is, what is held, and what it has found out about each candidate."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from indexledger.domain.events import CandidatesAssessed
 from indexledger.domain.events.reviews import Lists, ReviewKind
@@ -20,20 +21,34 @@ Figure = Decimal | Fraction | float | int | str | None
 
 def spelled(figure: Figure) -> str | None:
     """For the record only; ranks and weights are made from the figure itself."""
-    # A long review spells some ten thousand figures, so the common kinds go first and by the shortest way.
-    if figure is None:
-        return None
-    if isinstance(figure, (int, str)):
-        return str(figure)
     if isinstance(figure, Decimal):
-        whole, point, decimals = (text := str(figure)).partition(".")
-        if figure and len(decimals) <= 10 and "E" not in text:
-            return text.rstrip("0").rstrip(".") if point else whole
-        return plain(round_half_up(figure, 10))
-    if isinstance(figure, float):  # few enough digits to be the same on every platform
-        text = f"{figure:.9g}"
-        return plain(Decimal(text)) if "e" in text else text
-    return spelled(Decimal(figure.numerator) / figure.denominator)
+        return _decimal(figure)
+    if isinstance(figure, float):
+        return _float(figure)
+    if isinstance(figure, Fraction):
+        return _decimal(Decimal(figure.numerator) / figure.denominator)
+    return None if figure is None else str(figure)
+
+
+def _decimal(figure: Decimal) -> str:
+    whole, point, decimals = (text := str(figure)).partition(".")
+    if figure and len(decimals) <= 10 and "E" not in text:
+        return text.rstrip("0").rstrip(".") if point else whole
+    return plain(round_half_up(figure, 10))
+
+
+def _float(figure: float) -> str:
+    """Few enough digits to be the same on every platform."""
+    text = f"{figure:.9g}"
+    return plain(Decimal(text)) if "e" in text else text
+
+
+def _spelled_column(figures: Mapping[str, Any]) -> dict[str, str | None]:
+    """A long review spells some ten thousand figures, and a column is mostly of one type."""
+    spellers: dict[type, Callable[[Any], str | None]] = {Decimal: _decimal, float: _float, int: str, str: str}
+    kinds = set(map(type, figures.values()))
+    spell = spellers.get(kinds.pop(), spelled) if len(kinds) == 1 else spelled
+    return dict(zip(figures, map(spell, figures.values()), strict=True))
 
 
 @dataclass
@@ -88,8 +103,7 @@ class Occasion:
 
     def assessment(self) -> CandidatesAssessed:
         names = sorted(self._verdicts)
-        columns = (dict(zip(column, map(spelled, column.values()), strict=True)) for column in self._figures.values())
-        figures = [list(map(column.get, names)) for column in columns]
+        figures = [list(map(column.get, names)) for column in map(_spelled_column, self._figures.values())]
         taken = ["true" if self._verdicts[n][0] else "false" for n in names]
         reasons = [self._verdicts[n][1] for n in names]
         return CandidatesAssessed(
