@@ -9,7 +9,7 @@ demo: .venv/with-web
 	@$(BIN)/indexledger demo --ledger demo.db --files demo-files
 
 test: .venv/with-dev
-	$(BIN)/python -m pytest --numprocesses auto
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 # mypy needs the package under its own name, so it runs in a scratch folder that links to the checkout.
 lint: .venv/with-dev

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -10,6 +11,7 @@ settings.load_profile("repeatable")
 def pytest_configure(config):
     """The calendars' cache is the checkout's own, not the user's."""
     os.environ["INDEXLEDGER_CACHE"] = str(config.rootpath / ".pytest_cache" / "calendars")
+    gc.set_threshold(200_000, 20, 20)  # as the command does
 
 
 @pytest.fixture(scope="session")

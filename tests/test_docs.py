@@ -1,5 +1,6 @@
 """The manual's commands run as written on the demo ledger, and what it points to exists."""
 
+import fcntl
 import os
 import re
 import shutil
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from indexledger.domain.rulebook import Rulebook
-from support.command import in_subprocess
+from support.command import Done, in_subprocess
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -30,15 +31,29 @@ def commands(text):
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    assert in_subprocess("demo --ledger demo.db --files demo-files", cwd=folder).status == 0
-    shutil.copytree(ROOT / "examples", folder / "examples")
+def demo(tmp_path_factory, worker_id):
+    """Built once, by whichever of the run's processes comes first."""
+    base = tmp_path_factory.getbasetemp()
+    (folder := (base if worker_id == "master" else base.parent) / "demo").mkdir(exist_ok=True)
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "examples").exists():
+            assert in_subprocess("demo --ledger demo.db --files demo-files", cwd=folder).status == 0
+            shutil.copytree(ROOT / "examples", folder / "examples")
     return folder
 
 
+def run(command, cli):
+    """A line that needs no shell is spared the start of Python."""
+    plain = re.sub(r"\s#.*", "", command)
+    if plain.startswith("indexledger ") and not re.search(r"[|<>$*&;`]", plain):
+        return cli(plain.removeprefix("indexledger "))
+    done = subprocess.run(["bash", "-c", command], capture_output=True, text=True, timeout=300)
+    return Done(done.returncode, done.stdout, done.stderr)
+
+
 @pytest.mark.parametrize("page", [name for name, text in PAGES.items() if commands(text)])
-def test_a_pages_commands_run_in_order(page, demo, tmp_path):
+def test_a_pages_commands_run_in_order(page, demo, tmp_path, cli, monkeypatch):
     """A TOML block that begins with `# name.toml` is that file. A line may end in `# exit N`.
 
     The lines of an `output` block are among what the commands print.
@@ -47,23 +62,18 @@ def test_a_pages_commands_run_in_order(page, demo, tmp_path):
     for block in blocks(PAGES[page], "toml"):
         if named := re.match(r"# (\S+\.toml)\n", block):
             (tmp_path / named[1]).write_text(block)
-    env = os.environ | {
-        "INDEXLEDGER_URL": "demo.db",
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-    }
-
+    monkeypatch.setenv("INDEXLEDGER_URL", "demo.db")
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     printed = ""
 
     for command in commands(PAGES[page]):
         if chosen := re.match(r"export INDEXLEDGER_URL=(\w+\.db)", command):
-            env["INDEXLEDGER_URL"] = chosen[1]
-        done = subprocess.run(
-            ["bash", "-c", command], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=300
-        )
+            monkeypatch.setenv("INDEXLEDGER_URL", chosen[1])
+        done = run(command, cli)
         expected = re.search(r"# exit (\d)", command)
 
-        assert done.returncode == (int(expected[1]) if expected else 0), f"{command}\n{done.stderr}"
-        printed += done.stdout
+        assert done.status == (int(expected[1]) if expected else 0), f"{command}\n{done.err}"
+        printed += done.out
     shown = [line for block in blocks(PAGES[page], "output") for line in block.splitlines()]
     assert [line for line in shown if line not in printed] == [], printed
 

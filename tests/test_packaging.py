@@ -50,7 +50,7 @@ def test_the_wheel_holds_every_module_and_data_file_and_nothing_else(wheel):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_demo_runs_once_installed(source, wheel, clone, tmp_path):
+def test_an_index_runs_once_installed(source, wheel, clone, tmp_path):
     target = tmp_path / "installed"
     what = wheel if source == "wheel" else f"git+{clone.as_uri()}"
     run(
@@ -68,9 +68,20 @@ def test_the_demo_runs_once_installed(source, wheel, clone, tmp_path):
     # With -S the checkout's own editable install is not loaded, so only what was installed can be imported.
     env = {"PYTHONPATH": os.pathsep.join([str(target), *site.getsitepackages()]), "PATH": os.environ["PATH"]}
 
-    out = run(sys.executable, "-S", target / "bin/indexledger", "demo", cwd=tmp_path, env=env)
+    (prices := tmp_path / "prices.csv").write_text("date,A\n2024-01-02,10\n2024-01-03,11\n")
+    words = [
+        "run",
+        "equal-weight",
+        "--start",
+        "2024-01-02",
+        "--currency",
+        "EUR",
+        "--calendar",
+        "XETR",
+        "--format",
+        "csv",
+    ]
 
-    assert "SIMULATED" in out
-    assert all(
-        name in out for name in ("aktionaer-family", "smim", "swiss-family-owned", "smi-rolling-future", "euro-premia")
-    )
+    out = run(sys.executable, "-S", target / "bin/indexledger", *words, prices, cwd=tmp_path, env=env)
+
+    assert "2024-01-03,PR,110.00" in out

@@ -172,5 +172,5 @@ def test_python_values_are_understood_or_refused(tmp_path, prices):
             ledger.levels("x", first=pd.NaT)
         with pytest.raises(Refused, match="has no series"):
             ledger.levels("x", series=["PR"])
-        with pytest.raises(Refused, match="not a dict"):
+        with pytest.raises(Refused, match="gives no `currency`"):
             ledger.create({"name": "y"})

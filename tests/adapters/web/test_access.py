@@ -11,6 +11,7 @@ from sqlalchemy import inspect, text
 from indexledger.adapters.store import open_store
 from support.desk import Desk
 from support.serving import NEXT_DAY, Site, csv_file, fill, running, tokens_for
+from support.stores import put_in_first_format
 
 WRONG = {"Authorization": "Bearer ilt_mistyped"}
 
@@ -31,9 +32,10 @@ def test_a_token_is_kept_hashed_and_works_until_it_is_revoked(location):
         desk.verified()
 
 
-def test_reading_makes_no_table_of_tokens(location):
+def test_reading_an_older_ledger_makes_no_table_of_tokens(location):
     with Desk(location) as desk:
         desk.index()
+        put_in_first_format(location)
         site = Site(location, {"admin": "ilt_none"})
         with site.service:
             assert site.client("admin").get("/api/status").status_code == 401

@@ -109,7 +109,8 @@ def test_every_table_of_every_page_downloads(site):
         page = browser.get(path).text
         links = [unescape(link) for link in re.findall(r'href="([^"]*download=[^"]*\.csv)"', page)]
 
-        assert len(links) >= page.count("<table") > 0, path
+        # A wide table goes on in further parts, within its section.
+        assert len(links) >= sum("<table" in section for section in page.split("<section")) > 0, path
         assert all(len([*csv.reader(browser.get(link).text.splitlines())]) > 1 for link in links), path
 
 

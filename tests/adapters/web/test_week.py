@@ -36,7 +36,8 @@ def says(page, words):
 
 
 def drop(page, *files):
-    follow(page, "Daily work")
+    with page.expect_navigation():  # its script must have run
+        follow(page, "Daily work")
     with page.expect_navigation():
         page.get_by_label("Files", exact=True).set_input_files(files)
 
