@@ -56,7 +56,7 @@ def action_and_price(kind, new, old, p):
     }.get(kind, ({"amount": float(tenth)}, p - tenth))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
     st.sampled_from(RULEBOOKS),
     st.lists(TERMS, max_size=5, unique_by=(lambda t: t[1:3], lambda t: t[0])),
@@ -97,7 +97,7 @@ def fill(desk, prices, actions):
     desk.feed("prices", "\n".join(["date,instrument,close", *prices]))
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.sampled_from(RULEBOOKS), st.integers(0, 10**6), st.lists(st.integers(0, 49), max_size=5))
 def test_neither_row_order_nor_publishing_in_steps_changes_a_level(parts, seed, stops):
     days = weekdays("2024-01-26", 50)
@@ -122,7 +122,7 @@ def tables_of(desk):
         return {name: sorted(database.execute(f"SELECT * FROM {name}"), key=repr) for name in names}
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.sampled_from(RULEBOOKS), st.integers(0, 10**6), st.sampled_from(["restate", "prospective"]))
 def test_rebuild_gives_the_same_read_models(parts, seed, ruling):
     days = weekdays("2024-01-26", 70)

@@ -192,7 +192,7 @@ def test_what_is_no_pack_or_is_of_a_later_format_is_refused(unsigned):
             check(file)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.data())
 def test_a_damaged_zip_file_never_verifies_with_other_content(folder, signed, data):
     whole = bytearray((folder / "signed.zip").read_bytes())

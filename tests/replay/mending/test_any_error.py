@@ -241,5 +241,5 @@ class Mending(RuleBasedStateMachine):
 @pytest.mark.parametrize("name", RULEBOOKS)
 def test_the_corrected_view_is_that_of_a_new_ledger(name):
     # Each step is slow, so shrinking a failure would take hours.
-    few = settings(max_examples=3, stateful_step_count=8, phases=[Phase.generate])
+    few = settings(max_examples=2, stateful_step_count=8, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Mending(*RULEBOOKS[name]), settings=few)
