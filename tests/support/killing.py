@@ -24,7 +24,7 @@ COMMANDS = {
     "migration": "first-format",
 }
 # What each says when it is run again after it has finished.
-_REFUSALS = {"approve": "approved already", "retract": "retracted already"}
+_REFUSALS = {"approve": "approved already"}
 # By the last mark that the process reached.
 LANDINGS = {
     "started": "before the write",
