@@ -11,18 +11,20 @@ from .methods.table import method_of
 from .reviews import Reviews
 
 
-class MonthStates(Protocol):
-    """The states of this very history as each month began."""
+class States(Protocol):
+    """The states of this very history as each month began, and on the eve of the day last asked for."""
 
     def latest(self, day: date) -> bytes | None: ...
 
     def keep(self, month: date, fold: Fold) -> None: ...
 
+    def keep_eve(self, day: date, fold: Fold) -> None: ...
+
 
 class Calculation:
-    def __init__(self, reviews: Reviews, states: MonthStates | None, first: date) -> None:
+    def __init__(self, reviews: Reviews, states: States | None, first: date) -> None:
         """Ready to calculate `first`, or an earlier day that it has to go through."""
-        self.reviews, self.states = reviews, states
+        self.reviews, self.states, self._first = reviews, states, first
         self.market = market = reviews.market
         self.fold = method_of(market.rules.first).fold(market, states.latest(first) if states else None, self.reviews)
 
@@ -34,8 +36,11 @@ class Calculation:
                 yield day
 
     def step(self, day: date) -> Day:
-        if self.states and (previous := self.fold.last_day) and previous < month_of(day):
+        previous = self.fold.last_day
+        if self.states and previous and previous < month_of(day):
             self.states.keep(month_of(day), self.fold)
+        elif self.states and previous and day == self._first:
+            self.states.keep_eve(day, self.fold)
         with exact():
             return self.fold.step(day)
 

@@ -75,7 +75,6 @@ class Reviews:
     def __init__(self, market: Market, published_through: date | None, rulings: Rulings | None = None) -> None:
         self.market, self.rulings = market, rulings or Rulings()
         self.published_through = published_through or date.min
-        self._months: dict[date, list[tuple[int, ReviewCompleted | ReviewsRedone]]] = {}
         self._today: tuple[date, list[Taken]] = date.min, []
         # Those that ran here and are not in the stream.
         self.new: list[Reviewed] = []
@@ -130,19 +129,6 @@ class Reviews:
         return self._today[1]
 
     def _of_month(self, month: date) -> list[tuple[int, ReviewCompleted | ReviewsRedone]]:
-        if month not in self._months:
-            stream, last = self.market.recorded.stream, month_end(month)
-            self._months = {
-                month: [
-                    *(
-                        (r.header.version, r.read(ReviewCompleted))
-                        for r in stream.select([ReviewCompleted], None, month, last)
-                    ),
-                    *(
-                        (r.header.version, r.read(ReviewsRedone))
-                        for r in stream.select([ReviewsRedone], None, month, last)
-                    ),
-                    *((UNRECORDED, each) for each in self.rulings.trial if month <= each.day <= last),
-                ]
-            }
-        return self._months[month]
+        last = month_end(month)
+        on_trial = ((UNRECORDED, each) for each in self.rulings.trial if month <= each.day <= last)
+        return [*self.market.recorded.reviews_of_month(month), *on_trial]

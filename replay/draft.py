@@ -64,9 +64,7 @@ class Draft:
 
     def copy(self, actor: str | None = None) -> "Draft":
         """For trying something out. Nothing drafted on it reaches this one."""
-        index = Index(self.id, self.index.state.model_copy(deep=True))
-        index.pending = list(self.index.pending)
-        trial = Draft(self._store, index, actor or self.actor)
+        trial = Draft(self._store, self.index.copy(), actor or self.actor, self.decoded)
         trial.late_from = self.late_from
         return trial
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from datetime import date
 from hashlib import sha256
 
-from ..domain.calendars import month_of
 from ..domain.lazy import cached_property
 from ..projections.methods.fold import Fold
 from .ports import Store
@@ -23,6 +22,8 @@ class FoldCache:
     def __init__(self, index_id: str, store: Store | None = None) -> None:
         self._index_id, self._store = index_id, store
         self.made: dict[tuple[date, str], bytes] = {}
+        # Never stored. An impact calculates three histories from one day, and they agree until its eve.
+        self.eve: dict[tuple[date, str], bytes] = {}
 
     @cached_property
     def stored(self) -> dict[date, str]:
@@ -51,16 +52,23 @@ class Lineage:
 
     def __init__(self, cache: FoldCache, reaches: Sequence[tuple[date, str]], published_through: date | None) -> None:
         self._cache, self._reaches = cache, reaches
-        # A later month's state has seen inputs and reviews that this version of the stream may lack.
-        self._last_month = month_of(published_through or date.min)
+        self._published_through = published_through or date.min
 
-    def of(self, month: date) -> str:
-        names = "\n".join(name for first_day, name in self._reaches if first_day < month)
+    def of(self, day: date) -> str:
+        names = "\n".join(name for first_day, name in self._reaches if first_day < day)
         return REVISION + sha256(names.encode()).hexdigest()[:32]
 
     def latest(self, day: date) -> bytes | None:
-        months = sorted((month for month in self._cache.months() if month <= min(day, self._last_month)), reverse=True)
+        # A later day's state has seen inputs and reviews that this version of the stream may lack.
+        if day <= self._published_through and (eve := self._cache.eve.get((day, self.of(day)))):
+            return eve
+        last = min(day, self._published_through)
+        months = sorted((month for month in self._cache.months() if month <= last), reverse=True)
         return next(filter(None, (self._cache.get(month, self.of(month)) for month in months)), None)
+
+    def keep_eve(self, day: date, fold: Fold) -> None:
+        if day <= self._published_through and (key := (day, self.of(day))) not in self._cache.eve:
+            self._cache.eve = {key: fold.saved()}
 
     def keep(self, month: date, fold: Fold) -> None:
         if not self._cache.has(month, lineage := self.of(month)):

@@ -226,11 +226,16 @@ class History:
         return Market(self.recorded, [change for _, change in sorted(changes, key=lambda change: change[0])])
 
     def lineage(self, corrections: Sequence[Correction]) -> Lineage:
+        """Only a change of closes is trusted to leave the earlier days of its month alone."""
+
+        def since(proposal: CorrectionProposed) -> date:
+            return proposal.first_day if proposal.kind == "prices" else month_of(proposal.first_day)
+
         reaches = [
             (date.min, f"edition {self.recorded.edition}"),
-            *((late.first_day, f"late inputs {version}") for version, late in self._late_inputs),
-            *((each.proposal.first_day, f"{each.id} {each.reviews}") for each in corrections),
-            (self.run_from, f"reviews from {self.run_from}"),
+            *((month_of(late.first_day), f"late inputs {version}") for version, late in self._late_inputs),
+            *((since(each.proposal), f"{each.id} {each.reviews}") for each in corrections),
+            (month_of(self.run_from), f"reviews from {self.run_from}"),
         ]
         return Lineage(self.cache, reaches, self.published_through)
 

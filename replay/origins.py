@@ -45,7 +45,7 @@ class Origins:
 
     def _closes(self, key: Row) -> dict[Row, Origin]:
         """The event that gave the close, or else the first that gave any figure."""
-        day, listed = KINDS["prices"].day(key), self._market.recorded.listed
+        day, listed = KINDS["prices"].day(key), self._market.recorded.listing.names
         origins: dict[Row, Origin] = {}
         for record in self._market.recorded.standing("prices", day, day):
             event = record.read(ClosesRecorded)

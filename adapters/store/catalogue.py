@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, bindparam, false, func, literal_column, select
@@ -254,6 +254,7 @@ def _day(day: date | None) -> str | None:
     return day.isoformat() if day else None
 
 
+@lru_cache(maxsize=1024)
 def moment(time: datetime) -> str:
     # A time in the first or last year there is may have no UTC; no event is anywhere near it.
     return (time.astimezone(UTC) if 1 < time.year < 9999 else time).isoformat(timespec="microseconds")[:26] + "Z"

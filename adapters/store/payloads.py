@@ -42,14 +42,18 @@ class Keeper:
     def keep(self, connection: Connection, records: Sequence[Record]) -> list[bytes]:
         """Keeps the payloads that are large and new. Returns what each event's own row is to hold."""
         new: dict[bytes, tuple[object, memoryview]] = {}
+        latest: dict[object, bytes] = {}
         states = []
         for record in records:
             payload = memoryview(record.state)[(start := record.state.find(b"\n") + 1) :]
             if not _LARGE_BYTES <= len(payload) <= _LARGEST_BYTES:
                 states.append(record.state)
                 continue
-            if (name := sha256(payload).digest()) not in new:
-                new[name] = _likeness(record, len(payload)), payload
+            # A file's rows come once for each index, and to compare them is quicker than to hash them.
+            name = latest.get(likeness := _likeness(record, len(payload)), b"")
+            if not (name and len(seen := new[name][1]) == len(payload) and record.state.endswith(seen)):
+                name = latest[likeness] = sha256(payload).digest()
+                new.setdefault(name, (likeness, payload))
             states.append(b"%ssha256:%s" % (record.state[:start], name.hex().encode()))
         for name, found in _read(connection, new).items():
             if found != bytes(new.pop(name)[1]):

@@ -5,8 +5,9 @@ that have to move in the same transaction.
 """
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 from uuid import UUID
 
@@ -18,7 +19,7 @@ from eventsourcing.persistence import (
     StoredEvent,
     Subscription,
 )
-from sqlalchemy import Connection, Row, Select, Table, bindparam, select
+from sqlalchemy import BigInteger, Connection, Row, Select, Table, bindparam, select
 
 from ...domain.aggregate.record import Record
 from ...domain.errors import Conflict, Damaged
@@ -34,6 +35,8 @@ from .sql.schema import events, note_growth, snapshots
 
 SNAPSHOT = "index.snapshot"
 _POLL_SECONDS = 0.2
+_NO_BOUND = catalogue.LAST_POSITION
+Values = Mapping[str, object] | None
 
 
 class VersionConflict(Conflict, IntegrityError):
@@ -58,6 +61,15 @@ def _columns(event: StoredEvent) -> dict[str, object]:
     return {name: getattr(event, name) for name in ("originator_id", "originator_version", "topic", "state")}
 
 
+@cache
+def _of_originator(table: Table, *, desc: bool) -> Select[Any]:
+    """Made once, since building a query takes longer than running it."""
+    version = table.c.originator_version
+    within = table.c.originator_id == bindparam("originator"), version > bindparam("gt"), version <= bindparam("lte")
+    limit = bindparam("limit", type_=BigInteger)
+    return select(table).where(*within).order_by(version.desc() if desc else version).limit(limit)
+
+
 class _Recorder(AggregateRecorder):
     table: Table
 
@@ -73,15 +85,13 @@ class _Recorder(AggregateRecorder):
         desc: bool = False,
         limit: int | None = None,
     ) -> Sequence[StoredEvent]:
-        version = self.table.c.originator_version
-        query = select(self.table).where(self.table.c.originator_id == UUID(str(originator_id)))
-        query = query if gt is None else query.where(version > gt)
-        query = query if lte is None else query.where(version <= lte)
+        bounds = {"gt": -1 if gt is None else gt, "lte": _NO_BOUND if lte is None else lte}
+        values = {"originator": UUID(str(originator_id)), "limit": _NO_BOUND if limit is None else limit, **bounds}
         with self._database.transaction() as connection:
-            return self._read(connection, query.order_by(version.desc() if desc else version).limit(limit))
+            return self._read(connection, _of_originator(self.table, desc=desc), values)
 
-    def _read(self, connection: Connection, query: Select[Any]) -> Sequence[StoredEvent]:
-        return [StoredEvent(*row) for row in connection.execute(query)]
+    def _read(self, connection: Connection, query: Select[Any], values: Values = None) -> Sequence[StoredEvent]:
+        return [StoredEvent(*row) for row in connection.execute(query, values)]
 
 
 class SnapshotRecorder(_Recorder):
@@ -159,8 +169,8 @@ class EventRecorder(_Recorder, ApplicationRecorder):
     def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> Subscription[ApplicationRecorder]:
         return _Polling(self, gt, topics)
 
-    def _read(self, connection: Connection, query: Select[Any]) -> list[Notification]:
-        rows = connection.execute(query).mappings().all()
+    def _read(self, connection: Connection, query: Select[Any], values: Values = None) -> list[Notification]:
+        rows = connection.execute(query, values).mappings().all()
         states = payloads.whole(connection, [row["state"] for row in rows])
         return [Notification(**{**row, "state": state}) for row, state in zip(rows, states, strict=True)]
 

@@ -13,6 +13,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Generic
 
+import zstandard
+
 from ...replay.ports import Store, T
 from ..processes import own_interpreter
 from ..store.sql.location import Location
@@ -112,5 +114,5 @@ def _ask(process: subprocess.Popen[bytes], request: object) -> list[T]:
     assert process.stdin and process.stdout
     process.stdin.write(pickle.dumps(request))
     process.stdin.flush()
-    answer: list[T] = pickle.load(process.stdout)
+    answer: list[T] = pickle.loads(zstandard.decompress(pickle.load(process.stdout)))
     return answer

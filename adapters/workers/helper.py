@@ -5,6 +5,8 @@ import pickle
 import sys
 from contextlib import redirect_stdout
 
+import zstandard
+
 from ..store import open_store
 
 
@@ -15,7 +17,8 @@ def serve() -> None:
         # The first answer is empty, and says that the helper is ready.
         index_ids: list[str] = []
         while True:
-            answers.write(pickle.dumps([task(store, index_id) for index_id in index_ids]))
+            # A busy caller empties the pipe slowly, and this process would idle meanwhile.
+            pickle.dump(zstandard.compress(pickle.dumps([task(store, index_id) for index_id in index_ids])), answers)
             answers.flush()
             try:
                 index_ids = pickle.load(requests)

@@ -1,6 +1,7 @@
 """The Index aggregate: one index's stream, and the little that its invariants need to know of it."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy, deepcopy
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Literal, Self
@@ -140,6 +141,14 @@ class Index:
         assert self.state.first_rulebook is not None
         in_order = sorted(self.state.decided.values(), key=lambda decision: decision.effective)
         return next((each.rulebook for each in reversed(in_order) if each.rulebook), self.state.first_rulebook)
+
+    def copy(self) -> "Index":
+        """Only the state's containers and its corrections are ever changed in place."""
+        parts = {name: copy(part) for name, part in self.state if isinstance(part, list | dict)}
+        parts["corrections"] = deepcopy(self.state.corrections)
+        index = Index(self.index_id, self.state.model_copy(update=parts))
+        index.pending = list(self.pending)
+        return index
 
     def record(self, event: Event, actor: str, now: datetime, payload: bytes = b"") -> Record:
         """Appends a new event to `pending`, or refuses it."""

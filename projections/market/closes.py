@@ -28,8 +28,8 @@ class Closes:
 
     def __init__(self, recorded: Recorded, edits: Edits) -> None:
         self._recorded, self._edits = recorded, edits
-        self._blank = len(recorded.listed)
-        self._column = dict(recorded.columns)
+        self._blank = len(recorded.listing.names)
+        self._column = dict(recorded.listing.columns)
         self._edits_by_month: dict[date, list[tuple[date, int, Row | None]]] = defaultdict(list)
         for (cell, name), row in edits.items():
             day, column = date.fromisoformat(str(cell)), self._column.setdefault(str(name), len(self._column) + 1)
@@ -80,6 +80,14 @@ class Closes:
             return None
         units = int(month.fields["close"][month.rows[day], (column := self._column.get(instrument, self._blank))])
         return None if units == MISSING else month.exact.get((day, column)) or unscaled(units, PRICE_DECIMALS)
+
+    def of_day(self, instruments: Sequence[str], day: date) -> list[Decimal | None]:
+        """`close`, for many at once."""
+        month = self.of_month(month_of(day))
+        if day not in month.rows or "close" not in month.fields:
+            return [None] * len(instruments)
+        closes = month.decimal_closes(day)
+        return [closes[self._column.get(name, self._blank)] for name in instruments]
 
     def very_small(self, first: date, last: date) -> set[str]:
         """The instruments with a close that the arrays hold only roughly."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
+from itertools import repeat
 from typing import Any
 
 from ...domain.actions import SHARE_CHANGING, Action, effect
@@ -16,7 +17,7 @@ from ...domain.errors import Waiting
 from ...domain.events import CorrectionProposed, InputsRevised, LevelsPublished
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
-from ...domain.numbers import HUNDRED, ONE, PRICE_DECIMALS, ZERO, plain, unscaled
+from ...domain.numbers import HUNDRED, ONE, ZERO, plain
 from .actions import Actions
 from .closes import Closes, SecurityCloses
 from .descriptions import Descriptions
@@ -230,13 +231,11 @@ class Market:
 
     def values(self, instruments: Sequence[str], day: date) -> list[Decimal | None]:
         """`value`, for many at once."""
-        closes, small = self.closes.on(day, self.closes.columns(instruments)), self.closes.very_small(day, day)
-        rate = cache(partial(self.rate_into_index, day=day))
+        closes, rate = self.closes.of_day(instruments, day), cache(partial(self.rate_into_index, day=day))
+        units = (self.currency_of(name, day) for name in instruments) if self.described else repeat(self.currency)
         return [
-            unscaled(units, PRICE_DECIMALS) * rate(self.currency_of(name, day))
-            if units > 0 and name not in small
-            else self.value(name, day)
-            for name, units in zip(instruments, closes.tolist(), strict=True)
+            close * rate(unit) if close else self.value(name, day)
+            for name, close, unit in zip(instruments, closes, units, strict=False)
         ]
 
     def adjusted(

@@ -2,10 +2,11 @@
 
 import threading
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from hashlib import sha256
 from itertools import repeat
 from typing import Any
@@ -14,12 +15,13 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from ...domain.aggregate.record import Record
-from ...domain.events import ClosesRecorded, Scaled
+from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
 from ...domain.inputs import Row
-from ...domain.numbers import plain, unscaled
+from ...domain.numbers import PRICE_DECIMALS, plain, unscaled
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units
 
 _KEPT_BYTES = 128 << 20
+_KEPT_LISTINGS = 16
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,46 @@ class PriceMonth:
     # What the checks sifted out of it, for the next index and the next step of `run`.
     sifted: dict[object, Any] = field(default_factory=dict, compare=False)
 
+    def decimal_closes(self, day: date) -> Sequence[Decimal | None]:
+        """By column."""
+        closes = list(_as_decimals(self.fields["close"][self.rows[day]].tobytes()))
+        for (on, column), close in self.exact.items():
+            if on == day:
+                closes[column] = close
+        return closes
 
-def _content(month: date, records: Sequence[Record], lists: Sequence[Record], _: int) -> tuple[date, bytes]:
-    """Equal bytes decode alike, so nothing that is kept can be out of date."""
+
+@lru_cache(maxsize=32)
+def _as_decimals(closes: bytes) -> tuple[Decimal | None, ...]:
+    """Indices over one universe rank the same days' closes."""
+    return tuple(None if units == MISSING else unscaled(units, PRICE_DECIMALS) for units in array("q", closes))
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A stream's instruments, in the order of their columns."""
+
+    digest: bytes
+    names: Sequence[str]
+    columns: Mapping[str, int]
+
+
+def _digest(records: Sequence[Record]) -> bytes:
+    """Equal bytes decode alike, so nothing that is kept under this can be out of date."""
     digest = sha256()
-    for record in (*lists, *records):
+    for record in records:
         digest.update(b"%d %s\n" % (record.header.schema_version, record.payload))
-    return month, digest.digest()
+    return digest.digest()
+
+
+@cached(LRUCache(_KEPT_LISTINGS), _digest, threading.Lock())
+def listing_of(records: Sequence[Record]) -> Listing:
+    names = tuple(name for record in records for name in record.read(InstrumentsListed).instruments)
+    return Listing(_digest(records), names, {name: place for place, name in enumerate(names)})
+
+
+def _content(month: date, records: Sequence[Record], listing: Listing) -> object:
+    return month, listing.digest, _digest(records)
 
 
 def _bytes_of(prices: PriceMonth) -> int:
@@ -51,8 +86,7 @@ def _bytes_of(prices: PriceMonth) -> int:
 
 
 @cached(LRUCache(_KEPT_BYTES, _bytes_of), _content, threading.Lock())
-def decoded(month: date, records: Sequence[Record], lists: Sequence[Record], listed: int) -> PriceMonth:
-    """`lists` are the events that list the stream's instruments, of which there are `listed`."""
+def decoded(month: date, records: Sequence[Record], listing: Listing) -> PriceMonth:
     events = [record.read(ClosesRecorded) for record in records]
     rows = {day: row for row, day in enumerate(sorted({event.day for event in events}))}
     fields: dict[str, Units] = {}
@@ -63,7 +97,7 @@ def decoded(month: date, records: Sequence[Record], lists: Sequence[Record], lis
         for name in FIELDS:
             if figures := getattr(event, name):
                 if name not in fields:
-                    fields[name] = np.full((len(rows), listed + 1), MISSING)
+                    fields[name] = np.full((len(rows), len(listing.names) + 1), MISSING)
                 _fill(fields[name][rows[event.day]], places, figures, FIELD_DECIMALS[name])
     for shared in fields.values():
         shared.flags.writeable = False

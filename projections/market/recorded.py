@@ -1,7 +1,9 @@
 """What a stream recorded, before any correction. Decoded a month at a time, so a day costs the same in any year."""
 
-from collections.abc import Mapping
 from datetime import date
+from functools import partial
+
+from cachetools import LRUCache
 
 from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream, events_of
@@ -14,10 +16,12 @@ from ...domain.events import (
     InputsRecorded,
     InputsRevised,
     InstrumentsListed,
+    ReviewCompleted,
+    ReviewsRedone,
 )
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
-from .price_months import PriceMonth, decoded
+from .price_months import Listing, PriceMonth, decoded, listing_of
 
 
 class Recorded:
@@ -29,22 +33,28 @@ class Recorded:
         self._all_rows: dict[str, dict[Row, Row]] = {}
         self._spans: dict[str, tuple[date, date] | None] = {}
         self._naming: dict[tuple[str, str], set[date | None]] = {}
-        if earlier and (earlier._price_months or earlier._row_months or earlier._all_rows):
+        self._reviews = LRUCache[date, list[tuple[int, ReviewCompleted | ReviewsRedone]]](2)
+        self._created: IndexCreated | None = earlier._created if earlier else None
+        self._listing: Listing | None = None
+        if earlier and (earlier._listing or earlier._row_months or earlier._all_rows):
             self._take_over(earlier)
 
     def _take_over(self, earlier: "Recorded") -> None:
         headers = [record.header for record in self.stream.records(earlier.stream.version)]
-        if any(header.topic == InputsRevised.topic for header in headers):
+        topics = {header.topic for header in headers}
+        if InputsRevised.topic in topics:
             return
         added = {header.subject for header in headers if header.topic == InputsRecorded.topic}
         self._row_months = {key: rows for key, rows in earlier._row_months.items() if key[0] not in added}
         self._all_rows = {kind: rows for kind, rows in earlier._all_rows.items() if kind not in added}
-        if not any(header.topic in (ClosesRecorded.topic, InstrumentsListed.topic) for header in headers):
-            self._price_months = dict(earlier._price_months)
+        if InstrumentsListed.topic not in topics:
+            self._listing = earlier._listing
+            self._price_months = {} if ClosesRecorded.topic in topics else dict(earlier._price_months)
 
-    @cached_property
+    @property
     def created(self) -> IndexCreated:
-        return events_of(self.stream, IndexCreated)[0]
+        self._created = self._created or events_of(self.stream, IndexCreated)[0]
+        return self._created
 
     @cached_property
     def editions_tried(self) -> list[EditionTried]:
@@ -59,17 +69,20 @@ class Recorded:
     def calendars(self) -> list[CalendarRecorded]:
         return events_of(self.stream, CalendarRecorded)
 
-    @cached_property
-    def listed(self) -> list[str]:
-        return [name for record in self._lists for name in record.read(InstrumentsListed).instruments]
+    @property
+    def listing(self) -> Listing:
+        self._listing = self._listing or listing_of(self.stream.select([InstrumentsListed]))
+        return self._listing
 
-    @cached_property
-    def columns(self) -> Mapping[str, int]:
-        return {name: place for place, name in enumerate(self.listed)}
-
-    @cached_property
-    def _lists(self) -> list[Record]:
-        return self.stream.select([InstrumentsListed])
+    def reviews_of_month(self, month: date) -> list[tuple[int, ReviewCompleted | ReviewsRedone]]:
+        """Each with its version."""
+        if month not in self._reviews:
+            select = partial(self.stream.select, first=month, last=month_end(month))
+            self._reviews[month] = [
+                *((record.header.version, record.read(ReviewCompleted)) for record in select([ReviewCompleted])),
+                *((record.header.version, record.read(ReviewsRedone)) for record in select([ReviewsRedone])),
+            ]
+        return self._reviews[month]
 
     @cached_property
     def _all_revisions(self) -> list[tuple[int, InputsRevised]]:
@@ -90,7 +103,7 @@ class Recorded:
         return [(version, each) for version, each in self._all_revisions if version not in self.retracted]
 
     def listed_by_retracted(self) -> set[str]:
-        records = self._lists if self.retracted else []
+        records = self.stream.select([InstrumentsListed]) if self.retracted else []
         lists = (record.read(InstrumentsListed) for record in records if record.header.version in self.retracted)
         return {name for event in lists for name in event.instruments}
 
@@ -125,7 +138,7 @@ class Recorded:
     def prices_of_month(self, month: date) -> PriceMonth:
         if month not in self._price_months:
             records = self.standing("prices", month, month_end(month)) if self._has("prices", month) else []
-            self._price_months[month] = decoded(month, records, self._lists, len(self.listed))
+            self._price_months[month] = decoded(month, records, self.listing)
         return self._price_months[month]
 
     def _has(self, kind: str, month: date) -> bool:

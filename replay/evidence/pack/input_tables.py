@@ -61,7 +61,7 @@ def _rows(history: History, request: Request, kind: str, width: int) -> Rows:
 
 
 def _prices(history: History, request: Request) -> Rows:
-    listed = history.recorded.listed
+    listed = history.recorded.listing.names
     for record in history.stream.select([ClosesRecorded], "prices", request.first, request.last):
         event = record.read(ClosesRecorded)
         origin = event.source.name, record.header.actor, record.header.version

@@ -1,6 +1,6 @@
 """One review in the making: when it is, what is held, and what it has found out about each candidate."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -31,10 +31,10 @@ def spelled(figure: Figure) -> str | None:
 
 
 def _decimal(figure: Decimal) -> str:
-    whole, point, decimals = (text := str(figure)).partition(".")
-    if figure and len(decimals) <= 10 and "E" not in text:
-        return text.rstrip("0").rstrip(".") if point else whole
-    return plain(round_half_up(figure, 10))
+    text = str(figure)
+    if figure and "." in text[-11:] and "E" not in text:
+        return text.rstrip("0").rstrip(".")
+    return text if text.isdecimal() else plain(round_half_up(figure, 10))
 
 
 def _float(figure: float) -> str:
@@ -43,12 +43,12 @@ def _float(figure: float) -> str:
     return plain(Decimal(text)) if "e" in text else text
 
 
-def _spelled_column(figures: Mapping[str, Any]) -> dict[str, str | None]:
+def _spelled_column(figures: Sequence[Any]) -> list[str | None]:
     """A long review spells some ten thousand figures, and a column is mostly of one type."""
     spellers: dict[type, Callable[[Any], str | None]] = {Decimal: _decimal, float: _float, int: str, str: str}
-    kinds = set(map(type, figures.values()))
+    kinds = set(map(type, figures)) - {type(None)}
     spell = spellers.get(kinds.pop(), spelled) if len(kinds) == 1 else spelled
-    return dict(zip(figures, map(spell, figures.values()), strict=True))
+    return [None if figure is None else spell(figure) for figure in figures]
 
 
 @dataclass
@@ -103,9 +103,9 @@ class Occasion:
 
     def assessment(self) -> CandidatesAssessed:
         names = sorted(self._verdicts)
-        figures = [list(map(column.get, names)) for column in map(_spelled_column, self._figures.values())]
-        taken = ["true" if self._verdicts[n][0] else "false" for n in names]
-        reasons = [self._verdicts[n][1] for n in names]
+        figures = [_spelled_column(list(map(column.get, names))) for column in self._figures.values()]
+        verdicts = list(map(self._verdicts.__getitem__, names))
+        taken, reasons = ["true" if is_taken else "false" for is_taken, _ in verdicts], [why for _, why in verdicts]
         return CandidatesAssessed(
             kind=self.kind,
             day=self.day,
