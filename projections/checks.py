@@ -1,5 +1,6 @@
 """Suspicious figures. They are reported, never altered; the worst wait for a recorded confirmation."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
@@ -23,6 +24,7 @@ from .market.price_months import PriceMonth
 
 # An action that should move the price by less than this is lost in a day's noise.
 _VISIBLE = Decimal("0.1")
+_NOT_READ = PriceMonth({}, {})
 
 
 def factor_between(one: Decimal, other: Decimal) -> Decimal:
@@ -61,17 +63,18 @@ class PriceChecks:
         """`last_days` are the last days with closes, newest first. A split can still be on its way for those."""
         self._market, self._last_days = market, last_days
         self._names = market.closes.instruments
-        self._month: tuple[date, dict[date, list[str | Finding]]] = date.min, {}
+        # What has been sifted: from which day to the end of its month.
+        self._since, self._by_day = date.max, dict[date, list[str | Finding]]()
 
     def between(self, after: date, through: date, names: Container[str]) -> list[Finding]:
         found: list[Finding | None] = []
-        if self._month[0] <= after and self._month[0] == month_of(through) and not self._month[1]:
+        if self._since <= after and month_of(self._since) == month_of(through) and not self._by_day:
             return []
         for month in months(after + DAY, through):
-            if self._month[0] != month:
-                self._month = month, self._of_month(month)
+            if not month <= self._since <= (since := max(month, after + DAY)):
+                self._since, self._by_day = since, self._rest_of_month(since)
             checks = self._market.rules.on(month).checks
-            for day, those in self._month[1].items():
+            for day, those in self._by_day.items():
                 for each in those if after < day <= through else ():
                     if (each if isinstance(each, str) else each.name) in names:
                         found.append(self._examine(each, day, checks) if isinstance(each, str) else each)
@@ -90,10 +93,15 @@ class PriceChecks:
             return np.full((len(prices.rows), len(self._names)), MISSING)
         return prices.fields["close"].take(self._columns, axis=1)
 
-    def _of_month(self, month: date) -> dict[date, list[str | Finding]]:
+    def _rest_of_month(self, since: date) -> dict[date, list[str | Finding]]:
         """By day, the instruments to look at, and what is found already."""
-        earlier, prices = (self._market.closes.of_month(each) for each in (add_months(month, -1), month))
-        checks, days, first = self._market.rules.on(month).checks, list(prices.rows), len(earlier.rows)
+        month, closes = month_of(since), self._market.closes
+        prices, checks = closes.of_month(month), self._market.rules.on(month).checks
+        days = list(prices.rows)
+        passed = bisect_left(days, since)
+        # No check looks back further than that for stale closes.
+        earlier = closes.of_month(add_months(month, -1)) if passed < checks.stale_days else _NOT_READ
+        first = len(earlier.rows)
         if checks not in prices.sifted or (sifted := prices.sifted[checks])[0]() is not earlier:
             both = np.vstack([self._closes(earlier), self._closes(prices)])
             stale = self._stale(both, [*earlier.rows, *days], first, checks.stale_days)
@@ -101,7 +109,7 @@ class PriceChecks:
         _, far, stale = sifted
         cells = {*far, *self._requoted(days), *self._after_actions(max(earlier.rows, default=month - DAY), days)}
         by_day: dict[date, list[str | Finding]] = defaultdict(list)
-        for row, place in sorted(cells):
+        for row, place in sorted(cell for cell in cells if cell[0] >= passed):
             by_day[days[row]].append(self._names[place])
         for finding in filter(None, stale):
             by_day[finding.day].append(finding)

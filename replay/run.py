@@ -7,12 +7,13 @@ from ..domain.errors import Refused
 from ..domain.input_file import InputFile
 from ..domain.results import Report
 from ..domain.rulebook.family import Family
+from ..projections.market import Recorded
 from .create import check_start, drafted
 from .draft import Draft, commit, writes
 from .importing.files import draft_import
 from .intraday.importing import check_times, import_ticks
 from .ports import CalendarSource, Progress, Store, Workers
-from .publishing.one_index import Decoded
+from .publishing.one_index import AtHand
 from .publishing.publish import publish
 
 
@@ -51,7 +52,7 @@ def run(
 @writes
 def _create_and_import(
     store: Store, calendars: CalendarSource, family: Family, files: Sequence[InputFile], actor: str, progress: Progress
-) -> tuple[Report, Decoded]:
+) -> tuple[Report, AtHand[Recorded]]:
     """Indices that were made from the very same rules are taken as they are, so a run can be repeated."""
     own = {str(row[1]) for file in files if file.kind.name == "holidays" for row in file.rows}
     new = {draft.id: draft for draft in drafted(store, calendars, family, actor, exists_ok=True, own=own)}
@@ -60,4 +61,4 @@ def _create_and_import(
     for draft in new.values():
         check_start(draft)
     commit(store, indices, [family.document, *(file.document for file in kept)])
-    return report, Decoded({draft.id: draft.decoded for draft in indices if draft.decoded})
+    return report, AtHand({draft.id: draft.decoded for draft in indices if draft.decoded})

@@ -11,7 +11,7 @@ from .interrupts import run_interruptibly
 def start() -> None:
     """The process's entry point."""
     # A command makes millions of small objects and hardly a cycle, so looking for cycles as often as usual is waste.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(1_000_000, 20, 20)
     try:
         main()
     finally:

@@ -27,5 +27,5 @@ def serve() -> None:
 
 
 if __name__ == "__main__":
-    gc.set_threshold(200_000, 20, 20)  # as the command does
+    gc.set_threshold(1_000_000, 20, 20)  # as the command does
     serve()

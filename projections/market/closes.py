@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class Closes:
                     yield day
 
     def columns(self, instruments: Iterable[str]) -> Units:
-        return np.array([self._column.get(name, self._blank) for name in instruments], dtype=np.int64)
+        return np.fromiter(map(self._column.get, instruments, repeat(self._blank)), np.int64)
 
     def on(self, day: date, columns: Units, field: str = "close") -> Units:
         """That day's own figures, MISSING where there is none."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import TypeVar
 
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
@@ -21,6 +22,7 @@ from .gate import Gate, Unconfirmed
 from .legs import record_legs
 from .published import for_publication, record_levels
 
+T = TypeVar("T")
 # How long before a calendar ends each publication says so.
 _CALENDAR_NOTICE = timedelta(days=31)
 
@@ -42,11 +44,11 @@ class Outcome:
     changes: Sequence[Change] = ()
 
 
-class Decoded(dict[str, Recorded]):
-    """What this process has just read of each stream. Another process gets none of it, and reads for itself."""
+class AtHand(dict[str, T]):
+    """By index, what this process has just read. Another process gets none of it, and reads for itself."""
 
-    def __reduce__(self) -> tuple[type["Decoded"], tuple[()]]:
-        return Decoded, ()
+    def __reduce__(self) -> tuple[type["AtHand[T]"], tuple[()]]:
+        return AtHand, ()
 
 
 @reads
@@ -59,11 +61,13 @@ def draft_publication(
     actor: str,
     dry_run: bool,
     progress: Progress = no_progress,
-    decoded: Decoded | None = None,
+    loaded: AtHand[Index] | None = None,
+    decoded: AtHand[Recorded] | None = None,
 ) -> Outcome:
     """Only reads, so any process can do it, and do it twice."""
     with store.one_moment():
-        draft = Draft(store, store.load(index_id), actor, decoded.pop(index_id, None) if decoded else None)
+        index = (loaded.pop(index_id, None) if loaded else None) or store.load(index_id)
+        draft = Draft(store, index, actor, decoded.pop(index_id, None) if decoded else None)
         return _drafted(store, calendars, draft, through, dry_run, progress)
 
 

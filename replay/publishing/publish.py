@@ -5,11 +5,13 @@ from datetime import date
 from functools import partial
 from traceback import format_exc
 
+from ...domain.aggregate.index import Index
 from ...domain.errors import Conflict, Damaged, LedgerError, Refused
 from ...domain.results import Cell, Report, Table, at_most, counted, joined
+from ...projections.market import Recorded
 from ..draft import all_indices, writes
 from ..ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
-from .one_index import Decoded, Outcome, draft_publication
+from .one_index import AtHand, Outcome, draft_publication
 
 Task = Callable[[Store, str], Outcome]
 _EVENTS_A_COMMIT = 50
@@ -25,13 +27,14 @@ def publish(
     dry_run: bool = False,
     workers: Workers = in_turn,
     progress: Progress = no_progress,
-    decoded: Decoded | None = None,
+    decoded: AtHand[Recorded] | None = None,
 ) -> Report:
     """The named indices and those that they hold, or all. One index's failure does not stop the others."""
-    waves, outcomes = _waves(store, index_ids), []
+    loaded = AtHand({index.index_id: index for index in list(map(store.load, index_ids)) or all_indices(store)})
+    waves, outcomes = _waves(store, loaded.values()), []
     total = sum(map(len, waves))
     draft = partial(draft_publication, calendars=calendars, through=through, actor=actor, dry_run=dry_run)
-    draft = partial(draft, decoded=decoded)
+    draft = partial(draft, loaded=loaded, decoded=decoded)
     try:
         for wave in waves:
             # A lone index stays in this process, where its days can be shown.
@@ -55,9 +58,8 @@ def _done_so_far(outcomes: Sequence[Outcome], total: int, dry_run: bool) -> list
     return [f"Other indices were published, and stay so: {done} of {total}."] if done and not dry_run else []
 
 
-def _waves(store: Store, index_ids: Sequence[str]) -> list[list[str]]:
+def _waves(store: Store, indices: Iterable[Index]) -> list[list[str]]:
     """Each index comes in a later wave than those that it holds."""
-    indices = [store.load(index_id) for index_id in index_ids] or all_indices(store)
     children = {index.index_id: set(index.rulebook.children) for index in indices}
     while missing := set().union(*children.values()) - children.keys():
         children |= {index_id: set(store.load(index_id).rulebook.children) for index_id in missing}

@@ -71,8 +71,8 @@ class Arrivals:
     def _stopped(self) -> set[str]:
         """The instruments with no close on the last day with closes."""
         closes, day = self._market.closes, self.last_days[0]
-        absent = (closes.on(day, closes.columns(closes.instruments)) == MISSING).tolist()
-        return {name for name, is_absent in zip(closes.instruments, absent, strict=True) if is_absent}
+        absent = closes.on(day, closes.columns(names := closes.instruments)) == MISSING
+        return {names[place] for place in absent.nonzero()[0].tolist()}
 
     def silent(self, names: Collection[str], day: date, doubtful: Iterable[str] = ()) -> list[str]:
         """Those with no close on a day or any later one. `doubtful` ones may never have had any."""
