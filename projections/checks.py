@@ -71,7 +71,8 @@ class PriceChecks:
         if self._since <= after and month_of(self._since) == month_of(through) and not self._by_day:
             return []
         for month in months(after + DAY, through):
-            if not month <= self._since <= (since := max(month, after + DAY)):
+            since = max(month, after + DAY)
+            if not month <= self._since <= since:
                 self._since, self._by_day = since, self._rest_of_month(since)
             checks = self._market.rules.on(month).checks
             for day, those in self._by_day.items():
