@@ -1,5 +1,6 @@
 import gc
 import os
+from contextlib import suppress
 
 import pytest
 from hypothesis import settings
@@ -11,7 +12,12 @@ settings.load_profile("repeatable")
 def pytest_configure(config):
     """The calendars' cache is the checkout's own, not the user's."""
     os.environ["INDEXLEDGER_CACHE"] = str(config.rootpath / ".pytest_cache" / "calendars")
-    gc.set_threshold(200_000, 20, 20)  # as the command does
+    gc.set_threshold(200_000, 20, 20)  # looking for cycles as often as usual is waste
+    # Thousands of small ledgers are written, and each commit would wait for the disk.
+    with suppress(AttributeError, OSError):
+        memory = os.statvfs("/dev/shm")
+        if memory.f_bavail * memory.f_frsize > 4 << 30 and not memory.f_flag & os.ST_NOEXEC:
+            os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
 
 
 @pytest.fixture(scope="session")

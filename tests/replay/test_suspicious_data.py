@@ -2,6 +2,8 @@
 
 import pytest
 
+from support.desk import weekdays
+
 
 def said(report):
     return " ".join(report.warnings)
@@ -129,6 +131,17 @@ def test_a_stale_price_is_reported_once(desk):
 
     assert desk.closes("2024-01-25", A=[100] * 30).warnings == [
         "prices.csv: A has had the same close for 10 days through 2024-02-07. Is it stale?"
+    ]
+
+
+@pytest.mark.parametrize(("moving", "tenth"), [(0, "02-07"), (4, "02-13"), (5, "02-14"), (6, "02-15"), (11, "02-22")])
+def test_day_by_day_a_stale_close_is_reported_once_wherever_the_month_began(desk, moving, tenth):
+    days = weekdays("2024-01-25", 24)
+    desk.index(start=days[0])
+    desk.closes(days[0], A=[100 + min(place, moving) for place in range(len(days))])
+
+    assert [text for day in days for text in desk.published(through=day).warnings] == [
+        f"x: A has had the same close for 10 days through 2024-{tenth}. Is it stale?"
     ]
 
 

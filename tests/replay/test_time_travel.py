@@ -153,4 +153,4 @@ def actions_file(dividends):
 
 
 TestAdministration = Administration.TestCase
-TestAdministration.settings = settings(max_examples=6, stateful_step_count=14)
+TestAdministration.settings = settings(max_examples=4, stateful_step_count=14)

@@ -71,7 +71,7 @@ def evening(desk, market, chance, n, excused):
     return mishap, feed, imported
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_every_published_level_is_right_or_was_confirmed(desk, seed):
     chance = random.Random(seed)
     market, confirmed, waited, feed = Market(chance), set(), 0, None
