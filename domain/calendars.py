@@ -3,6 +3,7 @@
 from calendar import monthrange
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import islice
 
 from dateutil.easter import easter
@@ -62,6 +63,7 @@ def is_holiday(day: date, holidays: tuple[str, ...]) -> bool:
     return day.isoformat()[5:] in holidays or from_easter in map(DAYS_FROM_EASTER.get, holidays)
 
 
+@lru_cache(maxsize=1024)
 def month_of(day: date) -> date:
     """A month goes by its first day."""
     return day.replace(day=1)
@@ -71,6 +73,7 @@ def month_end(day: date) -> date:
     return day.replace(day=monthrange(day.year, day.month)[1])
 
 
+@lru_cache(maxsize=1024)
 def add_months(day: date, count: int) -> date:
     """The same date `count` months on, or that month's last day."""
     year, month = divmod(day.year * 12 + day.month - 1 + count, 12)

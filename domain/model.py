@@ -35,7 +35,7 @@ def built(model: type[M], **fields: object) -> M:
 
 
 def _of_ordinary_size(value: Decimal) -> Decimal:
-    if abs(value.adjusted()) > 60 or len(value.as_tuple().digits) > 100:
+    if abs(value.adjusted()) > 60 or (len(str(value)) > 100 and len(value.as_tuple().digits) > 100):
         raise ValueError("the number is too large, too small or too long")
     return value
 

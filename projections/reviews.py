@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import itemgetter
 from typing import NamedTuple
 
-from ..domain.calendars import DAY, month_end, months
+from ..domain.calendars import DAY, months
 from ..domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
 from ..domain.events.reviews import Moment
 from ..domain.findings import Finding
@@ -84,8 +85,8 @@ class Reviews:
 
     def at(self, slot: Slot, due: Run, call: Callable[[str], Reviewed]) -> list[Taken]:
         """`due` runs those that the rules call for, and `call` that of a decision."""
-        decisions = self.market.rules.taking_effect(["rebalance"], slot.previous, slot.day)
-        called = [decision.id for decision in decisions if slot.moment == "close"]
+        decisions = self.market.rules.decided("rebalance") if slot.moment == "close" else ()
+        called = [each.id for each in decisions if slot.previous < each.effective <= slot.day]
 
         def run() -> list[Reviewed]:
             return [*due(), *map(call, called)]
@@ -97,6 +98,8 @@ class Reviews:
                 [each for each in self._recorded(slot) if each.result.moment == slot.moment], slot, run
             )
             new = [call(name) for name in called if all(each.result.decision != name for each in taken)]
+        if not new:
+            return taken
         self.new += new
         return [*taken, *(Taken(reviewed.result) for reviewed in new)]
 
@@ -114,10 +117,7 @@ class Reviews:
         """One that a decision called for counts only in a history that has the decision."""
         if self._today[0] != slot.day:
             taken: list[Taken] = []
-            events = [each for month in months(slot.previous + DAY, slot.day) for each in self._of_month(month)]
-            for version, event in sorted(
-                (e for e in events if slot.previous < e[1].day <= slot.day), key=lambda e: e[0]
-            ):
+            for version, event in self._events(slot.previous, slot.day):
                 if isinstance(event, ReviewCompleted):
                     taken.append(Taken(event, version))
                 elif self.rulings.holds(event, version):
@@ -128,7 +128,9 @@ class Reviews:
             self._today = slot.day, [each for each in taken if each.result.decision in decided]
         return self._today[1]
 
-    def _of_month(self, month: date) -> list[tuple[int, ReviewCompleted | ReviewsRedone]]:
-        last = month_end(month)
-        on_trial = ((UNRECORDED, each) for each in self.rulings.trial if month <= each.day <= last)
-        return [*self.market.recorded.reviews_of_month(month), *on_trial]
+    def _events(self, after: date, through: date) -> list[tuple[int, ReviewCompleted | ReviewsRedone]]:
+        """In order of version."""
+        events: list[tuple[int, ReviewCompleted | ReviewsRedone]] = [(UNRECORDED, each) for each in self.rulings.trial]
+        for month in months(after + DAY, through):
+            events += self.market.recorded.reviews_of_month(month)
+        return sorted([each for each in events if after < each[1].day <= through], key=itemgetter(0))

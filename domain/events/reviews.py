@@ -32,9 +32,9 @@ def _stored(targets: tuple[Target, ...]) -> list[list[str]]:
     rows = []
     for target in targets:
         length = len(target)
-        while length > 2 and target[length - 1] == 1:
+        while length > 2 and target[length - 1] == ONE:
             length -= 1
-        rows.append([target.instrument, *(format(figure, "f") for figure in target[1:length])])
+        rows.append([target.instrument, *[format(figure, "f") for figure in target[1:length]]])
     return rows
 
 

@@ -18,9 +18,11 @@ class Rules:
         self._by_kind: dict[str, list[Decision]] = defaultdict(list)
         for decision in self.decisions:
             self._by_kind[decision.kind].append(decision)
+        self._latest_amendments = self._by_kind["amend"][::-1]
+        self.last_day = min((decision.effective for decision in self._by_kind["terminate"]), default=date.max)
 
     def on(self, day: date) -> Rulebook:
-        for amendment in reversed(self._by_kind["amend"]):
+        for amendment in self._latest_amendments:
             if amendment.effective <= day and amendment.rulebook:
                 return amendment.rulebook
         return self.first
@@ -36,17 +38,15 @@ class Rules:
     def taking_effect(self, kinds: Sequence[str], after: date, through: date) -> list[Decision]:
         return [d for d in self.decisions if after < d.effective <= through and d.kind in kinds]
 
-    @property
-    def last_day(self) -> date:
-        return min((decision.effective for decision in self._by_kind["terminate"]), default=date.max)
-
     def is_disrupted(self, day: date) -> bool:
         """A disruption lasts through its `until`, or to the day before an `end-disruption`."""
+        if not (starts := self._by_kind["disruption"]):
+            return False
         ends = [decision.effective for decision in self._by_kind["end-disruption"]]
         return any(
             start.effective <= day <= (start.until or date.max)
             and not any(start.effective < end <= day for end in ends)
-            for start in self._by_kind["disruption"]
+            for start in starts
         )
 
     def postponed(self, day: date) -> date:

@@ -82,7 +82,7 @@ class Valuation:
 
     def foreign_currencies(self, day: date) -> list[str]:
         self._arrange(day)
-        return [currency for currency, _ in self._by_currency if currency != self._market.currency]
+        return self._foreign
 
     def columns(self, day: date) -> Units:
         self._arrange(day)
@@ -102,6 +102,7 @@ class Valuation:
         for currency, names in groupby(self._members, self._units.get):
             first = self._by_currency[-1][1].stop if self._by_currency else 0
             self._by_currency.append((str(currency), slice(first, first + len(list(names)))))
+        self._foreign = [currency for currency, _ in self._by_currency if currency != market.currency]
         self._latest: tuple[date, Units, dict[int, Decimal]] | None = None
 
     @cached_property
@@ -146,8 +147,8 @@ class Valuation:
 
     def without_close(self, day: date) -> list[str]:
         _, others = self._quotes(day)
-        names = (self._members[place] for place in others)
-        return sorted(name for name in names if self._market.closes.close(name, day) is None)
+        names = map(self._members.__getitem__, others)
+        return sorted(name for name in names if self._market.closes.close(name, day) is None) if others else []
 
     def carried_rates(self, day: date) -> list[str]:
         into = self._market.currency

@@ -43,13 +43,13 @@ class BasketWatch(Watch):
         for each in self._prices.between(previous or day - DAY, day, members):
             yield each.model_copy(update={"check": None}) if each.name in self._arrivals.leaving else each
         yield from self._identities(members, day)
-        yield from self._roundings(day)
+        yield from self._roundings(currencies := self._currencies(day), day)
         if not market.rules.is_disrupted(day):
-            yield from self._arrived(day, members, lines)
+            yield from self._arrived(day, members, lines, currencies)
         if previous:
-            yield from self._rate_moves(previous, day)
+            yield from self._rate_moves(currencies, previous, day)
             yield from (self._exit_price(action, previous, day) for action in actions if action.kind in EXITS)
-            yield from self._spun_off(lines, previous, day)
+            yield from self._spun_off(lines, previous, day) if lines or self._stand_ins else ()
             yield from self._arrivals.halts(self._without_close(day), day)
 
     def lacks(self, day: date) -> Iterator[str]:
@@ -90,10 +90,10 @@ class BasketWatch(Watch):
                 )
                 yield Finding(day=day, name=name, text=text, check="disagreement")
 
-    def _roundings(self, day: date) -> Iterator[Finding]:
+    def _roundings(self, currencies: list[str], day: date) -> Iterator[Finding]:
         market = self._market
         yield from (Finding(day=day, name="", text=text, is_notice=True) for text in self._holdings.warnings[:1])
-        for currency in self._currencies(day):
+        for currency in currencies:
             with suppress(Waiting):
                 if (off := abs(market.fx.rate(currency, market.currency, day).rounded_by)) > BASIS_POINT:
                     text = (
@@ -111,7 +111,9 @@ class BasketWatch(Watch):
     def _without_close(self, day: date) -> list[str]:
         return self._holdings.valuation.without_close(day) if self._state.day == day else []
 
-    def _arrived(self, day: date, members: Collection[str], lines: Collection[str]) -> Iterator[Finding | None]:
+    def _arrived(
+        self, day: date, members: Collection[str], lines: Collection[str], currencies: list[str]
+    ) -> Iterator[Finding | None]:
         arrivals, previous = self._arrivals, self._previous
 
         def weights() -> Mapping[str, Decimal]:
@@ -123,12 +125,12 @@ class BasketWatch(Watch):
         if silent and (len(silent) < len(members) or day not in self._market.sessions.trading):
             yield from arrivals.late_closes(day, members, silent, weights)
         if previous:
-            yield from arrivals.late_rates(self._currencies(day), previous, day)
+            yield from arrivals.late_rates(currencies, previous, day)
             yield from arrivals.repeated(self._held, self._valuation.columns(day), previous, day)
 
-    def _rate_moves(self, previous: date, day: date) -> Iterator[Finding | None]:
+    def _rate_moves(self, currencies: list[str], previous: date, day: date) -> Iterator[Finding | None]:
         market = self._market
-        for currency in self._currencies(day):
+        for currency in currencies:
             with suppress(Waiting):  # a newcomer's currency need not have had a rate the day before
                 before, today = (market.rate_into_index(currency, on) for on in (previous, day))
                 what = f"The {currency}/{market.currency} rate"
