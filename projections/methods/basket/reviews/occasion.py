@@ -106,7 +106,8 @@ class Occasion:
         figures = [_spelled_column(list(map(column.get, names))) for column in self._figures.values()]
         verdicts = list(map(self._verdicts.__getitem__, names))
         taken, reasons = ["true" if is_taken else "false" for is_taken, _ in verdicts], [why for _, why in verdicts]
-        return CandidatesAssessed(
+        # Every cell was made here, and checking thousands again would take a tenth of a review.
+        return CandidatesAssessed.model_construct(
             kind=self.kind,
             day=self.day,
             columns=("instrument", "selected", "reason", *self._figures),

@@ -47,7 +47,7 @@ def _top(occasion: Occasion, universe: list[str], top: Top) -> list[str]:
         ranked.sort(key=lambda name: occasion.adv.get(name, ZERO), reverse=True)
     ranked.sort(key=figures.__getitem__, reverse=top.order == "highest")
     occasion.note(label, figures)
-    occasion.note("rank", {name: rank for rank, name in enumerate(ranked, 1)})
+    occasion.note("rank", ranks := dict(zip(ranked, range(1, len(ranked) + 1), strict=True)))
     admit, keep, present = top.admit or top.count, top.keep or top.count, _present(occasion)
     reasons = {name: f"rank {rank} is among the first {admit}" for rank, name in enumerate(ranked[:admit], 1)}
     for rank, name in enumerate(ranked[:keep], 1):
@@ -55,15 +55,14 @@ def _top(occasion: Occasion, universe: list[str], top: Top) -> list[str]:
             reasons.setdefault(name, f"a member, and rank {rank} is among the first {keep}")
     for rank, name in enumerate(ranked[: top.count], 1):
         reasons.setdefault(name, f"rank {rank} is among the best of the rest")
-    taken = set(list(reasons)[: top.count])
-    count = top.count
-    for rank, name in enumerate(ranked, 1):
+    count, taken = top.count, set(list(reasons)[: top.count])
+    too_low = f" is not among the first {count}"
+    for name in figures:
         if name in taken:
             occasion.take(name, reasons[name])
         else:
-            displaced = f"rank {rank} gives way to a member" if rank <= count else None
-            occasion.leave(name, displaced or f"rank {rank} is not among the first {count}")
-    return [name for name in ranked if name in taken]
+            occasion.leave(name, f"rank {(rank := ranks[name])}{too_low if rank > count else ' gives way to a member'}")
+    return sorted(taken, key=ranks.__getitem__)
 
 
 def _present(occasion: Occasion) -> Collection[str]:

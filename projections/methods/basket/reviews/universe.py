@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 from functools import partial
+from itertools import filterfalse
 
 from indexledger.domain.errors import Waiting
 from indexledger.domain.exchanges import is_mic
@@ -51,14 +52,14 @@ def universe(occasion: Occasion) -> list[str]:
 def _candidates(occasion: Occasion) -> list[str]:
     market, rules, holdings = occasion.market, occasion.rules.universe, occasion.holdings
     if not rules.members:
-        listed = set(market.closes.instruments) - market.closes.struck
         # An id that a rename has freed names no one until it has a close again.
-        later_holders = listed.difference(market.closes_by_id.instruments) if market.securities else ()
-        listed -= {name for name in later_holders if not market.closes.latest(name, occasion.selection_day)}
-        known = {*market.described, *listed}
+        later_holders = {*market.closes.instruments} - {*market.closes_by_id.instruments} if market.securities else ()
+        unused = {name for name in later_holders if not market.closes.latest(name, occasion.selection_day)}
+        priced = filterfalse((unused | market.closes.struck).__contains__, market.closes.instruments)
+        known = sorted(dict.fromkeys((*priced, *market.described)))
         if market.securities:
-            known = {name for name in known if market.securities.has_its_id(name, occasion.selection_day)}
-        return sorted(known)
+            return [name for name in known if market.securities.has_its_id(name, occasion.selection_day)]
+        return known
     ids = partial(named_members, occasion)
     listed = {*ids(rules.members), *holdings.state.admitted} - set(holdings.state.struck_off)
     for name in holdings.members.keys() - listed:
