@@ -3,6 +3,7 @@
 import random
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from datetime import date
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
@@ -67,6 +68,10 @@ class Draft:
         trial = Draft(self._store, self.index.copy(), actor or self.actor, self.decoded)
         trial.late_from = self.late_from
         return trial
+
+    def one_moment(self) -> AbstractContextManager[object]:
+        """For many reads in a row, which then cost less."""
+        return self._store.one_moment()
 
     def reach_back_to(self, day: date | None, *, calendar: bool = False) -> None:
         """Before inputs that can bear on published days. Whoever drafts them must check that they change none."""

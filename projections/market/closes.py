@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -23,16 +23,22 @@ from .securities import Securities
 Close = tuple[date, Decimal]
 
 
+def _with_columns_for(columns: Mapping[str, int], names: Iterable[str]) -> Mapping[str, int]:
+    """New ones come after the blank column."""
+    new = dict.fromkeys(name for name in names if name not in columns)
+    return {**columns, **{name: place for place, name in enumerate(new, len(columns) + 1)}} if new else columns
+
+
 class Closes:
     """By the ids under which they are recorded."""
 
     def __init__(self, recorded: Recorded, edits: Edits) -> None:
         self._recorded, self._edits = recorded, edits
         self._blank = len(recorded.listing.names)
-        self._column = dict(recorded.listing.columns)
+        self._column = _with_columns_for(recorded.listing.columns, (str(name) for _, name in edits))
         self._edits_by_month: dict[date, list[tuple[date, int, Row | None]]] = defaultdict(list)
         for (cell, name), row in edits.items():
-            day, column = date.fromisoformat(str(cell)), self._column.setdefault(str(name), len(self._column) + 1)
+            day, column = date.fromisoformat(str(cell)), self._column[str(name)]
             self._edits_by_month[month_of(day)].append((day, column, row))
         self._months: dict[date, PriceMonth] = {}
         self._last_before: dict[tuple[int, date], Close | None] = {}
@@ -188,13 +194,10 @@ class SecurityCloses(Closes):
     def __init__(self, by_id: Closes, securities: Securities, is_rounded: Callable[[date], bool]) -> None:
         super().__init__(by_id._recorded, {})
         self._by_id, self._is_rounded, self._edits = by_id, is_rounded, by_id._edits
-        self._column = dict(by_id._column)
+        moved = {by_id._column[name]: held for name, held in securities.holders.items() if name in by_id._column}
+        self._column = _with_columns_for(by_id._column, (each for held in moved.values() for _, each in held))
         # For each id that has changed hands: its column, and each holder's first day and column.
-        self._moves = {
-            by_id._column[name]: [(day, self._column.setdefault(each, len(self._column) + 1)) for day, each in holders]
-            for name, holders in securities.holders.items()
-            if name in by_id._column
-        }
+        self._moves = {column: [(day, self._column[each]) for day, each in held] for column, held in moved.items()}
 
     @property
     def span(self) -> tuple[date, date] | None:

@@ -40,12 +40,13 @@ def correct(
         )
     indices = drafts(store, None, actor)
     own_reference, reference = reference, reference or next_reference(indices, "C")
-    reached = _reached(store, file, indices, index_id)
-    proposals = {
-        d: p
-        for d in reached
-        if (p := proposal_from(d, file, reason, reference, chosen=_holds(d, file) or bool(index_id)))
-    }
+    with store.one_moment():
+        reached = _reached(store, file, indices, index_id)
+        proposals = {
+            d: p
+            for d in reached
+            if (p := proposal_from(d, file, reason, reference, chosen=_holds(d, file) or bool(index_id)))
+        }
     check_days(file, list(proposals))
     _check_voids(file, proposals)
     if not proposals:
@@ -167,11 +168,11 @@ def repeated_proposal(
 
 def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) -> Report:
     """Approves it on copies of the drafts, by each index's policy, to show all that it would change."""
-    copies = [
-        draft.copy("(preview)")
-        for draft in indices
-        if reference in draft.index.state.corrections or draft.index.rulebook.children
-    ]
+    reached = (
+        draft for draft in indices if reference in draft.index.state.corrections or draft.index.rulebook.children
+    )
+    with indices[0].one_moment():
+        copies = [draft.copy("(preview)") for draft in reached]
     settled = settle_all(copies, concerned(copies, reference), reference, Ruling(supposes=True))
     done = (
         "Nothing was written."

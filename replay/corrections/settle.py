@@ -83,7 +83,7 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling) -> Report:
     for draft in affected:
         if objection := draft.index.objection_to_settling(reference, actor, approving=True):
             raise Refused(f"{draft.id}: {objection}")
-        decision = proposal_in(draft, reference).decision
+        decision = (proposal := draft.index.state.proposals.get(reference)) and proposal.decision
         if decision and decision.kind in ("amend", "first-members") and draft.index.is_published(decision.effective):
             raise Refused(
                 f"{draft.id}: {decision.effective} has been published since {reference} was proposed. "
@@ -118,7 +118,10 @@ def _overwritten(draft: Draft, reference: str) -> Iterator[str]:
 
 def settle_all(indices: Sequence[Draft], affected: Sequence[Draft], reference: str, ruling: Ruling) -> list[Settled]:
     """Drafts the approval, and a linked correction in each index that holds a restated one."""
-    settled = [_settle(draft, proposal_in(draft, reference), ruling) for draft in affected]
+    settled = []
+    for draft in affected:
+        with draft.one_moment():
+            settled.append(_settle(draft, proposal_in(draft, reference), ruling))
     proposer, wave = affected[0].index.state.corrections[reference].proposer, settled
     while restated := {each.draft.id: each for each in wave if each.outcome == "restate"}:
         parents = [draft for draft in indices if restated.keys() & set(draft.index.rulebook.children)]
