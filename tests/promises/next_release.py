@@ -1,4 +1,4 @@
-"""Makes release-next again: a ledger of made-up prices with the topics that no release has written yet.
+"""Makes release-next: a ledger of made-up prices, to whose story each new topic is added.
 
 Run `python tests/promises/next_release.py`. At a release, the folder gets its number, and is never made again.
 """
