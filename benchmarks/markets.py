@@ -54,6 +54,22 @@ def many_indices(folder: Path, count: int, universe: int) -> Iterator[Path]:
         yield path
 
 
+def nested_indices(folder: Path, count: int) -> Path:
+    """The 21 shares with the highest closes, the 22, and so on. Each reviews the whole universe every quarter."""
+    lines = [
+        'series = [{ name = "PR", returns = "price" }]',
+        'schedule = { months = [3, 6, 9, 12], day = "third-friday" }',
+    ]
+    for size in range(21, 21 + count):
+        lines += [
+            "[[index]]",
+            f'name = "highest-{size}"',
+            f'selection = {{ kind = "top", by = "close", count = {size} }}',
+        ]
+    (path := folder / f"nested-{count}.toml").write_text("\n".join(lines))
+    return path
+
+
 def ticks(folder: Path, instruments: int, day: str, count: int) -> Path:
     """Spread evenly over six and a half hours, so that every second has some."""
     rng = np.random.default_rng(count)

@@ -80,13 +80,18 @@ def peers() -> Iterator[Row]:
     )
 
 
+def correction(stored: Path, day: str) -> Cost:
+    cells = [word for cell in (f"date={day}", "instrument=S001", "close=99.99") for word in ("--value", cell)]
+    proposal = ledger(stored, "correct", "prices", *cells, "--reason", "Wrong", "--actor", "ops")
+    return proposal + ledger(stored, "approve", "C1", "--actor", "oversight")
+
+
 def history() -> Iterator[Row]:
     def work(days: int) -> dict[str, object]:
         equal_weight(500, days, f"after-{days}")
         stored, (last_week, last) = SCRATCH / f"after-{days}.db", markets.new_york_days(days)[-6::5]
         one_day = ("equal-weight", "--from", last, "--to", last)
         next_day = markets.closes(SCRATCH, 500, range(days, days + 1))
-        cells = [word for cell in (f"date={last_week}", "instrument=S001", "close=99.99") for word in ("--value", cell)]
         position = (
             ledger(stored, "log", "--newest-first", "--limit", 1, "--format", "csv")
             .output.splitlines()[1]
@@ -96,12 +101,6 @@ def history() -> Iterator[Row]:
         def one_more_day() -> Cost:
             return ledger(copy := fresh("copy", stored), "import", "prices", next_day) + ledger(copy, "publish")
 
-        def correction() -> Cost:
-            proposal = ledger(
-                copy := fresh("copy", stored), "correct", "prices", *cells, "--reason", "Wrong", "--actor", "ops"
-            )
-            return proposal + ledger(copy, "approve", "C1", "--actor", "oversight")
-
         return {
             "import and publish one more day": one_more_day,
             "`levels` for one day": partial(ledger, stored, "levels", *one_day),
@@ -109,7 +108,7 @@ def history() -> Iterator[Row]:
             "a replay `--as-known-at` for one day": partial(
                 ledger, stored, "levels", *one_day, "--view", "corrected", "--as-known-at", position
             ),
-            "correct and approve last week's price": correction,
+            "correct and approve last week's price": lambda: correction(fresh("copy", stored), last_week),
         }
 
     young, old = work(YEAR), work(TWENTY_YEARS)
@@ -131,6 +130,30 @@ def wide() -> Iterator[Row]:
     cost = medians({"wide": partial(equal_weight, 5000, TWENTY_YEARS)}, warm_up=False)["wide"]
     yield ratio("`run` on 5,000 instruments, against 500", cost, baseline(), 12)
     yield Row("its memory, against 2 GiB", f"{cost.mebibytes:.0f} MiB", cost.mebibytes / 2048, 1)
+
+
+def one_universe() -> Iterator[Row]:
+    """Late in a month, when most days have to be replayed."""
+    year, day = (markets.closes(SCRATCH, 2000, days) for days in (range(YEAR - 2), range(YEAR - 2, YEAR - 1)))
+    stored = {count: SCRATCH / f"nested-{count}.db" for count in (1, 100)}
+
+    def published(path: Path, prices: Path) -> Cost:
+        return ledger(path, "import", "prices", prices) + ledger(path, "publish")
+
+    def load(count: int) -> Cost:
+        created = ledger(fresh(stored[count].stem), "create", markets.nested_indices(SCRATCH, count), *markets.NEW_YORK)
+        return created + published(stored[count], year)
+
+    work = {
+        "load a year": (load, 4),
+        "a day's close": (lambda count: published(fresh("copy", stored[count]), day), 1.5),
+        "a correction": (lambda count: correction(fresh("copy", stored[count]), markets.new_york_days(YEAR)[-4]), 2.5),
+    }
+    for name, (piece, limit) in work.items():
+        one, hundred = medians({str(count): partial(piece, count) for count in stored}).values()
+        yield ratio(f"{name}, 100 indices over one universe against 1", hundred, one, limit)
+    small, large = (path.stat().st_size / 1e6 for path in stored.values())
+    yield Row("their ledgers", f"{large:.1f} MB against {small:.1f} MB", large / small, 8)
 
 
 @cache
@@ -204,7 +227,7 @@ def euro_premia() -> Iterator[Row]:
 
 GROUPS = {
     group.__name__.replace("_", "-"): group
-    for group in (peers, history, start_up, wide, many, ten_thousand, real_time, euro_premia)
+    for group in (peers, history, start_up, wide, one_universe, many, ten_thousand, real_time, euro_premia)
 }
 
 
