@@ -80,6 +80,10 @@ def peers() -> Iterator[Row]:
     )
 
 
+def published(location: Path | str, prices: Path) -> Cost:
+    return ledger(location, "import", "prices", prices) + ledger(location, "publish")
+
+
 def correction(stored: Path, day: str) -> Cost:
     cells = [word for cell in (f"date={day}", "instrument=S001", "close=99.99") for word in ("--value", cell)]
     proposal = ledger(stored, "correct", "prices", *cells, "--reason", "Wrong", "--actor", "ops")
@@ -98,11 +102,8 @@ def history() -> Iterator[Row]:
             .split(",")[0]
         )
 
-        def one_more_day() -> Cost:
-            return ledger(copy := fresh("copy", stored), "import", "prices", next_day) + ledger(copy, "publish")
-
         return {
-            "import and publish one more day": one_more_day,
+            "import and publish one more day": lambda: published(fresh("copy", stored), next_day),
             "`levels` for one day": partial(ledger, stored, "levels", *one_day),
             "`explain` for one day": partial(ledger, stored, "explain", "equal-weight", last),
             "a replay `--as-known-at` for one day": partial(
@@ -137,9 +138,6 @@ def one_universe() -> Iterator[Row]:
     year, day = (markets.closes(SCRATCH, 2000, days) for days in (range(YEAR - 2), range(YEAR - 2, YEAR - 1)))
     stored = {count: SCRATCH / f"nested-{count}.db" for count in (1, 100)}
 
-    def published(path: Path, prices: Path) -> Cost:
-        return ledger(path, "import", "prices", prices) + ledger(path, "publish")
-
     def load(count: int) -> Cost:
         created = ledger(fresh(stored[count].stem), "create", markets.nested_indices(SCRATCH, count), *markets.NEW_YORK)
         return created + published(stored[count], year)
@@ -170,7 +168,7 @@ def many_indices(count: int) -> Path:
 
 def next_close(location: Path | str) -> Cost:
     close = markets.closes(SCRATCH, UNIVERSE, range(DAYS_BEFORE, DAYS_BEFORE + 1))
-    return ledger(location, "import", "prices", close) + ledger(location, "publish")
+    return published(location, close)
 
 
 def many() -> Iterator[Row]:

@@ -85,8 +85,8 @@ class Reviews:
 
     def at(self, slot: Slot, due: Run, call: Callable[[str], Reviewed]) -> list[Taken]:
         """`due` runs those that the rules call for, and `call` that of a decision."""
-        decisions = self.market.rules.decided("rebalance") if slot.moment == "close" else ()
-        called = [each.id for each in decisions if slot.previous < each.effective <= slot.day]
+        decisions = self.market.rules.taking_effect(["rebalance"], slot.previous, slot.day)
+        called = [decision.id for decision in decisions if slot.moment == "close"]
 
         def run() -> list[Reviewed]:
             return [*due(), *map(call, called)]
@@ -98,8 +98,6 @@ class Reviews:
                 [each for each in self._recorded(slot) if each.result.moment == slot.moment], slot, run
             )
             new = [call(name) for name in called if all(each.result.decision != name for each in taken)]
-        if not new:
-            return taken
         self.new += new
         return [*taken, *(Taken(reviewed.result) for reviewed in new)]
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import TypeVar
 
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
@@ -16,13 +15,12 @@ from ...projections.market import Recorded
 from ...projections.reviews import Reviewed
 from ..calendars import keep_calendars
 from ..draft import Draft, reads
-from ..ports import CalendarSource, Change, Progress, Store, no_progress
+from ..ports import CalendarSource, Change, Progress, Store, T, no_progress
 from .edition import keep_up
 from .gate import Gate, Unconfirmed
 from .legs import record_legs
 from .published import for_publication, record_levels
 
-T = TypeVar("T")
 # How long before a calendar ends each publication says so.
 _CALENDAR_NOTICE = timedelta(days=31)
 

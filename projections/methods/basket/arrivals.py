@@ -74,12 +74,10 @@ class Arrivals:
         absent = closes.on(day, closes.columns(names := closes.instruments)) == MISSING
         return {names[place] for place in absent.nonzero()[0].tolist()}
 
-    def silent(self, names: Collection[str], day: date, doubtful: Collection[str] = ()) -> list[str]:
+    def silent(self, names: Collection[str], day: date, doubtful: Iterable[str] = ()) -> list[str]:
         """Those with no close on a day or any later one. `doubtful` ones may never have had any."""
         if not self.last_days or day > self.last_days[0]:
             return sorted(names)
-        if not self._stopped and not doubtful:
-            return []
         stopped = (name for name in {*self._stopped, *doubtful} if name in names)
         return sorted(name for name in stopped if self._last_close(name, self._today) < day)
 

@@ -147,8 +147,8 @@ class Valuation:
 
     def without_close(self, day: date) -> list[str]:
         _, others = self._quotes(day)
-        names = map(self._members.__getitem__, others)
-        return sorted(name for name in names if self._market.closes.close(name, day) is None) if others else []
+        names = (self._members[place] for place in others)
+        return sorted(name for name in names if self._market.closes.close(name, day) is None)
 
     def carried_rates(self, day: date) -> list[str]:
         into = self._market.currency

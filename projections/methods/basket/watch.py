@@ -49,7 +49,7 @@ class BasketWatch(Watch):
         if previous:
             yield from self._rate_moves(currencies, previous, day)
             yield from (self._exit_price(action, previous, day) for action in actions if action.kind in EXITS)
-            yield from self._spun_off(lines, previous, day) if lines or self._stand_ins else ()
+            yield from self._spun_off(lines, previous, day)
             yield from self._arrivals.halts(self._without_close(day), day)
 
     def lacks(self, day: date) -> Iterator[str]:

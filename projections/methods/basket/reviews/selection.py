@@ -47,7 +47,7 @@ def _top(occasion: Occasion, universe: list[str], top: Top) -> list[str]:
         ranked.sort(key=lambda name: occasion.adv.get(name, ZERO), reverse=True)
     ranked.sort(key=figures.__getitem__, reverse=top.order == "highest")
     occasion.note(label, figures)
-    occasion.note("rank", ranks := dict(zip(ranked, range(1, len(ranked) + 1), strict=True)))
+    occasion.note("rank", ranks := {name: rank for rank, name in enumerate(ranked, 1)})
     admit, keep, present = top.admit or top.count, top.keep or top.count, _present(occasion)
     reasons = {name: f"rank {rank} is among the first {admit}" for rank, name in enumerate(ranked[:admit], 1)}
     for rank, name in enumerate(ranked[:keep], 1):
@@ -56,12 +56,13 @@ def _top(occasion: Occasion, universe: list[str], top: Top) -> list[str]:
     for rank, name in enumerate(ranked[: top.count], 1):
         reasons.setdefault(name, f"rank {rank} is among the best of the rest")
     count, taken = top.count, set(list(reasons)[: top.count])
-    too_low = f" is not among the first {count}"
     for name in figures:
         if name in taken:
             occasion.take(name, reasons[name])
+        elif ranks[name] <= count:
+            occasion.leave(name, f"rank {ranks[name]} gives way to a member")
         else:
-            occasion.leave(name, f"rank {(rank := ranks[name])}{too_low if rank > count else ' gives way to a member'}")
+            occasion.leave(name, f"rank {ranks[name]} is not among the first {count}")
     return sorted(taken, key=ranks.__getitem__)
 
 

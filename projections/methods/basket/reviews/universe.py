@@ -3,7 +3,6 @@
 from datetime import date
 from decimal import Decimal
 from functools import partial
-from itertools import filterfalse
 
 from indexledger.domain.errors import Waiting
 from indexledger.domain.exchanges import is_mic
@@ -55,7 +54,8 @@ def _candidates(occasion: Occasion) -> list[str]:
         # An id that a rename has freed names no one until it has a close again.
         later_holders = {*market.closes.instruments} - {*market.closes_by_id.instruments} if market.securities else ()
         unused = {name for name in later_holders if not market.closes.latest(name, occasion.selection_day)}
-        priced = filterfalse((unused | market.closes.struck).__contains__, market.closes.instruments)
+        unused |= market.closes.struck
+        priced = [name for name in market.closes.instruments if name not in unused]
         known = sorted(dict.fromkeys((*priced, *market.described)))
         if market.securities:
             return [name for name in known if market.securities.has_its_id(name, occasion.selection_day)]
