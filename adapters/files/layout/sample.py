@@ -21,6 +21,8 @@ from .plan import Plan, as_compared, subject, value_columns
 _ROWS, _COLUMNS = 60, 120
 # One instrument's day has no more columns of figures than this.
 _MOST_FIGURES = 12
+# A market can tread water for fewer days than this.
+_LONGEST_LULL = 30
 
 
 def option(name: str, key: str, value: str) -> str:
@@ -125,10 +127,11 @@ class Sample:
         swings = max(sum(a != b for a, b in pairwise(each)) for each in above)
         if len(days) >= 10:
             move = median(abs(b[inside[-1]] / a[inside[-1]] - 1) for a, b in pairwise(days) if a[inside[-1]])
-            if not (moves_on and move * 5 > width - 1):
-                return False
-            if swings * 4 >= len(days):
+            is_lively = moves_on and move * 5 > width - 1
+            if is_lively and swings * 4 >= len(days):
                 return True
+            if not is_lively and len(days) >= _LONGEST_LULL:
+                return False
         # Where the days are too few to tell by that, the headers must be words, and stand in the usual order.
         headers = [self.header[place] for place in (high, low, *inside)]
         are_names = any(re.search(r"[\d_.=^]|^[A-Z]{1,6}$|\b[A-Z]$", each) for each in headers)

@@ -49,6 +49,12 @@ def test_one_instruments_day_is_known_by_its_figures(header, count):
         assert [float(row.split()[2]) for row in lines("prices", file, **as_guessed(message))] == [d[3] for d in days]
 
 
+def test_one_instruments_day_is_known_in_a_market_that_treads_water():
+    days = [(100, 102, 98, 99 + n % 3) for n in range(12)]
+
+    assert "open, high, low and close" in refusal("prices", table("Data,Apertura,Massimo,Minimo,Chiusura", days))
+
+
 def test_the_close_is_told_from_the_open_in_any_order():
     days = trading(1)
     file = table("日期,收盘,最高,最低,开盘", [(c, h, low, o) for o, h, low, c, _ in days])
