@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from ..domain.errors import Refused
@@ -30,10 +31,12 @@ class Originals:
     def rulebooks(self, name: str, data: bytes, recorded: Rulebook) -> Iterator[Rulebook]:
         """What `create` can set by an option is taken from the record. An `--id` is some beginning of the index's."""
         calendar = ",".join(recorded.calendar.calculation) or "weekdays"
-        given = Overrides(None, recorded.start, recorded.base_level, recorded.currency, calendar, recorded.policy)
-        for prefix in [None, *(recorded.name[:length] for length in range(len(recorded.name), 0, -1))]:
+        given = Overrides(None, recorded.start, recorded.base_level, recorded.currency, None, recorded.policy)
+        prefixes = [None, *(recorded.name[:length] for length in range(len(recorded.name), 0, -1))]
+        # --calendar takes the place of more than the exchanges, so the file's own is tried too.
+        for prefix, days in product(prefixes, (calendar, None)):
             with suppress(Refused):
-                for rules in parse_family(data, name, replace(given, id=prefix)).rulebooks:
+                for rules in parse_family(data, name, replace(given, id=prefix, calendar=days)).rulebooks:
                     yield rules.model_copy(update={"name": recorded.name})
 
 

@@ -101,6 +101,19 @@ interest = {{ rate = "CASH" }}
 decrement = {{ yearly_points = 5 }}
 volatility = {{ target_pct = 40, decays = [0.9], lag = 1, start_volatility_pct = 50 }}
 """
+OVERNIGHT = """
+[[index]]
+name = "x"
+series = [{ name = "TR", returns = "total" }]
+method = { kind = "compounded-rate", rate = "CASH", confirm_move_points = 30 }
+calendar = { fixings = "CASH" }
+"""
+FUTURES = f"""
+[[index]]
+name = "x"
+{EXCESS}
+method = {{ kind = "futures", chain = "F", contract_months = [3, 6], window = {{ days = 4, first_day = 7 }} }}
+"""
 EQUITY = ("prices", "fx", "actions", "shares", "holdings", "facts", "taxes", "instruments")
 RULEBOOKS = {
     "capped": (CAPPED, EQUITY),
@@ -110,6 +123,8 @@ RULEBOOKS = {
     "long-short": (LONG_SHORT, (*EQUITY, "rates")),
     "target": (TARGET, ("prices", "fx", "actions", "shares", "instruments", "rates")),
     "future": (FUTURE, ("settlements",)),
+    "overnight": (OVERNIGHT, ("rates",)),
+    "futures": (FUTURES, ("settlements",)),
 }
 ACTIONS = [
     {"kind": "dividend", "amount": "3"},
@@ -164,6 +179,8 @@ def first_inputs(kinds, chance):
     daily, once = ("prices", "fx", "settlements"), ("shares", "rates")
     rows = {kind: [drawn(kind, chance, day, name) for day in DAYS for name in NAMES] for kind in daily}
     rows |= {kind: [drawn(kind, chance, DAYS[0], name) for name in NAMES] for kind in once}
+    if kinds == ("rates",):  # it is the underlying, and so is fixed every day
+        rows["rates"] = [drawn("rates", chance, day, "A") for day in DAYS]
     rows["compositions"] = [drawn("compositions", chance, day, name) for day in DAYS[::15] for name in "CDG"]
     rows["actions"] = [drawn("actions", chance, chance.choice(DAYS[8:]), name) for name in NAMES]
     rows["instruments"] = [
