@@ -46,10 +46,11 @@ class Draft:
     def record(self, event: Event, actor: str | None = None) -> Record:
         return self.index.record(event, actor or self.actor, self._store.now())
 
-    def record_with_twins(self, event: Event) -> None:
+    def record_with_twins(self, event: Event) -> Record:
         record = self.record(event)
         for twin in self.twins:
             twin.index.record(event, twin.actor, record.header.time, record.payload)
+        return record
 
     @property
     def stream(self) -> Stream:

@@ -116,8 +116,8 @@ class Store(Protocol):
     def stored_records(self, index_id: str) -> Iterator[Record]:
         """The stream's bytes as they lie in the events table, by version, unchecked."""
 
-    def cache_faults(self, index: Index) -> list[str]:
-        """Where the event columns, read models and snapshot differ from an aggregate replayed from the events."""
+    def cache_faults(self, index: Index, records: Sequence[Record]) -> list[str]:
+        """Where the event columns, read models and snapshot differ from the stored records and their aggregate."""
 
     def ledger_faults(self) -> list[str]:
         """What is wrong outside any one stream: gaps in positions, stray rows, altered files, missing triggers."""

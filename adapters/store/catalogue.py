@@ -20,7 +20,7 @@ from .sql.schema import catalogue, events, ledger, storable
 from .tally import Entry, Tally
 
 COLUMNS = tuple(catalogue.c.keys())
-# An entry, then its event's bytes. From `stored_pages`, the event's own position, version and topic follow.
+# An entry, then its event's bytes. From `_stored_pages`, the event's own version follows.
 Cells = tuple[Any, ...]
 _PAGE = 200
 LAST_POSITION = 2**63 - 1
@@ -33,9 +33,9 @@ _VERSION = select(_C.version, _C.position).where(_C.index_id == bindparam("index
 _AT_TIME = _VERSION.where(_C.time <= bindparam("at")).order_by(_C.time.desc(), _C.version.desc())
 _AT_POSITION = _VERSION.where(_C.position <= bindparam("at")).order_by(_C.position.desc())
 _STORED = (
-    select(catalogue, events.c.state, events.c.id, events.c.originator_version, events.c.topic.label("stored_topic"))
+    select(catalogue, events.c.state, events.c.originator_version)
     .outerjoin_from(events, catalogue, events.c.id == _C.position)
-    .where(events.c.originator_id == bindparam("originator"))
+    .where(events.c.originator_id == bindparam("originator"), events.c.originator_version > bindparam("after"))
     .order_by(events.c.originator_version)
     .limit(_PAGE)
 )
@@ -77,16 +77,15 @@ def _fetched(
     return [(*row[:at], state, *row[at + 1 :]) for row, state in zip(rows, states, strict=True)]
 
 
-def stored_pages(database: Database, index_id: str, after: int | None = None) -> Iterator[Sequence[Cells]]:
+def _stored_pages(database: Database, index_id: str, after: int) -> Iterator[Sequence[Cells]]:
     """A stream's rows by version, each beside its entry if it has one. No transaction stays open between pages."""
     while True:
-        query = _STORED if after is None else _STORED.where(events.c.originator_version > after)
         with database.transaction() as connection:
-            rows = _fetched(connection, query, {"originator": aggregate_id(index_id)})
+            rows = _fetched(connection, _STORED, {"originator": aggregate_id(index_id), "after": after})
         yield rows
         if len(rows) < _PAGE:
             return
-        *_, after, _ = rows[-1]
+        after = rows[-1][-1]
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,7 @@ class SqlStream:
 
     def records(self, after: int = 0) -> Iterator[Record]:
         after = max(after, 0)
-        rows = (row for page in stored_pages(self.database, self.index_id, after) for row in page)
+        rows = (row for page in _stored_pages(self.database, self.index_id, after) for row in page)
         for version in range(after + 1, self.version + 1):
             row = next(rows, None)
             if row is None or row[1:3] != (self.index_id, version):

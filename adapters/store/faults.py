@@ -1,6 +1,6 @@
 """Finds the changes to a ledger's rows that the hash chain does not show. Each check names its first place."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -12,7 +12,7 @@ from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.errors import Damaged
 from . import documents, fold_states, payloads, stored
 from .application import read_snapshot
-from .catalogue import COLUMNS, Cells, entry, stored_pages, tally_of
+from .catalogue import COLUMNS, entry, tally_of
 from .sql import guards, schema
 from .sql.database import Database
 from .sql.failures import REBUILD, RESTORE
@@ -23,12 +23,12 @@ from .sql.schema import CACHES, TABLES, catalogue, events, heads, snapshots, tab
 _EITHER = "The event or its read model was changed. Compare the ledger with a backup or a signed checkpoint."
 
 
-def cache_faults(database: Database, index: Index) -> list[str]:
+def cache_faults(database: Database, index: Index, records: Sequence[Record]) -> list[str]:
     with database.transaction() as connection:
         if lost := _lost_tables(connection):
             return lost
         head = connection.execute(select(heads).where(heads.c.index_id == index.index_id)).first()
-        faults = [*islice(_event_faults(database, index), 1), *_head_faults(connection, index, head)]
+        faults = [*islice(_event_faults(connection, index, records), 1), *_head_faults(connection, index, head)]
         return [
             *(faults or _tally_faults(connection, head)),
             *_snapshot_faults(connection, index),
@@ -60,23 +60,22 @@ def _lost_tables(connection: Connection) -> list[str]:
     return [f"The table {table.name} is missing. {REBUILD if table in CACHES else RESTORE}" for table in lost]
 
 
-def _event_faults(database: Database, index: Index) -> Iterator[str]:
-    rows = (row for page in stored_pages(database, index.index_id) for row in page)
+def _event_faults(connection: Connection, index: Index, records: Sequence[Record]) -> Iterator[str]:
+    filed = select(catalogue, events.c.originator_version, events.c.topic.label("stored_topic"), events.c.id)
+    filed = filed.outerjoin_from(events, catalogue, events.c.id == catalogue.c.position)
+    rows = {row[-1]: row[:-1] for row in connection.execute(filed.where(events.c.originator_id == index.id)).all()}
     before = 0
-    for version, row in enumerate(islice(rows, index.version), 1):
-        *_, position, _, _ = row
-        if fault := _event_fault(row, version, before):
-            yield f"{index.index_id}, event {version} (position {position}): {fault}"
-        before = position
+    for version, record in enumerate(records, 1):
+        if fault := _event_fault(record, rows.get(record.position), version, before):
+            yield f"{index.index_id}, event {version} (position {record.position}): {fault}"
+        before = record.position
 
 
-def _event_fault(row: Cells, version: int, position_before: int) -> str | None:
-    *listed, state, position, stored_version, stored_topic = row
-    record = Record(state, position)
-    try:
-        expected = entry(record, position)
-    except Damaged:
-        return f"its header cannot be read. {RESTORE}"
+def _event_fault(record: Record, row: Sequence[Any] | None, version: int, position_before: int) -> str | None:
+    if row is None:
+        return f"it was taken out while the ledger was verified. {RESTORE}"
+    *listed, stored_version, stored_topic = row
+    expected = entry(record, position := record.position)
     if (stored_version, stored_topic) != (version, record.header.topic):
         return f"it is filed as version {stored_version}, {stored_topic}, which its header does not say. {RESTORE}"
     if position <= position_before:

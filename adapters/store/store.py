@@ -157,8 +157,8 @@ class SqlStore:
     def stored_records(self, index_id: str) -> Iterator[Record]:
         return stored.records(self.database, index_id) if storable(index_id) else iter(())
 
-    def cache_faults(self, index: Index) -> list[str]:
-        return faults.cache_faults(self.database, index)
+    def cache_faults(self, index: Index, records: Sequence[Record]) -> list[str]:
+        return faults.cache_faults(self.database, index, records)
 
     def ledger_faults(self) -> list[str]:
         return faults.ledger_faults(self.database)

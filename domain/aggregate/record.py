@@ -1,11 +1,11 @@
 """An event as it is stored: a header line and a payload line of JSON, chained by the SHA-256 of both."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import lru_cache
 from hashlib import sha256
-from typing import TypeVar
+from typing import Any, TypeVar
 from uuid import UUID, uuid5
 
 from pydantic import AwareDatetime, ValidationError
@@ -47,6 +47,8 @@ class Record:
     state: bytes
     # Its place among all the ledger's events; 0 until it is stored.
     position: int = 0
+    # By type, what one reader has made of the payload and leaves for the next. Parsing is a long replay's largest cost.
+    at_hand: dict[type, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def seal(
@@ -111,7 +113,7 @@ class Record:
             raise self._unreadable("payload", error) from None
 
     def read(self, kind: type[E]) -> E:
-        event = self.event()
+        event = self.at_hand.get(kind) or self.event()
         if not isinstance(event, kind):
             raise Damaged(f"Position {self.position} holds {event.topic}, not {kind.topic}. Run: indexledger verify")
         return event

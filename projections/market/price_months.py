@@ -1,5 +1,6 @@
 """A month's recorded closes as arrays. Indices that hold the very same closes share one decoding."""
 
+import struct
 import threading
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,7 +10,7 @@ from decimal import Decimal
 from functools import lru_cache
 from hashlib import sha256
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -67,7 +68,8 @@ def _digest(records: Sequence[Record]) -> bytes:
     """Equal bytes decode alike, so nothing that is kept under this can be out of date."""
     digest = sha256()
     for record in records:
-        digest.update(b"%d %s\n" % (record.header.schema_version, record.payload))
+        digest.update(b"\n%d " % record.header.schema_version)
+        digest.update(record.payload)
     return digest.digest()
 
 
@@ -85,34 +87,67 @@ def _bytes_of(prices: PriceMonth) -> int:
     return 10_000 + sum(figures.nbytes for figures in prices.fields.values())
 
 
+class Figures(NamedTuple):
+    """One field of one event, without its blanks."""
+
+    places: Units
+    units: Units
+    decimals: int
+
+
+class DayCloses(NamedTuple):
+    """An event's figures as arrays, which take a fifth of the room. Whoever has the event can leave them at hand."""
+
+    day: date
+    fields: dict[str, Figures]
+    exact: dict[int, Decimal]
+    currencies: dict[str, list[int]]
+
+    @classmethod
+    def of(cls, event: ClosesRecorded) -> "DayCloses":
+        places = places_of(event)
+        fields = {name: _figures(places, scaled) for name in FIELDS if (scaled := getattr(event, name))}
+        return cls(event.day, fields, event.exact, event.currencies)
+
+
+def _figures(places: Units, scaled: Scaled) -> Figures:
+    units = scaled.units
+    try:
+        packed = struct.pack(f"{len(units)}q", *units)  # twice as quick as numpy's own conversion
+    except struct.error:  # there is a blank, which is too rare to look for first
+        given = [at for at, figure in enumerate(units) if figure is not None]
+        places, packed = places[given], struct.pack(f"{len(given)}q", *(units[at] for at in given))
+    return Figures(places, np.frombuffer(packed, np.int64), scaled.decimals)
+
+
 @cached(LRUCache(_KEPT_BYTES, _bytes_of), _content, threading.Lock())
 def decoded(month: date, records: Sequence[Record], listing: Listing) -> PriceMonth:
-    events = [record.read(ClosesRecorded) for record in records]
-    rows = {day: row for row, day in enumerate(sorted({event.day for event in events}))}
+    days = [record.at_hand.pop(DayCloses, None) or DayCloses.of(record.read(ClosesRecorded)) for record in records]
+    rows = {day: row for row, day in enumerate(sorted({closes.day for closes in days}))}
     fields: dict[str, Units] = {}
     prices = PriceMonth(rows, fields)
-    for event in events:
-        places = places_of(event)
-        _take_remarks(prices, event, places)
-        for name in FIELDS:
-            if figures := getattr(event, name):
-                if name not in fields:
-                    fields[name] = np.full((len(rows), len(listing.names) + 1), MISSING)
-                _fill(fields[name][rows[event.day]], places, figures, FIELD_DECIMALS[name])
+    for closes in days:
+        _take_remarks(prices, closes)
+        for name, (places, units, decimals) in closes.fields.items():
+            if name not in fields:
+                fields[name] = np.full((len(rows), len(listing.names) + 1), MISSING)
+            fields[name][rows[closes.day]][places] = units * 10 ** (FIELD_DECIMALS[name] - decimals)
     for shared in fields.values():
         shared.flags.writeable = False
     return prices
 
 
-def _take_remarks(prices: PriceMonth, event: ClosesRecorded, places: Units) -> None:
+def _take_remarks(prices: PriceMonth, closes: DayCloses) -> None:
     """A close that is given again takes its earlier remarks with it."""
-    if event.close and any(day == event.day for day, _ in (*prices.exact, *prices.currencies)):
-        for place, units in zip(places.tolist(), event.close.units, strict=True):
-            if units is not None:
-                prices.exact.pop((event.day, place), None)
-                prices.currencies.pop((event.day, place), None)
-    prices.exact.update({(event.day, place): close for place, close in event.exact.items()})
-    prices.currencies.update({(event.day, place): code for code, those in event.currencies.items() for place in those})
+    day = closes.day
+    if "close" in closes.fields and any(on == day for on, _ in (*prices.exact, *prices.currencies)):
+        for place in closes.fields["close"].places.tolist():
+            prices.exact.pop((day, place), None)
+            prices.currencies.pop((day, place), None)
+    for place, close in closes.exact.items():
+        prices.exact[day, place] = close
+    for code, places in closes.currencies.items():
+        prices.currencies.update({(day, place): code for place in places})
 
 
 def places_of(event: ClosesRecorded) -> Units:
@@ -131,13 +166,3 @@ def _spelled(figures: Scaled | None) -> Iterator[str | None]:
     if figures is None:
         return repeat(None)
     return (None if units is None else plain(unscaled(units, figures.decimals)) for units in figures.units)
-
-
-def _fill(row: Units, places: Units, figures: Scaled, decimals: int) -> None:
-    units: list[Any] = figures.units
-    try:
-        packed = array("q", units)
-    except TypeError:  # there is a blank, which is too rare to look for first
-        given = [at for at, figure in enumerate(units) if figure is not None]
-        places, packed = places[given], array("q", [units[at] for at in given])
-    row[places] = np.frombuffer(packed, dtype=np.int64) * 10 ** (decimals - figures.decimals)

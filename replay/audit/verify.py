@@ -11,9 +11,10 @@ from ...domain.aggregate.index import Index
 from ...domain.aggregate.record import Record, Withheld
 from ...domain.aggregate.stream import MemoryStream, PartialStream, events_of
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
-from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, LevelsPublished
+from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, LevelsPublished, ReviewCompleted
 from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, FilesDelivered, TreeHead
 from ...domain.results import Cell, Report, Table, at_most, counted
+from ...projections.market.price_months import DayCloses
 from ..draft import reads, writes
 from ..fold_cache import REVISION, FoldCache
 from ..history import History
@@ -68,8 +69,12 @@ def replayed(index_id: str, records: Iterable[Record], horizon: date | None = No
             raise Damaged(
                 f"{index_id}, event {index.version + 1}: {str(damage).removeprefix('Position 0: ')}"
             ) from None
-        if isinstance(event, ClosesRecorded) and not _fits(event, len(index.state.listed)):
-            raise Damaged(f"{place_of(record)}: its figures do not fit the list of instruments.")
+        if isinstance(event, ClosesRecorded):
+            if not _fits(event, len(index.state.listed)):
+                raise Damaged(f"{place_of(record)}: its figures do not fit the list of instruments.")
+            record.at_hand[DayCloses] = DayCloses.of(event)
+        elif isinstance(event, LevelsPublished | ReviewCompleted):
+            record.at_hand[type(event)] = event
     if not taken:
         raise Damaged(f"{index_id}: its events are gone. Restore the ledger from a backup.")
     return index, PartialStream(index_id, taken, horizon) if horizon else MemoryStream(index_id, taken)
@@ -164,7 +169,7 @@ def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = (), re
             result.events, result.head = index.version, index.state.hash
             result.days = sum(len(event.days) for event in events_of(stream, LevelsPublished, "first"))
             result.faults += checkpoint_faults(stream, [head for head in heads if head.index == index_id])
-            result.faults += store.cache_faults(index)
+            result.faults += store.cache_faults(index, list(stream.records()))
             cache = FoldCache(index_id)
             verdict = recalculated(stream, cache)
             if reader and not result.faults:

@@ -16,6 +16,7 @@ from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...domain.price_table import FIELD_DECIMALS, MISSING, PriceTable, Units
+from ...projections.market.price_months import DayCloses
 from ..draft import Draft
 from .currencies import undescribed_marks
 from .routing import Known
@@ -159,7 +160,8 @@ class PriceImport:
         ]
         figures = {name: _shortest(units, FIELD_DECIMALS[name]) for name, units in fields.items()}
         terms = {**figures, **self._remarks(at, places, fields.get("close"))}
-        record_input(self._draft, ClosesRecorded(day=day, source=self._file.document.source, places=runs, **terms))
+        event = ClosesRecorded(day=day, source=self._file.document.source, places=runs, **terms)
+        record_input(self._draft, event).at_hand[DayCloses] = DayCloses.of(event)
 
     def _row(self, day: date, at: int) -> tuple[Row, int]:
         table = self._table

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from ...domain.aggregate.record import Record
 from ...domain.events import ClosesRecorded, CorrectionProposed, InputsRecorded
 from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, InputKind, Row, Source
@@ -133,9 +134,9 @@ def record_rows(draft: Draft, kind: str, source: Source, rows: Iterable[Row]) ->
         record_input(draft, InputsRecorded(kind=kind, source=source, rows=list(month)))
 
 
-def record_input(draft: Draft, event: ClosesRecorded | InputsRecorded) -> None:
+def record_input(draft: Draft, event: ClosesRecorded | InputsRecorded) -> Record:
     draft.reach_back_to(draft.index.reaches_back_to(event), calendar=event.subject() == "holidays")
-    draft.record_with_twins(event)
+    return draft.record_with_twins(event)
 
 
 def _contradiction(history: History, file: InputFile, line: int, row: Row) -> str:

@@ -71,7 +71,7 @@ def all_faults(store):
     faults = store.ledger_faults()
     for index_id in store.stored_index_ids():
         try:
-            faults += store.cache_faults(replayed(store, index_id))
+            faults += store.cache_faults(replayed(store, index_id), list(store.stored_records(index_id)))
         except Damaged as damage:
             faults += damage.problems
     return faults

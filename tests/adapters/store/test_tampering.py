@@ -247,9 +247,9 @@ def test_triggers_that_are_gone_or_off_are_found_and_put_back(filled):
 
 
 def test_writers_that_appended_meanwhile_are_no_fault(filled):
-    index = replayed(filled, "alpha")
+    index, records = replayed(filled, "alpha"), list(filled.stored_records("alpha"))
     filled.commit([Change(with_closes(filled.load("alpha"), 1))])
-    assert filled.cache_faults(index) == []
+    assert filled.cache_faults(index, records) == []
     with pytest.raises(Conflict):
         filled.rebuild(index, ())
 
