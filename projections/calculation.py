@@ -31,8 +31,9 @@ class Calculation:
     def days_through(self, last: date) -> Iterator[date]:
         """The calculation days still to come."""
         day = self.fold.last_day or self.market.rules.first.start - DAY
-        while (day := day + DAY) <= min(last, self.market.rules.last_day):
-            if day in self.market.sessions.calculation:
+        last, calculation_days = min(last, self.market.rules.last_day), self.market.sessions.calculation
+        while (day := day + DAY) <= last:
+            if day in calculation_days:
                 yield day
 
     def step(self, day: date) -> Day:

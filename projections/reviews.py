@@ -6,7 +6,7 @@ from datetime import date
 from operator import itemgetter
 from typing import NamedTuple
 
-from ..domain.calendars import DAY, months
+from ..domain.calendars import DAY, month_end, months
 from ..domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
 from ..domain.events.reviews import Moment
 from ..domain.findings import Finding
@@ -77,6 +77,8 @@ class Reviews:
         self.market, self.rulings = market, rulings or Rulings()
         self.published_through = published_through or date.min
         self._today: tuple[date, list[Taken]] = date.min, []
+        # No review is on record for a day between these two.
+        self._none_after = self._none_before = date.min
         # Those that ran here and are not in the stream.
         self.new: list[Reviewed] = []
         # Instruments that a review which was run again took or left otherwise. A view is run in several pieces.
@@ -85,21 +87,17 @@ class Reviews:
 
     def at(self, slot: Slot, due: Run, call: Callable[[str], Reviewed]) -> list[Taken]:
         """`due` runs those that the rules call for, and `call` that of a decision."""
-        decisions = self.market.rules.taking_effect(["rebalance"], slot.previous, slot.day)
-        called = [decision.id for decision in decisions if slot.moment == "close"]
-
-        def run() -> list[Reviewed]:
-            return [*due(), *map(call, called)]
-
+        decided = slot.moment == "close" and self.market.rules.taking_effect(["rebalance"], slot.previous, slot.day)
+        called = [decision.id for decision in decided] if decided else ()
+        run: Run = (lambda: [*due(), *map(call, called)]) if called else due
+        taken: list[Taken] = []
         if slot.day > self.published_through:
-            taken, new = [], run()
+            new = run()
         else:
-            taken = self.instead_of(
-                [each for each in self._recorded(slot) if each.result.moment == slot.moment], slot, run
-            )
+            taken = self.instead_of(self._recorded(slot), slot, run)
             new = [call(name) for name in called if all(each.result.decision != name for each in taken)]
         self.new += new
-        return [*taken, *(Taken(reviewed.result) for reviewed in new)]
+        return [*taken, *(Taken(reviewed.result) for reviewed in new)] if new else taken
 
     def instead_of(self, recorded: list[Taken], slot: Slot, run: Run) -> list[Taken]:
         if slot.day < self.rulings.run_from:
@@ -112,23 +110,30 @@ class Reviews:
         self.moved.update(name for _, name in seated(old) ^ seated(new))
 
     def _recorded(self, slot: Slot) -> list[Taken]:
-        """One that a decision called for counts only in a history that has the decision."""
+        if self._none_after <= slot.previous and slot.day < self._none_before:
+            return []
         if self._today[0] != slot.day:
-            taken: list[Taken] = []
-            for version, event in self._events(slot.previous, slot.day):
-                if isinstance(event, ReviewCompleted):
-                    taken.append(Taken(event, version))
-                elif self.rulings.holds(event, version):
-                    versions = [next((v for r, v in taken if r == result), version) for result in event.results]
-                    taken = [each for each in taken if not event.replaces(each.result)]
-                    taken += map(Taken, event.results, versions)
-            decided = {None, *(decision.id for decision in self.market.rules.decided("rebalance"))} if taken else ()
-            self._today = slot.day, [each for each in taken if each.result.decision in decided]
-        return self._today[1]
+            self._today = slot.day, self._standing(self._events(slot.previous, slot.day))
+        return [each for each in self._today[1] if each.result.moment == slot.moment]
+
+    def _standing(self, events: Sequence[tuple[int, ReviewCompleted | ReviewsRedone]]) -> list[Taken]:
+        """One that a decision called for counts only in a history that has the decision."""
+        taken: list[Taken] = []
+        for version, event in events:
+            if isinstance(event, ReviewCompleted):
+                taken.append(Taken(event, version))
+            elif self.rulings.holds(event, version):
+                versions = [next((v for r, v in taken if r == result), version) for result in event.results]
+                taken = [each for each in taken if not event.replaces(each.result)]
+                taken += map(Taken, event.results, versions)
+        decided = {None, *(decision.id for decision in self.market.rules.decided("rebalance"))}
+        return [each for each in taken if each.result.decision in decided]
 
     def _events(self, after: date, through: date) -> list[tuple[int, ReviewCompleted | ReviewsRedone]]:
         """In order of version."""
         events: list[tuple[int, ReviewCompleted | ReviewsRedone]] = [(UNRECORDED, each) for each in self.rulings.trial]
         for month in months(after + DAY, through):
             events += self.market.recorded.reviews_of_month(month)
+        later = [event.day for _, event in events if after < event.day]
+        self._none_after, self._none_before = after, min([*later, month_end(through) + DAY])
         return sorted([each for each in events if after < each[1].day <= through], key=itemgetter(0))

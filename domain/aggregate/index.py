@@ -29,7 +29,7 @@ from ..events import (
 )
 from ..inputs import KINDS, Row
 from ..rulebook import Rulebook
-from .record import NO_HASH, Record, aggregate_id
+from .record import NO_HASH, Header, Record, aggregate_id
 
 
 def codes_of(row: Row) -> tuple[str, ...]:
@@ -179,18 +179,23 @@ class Index:
     def replay(self, record: Record) -> Event:
         """Takes in a stored event, holding it to the chain and to the rules that a new one must meet."""
         header, event = record.header, record.event()
-        breaks = [
-            (header.index != self.index_id, f"it belongs to {header.index!r}."),
-            (header.version != self.version + 1, f"event {header.version} stands in its place."),
-            (header.previous != self.state.hash, "it is not chained to the event before: one of the two was changed."),
-            (header.time < self.state.time, "its time lies before that of the event before."),
-            ((header.subject, header.first_day, header.last_day) != (event.subject(), *event.span()),
-             "its header and payload disagree."),
-        ]  # fmt: skip
-        if fault := next((why for broken, why in breaks if broken), None) or self._objection(event, header.actor):
+        if fault := self._break_in_chain(header, event) or self._objection(event, header.actor):
             raise Damaged(f"{self.index_id}, event {self.version + 1} (position {record.position}): {fault}")
         self._apply(event, record)
         return event
+
+    def _break_in_chain(self, header: Header, event: Event) -> str | None:
+        if header.index != self.index_id:
+            return f"it belongs to {header.index!r}."
+        if header.version != self.state.version + 1:
+            return f"event {header.version} stands in its place."
+        if header.previous != self.state.hash:
+            return "it is not chained to the event before: one of the two was changed."
+        if header.time < self.state.time:
+            return "its time lies before that of the event before."
+        if (header.subject, header.first_day, header.last_day) != (event.subject(), *event.span()):
+            return "its header and payload disagree."
+        return None
 
     def pass_over(self, withheld: Record) -> None:
         self.state.version, self.state.hash = withheld.header.version, withheld.hash
@@ -272,6 +277,8 @@ class Index:
         state = self.state
         state.version, state.hash, state.time = record.header.version, record.hash, record.header.time
         match event:
+            case ClosesRecorded():  # most events are, and to rule out a model's class is slow
+                return
             case IndexCreated():
                 state.first_rulebook, state.family = event.rulebook, event.family
             case CalendarRecorded():

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import chain
 from typing import Protocol
 
 from ..calendars import month_of
@@ -57,6 +58,8 @@ class MemoryStream:
             self._filed[record.header.topic][day and month_of(day)].append(record)
 
     def until(self, version: int) -> Stream:
+        if version >= self.version:
+            return self
         if self._stored and version <= self._stored_version:
             return self._stored.until(version)
         return MemoryStream(self.index_id, self._records[: version - self._stored_version], self._stored)
@@ -83,16 +86,16 @@ class MemoryStream:
         days += (self._stored and self._stored.span(kind, subject)) or ()
         return (min(days), max(days)) if days else None
 
-    def _held(self, kind: type[Event], subject: str | None, first: date | None, last: date | None) -> Iterator[Record]:
-        def within(day: date | None, start: date | None) -> bool:
-            return not (first or last) or (day is not None and (start or date.min) <= day <= (last or date.max))
-
-        first_month = first and month_of(first)
-        for month, records in self._filed[kind.topic].items():
-            if within(month, first_month):
-                yield from (
-                    r for r in records if subject in (None, r.header.subject) and within(r.header.first_day, first)
-                )
+    def _held(self, kind: type[Event], subject: str | None, first: date | None, last: date | None) -> list[Record]:
+        by_month = self._filed[kind.topic]
+        if first or last:
+            first, last = first or date.min, last or date.max
+            start = month_of(first)
+            near = (record for month in by_month if month and start <= month <= last for record in by_month[month])
+            records = [record for record in near if first <= (record.header.first_day or first) <= last]
+        else:
+            records = list(chain.from_iterable(by_month.values()))
+        return records if subject is None else [record for record in records if record.header.subject == subject]
 
 
 class PartialStream(MemoryStream):

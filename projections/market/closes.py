@@ -72,7 +72,7 @@ class Closes:
         """That day's own figures, MISSING where there is none."""
         month = self.of_month(month_of(day))
         if day in month.rows and field in month.fields:
-            figures: Units = month.fields[field][month.rows[day]][columns]
+            figures: Units = month.fields[field][month.rows[day]].take(columns)
             return figures
         return np.full(len(columns), MISSING)
 

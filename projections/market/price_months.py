@@ -151,8 +151,15 @@ def _take_remarks(prices: PriceMonth, closes: DayCloses) -> None:
 
 
 def places_of(event: ClosesRecorded) -> Units:
-    runs = [np.arange(first, first + count) for first, count in event.places]
-    return runs[0] if len(runs) == 1 else np.concatenate(runs)
+    return _places(*event.places)
+
+
+@lru_cache(maxsize=16)
+def _places(*runs: tuple[int, int]) -> Units:
+    """Most days have the instruments of the day before."""
+    places = np.concatenate([np.arange(first, first + count) for first, count in runs])
+    places.flags.writeable = False
+    return places
 
 
 def rows_of(event: ClosesRecorded, listed: Sequence[str]) -> Iterator[Row]:

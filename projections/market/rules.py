@@ -18,10 +18,11 @@ class Rules:
         self._by_kind: dict[str, list[Decision]] = defaultdict(list)
         for decision in self.decisions:
             self._by_kind[decision.kind].append(decision)
+        self._amendments = self._by_kind["amend"][::-1]
         self.last_day = min((decision.effective for decision in self._by_kind["terminate"]), default=date.max)
 
     def on(self, day: date) -> Rulebook:
-        for amendment in reversed(self._by_kind["amend"]):
+        for amendment in self._amendments:
             if amendment.effective <= day and amendment.rulebook:
                 return amendment.rulebook
         return self.first

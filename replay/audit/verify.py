@@ -82,12 +82,12 @@ def replayed(index_id: str, records: Iterable[Record], horizon: date | None = No
 
 def _fits(closes: ClosesRecorded, listed: int) -> bool:
     """A forged event must not make a calculation set aside memory for figures that are not there."""
-    count, fields = sum(run for _, run in closes.places), [closes.close, closes.volume, closes.turnover]
-    return (
-        count <= listed
-        and all(0 <= first <= first + run <= listed for first, run in closes.places)
-        and all(len(each.units) == count and 0 <= each.decimals <= _MOST_DECIMALS for each in fields if each)
-    )
+    count = 0
+    for first, run in closes.places:
+        if not 0 <= first <= first + run <= listed or (count := count + run) > listed:
+            return False
+    fields = filter(None, (closes.close, closes.volume, closes.turnover))
+    return all(len(each.units) == count and 0 <= each.decimals <= _MOST_DECIMALS for each in fields)
 
 
 @contextmanager

@@ -78,8 +78,9 @@ class Arrivals:
         """Those with no close on a day or any later one. `doubtful` ones may never have had any."""
         if not self.last_days or day > self.last_days[0]:
             return sorted(names)
-        stopped = (name for name in {*self._stopped, *doubtful} if name in names)
-        return sorted(name for name in stopped if self._last_close(name, self._today) < day)
+        if not (stopped := self._stopped.union(doubtful)):
+            return []
+        return sorted(name for name in stopped if name in names and self._last_close(name, self._today) < day)
 
     def late_closes(
         self, day: date, members: Collection[str], silent: Collection[str], weights: Callable[[], Mapping[str, Decimal]]

@@ -29,9 +29,14 @@ class Factors:
             self._largest_figure = 2 ** (63 - _PIECE_BITS) // len(factors)
 
     def sum_of_products(self, figures: Units) -> int:
-        if self._largest_figure and np.abs(figures).max() <= self._largest_figure:
-            return sum(map(lshift, (self._pieces @ figures).tolist(), self._shifts))
+        if self._largest_figure and _largest_size(figures) <= self._largest_figure:
+            return sum(map(lshift, self._pieces.dot(figures).tolist(), self._shifts))
         return sum(map(mul, self._factors, figures.tolist()))
+
+
+def _largest_size(figures: Units) -> int:
+    """On one day's figures, `max()` takes several times as long as `argmax()`."""
+    return max(figures.item(figures.argmax()), -figures.item(figures.argmin()))
 
 
 def sums_by_column(left: Units, right: Units) -> list[int]:

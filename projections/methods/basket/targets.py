@@ -20,7 +20,10 @@ def bought_at(holdings: Holdings, name: str, day: date) -> Decimal:
 
 
 def _remaining(holdings: Holdings, review: ReviewCompleted, day: date) -> list[Target]:
-    return [t for t in review.targets if not exit_since(holdings.market, t.instrument, review.selection_day, day)]
+    market = holdings.market
+    with_exits = {target.instrument for target in review.targets}.intersection(market.actions.with_exits)
+    gone = {name for name in with_exits if exit_since(market, name, review.selection_day, day)}
+    return [target for target in review.targets if target.instrument not in gone]
 
 
 def fixed_shares(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:

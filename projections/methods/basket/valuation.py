@@ -6,8 +6,6 @@ from decimal import Decimal
 from functools import partial
 from itertools import groupby
 
-import numpy as np
-
 from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.lazy import cached_property
@@ -74,6 +72,7 @@ class Valuation:
         # As it is now: the state moves on, and a check may still ask about these holdings.
         self._state_then = state.model_copy()
         self._arranged_for: int | None = None
+        self._latest: tuple[date, tuple[Units, dict[int, Decimal]]] | None = None
 
     def currencies(self, day: date) -> dict[str, str]:
         """Each member's quote unit."""
@@ -94,16 +93,18 @@ class Valuation:
             return
         market, state, held, self._arranged_for = self._market, self._state_then, self._held, changes
         vars(self).pop("_shares", None)
-        self._units = {name: quote_currency(market, state, name, day) for name in held}
-        self._members = sorted(held, key=lambda name: (self._units[name], name))
+        self._units = dict.fromkeys(held, market.currency)
+        for name in held if market.described else state.spun_off.keys() & held.keys():
+            self._units[name] = quote_currency(market, state, name, day)
+        self._members = sorted(sorted(held), key=self._units.__getitem__)
         self._columns = market.closes.columns(self._members)
-        self._leaving = np.array([name in state.exits for name in self._members], dtype=bool)
+        self._leaving = [place for place, name in enumerate(self._members) if name in state.exits]
         self._by_currency: list[tuple[str, slice]] = []
         for currency, names in groupby(self._members, self._units.get):
             first = self._by_currency[-1][1].stop if self._by_currency else 0
             self._by_currency.append((str(currency), slice(first, first + len(list(names)))))
         self._foreign = [currency for currency, _ in self._by_currency if currency != market.currency]
-        self._latest: tuple[date, Units, dict[int, Decimal]] | None = None
+        self._latest = None
 
     @cached_property
     def _shares(self) -> dict[tuple[str, str], Factors]:
@@ -147,8 +148,8 @@ class Valuation:
 
     def without_close(self, day: date) -> list[str]:
         _, others = self._quotes(day)
-        names = (self._members[place] for place in others)
-        return sorted(name for name in names if self._market.closes.close(name, day) is None)
+        names = map(self._members.__getitem__, others)
+        return sorted(name for name in names if self._market.closes.close(name, day) is None) if others else []
 
     def carried_rates(self, day: date) -> list[str]:
         into = self._market.currency
@@ -160,14 +161,14 @@ class Valuation:
 
     def _quotes(self, day: date) -> tuple[Units, dict[int, Decimal]]:
         """The day's closes, with zero in the place of each member that is priced otherwise; and those prices."""
+        if self._latest and self._latest[0] == day:
+            return self._latest[1]
         self._arrange(day)
-        if self._latest is None or self._latest[0] != day:
-            closes = self._market.closes.on(day, self._columns)
-            places = ((closes == MISSING) | self._leaving).nonzero()[0].tolist()
-            if small := self._market.closes.very_small(day, day):
-                places = sorted({*places, *(place for place, name in enumerate(self._members) if name in small)})
-            others = {place: member_price(self._market, self._state, self._members[place], day) for place in places}
-            if places:
-                closes[places] = 0
-            self._latest = day, closes, others
-        return self._latest[1:]
+        closes, others = self._market.closes.on(day, self._columns), {}
+        places = {*(closes == MISSING).nonzero()[0].tolist(), *self._leaving}
+        if small := self._market.closes.very_small(day, day):
+            places |= {place for place, name in enumerate(self._members) if name in small}
+        for place in sorted(places):
+            closes[place], others[place] = 0, member_price(self._market, self._state, self._members[place], day)
+        self._latest = day, (closes, others)
+        return closes, others

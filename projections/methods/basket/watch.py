@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from ....domain.actions import BIDS, EXITS, ORDINARY, SPECIAL, Action
 from ....domain.calendars import DAY
@@ -35,22 +36,26 @@ class BasketWatch(Watch):
 
     def findings(self, day: date) -> Iterator[Finding | None]:
         market, now, previous = self._market, self._holdings.members, self._previous
-        actions = self._actions(day)
-        lines = {str(action.other): action for action in actions if action.kind == "spin_off"}
-        if market.rules.on(day).weighting.kind == "one-share":  # its divisor absorbs a spin-off
-            lines = {}
+        actions, currencies = self._actions(day), self._currencies(day)
+        lines = self._new_lines(actions, day) if actions else {}
         members = self._held.keys() if now is self._held and not lines else {*self._held, *lines, *now}
         for each in self._prices.between(previous or day - DAY, day, members):
             yield each.model_copy(update={"check": None}) if each.name in self._arrivals.leaving else each
         yield from self._identities(members, day)
-        yield from self._roundings(currencies := self._currencies(day), day)
+        yield from self._roundings(currencies, day)
         if not market.rules.is_disrupted(day):
             yield from self._arrived(day, members, lines, currencies)
-        if previous:
+        if not previous:
+            return
+        # Most days of a long history have none of these.
+        if currencies:
             yield from self._rate_moves(currencies, previous, day)
+        if actions:
             yield from (self._exit_price(action, previous, day) for action in actions if action.kind in EXITS)
+        if lines or self._stand_ins:
             yield from self._spun_off(lines, previous, day)
-            yield from self._arrivals.halts(self._without_close(day), day)
+        if without_close := self._without_close(day):
+            yield from self._arrivals.halts(without_close, day)
 
     def lacks(self, day: date) -> Iterator[str]:
         market, holdings = self._market, self._holdings
@@ -72,8 +77,14 @@ class BasketWatch(Watch):
         going_ex = self._market.actions.between(self._previous, day) if self._previous else []
         return [action for action in going_ex if action.instrument in self._held]
 
+    def _new_lines(self, actions: list[Action], day: date) -> dict[str, Action]:
+        if self._market.rules.on(day).weighting.kind == "one-share":  # its divisor absorbs a spin-off
+            return {}
+        return {str(action.other): action for action in actions if action.kind == "spin_off"}
+
     def _currencies(self, day: date) -> list[str]:
-        return sorted({*self._valuation.foreign_currencies(day), *self._holdings.valuation.foreign_currencies(day)})
+        at_open, now = self._valuation.foreign_currencies(day), self._holdings.valuation
+        return at_open if now is self._valuation else sorted({*at_open, *now.foreign_currencies(day)})
 
     def _identities(self, members: Collection[str], day: date) -> Iterator[Finding]:
         """A close in another currency than the index takes it for, and a member whose id has gone to another."""
@@ -92,7 +103,8 @@ class BasketWatch(Watch):
 
     def _roundings(self, currencies: list[str], day: date) -> Iterator[Finding]:
         market = self._market
-        yield from (Finding(day=day, name="", text=text, is_notice=True) for text in self._holdings.warnings[:1])
+        for text in self._holdings.warnings[:1]:
+            yield Finding(day=day, name="", text=text, is_notice=True)
         for currency in currencies:
             with suppress(Waiting):
                 if (off := abs(market.fx.rate(currency, market.currency, day).rounded_by)) > BASIS_POINT:
@@ -115,18 +127,18 @@ class BasketWatch(Watch):
         self, day: date, members: Collection[str], lines: Collection[str], currencies: list[str]
     ) -> Iterator[Finding | None]:
         arrivals, previous = self._arrivals, self._previous
-
-        def weights() -> Mapping[str, Decimal]:
-            bought = next(iter(self._holdings.weights(day).values())) if self._state.day == day else {}
-            return {**bought, **self._weights}
-
         silent = arrivals.silent(members, day, [*self._stand_ins, *lines])
         # With no close at all on a trading day, the step has said so, and no confirmation helps.
         if silent and (len(silent) < len(members) or day not in self._market.sessions.trading):
-            yield from arrivals.late_closes(day, members, silent, weights)
-        if previous:
+            yield from arrivals.late_closes(day, members, silent, partial(self._weights_on, day))
+        if previous and currencies:
             yield from arrivals.late_rates(currencies, previous, day)
+        if previous:
             yield from arrivals.repeated(self._held, self._valuation.columns(day), previous, day)
+
+    def _weights_on(self, day: date) -> Mapping[str, Decimal]:
+        bought = next(iter(self._holdings.weights(day).values())) if self._state.day == day else {}
+        return {**bought, **self._weights}
 
     def _rate_moves(self, currencies: list[str], previous: date, day: date) -> Iterator[Finding | None]:
         market = self._market

@@ -29,12 +29,15 @@ class Reviewer:
     def at(self, moment: Moment, day: date) -> list[Pending]:
         """For the moments of a day, see ReviewCompleted.moment."""
         previous = self._holdings.state.day or day - DAY
+        due = partial(self._due, moment, previous, day)
+        taken = self._reviews.at(Slot(previous, day, moment), due, partial(self._called_for, day))
+        return list(map(self._pending, taken))
 
-        def call(decision: str) -> Reviewed:
-            return review(Occasion(self._holdings, "extraordinary", day, day, day, decision=decision))
+    def _called_for(self, day: date, decision: str) -> Reviewed:
+        return review(Occasion(self._holdings, "extraordinary", day, day, day, decision=decision))
 
-        taken = self._reviews.at(Slot(previous, day, moment), partial(self._due, moment, previous, day), call)
-        return [Pending(review=each.result, float_shares=self._as_it_was_made(each)) for each in taken]
+    def _pending(self, taken: Taken) -> Pending:
+        return Pending(review=taken.result, float_shares=self._as_it_was_made(taken))
 
     def _as_it_was_made(self, taken: Taken) -> Shares:
         """A review that stands keeps its float shares, where a correction has changed them since."""
@@ -50,21 +53,23 @@ class Reviewer:
             schedule = self._market.rules.on(day).schedule
             gap = schedule.gap if schedule and schedule.first_selection == "gap" else 0
             return [review(Occasion(holdings, "start", day, self._market.planned.trading.shift(day, -gap), day))]
-        scheduled = self._scheduled(previous, day) if moment == "close" else []
-        ordinary = []
-        for d in scheduled:
+        ordinary = self._ordinary(previous, day) if moment == "close" else []
+        return ordinary + adjustments_due(moment, day, holdings)
+
+    def _ordinary(self, previous: date, day: date) -> list[Reviewed]:
+        holdings, ordinary = self._holdings, []
+        for d in self._scheduled(previous, day):
             # An index that the committee has ended does not wait for a review that it will never carry out.
             with suppress(Waiting) if d.adjustment >= self._market.rules.last_day else nullcontext():
                 occasion = Occasion(holdings, "ordinary", day, d.selection, d.adjustment, d.month)
                 if d.adjustment <= previous:
                     occasion.warnings.append(f"The review of {d.month:%Y-%m} is late: its calendar came after its day.")
                 ordinary.append(review(occasion))
-        is_given = moment == "close" and self._market.rules.on(day).selection.kind == "given"
-        if is_given and is_given_between(self._market, previous, day):
+        if self._market.rules.on(day).selection.kind == "given" and is_given_between(self._market, previous, day):
             # It takes the place of a scheduled reset that is carried out with it.
             ordinary = [each for each in ordinary if each.result.adjustment_day > day]
             ordinary.insert(0, review(Occasion(holdings, "ordinary", day, day, day)))
-        return ordinary + adjustments_due(moment, day, holdings)
+        return ordinary
 
     def _scheduled(self, previous: date, day: date) -> list[ReviewDates]:
         """A calendar that came late can move a selection day across the last published day. Each review runs once."""

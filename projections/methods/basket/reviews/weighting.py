@@ -51,12 +51,7 @@ def capped_targets(occasion: Occasion, uncapped: dict[str, Decimal], caps: dict[
         occasion.note("cap", caps)
         if by_float:
             occasion.note("capping_factor", factors)
-    return [
-        Target(
-            instrument=name, weight=weights[name], uncapped=uncapped[name], cap=caps[name], capping_factor=factors[name]
-        )
-        for name in sorted(weights)
-    ]
+    return [Target(name, weights[name], uncapped[name], caps[name], factors[name]) for name in sorted(weights)]
 
 
 def relaxed_caps(occasion: Occasion, caps: dict[str, Decimal]) -> dict[str, Decimal]:

@@ -24,4 +24,4 @@ def adjustments_due(moment: str, day: date, holdings: Holdings) -> list[Reviewed
         due.append(share_update_due(holdings, previous, day, rules.share_updates))
     if moment == "after-rebalance" and rules.caps.breach:
         due.append(breach_due(holdings, day, rules.caps.breach))
-    return [reviewed for reviewed in due if reviewed]
+    return list(filter(None, due))
