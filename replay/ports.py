@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from threading import Event
 from typing import Protocol, TypeVar
 
 from ..domain.aggregate.index import Index
@@ -119,8 +120,11 @@ class Store(Protocol):
     def cache_faults(self, index: Index, records: Sequence[Record]) -> list[str]:
         """Where the event columns, read models and snapshot differ from the stored records and their aggregate."""
 
-    def ledger_faults(self) -> list[str]:
-        """What is wrong outside any one stream: gaps in positions, stray rows, altered files, missing triggers."""
+    def ledger_faults(self, abandoned: Event | None = None) -> list[str]:
+        """What is wrong outside any one stream: gaps in positions, stray rows, altered files, missing triggers.
+
+        Raises CancelledError soon after `abandoned` is set.
+        """
 
     def rebuild(self, index: Index, fold_states: Sequence[FoldState]) -> None:
         """Replaces the index's read models, snapshot and fold states, given the aggregate replayed from its events."""

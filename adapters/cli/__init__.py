@@ -12,6 +12,8 @@ def start() -> None:
     """The process's entry point."""
     # A command makes millions of small objects and hardly a cycle, so looking for cycles as often as usual is waste.
     gc.set_threshold(1_000_000, 20, 20)
+    # numpy would start a thread for each core, and no matrix here is large enough to use one.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         main()
     finally:

@@ -2,8 +2,9 @@
 
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -62,6 +63,15 @@ def opened(ledger: str | None, actor: str | None = None) -> Iterator["Operations
             yield operations
     finally:
         bars.stop()
+
+
+@contextmanager
+def opened_to_read(paths: Sequence[str], ledger: str | None, actor: str | None) -> Iterator["Operations"]:
+    """Loading the ledger's libraries takes one core for as long as packing a large file takes another."""
+    from ..files.documents import head_start
+
+    with head_start(Path(paths[0])) if paths else nullcontext(), opened(ledger, actor) as operations:
+        yield operations
 
 
 def say(*lines: str) -> None:

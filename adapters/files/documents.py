@@ -5,7 +5,7 @@ import re
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
@@ -32,7 +32,9 @@ _PACKING = zstandard.ZstdCompressionParameters(
     chain_log=16,
     write_checksum=True,
 )
-_CHUNK = 1 << 20
+# Large, since a thread has to wait for the interpreter's lock again after each.
+_CHUNK = 4 << 20
+_head_starts: dict[tuple[Path, object], Callable[[], Document]] = {}
 
 
 @dataclass(frozen=True)
@@ -93,12 +95,25 @@ def read_document(source: Path | Upload) -> Document:
 @contextmanager
 def read_document_beside(source: Path | Upload) -> Iterator[Callable[[], Document]]:
     """On a thread, which gives up when the caller leaves without its result."""
+    if isinstance(source, Path) and (begun := _head_starts.get((source, fingerprint(source)))):
+        yield begun
+        return
     abandoned = Event()
     with ThreadPoolExecutor(1) as pool:
         try:
             yield pool.submit(_packed, source, abandoned).result
         finally:
             abandoned.set()
+
+
+@contextmanager
+def head_start(path: Path) -> Iterator[None]:
+    """Begins on a regular file that is about to be read. The work is used only if the file has not changed by then."""
+    with ExitStack() as stack:
+        if found := fingerprint(path):
+            _head_starts[path, found] = stack.enter_context(read_document_beside(path))
+            stack.callback(_head_starts.pop, (path, found))
+        yield
 
 
 def _packed(source: Path | Upload, abandoned: Event) -> Document:

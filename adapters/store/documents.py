@@ -17,6 +17,8 @@ from .sql.failures import RESTORE
 from .sql.schema import documents, events, storable
 
 _PART_BYTES = 1 << 20
+# Large, since a thread has to wait for the interpreter's lock again after each piece.
+_UNPACKED_AT_ONCE = 4 << 20
 _C = documents.c
 
 
@@ -48,11 +50,12 @@ def read(connection: Connection, name: str) -> bytes | None:
     return original.getvalue()
 
 
-def faults(connection: Connection) -> Iterator[str]:
+def faults(connection: Connection, go_on: Callable[[], None]) -> Iterator[str]:
+    """`go_on` is called at short intervals, and may raise."""
     kept = select(_C.sha256, _C.position).distinct().order_by(_C.position, _C.sha256)
     for name, position in connection.execute(kept).all():
         try:
-            _unpack(connection, name, len)
+            _unpack(connection, name, lambda _: go_on())
         except Damaged as damage:
             yield str(damage)
             continue
@@ -64,7 +67,7 @@ def faults(connection: Connection) -> Iterator[str]:
 class _Checker:
     """Hashes the original bytes as they pass, and stops a frame that unpacks to more than was kept."""
 
-    def __init__(self, take: Callable[[bytes], int]) -> None:
+    def __init__(self, take: Callable[[bytes], object]) -> None:
         self.digest, self.size, self.expected_size = sha256(), 0, 0
         self._take = take
 
@@ -73,10 +76,11 @@ class _Checker:
         if self.size > self.expected_size:
             raise zstandard.ZstdError("longer than the original")
         self.digest.update(chunk)
-        return self._take(chunk)
+        self._take(chunk)
+        return len(chunk)
 
 
-def _unpack(connection: Connection, name: str, take: Callable[[bytes], int]) -> None:
+def _unpack(connection: Connection, name: str, take: Callable[[bytes], object]) -> None:
     parts = select(documents).where(_C.sha256 == name).order_by(_C.part).execution_options(yield_per=2)
     with connection.execute(parts) as rows:
         if not _unpacks_to(name, rows, _Checker(take)):
@@ -84,7 +88,7 @@ def _unpack(connection: Connection, name: str, take: Callable[[bytes], int]) -> 
 
 
 def _unpacks_to(name: str, parts: Iterable[Row[Any]], checker: _Checker) -> bool:
-    unpacker = zstandard.ZstdDecompressor().stream_writer(cast(IO[bytes], checker), closefd=False)
+    unpacker = zstandard.ZstdDecompressor().stream_writer(cast(IO[bytes], checker), _UNPACKED_AT_ONCE, closefd=False)
     for number, row in enumerate(parts):
         if row.digest != row_digest(name, number, row.size, row.position, content=row.compressed) or row.part != number:
             return False

@@ -1,7 +1,9 @@
 """Finds the changes to a ledger's rows that the hash chain does not show. Each check names its first place."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from itertools import islice
+from threading import Event
 from typing import Any
 
 from eventsourcing.persistence import StoredEvent
@@ -36,14 +38,18 @@ def cache_faults(database: Database, index: Index, records: Sequence[Record]) ->
         ]
 
 
-def ledger_faults(database: Database) -> list[str]:
+def ledger_faults(database: Database, abandoned: Event) -> list[str]:
+    def go_on() -> None:
+        if abandoned.is_set():
+            raise CancelledError
+
     with database.transaction() as connection:
         if lost := _lost_tables(connection):
             return lost
         return [
             *islice(_count_faults(connection), 1),
             *_stray_rows(connection),
-            *islice(documents.faults(connection), 1),
+            *islice(documents.faults(connection, go_on), 1),
             *(() if is_first_format(connection) else payloads.faults(connection)),
             *(
                 f"The append-only trigger {name} is missing or altered. {REBUILD}"

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
+from threading import Event
 from typing import Any, Self
 
 from eventsourcing.application import AggregateNotFoundError, project_aggregate
@@ -160,8 +161,8 @@ class SqlStore:
     def cache_faults(self, index: Index, records: Sequence[Record]) -> list[str]:
         return faults.cache_faults(self.database, index, records)
 
-    def ledger_faults(self) -> list[str]:
-        return faults.ledger_faults(self.database)
+    def ledger_faults(self, abandoned: Event | None = None) -> list[str]:
+        return faults.ledger_faults(self.database, abandoned or Event())
 
     def rebuild(self, index: Index, fold_states: Sequence[FoldState]) -> None:
         repair.rebuild(self.database, self.application, index, fold_states)

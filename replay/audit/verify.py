@@ -1,10 +1,12 @@
 """Verifying a ledger: every stored byte is hashed again, and every level and cache is made again from the events."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from threading import Event
 from typing import NamedTuple
 
 from ...domain.aggregate.index import Index
@@ -127,11 +129,12 @@ def verify(
     ]
     faults += stamp.warnings if stamp.status != "ok" else ()
     ids, results = [name for name in ids if index_id in (None, name)], []
-    for result in workers(store, partial(verify_index, heads=heads, reader=reader), ids):
-        results.append(result)
-        progress("Verifying", len(results), len(ids))
-    results.sort(key=lambda result: result.index)
-    faults += [fault for result in results for fault in result.faults] + store.ledger_faults()
+    with _ledger_checked_beside(store) as ledger_faults:
+        for result in workers(store, partial(verify_index, heads=heads, reader=reader), ids):
+            results.append(result)
+            progress("Verifying", len(results), len(ids))
+        results.sort(key=lambda result: result.index)
+        faults += [fault for result in results for fault in result.faults] + ledger_faults()
     rows: list[list[Cell]] = [[r.index, r.events, r.days, r.head, "differs" if r.faults else "ok"] for r in results]
     tables = {"indices": Table(("index", "events", "days", "head", "result"), rows)}
     warnings = at_most([note for result in results for note in result.notes])
@@ -151,6 +154,17 @@ def verify(
         if uncovered := sorted(set(ids) - {head.index for head in heads}):
             warnings.append(f"The checkpoint does not cover {', '.join(at_most(uncovered, 20))}.")
     return Report(summary, tables, warnings)
+
+
+@contextmanager
+def _ledger_checked_beside(store: Store) -> Iterator[Callable[[], list[str]]]:
+    """On a thread: unpacking and hashing the kept files needs little of Python, so another core can do it."""
+    abandoned = Event()
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(store.ledger_faults, abandoned).result
+        finally:
+            abandoned.set()
 
 
 def _ids(store: Store, index_id: str | None) -> list[str]:

@@ -8,7 +8,7 @@ import typer
 from ....domain.errors import Waiting
 from ...api.groups import Reading
 from .. import options as o
-from ..output import opened, show
+from ..output import opened, opened_to_read, show
 
 commands = typer.Typer()
 
@@ -65,7 +65,7 @@ def import_(
     if kind not in (*FILE_KINDS, "auto") and os.path.lexists(kind):
         kind, files = "auto", [kind, *(files or ())]
     how = {"replace": replace, "reason": reason, "save_as": save_as, "pattern": pattern, **reading}
-    with opened(ledger, actor) as operations:
+    with opened_to_read(files or (), ledger, actor) as operations:
         report = operations.import_(kind, *map(o.source, files or ()), index=index, dry_run=dry_run, **how)
     show(report, format)
 

@@ -10,7 +10,7 @@ import typer
 
 from ...api.groups import Reading
 from .. import options as o
-from ..output import opened, say, show, write
+from ..output import opened, opened_to_read, say, show, write
 
 commands = typer.Typer()
 
@@ -72,7 +72,7 @@ def run(
     **reading: Any,
 ) -> None:
     """Create an index, import files, publish, and print the levels."""
-    with opened(ledger, actor) as operations:
+    with opened_to_read(paths, ledger, actor) as operations:
         report = operations.run(
             rulebook,
             *map(o.source, paths),
