@@ -1,5 +1,6 @@
 """The one door for decimals: working precision, rounding and spelling."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from decimal import (
     ROUND_HALF_EVEN,
@@ -11,6 +12,7 @@ from decimal import (
     Overflow,
     localcontext,
 )
+from itertools import repeat
 
 ZERO, ONE, HUNDRED = Decimal(0), Decimal(1), Decimal(100)
 BASIS_POINT = Decimal("0.0001")
@@ -18,12 +20,13 @@ PRICE_DECIMALS = 6
 VOLUME_DECIMALS = 2
 
 
-def _context(digits: int) -> Context:
+def _context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
     traps = [InvalidOperation, DivisionByZero, Overflow]
-    return Context(digits, ROUND_HALF_EVEN, -999_999, 999_999, capitals=1, clamp=0, traps=list(traps))
+    return Context(digits, rounding, -999_999, 999_999, capitals=1, clamp=0, traps=list(traps))
 
 
 _WORKING, _SETTLED, _WIDE = _context(40), _context(32), _context(200)
+_HALF_UP = _context(200, ROUND_HALF_UP)
 _STEPS = [Decimal((0, (1,), -decimals)) for decimals in range(41)]
 
 
@@ -53,6 +56,14 @@ def scaled(value: Decimal, decimals: int) -> int:
 
 def unscaled(units: int, decimals: int) -> Decimal:
     return Decimal(units).scaleb(-decimals, _WIDE)
+
+
+def all_scaled(values: Iterable[Decimal], decimals: int) -> Iterator[int]:
+    return map(int, map(_HALF_UP.to_integral_value, map(_WIDE.scaleb, values, repeat(Decimal(decimals)))))
+
+
+def all_unscaled(units: Iterable[int], decimals: int) -> Iterator[Decimal]:
+    return map(_WIDE.scaleb, units, repeat(Decimal(-decimals)))
 
 
 def plain(value: Decimal) -> str:

@@ -67,7 +67,7 @@ class Keeper:
     ) -> Iterator[dict[str, bytes]]:
         # Read again, since the transaction that was to keep one may have been undone.
         earlier = _rows(connection, {self._firsts[like] for like, _ in new.values() if like in self._firsts})
-        bases = {r.sha256: memoryview(found) for r in earlier if not r.base and (found := _unpacked(r, None))}
+        bases = {r.sha256: memoryview(found) for r in earlier if not r.base and (found := _unpacked(r.compressed))}
         alone = zstandard.ZstdCompressor(compression_params=_ALONE)
         for name, (likeness, payload) in new.items():
             if (base := self._firsts.get(likeness, b"")) in bases:
@@ -126,21 +126,24 @@ def _likeness(record: Record, size: int) -> object:
 def _read(connection: Connection, names: Iterable[bytes]) -> dict[bytes, bytes]:
     """Those that have a row; blank if it cannot be unpacked."""
     rows = _rows(connection, names)
-    bases = {row.sha256: _unpacked(row, None) for row in _rows(connection, {row.base for row in rows if row.base})}
-    return {r.sha256: _unpacked(r, bases.get(r.base)) if not r.base or bases.get(r.base) else b"" for r in rows}
+    bases = {name: _unpacked(packed) for name, _, packed in _rows(connection, {base for _, base, _ in rows if base})}
+    return {
+        name: _unpacked(packed, bases.get(base)) if not base or bases.get(base) else b"" for name, base, packed in rows
+    }
 
 
 def _rows(connection: Connection, names: Iterable[bytes]) -> list[Row[Any]]:
+    """Each with its name, its base and its packed bytes."""
     listed = list(names)
     batches = (listed[start : start + _AT_ONCE] for start in range(0, len(listed), _AT_ONCE))
-    return [row for batch in batches for row in connection.execute(_NAMED, {"names": batch})]
+    return [row for batch in batches for row in connection.execute(_NAMED, {"names": batch}).all()]
 
 
-def _unpacked(row: Row[Any], base: bytes | None) -> bytes:
+def _unpacked(packed: bytes, base: bytes | None = None) -> bytes:
     unpacker = zstandard.ZstdDecompressor(_dictionary(base)) if base else _plain.unpacker
     try:
-        is_sane = zstandard.frame_content_size(row.compressed) <= _LARGEST_BYTES
-        return unpacker.decompress(row.compressed, allow_extra_data=False) if is_sane else b""
+        is_sane = zstandard.frame_content_size(packed) <= _LARGEST_BYTES
+        return unpacker.decompress(packed, allow_extra_data=False) if is_sane else b""
     except zstandard.ZstdError:
         return b""
 

@@ -12,7 +12,7 @@ from .heads import UNBEGUN, Head
 from .sql.database import Database
 from .sql.schema import events
 
-_PAGE = 200
+_PAGE = 500
 _C = events.c
 _RECORDS = select(_C.id, _C.originator_version, _C.state).where(_C.originator_id == bindparam("originator"))
 # Not the header's own parser: a header that is damaged further on still says whose it is.
@@ -39,8 +39,8 @@ def records(database: Database, index_id: str) -> Iterator[Record]:
     while True:
         with database.transaction() as connection:
             rows = connection.execute(query, {"originator": aggregate_id(index_id)}).all()
-            states = payloads.whole(connection, [row.state for row in rows])
-        yield from map(Record, states, (row.id for row in rows))
+            states = payloads.whole(connection, [state for *_, state in rows])
+        yield from map(Record, states, [position for position, *_ in rows])
         if len(rows) < _PAGE:
             return
         query = first_page.where(_C.originator_version > rows[-1].originator_version)

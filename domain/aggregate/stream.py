@@ -91,7 +91,12 @@ class MemoryStream:
         if first or last:
             first, last = first or date.min, last or date.max
             start = month_of(first)
-            near = (record for month in by_month if month and start <= month <= last for record in by_month[month])
+            # One month is asked for most, and is found without a search.
+            near = chain.from_iterable(
+                by_month.get(month, ())
+                for month in ([start] if start == month_of(last) else by_month)
+                if month and start <= month <= last
+            )
             records = [record for record in near if first <= (record.header.first_day or first) <= last]
         else:
             records = list(chain.from_iterable(by_month.values()))

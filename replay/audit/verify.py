@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from itertools import islice
 from threading import Event
 from typing import NamedTuple
 
@@ -192,7 +193,9 @@ def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = (), re
             result.reviews = len(stream.select([CandidatesAssessed]))
             result.faults += leg_faults(stream, {child: store.stream(child) for child in index.rulebook.children})
             if not result.faults:
-                result.faults += [*_fold_state_faults(store, index, History.of(stream, cache).fold_states())][:1]
+                states = History.of(stream, cache).fold_states()
+                with store.one_moment():
+                    result.faults += islice(_fold_state_faults(store, index, states), 1)
                 result.faults += _lost_files(store, stream)
     except Damaged as damage:
         result.faults += damage.problems

@@ -78,7 +78,9 @@ class PriceImport:
             self._taken.known += len(at) - (count := int(np.count_nonzero(fresh)))
             if count and not self._taken.conflicts:
                 self._taken.new += count
-                self._record(day, at[fresh], {name: units[fresh] for name, units in fields.items()})
+                if count < len(at):
+                    at, fields = at[fresh], {name: units[fresh] for name, units in fields.items()}
+                self._record(day, at, fields)
         return self._taken
 
     def _rows_by_day(self) -> Iterator[tuple[date, Units]]:

@@ -9,7 +9,7 @@ from itertools import groupby
 from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.lazy import cached_property
-from ....domain.numbers import PRICE_DECIMALS, ZERO, scaled, unscaled
+from ....domain.numbers import PRICE_DECIMALS, ZERO, all_scaled, all_unscaled, unscaled
 from ....domain.price_table import MISSING, Units
 from ...market import Market
 from .state import BasketState, Exit
@@ -110,7 +110,7 @@ class Valuation:
     def _shares(self) -> dict[tuple[str, str], Factors]:
         """By book and currency, as whole numbers."""
         return {
-            (book, currency): Factors([scaled(held[name], _SHARE_DECIMALS) for name in self._members[span]])
+            (book, currency): Factors([*all_scaled(map(held.__getitem__, self._members[span]), _SHARE_DECIMALS)])
             for book, held in self._books.items()
             for currency, span in self._by_currency
         }
@@ -134,11 +134,8 @@ class Valuation:
     def prices(self, day: date) -> dict[str, Decimal]:
         """In each member's quote unit."""
         closes, others = self._quotes(day)
-        prices = (
-            others[place] if place in others else unscaled(units, PRICE_DECIMALS)
-            for place, units in enumerate(closes.tolist())
-        )
-        return dict(zip(self._members, prices, strict=True))
+        prices = dict(zip(self._members, all_unscaled(closes.tolist(), PRICE_DECIMALS), strict=True))
+        return prices | {self._members[place]: price for place, price in others.items()}
 
     def share_values(self, day: date) -> dict[str, Decimal]:
         """One share of each member, in the index currency."""

@@ -84,9 +84,9 @@ def _review(occasion: Occasion) -> Reviewed:
         month=occasion.month,
         decision=occasion.decision,
         sets=sets,
-        targets=tuple(set_to),
+        targets=(),
         lists=occasion.lists,
-    )
+    ).model_copy(update={"targets": tuple(set_to)})  # to validate them would make each one again
     return Reviewed(result, occasion.assessment(), tuple(occasion.warnings))
 
 
