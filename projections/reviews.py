@@ -99,6 +99,10 @@ class Reviews:
         self.new += new
         return [*taken, *(Taken(reviewed.result) for reviewed in new)] if new else taken
 
+    def has_none(self, after: date, through: date) -> bool:
+        """Whether it is known already that no review of these days is on record."""
+        return through > self.published_through or (self._none_after <= after and through < self._none_before)
+
     def instead_of(self, recorded: list[Taken], slot: Slot, run: Run) -> list[Taken]:
         if slot.day < self.rulings.run_from:
             return recorded
@@ -110,7 +114,7 @@ class Reviews:
         self.moved.update(name for _, name in seated(old) ^ seated(new))
 
     def _recorded(self, slot: Slot) -> list[Taken]:
-        if self._none_after <= slot.previous and slot.day < self._none_before:
+        if self.has_none(slot.previous, slot.day):
             return []
         if self._today[0] != slot.day:
             self._today = slot.day, self._standing(self._events(slot.previous, slot.day))

@@ -193,7 +193,7 @@ class History:
     def _late_inputs(self) -> list[tuple[int, LateInputsAccepted]]:
         return [(r.header.version, r.read(LateInputsAccepted)) for r in self.stream.select([LateInputsAccepted])]
 
-    @property
+    @cached_property
     def market(self) -> Market:
         """With every correction and decision."""
         return self.market_with(self.corrections)

@@ -65,6 +65,10 @@ class _Probe(Reviews):
         super().__init__(market, published_through, rulings)
         self.found: dict[Slot, Results] = {}
 
+    def has_none(self, after: date, through: date) -> bool:
+        """No moment of its day is passed over."""
+        return through != self.day and super().has_none(after, through)
+
     def instead_of(self, recorded: list[Taken], slot: Slot, run: Run) -> list[Taken]:
         if slot.day == self.day:
             self.found[slot] = None

@@ -39,7 +39,7 @@ def _preset(value: object) -> object:
     return PRESETS[value] if isinstance(value, str) else value
 
 
-class Rulebook(Frozen):
+class Rulebook(Frozen, defer_build=False):  # built first, so that the models which hold one share its schema
     name: Name
     title: Text | None = None
     currency: Currency

@@ -36,6 +36,8 @@ class Rules:
         return self._by_kind[kind]
 
     def taking_effect(self, kinds: Sequence[str], after: date, through: date) -> list[Decision]:
+        if not self.decisions:
+            return []
         return [d for d in self.decisions if after < d.effective <= through and d.kind in kinds]
 
     def is_disrupted(self, day: date) -> bool:

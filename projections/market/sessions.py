@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 from ...domain.calendars import DAY, Days, is_holiday
@@ -32,8 +33,9 @@ class Exchange:
         """None if that is not known."""
         if day in self._holidays:
             return False
-        if any(first <= day <= last for first, last in self._spans):
-            return (day.weekday() < 5) != (day in self._exceptions)
+        for first, last in self._spans:
+            if first <= day <= last:
+                return (day.weekday() < 5) != (day in self._exceptions)
         return self.usually_opens(day) if day.year in self._years else None
 
     def usually_opens(self, day: date) -> bool:
@@ -114,13 +116,11 @@ class Sessions:
             return False
         if calendar.fixings:
             return self._fixings(calendar.fixings).is_fixing_day(day)
-        return (
-            all(self._is_open(mic, day) for mic in calendar.calculation) if calendar.calculation else day.weekday() < 5
-        )
+        return all(map(self._is_open, calendar.calculation, repeat(day))) if calendar.calculation else day.weekday() < 5
 
     def _is_trading_day(self, day: date) -> bool:
         exchanges = () if self._decided(None, day) else self._rules.on(day).calendar.trading
-        return day in self.calculation and all(self._is_open(mic, day) for mic in exchanges)
+        return day in self.calculation and all(map(self._is_open, exchanges, repeat(day)))
 
     def _is_short(self, day: date) -> bool:
         known = self._rules.on(day).exchanges & self._exchanges.keys()

@@ -6,7 +6,7 @@ that publication is made once more from the events before it alone.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -126,8 +126,9 @@ class Publications:
             # With nothing after its last day in sight, every check is at its strictest.
             gate, due, reviews = Gate(calculation, batch.today(history.market), batch.last), [], calculation.reviews
             is_doubted = batch.last > gate.today or (follows_calendar and batch is run[0])
+            days = calculation.days_through(batch.last)
             for record, published in batch.days:
-                day = next(calculation.days_through(batch.last), None)
+                day = next(days, None)
                 looked = gate.look(day) if day else None
                 if looked and not looked.result:
                     raise Waiting(*looked.lacking)
@@ -136,7 +137,7 @@ class Publications:
                     self._verdict.fault(record, fault)
                     return
                 due += reviews.new
-                is_doubted = is_doubted or bool(looked and any(self._waits(looked)))
+                is_doubted = is_doubted or bool(looked and self._waits(looked))
             recorded = list(map(self._assessments.with_review, batch.reviews))
             has_waited = isinstance(reviews, _Rerunning) and reviews.has_waited
             if is_doubted or has_waited or reviews_fault(recorded, due, batch.records[0]):
@@ -146,9 +147,9 @@ class Publications:
                 if isinstance(reviews, _Rerunning):
                     reviews.has_waited = False
 
-    def _waits(self, looked: Looked) -> Iterator[str]:
-        yield from looked.lacking
-        yield from (each.text for each in looked.unsettled if not (self._is_partial and each.check in _LOOKING_AHEAD))
+    def _waits(self, looked: Looked) -> list[str]:
+        excused = _LOOKING_AHEAD if self._is_partial else ()
+        return looked.lacking + [each.text for each in looked.unsettled if each.check not in excused]
 
     def _as_it_was_made(self, batch: Batch) -> list[Reviewed]:
         """Its reviews. The first day that should have waited goes into the verdict."""
@@ -169,6 +170,8 @@ class Publications:
 
 
 def level_difference(published: PublishedDay | None, again: PublishedDay | None) -> str | None:
+    if published and again and vars(published) == vars(again):  # far quicker than a model's own comparison
+        return None
     published_day, calculated_day = (each.day if each else date.max for each in (published, again))
     if not published or not again or published_day != calculated_day:
         if calculated_day < published_day:

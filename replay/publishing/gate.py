@@ -85,6 +85,8 @@ class Gate:
             findings += filter(None, self._watch.findings(day))
         except Waiting as waiting:
             lacking += waiting.problems
+        if not (findings or reviews or lacking):
+            return Looked(result, [], [], [])
         findings += (each for one in reviews for each in one.findings)
         findings = [self._with_ids(each, day) for each in findings]
         lacking = [self._securities.relabelled(text, day) for text in lacking]

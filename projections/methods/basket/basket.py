@@ -82,7 +82,7 @@ class Basket(Fold):
     def close(self, day: date, levels: Levels) -> None:
         state, rules = self.state, self.market.rules
         if state.day:
-            state.pending += self._reviewer.at("close", day)
+            state.pending.extend(self._reviewer.at("close", day))
         decisions = rules.taking_effect((*MEMBER_CHANGES, "update-shares"), state.day or day - DAY, day)
         # A fast entry is part of the day's review, and is capped with it. So are the decisions taken before it.
         early = max((place for place, each in enumerate(decisions, 1) if each.kind == "fast-entry"), default=0)
@@ -93,7 +93,7 @@ class Basket(Fold):
             self._take_steps(day, levels)
         for decision in decisions[early:]:
             self._obey(decision, day)
-        state.pending += self._reviewer.at("after-rebalance", day)
+        state.pending.extend(self._reviewer.at("after-rebalance", day))
         state.day = day
 
     def carried(self, day: date) -> tuple[str, ...]:

@@ -55,7 +55,7 @@ class Opening:
 
     def run(self) -> None:
         going_ex = self._market.actions.between(self._previous, self._day)
-        leavers = self._notice_served()
+        leavers = self._notice_served() if self._state.exits else []
         if not leavers and not self._value_before and not any(self._bears_on(a, self._state.books) for a in going_ex):
             return
         holdings, exits_before = self._holdings, len(self._state.exits)

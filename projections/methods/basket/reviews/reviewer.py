@@ -15,7 +15,7 @@ from indexledger.projections.schedule import LONGEST_REVIEW, ReviewDates, Timeta
 
 from ..holdings import Holdings
 from ..state import Pending, Shares
-from .between import adjustments_due
+from .between import adjustments_due, can_adjust
 from .given import is_given_between
 from .occasion import Occasion
 from .review import review
@@ -25,10 +25,13 @@ class Reviewer:
     def __init__(self, holdings: Holdings, reviews: Reviews) -> None:
         self._holdings, self._market, self._reviews = holdings, holdings.market, reviews
         self._timetable = Timetable(self._market)
+        self._can_adjust = any(can_adjust(rules) for _, rules in self._market.rules.versions)
 
     def at(self, moment: Moment, day: date) -> list[Pending]:
         """For the moments of a day, see ReviewCompleted.moment."""
         previous = self._holdings.state.day or day - DAY
+        if moment != "close" and not self._can_adjust and self._reviews.has_none(previous, day):
+            return []
         due = partial(self._due, moment, previous, day)
         taken = self._reviews.at(Slot(previous, day, moment), due, partial(self._called_for, day))
         return list(map(self._pending, taken))
@@ -54,7 +57,7 @@ class Reviewer:
             gap = schedule.gap if schedule and schedule.first_selection == "gap" else 0
             return [review(Occasion(holdings, "start", day, self._market.planned.trading.shift(day, -gap), day))]
         ordinary = self._ordinary(previous, day) if moment == "close" else []
-        return ordinary + adjustments_due(moment, day, holdings)
+        return ordinary + adjustments_due(moment, day, holdings) if self._can_adjust else ordinary
 
     def _ordinary(self, previous: date, day: date) -> list[Reviewed]:
         holdings, ordinary = self._holdings, []

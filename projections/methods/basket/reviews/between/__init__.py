@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from indexledger.domain.rulebook import Rulebook
 from indexledger.domain.rulebook.tiers import Tiers
 from indexledger.projections.reviews import Reviewed
 
@@ -9,6 +10,11 @@ from ...holdings import Holdings
 from .breach import breach_due
 from .replacement import replacement_due
 from .share_update import counts_due, share_update_due
+
+
+def can_adjust(rules: Rulebook) -> bool:
+    """Without these, reviews are all made at a close."""
+    return bool(isinstance(rules.selection, Tiers) or rules.share_updates or rules.caps.breach)
 
 
 def adjustments_due(moment: str, day: date, holdings: Holdings) -> list[Reviewed]:
