@@ -26,7 +26,7 @@ def main() -> None:
 
 
 def _run() -> None:
-    from .app import app
+    from .app import app_for
     from .output import say
 
     for stream in (sys.stdout, sys.stderr):
@@ -34,7 +34,7 @@ def _run() -> None:
             reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         try:
-            app(prog_name="indexledger", windows_expand_args=False)
+            app_for(sys.argv[1:])(prog_name="indexledger", windows_expand_args=False)
         except SystemExit as end:
             # typer gives a closed pipe status 1, which here means that a check found a difference.
             raise (end.__context__ if isinstance(end.__context__, BrokenPipeError) else end) from None

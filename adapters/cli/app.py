@@ -1,10 +1,13 @@
 """The commands, and how --help lists them."""
 
 import os
+from collections.abc import Sequence
+from copy import copy
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
+from typer.main import get_command_name
 
 from ...domain.software import VERSION
 from . import paths
@@ -57,11 +60,23 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 _DAILY = (starting, operating, correcting, querying, selecting, realtime, clients)
+_BY_NAME = {}
 for module in (*_DAILY, auditing, evidence, keeping, serving):
     for command in module.commands.registered_commands:
+        assert command.callback
+        _BY_NAME[command.name or get_command_name(command.callback.__name__)] = command
         # A short help is wrapped in the list of commands; otherwise it is cut off.
         command.short_help = command.short_help or (command.help or command.callback.__doc__ or "").split("\n\n")[0]
     app.add_typer(module.commands)
+
+
+def app_for(arguments: Sequence[str]) -> typer.Typer:
+    """With only the command that they begin with, since typer prepares every one that it has."""
+    if not arguments or arguments[0] not in _BY_NAME:
+        return app
+    alone = copy(app)
+    alone.registered_groups, alone.registered_commands = [], [_BY_NAME[arguments[0]]]
+    return alone
 
 
 def _show_version(wanted: bool) -> None:

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from itertools import repeat
 from typing import Annotated, ClassVar, Literal, NamedTuple
 
 from pydantic import Field, PlainSerializer
@@ -27,14 +28,17 @@ class Target(NamedTuple):
     shares: Decimal = ONE
 
 
+_DEFAULTS = tuple(Target._field_defaults.values())
+
+
 def _stored(targets: tuple[Target, ...]) -> list[list[str]]:
     """A row each, without the 1s at its end."""
     rows = []
     for target in targets:
-        length = len(target)
+        length = 2 if target[2:] == _DEFAULTS else len(target)
         while length > 2 and target[length - 1] == ONE:
             length -= 1
-        rows.append([target.instrument, *[format(figure, "f") for figure in target[1:length]]])
+        rows.append([target.instrument, *map(format, target[1:length], repeat("f"))])
     return rows
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from functools import reduce
+from itertools import pairwise
 from math import gcd
 from operator import or_
 from typing import Any
@@ -16,7 +17,7 @@ from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...domain.price_table import FIELD_DECIMALS, MISSING, PriceTable, Units
-from ...projections.market.price_months import DayCloses
+from ...projections.market.price_months import DayCloses, Figures
 from ..draft import Draft
 from .currencies import undescribed_marks
 from .routing import Known
@@ -86,9 +87,9 @@ class PriceImport:
     def _rows_by_day(self) -> Iterator[tuple[date, Units]]:
         """The rows that the index takes, in the order of its list of instruments."""
         for day, span in self._table.by_day():
-            places = self._place_by_code[self._table.codes[span]]
+            places = self._place_by_code.take(self._table.codes[span])
             taken = (places >= 0).nonzero()[0]
-            order = taken[places[taken].argsort(kind="stable")]
+            order = taken.take(places.take(taken).argsort(kind="stable"))
             if len(self._taken.instruments) < len(self._ids):
                 for twice in order[1:][np.diff(places[order]) == 0].tolist():
                     row, line = self._row(day, span.start + twice)
@@ -110,7 +111,7 @@ class PriceImport:
 
     def _new_figures(self, day: date, at: Units) -> dict[str, Units]:
         """The file's figures, with MISSING for those that are recorded already."""
-        fields = {name: units[at] for name, units in self._table.fields.items()}
+        fields = {name: units.take(at) for name, units in self._table.fields.items()}
         span = self._history.recorded.span("prices")
         if len(self._unlisted) == len(self._taken.instruments) or not span or day > span[1]:
             return fields
@@ -155,33 +156,35 @@ class PriceImport:
     def _record(self, day: date, at: Units, fields: dict[str, Units]) -> None:
         if self._unlisted and self._draft.index.state.listed[-1:] != self._unlisted[-1:]:
             self._draft.record_with_twins(InstrumentsListed(instruments=tuple(self._unlisted)))
-        places = self._place_by_code[self._table.codes[at]]
+        places = self._place_by_code.take(self._table.codes.take(at))
         starts = [0, *((places[1:] - places[:-1] != 1).nonzero()[0] + 1).tolist()]
-        runs = [
-            (int(places[start]), end - start) for start, end in zip(starts, [*starts[1:], len(places)], strict=True)
-        ]
-        figures = {name: _shortest(units, FIELD_DECIMALS[name]) for name, units in fields.items()}
-        terms = {**figures, **self._remarks(at, places, fields.get("close"))}
-        event = ClosesRecorded(day=day, source=self._file.document.source, places=runs, **terms)
-        record_input(self._draft, event).at_hand[DayCloses] = DayCloses.of(event)
+        runs = [(places.item(start), end - start) for start, end in pairwise([*starts, len(places)])]
+        figures = {name: _shortest(places, units, FIELD_DECIMALS[name]) for name, units in fields.items()}
+        given = {name: each for name, each in figures.items() if len(each.units)}
+        terms = {name: _with_blanks(each, places) for name, each in given.items()}
+        remarks = self._remarks(at, places, fields.get("close"))
+        event = ClosesRecorded(day=day, source=self._file.document.source, places=runs, **terms, **remarks)
+        record_input(self._draft, event).at_hand[DayCloses] = DayCloses(day, given, event.exact, event.currencies)
 
     def _row(self, day: date, at: int) -> tuple[Row, int]:
         table = self._table
         return (day.isoformat(), self._ids[int(table.codes[at])], *table.figures(at)), int(table.lines[at])
 
 
-def _shortest(units: Units, decimals: int) -> Scaled | None:
-    """With no more decimals than the day's figures need."""
-    blanks = (units == MISSING).nonzero()[0].tolist()
-    if len(blanks) == len(units):
-        return None
-    given = np.where(units == MISSING, 0, units) if blanks else units
+def _shortest(places: Units, units: Units, decimals: int) -> Figures:
+    """Those that are given, with no more decimals than they need."""
+    if units.item(units.argmin()) == MISSING:
+        places, units = places[units != MISSING], units[units != MISSING]
     # A few figures suggest how many zeros all end in, and one division checks it.
-    common = str(gcd(10**decimals, *given[:8].tolist()))
+    common = str(gcd(10**decimals, *units[:8].tolist()))
     spare = len(common) - len(common.rstrip("0"))
-    while ((shortened := given // 10**spare) * 10**spare != given).any():
+    while ((shortened := units // 10**spare) * 10**spare).tobytes() != units.tobytes():
         spare -= 1
-    figures: list[int | None] = shortened.tolist()
-    for place in blanks:
-        figures[place] = None
-    return Scaled.model_construct(decimals=decimals - spare, units=figures)
+    return Figures(places, shortened, decimals - spare)
+
+
+def _with_blanks(figures: Figures, places: Units) -> Scaled:
+    units: list[int | None] = figures.units.tolist()
+    if len(units) < len(places):
+        units = list(map(dict(zip(figures.places.tolist(), units, strict=True)).get, places.tolist()))
+    return Scaled.model_construct(decimals=figures.decimals, units=units)
