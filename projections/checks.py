@@ -89,10 +89,11 @@ class PriceChecks:
     def _place(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self._names)}
 
-    def _closes(self, prices: PriceMonth) -> Units:
+    def _closes(self, prices: PriceMonth, days: int) -> Units:
+        """Of its last days."""
         if "close" not in prices.fields:
-            return np.full((len(prices.rows), len(self._names)), MISSING)
-        return prices.fields["close"].take(self._columns, axis=1)
+            return np.full((days, len(self._names)), MISSING)
+        return prices.fields["close"][len(prices.rows) - days :].take(self._columns, axis=1)
 
     def _rest_of_month(self, since: date) -> dict[date, list[str | Finding]]:
         """By day, the instruments to look at, and what is found already."""
@@ -102,10 +103,13 @@ class PriceChecks:
         passed = bisect_left(days, since)
         # No check looks back further than that for stale closes.
         earlier = closes.of_month(add_months(month, -1)) if passed < checks.stale_days else _NOT_READ
-        first = len(earlier.rows)
         if checks not in prices.sifted or (sifted := prices.sifted[checks])[0]() is not earlier:
-            both = np.vstack([self._closes(earlier), self._closes(prices)])
-            stale = self._stale(both, [*earlier.rows, *days], first, checks.stale_days)
+            lead_in = [*earlier.rows][-checks.stale_days :]
+            both, first = (
+                np.vstack([self._closes(earlier, len(lead_in)), self._closes(prices, len(days))]),
+                len(lead_in),
+            )
+            stale = self._stale(both, [*lead_in, *days], first, checks.stale_days)
             prices.sifted[checks] = sifted = ref(earlier), self._stand_out(both, first, checks), stale
         _, far, stale = sifted
         cells = {*far, *self._requoted(days), *self._after_actions(max(earlier.rows, default=month - DAY), days)}
