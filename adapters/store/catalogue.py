@@ -249,11 +249,11 @@ def in_range(position: int) -> int:
     return max(0, min(position, LAST_POSITION))
 
 
+@lru_cache(maxsize=16)
 def _day(day: date | None) -> str | None:
     return day.isoformat() if day else None
 
 
-@lru_cache(maxsize=1024)
 def moment(time: datetime) -> str:
     # A time in the first or last year there is may have no UTC; no event is anywhere near it.
-    return (time.astimezone(UTC) if 1 < time.year < 9999 else time).isoformat(timespec="microseconds")[:26] + "Z"
+    return (time.astimezone(UTC) if 1 < time.year < 9999 else time).isoformat("T", "microseconds")[:26] + "Z"

@@ -7,6 +7,8 @@ search has to find, and spares the searches that could find none.
 import json
 from collections.abc import Iterable
 from datetime import date
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from ...domain.errors import Damaged
@@ -54,12 +56,14 @@ class Tally:
         return f"{row_digest(index_id, head_hash, body)}\n{body}"
 
     def add(self, entries: Iterable[Entry]) -> "Tally":
-        for version, topic, subject, first_day, last_day in entries:
-            subjects, month = self._counts.setdefault(topic, {}), (first_day or "")[:7]
+        for (topic, subject), alike in groupby(entries, attrgetter("topic", "subject")):
+            subjects, (versions, _, _, firsts, lasts) = self._counts.setdefault(topic, {}), zip(*alike, strict=True)
             _, span, months = subjects.get(subject) or Count(0, [], {})
-            months[month] = months.get(month, 0) + 1
-            days = sorted(filter(None, (*span, first_day, last_day)))
-            subjects[subject] = Count(version, days[:1] + days[-1:], months)
+            for first_day in firsts:
+                month = (first_day or "")[:7]
+                months[month] = months.get(month, 0) + 1
+            days = sorted(filter(None, (*span, *firsts, *lasts)))
+            subjects[subject] = Count(versions[-1], days[:1] + days[-1:], months)
         return self
 
     def of(self, topic: str, subject: str) -> Count | None:

@@ -6,6 +6,7 @@ that publication is made once more from the events before it alone.
 """
 
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -122,11 +123,13 @@ class Publications:
         history, first = History.of(self._stream.until(run[-1].records[-1].header.version), self._cache), run[0].first
         segment = history.segment(first, partial(_Rerunning, first=first))
         calculation = segment.calculation.advance_through(first - DAY)
+        reviews = calculation.reviews
+        assert isinstance(reviews, _Rerunning)
         for batch in run:
             # With nothing after its last day in sight, every check is at its strictest.
-            gate, due, reviews = Gate(calculation, batch.today(history.market), batch.last), [], calculation.reviews
+            gate = Gate(calculation, batch.today(history.market), batch.last)
             is_doubted = batch.last > gate.today or (follows_calendar and batch is run[0])
-            days = calculation.days_through(batch.last)
+            days, to_come = calculation.days_through(batch.last), deque(batch.reviews)
             for record, published in batch.days:
                 day = next(days, None)
                 looked = gate.look(day) if day else None
@@ -136,16 +139,18 @@ class Publications:
                 if fault := level_difference(published, again):
                     self._verdict.fault(record, fault)
                     return
-                due += reviews.new
                 is_doubted = is_doubted or bool(looked and self._waits(looked))
-            recorded = list(map(self._assessments.with_review, batch.reviews))
-            has_waited = isinstance(reviews, _Rerunning) and reviews.has_waited
-            if is_doubted or has_waited or reviews_fault(recorded, due, batch.records[0]):
+                # One at a time, since the candidates of all would fill the memory.
+                for due in reviews.new:
+                    is_doubted = is_doubted or not (to_come and self._assessments.agrees(to_come.popleft(), due))
+            if is_doubted or to_come or reviews.has_waited:
+                recorded = list(map(self._assessments.with_review, batch.reviews))
                 if found := reviews_fault(recorded, self._as_it_was_made(batch), batch.records[0]):
                     self._verdict.fault(*found)
                     return
-                if isinstance(reviews, _Rerunning):
-                    reviews.has_waited = False
+                reviews.has_waited = False
+            else:
+                self._assessments.accept(batch.reviews)
 
     def _waits(self, looked: Looked) -> list[str]:
         excused = _LOOKING_AHEAD if self._is_partial else ()

@@ -1,6 +1,6 @@
 """Holding a recorded review to the one that the rules give."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal, InvalidOperation
 from itertools import zip_longest
 from typing import NamedTuple
@@ -36,6 +36,19 @@ class Assessments:
 
     def with_review(self, record: Record) -> Recorded:
         return Recorded(record, record.read(ReviewCompleted), self.claim(record.header.version + 1))
+
+    def agrees(self, record: Record, due: Reviewed) -> bool:
+        """Whether a review and its candidates are those that are due. Claims nothing."""
+        candidates = self.unclaimed.get(record.header.version + 1)
+        own = Recorded(
+            record, record.read(ReviewCompleted), candidates.read(CandidatesAssessed) if candidates else None
+        )
+        return not reviews_fault([own], [due], record)
+
+    def accept(self, reviews: Iterable[Record]) -> None:
+        """Claims the candidates of reviews that agreed."""
+        for record in reviews:
+            del self.unclaimed[record.header.version + 1]
 
 
 def _named(review: ReviewCompleted) -> str:
