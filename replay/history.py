@@ -311,7 +311,7 @@ class History:
         if is_proportional and not self.recorded.created.rulebook.chains_rounded_levels:
             return Segment(self.calculation(corrections, day, kind), corrections, factors, splice)
         assert splice.last_published
-        calculation = self.calculation(corrections, splice.last_published).advance_through(splice.last_published)
+        calculation = self.calculation(corrections, splice.last_published, kind).advance_through(splice.last_published)
         with exact():
             calculation.fold.go_on_from(factors)
         calculation.states = None  # from here on it is no longer the corrected history

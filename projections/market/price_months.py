@@ -116,7 +116,7 @@ def _figures(places: Units, scaled: Scaled) -> Figures:
         packed = struct.pack(f"{len(units)}q", *units)  # twice as quick as numpy's own conversion
     except struct.error:  # there is a blank, which is too rare to look for first
         given = [at for at, figure in enumerate(units) if figure is not None]
-        places, packed = places[given], struct.pack(f"{len(given)}q", *(units[at] for at in given))
+        return Figures(places[given], np.array([units[at] for at in given], np.int64), scaled.decimals)
     return Figures(places, np.frombuffer(packed, np.int64), scaled.decimals)
 
 

@@ -73,14 +73,21 @@ def replayed(index_id: str, records: Iterable[Record], horizon: date | None = No
                 f"{index_id}, event {index.version + 1}: {str(damage).removeprefix('Position 0: ')}"
             ) from None
         if isinstance(event, ClosesRecorded):
-            if not _fits(event, len(index.state.listed)):
-                raise Damaged(f"{place_of(record)}: its figures do not fit the list of instruments.")
-            record.at_hand[DayCloses] = DayCloses.of(event)
+            record.at_hand[DayCloses] = _as_arrays(record, event, len(index.state.listed))
         elif isinstance(event, LevelsPublished | ReviewCompleted):
             record.at_hand[type(event)] = event
     if not taken:
         raise Damaged(f"{index_id}: its events are gone. Restore the ledger from a backup.")
     return index, PartialStream(index_id, taken, horizon) if horizon else MemoryStream(index_id, taken)
+
+
+def _as_arrays(record: Record, closes: ClosesRecorded, listed: int) -> DayCloses:
+    if not _fits(closes, listed):
+        raise Damaged(f"{place_of(record)}: its figures do not fit the list of instruments.")
+    try:
+        return DayCloses.of(closes)
+    except OverflowError:
+        raise Damaged(f"{place_of(record)}: it has a figure that is larger than any import allows.") from None
 
 
 def _fits(closes: ClosesRecorded, listed: int) -> bool:
@@ -90,7 +97,7 @@ def _fits(closes: ClosesRecorded, listed: int) -> bool:
         if not 0 <= first <= first + run <= listed or (count := count + run) > listed:
             return False
     fields = filter(None, (closes.close, closes.volume, closes.turnover))
-    return all(len(each.units) == count and 0 <= each.decimals <= _MOST_DECIMALS for each in fields)
+    return count > 0 and all(len(each.units) == count and 0 <= each.decimals <= _MOST_DECIMALS for each in fields)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...domain.price_table import FIELD_DECIMALS, MISSING, PriceTable, Units
-from ...projections.market.price_months import DayCloses, Figures
+from ...projections.market.price_months import DayCloses
 from ..draft import Draft
 from .currencies import undescribed_marks
 from .routing import Known
@@ -159,32 +159,29 @@ class PriceImport:
         places = self._place_by_code.take(self._table.codes.take(at))
         starts = [0, *((places[1:] - places[:-1] != 1).nonzero()[0] + 1).tolist()]
         runs = [(places.item(start), end - start) for start, end in pairwise([*starts, len(places)])]
-        figures = {name: _shortest(places, units, FIELD_DECIMALS[name]) for name, units in fields.items()}
-        given = {name: each for name, each in figures.items() if len(each.units)}
-        terms = {name: _with_blanks(each, places) for name, each in given.items()}
-        remarks = self._remarks(at, places, fields.get("close"))
-        event = ClosesRecorded(day=day, source=self._file.document.source, places=runs, **terms, **remarks)
-        record_input(self._draft, event).at_hand[DayCloses] = DayCloses(day, given, event.exact, event.currencies)
+        figures = {name: _shortest(units, FIELD_DECIMALS[name]) for name, units in fields.items()}
+        terms = {**figures, **self._remarks(at, places, fields.get("close"))}
+        event = ClosesRecorded(day=day, source=self._file.document.source, places=runs, **terms)
+        # From the event and not from the file's arrays, so that no level rests on anything but what is stored.
+        record_input(self._draft, event).at_hand[DayCloses] = DayCloses.of(event)
 
     def _row(self, day: date, at: int) -> tuple[Row, int]:
         table = self._table
         return (day.isoformat(), self._ids[int(table.codes[at])], *table.figures(at)), int(table.lines[at])
 
 
-def _shortest(places: Units, units: Units, decimals: int) -> Figures:
-    """Those that are given, with no more decimals than they need."""
-    if units.item(units.argmin()) == MISSING:
-        places, units = places[units != MISSING], units[units != MISSING]
+def _shortest(units: Units, decimals: int) -> Scaled | None:
+    """With no more decimals than the day's figures need."""
+    blanks = (units == MISSING).nonzero()[0].tolist()
+    if len(blanks) == len(units):
+        return None
+    given = np.where(units == MISSING, 0, units) if blanks else units
     # A few figures suggest how many zeros all end in, and one division checks it.
-    common = str(gcd(10**decimals, *units[:8].tolist()))
+    common = str(gcd(10**decimals, *given[:8].tolist()))
     spare = len(common) - len(common.rstrip("0"))
-    while ((shortened := units // 10**spare) * 10**spare).tobytes() != units.tobytes():
+    while ((shortened := given // 10**spare) * 10**spare).tobytes() != given.tobytes():
         spare -= 1
-    return Figures(places, shortened, decimals - spare)
-
-
-def _with_blanks(figures: Figures, places: Units) -> Scaled:
-    units: list[int | None] = figures.units.tolist()
-    if len(units) < len(places):
-        units = list(map(dict(zip(figures.places.tolist(), units, strict=True)).get, places.tolist()))
-    return Scaled.model_construct(decimals=figures.decimals, units=units)
+    figures: list[int | None] = shortened.tolist()
+    for place in blanks:
+        figures[place] = None
+    return Scaled.model_construct(decimals=decimals - spare, units=figures)

@@ -7,7 +7,7 @@ from random import Random
 
 from typer.main import get_command
 
-from indexledger.adapters.cli.app import app
+from indexledger.adapters.cli.app import app, app_for
 from indexledger.adapters.cli.tables import as_text
 from indexledger.domain.results import Table
 from support.serving import fill
@@ -27,6 +27,14 @@ def test_any_table_fits_any_width_and_loses_no_word():
 
         assert max(map(len, text.splitlines())) <= width, seed
         assert {word for row in rows for cell in row for word in str(cell).split()} <= {*text.split()}, seed
+
+
+def test_a_command_that_is_prepared_alone_has_all_its_options():
+    for name, command in get_command(app).commands.items():
+        alone = get_command(app_for([name, "--help"])).commands
+        assert [each.opts for each in alone[name].params] == [each.opts for each in command.params]
+        assert len(alone) == 1 or name == "token"
+    assert app_for([]) is app_for(["--ledger", "verify"]) is app_for(["verfy"]) is app
 
 
 def test_a_screen_gets_its_width_and_a_pipe_a_row_on_each_line(cli, desk, monkeypatch):

@@ -2,7 +2,7 @@ from decimal import ROUND_DOWN, Decimal, localcontext
 
 import pytest
 
-from indexledger.domain.numbers import exact, plain, round_half_up, scaled
+from indexledger.domain.numbers import all_scaled, all_unscaled, exact, plain, round_half_up, scaled
 
 
 @pytest.mark.parametrize(
@@ -33,3 +33,11 @@ def test_the_callers_decimal_context_has_no_effect():
         assert scaled(Decimal("104.6200005"), 6) == 104_620_001
         with exact():
             assert Decimal("12345.67") * 2 == Decimal("24691.34")
+
+
+def test_many_figures_are_scaled_half_up_and_unscaled_exactly():
+    figures = ["104.6200005", "104.62000049", "-0.0000025", "0", "1E+30", "123456789012345678901234567890.1234565"]
+    units = [104_620_001, 104_620_000, -3, 0, 10**36, 123456789012345678901234567890_123457]
+    with localcontext(prec=3, rounding=ROUND_DOWN):
+        assert list(all_scaled(map(Decimal, figures), 6)) == units
+        assert list(map(str, all_unscaled([104_620_001, -3, 0], 6))) == ["104.620001", "-0.000003", "0.000000"]

@@ -139,6 +139,8 @@ def test_verify_raises_no_alarm_wherever_a_restatement_overtakes_it(market, loca
     with Desk(market.at("proposed", location)) as desk, Desk(location) as other:
         store, approvals = desk._store(), []
         original = getattr(store, read)
+        with store.transaction(write=True):  # a restored copy gets its log; until then a reader keeps writers waiting
+            pass
 
         def overtaken_read(*arguments):
             approvals[:] = approvals or [other.approve("C1", actor="oversight")]

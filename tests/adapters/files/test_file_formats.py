@@ -1,7 +1,9 @@
 import hashlib
 import io
+import os
 import subprocess
 import sys
+import threading
 import zipfile
 from datetime import date
 from decimal import Decimal
@@ -11,6 +13,7 @@ import pandas as pd
 import pytest
 
 from indexledger.adapters.files import Upload, expand, read_document
+from indexledger.adapters.files.documents import head_start
 from indexledger.domain.errors import Refused
 from support.input_files import lines, read, refusal, unpacked
 
@@ -120,6 +123,23 @@ def test_a_document_holds_the_files_own_bytes(tmp_path):
     assert document == read_document(Upload("C:\\exports\\prices.csv", data))
     assert (document.source.sha256, document.size) == (hashlib.sha256(data).hexdigest(), len(data))
     assert unpacked(document.compressed) == data
+
+
+def test_a_head_start_on_a_file_is_used_only_while_the_file_stays_as_it_was(tmp_path):
+    (path := tmp_path / "prices.csv").write_text(PRICES)
+    with head_start(path):
+        assert read("prices", path).document is read("prices", path).document
+        assert unpacked(read("prices", path).document.compressed).decode() == PRICES
+        path.write_text(longer := PRICES + "2024-01-16,A,1.6\n")
+        assert unpacked(read("prices", path).document.compressed).decode() == longer
+
+
+def test_a_head_start_leaves_what_is_no_regular_file_to_the_reader(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe.csv")
+    with head_start(tmp_path / "absent.csv"), head_start(tmp_path), head_start(pipe):
+        assert "There is no file" in refusal("prices", tmp_path / "absent.csv")
+        threading.Thread(target=pipe.write_text, args=[PRICES]).start()
+        assert unpacked(read("prices", pipe).document.compressed).decode() == PRICES
 
 
 def test_a_folder_stands_for_its_data_files(tmp_path):

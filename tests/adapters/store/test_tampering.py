@@ -1,9 +1,11 @@
 """Rows are edited, deleted, inserted and reordered in every table. Each change is found, and none is rebuilt away."""
 
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
 from hashlib import sha256
+from threading import Event
 from uuid import UUID
 
 import pytest
@@ -244,6 +246,20 @@ def test_triggers_that_are_gone_or_off_are_found_and_put_back(filled):
     assert any("indexledger_events_in_turn" in fault for fault in filled.ledger_faults())
     rebuild_all(filled)
     assert all_faults(filled) == []
+
+
+def test_the_check_of_the_kept_files_stops_when_it_is_abandoned(filled):
+    abandoned = Event()
+    assert filled.ledger_faults(abandoned) == []
+    abandoned.set()
+    with pytest.raises(CancelledError):
+        filled.ledger_faults(abandoned)
+
+
+def test_an_event_that_is_taken_out_after_it_was_read_is_found(filled):
+    index, records = replayed(filled, "alpha"), list(filled.stored_records("alpha"))
+    tamper(filled, events.delete().where(events.c.id == records[1].position))
+    assert "event 2 (position 2): it was taken out while" in filled.cache_faults(index, records)[0]
 
 
 def test_writers_that_appended_meanwhile_are_no_fault(filled):

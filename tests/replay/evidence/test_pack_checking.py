@@ -135,6 +135,8 @@ def closes(events):
         (lambda e: closes(e)["close"].update(units=[12, 20]), "published as 105.00, but calculates as 110.00"),
         (lambda e: closes(e).update(places=[[0, 10**12]]), "do not fit the list of instruments"),
         (lambda e: closes(e)["close"].update(decimals=-(10**9)), "do not fit the list of instruments"),
+        (lambda e: closes(e).update(places=[], close=None), "do not fit the list of instruments"),
+        (lambda e: closes(e)["close"].update(units=[2**63, 20]), "larger than any import allows"),
         (lambda e: e[-1][0].update(topic="code.run"), "does not know 'code.run'"),
         (lambda e: e[-1][0].update(schema_version=0), "payload cannot be read"),
         (lambda e: e[-1][1].update(text=json.loads("[" * 500 + "]" * 500)), "payload cannot be read"),
