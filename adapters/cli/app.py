@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
-from typer.main import get_command_name
 
 from ...domain.software import VERSION
 from . import paths
@@ -64,7 +63,7 @@ _BY_NAME = {}
 for module in (*_DAILY, auditing, evidence, keeping, serving):
     for command in module.commands.registered_commands:
         assert command.callback
-        _BY_NAME[command.name or get_command_name(command.callback.__name__)] = command
+        _BY_NAME[command.name or command.callback.__name__.replace("_", "-")] = command
         # A short help is wrapped in the list of commands; otherwise it is cut off.
         command.short_help = command.short_help or (command.help or command.callback.__doc__ or "").split("\n\n")[0]
     app.add_typer(module.commands)

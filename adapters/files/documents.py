@@ -4,9 +4,9 @@ import io
 import re
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from threading import Event
@@ -14,6 +14,7 @@ from typing import BinaryIO
 
 import zstandard
 
+from ...domain.beside import beside
 from ...domain.errors import Refused
 from ...domain.inputs import Document, Source
 from .limits import FILE_BYTES
@@ -92,18 +93,10 @@ def read_document(source: Path | Upload) -> Document:
     return _packed(source, Event())
 
 
-@contextmanager
-def read_document_beside(source: Path | Upload) -> Iterator[Callable[[], Document]]:
+def read_document_beside(source: Path | Upload) -> AbstractContextManager[Callable[[], Document]]:
     """On a thread, which gives up when the caller leaves without its result."""
-    if isinstance(source, Path) and (begun := _head_starts.get((source, fingerprint(source)))):
-        yield begun
-        return
-    abandoned = Event()
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            yield pool.submit(_packed, source, abandoned).result
-        finally:
-            abandoned.set()
+    begun = isinstance(source, Path) and _head_starts.get((source, fingerprint(source)))
+    return nullcontext(begun) if begun else beside(partial(_packed, source))
 
 
 @contextmanager

@@ -1,18 +1,17 @@
 """Verifying a ledger: every stored byte is hashed again, and every level and cache is made again from the events."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from itertools import islice
-from threading import Event
 from typing import NamedTuple
 
 from ...domain.aggregate.index import Index
 from ...domain.aggregate.record import Record, Withheld
 from ...domain.aggregate.stream import MemoryStream, PartialStream, events_of
+from ...domain.beside import beside
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
 from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, LevelsPublished, ReviewCompleted
 from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, FilesDelivered, TreeHead
@@ -137,7 +136,7 @@ def verify(
     ]
     faults += stamp.warnings if stamp.status != "ok" else ()
     ids, results = [name for name in ids if index_id in (None, name)], []
-    with _ledger_checked_beside(store) as ledger_faults:
+    with beside(store.ledger_faults) as ledger_faults:
         for result in workers(store, partial(verify_index, heads=heads, reader=reader), ids):
             results.append(result)
             progress("Verifying", len(results), len(ids))
@@ -162,17 +161,6 @@ def verify(
         if uncovered := sorted(set(ids) - {head.index for head in heads}):
             warnings.append(f"The checkpoint does not cover {', '.join(at_most(uncovered, 20))}.")
     return Report(summary, tables, warnings)
-
-
-@contextmanager
-def _ledger_checked_beside(store: Store) -> Iterator[Callable[[], list[str]]]:
-    """On a thread: unpacking and hashing the kept files needs little of Python, so another core can do it."""
-    abandoned = Event()
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            yield pool.submit(store.ledger_faults, abandoned).result
-        finally:
-            abandoned.set()
 
 
 def _ids(store: Store, index_id: str | None) -> list[str]:
