@@ -123,7 +123,7 @@ class Store(Protocol):
     def ledger_faults(self, abandoned: Event | None = None) -> list[str]:
         """What is wrong outside any one stream: gaps in positions, stray rows, altered files, missing triggers.
 
-        Raises CancelledError soon after `abandoned` is set.
+        Once `abandoned` is set, it soon gives up with an error.
         """
 
     def rebuild(self, index: Index, fold_states: Sequence[FoldState]) -> None:

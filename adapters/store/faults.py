@@ -1,5 +1,7 @@
 """Finds the changes to a ledger's rows that the hash chain does not show. Each check names its first place."""
 
+import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from itertools import islice
@@ -23,6 +25,7 @@ from .sql.schema import CACHES, TABLES, catalogue, events, heads, snapshots, tab
 
 # Which of the two was changed cannot be told from the ledger alone.
 _EITHER = "The event or its read model was changed. Compare the ledger with a backup or a signed checkpoint."
+_STEPS_BETWEEN_LOOKS = 200_000
 
 
 def cache_faults(database: Database, index: Index, records: Sequence[Record]) -> list[str]:
@@ -46,17 +49,19 @@ def ledger_faults(database: Database, abandoned: Event) -> list[str]:
     with database.transaction() as connection:
         if lost := _lost_tables(connection):
             return lost
-        return [
-            *islice(_count_faults(connection), 1),
-            *_stray_rows(connection),
-            *islice(documents.faults(connection, go_on), 1),
-            *(() if is_first_format(connection) else payloads.faults(connection)),
-            *(
-                f"The append-only trigger {name} is missing or altered. {REBUILD}"
-                for name in guards.missing(connection)
-            ),
-            *_file_faults(connection),
-        ]
+        checks = (
+            islice(_count_faults(connection), 1),
+            _stray_rows(connection),
+            islice(documents.faults(connection, go_on), 1),
+            () if is_first_format(connection) else payloads.faults(connection),
+            (f"The append-only trigger {name} is missing or altered. {REBUILD}" for name in guards.missing(connection)),
+            _file_faults(connection, abandoned),
+        )
+        found: list[str] = []
+        for check in checks:
+            go_on()
+            found += check
+        return found
 
 
 def _lost_tables(connection: Connection) -> list[str]:
@@ -69,18 +74,22 @@ def _lost_tables(connection: Connection) -> list[str]:
 def _event_faults(connection: Connection, index: Index, records: Sequence[Record]) -> Iterator[str]:
     filed = select(catalogue, events.c.originator_version, events.c.topic.label("stored_topic"), events.c.id)
     filed = filed.outerjoin_from(events, catalogue, events.c.id == catalogue.c.position)
-    rows = {row[-1]: row[:-1] for row in connection.execute(filed.where(events.c.originator_id == index.id)).all()}
+    rows = defaultdict(list)
+    for *row, position in connection.execute(filed.where(events.c.originator_id == index.id)).all():
+        rows[position].append(row)
     before = 0
     for version, record in enumerate(records, 1):
-        if fault := _event_fault(record, rows.get(record.position), version, before):
+        if fault := _event_fault(record, rows[record.position], version, before):
             yield f"{index.index_id}, event {version} (position {record.position}): {fault}"
         before = record.position
 
 
-def _event_fault(record: Record, row: Sequence[Any] | None, version: int, position_before: int) -> str | None:
-    if row is None:
+def _event_fault(record: Record, rows: Sequence[Sequence[Any]], version: int, position_before: int) -> str | None:
+    if not rows:
         return f"it was taken out while the ledger was verified. {RESTORE}"
-    *listed, stored_version, stored_topic = row
+    if rows[1:]:
+        return f"it or its catalogue entry is there twice. {RESTORE}"
+    *listed, stored_version, stored_topic = rows[0]
     expected = entry(record, position := record.position)
     if (stored_version, stored_topic) != (version, record.header.topic):
         return f"it is filed as version {stored_version}, {stored_topic}, which its header does not say. {RESTORE}"
@@ -168,9 +177,14 @@ def _unknown(connection: Connection, table: Table, column: str, known: set[objec
         )
 
 
-def _file_faults(connection: Connection) -> Iterator[str]:
+def _file_faults(connection: Connection, abandoned: Event) -> Iterator[str]:
     """An SQLite index that disagrees with its table would hide rows from readers and not from the checks above."""
-    if connection.dialect.name == "sqlite":
+    if not isinstance(driver := connection.connection.driver_connection, sqlite3.Connection):
+        return
+    driver.set_progress_handler(abandoned.is_set, _STEPS_BETWEEN_LOOKS)
+    try:
         finding = connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar_one()
-        if finding != "ok":
-            yield f"The ledger's file is corrupt ({' '.join(finding.split())}). {RESTORE}"
+    finally:
+        driver.set_progress_handler(None, 0)
+    if finding != "ok":
+        yield f"The ledger's file is corrupt ({' '.join(finding.split())}). {RESTORE}"

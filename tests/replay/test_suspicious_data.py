@@ -185,3 +185,14 @@ def test_ids_that_differ_only_in_case_are_reported(desk):
 
     assert "NESN and nesn count as different instruments" in said(desk.closes("2024-01-03", nesn=[101], ROG=[50]))
     assert not desk.closes("2024-01-04", ROG=[50]).warnings
+
+
+def test_a_day_that_lacks_a_rate_and_a_calendar_names_both(desk):
+    desk.index('[calendar]\ntrading = ["ZZZZ"]', start="2024-12-27")
+    desk.feed("holidays", "date,exchange\n2024-12-25,ZZZZ")
+    desk.closes("2024-12-27", A=[10, 11, 12, 13])
+    desk.actions({"ex_date": "2025-01-01", "instrument": "A", "kind": "dividend", "amount": 1, "currency": "USD"})
+
+    waits = [text for text in desk.publish().warnings if " waits: " in text]
+
+    assert ["No FX rate" in waits[0], "The sessions of ZZZZ are not known" in waits[1]] == [True, True]

@@ -54,8 +54,7 @@ class BasketWatch(Watch):
             yield from (self._exit_price(action, previous, day) for action in actions if action.kind in EXITS)
         if lines or self._stand_ins:
             yield from self._spun_off(lines, previous, day)
-        if without_close := self._without_close(day):
-            yield from self._arrivals.halts(without_close, day)
+        yield from self._arrivals.halts(self._without_close(day), day)
 
     def lacks(self, day: date) -> Iterator[str]:
         market, holdings = self._market, self._holdings

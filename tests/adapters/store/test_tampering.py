@@ -11,6 +11,7 @@ from uuid import UUID
 import pytest
 import zstandard
 from sqlalchemy import select
+from sqlalchemy.event import listen
 
 from indexledger.adapters.store import open_store
 from indexledger.adapters.store.sql import guards
@@ -248,12 +249,41 @@ def test_triggers_that_are_gone_or_off_are_found_and_put_back(filled):
     assert all_faults(filled) == []
 
 
-def test_the_check_of_the_kept_files_stops_when_it_is_abandoned(filled):
+def test_the_check_of_the_ledger_stops_when_it_is_abandoned(filled):
     abandoned = Event()
     assert filled.ledger_faults(abandoned) == []
     abandoned.set()
     with pytest.raises(CancelledError):
         filled.ledger_faults(abandoned)
+
+
+def test_sqlites_own_check_stops_too_and_leaves_the_connection_usable(path):
+    class AbandonedInTheLastCheck(Event):
+        def is_set(self):
+            return any("integrity_check" in statement for statement in statements)
+
+    with open_store(path) as store:
+        rows = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 50000) SELECT i FROM n"
+        tamper(store, f"CREATE TABLE padding AS {rows}", "CREATE INDEX by_i ON padding (i)")
+        statements = []
+        listen(store.database.engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
+        with pytest.raises(LedgerError, match="interrupted"):
+            store.ledger_faults(AbandonedInTheLastCheck())
+        assert store.ledger_faults() == []
+
+
+@pytest.mark.parametrize("order", ["ghost, real_rows", "real_rows, ghost"])
+def test_a_second_catalogue_entry_for_one_position_is_found_in_either_order(filled, order):
+    first, second = order.split(", ")
+    tamper(
+        filled,
+        f"CREATE TABLE real_rows AS SELECT * FROM {catalogue.name}",
+        "CREATE TABLE ghost AS SELECT * FROM real_rows WHERE position = (SELECT max(position) FROM real_rows)",
+        "UPDATE ghost SET index_id = 'ghost'",
+        f"DROP TABLE {catalogue.name}",
+        f"CREATE TABLE {catalogue.name} AS SELECT * FROM {first} UNION ALL SELECT * FROM {second}",
+    )
+    assert "it or its catalogue entry is there twice" in "".join(all_faults(filled))
 
 
 def test_an_event_that_is_taken_out_after_it_was_read_is_found(filled):
