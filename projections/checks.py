@@ -105,10 +105,8 @@ class PriceChecks:
         earlier = closes.of_month(add_months(month, -1)) if passed < checks.stale_days else _NOT_READ
         if checks not in prices.sifted or (sifted := prices.sifted[checks])[0]() is not earlier:
             lead_in = [*earlier.rows][-checks.stale_days :]
-            both, first = (
-                np.vstack([self._closes(earlier, len(lead_in)), self._closes(prices, len(days))]),
-                len(lead_in),
-            )
+            first = len(lead_in)
+            both = np.vstack([self._closes(earlier, first), self._closes(prices, len(days))])
             stale = self._stale(both, [*lead_in, *days], first, checks.stale_days)
             prices.sifted[checks] = sifted = ref(earlier), self._stand_out(both, first, checks), stale
         _, far, stale = sifted
