@@ -41,7 +41,7 @@ def settled(value: Decimal) -> Decimal:
 
 
 def round_half_up(value: Decimal, decimals: int) -> Decimal:
-    rounded = _SETTLED.plus(value).quantize(_STEPS[decimals], ROUND_HALF_UP, _WIDE)
+    rounded = settled(value).quantize(_STEPS[decimals], ROUND_HALF_UP, _WIDE)
     return rounded if rounded else rounded.copy_abs()
 
 

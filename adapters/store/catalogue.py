@@ -256,4 +256,4 @@ def _day(day: date | None) -> str | None:
 
 def moment(time: datetime) -> str:
     # A time in the first or last year there is may have no UTC; no event is anywhere near it.
-    return (time.astimezone(UTC) if 1 < time.year < 9999 else time).isoformat("T", "microseconds")[:26] + "Z"
+    return (time.astimezone(UTC) if 1 < time.year < 9999 else time).isoformat(timespec="microseconds")[:26] + "Z"

@@ -25,6 +25,7 @@ from .sql.schema import CACHES, TABLES, catalogue, events, heads, snapshots, tab
 
 # Which of the two was changed cannot be told from the ledger alone.
 _EITHER = "The event or its read model was changed. Compare the ledger with a backup or a signed checkpoint."
+# Of SQLite's own check. Each look at whether it is abandoned has to wait for the interpreter's lock.
 _STEPS_BETWEEN_LOOKS = 200_000
 
 
@@ -90,10 +91,10 @@ def _event_fault(record: Record, rows: Sequence[Sequence[Any]], version: int, po
     if rows[1:]:
         return f"it or its catalogue entry is there twice. {RESTORE}"
     *listed, stored_version, stored_topic = rows[0]
-    expected = entry(record, position := record.position)
+    expected = entry(record, record.position)
     if (stored_version, stored_topic) != (version, record.header.topic):
         return f"it is filed as version {stored_version}, {stored_topic}, which its header does not say. {RESTORE}"
-    if position <= position_before:
+    if record.position <= position_before:
         return f"it stands before the event that it follows, at position {position_before}. {RESTORE}"
     if tuple(listed) == expected:
         return None

@@ -12,7 +12,7 @@ from .heads import UNBEGUN, Head
 from .sql.database import Database
 from .sql.schema import events
 
-_PAGE = 500
+_PAGE = 200
 _C = events.c
 _RECORDS = select(_C.id, _C.originator_version, _C.state).where(_C.originator_id == bindparam("originator"))
 # Not the header's own parser: a header that is damaged further on still says whose it is.

@@ -35,7 +35,7 @@ def _stored(targets: tuple[Target, ...]) -> list[list[str]]:
     """A row each, without the 1s at its end."""
     rows = []
     for target in targets:
-        length = 2 if target[2:] == _DEFAULTS else len(target)
+        length = 2 if target[2:] == _DEFAULTS else len(target)  # spares most targets the loop
         while length > 2 and target[length - 1] == ONE:
             length -= 1
         rows.append([target.instrument, *map(format, target[1:length], repeat("f"))])

@@ -91,12 +91,12 @@ def _as_arrays(record: Record, closes: ClosesRecorded, listed: int) -> DayCloses
 
 def _fits(closes: ClosesRecorded, listed: int) -> bool:
     """A forged event must not make a calculation set aside memory for figures that are not there."""
-    count = 0
-    for first, run in closes.places:
-        if not 0 <= first <= first + run <= listed or (count := count + run) > listed:
-            return False
-    fields = filter(None, (closes.close, closes.volume, closes.turnover))
-    return count > 0 and all(len(each.units) == count and 0 <= each.decimals <= _MOST_DECIMALS for each in fields)
+    count, fields = sum(run for _, run in closes.places), [closes.close, closes.volume, closes.turnover]
+    return (
+        0 < count <= listed
+        and all(0 <= first <= first + run <= listed for first, run in closes.places)
+        and all(len(each.units) == count and 0 <= each.decimals <= _MOST_DECIMALS for each in fields if each)
+    )
 
 
 @contextmanager

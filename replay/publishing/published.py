@@ -53,17 +53,15 @@ def first_published(stream: Stream, first: date | None = None, last: date | None
 def for_publication(history: History, day: Day, findings: Sequence[Finding] = ()) -> PublishedDay:
     rules = history.market.rules
     live = rules.on(day.day).live
-    published = PublishedDay(
+    return PublishedDay(
         day=day.day,
         levels=history.rounded(day),
         carried=day.carried,
         back_tested=live is not None and day.day < live,
         disrupted=rules.is_disrupted(day.day),
+        warnings=tuple(dict.fromkeys(each.text for each in findings)),
+        notices=tuple(each.text for each in findings if each.is_notice),
     )
-    if not findings:
-        return published
-    texts, notices = [each.text for each in findings], [each.text for each in findings if each.is_notice]
-    return published.model_copy(update={"warnings": tuple(dict.fromkeys(texts)), "notices": tuple(notices)})
 
 
 def record_levels(draft: Draft, days: Iterable[PublishedDay], correction: str | None = None) -> None:

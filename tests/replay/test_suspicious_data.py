@@ -195,4 +195,5 @@ def test_a_day_that_lacks_a_rate_and_a_calendar_names_both(desk):
 
     waits = [text for text in desk.publish().warnings if " waits: " in text]
 
-    assert ["No FX rate" in waits[0], "The sessions of ZZZZ are not known" in waits[1]] == [True, True]
+    assert "No FX rate" in waits[0]
+    assert "The sessions of ZZZZ are not known" in waits[1]

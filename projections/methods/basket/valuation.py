@@ -93,6 +93,7 @@ class Valuation:
             return
         market, state, held, self._arranged_for = self._market, self._state_then, self._held, changes
         vars(self).pop("_shares", None)
+        # With no `instruments` rows, only a spun-off line can have another unit than the index.
         self._units = dict.fromkeys(held, market.currency)
         for name in held if market.described else state.spun_off.keys() & held.keys():
             self._units[name] = quote_currency(market, state, name, day)
@@ -145,8 +146,10 @@ class Valuation:
 
     def without_close(self, day: date) -> list[str]:
         _, others = self._quotes(day)
-        names = map(self._members.__getitem__, others)
-        return sorted(name for name in names if self._market.closes.close(name, day) is None) if others else []
+        if not others:
+            return []
+        names = (self._members[place] for place in others)
+        return sorted(name for name in names if self._market.closes.close(name, day) is None)
 
     def carried_rates(self, day: date) -> list[str]:
         into = self._market.currency

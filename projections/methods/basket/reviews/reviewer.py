@@ -57,7 +57,7 @@ class Reviewer:
             gap = schedule.gap if schedule and schedule.first_selection == "gap" else 0
             return [review(Occasion(holdings, "start", day, self._market.planned.trading.shift(day, -gap), day))]
         ordinary = self._ordinary(previous, day) if moment == "close" else []
-        return ordinary + adjustments_due(moment, day, holdings) if self._can_adjust else ordinary
+        return ordinary + adjustments_due(moment, day, holdings)
 
     def _ordinary(self, previous: date, day: date) -> list[Reviewed]:
         holdings, ordinary = self._holdings, []

@@ -13,7 +13,7 @@ from .share_update import counts_due, share_update_due
 
 
 def can_adjust(rules: Rulebook) -> bool:
-    """Without these, reviews are all made at a close."""
+    """Every rule of `adjustments_due` must be here: without any, it is asked only at a close."""
     return bool(isinstance(rules.selection, Tiers) or rules.share_updates or rules.caps.breach)
 
 
