@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field
 from .errors import Refused
 
 FIRST = 1
-CURRENT = 2
+CURRENT = 3
 
 
 def _known(edition: int) -> int:

@@ -9,7 +9,7 @@ from .model import Frozen
 
 Check = Literal[
     "future-day", "late-closes", "late-rate", "repeated-file", "likely-split", "large-move", "disagreement", "guess",
-    "unknown-volume", "late-fixing", "intraday-reset",
+    "unknown-volume", "late-fixing", "intraday-reset", "implausible-input",
 ]  # fmt: skip
 
 

@@ -23,6 +23,7 @@ _WAYS_OUT = {
     "large-move": f"If it is wrong: {_REPLACE.format('KIND')}.",
     "disagreement": f"Put the wrong input right ({_REPLACE.format('KIND')}), or take it back ({_RETRACT}).",
     "unknown-volume": "Import the volumes: indexledger import prices FILE.",
+    "implausible-input": f"If it is wrong: {_REPLACE.format('KIND')}.",
     "unpriced": "Import its close, or: indexledger decide set-price --instrument {name} --effective {day} --price ... "
     '--reason "...".',
     "exchange": f"Give its MIC: {_REPLACE.format('instruments')}.",

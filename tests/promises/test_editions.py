@@ -1,21 +1,29 @@
-"""A ledger that release 1.0.0 wrote with a mistake verifies, goes on with no jump, and is put right by `upgrade`."""
+"""A ledger that a release wrote with a mistake verifies, goes on with no jump, and is corrected by `upgrade`."""
 
 import gzip
+from pathlib import Path
 
 import pytest
-from promises.first_edition import DAYS, FOLDER, STORIES
+from promises import first_edition, second_edition
+from promises.first_edition import DAYS
 
 from indexledger import Refused
-from indexledger.domain.editions import Mistake
+from indexledger.domain.editions import CURRENT, Mistake
 from support.desk import Desk, rulebook, text_file
 
+# The stories of each edition's mistakes, and the ledgers that its release wrote.
+EDITIONS = {1: first_edition, 2: second_edition}
+STORIES = {name: story for module in EDITIONS.values() for name, story in module.STORIES.items()}
+WRITTEN_UNDER = {name: number for number, module in EDITIONS.items() for name in module.STORIES}
 CHANGING = [name for name, story in STORIES.items() if story.wrong != story.right]
 
 
 @pytest.fixture
 def opened(tmp_path):
     def open_ledger(name):
-        (path := tmp_path / "old.db").write_bytes(gzip.decompress((FOLDER / f"{name.lower()}.db.gz").read_bytes()))
+        kept = EDITIONS[WRITTEN_UNDER[name]].FOLDER / f"{name.lower()}.db.gz"
+        path = tmp_path / "old.db"
+        path.write_bytes(gzip.decompress(kept.read_bytes()))
         return Desk(path)
 
     return open_ledger
@@ -25,8 +33,8 @@ def edition(desk):
     return desk.status("x").records()[0]["edition"]
 
 
-def test_each_mistake_has_a_story():
-    assert set(STORIES) == set(Mistake.__members__)
+def test_each_mistake_has_a_story_under_the_last_edition_that_made_it():
+    assert {name: mistake.mended_in - 1 for name, mistake in Mistake.__members__.items()} == WRITTEN_UNDER
 
 
 @pytest.mark.parametrize("name", CHANGING)
@@ -38,12 +46,12 @@ def test_a_mistake_stays_until_its_upgrade_is_approved(name, opened, desk):
     with opened(name) as old:
         old.verified()
         assert "indexledger upgrade x" in " ".join(old.published().warnings)
-        assert (old.series()[-4:], edition(old)) == ([story.wrong] * 4, 1)
+        assert (old.series()[-4:], edition(old)) == ([story.wrong] * 4, WRITTEN_UNDER[name])
         old.upgrade()
         assert old.series()[-1] == story.wrong
         old.approve("C1", actor="oversight")
 
-        assert (old.series()[-1], edition(old)) == (story.right, 2)
+        assert (old.series()[-1], edition(old)) == (story.right, CURRENT)
         assert old.levels("x").rows == desk.levels("x").rows
         assert old.series(view="first-published")[-1] == story.wrong
         old.verified()
@@ -54,8 +62,21 @@ def test_an_index_whose_past_stays_as_it_is_moves_by_itself(opened):
         old.published()
 
         carried = {str(row["date"]): row["carried"] for row in old.levels("x", series="PR", details=True).records()}
-        assert (carried["2024-01-04"], carried[DAYS[-1]], edition(old)) == (None, "USD/EUR", 2)
-        assert old.upgrade().tables["editions"].rows == [["x", 2, "current", None]]
+        assert (carried["2024-01-04"], carried[DAYS[-1]], edition(old)) == (None, "USD/EUR", CURRENT)
+        assert old.upgrade().tables["editions"].rows == [["x", CURRENT, "current", None]]
+        old.verified()
+
+
+def test_an_index_of_the_second_edition_moves_by_itself_too(tmp_path):
+    path = tmp_path / "old.db"
+    path.write_bytes(gzip.decompress(Path(__file__).with_name("release-2").joinpath("ledger.db.gz").read_bytes()))
+    with Desk(path) as old:
+        levels = old.series()
+        assert edition(old) == 2
+        old.feed("prices", "date,A,N,C\n2024-02-08,31.6,11.3,40.1")
+        old.published()
+
+        assert (old.series()[:-1], edition(old)) == (levels, CURRENT)
         old.verified()
 
 
@@ -68,7 +89,7 @@ def test_a_prospective_upgrade_lets_the_past_stand_and_its_proposer_cannot_appro
         old.approve("C1", ruling="prospective", reason="Products have settled", actor="oversight")
         old.published()
 
-        assert (old.series()[-1], old.series(view="corrected")[-1], edition(old)) == ("106.67", "105.00", 2)
+        assert (old.series()[-1], old.series(view="corrected")[-1], edition(old)) == ("106.67", "105.00", CURRENT)
         old.pack("x", output=tmp_path / "pack.zip")
         assert old.verify_pack(tmp_path / "pack.zip").status == "ok"
 
