@@ -2,14 +2,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
-.PHONY: demo test lint bench faults pythons lowest
+.PHONY: demo test test-slow test-all lint bench faults pythons lowest
 
 demo: .venv/with-web
 	@$(BIN)/indexledger demo --ledger demo.db --files demo-files
 
 test: .venv/with-dev
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/with-dev
+	$(PYTEST) -m slow
+
+test-all: .venv/with-dev
+	$(PYTEST)
 
 # mypy needs the package under its own name, so it runs in a scratch folder that links to the checkout.
 lint: .venv/with-dev

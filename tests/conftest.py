@@ -20,6 +20,23 @@ def pytest_configure(config):
             os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks as slow each test that needs a server or a browser. It runs first, so that `-m` sees the marks."""
+    for item in items:
+        if _needs_postgres(item) or "chromium" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
+def _needs_postgres(item):
+    """This covers the tests of a Dask cluster too, because its workers share a PostgreSQL ledger."""
+    if "postgres" in item.fixturenames:
+        return True
+    # A test that runs on each database asks for the server only once it has started, so its parameter must tell.
+    parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    return any(isinstance(value, str) and value == "postgresql" for value in parameters)
+
+
 @pytest.fixture(scope="session")
 def postgres():
     pytest.importorskip("psycopg")
