@@ -102,11 +102,14 @@ class Service(Operations):
         ruling: str | None = None,
         reviews: str | None = None,
         reason: str | None = None,
+        impact: str | None = None,
         actor: str | None = None,
     ) -> Report:
         same = {"state": "approved", "ruling": ruling and ((reason or "").strip() or None)}
         same |= ({"outcome": ruling} if ruling else {}) | ({"reviews": reviews} if reviews == "redo" else {})
-        approve = partial(super().approve, correction, ruling=ruling, reviews=reviews, reason=reason, actor=actor)
+        approve = partial(
+            super().approve, correction, ruling=ruling, reviews=reviews, reason=reason, impact=impact, actor=actor
+        )
         return self._once(correction, actor, same, approve)
 
     def reject(self, correction: str, *, reason: str, actor: str | None = None) -> Report:

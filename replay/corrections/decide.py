@@ -9,11 +9,12 @@ from ...domain.events import CorrectionProposed, DecisionRecorded
 from ...domain.results import Cell, Report, Table
 from ..calendars import keep_calendars, record_calendar
 from ..draft import Draft, commit, drafts, writes
-from ..ports import CalendarSource, EventFilter, Store
+from ..ports import CalendarSource, Store
 from ..publishing.one_index import draft_publication
+from ..references import check_unused, next_reference
 from .motion import Motion, decision_for, earlier_decision
 from .objections import objections
-from .propose import next_reference, preview
+from .propose import preview
 from .reach import check_subject, named_indices, with_siblings
 from .report import terms_tables
 from .settle import proposal_in
@@ -28,8 +29,8 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
     indices, today = drafts(store, None, actor), store.now().date()
     if motion.announced and motion.announced > today:
         raise Refused(f"--announced {motion.announced} lies in the future. Give the day on which it was made public.")
-    taken = [record.header.subject for record in store.search(EventFilter(topics=[DecisionRecorded.topic]))]
-    reference, named = motion.reference or next_reference(indices, "D", taken), named_indices(store, indices, motion)
+    reference = motion.reference or next_reference(store, "D")
+    named = named_indices(store, indices, motion)
     check_subject(named, motion)
     decisions = {
         draft: decision_for(draft, named, motion, reference, today) for draft in with_siblings(indices, named, motion)
@@ -44,8 +45,7 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
             )
     if repeated := _repeated(decisions, motion.reference) if decisions else earlier:
         return Report([f"This is recorded already, as {repeated}."])
-    if reference in taken or any(reference in draft.index.state.corrections for draft in indices):
-        raise Refused(f"There is a decision or correction {reference} already. Choose another --id.")
+    check_unused(store, reference)
     _check(calendars, decisions, named)
     is_past = any(d.alters_calculation and draft.index.is_published(d.effective) for draft, d in decisions.items())
     if is_past or needs_second_actor(store):
@@ -57,7 +57,7 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
             )
         impact = preview(indices, reference, dry_run=dry_run)
         why = "The decision reaches into published days." if is_past else "In this ledger a decision needs approval."
-        report = Report([why, *impact.summary], impact.tables, impact.warnings)
+        report = Report([why, *impact.summary], impact.tables, impact.warnings, facts=impact.facts)
     else:
         report = _recorded(decisions, dry_run)
     if not dry_run:

@@ -1,6 +1,7 @@
 """Proposing a correction. It is recorded with its impact shown, and changes nothing until it is approved."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from ...domain.aggregate.index import described_from
 from ...domain.errors import Refused
@@ -8,7 +9,7 @@ from ...domain.events import CorrectionProposed
 from ...domain.input_file import InputFile
 from ...domain.inputs import InputKind, Row, in_order
 from ...domain.model import built
-from ...domain.results import Report, at_most
+from ...domain.results import Report, Table, at_most
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..importing.cancellations import aimed
 from ..importing.compositions import corrected_baskets, still_held
@@ -18,8 +19,10 @@ from ..importing.midnights import check_days
 from ..importing.prices import ids_by_code, with_ids_of_the_day
 from ..importing.routing import OWN_KINDS, Known, left_behind, routed, takers
 from ..ports import Store
+from ..references import check_unused, next_reference
+from .digest import impact_digest
 from .report import impact_tables, verdict
-from .settle import Ruling, cannot_redo, concerned, proposal_in, settle_all
+from .settle import cannot_redo, concerned, proposal_in, settle_on_trial
 
 
 @writes
@@ -39,7 +42,8 @@ def correct(
             "Intraday levels are never restated, so ticks cannot be corrected. Correct the day's close instead."
         )
     indices = drafts(store, None, actor)
-    own_reference, reference = reference, reference or next_reference(indices, "C")
+    own_reference = reference
+    reference = reference or next_reference(store, "C")
     with store.one_moment():
         reached = _reached(store, file, indices, index_id)
         proposals = {
@@ -56,6 +60,7 @@ def correct(
         )
     if repeated := repeated_proposal(indices, own_reference, proposals):
         return impact_report(store, repeated)
+    check_unused(store, reference)
     is_kept = keeps_files(store)
     for draft, proposal in proposals.items():
         draft.record(file.imported(len(proposal.rows) + len(proposal.voids), kept=is_kept))
@@ -65,12 +70,7 @@ def correct(
         commit(store, indices, [file.document])
     kept = list(still_held(reached[0].history.inputs, file.rows)) if file.kind.name == "compositions" else []
     warnings = [*file.warnings, *kept, *report.warnings, *(left_behind(reached[0]) if index_id else ())]
-    return Report(report.summary, report.tables, warnings)
-
-
-def next_reference(indices: Sequence[Draft], letter: str, also_taken: Sequence[str] = ()) -> str:
-    taken = {*also_taken, *(name for draft in indices for name in draft.index.state.corrections)}
-    return next(name for number in range(1, len(taken) + 2) if (name := f"{letter}{number}") not in taken)
+    return replace(report, warnings=warnings)
 
 
 def _reached(store: Store, file: InputFile, indices: Sequence[Draft], index_id: str | None) -> list[Draft]:
@@ -156,37 +156,35 @@ def _check_voids(file: InputFile, proposals: Mapping[Draft, CorrectionProposed])
 def repeated_proposal(
     indices: Sequence[Draft], reference: str | None, proposals: Mapping[Draft, CorrectionProposed]
 ) -> str | None:
-    """Sending an open correction again is harmless. Another one under the same id is refused."""
+    """Return the id of an open correction that is the same as this one, since sending it again is harmless."""
     for name in [reference] if reference else next(iter(proposals)).index.state.open_corrections:
         earlier = {draft: proposal_in(draft, name) for draft in indices if name in draft.index.state.open_corrections}
         if earlier == {draft: proposal.model_copy(update={"id": name}) for draft, proposal in proposals.items()}:
             return name
-    if any(reference in draft.index.state.corrections for draft in indices):
-        raise Refused(f"There is a correction {reference} already. Choose another --id.")
     return None
 
 
 def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) -> Report:
-    """Approves it on copies of the drafts, by each index's policy, to show all that it would change."""
-    reached = (
-        draft for draft in indices if reference in draft.index.state.corrections or draft.index.rulebook.children
-    )
-    with indices[0].one_moment():
-        copies = [draft.copy("(preview)") for draft in reached]
-    settled = settle_all(copies, concerned(copies, reference), reference, Ruling(supposes=True))
-    done = (
-        "Nothing was written."
-        if dry_run
-        else f"Nothing changes until another actor runs: indexledger approve {reference}"
-    )
-    summary = [f"Correction {reference} {'would be' if dry_run else 'is'} proposed. {done}"]
+    """Show all that a proposed correction would change, with the digest by which an approval can name that."""
+    settled = settle_on_trial(indices, reference)
+    assessments = [each.assessed for each in settled]
+    digest = impact_digest(assessments)
+    if dry_run:
+        summary = [f"Correction {reference} would be proposed. Nothing was written."]
+    else:
+        approval = f"indexledger approve {reference} --impact {digest}"
+        summary = [f"Correction {reference} is proposed. Nothing changes until another actor runs: {approval}"]
     summary += [
         verdict(each.impact) + (" This follows if its basket is restated." if each.impact.proposal.linked_to else "")
         for each in settled
     ]
-    blocked = (each.assessed for each in settled if each.assessed.obstacle and each.impact.policy.reviews == "redo")
+    blocked = (each for each in assessments if each.obstacle and each.impact.policy.reviews == "redo")
     warnings = [text for assessed in blocked for text in cannot_redo(assessed)]
-    return Report(summary, impact_tables([each.assessed for each in settled]), warnings)
+    tables = impact_tables(assessments)
+    # A format with room for one table shows only this one.
+    by_index = tables["impact"]
+    tables["impact"] = Table((*by_index.columns, "digest"), [[*row, digest] for row in by_index.rows])
+    return Report(summary, tables, warnings, facts={"correction": reference, "impact": digest})
 
 
 @writes

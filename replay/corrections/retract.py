@@ -1,7 +1,7 @@
 """Taking a whole import back: at once while nothing published rests on it, and else as a correction."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from ...domain.aggregate.record import Record
@@ -20,13 +20,13 @@ from ...domain.model import built
 from ...domain.results import Cell, Report, Table, at_most, text_of
 from ..draft import Draft, commit, drafts, writes
 from ..importing.descriptions import as_they_hold
-from ..importing.files import next_revision
 from ..importing.routing import left_behind
 from ..late import with_reviews_redone
 from ..ports import Store
 from ..redoing import record_redone
+from ..references import next_reference
 from ..revised import differing_rows
-from .propose import impact_report, next_reference, preview, proposal_of, repeated_proposal
+from .propose import impact_report, preview, proposal_of, repeated_proposal
 
 _SHORTEST_HASH = 8
 
@@ -59,7 +59,7 @@ def retract(
     source, kind = identified
     imports = {draft: found for draft in chosen if (found := list(_imports_of(draft, source, kind)))}
     warnings = [*_about_later_files(imports, kind), *(left_behind(chosen[0]) if index_id else ())]
-    terms = {"id": next_revision(store), "reason": reason, "kind": kind, "source": source, "retracts": True}
+    terms = {"id": next_reference(store, "R"), "reason": reason, "kind": kind, "source": source, "retracts": True}
     trials = {draft: _retracted(draft, found, terms) for draft, found in imports.items()}
     lates = {
         trial: with_reviews_redone(draft.history, trial.history, trial.late_from, exactly=True)
@@ -69,7 +69,7 @@ def retract(
     if change := next((late.change for late in lates.values() if late.change), None):
         report = _propose(store, indices, imports, trials, reason, dry_run)
         summary = [f"Something published rests on {source.name}: taking it back {change}", *report.summary]
-        return Report(summary, report.tables, warnings)
+        return replace(report, summary=summary, warnings=[*warnings, *report.warnings])
     if not dry_run:
         for trial, late in lates.items():
             record_redone(trial, late.redone)
@@ -214,7 +214,7 @@ def _propose(
     dry_run: bool,
 ) -> Report:
     """Its rows are voided, and those that it had replaced are given again."""
-    reference = next_reference(indices, "C")
+    reference = next_reference(store, "C")
     proposals: dict[Draft, CorrectionProposed] = {}
     for draft, found in imports.items():
         file, parts = found[0].file, [part for each in found for part in each.parts]

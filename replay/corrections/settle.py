@@ -22,6 +22,7 @@ from ..publishing.legs import leg_rows, source_of
 from ..publishing.published import record_levels
 from ..redoing import record_redone
 from ..review_changes import difference
+from .digest import impact_digest
 from .impact import Assessed, Impact, Restated, assess
 from .report import impact_tables, verdict
 
@@ -77,7 +78,8 @@ def proposal_in(draft: Draft, reference: str) -> CorrectionProposed:
 
 
 @writes
-def approve(store: Store, reference: str, actor: str, ruling: Ruling) -> Report:
+def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_digest: str | None = None) -> Report:
+    """With the digest of the impact that the approver saw, the approval is refused if the impact has changed."""
     indices = drafts(store, None, actor)
     affected = concerned(indices, reference)
     for draft in affected:
@@ -89,6 +91,8 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling) -> Report:
                 f"{draft.id}: {decision.effective} has been published since {reference} was proposed. "
                 "Reject it, and decide again for a later day."
             )
+    if seen_digest is not None:
+        _check_as_seen(indices, reference, seen_digest)
     warnings = [text for draft in affected for text in _overwritten(draft, reference)]
     settled = settle_all(indices, affected, reference, ruling)
     if undecided := [each.impact for each in settled if not each.outcome and each.impact.proposal.id == reference]:
@@ -100,6 +104,25 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling) -> Report:
     commit(store, indices, read=[draft.index for draft in indices if changed & set(draft.index.rulebook.children)])
     summary = [line for each in settled for line in (_what_happened(each), *_about_reviews(each))]
     return Report(summary, impact_tables([each.assessed for each in settled]), warnings)
+
+
+def _check_as_seen(indices: Sequence[Draft], reference: str, seen_digest: str) -> None:
+    digest = impact_digest([each.assessed for each in settle_on_trial(indices, reference)])
+    if digest != seen_digest.strip().lower():
+        raise Refused(
+            f"The impact of {reference} is not the one that you saw ({seen_digest!r}), so it is not approved. "
+            f"Look at it again, and approve what it shows: indexledger impact {reference}"
+        )
+
+
+def settle_on_trial(indices: Sequence[Draft], reference: str) -> list[Settled]:
+    """Approve a correction on copies of the drafts, by each index's policy, to find all that it would change."""
+    reached = (
+        draft for draft in indices if reference in draft.index.state.corrections or draft.index.rulebook.children
+    )
+    with indices[0].one_moment():
+        copies = [draft.copy("(preview)") for draft in reached]
+    return settle_all(copies, concerned(copies, reference), reference, Ruling(supposes=True))
 
 
 def _overwritten(draft: Draft, reference: str) -> Iterator[str]:
@@ -205,7 +228,8 @@ def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | 
     if not rows:
         return None
     cause = children[0].impact.proposal
-    stem, taken = f"{cause.id[:45]}.{parent.id[:45]}", parent.index.state.corrections
+    stem = f"{cause.id[:45]}.{parent.id[:45]}"
+    taken = {*parent.index.state.corrections, *(decision.id for _, decision in parent.history.decisions)}
     return CorrectionProposed(
         id=next(name for n in range(len(taken) + 1) if (name := f"{stem}.{n}" if n else stem) not in taken),
         reason=f"{' and '.join(child.draft.id for child in children)} restated by {cause.id}: {cause.reason}"[:10_000],

@@ -6,7 +6,8 @@ from ...domain.results import Cell, Report, Table, counted
 from ..draft import Draft, commit, drafts, writes
 from ..ports import Store
 from ..publishing.edition import record_edition, try_edition
-from .propose import next_reference, preview
+from ..references import next_reference
+from .propose import preview
 from .settle import proposal_in
 
 
@@ -15,7 +16,7 @@ def upgrade(store: Store, index_id: str | None, actor: str, *, dry_run: bool = F
     """One index with those that it holds or selects together with, or all. They share one correction."""
     indices = drafts(store, None, actor)
     wanted = _with_relatives(store, index_id) if index_id else {draft.id for draft in indices}
-    reference, rows = next_reference(indices, "C"), list[list[Cell]]()
+    reference, rows = next_reference(store, "C"), list[list[Cell]]()
     for draft in (draft for draft in indices if draft.id in wanted):
         rows.append([draft.id, draft.history.edition, *_upgraded(draft, reference)])
     report = Report([f"The current edition is {editions.CURRENT}."])
@@ -26,7 +27,7 @@ def upgrade(store: Store, index_id: str | None, actor: str, *, dry_run: bool = F
         commit(store, indices)
     summary = [*report.summary, f"{moved} {'would move' if dry_run else 'moved'} with no change to anything published."]
     tables = {"editions": Table(("index", "edition", "result", "correction"), rows), **report.tables}
-    return Report(summary, tables, report.warnings)
+    return Report(summary, tables, report.warnings, facts=report.facts)
 
 
 def _with_relatives(store: Store, index_id: str) -> set[str]:

@@ -17,8 +17,9 @@ from ...domain.results import Cell, Report, Table, at_most, counted
 from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..history import History
 from ..late import Late, published_change, with_reviews_redone
-from ..ports import EventFilter, Progress, Store, no_progress
+from ..ports import Progress, Store, no_progress
 from ..redoing import record_redone
+from ..references import next_reference
 from .midnights import check_days
 from .prices import PriceImport, ids_by_code, with_ids_of_the_day
 from .routing import Known, left_behind, routed, takers, why_untaken, without_twins
@@ -89,7 +90,8 @@ def draft_import(
         result.taken |= {twin: taken for draft, taken in result.taken.items() for twin in draft.twins}
         for draft, taken in result.taken.items():
             if taken.replaced and not taken.conflicts:
-                result.revision = result.revision or next_revision(store, [each.revision for each in results])
+                drafted = tuple(each.revision for each in results if each.revision)
+                result.revision = result.revision or next_reference(store, "R", drafted)
                 _record_revision(draft, result, versions[draft], revision or REVISED_BY_ITSELF)
             if taken.new and not taken.conflicts:
                 draft.record(file.imported(taken.new, kept=kept, warnings=result.warnings))
@@ -102,12 +104,6 @@ def draft_import(
         if draft.late_from:
             _check_late(draft, draft.late_from, [r for r in results if draft in r.taken and r.taken[draft].new], only)
     return _report(results, indices, dry_run), [r.file for r in results if any(taken.new for taken in r.taken.values())]
-
-
-def next_revision(store: Store, also_taken: Sequence[str | None] = ()) -> str:
-    latest = store.search(EventFilter(topics=[InputsRevised.topic], newest_first=True, limit=1))
-    taken = [*(record.header.subject for record in latest), *filter(None, also_taken)]
-    return f"R{max((int(name[1:]) for name in taken), default=0) + 1}"
 
 
 def import_again(file: InputFile, draft: Draft, *, chosen: bool, replace: bool) -> Taken:

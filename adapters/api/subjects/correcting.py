@@ -88,13 +88,16 @@ class Correcting(Base[TableT, ReportT]):
         ruling: str | None = None,
         reviews: str | None = None,
         reason: str | None = None,
+        impact: str | None = None,
         actor: str | None = None,
     ) -> ReportT:
         """Applies the policy, or a ruling (`restate` or `prospective`) with its reason. Not by the proposer.
 
         `reviews` is `redo` or, with a reason, `stand`: what becomes of carried-out reviews that it changes.
+        `impact` is the digest of the impact that you saw. The approval is refused if the impact has changed since.
         """
-        return self._report(approve(self._store(), correction, self._actor(actor), ruling_of(ruling, reason, reviews)))
+        ruled = ruling_of(ruling, reason, reviews)
+        return self._report(approve(self._store(), correction, self._actor(actor), ruled, impact))
 
     def reject(self, correction: str, *, reason: str, actor: str | None = None) -> ReportT:
         """Closes a proposed correction. Nothing changes."""

@@ -72,7 +72,7 @@ class Keeping(Base[TableT, ReportT]):
         A pack's report names the `administrator`. `forget_reading` drops the reading options saved under a name.
         """
         store = self._store()
-        if second_actor is False and needs_second_actor(store):
+        if second_actor is not None and not second_actor and needs_second_actor(store):
             raise Refused("second-actor cannot be switched off: one person could then do alone what it is to prevent.")
         if forget_reading:
             forget(store, forget_reading)

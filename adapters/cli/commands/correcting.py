@@ -52,13 +52,16 @@ def approve(
         o.Text, Option(metavar="redo|stand", help="For carried-out reviews that it changes. Default: the policy's.")
     ] = None,
     reason: Annotated[o.Text, Option(metavar="TEXT", help="For a ruling, or for letting reviews stand.")] = None,
+    impact: Annotated[
+        o.Text, Option(metavar="DIGEST", help="Of the impact that you saw. Refuse if the impact has changed since.")
+    ] = None,
     actor: o.Actor = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """Approve another actor's correction, and apply the policy."""
     with opened(ledger, actor) as operations:
-        report = operations.approve(correction, ruling=ruling, reviews=reviews, reason=reason)
+        report = operations.approve(correction, ruling=ruling, reviews=reviews, reason=reason, impact=impact)
     show(report, format)
 
 

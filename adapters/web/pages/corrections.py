@@ -89,6 +89,7 @@ def settle(
     ruling: Annotated[str, Form()] = "",
     reviews: Annotated[str, Form()] = "",
     reason: Annotated[str, Form()] = "",
+    impact: Annotated[str, Form()] = "",
 ) -> Response:
     if verdict == "approve" or not ledger.is_proposer(reference, actor):
         request.state.caller.require("approve")
@@ -97,7 +98,12 @@ def settle(
             ledger.reject(reference, reason=reason, actor=actor)
         else:
             ledger.approve(
-                reference, ruling=ruling or None, reviews=reviews or None, reason=reason or None, actor=actor
+                reference,
+                ruling=ruling or None,
+                reviews=reviews or None,
+                reason=reason or None,
+                impact=impact or None,
+                actor=actor,
             )
     except (Refused, Waiting) as error:
         sent = {"ruling": ruling, "reviews": reviews, "reason": reason}

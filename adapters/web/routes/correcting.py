@@ -29,6 +29,7 @@ class Approval(Body):
     ruling: Text = Field(None, description="restate or prospective; needs a reason.")
     reviews: Text = Field(None, description="redo, or with a reason stand: for carried-out reviews that it changes.")
     reason: Text = None
+    impact: Text = Field(None, description="The digest of the impact that you saw. Refused if that has changed.")
 
 
 class Rejection(Body):
