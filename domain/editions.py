@@ -47,6 +47,11 @@ class Mistake(Enum):
         2,
         "an old interest rate, or an old rate of a dividend's currency, was not marked as carried",
     )
+    JOINER_UNCAPPED = (
+        3,
+        "whoever joined between reviews missed its group's cap, and its own unless it replaced a member",
+    )
+    SEAT_LEFT_EMPTY = 3, "a review that set weights did not fill a seat that fell vacant after its cut-off"
 
     def __init__(self, mended_in: int, reason: str) -> None:
         self.mended_in, self.reason = mended_in, reason

@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from promises.first_edition import PUBLISHED, Story
+from promises.first_edition import PUBLISHED, REVIEW, UP, Story, action, closes, shares
 
 from indexledger.domain import editions
 from support.desk import Desk
@@ -27,6 +27,25 @@ def story(wrong, right):
         return tell
 
     return register
+
+
+# N is added at half of the index and capped at 40%. It then rises by a tenth.
+@story(wrong="105.00", right="104.00")
+def joiner_uncapped(desk):
+    desk.index('[universe]\nmembers = ["A", "B", "C"]\n[caps]\ncap_pct = 40')
+    desk.feed("instruments", "instrument,currency\nA,EUR\nB,EUR\nC,EUR\nN,EUR")
+    closes(desk, A={}, B={}, C={}, N=UP)
+    desk.decide("add", instrument="N", weight_pct=50, effective="2024-01-05", reason="A new listing")
+
+
+# A leaves after the cut-off of 3 January. C takes its seat and half of the index, and then rises by a tenth.
+@story(wrong="100.00", right="105.00")
+def seat_left_empty(desk):
+    tiers = 'tiers = [{ name = "x", size = 2, admit = 2, keep = 2 }]\nhold = "x"\nreview_month = 1'
+    desk.index(f'{REVIEW}gap = 3\n[selection]\nkind = "tiers"\n{tiers}')
+    shares(desk, A=300, B=200, C=100)
+    closes(desk, A={"2024-01-04": None}, B={}, C=UP)
+    action(desk, "delisting")
 
 
 def write_ledger(name):

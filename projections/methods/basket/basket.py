@@ -31,6 +31,7 @@ from .opening import Opening, deduct_fee
 from .rebalancing import buy_whole, fill_vacancies, take_step
 from .reviews.reviewer import Reviewer
 from .state import BasketState
+from .under_way import take_up
 from .valuation import Valuation
 from .watch import BasketWatch
 
@@ -82,7 +83,7 @@ class Basket(Fold):
     def close(self, day: date, levels: Levels) -> None:
         state, rules = self.state, self.market.rules
         if state.day:
-            state.pending.extend(self._reviewer.at("close", day))
+            take_up(state, self._reviewer.at("close", day))
         decisions = rules.taking_effect((*MEMBER_CHANGES, "update-shares"), state.day or day - DAY, day)
         # A fast entry is part of the day's review, and is capped with it. So are the decisions taken before it.
         early = max((place for place, each in enumerate(decisions, 1) if each.kind == "fast-entry"), default=0)

@@ -15,11 +15,15 @@ from ...market import Market
 
 Weights = dict[str, Decimal]
 _MOST_ROUNDS, _SETTLED, _CLOSE_ENOUGH = 2000, Decimal("1e-34"), Decimal("1e-9")
+# The groups that an `instruments` row gives. Any other is a fact.
+_DESCRIBED = ("sector", "country")
 
 
 class Grouping(NamedTuple):
     groups: Sequence[Sequence[str]]
     cap: Decimal
+    # Members that are in none of the capped groups.
+    exempt: Sequence[str] = ()
 
 
 def can_be_met(caps: Mapping[str, Decimal]) -> bool:
@@ -51,8 +55,8 @@ def _group_factors(uncapped: Weights, caps: Mapping[str, Decimal], grouping: Gro
     """By member: 1 in a group under its cap, and in any other what brings the group down to it."""
     scales: Weights = {}
     free, room = list(grouping.groups), ONE
-    while free:
-        figures = {name: uncapped[name] for group in free for name in group}
+    while free or grouping.exempt:
+        figures = {name: uncapped[name] for group in (*free, grouping.exempt) for name in group}
         if settled(sum((caps[name] for name in figures), ZERO)) < settled(room):
             return None
         weights = capped(figures, caps, room)
@@ -88,20 +92,27 @@ def capped_in_groups(uncapped: Weights, caps: Mapping[str, Decimal], groupings: 
     return weights if all(total <= cap + _CLOSE_ENOUGH for total, cap in sums) else None
 
 
+def group_of(market: Market, rule: GroupCap, name: str, day: date) -> str | None:
+    if rule.by in _DESCRIBED:
+        trait: str | None = getattr(market.described.on(name, day), rule.by, None)
+    else:
+        trait = market.fact(name, rule.by, day)
+    return trait and trait.casefold()
+
+
+def missing_group(rule: GroupCap, names: Sequence[str], day: date) -> Waiting:
+    kind = "instruments" if rule.by in _DESCRIBED else "facts"
+    return Waiting(
+        f"The cap on each {rule.by} needs that of {some(names)} on {day}. Run: indexledger import {kind} FILE"
+    )
+
+
 def _grouping(market: Market, rule: GroupCap, names: Sequence[str], day: date, floor: Decimal) -> Grouping:
     groups: dict[str | None, list[str]] = defaultdict(list)
-    is_described = rule.by in ("sector", "country")
     for name in names:
-        trait = (
-            getattr(market.described.on(name, day), rule.by, None) if is_described else market.fact(name, rule.by, day)
-        )
-        groups[trait and trait.casefold()].append(name)
+        groups[group_of(market, rule, name, day)].append(name)
     if None in groups:
-        kind = "instruments" if is_described else "facts"
-        raise Waiting(
-            f"The cap on each {rule.by} needs that of {some(groups[None])} on {day}. "
-            f"Run: indexledger import {kind} FILE"
-        )
+        raise missing_group(rule, groups[None], day)
     return Grouping(list(groups.values()), max(rule.cap_pct / HUNDRED, floor))
 
 

@@ -9,14 +9,15 @@ from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted, Target
 from ....domain.numbers import HUNDRED, ONE, ZERO
+from ....domain.results import some
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...market.free_float import needed_float_shares
 from ...reviews import seated
 from ..fold import Adjustment
 from .holdings import Holdings
-from .reviews.statistics import average_daily_value
-from .state import Books
+from .joiners import capped_shares, capped_values, liquidity_cap
+from .state import Books, Shares
 from .targets import fixed_again, unfixed
 from .tiers import after_change, after_planned_change, has_tiers, leavers_and_joiners
 from .tiers import held as tier_members
@@ -53,8 +54,10 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
     weight = decision.weight_pct / HUNDRED if decision.weight_pct else ONE / (len(holdings.members) + 1)
     if leavers or joiners:
         books = _changed_books(holdings, leavers, joiners, weight, day)
-        if leavers and not holdings.market.keeps(Mistake.SUCCESSOR_UNCAPPED):
-            _cap_successors(holdings, books, joiners, day)
+        if not holdings.market.keeps(Mistake.JOINER_UNCAPPED):
+            _cap_joiners(holdings, books, joiners, decision, day)
+        elif leavers and not holdings.market.keeps(Mistake.SUCCESSOR_UNCAPPED):
+            _cap_successors_alone(holdings, books, joiners, day)
         holdings.set_outright(books, day, why)
     state.admitted = sorted({*state.admitted, *filter(None, [joiner])} - {leaver})
     state.struck_off = sorted({*state.struck_off, *filter(None, [leaver])} - {joiner})
@@ -71,9 +74,10 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
                 holdings.market, review, [leaver] if leaver and not decision.tier else leavers, joiners, weight
             )
         if review.fixes_shares:
-            pending.review = fixed_again(holdings, pending.review, day)
+            pending.review = fixed_again(holdings, _with_joiners_capped(holdings, review, pending.review, day), day)
         for start in pending.start_weights.values():
             start.update({name: start.get(leaver, ZERO) if leaver else weight for name in joiners})
+            _cap_start_weights(holdings, start, leavers, joiners, day)
 
 
 def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], weight: Decimal, day: date) -> Books:
@@ -101,19 +105,44 @@ def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], w
 
 def _own_cap(market: Market, name: str, day: date) -> Decimal:
     """By its own value traded, where the rulebook caps illiquid members lower."""
-    rules = market.rules.on(day)
-    caps, liquidity = rules.caps, rules.universe.liquidity
-    if (
-        caps.illiquid
-        and liquidity
-        and average_daily_value(market, [name], liquidity, day)[0][name] < caps.illiquid.adv_below
-    ):
-        return min(caps.cap_pct, caps.illiquid.cap_pct) / HUNDRED
-    return caps.cap_pct / HUNDRED
+    return min(market.rules.on(day).caps.cap_pct / HUNDRED, liquidity_cap(market, name, day))
 
 
-def _cap_successors(holdings: Holdings, books: Books, joiners: Sequence[str], day: date) -> None:
-    """What a successor cannot take is spread over all. A rulebook with a rule for breaches leaves it to that."""
+def _cap_joiners(holdings: Holdings, books: Books, joiners: Sequence[str], decision: Decision, day: date) -> None:
+    cut_names: set[str] = set()
+    for shares in books.values():
+        cut = capped_shares(holdings, shares, joiners, day, priced_on=day)
+        shares.update(cut)
+        cut_names.update(cut)
+    if cut_names:
+        holdings.warnings.append(f"Decision {decision.id}: the caps lower the weight of {some(cut_names)} on {day}.")
+
+
+def _with_joiners_capped(
+    holdings: Holdings, before: ReviewCompleted, after: ReviewCompleted, day: date
+) -> ReviewCompleted:
+    """A review that fixes shares is not weighted again, so its new targets are capped at the day's values."""
+    earlier = {target.instrument for target in before.targets}
+    values = {target.instrument: target.uncapped for target in after.targets}
+    cut = capped_values(holdings, values, [name for name in values if name not in earlier], day, priced_on=day)
+    targets = (each._replace(uncapped=cut.get(each.instrument, each.uncapped)) for each in after.targets)
+    return after.model_copy(update={"targets": tuple(targets)})
+
+
+def _cap_start_weights(
+    holdings: Holdings, start: Shares, leavers: Sequence[str], joiners: Sequence[str], day: date
+) -> None:
+    """A phase-in would otherwise lift a joiner over its cap again, on the way from its leaver's starting weight."""
+    staying = {name: weight for name, weight in start.items() if name not in leavers}
+    cut = capped_values(holdings, staying, joiners, day, priced_on=day)
+    if cut:
+        lowered = staying | cut
+        scale = sum(staying.values(), ZERO) / sum(lowered.values(), ZERO)
+        start.update({name: weight * scale for name, weight in lowered.items()})
+
+
+def _cap_successors_alone(holdings: Holdings, books: Books, joiners: Sequence[str], day: date) -> None:
+    """Edition 2 gives a successor its own cap, and heeds no other."""
     market, rules = holdings.market, holdings.market.rules.on(day)
     if rules.caps.breach or rules.caps.transition:
         return

@@ -10,6 +10,8 @@ from ...market.exits import exit_since
 from ...market.free_float import needed_float_shares
 from ..fold import Adjustment, Levels
 from .holdings import Holdings
+from .joiners import capped_shares
+from .reviews.between.replacement import leaving_at_open
 from .state import Books, Pending, Shares
 from .targets import bought_at, fixed_shares, target_weights
 from .tiers import PLANNED, has_tiers
@@ -77,7 +79,12 @@ def fill_vacancies(holdings: Holdings, replacement: Pending, previous: date) -> 
     market, state, review = holdings.market, holdings.state, replacement.review
     why = Adjustment("open", f"{review.kind} review of {review.selection_day}", "composition", review=review)
     holdings.adjustments.append(why)
-    holdings.hold({"": _shares_outright(holdings, replacement, previous)}, why)
+    shares = _shares_outright(holdings, replacement, previous)
+    leaving = leaving_at_open(holdings, previous, review.day)
+    staying = {name: count for name, count in shares.items() if name not in leaving}
+    successors = [target.instrument for target in review.targets if target.instrument in staying]
+    shares |= capped_shares(holdings, staying, successors, review.day, priced_on=previous)
+    holdings.hold({"": shares}, why)
     planned = {key.removeprefix(PLANNED): names for key, names in review.lists.items() if key.startswith(PLANNED)}
     state.lists = {**state.lists, **{key: names for key, names in review.lists.items() if not key.startswith(PLANNED)}}
     if planned and isinstance(tiers := market.rules.on(review.day).selection, Tiers):

@@ -13,12 +13,28 @@ from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...market.free_float import float_shares, needed_float_shares
 from .capping import capping_factors, within_caps
+from .joiners import liquidity_cap
 from .state import BasketState, Pending
 from .tiers import after_planned_change, has_tiers, leavers_and_joiners
 
 
 def float_reviews(state: BasketState) -> list[Pending]:
     return [each for each in state.pending if each.review.sets == "float-shares" and each.review.leavers is None]
+
+
+def take_up(state: BasketState, reviews: Iterable[Pending]) -> None:
+    """Add new reviews to those under way. One that was made again to fill a seat takes the place of the first."""
+    for new in reviews:
+        refilled = [old for old in state.pending if _refills(new, old)]
+        if refilled:
+            refilled[-1].review = new.review
+        else:
+            state.pending.append(new)
+
+
+def _refills(new: Pending, old: Pending) -> bool:
+    is_whole = new.review.leavers is None and old.review.leavers is None
+    return new.review.kind == "replacement" and is_whole and new.review.selection_day == old.review.selection_day
 
 
 def selected_share_factor(market: Market, name: str, selected: date, day: date) -> Decimal:
@@ -66,10 +82,13 @@ def _change_targets(
     # Before a transition, or by decision, even the lowest of the review's caps lies above the rulebook's.
     cap = max(market.rules.on(day).caps.cap_pct / HUNDRED, min(target.cap for target in review.targets))
     caps = {name: kept[name].cap if name in kept else cap for name in uncapped}
-    targets = [
-        kept.get(name) or Target(instrument=name, weight=ZERO, uncapped=uncapped[name], cap=cap) for name in caps
-    ]
     relaxed = market.rules.relaxation(review.selection_day, review.adjustment_day)
+    if not market.keeps(Mistake.JOINER_UNCAPPED):
+        floor = (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
+        caps |= {name: min(cap, max(liquidity_cap(market, name, review.selection_day), floor)) for name in new}
+    targets = [
+        kept.get(name) or Target(instrument=name, weight=ZERO, uncapped=uncapped[name], cap=caps[name]) for name in caps
+    ]
     if all(uncapped.values()) and (weights := within_caps(market, uncapped, caps, day, relaxed)):
         factors = capping_factors(uncapped, weights)
         targets = [

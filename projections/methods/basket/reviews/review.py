@@ -75,7 +75,7 @@ def _review(occasion: Occasion) -> Reviewed:
             f"{_some_reasons(occasion)}.{_volumes(occasion)} If no input is missing: "
             f"{committee_must_decide(occasion.rules.name, occasion.selection_day)}"
         )
-    sets, set_to = _what_it_sets(occasion, targets(occasion, members, given.figures if given else None), given)
+    sets, set_to = what_it_sets(occasion, targets(occasion, members, given.figures if given else None), given)
     result = ReviewCompleted(
         kind=occasion.kind,
         day=occasion.day,
@@ -90,7 +90,7 @@ def _review(occasion: Occasion) -> Reviewed:
     return Reviewed(result, occasion.assessment(), tuple(occasion.warnings))
 
 
-def _what_it_sets(occasion: Occasion, weighted: list[Target], given: Given | None) -> tuple[Sets, list[Target]]:
+def what_it_sets(occasion: Occasion, weighted: list[Target], given: Given | None) -> tuple[Sets, list[Target]]:
     if given and given.shares:
         factors = capping_factors(given.figures, {each.instrument: each.weight for each in weighted})
         return "index-shares", [t._replace(shares=given.shares[t.instrument] * factors[t.instrument]) for t in weighted]

@@ -155,12 +155,16 @@ def _in_transition(occasion: Occasion, uncapped: dict[str, Decimal], cap: Decima
     return {name: max(cap, settled(figure / total - k * step)) for name, figure in uncapped.items()}
 
 
-def _caps(occasion: Occasion, uncapped: dict[str, Decimal]) -> dict[str, Decimal]:
+def caps_before_liquidity(occasion: Occasion, uncapped: dict[str, Decimal]) -> dict[str, Decimal]:
     rules = occasion.rules.caps
-    caps = dict.fromkeys(uncapped, rules.cap_pct / HUNDRED)
     if rules.transition:
-        caps = _in_transition(occasion, uncapped, rules.cap_pct / HUNDRED, rules.transition.step_pct / HUNDRED)
-    if illiquid := rules.illiquid:
+        return _in_transition(occasion, uncapped, rules.cap_pct / HUNDRED, rules.transition.step_pct / HUNDRED)
+    return dict.fromkeys(uncapped, rules.cap_pct / HUNDRED)
+
+
+def _caps(occasion: Occasion, uncapped: dict[str, Decimal]) -> dict[str, Decimal]:
+    caps = caps_before_liquidity(occasion, uncapped)
+    if illiquid := occasion.rules.caps.illiquid:
         thin = (name for name in caps if occasion.adv.get(name, ZERO) < illiquid.adv_below)
         caps.update({name: min(caps[name], illiquid.cap_pct / HUNDRED) for name in thin})
     return caps

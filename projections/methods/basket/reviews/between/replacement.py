@@ -18,7 +18,7 @@ from ..occasion import Occasion
 from ..review import doubting_volumes
 from ..tiers import seats
 from ..tiers.selecting import barred, note_list
-from ..tiers.selection_list import latest_list_day, list_for
+from ..tiers.selection_list import SelectionList, latest_list_day, list_for
 from ..universe import universe
 
 
@@ -48,13 +48,7 @@ def replacement_due(holdings: Holdings, previous: date, day: date, tiers: Tiers)
 def _refilled(
     occasion: Occasion, tiers: Tiers, before: list[Lists], after: list[Lists], gone: seats.Reasons
 ) -> Reviewed | None:
-    market, day = occasion.market, occasion.day
-    listed = list_for(occasion, latest_list_day(market, tiers, day - DAY))
-    eligible = set(universe(occasion.again(generous=occasion.generous)))
-    # A review under way drops whoever has had an exit since its cut-off, even one that trades on.
-    under_way = (each.review for each in occasion.holdings.state.pending if has_tiers(tiers, each.review.lists))
-    since = min([occasion.selection_day, *(review.selection_day for review in under_way)])
-    out = barred(occasion, eligible, tiers, after[0], listed) | seats.exited(market, listed.lines, since, day)
+    listed, out = open_to_successors(occasion, tiers, after[0])
     after = [seats.refilled(tiers, lists, listed, out) for lists in after]
     if not any(_differ(tiers, lists, old) for lists, old in zip(after, before, strict=True)):
         return None
@@ -63,6 +57,23 @@ def _refilled(
         occasion.leave(name, why)
     occasion.lists = after[0] | {PLANNED + tier: members for lists in after[1:] for tier, members in lists.items()}
     return _recorded(occasion, tiers, before[0], after[0])
+
+
+def open_to_successors(occasion: Occasion, tiers: Tiers, lists: Lists) -> tuple[SelectionList, seats.Reasons]:
+    """Return the latest selection list, and those on it that can take no seat."""
+    market, day = occasion.market, occasion.day
+    listed = list_for(occasion, latest_list_day(market, tiers, day - DAY))
+    eligible = set(universe(occasion.again(generous=occasion.generous)))
+    # A review under way drops whoever has had an exit since its cut-off, even one that trades on.
+    under_way = (each.review for each in occasion.holdings.state.pending if has_tiers(tiers, each.review.lists))
+    since = min([occasion.selection_day, *(review.selection_day for review in under_way)])
+    return listed, barred(occasion, eligible, tiers, lists, listed) | seats.exited(market, listed.lines, since, day)
+
+
+def leaving_at_open(holdings: Holdings, previous: date, day: date) -> set[str]:
+    """Return the members that their exits take out at this day's open."""
+    exits = seats.exited(holdings.market, holdings.members, previous, day)
+    return {name for name in exits if _has_left(holdings, name, day)}
 
 
 def _has_left(holdings: Holdings, name: str, day: date) -> bool:
@@ -85,19 +96,24 @@ def _differ(tiers: Tiers, one: Lists, other: Lists) -> bool:
     return any(one[tier] != other[tier] for tier in tiers.names)
 
 
+def note_new_seats(occasion: Occasion, tiers: Tiers, before: Lists, after: Lists) -> None:
+    members = held(tiers, after)
+    for name in after[tiers.names[-1]]:
+        seat = _seat(tiers, after, name)
+        if seat != _seat(tiers, before, name):
+            note = occasion.take if name in members else occasion.leave
+            note(name, f"the best non-member, for a vacant seat in {seat}")
+    if seats.is_short(tiers, after):
+        occasion.warnings.append(f"On {occasion.day} the selection list has no successor for a vacant seat.")
+
+
 def _recorded(occasion: Occasion, tiers: Tiers, before: Lists, after: Lists) -> Reviewed:
     """A member with an exit is left to the exit itself, which knows the price at which it goes."""
     market, day = occasion.market, occasion.selection_day
     old, new = held(tiers, before), held(tiers, after)
     floating = {name: needed_float_shares(market, name, day) for name in sorted(new) if name not in old}
     occasion.note("float_shares", floating)
-    for name in after[tiers.names[-1]]:
-        if (seat := _seat(tiers, after, name)) != _seat(tiers, before, name):
-            (occasion.take if name in new else occasion.leave)(
-                name, f"the best non-member, for a vacant seat in {seat}"
-            )
-    if seats.is_short(tiers, after):
-        occasion.warnings.append(f"On {occasion.day} the selection list has no successor for a vacant seat.")
+    note_new_seats(occasion, tiers, before, after)
     result = ReviewCompleted(
         kind="replacement",
         day=occasion.day,

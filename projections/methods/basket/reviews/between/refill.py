@@ -1,0 +1,64 @@
+"""Filling the seats that fall vacant between a review's cut-off and its day, where the review sets all the weights."""
+
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from indexledger.domain.events import ReviewCompleted
+from indexledger.domain.events.reviews import Lists
+from indexledger.domain.rulebook.tiers import Tiers
+from indexledger.projections.reviews import Reviewed
+
+from ...holdings import Holdings
+from ...tiers import has_tiers, held
+from ..occasion import Occasion
+from ..review import doubting_volumes, what_it_sets
+from ..statistics import average_daily_value
+from ..tiers import seats
+from ..tiers.selecting import note_list
+from ..weighting import targets
+from .replacement import note_new_seats, open_to_successors
+
+
+def refills_due(holdings: Holdings, previous: date, day: date, tiers: Tiers) -> list[Reviewed | None]:
+    """Make each review under way again if it has a vacant seat. The new one takes its place."""
+    due = []
+    for pending in holdings.state.pending:
+        review = pending.review
+        # A review of float shares follows the replacements at the open instead.
+        if pending.steps_taken or review.sets == "float-shares" or not has_tiers(tiers, review.lists):
+            continue
+        gone = seats.exited(holdings.market, review.lists[tiers.names[-1]], review.selection_day, day)
+        if seats.is_short(tiers, seats.without(tiers, review.lists, gone)):
+            occasion = Occasion(holdings, "replacement", day, previous, review.adjustment_day)
+            due.append(doubting_volumes(partial(_refilled, review=review, tiers=tiers, gone=gone), occasion))
+    return due
+
+
+def _refilled(occasion: Occasion, review: ReviewCompleted, tiers: Tiers, gone: seats.Reasons) -> Reviewed | None:
+    vacated = seats.without(tiers, review.lists, gone)
+    listed, barred = open_to_successors(occasion, tiers, vacated)
+    filled = seats.refilled(tiers, vacated, listed, barred)
+    if filled == vacated:
+        return None
+    note_list(occasion, listed)
+    for name, why in (barred | gone).items():
+        occasion.leave(name, why)
+    for name in held(tiers, filled):
+        occasion.take(name, "a member")
+    note_new_seats(occasion, tiers, review.lists, filled)
+    changes = {"kind": "replacement", "day": occasion.day, "lists": review.lists | filled}
+    result = review.model_copy(update=changes)
+    if held(tiers, filled) != held(tiers, review.lists):
+        result = _weighted_again(replace(occasion, selection_day=review.selection_day), result, tiers, filled)
+    return Reviewed(result, occasion.assessment(), tuple(occasion.warnings))
+
+
+def _weighted_again(at_cut_off: Occasion, review: ReviewCompleted, tiers: Tiers, lists: Lists) -> ReviewCompleted:
+    """Every member is weighted and capped by its own values of the cut-off day."""
+    members = held(tiers, lists)
+    liquidity = at_cut_off.rules.universe.liquidity
+    if liquidity and at_cut_off.rules.caps.illiquid:
+        at_cut_off.adv, _ = average_daily_value(at_cut_off.market, members, liquidity, at_cut_off.selection_day)
+    sets, weighted = what_it_sets(at_cut_off, targets(at_cut_off, members), None)
+    return review.model_copy(update={"sets": sets, "targets": tuple(weighted)})
