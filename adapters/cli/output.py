@@ -69,8 +69,13 @@ def opened(ledger: str | None, actor: str | None = None) -> Iterator["Operations
 def opened_to_read(paths: Sequence[str], ledger: str | None, actor: str | None) -> Iterator["Operations"]:
     """Loading the ledger's libraries takes one core for as long as packing a large file takes another."""
     from ..files.documents import head_start
+    from ..ledger_files import guarding, location_or_default
 
-    with head_start(Path(paths[0])) if paths else nullcontext(), opened(ledger, actor) as operations:
+    with (
+        guarding(location_or_default(ledger)),
+        head_start(Path(paths[0])) if paths else nullcontext(),
+        opened(ledger, actor) as operations,
+    ):
         yield operations
 
 

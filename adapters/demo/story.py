@@ -19,6 +19,7 @@ from ...replay.ports import Progress
 from ..api.operations import Operations
 from ..calendars import exchange_sessions
 from ..files import ReadOptions, Upload, read_input
+from ..ledger_files import guarding, refuse_as_output
 from ..rulebooks import Overrides, built_in_family, built_in_text, parse_family
 from ..store import SqlStore
 from . import simulation
@@ -125,6 +126,9 @@ class Story:
             for kind in ("prices", "fx")
         }
         files["simulated-correction.csv"] = self._close("family", "FR0000120693", LAST, times=1.02)
+        with guarding(self._store.location):
+            for name in files:
+                refuse_as_output(folder / name)
         for name, table in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             table.to_csv(folder / name, index=False, lineterminator="\n")

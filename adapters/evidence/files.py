@@ -9,6 +9,7 @@ from pathlib import Path
 from ...domain.errors import Refused
 from ...replay.proofs.envelope import F, parsed
 from ..files.documents import Upload, base_name, read_upload
+from ..ledger_files import refuse_as_output
 
 Readable = str | os.PathLike[str] | Upload
 _ENVELOPE_BYTES = 64 << 20
@@ -30,6 +31,7 @@ def read_envelope(kind: type[F], source: Readable) -> F:
 def output_path(output: str | os.PathLike[str], *, replace: bool = False) -> Path:
     """Refuses before any work is done. An empty file may be filled; evidence is never written over."""
     path = Path(output)
+    refuse_as_output(path)
     try:
         if not path.parent.is_dir():
             raise Refused(f"There is no folder {path.parent}. Make it, or choose another --output.")

@@ -17,6 +17,7 @@ import zstandard
 from ...domain.beside import beside
 from ...domain.errors import Refused
 from ...domain.inputs import Document, Source
+from ..ledger_files import refuse_as_input
 from .limits import FILE_BYTES
 
 DATA_SUFFIXES = (
@@ -142,12 +143,13 @@ def _is_data_file(path: Path) -> bool:
     if hidden or is_note or path.is_dir():
         return False
     if path.suffix.lower() == ".json":  # only an array, since a folder's other JSON is rarely a table
-        with path.open("rb") as file:
+        with _open(path) as file:
             return file.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"[")
     return path.suffix.lower() in DATA_SUFFIXES
 
 
 def _open(path: Path) -> BinaryIO:
+    refuse_as_input(path)
     try:
         return path.open("rb")
     except FileNotFoundError:

@@ -64,6 +64,10 @@ class SqlStore:
     def close(self) -> None:
         self.database.close()
 
+    def held(self) -> AbstractContextManager[None]:
+        """Keeps the connections for the length of a block. Outside one, each transaction on a file connects anew."""
+        return self.database.held()
+
     def transaction(self, write: bool) -> AbstractContextManager[Connection]:
         """For an adapter's own tables. `copy_ledger` and `backup` take along those named `indexledger_...`."""
         return self.database.transaction(write)

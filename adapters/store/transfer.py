@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import Column, Connection, MetaData, Table, func, select
 
 from ...domain.errors import Refused
+from ..ledger_files import guarding, refuse_as_output
 from . import stored
 from .sql import guards, schema
 from .sql.database import Database
@@ -22,6 +23,7 @@ def copy_ledger(source: SqlStore, target_location: str | Path) -> int:
     target = locate(target_location)
     if target.is_memory:
         raise Refused("A copy in memory would be gone at once. Give a file's path, or a database's URL.")
+    _refuse_own_files(source, target)
     if target.path and not os.path.lexists(target.path):
         return backup(source, target_location)
     return _copy(source.database, target)
@@ -32,6 +34,7 @@ def backup(source: SqlStore, path: str | Path) -> int:
     target = locate(path)
     if target.path is None:
         raise Refused(f"A backup is a file, and {target.display} is not. To fill a database, run: indexledger copy")
+    _refuse_own_files(source, target)
     taken = Refused(f"{target.display} exists already, and a backup never overwrites. Choose another name.")
     # SQLite would apply a log that an earlier file of this name left behind.
     if any(os.path.lexists(f"{target.path}{suffix}") for suffix in ("", "-wal", "-journal")):
@@ -46,6 +49,12 @@ def backup(source: SqlStore, path: str | Path) -> int:
     except OSError as error:
         raise Refused(f"{target.display} cannot be written ({error.strerror}). Choose another place.") from None
     return count
+
+
+def _refuse_own_files(source: SqlStore, target: Location) -> None:
+    if target.path:
+        with guarding(source.location):
+            refuse_as_output(target.path)
 
 
 def _publish(draft: Path, path: Path) -> None:

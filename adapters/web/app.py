@@ -2,6 +2,7 @@
 
 import asyncio
 import mimetypes
+from contextlib import nullcontext
 
 from fastapi import FastAPI, Response
 from fastapi.exceptions import RequestValidationError
@@ -9,6 +10,7 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartParser
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from ...domain.errors import LedgerError
 from ...domain.software import VERSION
@@ -23,6 +25,19 @@ from .tables import Results
 # The others queue. Many at once would redo each other's work, and take every thread from the readers.
 _WRITERS = 3
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+class _Connected:
+    """Lets all the queries of a request share the ledger's connections. An idle service holds none to a file."""
+
+    def __init__(self, app: ASGIApp, service: Service) -> None:
+        self._app = app
+        self._service = service
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        is_request = scope["type"] == "http"
+        with self._service.store.held() if is_request else nullcontext():
+            await self._app(scope, receive, send)
 
 
 def create_app(service: Service, logins: Logins) -> FastAPI:
@@ -45,6 +60,7 @@ def create_app(service: Service, logins: Logins) -> FastAPI:
     app.state.results = Results()
     app.state.writers = asyncio.Semaphore(_WRITERS)
     app.add_middleware(Gate, logins=logins, upload_bytes=service.chosen.upload_bytes, prefix=service.chosen.prefix)
+    app.add_middleware(_Connected, service=service)
     for kind in (LedgerError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, failure)
     app.include_router(routes.router)

@@ -53,7 +53,8 @@ class Service(Operations):
         super().__init__(location)
         self.chosen = settings
         self._standings: dict[str, tuple[object, list[Cell]]] = {}
-        self.signs = read_private_key(settings.key) is not None
+        with self._operation():
+            self.signs = read_private_key(settings.key) is not None
         # Opened now, so that a missing ledger is refused at the start, and threads share one store.
         self.store: SqlStore = self._store(create=settings.may_create)
         self.tray = Tray(4 * settings.upload_bytes)

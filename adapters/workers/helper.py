@@ -13,7 +13,7 @@ from ..store import open_store
 def serve() -> None:
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
     address, task = pickle.load(requests)
-    with open_store(address) as store, redirect_stdout(sys.stderr):
+    with open_store(address) as store, store.held(), redirect_stdout(sys.stderr):
         # The first answer is empty, and says that the helper is ready.
         index_ids: list[str] = []
         while True:

@@ -53,7 +53,8 @@ class RealTime(Base[TableT, ReportT]):
                         raise
                     skipped.append(f"{refusal} The line is skipped.")
             if has_begun := has_begun or bool(rows):
-                table = live.record(rows, pauses=pauses)
+                with self._operation():
+                    table = live.record(rows, pauses=pauses)
                 if table.rows or table.warnings or skipped:
                     yield self._table(replace(table, warnings=[*at_most(skipped, 20), *table.warnings]))
             if live.waits_for:

@@ -40,20 +40,39 @@ class Database:
         # Threads queue here in turn, and hold no connection while they wait.
         self._writer = threading.Lock()
         self._stand_in_reader = threading.Lock()
+        self._holders = 0
+        self._holders_lock = threading.RLock()
 
     @property
     def engine(self) -> Engine:
         return self._backend.engine
 
     def close(self) -> None:
+        self._backend.release()
         self.engine.dispose()
         if stand_in := vars(self).pop("_stand_in", None):
             stand_in.dispose()
 
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Lets the transactions inside the block share connections. Those to a file close when the last holder leaves.
+
+        An idle connection is a danger: the program around it may open the file, and so drop the connection's locks.
+        """
+        with self._holders_lock:
+            self._holders += 1
+        try:
+            yield
+        finally:
+            with self._holders_lock:
+                self._holders -= 1
+                if not self._holders:
+                    self._backend.release()
+
     def exists(self) -> bool:
         """Whether the ledger has been made. Refuses what is something else."""
         if not self._found and self._backend.exists():
-            with self.explained(), self._backend.begun(write=False) as connection:
+            with self.held(), self.explained(), self._backend.begun(write=False) as connection:
                 self._found = self._holds_ledger(connection)
         if not (self._found or self._create):
             raise NotFound(
@@ -70,7 +89,8 @@ class Database:
             assert current.write or not write, "a write cannot join a reading transaction"
             yield current.connection
             return
-        with self._writer if write else nullcontext(), self.explained(), self._begun(write) as connection:
+        turn = self._writer if write else nullcontext()
+        with self.held(), turn, self.explained(), self._begun(write) as connection:
             current.connection, current.write = connection, write
             try:
                 yield connection
@@ -78,7 +98,7 @@ class Database:
                 current.connection = None
             if write:
                 with self.explained(committing=True):
-                    connection.commit()
+                    self._backend.commit(connection)
 
     def let_writer_finish(self) -> None:
         """Waits for the write lock, and writes nothing. One who may only read a file cannot take it."""

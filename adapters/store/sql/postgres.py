@@ -33,6 +33,12 @@ class PostgresServer:
     def make(self) -> None:
         """The database itself is its administrator's to make."""
 
+    def release(self) -> None:
+        """An idle connection to a server holds no lock, so the pool keeps it."""
+
+    def commit(self, connection: Connection) -> None:
+        connection.commit()
+
     def await_writer(self) -> None:
         with self.begun(write=True):
             pass

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from sqlalchemy import Connection, Engine, NullPool, QueuePool, StaticPool, create_engine
+from sqlalchemy import Connection, Engine, NullPool, QueuePool, StaticPool, create_engine, event
 
 from ....domain.errors import Refused
+from ...ledger_files import identity_of
 from . import waits
 from .drives import ONE_MACHINE, is_shared, uri_of
 from .failures import NOT_A_LEDGER
@@ -21,6 +22,10 @@ _NO_RIGHT = ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")
 _SHARED = (
     "is on a network drive, where SQLite cannot keep two machines' writes apart. Nothing was written. Move it to a "
     f"local disk or to PostgreSQL with `indexledger copy`. If no other machine ever opens it, set {ONE_MACHINE}=1."
+)
+_LOCKS_LOST = (
+    "lost its locks, because this program opened its file while the ledger was at work. This step wrote nothing, and "
+    "can be run again. To copy a ledger that is in use, run: indexledger backup FILE"
 )
 
 
@@ -33,10 +38,11 @@ class SqliteFile:
         self._is_shared = not alone and is_shared(self._path)
         is_allowed = not self.exists() or all(os.access(place, os.W_OK) for place in (self._path, self._path.parent))
         self._is_writable = is_allowed and not self._is_shared
+        # The identity of the log that the open connections use.
+        self._log: tuple[int, int] | None = None
         self.engine = self._engine()
         # Windows says of every folder that it may be written to, so only trying shows it.
         if self._is_writable and self.exists() and self._is_denied():
-            self.engine.dispose()
             self._is_writable = False
             self.engine = self._engine()
 
@@ -55,8 +61,18 @@ class SqliteFile:
         finally:
             connection.close()
 
+    def release(self) -> None:
+        """Closes the connections. If no other process has one, the file alone then holds the whole ledger."""
+        self.engine.pool.dispose()
+        self._forget_log()
+
+    def commit(self, connection: Connection) -> None:
+        self._refuse_if_log_is_gone()
+        connection.commit()
+
     @contextmanager
     def begun(self, *, write: bool) -> Iterator[Connection]:
+        self._refuse_if_log_is_gone()
         if write or self._has_log():
             self._refuse_if_shared()
         stamp = None if self._is_writable or self._has_log() else self._path.stat().st_mtime_ns
@@ -71,6 +87,8 @@ class SqliteFile:
                 _patiently(driver, "BEGIN IMMEDIATE" if write else "BEGIN")
                 # The first read is the one that can meet a lock.
                 _patiently(driver, "PRAGMA schema_version").fetchone()
+                if self._is_writable and self._log is None:
+                    self._log = identity_of(f"{self._path}-wal")
                 yield connection
             if write and not self._alone:
                 self._checkpoint()
@@ -80,6 +98,7 @@ class SqliteFile:
 
     def await_writer(self) -> None:
         """One who may only read cannot take the lock."""
+        self._refuse_if_log_is_gone()
         if self._is_writable:
             with closing(self._connect()) as connection:
                 try:
@@ -102,7 +121,18 @@ class SqliteFile:
 
     def _engine(self) -> Engine:
         pooling = {"poolclass": QueuePool, "max_overflow": -1} if self._is_writable else {"poolclass": NullPool}
-        return create_engine("sqlite://", creator=self._connect, **pooling)
+        engine = create_engine("sqlite://", creator=self._connect, **pooling)
+        # The pool closes a connection that has failed. If that was the last one, its log is deleted by right.
+        event.listen(engine, "invalidate", self._forget_log)
+        return engine
+
+    def _forget_log(self, *_: object) -> None:
+        self._log = None
+
+    def _refuse_if_log_is_gone(self) -> None:
+        """No process deletes a log while another has its locks. A write to the deleted one would undo later commits."""
+        if self._log is not None and self._log != identity_of(f"{self._path}-wal"):
+            raise Refused(f"{self._path} {_LOCKS_LOST}")
 
     def _is_denied(self) -> bool:
         try:
@@ -110,6 +140,8 @@ class SqliteFile:
                 connection.cursor().execute("PRAGMA schema_version").fetchall()
         except sqlite3.Error as error:
             return getattr(error, "sqlite_errorname", "").startswith(_NO_RIGHT)
+        finally:
+            self.release()
         return False
 
     def _refuse_if_shared(self) -> None:
@@ -160,6 +192,12 @@ class SqliteMemory:
 
     def make(self) -> None:
         """It is there from the first connection."""
+
+    def release(self) -> None:
+        """The ledger would end with its connection."""
+
+    def commit(self, connection: Connection) -> None:
+        connection.commit()
 
     def await_writer(self) -> None:
         """Every writer is a thread of this process, and has been waited for."""

@@ -168,7 +168,7 @@ def test_a_locked_ledger_can_be_read_and_refuses_a_writer_in_the_end(filled, mon
 
 
 def test_a_full_disk_writes_nothing(path):
-    with open_store(path) as store:
+    with open_store(path) as store, store.held():  # the limit lasts as long as its connection
         with store.transaction(write=True) as connection:
             connection.exec_driver_sql("PRAGMA max_page_count = 1")
         with pytest.raises(Refused, match="disk is full"):

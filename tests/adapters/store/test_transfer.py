@@ -53,7 +53,8 @@ def test_a_ledger_with_events_is_no_target(path, filled):
     before = contents(filled)
     with open_store(path) as other:
         for source in (other, filled):
-            with pytest.raises(Refused, match="holds events already"):
+            is_own_file = source is filled and source.database.location.path
+            with pytest.raises(Refused, match="is the ledger itself" if is_own_file else "holds events already"):
                 copy_ledger(source, filled.location)
     assert contents(filled) == before
 
