@@ -30,7 +30,7 @@ TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "relax-caps": ((), ("cap_pct", "until")),
     "set-price": (("instrument", "price"), ()),
     "disregard": (("input_kind", "rows"), ()),
-    "confirm": ((), ("instrument", "findings")),
+    "confirm": ((), ("instrument", "findings", "until")),
     "disruption": ((), ("until",)),
     "end-disruption": ((), ()),
     "closure": ((), ("exchange", "until")),
@@ -76,7 +76,7 @@ class Decision(Frozen):
     source: Source | None = None
     # An earlier decision, which then counts as never taken.
     withdraws: Name | None = None
-    # What a confirmation of a whole day vouches for.
+    # What a confirmation saw, and vouches for. None in one with an `instrument` that release 1.1.0 or earlier recorded.
     findings: tuple[Finding, ...] | None = None
 
     @field_validator("rows")

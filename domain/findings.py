@@ -1,16 +1,21 @@
 """What a check finds in a day's inputs. A finding never alters a figure."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Literal
 
 from pydantic import Field
 
 from .model import Frozen
+from .results import counted
 
 Check = Literal[
     "future-day", "late-closes", "late-rate", "repeated-file", "likely-split", "large-move", "disagreement", "guess",
     "unknown-volume", "late-fixing", "intraday-reset", "implausible-input",
 ]  # fmt: skip
+# The checks that find a value absent, and not one that looks wrong.
+MISSING_RATE: tuple[Check, ...] = ("late-rate", "late-fixing")
+MISSING_VALUE: tuple[Check, ...] = ("late-closes", *MISSING_RATE)
 
 
 class Finding(Frozen):
@@ -24,7 +29,28 @@ class Finding(Frozen):
     figures: str = ""
     # Whether it only informs, and casts no doubt on a figure.
     is_notice: bool = Field(default=False, exclude=True)
+    # Names a condition that can last for days, such as a stale close. A report gives it once, and then counts it.
+    condition: str = Field(default="", exclude=True)
 
     @property
     def key(self) -> tuple[date, str, str | None, str]:
         return self.day, self.name, self.check, self.figures
+
+
+def once_then_counted(findings: Iterable[Finding]) -> list[str]:
+    """Return the texts for a report. A lasting condition is given in full once, and its further days as a count."""
+    groups: dict[object, list[Finding]] = {}
+    for finding in findings:
+        condition = finding.check if finding.check in MISSING_VALUE else finding.condition
+        key = (finding.name, condition) if condition else (finding.day, finding.text)
+        groups.setdefault(key, []).append(finding)
+    lines = []
+    for first, *others in groups.values():
+        further_days = {each.day for each in others} - {first.day}
+        if further_days:
+            count = counted(len(further_days), "more day")
+            lines.append(f"{first.text} The same is found on {count}, last on {max(further_days)}.")
+        else:
+            lines.append(first.text)
+    # The members of an exchange share one text.
+    return list(dict.fromkeys(lines))

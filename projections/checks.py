@@ -18,9 +18,11 @@ from ..domain.lazy import cached_property
 from ..domain.numbers import HUNDRED, ONE, ZERO, plain, round_half_up, settled
 from ..domain.price_table import MISSING, SMALL_CLOSE, Units
 from ..domain.rulebook.levels import Checks
+from .check_scope import CheckScope
 from .market import Market
 from .market.exits import standing_exit
 from .market.price_months import PriceMonth
+from .tick_size import is_one_tick
 
 # An action that should move the price by less than this is lost in a day's noise.
 _VISIBLE = Decimal("0.1")
@@ -59,9 +61,10 @@ def looks_like_a_split(factor: Decimal, checks: Checks) -> bool:
 class PriceChecks:
     """Sifts a month's closes with floats, and looks at the few that stand out exactly."""
 
-    def __init__(self, market: Market, last_days: Sequence[date] = ()) -> None:
+    def __init__(self, market: Market, last_days: Sequence[date] = (), scope: CheckScope | None = None) -> None:
         """`last_days` are the last days with closes, newest first. A split can still be on its way for those."""
         self._market, self._last_days = market, last_days
+        self._scope = scope or CheckScope()
         self._names = market.closes.instruments
         # What has been sifted: from which day to the end of its month.
         self._since, self._by_day = date.max, dict[date, list[str | Finding]]()
@@ -161,7 +164,7 @@ class PriceChecks:
             if actions:
                 finding = _against_actions(actions, day, before, expected, close, checks) or finding
             elif not (finding and finding.check) and looks_like_a_split(factor_between(close, before), checks):
-                finding = self._likely_split(name, day, before, close, checks)
+                finding = self._likely_split(name, day, before, close, checks) or finding
         if finding and finding.check and close >= 0 and standing_exit(market, name, before_day, day):
             return finding.model_copy(update={"check": None})
         return finding
@@ -176,13 +179,16 @@ class PriceChecks:
             price = effect(market.in_quote_unit(action, unit=market.currency_of(action.instrument, day)), price).price
         return price
 
-    def _likely_split(self, name: str, day: date, before: Decimal, close: Decimal, checks: Checks) -> Finding:
+    def _likely_split(self, name: str, day: date, before: Decimal, close: Decimal, checks: Checks) -> Finding | None:
+        if is_one_tick(self._market.closes, name, day, before, close):
+            return None
         figures = figures_of(before, close)
         text = (
             f"{name}'s close moves {close / before - 1:+.0%} on {day}, from {figures}, and nothing recorded explains "
             "it. Is a split missing?"
         )
-        is_recent = day in self._last_days[: checks.split_days]
+        is_watched = checks.split_days > 0 and self._scope.watches(day, "likely-split")
+        is_recent = is_watched or day in self._last_days[: checks.split_days]
         return Finding(day=day, name=name, text=text, check="likely-split" if is_recent else None, figures=figures)
 
     def _stale(self, closes: Units, days: list[date], first: int, limit: int) -> list[Finding | None]:
@@ -195,7 +201,7 @@ class PriceChecks:
                 standing = standing + 1 if unchanged else 1
                 if standing == limit and row >= first:
                     text = f"{name} has had the same close for {limit} days through {days[row]}. Is it stale?"
-                    found.append(Finding(day=days[row], name=name, text=text))
+                    found.append(Finding(day=days[row], name=name, text=text, condition="stale"))
         return found
 
 

@@ -12,13 +12,13 @@ from .inputs import (
     LateInputsAccepted,
     Scaled,
 )
-from .publications import LevelsPublished, PublishedDay
+from .publications import LevelsPublished, PublicationWaited, PublishedDay
 from .reviews import CandidatesAssessed, ReviewCompleted, ReviewsRedone, Target
 from .setup import CalendarRecorded, EditionTried, IndexCreated
 
 __all__ = [
     "TOPICS", "CalendarRecorded", "CandidatesAssessed", "ClosesRecorded", "CorrectionApproved", "CorrectionProposed",
     "CorrectionRejected", "DecisionRecorded", "EditionTried", "Event", "FileImported", "IndexCreated",
-    "InputsRecorded", "InputsRevised", "InstrumentsListed", "LateInputsAccepted", "LevelsPublished", "PublishedDay",
-    "ReviewCompleted", "ReviewsRedone", "Scaled", "Target", "intraday", "records",
+    "InputsRecorded", "InputsRevised", "InstrumentsListed", "LateInputsAccepted", "LevelsPublished",
+    "PublicationWaited", "PublishedDay", "ReviewCompleted", "ReviewsRedone", "Scaled", "Target", "intraday", "records",
 ]  # fmt: skip

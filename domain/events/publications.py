@@ -1,10 +1,11 @@
-"""Events that publish levels. They hold no price, so one can be shown to anyone."""
+"""Events that publish levels, or say why a day waits. Published levels hold no price, so anyone may see them."""
 
 from datetime import date
 from typing import ClassVar
 
 from pydantic import Field
 
+from ..findings import Finding
 from ..model import Frozen, Number
 from .base import Event, Span
 
@@ -41,3 +42,20 @@ class LevelsPublished(Event):
 
     def span(self) -> Span:
         return self.days[0].day, self.days[-1].day
+
+
+class PublicationWaited(Event):
+    """A day could not be published. Each cause is recorded once, however often publication is tried."""
+
+    topic: ClassVar[str] = "publication.waited"
+
+    day: date
+    # What a confirmation would settle.
+    findings: tuple[Finding, ...] = ()
+    # In words, the inputs, decisions and approvals that the day cannot do without.
+    needs: tuple[str, ...] = ()
+    # Whether the day was among the last days with closes, or after them.
+    recent: bool = False
+
+    def span(self) -> Span:
+        return self.day, self.day

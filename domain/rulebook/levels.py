@@ -104,6 +104,10 @@ class Checks(Frozen):
     action_factor: Factor = Decimal("1.5")
     spin_off_factor: Factor = Decimal(3)
     exit_price_pct: Positive = Decimal(30)
+    # Once an index has published, so many last days with closes are each checked as if no day followed.
+    catch_up_days: DayCount = 5
+    # Whether every close, FX rate and fixing must be there, unless a calendar, an exit or a decision explains the gap.
+    strict: bool = False
     # Checks whose findings only warn.
     off: tuple[Check, ...] = ()
 
@@ -118,5 +122,7 @@ class Checks(Frozen):
             f"{self.spin_off_factor:f}-fold from its price; and where an exit's price is over",
             f"{pct(self.exit_price_pct)} from the last close. A move of over {pct(self.warn_move_pct)}, the same close",
             f"for {self.stale_days} days, and each {self.halt_notice_days} trading days of a halt are reported.",
+            self.strict and "Every close, FX rate and fixing must be there, unless a calendar, an exit or a decision",
+            self.strict and "explains the gap.",
             self.off and f"These checks only warn: {listed(self.off)}.",
         )

@@ -146,10 +146,13 @@ class Notice(Frozen):
         )
 
 
+_END_OF_DAY = time(23, 59, 59)
+
+
 class Intraday(Frozen):
     zone: str = "UTC"
     opens: Clock = time(0)
-    closes: Clock = time(23, 59, 59)
+    closes: Clock = _END_OF_DAY
     open_delay_seconds: Annotated[int, Field(ge=0, le=3600)] = 0
     # Prints of the closing auction count for so long after `closes`.
     auction_seconds: Annotated[int, Field(ge=0, le=3600)] = 0
@@ -164,6 +167,11 @@ class Intraday(Frozen):
         if clocks != sorted(clocks) or self.opens == self.closes:
             raise ValueError("opens, settlement_until and closes must follow in that order within one day")
         return self
+
+    @property
+    def stated_close(self) -> time | None:
+        """The time before which a day's closing level is not published. The default holds nothing up."""
+        return None if self.closes == _END_OF_DAY else self.closes
 
     def in_words(self) -> str:
         return sentences(

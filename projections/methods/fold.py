@@ -14,6 +14,7 @@ from ...domain.errors import Refused
 from ...domain.events import ReviewCompleted
 from ...domain.findings import Finding
 from ...domain.results import Table
+from ..check_scope import CheckScope
 from ..market import Market
 from ..reviews import Reviews
 from .coming import Coming
@@ -161,8 +162,7 @@ class Fold(ABC):
         self.close(day, levels)
         return None
 
-    def watch(self, today: date) -> Watch:
-        """Inputs dated after today are no evidence of anything."""
+    def watch(self, scope: CheckScope) -> Watch:
         return Watch()
 
     @abstractmethod

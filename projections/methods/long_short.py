@@ -14,7 +14,9 @@ from ...domain.findings import Finding
 from ...domain.inputs import Row
 from ...domain.numbers import HUNDRED, ONE, ZERO
 from ...domain.rulebook.levels import Series
+from ...domain.rulebook.method_settings import Interest
 from ...domain.rulebook.methods import LongShortMethod
+from ..check_scope import CheckScope
 from ..market import Market
 from ..reviews import Reviews
 from ..schedule import Timetable
@@ -155,8 +157,8 @@ class LongShort(Fold):
             return (*legs, *Accrual(self.market, watched, previous, day).carried)
         return legs if self.market.rows("rates").get((previous.isoformat(), name)) else (*legs, name)
 
-    def watch(self, today: date) -> Watch:
-        return _LegWatch(self, today)
+    def watch(self, scope: CheckScope) -> Watch:
+        return _LegWatch(self, scope)
 
     def holdings(self) -> object:
         return self.state.quantities
@@ -224,8 +226,9 @@ class LongShort(Fold):
 
 
 class _LegWatch(Watch):
-    def __init__(self, fold: LongShort, horizon: date) -> None:
-        self._fold, self._horizon = fold, horizon
+    def __init__(self, fold: LongShort, scope: CheckScope) -> None:
+        self._fold = fold
+        self._scope = scope
 
     def before(self, day: date) -> None:
         self._previous = self._fold.last_day
@@ -234,9 +237,13 @@ class _LegWatch(Watch):
     def findings(self, day: date) -> Iterator[Finding | None]:
         fold, previous = self._fold, self._previous
         for leg in fold.priced(day).values():
-            yield from leg.findings(previous, self._horizon)
-        if previous and (watched := fold.method(day).watched_rate):
-            yield from Accrual(fold.market, watched, previous, day).findings(self._horizon)
+            yield from leg.findings(previous, self._scope)
+        method = fold.method(day)
+        watched = method.watched_rate
+        if not watched and method.cash_rate and fold.market.rules.on(day).checks.strict:
+            watched = Interest(rate=method.cash_rate)
+        if previous and watched:
+            yield from Accrual(fold.market, watched, previous, day).findings(self._scope)
         if self._had_a_level and not fold.state.level:
             yield stop_notice(fold.market.rules.first.series[0].name, day)
 

@@ -15,6 +15,7 @@ from ...domain.inputs import Row
 from ...domain.numbers import ONE
 from ...domain.rulebook.levels import Series
 from ...domain.rulebook.methods import RollingFutureMethod
+from ..check_scope import CheckScope
 from ..market import Market
 from ..market.sessions import Sessions
 from ..reviews import Reviews
@@ -137,7 +138,7 @@ class RollingFuture(Fold):
             )
         ]
 
-    def watch(self, today: date) -> Watch:
+    def watch(self, scope: CheckScope) -> Watch:
         return _SettlementWatch(self)
 
     def awaited(self, day: date) -> str:
@@ -194,7 +195,7 @@ class _SettlementWatch(Watch):
                 f"{held.contract.name} expired on {held.contract.expiry}, and is still held after {day}. "
                 "Its roll will need its final settlement: indexledger decide set-price"
             )
-            yield Finding(day=day, name=held.contract.name, text=text, is_notice=True)
+            yield Finding(day=day, name=held.contract.name, text=text, is_notice=True, condition="expired")
         for name in sorted({held.contract.name, self._future.state.contract.name}) if held else ():
             assert held
             yield settlement_move(market, name, held.day, day)

@@ -12,10 +12,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from itertools import groupby
-from zoneinfo import ZoneInfo
 
 from ...domain.aggregate.record import WITHHELD, Record
-from ...domain.aggregate.stream import Stream, horizon_of
+from ...domain.aggregate.stream import Stream, events_of, horizon_of
 from ...domain.calendars import DAY
 from ...domain.errors import Refused, Waiting
 from ...domain.events import (
@@ -23,19 +22,22 @@ from ...domain.events import (
     CorrectionApproved,
     DecisionRecorded,
     EditionTried,
+    IndexCreated,
     LateInputsAccepted,
     LevelsPublished,
     PublishedDay,
     ReviewCompleted,
 )
+from ...projections.calculation import Calculation
 from ...projections.market import Market
 from ...projections.reviews import Reviewed, Reviews, Rulings, Run, Slot, Taken
 from ..fold_cache import FoldCache
 from ..history import History
 from ..publishing.gate import Gate, Looked
 from ..publishing.published import for_publication
+from ..publishing.waits import WaitLog
 from .reruns import Assessments, reviews_fault
-from .verdict import Verdict
+from .verdict import Verdict, second_release_through
 
 _TURNS = (CorrectionApproved, LateInputsAccepted, EditionTried, DecisionRecorded)
 # What later closes and rates can settle. A pack for a period withholds those.
@@ -57,9 +59,6 @@ class Batch:
     def last(self) -> date:
         return self.days[-1][1].day
 
-    def today(self, market: Market) -> date:
-        return self.records[0].header.time.astimezone(ZoneInfo(market.rules.versions[-1][1].intraday.zone)).date()
-
 
 class _Rerunning(Reviews):
     """Goes on with the reviews on record, and runs them again beside."""
@@ -80,6 +79,9 @@ class Publications:
     def __init__(self, stream: Stream, cache: FoldCache, verdict: Verdict, assessments: Assessments) -> None:
         self._stream, self._cache, self._verdict, self._assessments = stream, cache, verdict, assessments
         self._is_partial = horizon_of(stream) < date.max
+        self._wait_log = WaitLog(stream)
+        self._older_release_through = second_release_through(stream)
+        self._start = events_of(stream, IndexCreated)[0].rulebook.start
 
     def runs(self, start: date, reviews: Sequence[Record]) -> dict[int, list[Batch]]:
         """The batches, by the version of the last event before them that can have changed the past."""
@@ -127,8 +129,8 @@ class Publications:
         assert isinstance(reviews, _Rerunning)
         for batch in run:
             # With nothing after its last day in sight, every check is at its strictest.
-            gate = Gate(calculation, batch.today(history.market), batch.last)
-            is_doubted = batch.last > gate.today or (follows_calendar and batch is run[0])
+            gate = self._gate(calculation, batch, batch.last)
+            is_doubted = bool(gate.too_early(batch.last)) or (follows_calendar and batch is run[0])
             days, to_come = calculation.days_through(batch.last), deque(batch.reviews)
             for record, published in batch.days:
                 day = next(days, None)
@@ -152,6 +154,14 @@ class Publications:
             else:
                 self._assessments.accept(batch.reviews)
 
+    def _gate(self, calculation: Calculation, batch: Batch, horizon: date) -> Gate:
+        """Each publication is held to the checks of the release that made it, and to the waits recorded before it."""
+        header = batch.records[0].header
+        published_through = batch.first - DAY if batch.first > self._start else None
+        state = self._wait_log.at(header.version, published_through)
+        is_older = header.version <= self._older_release_through
+        return Gate(calculation, state, header.time, horizon=horizon, is_older_release=is_older)
+
     def _waits(self, looked: Looked) -> list[str]:
         excused = _LOOKING_AHEAD if self._is_partial else ()
         return looked.lacking + [each.text for each in looked.unsettled if each.check not in excused]
@@ -161,13 +171,16 @@ class Publications:
         known = batch.reviews[0].header.version - 1 if batch.reviews else batch.calculated_from
         history = History.of(self._stream.until(known), self._cache.copy())
         calculation = history.segment(batch.first).calculation.advance_through(batch.first - DAY)
-        gate, due, waits = Gate(calculation, batch.today(history.market)), [], []
+        gate = self._gate(calculation, batch, date.max)
+        due = []
+        waits = []
         for (record, _), day in zip(batch.days, calculation.days_through(batch.last), strict=False):
             if not (looked := gate.look(day)).result:
                 raise Waiting(*looked.lacking)
             due += calculation.reviews.new
-            early = [f"It was only {gate.today}."] if day > gate.today else []
-            waits += [(record, day, why) for why in [*early, *self._waits(looked)][:1]]
+            early = gate.too_early(day)
+            reasons = [early] if early else self._waits(looked)
+            waits += [(record, day, why) for why in reasons[:1]]
         for record, day, why in waits[:1]:
             more = f" So should {len(waits) - 1:,} more of that publication's days." if waits[1:] else ""
             self._verdict.lapse(record, f"{day} was published, and should have waited. {why}{more}")

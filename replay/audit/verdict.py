@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream, events_of
 from ...domain.editions import FIRST
-from ...domain.events import EditionTried, IndexCreated
+from ...domain.events import CorrectionApproved, CorrectionProposed, EditionTried, IndexCreated
+
+_EDITION_OF_1_1 = 2
 
 
 def place_of(record: Record) -> str:
@@ -14,10 +16,27 @@ def place_of(record: Record) -> str:
 
 
 def first_release_through(stream: Stream) -> int:
-    """The last version that release 1.0.0 can have written. A later one names its edition before it publishes."""
-    if events_of(stream, IndexCreated)[0].edition != FIRST:
+    """Return the last version that release 1.0.0 can have written."""
+    return _before_edition(stream, _EDITION_OF_1_1)
+
+
+def second_release_through(stream: Stream) -> int:
+    """Return the last version that release 1.1.0 can have written."""
+    upgrades = {each.id for each in events_of(stream, CorrectionProposed) if (each.edition or FIRST) > _EDITION_OF_1_1}
+    approved = [
+        each.header.version - 1 for each in stream.select([CorrectionApproved]) if each.header.subject in upgrades
+    ]
+    return min([_before_edition(stream, _EDITION_OF_1_1 + 1), *approved])
+
+
+def _before_edition(stream: Stream, edition: int) -> int:
+    """A release names its edition in a stream before it publishes there, and no earlier release writes after that."""
+    if events_of(stream, IndexCreated)[0].edition >= edition:
         return 0
-    return next((record.header.version for record in stream.select([EditionTried])), stream.version + 1) - 1
+    for record in stream.select([EditionTried]):
+        if record.read(EditionTried).edition >= edition:
+            return record.header.version - 1
+    return stream.version
 
 
 @dataclass

@@ -1,7 +1,6 @@
 """Recording a committee decision. One that reaches into published days becomes a correction, and needs approval."""
 
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
 
 from ...domain.decisions import TERMS, Decision
 from ...domain.errors import Refused, Waiting
@@ -10,16 +9,14 @@ from ...domain.results import Cell, Report, Table
 from ..calendars import keep_calendars, record_calendar
 from ..draft import Draft, commit, drafts, writes
 from ..ports import CalendarSource, Store
-from ..publishing.one_index import draft_publication
 from ..references import check_unused, next_reference
+from .confirming import cautions, confirmed_before, with_findings
 from .motion import Motion, decision_for, earlier_decision
 from .objections import objections
 from .propose import preview
 from .reach import check_subject, named_indices, with_siblings
 from .report import terms_tables
 from .settle import proposal_in
-
-_WEEK = timedelta(days=7)
 
 
 @writes
@@ -36,8 +33,9 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
         draft: decision_for(draft, named, motion, reference, today) for draft in with_siblings(indices, named, motion)
     }
     earlier = None
-    if motion.is_for_the_day:
-        earlier, decisions = _confirmed_before(decisions), _with_findings(store, calendars, decisions)
+    if motion.kind == "confirm":
+        earlier = confirmed_before(decisions)
+        decisions = with_findings(store, calendars, decisions)
         if not decisions and not earlier:
             raise Refused(
                 f"No index waits on {motion.effective} for anything that a confirmation settles. "
@@ -57,33 +55,13 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
             )
         impact = preview(indices, reference, dry_run=dry_run)
         why = "The decision reaches into published days." if is_past else "In this ledger a decision needs approval."
-        report = Report([why, *impact.summary], impact.tables, impact.warnings, facts=impact.facts)
+        warnings = [*impact.warnings, *cautions(decisions)]
+        report = Report([why, *impact.summary], impact.tables, warnings, facts=impact.facts)
     else:
         report = _recorded(decisions, dry_run)
     if not dry_run:
         commit(store, indices, [motion.amended.document] if motion.amended else [])
     return report
-
-
-def _with_findings(
-    store: Store, calendars: CalendarSource, decisions: Mapping[Draft, Decision]
-) -> dict[Draft, Decision]:
-    """Of the indices that wait on the day. Each confirmation names its own index's findings, and holds for no other."""
-    waiting = {}
-    for draft, decision in decisions.items():
-        day = decision.effective
-        trial = draft_publication(
-            store, draft.id, calendars=calendars, through=day + _WEEK, actor=draft.actor, dry_run=True
-        )
-        # A close of a day with no level is found on the next day that has one.
-        if findings := tuple(each for each in trial.findings if day in (each.day, trial.waiting_day)):
-            waiting[draft] = decision.model_copy(update={"findings": findings})
-    return waiting
-
-
-def _confirmed_before(decisions: Mapping[Draft, Decision]) -> str | None:
-    confirmations = ((old, new) for draft, new in decisions.items() for old in draft.history.market.rules.decisions)
-    return next((old.id for old, new in confirmations if old.findings and old.effective == new.effective), None)
 
 
 def _repeated(decisions: Mapping[Draft, Decision], reference: str | None) -> str | None:
@@ -131,5 +109,7 @@ def _recorded(decisions: Mapping[Draft, Decision], dry_run: bool) -> Report:
     for draft, decision in decisions.items():
         draft.record(DecisionRecorded(decision=decision))
     return Report(
-        [f"Decision {rows[0][1]} {'would be recorded. Nothing was written' if dry_run else 'is recorded'}."], tables
+        [f"Decision {rows[0][1]} {'would be recorded. Nothing was written' if dry_run else 'is recorded'}."],
+        tables,
+        cautions(decisions),
     )

@@ -1,17 +1,23 @@
 """The last look at a day before it is published."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from shlex import quote
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from ...domain.errors import Waiting
-from ...domain.findings import Finding
+from ...domain.events import PublicationWaited
+from ...domain.findings import Check, Finding
 from ...projections.calculation import Calculation
+from ...projections.check_scope import CheckScope, first_recent_day
 from ...projections.methods.fold import Day
+from .confirmations import Confirmations
+from .waits import WaitState
 
 _REPLACE = 'indexledger import {} FILE --replace --reason "..."'
 _RETRACT = 'indexledger retract FILE --reason "..."'
+_CHECKS_SINCE_1_2: tuple[Check, ...] = ("implausible-input",)
 _WAYS_OUT = {
     "late-closes": "Import what is late: indexledger import prices FILE. An exchange that was shut needs a closure: "
     'indexledger decide closure --exchange MIC --effective {day} --reason "...".',
@@ -31,12 +37,16 @@ _WAYS_OUT = {
 }
 
 
-class Unconfirmed(Waiting):
-    """A day waits on findings that a confirmation would settle, and perhaps on more."""
+class NotYet(Waiting):
+    """A day has not come, or has not closed. Time alone ends this wait, so it is not recorded."""
 
-    def __init__(self, day: date, findings: Sequence[Finding], *problems: str) -> None:
+
+class DayWaits(Waiting):
+    """A day waits on findings that a confirmation would settle, or for what it cannot do without."""
+
+    def __init__(self, wait: PublicationWaited, *problems: str) -> None:
         super().__init__(*problems)
-        self.day, self.findings = day, findings
+        self.wait = wait
 
 
 class Looked(NamedTuple):
@@ -49,38 +59,83 @@ class Looked(NamedTuple):
 
 
 class Gate:
-    def __init__(self, calculation: Calculation, today: date, horizon: date = date.max) -> None:
-        """Inputs dated after `horizon` count as not yet there."""
-        self._calculation, self._rules = calculation, calculation.market.rules
-        self.today = date.max if "future-day" in self._rules.on(today).checks.off else today
-        self._securities = calculation.market.securities
-        self._watch = calculation.fold.watch(min(self.today, horizon))
-        vouched = (*self._rules.decided("confirm"), *self._rules.decided("set-price"))
-        self._by_name = {(each.effective, each.instrument.upper()) for each in vouched if each.instrument}
-        self._by_finding = {finding.key for each in vouched for finding in each.findings or ()}
+    def __init__(
+        self,
+        calculation: Calculation,
+        state: WaitState,
+        now: datetime,
+        *,
+        horizon: date = date.max,
+        is_older_release: bool = False,
+    ) -> None:
+        """Inputs dated after `horizon` count as not yet there. `is_older_release` applies the checks of 1.1.0."""
+        market = calculation.market
+        self._calculation = calculation
+        self._rules = market.rules
+        self._securities = market.securities
+        self._now = now
+        self._is_older_release = is_older_release
+        self._proposals = {} if is_older_release else state.open_proposals
+        self._confirmations = Confirmations(market.rules, market.recorded.stream, is_older_release=is_older_release)
+        self._today = self._local_today()
+        horizon = min(horizon, self._today)
+        self._recent_from = first_recent_day(market, horizon)
+        is_catching_up = state.has_published and not is_older_release
+        scope = CheckScope(
+            horizon=horizon,
+            watched_from=self._recent_from if is_catching_up else date.max,
+            waited=state.checks_by_day(),
+            is_older_release=is_older_release,
+        )
+        self._watch = calculation.fold.watch(scope)
 
-    def step(self, day: date) -> tuple[Day, list[Finding]]:
-        """The day, and what is to be said of it. Raises Waiting with all that stands in its way."""
-        if day > self.today:
-            zone = self._rules.on(day).intraday.zone
-            raise Waiting(
-                f"{day} has not come yet: it is {self.today} in {zone}. Publish it on its day. "
+    def _local_today(self) -> date:
+        """Return the last day that has come in the index's time zone."""
+        rules = self._rules.versions[-1][1] if self._is_older_release else self._rules.on(self._now.date())
+        today = self._now.astimezone(ZoneInfo(rules.intraday.zone)).date()
+        return date.max if "future-day" in self._rules.on(today).checks.off else today
+
+    def too_early(self, day: date) -> str | None:
+        """Return why a day cannot be published at this time, if it cannot."""
+        if day < self._today:
+            return None
+        hours = self._rules.on(day).intraday
+        if day > self._today:
+            return (
+                f"{day} has not come yet: it is {self._today} in {hours.zone}. Publish it on its day. "
                 f"If a file is misdated: {_RETRACT}"
             )
+        local = self._now.astimezone(ZoneInfo(hours.zone))
+        closes = None if self._is_older_release else hours.stated_close
+        if closes and local.replace(tzinfo=None) < datetime.combine(day, closes):
+            return (
+                f"{day} has not closed yet: it is {local:%H:%M:%S} in {hours.zone}, and the rulebook's [intraday] "
+                f"closes at {closes}. Publish it after that."
+            )
+        return None
+
+    def step(self, day: date) -> tuple[Day, list[Finding]]:
+        """Return the day, and what is to be said of it. Raises Waiting with all that stands in its way."""
+        if why := self.too_early(day):
+            raise NotYet(why)
         result, lacking, findings, unsettled = self.look(day)
         if unsettled or lacking or not result:
-            raise Unconfirmed(day, unsettled, *dict.fromkeys([*lacking, *self._ways_out(unsettled, day)]))
+            needs = tuple(dict.fromkeys(lacking))
+            wait = PublicationWaited(day=day, findings=tuple(unsettled), needs=needs, recent=day >= self._recent_from)
+            raise DayWaits(wait, *needs, *self._ways_out(unsettled, day))
         return result, findings
 
     def look(self, day: date) -> Looked:
         """Takes the day's step, whatever it finds."""
-        reviews, result, lacking = self._calculation.reviews.new, None, []
+        reviews = self._calculation.reviews.new
+        result = None
+        lacking = self._open_proposals(day)
         reviews.clear()
         self._watch.before(day)
         try:
             result = self._calculation.step(day)
         except Waiting as waiting:
-            lacking = [*waiting.problems, *self._watch.lacks(day)]
+            lacking += [*waiting.problems, *self._watch.lacks(day)]
         findings = [Finding(day=day, name="", text=text, is_notice=True) for one in reviews for text in one.warnings]
         try:
             findings += filter(None, self._watch.findings(day))
@@ -93,6 +148,16 @@ class Gate:
         lacking = [self._securities.relabelled(text, day) for text in lacking]
         return Looked(result, lacking, findings, [each for each in findings if self._holds_up(each, day)])
 
+    def _open_proposals(self, day: date) -> list[str]:
+        """Name those that begin on this day, or since the last day with a level. Call it before the day's step."""
+        previous = self._calculation.fold.last_day or date.min
+        return [
+            f"{reference} begins on {first_day}, and awaits its second actor. See it: indexledger impact {reference}. "
+            f'Then: indexledger approve {reference}, or: indexledger reject {reference} --reason "..."'
+            for reference, first_day in self._proposals.items()
+            if previous < first_day <= day
+        ]
+
     def _with_ids(self, finding: Finding, day: date) -> Finding:
         if not (securities := self._securities):
             return finding
@@ -100,9 +165,11 @@ class Gate:
         return finding.model_copy(update={"name": name, "text": text})
 
     def _holds_up(self, finding: Finding, day: date) -> bool:
-        if not finding.check or finding.check in self._rules.on(day).checks.off or finding.key in self._by_finding:
+        if not finding.check or finding.check in self._rules.on(day).checks.off:
             return False
-        return not any((on, finding.name.upper()) in self._by_name for on in (finding.day, day))
+        if self._is_older_release and finding.check in _CHECKS_SINCE_1_2:
+            return False
+        return not self._confirmations.settle(finding, day)
 
     def _ways_out(self, findings: Sequence[Finding], day: date) -> list[str]:
         """Findings with one text, such as the members of an exchange, are said once."""

@@ -1,25 +1,28 @@
 """One index's publication: run the reviews that are due, calculate the days since the last one, and draft both."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
 from ...domain.errors import UnknownDay, Waiting
-from ...domain.events import PublishedDay
-from ...domain.findings import Finding
+from ...domain.events import PublicationWaited, PublishedDay
+from ...domain.findings import Finding, once_then_counted
 from ...domain.results import at_most, counted
 from ...projections.market import Recorded
 from ...projections.reviews import Reviewed
 from ..calendars import keep_calendars
 from ..draft import Draft, reads
+from ..history import Segment
 from ..ports import CalendarSource, Change, Progress, Store, T, no_progress
 from .edition import keep_up
-from .gate import Gate, Unconfirmed
+from .gate import DayWaits, Gate, NotYet
 from .legs import record_legs
 from .published import for_publication, record_levels
+from .waits import WaitLog, WaitState
 
 # How long before a calendar ends each publication says so.
 _CALENDAR_NOTICE = timedelta(days=31)
@@ -72,21 +75,27 @@ def draft_publication(
 def _drafted(
     store: Store, calendars: CalendarSource, draft: Draft, through: date | None, dry_run: bool, progress: Progress
 ) -> Outcome:
-    children = [store.load(child) for child in draft.index.rulebook.children]
+    children = _children(store, draft)
     outcome = Outcome(draft.id, draft.index.state.published_through)
     days: list[PublishedDay] = []
     reviews: list[Reviewed] = []
+    findings: list[Finding] = []
+    wait: PublicationWaited | None = None
+    untouched = draft.index.copy()
     try:
         last = _prepare(store, calendars, draft, children, through, outcome.warnings)
-        for day, reviewed in _calculate(draft, last, progress):
+        for day, found, reviewed in _calculate(draft, last, store.now(), progress):
             days.append(day)
+            findings += found
             reviews += reviewed
         if through and last < min(through, draft.index.state.terminated or date.max):
-            raise Waiting(f"The days after {last} are still to come.")
+            raise NotYet(f"The days after {last} are still to come.")
     except Waiting as waiting:
         outcome.waits_for = [*waiting.problems, *(() if days else _start_outside_the_data(draft))]
-        if isinstance(waiting, Unconfirmed):
-            outcome.waiting_day, outcome.findings = waiting.day, waiting.findings
+        wait = _to_record(draft, waiting, days)
+        if isinstance(waiting, DayWaits):
+            outcome.waiting_day = waiting.wait.day
+            outcome.findings = waiting.wait.findings
     if not days and draft.index.has_ended(draft.today):
         outcome.waits_for = outcome.waits_for if draft.index.state.open_links else ()
         nothing = "" if outcome.published_through else ", with nothing published"
@@ -96,11 +105,69 @@ def _drafted(
             draft.record(each.result)
             draft.record(each.assessment)
         record_levels(draft, days)
-        _describe(outcome, draft, days, len(reviews))
-        if not dry_run:
-            draft.refresh_fold_states()
-            outcome.changes = [Change(draft.index, draft.fold_states), *map(Change, children)]
+        _describe(outcome, draft, days, findings, len(reviews))
+    if dry_run:
+        return outcome
+    if days:
+        if wait:
+            draft.record(wait)
+        draft.refresh_fold_states()
+        outcome.changes = [Change(draft.index, draft.fold_states), *map(Change, children)]
+    elif wait and outcome.waits_for:
+        # The calendars and basket levels that were drafted for the day are recorded with its level, and not before.
+        Draft(store, untouched, draft.actor).record(wait)
+        outcome.changes = [Change(untouched)]
     return outcome
+
+
+def _to_record(draft: Draft, waiting: Waiting, days: Sequence[PublishedDay]) -> PublicationWaited | None:
+    """Return the event for a wait, unless time alone ends it or it is on record already."""
+    if isinstance(waiting, NotYet):
+        return None
+    if isinstance(waiting, DayWaits):
+        wait = waiting.wait
+    else:
+        day = days[-1].day + DAY if days else _first_unpublished(draft)
+        wait = PublicationWaited(day=day, needs=tuple(waiting.problems))
+    return None if _wait_state(draft).has_recorded(wait) else wait
+
+
+def findings_ahead(store: Store, calendars: CalendarSource, draft: Draft, through: date) -> list[tuple[date, Finding]]:
+    """Return each finding that would hold up an unpublished day, with that day. It looks past the days that wait."""
+    found: list[tuple[date, Finding]] = []
+    with suppress(Waiting):
+        last = _prepare(store, calendars, draft, _children(store, draft), through, [])
+        if _first_unpublished(draft) > last:
+            return []
+        calculation = _ready_segment(draft).calculation
+        gate = Gate(calculation, _wait_state(draft), store.now())
+        for day in calculation.days_through(last):
+            looked = gate.look(day)
+            found += [(day, finding) for finding in looked.unsettled]
+            if not looked.result:
+                break
+    return found
+
+
+def _children(store: Store, draft: Draft) -> list[Index]:
+    return [store.load(child) for child in draft.index.rulebook.children]
+
+
+def _wait_state(draft: Draft) -> WaitState:
+    return WaitLog(draft.stream).at(draft.index.version, draft.index.state.published_through)
+
+
+def _first_unpublished(draft: Draft) -> date:
+    published = draft.index.state.published_through
+    return published + DAY if published else draft.history.market.rules.first.start
+
+
+def _ready_segment(draft: Draft) -> Segment:
+    """Return the official history, calculated through the last published day."""
+    first = _first_unpublished(draft)
+    segment = draft.history.segment(first)
+    segment.calculation.advance_through(first - DAY)
+    return segment
 
 
 def _start_outside_the_data(draft: Draft) -> Iterator[str]:
@@ -156,24 +223,28 @@ def _prepare(
     return last
 
 
-def _calculate(draft: Draft, last: date, progress: Progress) -> Iterator[tuple[PublishedDay, list[Reviewed]]]:
-    history = draft.history
-    first = history.published_through + DAY if history.published_through else draft.index.rulebook.start
+def _calculate(
+    draft: Draft, last: date, now: datetime, progress: Progress
+) -> Iterator[tuple[PublishedDay, list[Finding], list[Reviewed]]]:
+    first = _first_unpublished(draft)
     if first > last:
         return
-    segment = history.segment(first)
-    calculation = segment.calculation.advance_through(first - DAY)
-    gate = Gate(calculation, draft.today)
+    history = draft.history
+    segment = _ready_segment(draft)
+    calculation = segment.calculation
+    gate = Gate(calculation, _wait_state(draft), now)
     for day in calculation.days_through(last):
         result, findings = gate.step(day)
-        yield for_publication(history, segment.scaled(result), findings), list(calculation.reviews.new)
+        yield for_publication(history, segment.scaled(result), findings), findings, list(calculation.reviews.new)
         progress(f"Publishing {draft.id}", (day - first).days + 1, (last - first).days + 1)
 
 
-def _describe(outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], reviews: int) -> None:
+def _describe(
+    outcome: Outcome, draft: Draft, days: Sequence[PublishedDay], findings: Sequence[Finding], reviews: int
+) -> None:
     outcome.published_through, outcome.days, outcome.reviews = days[-1].day, len(days), reviews
     outcome.levels = days[-1].levels
-    outcome.warnings += at_most([text for day in days for text in day.warnings], 20)
+    outcome.warnings += at_most(once_then_counted(findings), 20)
     if carrying := [day for day in days if day.carried]:
         names = ", ".join(at_most(carrying[-1].carried, 10))
         outcome.warnings.append(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...domain import events
 from ...domain.aggregate.record import Record
 from ...domain.errors import Refused
-from ...domain.results import Cell, Table, counted
+from ...domain.results import Cell, Table, at_most, counted
 from ..draft import reads
 from ..ports import EventFilter, Store
 from ..views import check_period
@@ -65,6 +65,9 @@ def summary_of(record: Record) -> str:
             return f"{kinds}, for {event.correction or 'late inputs'}"
         case events.LevelsPublished():
             return counted(len(event.days), "day") + (f", restated for {event.correction}" if event.correction else "")
+        case events.PublicationWaited():
+            causes = dict.fromkeys([*event.needs, *(finding.text for finding in event.findings)])
+            return " ".join(at_most(list(causes), 3))
         case events.DecisionRecorded():
             return f"{event.decision.id}, {event.decision.kind}: {event.decision.reason}"
         case events.CorrectionProposed() | events.CorrectionRejected():

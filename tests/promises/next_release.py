@@ -28,6 +28,7 @@ def story(desk, scratch):
     desk.feed("prices", "date,A\n2024-02-05,29.5", replace=True, reason="Sent again")
     desk.import_("prices", text_file("date,A\n2024-02-07,3", "wrong.csv"))
     desk.retract("wrong.csv", reason="Another market's")
+    desk.waits_for()
     desk.published(confirming=["2024-02-05"])
     desk.feed(
         "actions",

@@ -2,20 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from itertools import islice
+from itertools import compress, islice
 
 from ....domain.calendars import DAY
 from ....domain.currencies import major_of
-from ....domain.errors import Waiting
+from ....domain.decisions import Decision
 from ....domain.findings import Finding
-from ....domain.inputs import KINDS
 from ....domain.lazy import cached_property
 from ....domain.numbers import HUNDRED, ZERO, settled
 from ....domain.price_table import MISSING, Units
 from ....domain.results import some
+from ...check_scope import CheckScope, is_set_aside
+from ...late_rates import late_rate, rate_day
 from ...market import Market
 from ...market.exits import standing_exit
 
@@ -40,23 +40,23 @@ def no_closes(market: Market, day: date, members: Iterable[str]) -> str:
 def awaited(market: Market, members: Collection[str], currencies: Iterable[str], day: date) -> str:
     without = [name for name in members if market.closes.close(name, day) is None]
     exchanges = some(open_exchanges(market, without, day) or market.rules.on(day).exchanges, 30)
-    rates = some({major_of(currency) for currency in currencies if _rate_day(market, currency, day) != day}, 30)
+    rates = some({major_of(currency) for currency in currencies if rate_day(market, currency, day) != day}, 30)
     return f"the closes of {day}{exchanges and f' from {exchanges}'}{rates and f', and the rates of {rates}'}"
 
 
-def _rate_day(market: Market, currency: str, day: date) -> date:
-    """The day of the rate that stands on a day. That of a cross is its older leg's."""
-    with suppress(Waiting):
-        rows = market.fx.rate(currency, market.currency, day).rows
-        return min((date.fromisoformat(str(row[0])) for row in rows), default=day)
-    return date.min
+def _confirms_halt(confirmation: Decision, ids: Collection[str]) -> bool:
+    if confirmation.findings:
+        return any(each.name in ids and each.check == "late-closes" for each in confirmation.findings)
+    return confirmation.instrument in ids
 
 
 class Arrivals:
-    """A figure that a later one follows is a gap in the market. One that nothing follows may just be late."""
+    """A close that a later one follows is a gap in the market, unless its day is watched. Any other may be late."""
 
-    def __init__(self, market: Market, today: date) -> None:
-        self._market, self._today = market, today
+    def __init__(self, market: Market, scope: CheckScope) -> None:
+        self._market = market
+        self._scope = scope
+        self._today = scope.horizon
         # Members that are still held after an exit.
         self.leaving: Collection[str] = ()
         self._halted_for: dict[str, tuple[date, date, int]] = {}
@@ -75,7 +75,11 @@ class Arrivals:
         return {names[place] for place in absent.nonzero()[0].tolist()}
 
     def silent(self, names: Collection[str], day: date, doubtful: Iterable[str] = ()) -> list[str]:
-        """Those with no close on a day or any later one. `doubtful` ones may never have had any."""
+        """Return those with no close on a day, unless a later one excuses it. `doubtful` ones may have none at all."""
+        if self._scope.watches(day, "late-closes") or self._market.rules.on(day).checks.strict:
+            closes = self._market.closes
+            absent = closes.on(day, closes.columns(names)) == MISSING
+            return sorted(compress(names, absent.tolist()))
         if not self.last_days or day > self.last_days[0]:
             return sorted(names)
         if not (stopped := self._stopped.union(doubtful)):
@@ -85,7 +89,9 @@ class Arrivals:
     def late_closes(
         self, day: date, members: Collection[str], silent: Collection[str], weights: Callable[[], Mapping[str, Decimal]]
     ) -> Iterator[Finding]:
-        market, limit_pct = self._market, self._market.rules.on(day).checks.missing_weight_pct
+        market = self._market
+        checks = market.rules.on(day).checks
+        limit_pct = ZERO if checks.strict else checks.missing_weight_pct
         excused = {name for name in silent if self._is_excused(name, day)}
         missing = {name for name in silent if market.sessions.was_open(market.exchange_of(name, day), day)} - excused
         if not missing:
@@ -104,19 +110,19 @@ class Arrivals:
             texts |= dict.fromkeys(rest, text)
         yield from (Finding(day=day, name=name, text=texts[name], check="late-closes") for name in sorted(texts))
 
-    def late_rates(self, currencies: Iterable[str], previous: date, day: date) -> Iterator[Finding]:
+    def late_rates(self, currencies: Iterable[str], previous: date | None, day: date) -> Iterator[Finding | None]:
         market = self._market
         for currency in sorted(set(map(major_of, currencies))):
-            if _rate_day(market, currency, day) == day or _rate_day(market, currency, previous) != previous:
+            # Release 1.1.0 waited only for a currency that had a rate on the day before.
+            if self._scope.is_older_release and (not previous or rate_day(market, currency, previous) != previous):
                 continue
-            if _rate_day(market, currency, self._today) < day and not self._is_set_aside(day, "fx", currency):
-                text = f"{currency} had a rate into {market.currency} on {previous}, and none has come for {day}."
-                yield Finding(day=day, name=currency, text=text, check="late-rate")
+            yield late_rate(market, self._scope, currency, day, day)
 
     def repeated(self, members: Collection[str], columns: Units, previous: date, day: date) -> Iterator[Finding | None]:
-        """The whole index waits on the last day with closes. Earlier, and for one exchange alone, it warns."""
-        yield (whole := self._repeated(columns, previous, day))
-        if not whole and day in self.last_days[:1]:
+        """A repeated file waits on the last day with closes, and on a day that is watched. On any other it warns."""
+        whole = self._repeated(columns, previous, day)
+        yield whole
+        if not whole and (day in self.last_days[:1] or self._scope.watches(day, "repeated-file")):
             market = self._market
             for mic in sorted(open_exchanges(market, members, day)):
                 own = market.closes.columns(name for name in members if market.exchange_of(name, day) == mic)
@@ -127,7 +133,8 @@ class Arrivals:
         today = closes.on(day, columns)
         if len(columns) < checks.repeated_members or day not in self._market.sessions.trading:
             return None
-        if day not in self.last_days and today.tobytes() != closes.on(previous, columns).tobytes():
+        is_watched = self._scope.watches(day, "repeated-file")
+        if not is_watched and day not in self.last_days and today.tobytes() != closes.on(previous, columns).tobytes():
             return None
         if len(earlier := list(islice(closes.days_back(day - DAY, columns), 2))) < 2:
             return None
@@ -139,8 +146,10 @@ class Arrivals:
             f"Every member{exchange and f' in {exchange}'} closes on {day} as on {earlier[0]}, though most had moved "
             "then. Was a file sent again?"
         )
-        is_last = not exchange and next(closes.days_back(max(day, self._today), columns)) == day
-        return Finding(day=day, name="", text=text, check="repeated-file" if is_last else None)
+        is_last = next(closes.days_back(max(day, self._today), columns)) == day
+        # Release 1.1.0 only warned of one exchange's file.
+        waits = (is_last or is_watched) and not (exchange and self._scope.is_older_release)
+        return Finding(day=day, name="", text=text, check="repeated-file" if waits else None, figures=exchange)
 
     def halts(self, without_close: Iterable[str], day: date) -> Iterator[Finding]:
         market, every = self._market, self._market.rules.on(day).checks.halt_notice_days
@@ -172,15 +181,6 @@ class Arrivals:
         ids = market.securities.ids_of(name)
         return (
             self._has_left(name, day)
-            or self._is_set_aside(day, "prices", market.id_of(name, day))
-            or any(
-                each.instrument in ids or any(f.name in ids and f.check == "late-closes" for f in each.findings or ())
-                for each in confirmations
-            )
+            or is_set_aside(market, "prices", market.id_of(name, day), day)
+            or any(_confirms_halt(each, ids) for each in confirmations)
         )
-
-    def _is_set_aside(self, day: date, kind: str, name: str) -> bool:
-        """By the committee, which then knows that it is not late."""
-        decisions = (each for each in self._market.rules.decided("disregard") if each.effective == day)
-        rows = (row for each in decisions if each.input_kind == kind for row in each.rows or ())
-        return any(name in KINDS[kind].key(row) for row in rows)

@@ -14,6 +14,7 @@ from ....domain.errors import Damaged, Waiting
 from ....domain.events import ReviewCompleted
 from ....domain.numbers import ZERO
 from ....domain.results import Table
+from ...check_scope import CheckScope
 from ...market import Market
 from ...reviews import Reviews
 from ...schedule import named_day
@@ -172,8 +173,8 @@ class Basket(Fold):
     def opened(self, day: date, factors: Mapping[str, Decimal]) -> dict[str, object]:
         return intraday_terms(self.held, day, factors)
 
-    def watch(self, today: date) -> Watch:
-        return BasketWatch(self.held, today)
+    def watch(self, scope: CheckScope) -> Watch:
+        return BasketWatch(self.held, scope)
 
     def awaited(self, day: date) -> str:
         return awaited(self.market, self.held.members, self.held.valuation.foreign_currencies(day), day)

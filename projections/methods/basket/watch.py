@@ -8,10 +8,13 @@ from functools import partial
 
 from ....domain.actions import BIDS, EXITS, ORDINARY, SPECIAL, Action
 from ....domain.calendars import DAY
+from ....domain.currencies import major_of
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
 from ....domain.numbers import BASIS_POINT, HUNDRED, ONE
+from ...check_scope import CheckScope
 from ...checks import PriceChecks, factor_between, figures_of, move_finding
+from ...late_rates import late_rate
 from ..fold import Watch
 from .arrivals import Arrivals
 from .holdings import Holdings
@@ -20,10 +23,11 @@ from .valuation import quote_currency
 
 
 class BasketWatch(Watch):
-    def __init__(self, holdings: Holdings, today: date) -> None:
+    def __init__(self, holdings: Holdings, scope: CheckScope) -> None:
         self._holdings, self._market, self._state = holdings, holdings.market, holdings.state
-        self._arrivals = Arrivals(self._market, today)
-        self._prices = PriceChecks(self._market, self._arrivals.last_days)
+        self._scope = scope
+        self._arrivals = Arrivals(self._market, scope)
+        self._prices = PriceChecks(self._market, self._arrivals.last_days, scope)
 
     def before(self, day: date) -> None:
         holdings, self._previous = self._holdings, self._state.day
@@ -45,6 +49,7 @@ class BasketWatch(Watch):
         yield from self._roundings(currencies, day)
         if not market.rules.is_disrupted(day):
             yield from self._arrived(day, members, lines, currencies)
+            yield from self._rates_of_actions(actions, currencies, day)
         if not previous:
             return
         # Most days of a long history have none of these.
@@ -111,13 +116,13 @@ class BasketWatch(Watch):
                         f"Rounding moves the {currency}/{market.currency} rate by {off / BASIS_POINT:.1f} bp on {day}. "
                         'To stop it, amend the rulebook with rounding.fx = "none".'
                     )
-                    yield Finding(day=day, name=currency, text=text, is_notice=True)
+                    yield Finding(day=day, name=currency, text=text, is_notice=True, condition="rounding")
         for name in sorted(market.closes_by_id.very_small(day, day)):
             security = market.securities.holder(name, day)
             given, taken = market.closes_by_id.close(name, day) or ONE, market.closes.close(security, day) or 0
             if security in self._held and abs(taken / given - 1) > BASIS_POINT:
                 text = f"Rounding moves {security}'s close of {day} by over 1 bp. To stop it, amend rounding.close."
-                yield Finding(day=day, name=security, text=text, is_notice=True)
+                yield Finding(day=day, name=security, text=text, is_notice=True, condition="rounding")
 
     def _without_close(self, day: date) -> list[str]:
         return self._holdings.valuation.without_close(day) if self._state.day == day else []
@@ -130,10 +135,18 @@ class BasketWatch(Watch):
         # With no close at all on a trading day, the step has said so, and no confirmation helps.
         if silent and (len(silent) < len(members) or day not in self._market.sessions.trading):
             yield from arrivals.late_closes(day, members, silent, partial(self._weights_on, day))
-        if previous and currencies:
+        if currencies:
             yield from arrivals.late_rates(currencies, previous, day)
         if previous:
             yield from arrivals.repeated(self._held, self._valuation.columns(day), previous, day)
+
+    def _rates_of_actions(self, actions: list[Action], currencies: list[str], day: date) -> Iterator[Finding | None]:
+        """An action in a currency that no member is quoted in needs that currency's rate of the previous day."""
+        if not actions or not self._previous or self._scope.is_older_release:
+            return
+        needed = {major_of(action.currency) for action in actions if action.currency}
+        for currency in sorted(needed - set(map(major_of, currencies))):
+            yield late_rate(self._market, self._scope, currency, self._previous, day)
 
     def _weights_on(self, day: date) -> Mapping[str, Decimal]:
         bought = next(iter(self._holdings.weights(day).values())) if self._state.day == day else {}

@@ -12,6 +12,7 @@ from ....domain.errors import Waiting
 from ....domain.findings import Finding
 from ....domain.numbers import ZERO
 from ....domain.rulebook.method_settings import AtZero
+from ...check_scope import CheckScope
 from ...market import Market
 from ...reviews import Reviews
 from ..explanation import Formula, Term, formula_of
@@ -64,8 +65,8 @@ class Chained(Fold, Generic[S]):
     def at_zero(self, day: date) -> AtZero: ...
 
     @abstractmethod
-    def findings(self, before: S | None, day: date, horizon: date) -> Iterable[Finding | None]:
-        """Of a day's inputs. `before` is None on the start date. Inputs dated after `horizon` are not yet there."""
+    def findings(self, before: S | None, day: date, scope: CheckScope) -> Iterable[Finding | None]:
+        """Check a day's inputs. `before` is None on the start date."""
 
     def lacks(self, before: S | None, day: date) -> Iterable[str]:
         """As `Watch.lacks`."""
@@ -98,20 +99,21 @@ class Chained(Fold, Generic[S]):
         state = self.state
         state.levels = {name: self.as_carried(level * factors[name], state.day) for name, level in state.levels.items()}
 
-    def watch(self, today: date) -> Watch:
-        return _ChainedWatch(self, today)
+    def watch(self, scope: CheckScope) -> Watch:
+        return _ChainedWatch(self, scope)
 
 
 class _ChainedWatch(Watch, Generic[S]):
-    def __init__(self, fold: Chained[S], horizon: date) -> None:
-        self._fold, self._horizon = fold, horizon
+    def __init__(self, fold: Chained[S], scope: CheckScope) -> None:
+        self._fold = fold
+        self._scope = scope
 
     def before(self, day: date) -> None:
         self._before = self._fold.state.model_copy() if self._fold.last_day else None
 
     def findings(self, day: date) -> Iterator[Finding | None]:
         fold, before = self._fold, self._before
-        yield from fold.findings(before, day, self._horizon)
+        yield from fold.findings(before, day, self._scope)
         for series, level in before.levels.items() if before else ():
             if level and not fold.state.levels[series]:
                 yield stop_notice(series, day)

@@ -12,6 +12,7 @@ from ....domain.numbers import ONE
 from ....domain.rulebook.levels import Series
 from ....domain.rulebook.method_settings import AtZero
 from ....domain.rulebook.strategies import CompoundedRateMethod
+from ...check_scope import CheckScope, is_gap_explained
 from ...market import Market
 from ..explanation import Explanation, Formula, Quote, Term
 from ..fold import Levels, Position
@@ -60,10 +61,10 @@ class CompoundedRate(Chained[ChainedState]):
         fixing_day = day if self.market.rules.on(day).calendar.fixings else self.last_day or day
         return f"the fixing of {_settings(self.market, day).rate} of {fixing_day}"
 
-    def findings(self, before: ChainedState | None, day: date, horizon: date) -> Iterator[Finding]:
+    def findings(self, before: ChainedState | None, day: date, scope: CheckScope) -> Iterator[Finding]:
         market, method = self.market, _settings(self.market, day)
         if before:
-            yield from Accrual(market, method.interest, before.day, day).findings(horizon)
+            yield from Accrual(market, method.interest, before.day, day).findings(scope)
         if not market.rules.on(day).calendar.fixings:
             return
         fixings = market.fixings(method.rate)
@@ -72,15 +73,25 @@ class CompoundedRate(Chained[ChainedState]):
                 f"{method.rate} has no fixing of {day}, and only the days with one have a level. "
                 "Import it: indexledger import rates FILE"
             )
-        between = (day - DAY * n for n in range((day - before.day).days - 1, 0, -1)) if before else ()
-        closed = market.rules.decided("closure")
-        if skipped := [each for each in between if each.weekday() < 5 and not any(d.covers(each) for d in closed)]:
-            span = f"on {skipped[0]}" if len(skipped) == 1 else f"from {skipped[0]} to {skipped[-1]}"
+        if before:
+            yield from self._skipped_weekdays(before.day, day, scope)
+
+    def _skipped_weekdays(self, previous: date, day: date, scope: CheckScope) -> Iterator[Finding]:
+        """Where only the days with a fixing have a level, a fixing that never came would pass for a holiday."""
+        market = self.market
+        method = _settings(market, day)
+        between = (previous + DAY * n for n in range(1, (day - previous).days))
+        weekdays = (each for each in between if each.weekday() < 5)
+        skipped = [each for each in weekdays if not is_gap_explained(market, "rates", method.rate, each)]
+        if not skipped:
+            return
+        span = f"on {skipped[0]}" if len(skipped) == 1 else f"from {skipped[0]} to {skipped[-1]}"
+        if market.rules.on(day).checks.strict or len(skipped) > method.longest_holiday:
+            text = f"{method.rate} has no fixing {span}, and no calendar says that it had a holiday."
+            yield Finding(day=day, name=method.rate, text=text, check="late-fixing", figures=span)
+        elif market.fixings(method.rate).last - day < _RECENT or any(each in scope.waited for each in skipped):
             text = f"{method.rate} has no fixing {span}, which is taken for a holiday."
-            if len(skipped) > method.longest_holiday:
-                yield Finding(day=day, name=method.rate, text=text, check="late-fixing", figures=span)
-            elif fixings.last - day < _RECENT:
-                yield Finding(day=day, name=method.rate, text=text)
+            yield Finding(day=day, name=method.rate, text=text)
 
     @classmethod
     def last_day_with_data(cls, market: Market, today: date) -> date | None:

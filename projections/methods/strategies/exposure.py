@@ -16,6 +16,7 @@ from ....domain.results import counted
 from ....domain.rulebook.levels import Series
 from ....domain.rulebook.method_settings import AtZero
 from ....domain.rulebook.strategies import Decrement, ExposureMethod, VolatilityTarget
+from ...check_scope import CheckScope
 from ...checks import figures_of
 from ...market import Market
 from ..explanation import Explanation, Formula, Quote, Term, spelled
@@ -136,11 +137,11 @@ class Exposure(Chained[ExposureState]):
     def awaited(self, day: date) -> str:
         return f"the level of {day} of {self.method(day).underlying.index}"
 
-    def findings(self, before: ExposureState | None, day: date, horizon: date) -> Iterator[Finding | None]:
+    def findings(self, before: ExposureState | None, day: date, scope: CheckScope) -> Iterator[Finding | None]:
         priced, method = self.priced(day), self.method(day)
-        yield from priced.findings(before.day if before else None, horizon)
+        yield from priced.findings(before.day if before else None, scope)
         if before and (accrual := self.accrual(before.day, day, self.market)):
-            yield from accrual.findings(horizon)
+            yield from accrual.findings(scope)
         if before and method.intraday_reset_pct and any(before.levels.values()):
             move = priced.value / before.value - 1
             if move * before.exposure < 0 and abs(move) * HUNDRED >= method.intraday_reset_pct:

@@ -13,6 +13,7 @@ from ....domain.numbers import ONE, ZERO
 from ....domain.rulebook.futures import FuturesMethod
 from ....domain.rulebook.levels import Series
 from ....domain.rulebook.method_settings import AtZero
+from ...check_scope import CheckScope
 from ...market import Market
 from ..coming import Coming
 from ..explanation import Explanation, Formula, Quote, Term
@@ -132,11 +133,11 @@ class Futures(Chained[FuturesState]):
             except Waiting as waiting:
                 yield from waiting.problems
 
-    def findings(self, before: FuturesState | None, day: date, horizon: date) -> Iterator[Finding | None]:
+    def findings(self, before: FuturesState | None, day: date, scope: CheckScope) -> Iterator[Finding | None]:
         if before:
             yield from (settlement_move(self.market, name, before.day, day) for name in self._needed(before, day))
             if accrual := self.accrual(before.day, day, self.market):
-                yield from accrual.findings(horizon)
+                yield from accrual.findings(scope)
 
     @classmethod
     def scheduled(cls, market: Market, first: date, last: date) -> Iterator[Coming]:

@@ -12,6 +12,7 @@ from ....domain.findings import Finding
 from ....domain.inputs import Row
 from ....domain.numbers import HUNDRED, ONE
 from ....domain.rulebook.method_settings import Interest
+from ...check_scope import CheckScope, holiday_notice, is_gap_explained
 from ...checks import figures_of
 from ...market import Market
 from ..explanation import Term
@@ -77,23 +78,35 @@ class Accrual:
         label = f"{settings.rate}{' with its spread' if settings.spread_pct else ''}"
         return [Term("rate", label, self.rate), Term("interest", "interest", self.interest, cell)]
 
-    def findings(self, horizon: date) -> Iterator[Finding]:
+    def findings(self, scope: CheckScope) -> Iterator[Finding]:
         name, (dates, rows) = self.settings.rate, self.market.rows("rates").history(self.settings.rate)
         if not (place := bisect_right(dates, self.fixing_day.isoformat())):
             return
-        has_later = place < len(dates) and dates[place] <= horizon.isoformat()
-        if self._days_overdue > (self.settings.gap_days if has_later else 0):
-            text = (
-                f"{name} has no fixing of {self.fixing_day}, which {self.day} needs. Its last is of {dates[place - 1]}."
-            )
-            yield Finding(day=self.day, name=name, text=text, check="late-fixing", figures=dates[place - 1])
-        elif place > 1 and self._is_first_use(date.fromisoformat(dates[place - 1])):
+        has_later = place < len(dates) and dates[place] <= scope.horizon.isoformat()
+        missing = self._missing_fixing(dates[place - 1], scope, has_later=has_later)
+        if missing:
+            yield missing
+        is_late = missing is not None and missing.check is not None
+        if not is_late and place > 1 and self._is_first_use(date.fromisoformat(dates[place - 1])):
             before, now = (Decimal(str(row[2])) for row in rows[place - 2 : place])
             small, large = sorted((abs(before), abs(now)))
             if abs(now - before) > self.settings.confirm_move_points or large >= max(small * _CHANGE_OF_UNIT, ONE):
                 figures = figures_of(before, now)
                 text = f"{name} moves from {figures} on {dates[place - 1]}. Is it in percent?"
                 yield Finding(day=self.day, name=name, text=text, check="large-move", figures=figures)
+
+    def _missing_fixing(self, last: str, scope: CheckScope, *, has_later: bool) -> Finding | None:
+        """A later fixing shows that a short gap was a holiday, unless the checks are strict."""
+        name = self.settings.rate
+        if self._days_overdue <= 0 or is_gap_explained(self.market, "rates", name, self.fixing_day):
+            return None
+        is_holiday = has_later and self._days_overdue <= self.settings.gap_days
+        if self.market.rules.on(self.day).checks.strict or not is_holiday:
+            text = f"{name} has no fixing of {self.fixing_day}, which {self.day} needs. Its last is of {last}."
+            return Finding(day=self.day, name=name, text=text, check="late-fixing", figures=last)
+        if scope.watches(self.day, "late-fixing"):
+            return holiday_notice(name, "fixing", self.fixing_day, self.day)
+        return None
 
     def _is_first_use(self, dated: date) -> bool:
         return dated > self.market.expected.calculation.shift(self.fixing_day, -1)

@@ -12,7 +12,9 @@ from ....domain.findings import Finding
 from ....domain.inputs import Row
 from ....domain.numbers import plain, round_half_up
 from ....domain.rulebook.method_settings import Underlying
+from ...check_scope import CheckScope
 from ...checks import move_finding
+from ...late_rates import is_rate_explained, late_rate
 from ...market import Market
 from ...market.fx import Rate
 from ..explanation import Quote
@@ -92,20 +94,21 @@ class Priced:
     def on(self, day: date) -> "Priced":
         return Priced(self.market, self.underlying, day)
 
-    def findings(self, previous: date | None, horizon: date) -> Iterator[Finding | None]:
+    def findings(self, previous: date | None, scope: CheckScope) -> Iterator[Finding | None]:
         """A held index has been through its own checks."""
         market, day, name = self.market, self.day, self.name
         checks, latest = market.rules.on(day).checks, self.latest
         if self.underlying.outside and latest and latest[0] < day and not market.rules.is_disrupted(day):
-            has_later = (market.closes.latest(name, horizon) or latest)[0] > day
-            if not (self.is_current and has_later):
+            has_later = (market.closes.latest(name, scope.horizon) or latest)[0] > day
+            is_required = checks.strict or scope.watches(day, "late-closes")
+            if is_required or not (self.is_current and has_later):
                 text = f"{name} has no level of {day}. Its last is of {latest[0]}."
                 yield Finding(day=day, name=name, text=text, check="late-closes", figures=str(latest[0]))
         elif self.underlying.outside and latest and previous and (before := self.on(previous).latest):
             yield move_finding(name, f"{name}'s level", day, before[1], latest[1], checks)
-            yield self._standing_still(latest[1], horizon) if before[1] == latest[1] else None
+            yield self._standing_still(latest[1], scope.horizon) if before[1] == latest[1] else None
         if self.fx.rows:
-            yield from self._about_fx(previous, horizon)
+            yield from self._about_fx(previous, scope)
 
     def _standing_still(self, level: Decimal, horizon: date) -> Finding | None:
         """Vendors repeat a level on a holiday, so one day of it only warns, and only while it is the last."""
@@ -118,12 +121,15 @@ class Priced:
             return Finding(day=day, name=name, text=text, check="repeated-file", figures=plain(level))
         return Finding(day=day, name=name, text=text) if market.closes.latest(name, horizon) == (day, level) else None
 
-    def _about_fx(self, previous: date | None, horizon: date) -> Iterator[Finding | None]:
+    def _about_fx(self, previous: date | None, scope: CheckScope) -> Iterator[Finding | None]:
         day, pair = self.day, f"{self.currency}/{self.market.currency}"
-        dated, newest = (min(str(row[0]) for row in each.fx.rows) for each in (self, self.on(max(horizon, day))))
-        if newest < day.isoformat() or date.fromisoformat(dated) < day - _LONGEST_FX_GAP:
+        dated, newest = (min(str(row[0]) for row in each.fx.rows) for each in (self, self.on(max(scope.horizon, day))))
+        is_late = newest < day.isoformat() or date.fromisoformat(dated) < day - _LONGEST_FX_GAP
+        if is_late and not is_rate_explained(self.market, self.currency, day):
             text = f"There is no {pair} rate of {day}. The last is of {dated}."
             yield Finding(day=day, name=self.currency, text=text, check="late-rate", figures=dated)
+        else:
+            yield late_rate(self.market, scope, self.currency, day, day)
         if previous:
             rates = self.on(previous).fx.value, self.fx.value
             yield move_finding(self.currency, f"The {pair} rate", day, *rates, self.market.rules.on(day).checks)

@@ -22,6 +22,7 @@ from ....domain.events import (
     InstrumentsListed,
     LateInputsAccepted,
     LevelsPublished,
+    PublicationWaited,
     ReviewCompleted,
     ReviewsRedone,
 )
@@ -86,7 +87,7 @@ class _Needed:
             return is_by_then
         if topic in (kind.topic for kind in _INTRADAY):
             return is_by_then and self._first <= (header.first_day or date.min)
-        if topic == WarningsRaised.topic:
+        if topic in (WarningsRaised.topic, PublicationWaited.topic):
             return is_by_then and self._first <= (header.last_day or date.min)
         match event := record.event():
             case IndexCreated() | EditionTried():

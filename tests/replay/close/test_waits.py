@@ -349,9 +349,9 @@ def test_a_check_that_is_switched_off_only_warns(desk):
     assert "from XPAR" in " ".join(desk.published().warnings)
 
 
-def test_one_exchanges_repeated_file_is_reported(desk):
+def test_one_exchanges_repeated_file_waits(desk):
     index(desk)
     listed(desk, XETR="ABCDE", XPAR="F")
     closes(desk, **dict.fromkeys("ABCDE", (100, 101, 101)), F=[100, 101, 102])
 
-    assert "Every member in XETR closes on 2024-03-13 as on 2024-03-12" in desk.published().warnings[0]
+    assert "Every member in XETR closes on 2024-03-13 as on 2024-03-12" in desk.waits_for()

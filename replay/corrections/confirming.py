@@ -1,0 +1,101 @@
+"""Binding a confirmation to the findings that it sees. It holds for those, and for no others."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+
+from ...domain.decisions import Decision
+from ...domain.errors import Refused
+from ...domain.findings import MISSING_RATE, Finding
+from ..draft import Draft
+from ..ports import CalendarSource, Store
+from ..publishing.one_index import draft_publication, findings_ahead
+
+# A close of a day with no level is found on the next day that has one.
+_WEEK = timedelta(days=7)
+
+
+def with_findings(
+    store: Store, calendars: CalendarSource, decisions: Mapping[Draft, Decision]
+) -> dict[Draft, Decision]:
+    """Give each index's confirmation that index's own findings.
+
+    A confirmation of a whole day is left out for an index that does not wait on that day.
+    """
+    bound = {}
+    for draft, decision in decisions.items():
+        if decision.instrument:
+            findings = _about_instrument(store, calendars, draft, decision)
+        else:
+            findings = _about_day(store, calendars, draft, decision)
+        if findings or decision.instrument:
+            bound[draft] = decision.model_copy(update={"findings": findings})
+    if any(each.until for each in bound.values()):
+        return _with_until_where_it_applies(bound)
+    return bound
+
+
+def confirmed_before(decisions: Mapping[Draft, Decision]) -> str | None:
+    """Return the id of an earlier confirmation of the same whole day."""
+    for draft, new in decisions.items():
+        for old in draft.history.market.rules.decided("confirm"):
+            if not old.instrument and old.effective == new.effective and new.until in (None, old.until):
+                return old.id
+    return None
+
+
+def cautions(decisions: Mapping[Draft, Decision]) -> list[str]:
+    """Return a warning for each confirmation that settles no finding."""
+    return [
+        f"{draft.id} has no finding about {each.instrument} on {each.effective} that waits. "
+        "This confirmation holds for no value that comes later."
+        for draft, each in decisions.items()
+        if each.kind == "confirm" and not any(finding.check for finding in each.findings or ())
+    ]
+
+
+def _about_day(store: Store, calendars: CalendarSource, draft: Draft, decision: Decision) -> tuple[Finding, ...]:
+    day = decision.effective
+    trial = draft_publication(
+        store, draft.id, calendars=calendars, through=day + _WEEK, actor=draft.actor, dry_run=True
+    )
+    return tuple(each for each in trial.findings if day in (each.day, trial.waiting_day))
+
+
+def _about_instrument(store: Store, calendars: CalendarSource, draft: Draft, decision: Decision) -> tuple[Finding, ...]:
+    day = decision.effective
+    name = str(decision.instrument)
+    findings = tuple(
+        finding
+        for waiting_day, finding in findings_ahead(store, calendars, draft.copy(), day + _WEEK)
+        if day in (finding.day, waiting_day) and finding.name.upper() == name.upper()
+    )
+    if findings:
+        return findings
+    # With nothing new to settle, it repeats an earlier confirmation, or extends one by `until`.
+    market = draft.history.market
+    for earlier in reversed(market.rules.decided("confirm")):
+        if (earlier.instrument, earlier.effective) == (name, day):
+            return earlier.findings or ()
+    if market.closes_by_id.close(name, day) is not None:
+        return (Finding(day=day, name=name, text=f"{name} has a close on {day}, and no check waits for it."),)
+    return ()
+
+
+def _with_until_where_it_applies(decisions: Mapping[Draft, Decision]) -> dict[Draft, Decision]:
+    lasting = {draft for draft, decision in decisions.items() if _is_about_a_missing_rate(draft, decision)}
+    if not lasting:
+        raise Refused(
+            "--until is only for a confirmation of a missing FX rate or fixing, and this is none. Leave it out: "
+            "a confirmation of a missing member lasts until its next close."
+        )
+    return {
+        draft: decision if draft in lasting else decision.model_copy(update={"until": None})
+        for draft, decision in decisions.items()
+    }
+
+
+def _is_about_a_missing_rate(draft: Draft, decision: Decision) -> bool:
+    if decision.findings:
+        return any(each.check in MISSING_RATE for each in decision.findings)
+    # A holiday can be confirmed before it comes.
+    return decision.instrument not in draft.history.market.closes_by_id.instruments

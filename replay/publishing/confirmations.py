@@ -1,0 +1,49 @@
+"""Which findings the committee has settled."""
+
+from datetime import date
+
+from ...domain.aggregate.stream import Stream
+from ...domain.decisions import Decision
+from ...domain.findings import MISSING_RATE, MISSING_VALUE, Finding
+from ...projections.market.rules import Rules
+from .waits import inputs_changed_since
+
+
+class Confirmations:
+    def __init__(self, rules: Rules, stream: Stream, *, is_older_release: bool) -> None:
+        self._stream = stream
+        self._is_older_release = is_older_release
+        confirmations = rules.decided("confirm")
+        self._seen = {finding.key for each in confirmations for finding in each.findings or ()}
+        self._lasting = [each for each in confirmations if each.until]
+        self._without_findings = [each for each in confirmations if each.instrument and not each.findings]
+        self._set_prices = {(each.effective, str(each.instrument).upper()) for each in rules.decided("set-price")}
+
+    def settle(self, finding: Finding, day: date) -> bool:
+        """Say whether a decision settles a finding that would hold up `day`."""
+        if finding.key in self._seen:
+            return True
+        name = finding.name.upper()
+        if (finding.day, name) in self._set_prices or (day, name) in self._set_prices:
+            return True
+        if finding.check in MISSING_RATE and any(_lasts_for(each, finding) for each in self._lasting):
+            return True
+        named = (each for each in self._without_findings if str(each.instrument).upper() == name)
+        return any(self._holds_by_name(each, finding) for each in named if each.effective in (finding.day, day))
+
+    def _holds_by_name(self, confirmation: Decision, finding: Finding) -> bool:
+        """A confirmation that names no finding saw no value, so it vouches only for the absence of one."""
+        if finding.check in MISSING_VALUE:
+            return True
+        if confirmation.findings is not None:
+            return False
+        # Release 1.1.0 did not record what such a confirmation saw, and let it hold for any value.
+        return self._is_older_release or not inputs_changed_since(self._stream, confirmation)
+
+
+def _lasts_for(confirmation: Decision, missing_rate: Finding) -> bool:
+    """Say whether a confirmation with `until` covers a rate's absence on another day than its own."""
+    names = {each.name.upper() for each in confirmation.findings or () if each.check in MISSING_RATE}
+    if confirmation.instrument:
+        names.add(confirmation.instrument.upper())
+    return confirmation.covers(missing_rate.day) and missing_rate.name.upper() in names
