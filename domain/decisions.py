@@ -35,7 +35,7 @@ TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "end-disruption": ((), ()),
     "closure": ((), ("exchange", "until")),
     "session": ((), ("exchange", "until")),
-    "amend": (("rulebook",), ("source",)),
+    "amend": (("rulebook",), ("source", "overrides")),
     "methodology-review": ((), ()),
     "terminate": ((), ()),
     "withdraw": (("withdraws",), ()),
@@ -74,6 +74,8 @@ class Decision(Frozen):
     rows: tuple[Row, ...] | None = None
     rulebook: Rulebook | None = None
     source: Source | None = None
+    # The pending amendments that this one is meant to undo, or to be undone by.
+    overrides: tuple[Name, ...] | None = None
     # An earlier decision, which then counts as never taken.
     withdraws: Name | None = None
     # What a confirmation saw, and vouches for. None in one with an `instrument` that release 1.1.0 or earlier recorded.

@@ -21,7 +21,7 @@ _COUNTED_ON = LOOKS_AHEAD - timedelta(days=10)
 
 def record_calendar(draft: Draft, calendars: CalendarSource, exchange: str, through: date) -> None:
     """An exchange that is new to the stream, in whole years. Raises Refused if the source cannot give it."""
-    first = date((draft.index.rulebook.start - _BEHIND).year, 1, 1)
+    first = date((draft.index.first_rules.start - _BEHIND).year, 1, 1)
     draft.record(calendars(exchange, first, _year_end(through)))
 
 
@@ -56,7 +56,7 @@ def _news(
 ) -> Iterator[CalendarRecorded]:
     """What a newer source says otherwise of days that are not published, and then further years."""
     published = draft.index.state.published_through
-    unpublished = published + DAY if published else date((draft.index.rulebook.start - _BEHIND).year, 1, 1)
+    unpublished = published + DAY if published else date((draft.index.first_rules.start - _BEHIND).year, 1, 1)
     known = max((event.last for event in recorded), default=date.min)
     if known >= unpublished and all(_version(event.origin) <= _version(calendars.origin) for event in recorded):
         is_newer = any(event.origin != calendars.origin and event.last >= unpublished for event in recorded)

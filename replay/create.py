@@ -3,10 +3,8 @@
 from collections.abc import Collection
 from datetime import date
 
-from ..domain import editions
 from ..domain.aggregate.index import Index
 from ..domain.errors import NotFound, Refused, UnknownDay, Waiting
-from ..domain.events import IndexCreated
 from ..domain.results import Cell, Report, Table
 from ..domain.rulebook import Rulebook
 from ..domain.rulebook.family import Family
@@ -52,13 +50,13 @@ def drafted(
         _check_legs(store, rules, family)
         made.append(draft := Draft(store, Index(rules.name), actor))
         whole = rules.rounding_like(UNROUNDED)
-        draft.record(IndexCreated(rulebook=whole, source=family.document.source, family=ids, edition=editions.CURRENT))
+        draft.index.create(whole, family.document.source, ids, draft.stamp())
         _record_calendars(draft, calendars, max(store.now().date(), rules.start), own)
     return made
 
 
 def _record_calendars(draft: Draft, calendars: CalendarSource, through: date, own: Collection[str] | None) -> None:
-    for exchange in sorted(draft.index.rulebook.exchanges):
+    for exchange in sorted(draft.index.first_rules.exchanges):
         try:
             record_calendar(draft, calendars, exchange, through)
         except Refused as refusal:
@@ -68,7 +66,7 @@ def _record_calendars(draft: Draft, calendars: CalendarSource, through: date, ow
 
 def check_start(draft: Draft) -> list[str]:
     """Refuses a start that is no calculation day. Warns where only holidays that are still to come can tell."""
-    rules, recorded = draft.index.rulebook, draft.history.recorded.calendars
+    rules, recorded = draft.index.first_rules, draft.history.recorded.calendars
     try:
         first = draft.history.market.sessions.calculation.on_or_after(rules.start)
     except Waiting as waiting:
@@ -85,7 +83,7 @@ def check_start(draft: Draft) -> list[str]:
 def _check_legs(store: Store, rules: Rulebook, family: Family) -> None:
     siblings = {sibling.name: sibling for sibling in family.rulebooks}
     for leg in rules.method.held:
-        child = siblings.get(leg.index) or store.load(leg.index).rulebook
+        child = siblings.get(leg.index) or store.load(leg.index).first_rules
         faults = [
             (
                 leg.index in siblings and child.children,

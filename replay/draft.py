@@ -8,7 +8,7 @@ from datetime import date
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
-from ..domain.aggregate.index import Index
+from ..domain.aggregate.index import Index, Stamp
 from ..domain.aggregate.record import Record
 from ..domain.aggregate.stream import MemoryStream, Stream
 from ..domain.errors import Conflict, NotFound, Refused
@@ -37,20 +37,17 @@ class Draft:
         self.fold_states: Sequence[FoldState] = ()
         # The first published day that the drafted inputs reach back to.
         self.late_from: date | None = None
-        # Indices that take the very same rows of a file as this one, such as the rest of its family.
-        self.twins: list[Draft] = []
         self._store = store
         self._history: History | None = None
         self.decoded = decoded
 
-    def record(self, event: Event, actor: str | None = None) -> Record:
-        return self.index.record(event, actor or self.actor, self._store.now())
+    def stamp(self, actor: str | None = None) -> Stamp:
+        """Return who gives a command to the index, and when. By default it is this draft's actor."""
+        return Stamp(actor or self.actor, self._store.now())
 
-    def record_with_twins(self, event: Event) -> Record:
-        record = self.record(event)
-        for twin in self.twins:
-            twin.index.record(event, twin.actor, record.header.time, record.payload)
-        return record
+    def record(self, event: Event, actor: str | None = None) -> Record:
+        by = self.stamp(actor)
+        return self.index.record(event, by.actor, by.time)
 
     @property
     def stream(self) -> Stream:

@@ -85,6 +85,9 @@ class DecisionTerms(TypedDict, total=False):
     input: Annotated[str | None, About("KIND", "The kind of input to disregard. Default: prices.")]
     which: Annotated[str | None, About("TEXT", "Which of that day's rows, such as dividend.")]
     rulebook: Annotated["PathLikeStr | Upload | None", About("FILE", "The amended rulebook.", form="rulebook")]
+    overrides: Annotated[
+        Sequence[str] | None, About("ID,ID,...", "Pending amendments that this one is meant to undo, or be undone by.")
+    ]
     decision: Annotated[str | None, About("ID", "The decision to withdraw.")]
 
 

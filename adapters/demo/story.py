@@ -91,7 +91,7 @@ class Story:
         self._sent_through = ""
 
     def tell(self, progress: Progress) -> None:
-        if real := [index.index_id for index in self._store.load_all() if LABEL not in (index.rulebook.title or "")]:
+        if real := [index.index_id for index in self._store.load_all() if LABEL not in (index.first_rules.title or "")]:
             raise Refused(
                 f"This ledger holds {real[0]}, and simulated prices must not mix with real ones. Use --ledger demo.db"
             )

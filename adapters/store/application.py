@@ -12,8 +12,9 @@ from eventsourcing.persistence import EventStore, Mapper, Recording, StoredEvent
 from eventsourcing.utils import Environment, EnvType
 from pydantic import ValidationError
 
-from ...domain.aggregate.index import Index, IndexEvent, IndexSnapshot, IndexState
+from ...domain.aggregate.index import Index, IndexEvent, IndexSnapshot
 from ...domain.aggregate.record import Record
+from ...domain.aggregate.state import IndexState
 from ...domain.errors import Damaged
 from ...domain.events import TOPICS
 from . import commits

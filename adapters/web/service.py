@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request
 
-from ...domain.aggregate.index import same_actor
+from ...domain.aggregate.invariants import same_actor
 from ...domain.errors import NotFound, Refused
 from ...domain.events import CorrectionProposed
 from ...domain.input_file import InputFile
@@ -66,7 +66,8 @@ class Service(Operations):
 
     def indices(self, index: str | None = None) -> Table:
         """Unlike `status`, this calculates nothing."""
-        books = [each.rulebook for each in ([self.store.load(index)] if index else self.store.load_all())]
+        indices = [self.store.load(index)] if index else self.store.load_all()
+        books = [each.rules_on(each.today(self.store.now())) for each in indices]
         return Table(
             ("index", "title", "currency", "start", "series", "policy"),
             [[b.name, b.title, b.currency, b.start, " ".join(s.name for s in b.series), b.policy.name] for b in books],
@@ -131,7 +132,7 @@ class Service(Operations):
             return super()._status(index)
         indices, now = {each.index_id: each for each in self.store.load_all()}, self.store.now()
         for name, each in indices.items():
-            heads = [indices[held].state.hash for held in (name, *each.rulebook.children)]
+            heads = [indices[held].state.hash for held in (name, *each.first_rules.children)]
             if self._standings.get(name, [None])[0] != (key := (heads, each.today(now))):
                 self._standings[name] = key, status_of(self.store, exchange_sessions, each)
         return Table(STATUS_COLUMNS, [self._standings[name][1] for name in indices])

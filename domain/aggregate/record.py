@@ -51,10 +51,7 @@ class Record:
     at_hand: dict[type, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
-    def seal(
-        cls, event: Event, *, index: str, version: int, previous: str, actor: str, time: datetime, payload: bytes = b""
-    ) -> "Record":
-        """`payload` is the event's own JSON, where another stream's record has it already."""
+    def seal(cls, event: Event, *, index: str, version: int, previous: str, actor: str, time: datetime) -> "Record":
         first_day, last_day = event.span()
         header = Header(
             index=index,
@@ -68,7 +65,7 @@ class Record:
             first_day=first_day,
             last_day=last_day,
         )
-        record = cls(b"\n".join([_json(header), payload or _json(event)]))
+        record = cls(b"\n".join([_json(header), _json(event)]))
         vars(record)["header"] = header  # or a long `run` would parse again the thousands that it has just written
         return record
 

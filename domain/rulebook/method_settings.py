@@ -76,6 +76,8 @@ class MethodSettings(Frozen):
     decisions: ClassVar[tuple[str, ...]] = ()
     # Whether members are chosen in reviews, which are recorded.
     has_reviews: ClassVar[bool] = False
+    # Whether its formula can give a level below zero, as that of a future with a negative settlement does.
+    can_fall_below_zero: ClassVar[bool] = False
 
     @property
     def underlyings(self) -> tuple[Underlying, ...]:

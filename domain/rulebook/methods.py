@@ -53,6 +53,7 @@ class BasketMethod(MethodSettings):
 class RollingFutureMethod(MethodSettings):
     inputs: ClassVar[tuple[str, ...]] = ("settlements",)
     priced_by: ClassVar[str] = "settlements"
+    can_fall_below_zero = True
 
     kind: Literal["rolling-future"]
     # Settlement files do not name their underlying, so this keeps two futures' files apart.

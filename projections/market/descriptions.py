@@ -7,7 +7,7 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...domain.aggregate.index import described_from
+from ...domain.descriptions import described_from
 from ...domain.inputs import Row
 from .securities import Securities
 

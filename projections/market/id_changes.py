@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 from ...domain.actions import Action
-from ...domain.aggregate.index import described_from
+from ...domain.descriptions import described_from
 from ...domain.inputs import KINDS, Row
 from .rows import Rows
 from .securities import Change

@@ -6,11 +6,12 @@ from datetime import date
 
 from ...domain.decisions import Decision
 from ...domain.rulebook import Rulebook
+from ...domain.rulebook.versions import Version, Versions
 
 
-class Rules:
+class Rules(Versions):
     def __init__(self, first: Rulebook, decisions: Sequence[Decision]) -> None:
-        self.first = first
+        super().__init__(first, [Version(each.effective, each.rulebook) for each in decisions if each.rulebook])
         # By effective date, and within one date as they were taken.
         self.decisions = sorted(decisions, key=lambda decision: decision.effective)
         # Closures and sessions, as they were taken.
@@ -18,19 +19,7 @@ class Rules:
         self._by_kind: dict[str, list[Decision]] = defaultdict(list)
         for decision in self.decisions:
             self._by_kind[decision.kind].append(decision)
-        self._amendments = self._by_kind["amend"][::-1]
         self.last_day = min((decision.effective for decision in self._by_kind["terminate"]), default=date.max)
-
-    def on(self, day: date) -> Rulebook:
-        for amendment in self._amendments:
-            if amendment.effective <= day and amendment.rulebook:
-                return amendment.rulebook
-        return self.first
-
-    @property
-    def versions(self) -> list[tuple[date, Rulebook]]:
-        amended = [(decision.effective, decision.rulebook) for decision in self._by_kind["amend"] if decision.rulebook]
-        return [(self.first.start, self.first), *amended]
 
     def decided(self, kind: str) -> list[Decision]:
         return self._by_kind[kind]

@@ -186,7 +186,7 @@ def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = (), re
                 result.files = check_originals(store, stream, reader, verdict)
             result.faults, result.notes = result.faults + verdict.faults, verdict.notes
             result.reviews = len(stream.select([CandidatesAssessed]))
-            result.faults += leg_faults(stream, {child: store.stream(child) for child in index.rulebook.children})
+            result.faults += leg_faults(stream, {child: store.stream(child) for child in index.first_rules.children})
             if not result.faults:
                 states = History.of(stream, cache).fold_states()
                 with store.one_moment():

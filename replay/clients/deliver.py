@@ -56,7 +56,7 @@ def deliver(store: Store, index_id: str | None, day: date | None, actor: str, ou
 def _deliver(store: Store, index_id: str, day: date | None, actor: str, outlet: Outlet, is_named: bool) -> Delivered:
     draft, done = Draft(store, store.load(index_id), actor), Delivered()
     history = draft.history
-    day = day or history.published_through or draft.index.rulebook.start
+    day = day or history.published_through or draft.index.first_rules.start
     if not is_named and not _is_due(history, day, done):
         return done
     if (close := published_day(history, day)) != day and not events_of(history.stream, FilesDelivered, None, day, day):

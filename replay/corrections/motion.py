@@ -36,8 +36,9 @@ class Motion:
         return self.kind == "confirm" and not self.terms.get("instrument")
 
 
-def tiers_of(draft: Draft) -> Tiers | None:
-    selection = draft.index.rulebook.selection
+def tiers_on(draft: Draft, day: date | None) -> Tiers | None:
+    """Return the index's tiers on a day, or with none on its start. None if it is selected otherwise."""
+    selection = draft.index.rules_on(day or draft.index.first_rules.start).selection
     return selection if isinstance(selection, Tiers) else None
 
 
@@ -51,13 +52,14 @@ def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference
         Known(draft, {}, by_old_ids=True),
     )
     terms["effective"] = motion.effective or {
-        "first-members": draft.index.rulebook.start,
+        "first-members": draft.index.first_rules.start,
         "methodology-review": today,
     }.get(motion.kind)
     for term in terms.keys() & {"instrument", "successor"}:
         terms[term] = known.id_of(str(terms[term]), motion.effective) or terms[term]
-    if motion.kind in (*MEMBER_CHANGES, "first-members") and tiers_of(draft):
-        tiers = {own.hold for each in named if each.id in draft.index.state.family and (own := tiers_of(each))}
+    if motion.kind in (*MEMBER_CHANGES, "first-members") and tiers_on(draft, motion.effective):
+        own_tiers = [tiers_on(each, motion.effective) for each in named if each.id in draft.index.state.family]
+        tiers = {each.hold for each in own_tiers if each}
         if len(tiers) > 1:
             raise Refused("Name one index of the family with --index. The change reaches the others by itself.")
         terms["tier"] = tiers.pop()

@@ -17,18 +17,13 @@ _WITH_NOTICE = (*MEMBER_CHANGES, "update-shares", "rebalance", "postpone", "amen
 
 def objections(history: History, decision: Decision, *, is_named: bool = True) -> Iterator[str]:
     market, kind, day = history.market, decision.kind, decision.effective
-    rules, published = market.rules.on(day), day <= (history.published_through or date.min)
+    rules = market.rules.on(day)
     if kind not in (*_FOR_EVERY_METHOD, *rules.method.decisions):
         yield f"{kind} does not apply to a {rules.method.kind} index."
     elif day > market.rules.last_day and kind != "withdraw":
         yield f"the index ends on {market.rules.last_day}."
     elif day < rules.start and kind not in BEFORE_THE_START:
         yield f"the index only starts on {rules.start}."
-    elif kind in ("first-members", "amend") and published:
-        way_out = (
-            "Use add, remove or replace." if kind == "first-members" else "A rulebook is amended from a future date."
-        )
-        yield f"{day} is published already. {way_out}"
     else:
         yield from history.method.fold.objections(history, decision, is_named=is_named)
         yield from _about_terms(history, decision)
@@ -40,11 +35,6 @@ def objections(history: History, decision: Decision, *, is_named: bool = True) -
 def _about_terms(history: History, decision: Decision) -> Iterator[str]:
     market, day, first = history.market, decision.effective, history.market.rules.first
     match decision.kind:
-        case "amend" if decision.rulebook and (keys := first.unamendable(decision.rulebook)):
-            yield (
-                f"an amendment cannot change {', '.join(keys)}. Create a new index instead, "
-                f"or start from the rules in force: indexledger rulebooks --index {first.name}"
-            )
         case "closure" | "session" if decision.exchange and not market.uses_exchange(decision.exchange):
             yield (
                 f"the index does not use the calendar of {decision.exchange}. "

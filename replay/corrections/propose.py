@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...domain.aggregate.index import described_from
+from ...domain.descriptions import described_from
 from ...domain.errors import Refused
 from ...domain.events import CorrectionProposed
 from ...domain.input_file import InputFile
@@ -64,7 +64,7 @@ def correct(
     is_kept = keeps_files(store)
     for draft, proposal in proposals.items():
         draft.record(file.imported(len(proposal.rows) + len(proposal.voids), kept=is_kept))
-        draft.record(proposal)
+        draft.index.propose(proposal, draft.stamp())
     report = preview(indices, reference, dry_run=dry_run)
     if not dry_run:
         commit(store, indices, [file.document])
@@ -136,7 +136,7 @@ def proposal_of(
     days = [kind.bears_from(day) for row in (*rows, *voids) if (day := kind.day(row))]
     if not kind.dated:
         held = as_they_hold(draft.history.inputs, [*rows, *voids])
-        days = [max(described_from(row), draft.index.rulebook.start) for row in held]
+        days = [max(described_from(row), draft.index.first_rules.start) for row in held]
     edits = {"kind": kind.name, "rows": in_order(rows), "voids": in_order(voids)}
     return built(CorrectionProposed, first_day=min(days), **edits, **terms)
 

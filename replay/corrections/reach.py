@@ -10,7 +10,7 @@ from ...domain.errors import NotFound, Refused
 from ..draft import Draft
 from ..importing.routing import Known
 from ..ports import Store
-from .motion import Motion, earlier_decision, rows_named, tiers_of
+from .motion import Motion, earlier_decision, rows_named, tiers_on
 from .objections import BEFORE_THE_START
 
 # Each index of a family of tiers selects for all of them, so they share every decision but these.
@@ -61,7 +61,7 @@ def check_subject(named: Sequence[Draft], motion: Motion) -> None:
     """With a mistyped name the decision would be recorded, and the figure that it was meant for would stand."""
     if motion.kind in ("set-price", "confirm") and (name := motion.terms.get("instrument")):
         for draft in named:
-            if not draft.index.rulebook.children and (way_out := _doubt(draft, motion)):
+            if not draft.index.first_rules.children and (way_out := _doubt(draft, motion)):
                 raise NotFound(f"{draft.id} does not know {name}. {way_out}")
 
 
@@ -72,7 +72,7 @@ def with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Moti
             name for draft in named for name in draft.index.state.family
         }
     elif motion.kind == "withdraw":
-        family = {name for draft in named if tiers_of(draft) for name in draft.index.state.family}
+        family = {name for draft in named if _has_had_tiers(draft) for name in draft.index.state.family}
         taken = {
             draft.id: earlier_decision(draft, str(motion.terms.get("withdraws")))
             for draft in indices
@@ -80,10 +80,12 @@ def with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Moti
         }
         ids |= {name for name, earlier in taken.items() if earlier and earlier.kind not in _OWN}
     elif motion.kind not in _OWN:
-        family = {name for draft in named if tiers_of(draft) for name in draft.index.state.family}
-        day = motion.effective or named[0].index.rulebook.start
+        day = motion.effective or named[0].index.first_rules.start
+        family = {name for draft in named if tiers_on(draft, day) for name in draft.index.state.family}
         ids |= {
-            draft.id for draft in indices if draft.id in family and tiers_of(draft) and _runs_on(draft, motion, day)
+            draft.id
+            for draft in indices
+            if draft.id in family and tiers_on(draft, day) and _runs_on(draft, motion, day)
         }
         # The first members of a tier can be named for the siblings that start later than its own index.
         if motion.kind == "first-members" and (
@@ -95,11 +97,15 @@ def with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Moti
     return [draft for draft in indices if draft.id in ids]
 
 
+def _has_had_tiers(draft: Draft) -> bool:
+    return any(rules.selection.kind == "tiers" for rules in draft.index.rules_since(date.min))
+
+
 def _follows(draft: Draft, indices: Sequence[Draft], ids: set[str], motion: Motion) -> bool:
     """A disruption of an index reaches the legs that were made with it. An index ends with a leg."""
-    holders = (each for each in indices if each.id in ids and draft.id in each.index.rulebook.children)
+    holders = (each for each in indices if each.id in ids and draft.id in each.index.first_rules.children)
     is_own_leg = any(draft.id in each.index.state.family for each in holders)
-    holds_one, day = bool(ids.intersection(draft.index.rulebook.children)), motion.effective
+    holds_one, day = bool(ids.intersection(draft.index.first_rules.children)), motion.effective
     if not (is_own_leg or holds_one):
         return False
     if motion.kind == "withdraw":
@@ -119,7 +125,7 @@ def _follows(draft: Draft, indices: Sequence[Draft], ids: set[str], motion: Moti
 
 def _runs_on(draft: Draft, motion: Motion, day: date) -> bool:
     """A sibling that has ended, or has yet to start, has no part in a decision."""
-    start, end = draft.index.rulebook.start, draft.index.state.terminated or date.max
+    start, end = draft.index.first_rules.start, draft.index.state.terminated or date.max
     if motion.kind == "first-members":
         return day == start
     return day <= end and (start <= day or motion.kind in BEFORE_THE_START)

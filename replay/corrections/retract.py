@@ -168,7 +168,7 @@ def _retracted(draft: Draft, imports: Sequence[_Import], terms: Mapping[str, obj
             reaches.append(day if draft.index.is_published(day) else None)
         elif isinstance(event := part.event(), InputsRecorded | InputsRevised):
             rows = as_they_hold(draft.history.inputs, event.rows) if kind == "instruments" else event.rows
-            reaches.append(draft.index.rows_reach_back_to(kind, rows))
+            reaches.append(draft.index.state.rows_reach_back_to(kind, rows))
     trial.reach_back_to(min(filter(None, reaches), default=None), calendar=kind == "holidays")
     trial.record(built(InputsRevised, versions=tuple(part.header.version for part in parts), **terms))
     return trial
@@ -230,7 +230,7 @@ def _propose(
     if repeated := repeated_proposal(indices, None, proposals):
         return impact_report(store, repeated)
     for draft, proposal in proposals.items():
-        draft.record(proposal)
+        draft.index.propose(proposal, draft.stamp())
     try:
         report = preview(indices, reference, dry_run=dry_run)
     except Refused as refusal:

@@ -32,8 +32,8 @@ def upgrade(store: Store, index_id: str | None, actor: str, *, dry_run: bool = F
 
 def _with_relatives(store: Store, index_id: str) -> set[str]:
     index = store.load(index_id)
-    held = (name for child in index.rulebook.children for name in _with_relatives(store, child))
-    return {index_id, *held, *(index.state.family if index.rulebook.selection.kind == "tiers" else ())}
+    held = (name for child in index.first_rules.children for name in _with_relatives(store, child))
+    return {index_id, *held, *(index.state.family if index.selects_with_family else ())}
 
 
 def _upgraded(draft: Draft, reference: str) -> tuple[str, str | None]:
@@ -47,8 +47,9 @@ def _upgraded(draft: Draft, reference: str) -> tuple[str, str | None]:
         draft.refresh_fold_states()
         return "moved", None
     reason = f"Edition {editions.CURRENT} of the calculation mends mistakes of the earlier ones"
-    start = draft.index.rulebook.start
-    draft.record(
-        CorrectionProposed(id=reference, reason=reason, first_day=start, kind="edition", edition=editions.CURRENT)
+    start = draft.index.first_rules.start
+    proposal = CorrectionProposed(
+        id=reference, reason=reason, first_day=start, kind="edition", edition=editions.CURRENT
     )
+    draft.index.propose(proposal, draft.stamp())
     return "proposed", reference

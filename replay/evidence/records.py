@@ -7,7 +7,7 @@ from itertools import count
 from typing import get_args
 
 from ...domain import events
-from ...domain.aggregate.index import same_actor
+from ...domain.aggregate.invariants import same_actor
 from ...domain.errors import NotFound, Refused
 from ...domain.events.records import Attachment, CommunicationRecorded, ComplaintRecorded, Correspondence, Stage
 from ...domain.inputs import Document

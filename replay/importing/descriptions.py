@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from datetime import date
 
-from ...domain.aggregate.index import described_from
+from ...domain.descriptions import described_from
 from ...domain.errors import Refused
 from ...domain.inputs import KINDS, Row
 from ...domain.results import at_most

@@ -22,7 +22,7 @@ from ..redoing import record_redone
 from ..references import next_reference
 from .midnights import check_days
 from .prices import PriceImport, ids_by_code, with_ids_of_the_day
-from .routing import Known, left_behind, routed, takers, why_untaken, without_twins
+from .routing import Known, left_behind, routed, takers, why_untaken
 from .rows import Taken, import_rows
 from .suspicions import about_prices, about_rows
 
@@ -83,11 +83,10 @@ def draft_import(
     kept, only = keeps_files(store), f" --index {indices[0].id}" if chosen else ""
     for file in sorted(files, key=lambda file: (*_FIRST, file.kind.name).index(file.kind.name)):
         progress("Recording", len(results), len(files))
-        taking = without_twins(file, takers(file, indices, chosen=chosen))
+        taking = takers(file, indices, chosen=chosen)
         versions = {draft: draft.index.version for draft in taking}
         results.append(result := _import(file, taking, chosen, replace=revision is not None))
         check_days(file, list(result.taken))
-        result.taken |= {twin: taken for draft, taken in result.taken.items() for twin in draft.twins}
         for draft, taken in result.taken.items():
             if taken.replaced and not taken.conflicts:
                 drafted = tuple(each.revision for each in results if each.revision)
@@ -120,7 +119,9 @@ def _import(file: InputFile, indices: Sequence[Draft], chosen: bool, *, replace:
 def _record_revision(draft: Draft, result: _Result, version_before: int, reason: str) -> None:
     file, rows = result.file, in_order(result.taken[draft].over_corrections)
     versions = tuple(range(version_before + 1, draft.index.version + 1))
-    draft.reach_back_to(draft.index.rows_reach_back_to(file.kind.name, rows), calendar=file.kind.name == "holidays")
+    draft.reach_back_to(
+        draft.index.state.rows_reach_back_to(file.kind.name, rows), calendar=file.kind.name == "holidays"
+    )
     terms = {"kind": file.kind.name, "source": file.document.source, "versions": versions, "rows": rows}
     draft.record(built(InputsRevised, id=result.revision, reason=reason, **terms))
 

@@ -155,7 +155,7 @@ class PriceImport:
 
     def _record(self, day: date, at: Units, fields: dict[str, Units]) -> None:
         if self._unlisted and self._draft.index.state.listed[-1:] != self._unlisted[-1:]:
-            self._draft.record_with_twins(InstrumentsListed(instruments=tuple(self._unlisted)))
+            self._draft.record(InstrumentsListed(instruments=tuple(self._unlisted)))
         places = self._place_by_code.take(self._table.codes.take(at))
         starts = [0, *((places[1:] - places[:-1] != 1).nonzero()[0] + 1).tolist()]
         runs = [(places.item(start), end - start) for start, end in pairwise([*starts, len(places)])]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache, partial
 
 from ...domain.calendars import DAY
 from ...domain.errors import Refused
@@ -22,14 +23,17 @@ class Known:
 
     def __init__(self, draft: Draft, aliases: Mapping[str, Sequence[str]], *, by_old_ids: bool = False) -> None:
         """With `by_old_ids`, a renamed security answers to its old id until another one trades under it."""
-        state, members = draft.index.state, draft.index.rulebook.named_instruments
+        state = draft.index.state
+        # Each version counts: a later one looks back before its date, and an earlier one's days can be corrected.
+        member_lists = [rules.named_instruments for rules in draft.index.rules_since(date.min)]
+        members = [name for member_list in member_lists for name in member_list]
         named, listed, described = state.named, state.listed, state.described
         self._by_old_ids, self.securities = by_old_ids, None
         if state.has_renames or (draft.stored and draft.history.has_voids):
             market = draft.history.market
             named, described, self.securities = _named_in(market), bool(market.described), market.securities
             listed = [name for name in listed if name not in market.closes_by_id.struck]
-        self.takes_all = not members and not described
+        self.takes_all = not all(member_lists) and not described
         self._aliases = aliases
         # Of two that share a code, the one that has closes.
         trading = set(listed)
@@ -71,18 +75,28 @@ def takers(file: InputFile, drafts: Sequence[Draft], *, chosen: bool) -> list[Dr
     if kind == "holidays":
         return running
     if kind == "rates":
-        return [draft for draft in running if draft.index.rulebook.rate_names]
-    feeds = {draft: method.feed for draft in running if kind in (method := draft.index.rulebook.method).inputs}
+        return [draft for draft in running if _rate_names(draft, since=date.min)]
+    methods = {draft: draft.index.rules_on(draft.index.first_unpublished).method for draft in running}
+    feeds = {draft: method.feed for draft, method in methods.items() if kind in method.inputs}
     if len(set(feeds.values())) > 1:
         names = ", ".join(f"{draft.id} ({feed})" for draft, feed in feeds.items())
         raise Refused(f"{file.name} does not say which future it is for: {names}. Name one with --index.")
     return list(feeds)
 
 
+def _rate_names(draft: Draft, since: date) -> set[str]:
+    """Return the interest rates that the index needs on a day or after it."""
+    return {name for rules in draft.index.rules_since(since) for name in rules.rate_names}
+
+
+def _takes_compositions(draft: Draft) -> bool:
+    return any(rules.selection.kind == "given" for rules in draft.index.rules_since(date.min))
+
+
 def _owner(file: InputFile, drafts: Sequence[Draft], chosen: bool) -> list[Draft]:
     able = [draft for draft in drafts if chosen or not draft.index.has_ended(draft.today)]
     if file.kind.name == "compositions":
-        able = [draft for draft in able if draft.index.rulebook.selection.kind == "given"]
+        able = [draft for draft in able if _takes_compositions(draft)]
         if not able:
             raise Refused(
                 f"{file.name}: no index here takes compositions. Create one from the template basket, or from a "
@@ -104,44 +118,18 @@ def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
     if file.kind.name == "holidays":
         return "An index takes the calendars that its rulebook or its instruments name; with --index, any."
     if file.kind.name == "rates":
-        names = sorted({name for draft in taking for name in draft.index.rulebook.rate_names})
+        names = sorted({name for draft in taking for name in _rate_names(draft, draft.index.first_unpublished)})
         return f"The rulebooks call their rates {', '.join(names)}. Use that name, in the file or with --instrument."
-    if all(outside := [draft.index.rulebook.method.outside for draft in taking]):
+    if all(outside := [draft.index.first_rules.method.outside for draft in taking]):
         names = sorted({each.index for those in outside for each in those})
         return f"The rulebooks call their underlyings {some(names)}. Use that name, in the file or with --instrument."
     return "A running index takes the instruments that it knows; `import instruments` describes more to it."
 
 
-def without_twins(file: InputFile, drafts: Sequence[Draft]) -> list[Draft]:
-    """Of indices that must take the very same rows, the first works them out for all."""
-    firsts: dict[object, Draft] = {}
-    for draft in drafts:
-        draft.twins = []
-        first = firsts.setdefault(_what_decides(file, draft), draft)
-        first.twins += [] if first is draft else [draft]
-    return list(firsts.values())
-
-
-def _what_decides(file: InputFile, draft: Draft) -> object:
-    """All that bears on what an index records of a file, if it is new or the file has only new days' closes."""
-    rules, state = draft.index.rulebook, draft.index.state
-    if file.kind.name not in rules.method.inputs:
-        return draft
-    if draft.stored is None:
-        return rules.named_instruments
-    if not (table := file.prices) or not table.days or table.marks is not None or state.has_renames:
-        return draft
-    recorded, first = draft.history.recorded, table.days[0]
-    span = recorded.span("prices")
-    if state.corrections or recorded.is_revised or draft.index.is_published(first) or (span and span[1] >= first):
-        return draft
-    return rules.named_instruments, state.described, tuple(state.named.items()), tuple(state.listed)
-
-
 def left_behind(draft: Draft) -> list[str]:
     """A warning for an input that goes to one index alone, where that could set a family of tiers apart."""
     siblings = [name for name in draft.index.state.family if name != draft.id]
-    if draft.index.rulebook.selection.kind != "tiers" or not siblings:
+    if not siblings or not draft.index.selects_with_family:
         return []
     return [
         f"{draft.id} selects from the same list as {' and '.join(siblings)}. "
@@ -155,7 +143,7 @@ def routed(
     """The rows that an index takes, each with its place among `rows`, and with instruments under the index's ids."""
     kind = file.kind
     if kind.name == "rates" and not chosen:
-        yield from ((place, row) for place, row in enumerate(rows) if row[1] in draft.index.rulebook.rate_names)
+        yield from _needed_fixings(rows, draft)
     elif kind.name == "holidays" and not chosen:
         used = set(filter(draft.history.market.uses_exchange, {str(row[1]) for row in rows}))
         yield from ((place, row) for place, row in enumerate(rows) if row[1] in used)
@@ -179,8 +167,16 @@ def routed(
                 yield place, row if name == row[1] else (row[0], name, *row[2:])
 
 
+def _needed_fixings(rows: Sequence[Row], draft: Draft) -> Iterator[tuple[int, Row]]:
+    """A fixing is taken if the rulebook in force on its day names its rate, or a later one does."""
+    needed = cache(partial(_rate_names, draft))
+    for place, row in enumerate(rows):
+        if row[1] in needed(date.fromisoformat(str(row[0]))):
+            yield place, row
+
+
 def _taken_over(file: InputFile, rows: Sequence[Row], draft: Draft) -> Iterator[tuple[int, Row]]:
-    rules = draft.index.rulebook
+    rules = draft.index.rules_on(draft.index.first_unpublished)
     names = {code.casefold(): s.name for s in rules.series for code in (s.ric, s.isin, s.name) if code}
     names |= {"": rules.series[0].name} if len(rules.series) == 1 else {}
     points = {each.name for each in rules.series if each.returns == "dividend-points"}

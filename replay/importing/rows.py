@@ -110,7 +110,9 @@ def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], 
     if not taken.conflicts:
         taken.new += len(new)
         if kind.name == "instruments":
-            draft.reach_back_to(draft.index.rows_reach_back_to(kind.name, as_they_hold(history.inputs, new.values())))
+            draft.reach_back_to(
+                draft.index.state.rows_reach_back_to(kind.name, as_they_hold(history.inputs, new.values()))
+            )
         record_rows(draft, kind.name, file.document.source, new.values())
         if kind.name == "instruments":
             check_currencies(draft.history.inputs, file.name, new.values())
@@ -135,8 +137,8 @@ def record_rows(draft: Draft, kind: str, source: Source, rows: Iterable[Row]) ->
 
 
 def record_input(draft: Draft, event: ClosesRecorded | InputsRecorded) -> Record:
-    draft.reach_back_to(draft.index.reaches_back_to(event), calendar=event.subject() == "holidays")
-    return draft.record_with_twins(event)
+    draft.reach_back_to(draft.index.state.reaches_back_to(event), calendar=event.subject() == "holidays")
+    return draft.record(event)
 
 
 def _contradiction(history: History, file: InputFile, line: int, row: Row) -> str:

@@ -7,8 +7,8 @@ from decimal import Decimal
 import numpy as np
 
 from ...domain.actions import BIDS, EXITS, SHARE_CHANGING, Action
-from ...domain.aggregate.index import described_from
 from ...domain.calendars import DAY
+from ...domain.descriptions import described_from
 from ...domain.errors import Waiting
 from ...domain.findings import Finding
 from ...domain.input_file import InputFile

@@ -16,7 +16,7 @@ from .recorder import Recorder, with_legs
 class Live:
     def __init__(self, store: Store, index_id: str, series: str | None, actor: str) -> None:
         self._store, self._id, self._actor = store, index_id, actor
-        self._series = chosen_series(with_legs(store, index_id, actor)[-1].index.rulebook, series)
+        self._series = chosen_series(with_legs(store, index_id, actor)[-1].index.first_rules, series)
         self._recorder = Recorder()
         self._ranges: dict[date, DayRange] = {}
         self._untaken: set[str] = set()

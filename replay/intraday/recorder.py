@@ -34,9 +34,9 @@ class Outcome:
 def with_legs(store: Store, index_id: str, actor: str) -> list[Draft]:
     """An index after those that it holds, whose levels are its ticks."""
     index = store.load(index_id)
-    if not index.rulebook.method.has_intraday_levels:
+    if not index.first_rules.method.has_intraday_levels:
         raise Refused(f"{index_id} has closing levels only, so it takes no ticks.")
-    held = {draft.id: draft for child in index.rulebook.children for draft in with_legs(store, child, actor)}
+    held = {draft.id: draft for child in index.first_rules.children for draft in with_legs(store, child, actor)}
     return [*held.values(), Draft(store, index, actor)]
 
 
@@ -55,11 +55,13 @@ class Recorder:
         by_id = {draft.id: draft for draft in drafts}
         outcomes: dict[str, Outcome] = {}
         self._catch_up(by_id)
-        while ready := [d for d in drafts if d.id not in outcomes and outcomes.keys() >= {*d.index.rulebook.children}]:
+        while ready := [
+            d for d in drafts if d.id not in outcomes and outcomes.keys() >= {*d.index.first_rules.children}
+        ]:
             for draft in ready:
                 outcomes[draft.id] = outcome = Outcome()
                 try:
-                    if "ticks" in (method := draft.index.rulebook.method).inputs:
+                    if "ticks" in (method := draft.index.first_rules.method).inputs:
                         self._from_feeds(draft, feeds, outcome, pauses)
                     elif method.has_intraday_levels:
                         self._from_legs(draft, by_id, outcome)
@@ -114,7 +116,7 @@ class Recorder:
 
     def _from_legs(self, draft: Draft, drafts: Mapping[str, Draft], outcome: Outcome) -> None:
         """A second is over when it is over in every leg."""
-        history, children = draft.history, draft.index.rulebook.children
+        history, children = draft.history, draft.index.first_rules.children
         for day in sorted({day for child in children for day in self._tapes.get(child, ())}):
             method = history.market.rules.on(day).method
             tapes = {leg: self.tape(drafts[leg.index], day) for leg in method.held}

@@ -13,7 +13,7 @@ def try_edition(draft: Draft) -> Late:
         return Late(None)
     trial = draft.copy()
     trial.record(EditionTried(edition=editions.CURRENT))
-    return with_reviews_redone(draft.history, trial.history, draft.index.rulebook.start, exactly=True)
+    return with_reviews_redone(draft.history, trial.history, draft.index.first_rules.start, exactly=True)
 
 
 def record_edition(draft: Draft, tried: Late) -> EditionTried:

@@ -20,7 +20,7 @@ def source_of(child: Index) -> Source:
 
 def leg_rows(parent: Draft, child: Stream, days: Sequence[date]) -> list[Row]:
     """For each of the parent's days that the child has reached, its official level on or before that day."""
-    method, span = parent.index.rulebook.method, child.span(LevelsPublished, "first")
+    method, span = parent.index.first_rules.method, child.span(LevelsPublished, "first")
     if not days or not span:
         return []
     series = next(str(leg.series) for leg in method.held if leg.index == child.index_id)
@@ -34,7 +34,7 @@ def leg_rows(parent: Draft, child: Stream, days: Sequence[date]) -> list[Row]:
 
 def record_legs(parent: Draft, child: Index, stream: Stream, through: date) -> None:
     market = parent.history.inputs
-    rules, published = parent.index.rulebook, parent.index.state.published_through
+    rules, published = parent.index.first_rules, parent.index.state.published_through
     days = parent.history.market.sessions.calculation.between(published or rules.start - DAY, through)
     if not published and (back := rules.method.looks_back_days):
         days = market.expected.calculation.between(rules.start - DAY * (back + 1), rules.start - DAY) + days

@@ -150,7 +150,7 @@ def findings_ahead(store: Store, calendars: CalendarSource, draft: Draft, throug
 
 
 def _children(store: Store, draft: Draft) -> list[Index]:
-    return [store.load(child) for child in draft.index.rulebook.children]
+    return [store.load(child) for child in draft.index.first_rules.children]
 
 
 def _wait_state(draft: Draft) -> WaitState:
@@ -171,7 +171,7 @@ def _ready_segment(draft: Draft) -> Segment:
 
 
 def _start_outside_the_data(draft: Draft) -> Iterator[str]:
-    rules = draft.index.rulebook
+    rules = draft.index.first_rules
     if draft.index.state.published_through or rules.children:
         return
     if (span := draft.history.market.priced) and not span[0] <= rules.start <= span[1]:
@@ -183,7 +183,7 @@ def _start_outside_the_data(draft: Draft) -> Iterator[str]:
 
 def last_day_with_data(draft: Draft, children: Sequence[Index]) -> date | None:
     ends = [child.state.published_through or date.min for child in children]
-    if children and not draft.index.rulebook.method.outside:
+    if children and not draft.index.first_rules.method.outside:
         return min(ends)
     own = draft.history.method.fold.last_day_with_data(draft.history.market, draft.today)
     return own and min([own, *ends])
@@ -198,7 +198,7 @@ def _prepare(
     warnings: list[str],
 ) -> date:
     """Records the calendars and basket levels that the days need, and returns the last of the days."""
-    state, rules, today = draft.index.state, draft.index.rulebook, draft.today
+    state, rules, today = draft.index.state, draft.index.first_rules, draft.today
     if linked := state.open_links:
         raise Waiting(
             f"A basket was restated, and the committee must rule on it: indexledger approve {linked[0]} --ruling "
@@ -207,7 +207,7 @@ def _prepare(
     data = last_day_with_data(draft, children) or date.min
     # With no data at all, an index that should have started says what it waits for.
     last = through or max(data, min(rules.start, today))
-    if "future-day" not in rules.checks.off:
+    if "future-day" not in draft.index.rules_on(today).checks.off:
         data = min(data, rules.start)
     last = min(last, max(data, today) + timedelta(days=7))
     warnings += keep_calendars(draft, calendars, last)

@@ -60,9 +60,9 @@ def _done_so_far(outcomes: Sequence[Outcome], total: int, dry_run: bool) -> list
 
 def _waves(store: Store, indices: Iterable[Index]) -> list[list[str]]:
     """Each index comes in a later wave than those that it holds."""
-    children = {index.index_id: set(index.rulebook.children) for index in indices}
+    children = {index.index_id: set(index.first_rules.children) for index in indices}
     while missing := set().union(*children.values()) - children.keys():
-        children |= {index_id: set(store.load(index_id).rulebook.children) for index_id in missing}
+        children |= {index_id: set(store.load(index_id).first_rules.children) for index_id in missing}
     waves = []
     while children:
         waves.append(sorted(name for name, held in children.items() if not held & children.keys()))

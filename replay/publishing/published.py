@@ -1,9 +1,8 @@
 """The levels on record, read from the publication events. Nothing is calculated here."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
 
 from ...domain.aggregate.record import Record
 from ...domain.aggregate.stream import Stream, events_of
@@ -11,7 +10,6 @@ from ...domain.calendars import month_of
 from ...domain.events import LevelsPublished, PublishedDay
 from ...domain.events.records import WarningsRaised
 from ...domain.findings import Finding
-from ...domain.software import VERSION
 from ...projections.methods.fold import Day
 from ..draft import Draft
 from ..history import History
@@ -64,11 +62,10 @@ def for_publication(history: History, day: Day, findings: Sequence[Finding] = ()
     )
 
 
-def record_levels(draft: Draft, days: Iterable[PublishedDay], correction: str | None = None) -> None:
-    version, months = draft.index.version, [tuple(month) for _, month in groupby(days, lambda day: month_of(day.day))]
-    for month in months:
-        draft.record(LevelsPublished(days=month, calculated_from=version, software=VERSION, correction=correction))
-    for month in months:
-        if warnings := {day.day: day.warnings for day in month if day.warnings}:
-            notices = dict.fromkeys(text for day in month for text in day.notices)
-            draft.record(WarningsRaised(warnings=warnings, notices=tuple(notices)))
+def record_levels(draft: Draft, days: Sequence[PublishedDay], correction: str | None = None) -> None:
+    """Publish new days, or with a correction restate published ones."""
+    calculation_days = draft.history.market.sessions.calculation
+    if correction:
+        draft.index.restate(correction, days, calculation_days, draft.stamp())
+    else:
+        draft.index.publish(days, calculation_days, draft.stamp())

@@ -42,14 +42,14 @@ def status(store: Store, calendars: CalendarSource, index_id: str | None = None)
 @reads
 def status_of(store: Store, calendars: CalendarSource, index: Index) -> list[Cell]:
     draft, through = Draft(store, index, _READER), index.state.published_through
-    data = last_day_with_data(draft, [store.load(child) for child in index.rulebook.children])
+    data = last_day_with_data(draft, [store.load(child) for child in index.first_rules.children])
     last = standing(draft.stream, through, through).get(through) if through else None
     levels = joined(last.day.levels) if last else None
     reach: list[Cell] = [through, levels, None if data == date.min else data]
     edition = draft.history.edition
     state, waits_for, due = _state(store, calendars, draft, data or date.min)
     late: list[Cell] = [joined(index.state.open_corrections), due if due and due < draft.today else None]
-    return [index.index_id, index.rulebook.currency, *reach, state, waits_for, *late, edition]
+    return [index.index_id, index.first_rules.currency, *reach, state, waits_for, *late, edition]
 
 
 def in_state(table: Table, state: str | None) -> Table:
@@ -73,7 +73,7 @@ def arrears(table: Table) -> list[str]:
 
 def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date) -> tuple[str, str | None, date | None]:
     """With what it waits for, and the next day to publish."""
-    state, start, today = draft.index.state, draft.index.rulebook.start, draft.today
+    state, start, today = draft.index.state, draft.index.first_rules.start, draft.today
     if draft.index.has_ended(today) and (state.published_through or data < start):
         return "terminated", None, None
     try:
@@ -104,7 +104,7 @@ def schedule(
     rows: list[list[Cell]] = []
     for index in _indices(store, index_id):
         draft = Draft(store, index, _READER)
-        start = first or (index.state.published_through or index.rulebook.start) + DAY
+        start = first or (index.state.published_through or index.first_rules.start) + DAY
         end = last or start + timedelta(days=365)
         keep_calendars(draft, calendars, end)  # drafted, never committed
         rows += [

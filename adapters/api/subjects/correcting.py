@@ -31,15 +31,21 @@ def _amended(rulebook: PathLikeStr | Upload) -> Family:
         raise type(refusal)(*problems, "To print the rules in force: indexledger rulebooks --index ID") from None
 
 
+def _names(given: Sequence[str] | None) -> list[str] | None:
+    """Return each name once. A single text has commas between its names."""
+    if isinstance(given, str):
+        given = [name.strip() for name in given.split(",") if name.strip()]
+    return list(dict.fromkeys(given)) if given else None
+
+
 def _motion(kind: str, reason: str, indices: list[str], reference: str | None, given: DecisionTerms) -> Motion:
-    members, exchange, rulebook = given.get("members"), given.get("exchange"), given.get("rulebook")
-    if isinstance(members, str):
-        members = [name.strip() for name in members.split(",") if name.strip()]
+    exchange, rulebook = given.get("exchange"), given.get("rulebook")
     terms = {
         "notice_waived": given.get("waive_notice"),
         "instrument": given.get("instrument"),
         "successor": given.get("successor"),
-        "members": list(dict.fromkeys(members)) if members else None,
+        "members": _names(given.get("members")),
+        "overrides": _names(given.get("overrides")),
         "weight_pct": number_of(given.get("weight_pct"), "--weight-pct"),
         "cap_pct": number_of(given.get("cap_pct"), "--cap-pct"),
         "price": number_of(given.get("price"), "--price"),

@@ -232,7 +232,7 @@ class Evidence(Base[TableT, ReportT]):
         if not table.rows:
             raise Refused(f"{index} has no published day in this period. See: indexledger status {index}")
         if form in CHARTS:
-            content = chart_file(table, form, self._store().load(index).rulebook, seen)
+            content = chart_file(table, form, self._store().load(index).first_rules, seen)
         else:
             content = table_file(table, form, "constituents" if constituents else "levels")
         write_whole(path, content, replace=True)

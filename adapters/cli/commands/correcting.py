@@ -151,7 +151,7 @@ def decide(
     end-disruption      --effective is the first ordinary day
     closure             [--exchange] [--until]: an unplanned holiday
     session             [--exchange] [--until]: an unplanned trading day
-    amend               --rulebook
+    amend               --rulebook [--overrides]
     methodology-review  the yearly review took place
     terminate           --effective is the last day
     withdraw            --decision

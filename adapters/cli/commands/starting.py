@@ -97,12 +97,15 @@ def run(
 def rulebooks(
     name: Annotated[o.Text, typer.Argument(metavar="NAME", help="Print this built-in rulebook.")] = None,
     index: Annotated[o.Text, typer.Option(metavar="ID", help="Print an index's latest rulebook, to amend it.")] = None,
+    date: Annotated[
+        o.Text, typer.Option("--date", metavar="DATE", help="With --index: the rulebook in force on this day.")
+    ] = None,
     ledger: o.LedgerAt = None,
     format: o.Format = o.TABLE,
 ) -> None:
     """List the built-in rulebooks, or print one to start from."""
     with opened(ledger) as operations:
-        if name or index:
-            write(operations.rulebook(name, index=index))
+        if name or index or date:
+            write(operations.rulebook(name, index=index, date=date))
         else:
             show(operations.rulebooks(), format)

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 
-from ....domain.aggregate.index import same_actor
+from ....domain.aggregate.invariants import same_actor
 from ....domain.errors import Refused, Waiting
 from ....domain.events import CorrectionProposed
 from ....domain.inputs import FILE_KINDS

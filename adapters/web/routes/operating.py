@@ -100,9 +100,9 @@ def built_in_rulebook(ledger: Served, name: str) -> str:
 
 
 @router.get("/indices/{id}/rulebook", response_class=PlainTextResponse)
-def rulebook(ledger: Served, id: str) -> str:
-    """An index's latest rulebook, as TOML."""
-    return ledger.rulebook(index=id)
+def rulebook(ledger: Served, id: str, date: Text = None) -> str:
+    """An index's rulebook as TOML: the one in force on `date`, or else the last version."""
+    return ledger.rulebook(index=id, date=date)
 
 
 @router.post("/create")

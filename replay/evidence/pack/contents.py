@@ -45,7 +45,7 @@ def replayed_streams(
     for name in wanted:
         with distrusted(name):
             index, streams[name] = replayed(name, records_of(name), horizon)
-        wanted += [child for child in index.rulebook.children if child not in wanted]
+        wanted += [child for child in index.first_rules.children if child not in wanted]
     return streams
 
 

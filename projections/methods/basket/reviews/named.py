@@ -1,6 +1,6 @@
 """The securities that a rulebook's list of members means."""
 
-from indexledger.domain.aggregate.index import codes_of
+from indexledger.domain.descriptions import codes_of
 from indexledger.domain.editions import Mistake
 
 from .occasion import Occasion

@@ -1,0 +1,114 @@
+"""What an amendment changes, and whether it clashes with another that is still to come.
+
+An amendment is a whole rulebook. So one that was written without another in mind puts back what the other changes.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from .calendars import DAY
+from .decisions import Decision
+from .results import some
+from .rulebook import Rulebook
+from .rulebook.versions import Version, Versions
+
+
+class Change(NamedTuple):
+    # The key is dotted, as in `caps.cap_pct`.
+    key: str
+    old: object
+    new: object
+
+
+def changes(old: Rulebook, new: Rulebook) -> list[Change]:
+    """Return the settings that differ between two rulebooks."""
+    return list(_differences(old.model_dump(), new.model_dump()))
+
+
+def _differences(old: object, new: object, key: str = "") -> Iterator[Change]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in {**old, **new}:
+            yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+    elif isinstance(old, tuple) and isinstance(new, tuple) and _are_tables_alike(old, new):
+        for place, (was, now) in enumerate(zip(old, new, strict=True), 1):
+            yield from _differences(was, now, f"{key}[{place}]")
+    elif old != new:
+        yield Change(key, old, new)
+
+
+def _are_tables_alike(old: Sequence[object], new: Sequence[object]) -> bool:
+    """Say whether two lists hold the same number of tables, such as the legs, so that they compare place by place."""
+    return len(old) == len(new) and all(isinstance(each, dict) for each in (*old, *new))
+
+
+def undone(before: Rulebook, amended: Rulebook, later: Rulebook) -> list[str]:
+    """Return the keys that one amendment changes, and that a later one puts back as they were before."""
+    made = changes(before, amended)
+    put_back = changes(later, amended)
+    kept_from_before = {change.key for change in changes(before, later)}
+    restored = [change.key for change in made if change in put_back]
+    # A list that both lengthen, such as the members, can lose an entry without being put back whole.
+    thinned = [change.key for change in made if change.key in kept_from_before and _loses_entries(change, put_back)]
+    return [*restored, *thinned]
+
+
+def _loses_entries(made: Change, put_back: Sequence[Change]) -> bool:
+    later = next((change.old for change in put_back if change.key == made.key), None)
+    if not (isinstance(made.old, tuple) and isinstance(made.new, tuple) and isinstance(later, tuple)):
+        return False
+    added = [each for each in made.new if each not in made.old]
+    removed = [each for each in made.old if each not in made.new]
+    return any(each not in later for each in added) or any(each in later for each in removed)
+
+
+def conflict_with_pending(
+    first: Rulebook, decided: Sequence[Decision], new: Decision, published_through: date | None
+) -> str | None:
+    """Return how a new amendment would silently undo a pending one, or be undone by it. None if neither.
+
+    `decided` are the amendments that stand, in the order in which they were decided.
+    """
+    assert new.rulebook
+    in_force = _versions(first, decided).on(new.effective)
+    for pending in decided:
+        assert pending.rulebook
+        has_taken_effect = pending.effective <= (published_through or date.min)
+        if has_taken_effect or pending.id in (new.overrides or ()):
+            continue
+        if pending.effective <= new.effective:
+            before = _replaced_by(first, decided, pending)
+            # A key that a third amendment has put back already is not this one's doing.
+            changed_here = {change.key for change in changes(in_force, new.rulebook)}
+            keys = [key for key in undone(before, pending.rulebook, new.rulebook) if key in changed_here]
+            if keys:
+                return _undoing(first.name, pending, keys)
+        elif _versions(first, decided).on(pending.effective) is pending.rulebook:
+            keys = undone(in_force, new.rulebook, pending.rulebook)
+            if keys:
+                return _being_undone(pending, keys)
+    return None
+
+
+def _versions(first: Rulebook, decided: Sequence[Decision]) -> Versions:
+    return Versions(first, [Version(each.effective, each.rulebook) for each in decided if each.rulebook])
+
+
+def _replaced_by(first: Rulebook, decided: Sequence[Decision], amendment: Decision) -> Rulebook:
+    return _versions(first, decided).on(amendment.effective - DAY)
+
+
+def _undoing(index_id: str, pending: Decision, keys: Sequence[str]) -> str:
+    return (
+        f"this amendment would undo what {pending.id} changes from {pending.effective}: {some(keys)}. "
+        f"Start from the rules as {pending.id} leaves them: indexledger rulebooks --index {index_id} "
+        f"--date {pending.effective}. If it is meant to undo that, add --overrides {pending.id}."
+    )
+
+
+def _being_undone(pending: Decision, keys: Sequence[str]) -> str:
+    return (
+        f"on {pending.effective}, {pending.id} would undo what this amendment changes: {some(keys)}. "
+        f"If it is meant to end then, add --overrides {pending.id}. If not, decide {pending.id} again afterwards "
+        f'with both changes, and first withdraw it: indexledger decide withdraw --decision {pending.id} --reason "..."'
+    )
