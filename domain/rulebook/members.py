@@ -7,10 +7,10 @@ from pydantic import Field, model_validator
 
 from ..model import Currency, Frozen, Number, Text
 from ..results import counted
-from .fields import Count, Percent, Positive, WindowDays, WindowMonths
+from .fields import Count, Percent, Positive, Range, WindowDays, WindowMonths
 from .tiers import Tiers
 from .value_quality import ValueQuality
-from .wording import listed, pct, sentences
+from .wording import listed, pct, plausible_range, sentences
 
 
 class FactScreen(Frozen):
@@ -19,11 +19,16 @@ class FactScreen(Frozen):
     at_least: Number | None = None
     at_most: Number | None = None
     if_missing: Literal["fail", "pass"] = "fail"
+    # The lowest and highest plausible value. A review waits for a confirmation of any other.
+    range: Range | None = None
 
     @model_validator(mode="after")
     def _tests_something(self) -> Self:
         if self.equals is None and self.at_least is None and self.at_most is None:
             raise ValueError("give equals, at_least or at_most")
+        limits = [limit for limit in (self.at_least, self.at_most) if limit is not None]
+        if self.range and not all(self.range[0] <= limit <= self.range[1] for limit in limits):
+            raise ValueError("at_least and at_most must lie within range; give them in the same unit")
         return self
 
     def in_words(self) -> str:
@@ -31,7 +36,10 @@ class FactScreen(Frozen):
         tests = (("", equals), ("at least ", self.at_least), ("at most ", self.at_most))
         asked = listed(f"{word}{value}" for word, value in tests if value is not None)
         without = "passes" if self.if_missing == "pass" else "fails"
-        return f"The fact {self.field} must be {asked}; a candidate without it {without}."
+        return sentences(
+            f"The fact {self.field} must be {asked}; a candidate without it {without}.",
+            self.range and plausible_range(self.range),
+        )
 
 
 class Liquidity(Frozen):

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from ..model import Frozen, Name, Number, Text
 from ..results import counted
-from .fields import Count, DayCount, Month, WindowMonths
-from .wording import months
+from .fields import Count, DayCount, Month, Range, WindowMonths
+from .wording import months, plausible_range
 
 
 class Tier(Frozen):
@@ -46,6 +46,8 @@ class Tiers(Frozen):
     # Where this fact is above `foreign_above`, a share must qualify by its turnover alone too.
     foreign_fact: Text = "foreign_turnover_share"
     foreign_above: Number = Decimal("0.5")
+    # The fact's lowest and highest plausible value. A review waits for a confirmation of any other.
+    foreign_range: Range | None = None
     # Once this fact is true, a member leaves at the first review that is `delisting_notice` trading days away.
     delisting_fact: Text = "delisting_confirmed"
     delisting_notice: DayCount = 5
@@ -71,6 +73,7 @@ class Tiers(Frozen):
             f"{tier.keep}, then to the best of the rest."
             for tier in self.tiers
         )
+        foreign_range = f"{plausible_range(self.foreign_range)} " if self.foreign_range else ""
         return (
             f"The universe is ranked by float capitalisation and turnover over {self.window_months} months. {tiers} "
             f"The index holds {self.hold}{f', less {self.less}' if self.less else ''}. "
@@ -79,6 +82,6 @@ class Tiers(Frozen):
             "The best non-member on the latest list fills a vacant seat; lists are also drawn for that at the end of "
             f"{months(*self.provisional_months)}. A new listing's first {self.new_listing_days} sessions do not count. "
             f"Where {self.foreign_fact} is above {self.foreign_above:f}, a share must qualify by turnover alone too. "
-            f"Once {self.delisting_fact} is true, a member leaves at the first review that is "
+            f"{foreign_range}Once {self.delisting_fact} is true, a member leaves at the first review that is "
             f"{counted(self.delisting_notice, 'trading day')} away."
         )

@@ -26,3 +26,7 @@ def months(*numbers: int) -> str:
 def day_rule(rule: str) -> str:
     ordinal, _, day = rule.partition("-")
     return f"{'' if ordinal == 'every' else 'the '}{ordinal} {day if day in ('day', 'weekday') else day.capitalize()}"
+
+
+def plausible_range(limits: tuple[Decimal, ...]) -> str:
+    return f"A review waits for a confirmation of a value outside {limits[0]:f} to {limits[1]:f}."

@@ -9,6 +9,7 @@ from typing import Any
 
 from indexledger.domain.events import CandidatesAssessed
 from indexledger.domain.events.reviews import Lists, ReviewKind
+from indexledger.domain.findings import Finding
 from indexledger.domain.numbers import plain, round_half_up
 from indexledger.domain.results import some
 from indexledger.domain.rulebook import Rulebook
@@ -66,6 +67,12 @@ class Occasion:
     unknown_volumes: set[str] = field(default_factory=set)
     # Candidates whose exchange is no MIC, where a rule depends on it.
     unknown_exchanges: set[str] = field(default_factory=set)
+    # The candidates that passed every screen.
+    eligible: Sequence[str] = ()
+    # The candidates that passed the screens on facts, or failed only by a fact outside its range.
+    screened_by_facts: set[str] = field(default_factory=set)
+    # What is doubtful in the inputs that were read.
+    findings: list[Finding] = field(default_factory=list)
     # Known once the universe is screened, if the rulebook measures it.
     adv: Mapping[str, Decimal] = field(default_factory=dict)
     # What the selection hands to the next one.

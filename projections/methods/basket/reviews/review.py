@@ -15,6 +15,7 @@ from ..capping import capping_factors
 from ..targets import bought_at
 from .given import Given, given_basket
 from .occasion import Occasion
+from .plausibility import implausible_inputs
 from .selection import select
 from .universe import universe
 from .weighting import committee_must_decide, targets
@@ -23,7 +24,7 @@ _SETS: dict[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "
 
 
 def review(occasion: Occasion) -> Reviewed:
-    reviewed = doubting_volumes(_review, occasion)
+    reviewed = checked(_review, occasion)
     assert reviewed
     day, names = occasion.selection_day, sorted(occasion.unknown_exchanges)
     exchanges = {name: occasion.market.exchange_of(name, day) for name in names}
@@ -41,7 +42,15 @@ def review(occasion: Occasion) -> Reviewed:
     return reviewed._replace(findings=(*reviewed.findings, *findings))
 
 
-def doubting_volumes(run: Callable[[Occasion], Reviewed | None], occasion: Occasion) -> Reviewed | None:
+def checked(run: Callable[[Occasion], Reviewed | None], occasion: Occasion) -> Reviewed | None:
+    """Run a review, and add the findings about its inputs."""
+    reviewed = _doubting_volumes(run, occasion)
+    if not reviewed:
+        return None
+    return reviewed._replace(findings=(*reviewed.findings, *implausible_inputs(occasion, reviewed.result)))
+
+
+def _doubting_volumes(run: Callable[[Occasion], Reviewed | None], occasion: Occasion) -> Reviewed | None:
     """A close with no volume is unknown, not zero. So the review is tried again as if much had been traded."""
     reviewed = run(occasion)
     if not reviewed or not occasion.unknown_volumes:

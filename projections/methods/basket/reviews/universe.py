@@ -1,7 +1,9 @@
 """The universe of a review: the candidates that pass the rulebook's screens."""
 
+from contextlib import nullcontext, suppress
 from datetime import date
 from decimal import Decimal
+from difflib import get_close_matches
 from functools import partial
 
 from indexledger.domain.errors import Waiting
@@ -15,6 +17,7 @@ from ..arrivals import no_closes
 from ..valuation import no_close_yet
 from .named import named_members
 from .occasion import Occasion
+from .plausibility import number_outside
 from .statistics import average_daily_value
 
 # More than any share trades in a day, in any currency.
@@ -40,12 +43,16 @@ def universe(occasion: Occasion) -> list[str]:
         if is_screened and not reason:
             if _rests_on_a_name(market, rules, day, name):
                 occasion.unknown_exchanges.add(name)
-            reason = _screened_out(market, rules, day, name)
+            reason = _wrong_trait(market, rules, day, name) or _wrong_fact(occasion, name)
         if reason:
             occasion.leave(name, reason)
         else:
             passed.append(name)
-    return _liquid(occasion, passed, rules.liquidity) if rules.liquidity else passed
+    for screen in rules.facts:
+        _warn_if_unknown(occasion, names, screen)
+    eligible = _liquid(occasion, passed, rules.liquidity) if rules.liquidity else passed
+    occasion.eligible = eligible
+    return eligible
 
 
 def _candidates(occasion: Occasion) -> list[str]:
@@ -113,17 +120,43 @@ def _rests_on_a_name(market: Market, rules: Universe, day: date, name: str) -> b
     return all(map(is_mic, rules.exchanges)) and not is_own_calendar
 
 
-def _screened_out(market: Market, rules: Universe, day: date, name: str) -> str | None:
+def _wrong_trait(market: Market, rules: Universe, day: date, name: str) -> str | None:
     described = market.described.on(name, day)
     for trait, allowed in (("exchange", rules.exchanges), ("country", rules.countries), ("type", rules.types)):
         if allowed and (value := getattr(described, trait, None)) not in allowed:
             return f"its {trait} is {value or 'not given'}, not {' or '.join(allowed)}"
     if rules.currencies and market.currency_of(name, day) not in rules.currencies:
         return f"its currency is {market.currency_of(name, day)}, not {' or '.join(rules.currencies)}"
-    for screen in rules.facts:
-        if reason := _fails(market, day, name, screen):
-            return reason
     return None
+
+
+def _wrong_fact(occasion: Occasion, name: str) -> str | None:
+    """Return the first reason. A candidate that fails on a plausible fact is out, whatever its other facts are."""
+    market = occasion.market
+    day = occasion.selection_day
+    first_reason = None
+    for screen in occasion.rules.universe.facts:
+        # Once there is a reason, a fact that is no number must not make the review wait.
+        with suppress(Waiting) if first_reason else nullcontext():
+            reason = _fails(market, day, name, screen)
+            first_reason = first_reason or reason
+            if reason and (not screen.range or number_outside(market, name, screen.field, screen.range, day) is None):
+                return first_reason
+    occasion.screened_by_facts.add(name)
+    return first_reason
+
+
+def _warn_if_unknown(occasion: Occasion, candidates: list[str], screen: FactScreen) -> None:
+    market = occasion.market
+    day = occasion.selection_day
+    if any(market.fact(name, screen.field, day) is not None for name in candidates):
+        return
+    other_fields = {str(field) for _, field in market.rows("facts").names()} - {screen.field}
+    nearest = get_close_matches(screen.field, sorted(other_fields), n=1)
+    hint = f" The nearest field is {nearest[0]}." if nearest else ""
+    occasion.warnings.append(
+        f"In the review of {day} no candidate has the fact {screen.field}, so all {screen.if_missing} its screen.{hint}"
+    )
 
 
 def _fails(market: Market, day: date, name: str, screen: FactScreen) -> str | None:

@@ -16,6 +16,7 @@ from indexledger.projections.schedule import review_dates
 
 from ..capping import can_be_met, capping_factors, within_caps
 from .occasion import Occasion, spelled
+from .plausibility import note_mixed_volatilities
 from .statistics import TRADING_DAYS_A_YEAR, last_months, log_returns
 
 # Of a window's returns, the part below which a volatility is reported.
@@ -117,12 +118,15 @@ def _volatilities(occasion: Occasion, members: list[str], weighting: InverseVola
     """The provider's figure of that very day, or else the sample standard deviation of daily returns, a year."""
     market, day = occasion.market, occasion.selection_day
     returns = log_returns(market, members, last_months(market.sessions.trading, weighting.months, day))
-    volatilities, young = {}, []
+    volatilities = {}
+    young = []
+    with_fact = []
     for name, column in zip(members, returns.T, strict=True):
         known = column[~np.isnan(column)]
         given = market.rows("facts").latest(day, name, weighting.fact) if weighting.fact else None
         if weighting.fact and given and given[0] == day.isoformat():
             volatility = market.figure(name, weighting.fact, day)
+            with_fact.append(name)
         else:
             yearly = float(known.std(ddof=1)) * TRADING_DAYS_A_YEAR**0.5 if len(known) > 1 else 0.0
             volatility = Decimal(f"{yearly:.12g}")  # few enough digits to be the same on every platform
@@ -139,6 +143,8 @@ def _volatilities(occasion: Occasion, members: list[str], weighting: InverseVola
         volatilities[name] = volatility
     if young:
         occasion.warn(f"have a {weighting.months}-month volatility from a much shorter history", young)
+    if weighting.fact:
+        note_mixed_volatilities(occasion, weighting.fact, with_fact, volatilities)
     return volatilities
 
 

@@ -12,7 +12,7 @@ from indexledger.projections.reviews import Reviewed
 from ...holdings import Holdings
 from ...tiers import has_tiers, held
 from ..occasion import Occasion
-from ..review import doubting_volumes, what_it_sets
+from ..review import checked, what_it_sets
 from ..statistics import average_daily_value
 from ..tiers import seats
 from ..tiers.selecting import note_list
@@ -31,7 +31,7 @@ def refills_due(holdings: Holdings, previous: date, day: date, tiers: Tiers) -> 
         gone = seats.exited(holdings.market, review.lists[tiers.names[-1]], review.selection_day, day)
         if seats.is_short(tiers, seats.without(tiers, review.lists, gone)):
             occasion = Occasion(holdings, "replacement", day, previous, review.adjustment_day)
-            due.append(doubting_volumes(partial(_refilled, review=review, tiers=tiers, gone=gone), occasion))
+            due.append(checked(partial(_refilled, review=review, tiers=tiers, gone=gone), occasion))
     return due
 
 

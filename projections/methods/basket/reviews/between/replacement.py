@@ -15,7 +15,7 @@ from indexledger.projections.reviews import Reviewed
 from ...holdings import Holdings
 from ...tiers import PLANNED, has_tiers, held
 from ..occasion import Occasion
-from ..review import doubting_volumes
+from ..review import checked
 from ..tiers import seats
 from ..tiers.selecting import barred, note_list
 from ..tiers.selection_list import SelectionList, latest_list_day, list_for
@@ -42,7 +42,7 @@ def replacement_due(holdings: Holdings, previous: date, day: date, tiers: Tiers)
     ):
         return None
     refill = partial(_refilled, tiers=tiers, before=before, after=after, gone=gone)
-    return doubting_volumes(refill, Occasion(holdings, "replacement", day, previous, day))
+    return checked(refill, Occasion(holdings, "replacement", day, previous, day))
 
 
 def _refilled(

@@ -15,6 +15,7 @@ from indexledger.projections.reviews import Reviewed
 
 from ...holdings import Holdings
 from ..occasion import Occasion
+from ..plausibility import implausible_inputs
 
 
 def share_update_due(holdings: Holdings, previous: date, day: date, rules: ShareUpdates) -> Reviewed | None:
@@ -77,7 +78,7 @@ def _updating(occasion: Occasion, names: list[str], moment: Moment) -> Reviewed:
         ),
         leavers=(),
     )
-    return Reviewed(result, occasion.assessment())
+    return Reviewed(result, occasion.assessment(), findings=implausible_inputs(occasion, result))
 
 
 def _large_change(market: Market, name: str, previous: date, day: date, rules: ShareUpdates) -> str | None:
