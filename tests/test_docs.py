@@ -78,6 +78,7 @@ def test_a_pages_commands_run_in_order(page, demo, tmp_path, cli, monkeypatch):
     assert [line for line in shown if line not in printed] == [], printed
 
 
+@pytest.mark.slow
 def test_the_demo_shows_what_was_known_on_a_past_day(demo):
     def last(options):
         return in_subprocess(f"levels aktionaer-family --ledger demo.db --format csv {options}", cwd=demo).rows[-1]
@@ -107,6 +108,7 @@ def test_every_rulebook_key_is_in_the_manual():
     assert sorted(key for key in keys if not re.search(rf"[`\[.{{ ]{key}[`\] .]", manual)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [name for name, text in PAGES.items() if blocks(text, "python")])
 def test_a_pages_python_runs_in_order(page, tmp_path):
     for block in blocks(PAGES[page], "python"):

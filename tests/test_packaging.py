@@ -49,6 +49,7 @@ def test_the_wheel_holds_every_module_and_data_file_and_nothing_else(wheel):
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == wanted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_index_runs_once_installed(source, wheel, clone, tmp_path):
     target = tmp_path / "installed"

@@ -54,6 +54,7 @@ def test_an_unknown_exchange_is_refused_with_near_matches(mic):
         exchange_sessions(mic, date(2024, 1, 1), date(2024, 12, 31))
 
 
+@pytest.mark.slow
 def test_the_cache_answers_without_the_library_and_is_made_again_if_it_is_damaged(tmp_path):
     program = (
         "import sys, datetime as d; from indexledger.adapters.calendars import exchange_sessions as s; "

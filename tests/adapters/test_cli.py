@@ -178,6 +178,7 @@ def test_help_imports_none_of_the_heavy_libraries():
     assert not loaded & {"pandas", "numpy", "sqlalchemy", "pydantic", "pyarrow", "rich.console"}
 
 
+@pytest.mark.slow
 def test_long_work_shows_a_progress_bar_on_a_terminal(cli):
     ours, theirs = pty.openpty()
     with subprocess.Popen(
@@ -200,6 +201,7 @@ def test_the_demo_never_mixes_with_real_indices(cli, prices):
     assert not Path("demo.db").exists()
 
 
+@pytest.mark.slow
 def test_run_records_the_same_calendar_as_create_and_refuses_the_same_exchange(cli, prices):
     """In a process of its own, `run` has the sessions from the cache."""
     cli("create equal-weight --id y --start 2024-01-02 --currency EUR --calendar XETR")

@@ -75,6 +75,7 @@ def test_a_wrong_dict_is_refused(wrong, why):
         ledger.create(AS_DICT | wrong)
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path):
     notebook = nbformat.read(Path(__file__).parents[2] / "examples/back_test.ipynb", as_version=4)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()

@@ -115,6 +115,7 @@ def test_a_thread_shares_a_publication_with_a_helper(location, tmp_path, visits)
     assert last_positions == sorted(last_positions)
 
 
+@pytest.mark.slow
 def test_verify_finds_damage_with_helpers_too(path, visits):
     publish(path, count=1)
     with open_store(path) as store, workers_for(store, 2, None) as workers:
@@ -137,11 +138,13 @@ def test_a_store_with_its_own_clock_keeps_its_work(path):
         assert workers is in_turn
 
 
+@pytest.mark.slow
 def test_the_work_of_a_killed_helper_is_done_again(path, visits):
     publish(path, partial(tasks.meet_and_kill_helper, visits, os.getpid()), 2)
     check_levels(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", [None, signal.SIGINT, signal.SIGKILL], ids=["done", "ctrl-c", "killed"])
 def test_a_script_runs_once_and_leaves_no_helper_behind(path, tmp_path, visits, importing_support, end):
     (tmp_path / "script.py").write_text(SCRIPT)

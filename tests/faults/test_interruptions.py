@@ -35,6 +35,7 @@ def check_interrupted(status, err):
     assert (status, err.count("Interrupted"), "Traceback" in err) == (130, 1, False), err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("module", "place"), [("typer", "code"), ("datetime", "code"), ("sqlalchemy", "finaliser")])
 def test_ctrl_c_during_start_up_is_quiet(market, tmp_path, module, place):
     location = market.at("proposed", tmp_path / "ledger.db")
@@ -64,6 +65,7 @@ def test_ctrl_c_ends_the_wait_for_a_lock(market, location):
     market.check_levels(location, IMPORTED)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fault", "status", "says"), [(close_output, 141, ""), (fill_output, 2, "No space left")])
 def test_a_write_stays_though_its_report_cannot_be_printed(market, location, fault, status, says):
     done = run(market.at("proposed", location), *APPROVE, at={"started": fault})
@@ -71,6 +73,7 @@ def test_a_write_stays_though_its_report_cannot_be_printed(market, location, fau
     market.check_levels(location, TRUE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [("levels", "a"), ("--help",)])
 def test_a_closed_pipe_is_no_error_to_speak_of(market, tmp_path, words):
     reading, writing = os.pipe()

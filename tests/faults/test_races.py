@@ -39,6 +39,7 @@ def overtaken(location, slow, quick):
     return held.done()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("indices", [1, 4])
 def test_eight_racing_imports_are_all_recorded(location, tmp_path, indices):
     members = {f"x{number}": NAMES[number * 6 : number * 6 + 6] for number in range(indices)}
@@ -53,6 +54,7 @@ def test_eight_racing_imports_are_all_recorded(location, tmp_path, indices):
     check_verifies(location)
 
 
+@pytest.mark.slow
 def test_eight_writers_make_one_ledger_with_an_index_each(location, tmp_path):
     names = [f"x{number}" for number in range(8)]
     (tmp_path / "x.toml").write_bytes(rulebook().data)
@@ -61,6 +63,7 @@ def test_eight_writers_make_one_ledger_with_an_index_each(location, tmp_path):
     check_verifies(location)
 
 
+@pytest.mark.slow
 def test_eight_racing_publications_publish_each_day_once(market, location):
     ends = race(market.at("imported", location), [(*PUBLISH, "--format", "csv")] * 8)
     assert [done.status for done in ends] == [0] * 8
@@ -100,6 +103,7 @@ def test_an_import_that_a_publication_overtook_is_refused_as_late(location, one_
     check_verifies(location)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slow", ["publication", "restatement"])
 def test_a_parent_never_stays_on_basket_levels_that_were_restated_meanwhile(market, location, slow):
     with Desk(market.at("imported", location)) as desk:
@@ -120,6 +124,7 @@ def test_a_reader_neither_waits_for_a_write_nor_sees_part_of_it(market, location
     market.check_levels(location, TRUE)
 
 
+@pytest.mark.slow
 def test_readers_and_verify_see_whole_writes_while_others_write(market, location):
     market.at("begun", location)
     correct = ("correct", "prices", market.folder / "correction.csv", "--reason", "A wrong close", "--id", "C1")
@@ -134,6 +139,7 @@ def test_readers_and_verify_see_whole_writes_while_others_write(market, location
     assert (writing.result(), seen) == ([0] * 4, sorted(seen))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read", ["cache_faults", "fold_lineages", "fold_state"])
 def test_verify_raises_no_alarm_wherever_a_restatement_overtakes_it(market, location, read, monkeypatch):
     with Desk(market.at("proposed", location)) as desk, Desk(location) as other:

@@ -23,6 +23,7 @@ from support.serving import NEXT_DAY, csv_file, fill, tokens_for
 from support.stores import new_index
 
 
+@pytest.mark.slow
 def test_after_sigterm_the_services_file_holds_everything_and_has_no_log(tmp_path):
     with Desk(ledger := tmp_path / "ledger.db") as desk:
         fill(desk)

@@ -162,6 +162,7 @@ def test_every_day_is_explained_by_the_numbers_shown(mended, view):
         assert report.tables["members"].rows
 
 
+@pytest.mark.slow
 def test_the_ledger_and_its_pack_verify(mended, tmp_path):
     desk = mended[0]
     desk.verified()
@@ -170,6 +171,7 @@ def test_the_ledger_and_its_pack_verify(mended, tmp_path):
     assert desk.verify_pack(tmp_path / "pack.zip").status == "ok"
 
 
+@pytest.mark.slow
 def test_the_evenings_files_and_the_factsheet_are_written(mended, tmp_path):
     desk = mended[0]
     desk.deliver("x", DAYS[-2], output=tmp_path)
@@ -181,6 +183,7 @@ def test_the_evenings_files_and_the_factsheet_are_written(mended, tmp_path):
     assert (tmp_path / "factsheet.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_its_pages_open(mended):
     site = Site(mended[0].location, tokens_for(mended[0]))
     browser = site.browser("auditor")

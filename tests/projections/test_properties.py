@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from fractions import Fraction
 from tempfile import TemporaryDirectory
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -56,6 +57,7 @@ def action_and_price(kind, new, old, p):
     }.get(kind, ({"amount": float(tenth)}, p - tenth))
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     st.sampled_from(RULEBOOKS),
@@ -122,6 +124,7 @@ def tables_of(desk):
         return {name: sorted(database.execute(f"SELECT * FROM {name}"), key=repr) for name in names}
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.sampled_from(RULEBOOKS), st.integers(0, 10**6), st.sampled_from(["restate", "prospective"]))
 def test_rebuild_gives_the_same_read_models(parts, seed, ruling):

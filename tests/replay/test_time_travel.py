@@ -5,12 +5,15 @@ from contextlib import ExitStack
 from decimal import Decimal
 from tempfile import TemporaryDirectory
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 from indexledger.domain.policies import PRESETS
 from support.desk import Desk, weekdays
+
+pytestmark = pytest.mark.slow
 
 DAYS = weekdays("2024-01-22", 120)
 NAMES = "ABC"

@@ -87,6 +87,7 @@ Operations(sys.argv[1], actor="ops").pack("x", output=sys.argv[2])
 """
 
 
+@pytest.mark.slow
 def test_a_kill_between_the_event_and_the_file_leaves_no_pack_off_the_record(desk, tmp_path):
     desk.index()
     killed = subprocess.run([sys.executable, "-c", KILLED_PACK, desk.location, tmp_path / "pack.zip"])

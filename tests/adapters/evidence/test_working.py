@@ -88,6 +88,7 @@ def calculated(tmp_path_factory):
     return {file.stem: openpyxl.load_workbook(file, data_only=True) for file in (folder / "out").iterdir()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DAYS)
 def test_the_formulas_arrive_at_the_level(calculated, name):
     for series, level in DAYS[name][2].items():
@@ -95,11 +96,13 @@ def test_the_formulas_arrive_at_the_level(calculated, name):
         assert (figure(sheet, "Level").value, figure(sheet, "Difference").value) == (level, 0)
 
 
+@pytest.mark.slow
 def test_the_formulas_are_live(calculated):
     """B is half of the index at 20, so 2 more are 5 points."""
     assert figure(calculated["changed"]["level PR"], "Difference").value == 5
 
 
+@pytest.mark.slow
 def test_a_users_text_stays_text(calculated):
     for name in ("level PR", "members"):
         assert HOSTILE in [row[0].value for row in calculated["points"][name].iter_rows()]

@@ -48,6 +48,7 @@ def test_a_table_reads_the_same_in_any_ordinary_form(kind):
         assert sorted(rows_of(read("past" if kind == "levels" else kind, data)), key=str) == expected, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["prices", "holdings", "instruments"])
 def test_large_files_are_split_as_small_ones_are(kind, monkeypatch):
     monkeypatch.setattr(delimited, "ARROW_BYTES", 0)
@@ -58,6 +59,7 @@ def test_large_files_are_split_as_small_ones_are(kind, monkeypatch):
         assert sorted(rows_of(read(kind, data)), key=str) == expected, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TABLE_KINDS)
 def test_a_damaged_file_is_read_or_refused(kind, monkeypatch):
     refused = 0

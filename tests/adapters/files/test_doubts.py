@@ -62,6 +62,7 @@ def test_the_close_is_told_from_the_open_in_any_order():
     assert as_guessed(refusal("prices", file))["columns"] == {"close": "收盘"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", ["A,B,C,D", "Alpha,Beta,Gamma,Delta"])
 def test_four_instruments_are_not_taken_for_one(names):
     for seed in range(150):

@@ -90,6 +90,7 @@ def said(tmp_path_factory):
     return json.loads(done.stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the cap")
 @pytest.mark.parametrize(("name", "words"), [*((name, words) for name, (_, words) in FILES.items()), ("size", "2,048")])
 def test_the_refusal_names_the_limit(said, name, words):

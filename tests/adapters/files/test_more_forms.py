@@ -137,6 +137,7 @@ def old_workbooks(tmp_path_factory):
     return [file.read_bytes() for file in folder.glob("*.xls")]
 
 
+@pytest.mark.slow
 def test_an_xls_file_reads_like_an_xlsx_and_a_damaged_one_is_read_or_refused(old_workbooks):
     assert [lines("rates", data) for data in old_workbooks] == [RATES, RATES]
     random, refused = Random(1), 0

@@ -108,6 +108,7 @@ def test_a_subscription_waits_for_what_another_writer_appends(desk, application)
     assert list(subscription) == []
 
 
+@pytest.mark.slow
 def test_the_example_follower_keeps_its_table_through_a_restatement(desk, tmp_path):
     def follow():
         example = Path(__file__).parents[3] / "examples" / "follower.py"

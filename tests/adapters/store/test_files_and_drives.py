@@ -69,6 +69,7 @@ def test_a_backup_needs_no_log_until_it_is_written_to(path, tmp_path):
             assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
 
 
+@pytest.mark.slow
 def test_a_read_only_folder_is_read_where_the_system_calls_it_writable(path, tmp_path):
     (folder := tmp_path / "media").mkdir()
     copy = shutil.copy(path, folder / "ledger.db")

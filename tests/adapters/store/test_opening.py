@@ -129,6 +129,7 @@ def test_a_newer_format_is_refused_even_by_a_store_that_is_open(filled):
             use()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("modes", [(0o444, 0o555), (0o444, 0o777), (0o666, 0o555)], ids=["both", "file", "folder"])
 def test_a_read_only_ledger_can_be_read(path, modes, pytestconfig):
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:

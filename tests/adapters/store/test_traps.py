@@ -116,6 +116,7 @@ def test_the_environment_has_no_say_and_the_table_name_is_pinned(location, monke
     assert not (tmp_path / "wrong.db").exists()
 
 
+@pytest.mark.slow
 def test_processes_that_create_the_ledger_at_once_all_succeed(location, pytestconfig):
     command = [sys.executable, "-c", WRITER, pytestconfig.rootpath / "tests", location]
     writers = [subprocess.Popen([*command, name], stdin=subprocess.PIPE, stdout=subprocess.PIPE) for name in "abc"]

@@ -148,6 +148,7 @@ def test_an_upload_of_unstated_length_is_read_no_further_than_it_must_be(site, r
     assert (asyncio.run(upload()).status_code, len(taken)) == (status, chunks)
 
 
+@pytest.mark.slow
 def test_serve_open_hands_the_browser_a_link_that_works_once(ledger, tmp_path):
     browser, opened = tmp_path / "browser", tmp_path / "opened"
     browser.write_text(f'#!/bin/sh\nprintf %s "$1" > {opened}\n')
@@ -161,6 +162,7 @@ def test_serve_open_hands_the_browser_a_link_that_works_once(ledger, tmp_path):
     assert opened.read_text() == link
 
 
+@pytest.mark.slow
 def test_serve_open_begins_a_ledger_that_is_not_there(tmp_path):
     env = os.environ | {"BROWSER": "true", "LOGNAME": "local"}
     with (

@@ -4,9 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
 import httpx
+import pytest
 
 from support.desk import Desk, weekdays
 from support.serving import csv_file, fill, running, tokens_for
+
+pytestmark = pytest.mark.slow
 
 CLIENTS, INDICES, DAYS = 50, 5, 10
 

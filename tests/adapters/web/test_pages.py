@@ -49,6 +49,7 @@ def test_the_impact_chart_is_the_same_before_and_after_approval(site):
         site.service.approve("C1", actor="oversight")
 
 
+@pytest.mark.slow
 def test_every_link_leads_somewhere(site):
     site.service.approve("C1", actor="oversight")
     client, waiting, seen = site.browser("admin"), ["/"], {"/"}

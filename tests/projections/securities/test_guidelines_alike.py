@@ -62,6 +62,7 @@ def from_its_day(table, days):
     return table["ex_date" if "ex_date" in table else "date"] >= table["instrument"].map(days).fillna("never")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guideline", STARTS)
 def test_renaming_changes_no_level(guideline, plain, ledger):
     tables = dict(market(guideline))

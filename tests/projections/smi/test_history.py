@@ -27,6 +27,7 @@ def eventful(desk, seed):
     return swiss
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_publishing_in_steps_equals_one_step_and_the_tiers_stay_whole(desk, tmp_path, seed):
     swiss, days = eventful(desk, seed), sessions(SUMMER["start"], SUMMER["last"])

@@ -161,6 +161,7 @@ ACTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "name"), list(enumerate(RULEBOOKS)))
 def test_a_fund_that_sees_only_the_files_matches_the_next_level(desk, tmp_path, name, seed):
     """On a simulated market, in which each share has one kind of action on a day of its own."""

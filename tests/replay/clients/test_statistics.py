@@ -14,6 +14,7 @@ from support.desk import weekdays
 from support.evidence import composite
 
 
+@pytest.mark.slow
 def test_each_period_agrees_with_empyrical(desk):
     import empyrical
 

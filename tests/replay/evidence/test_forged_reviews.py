@@ -68,6 +68,7 @@ def found(desk, tmp_path, index="x"):
     return said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("daily", [False, True])
 @pytest.mark.parametrize("kind", ["start", "ordinary", "extraordinary"])
 def test_a_review_that_buys_an_unselected_stock_is_found(desk, tmp_path, dishonest, monkeypatch, kind, daily):
@@ -82,6 +83,7 @@ def test_a_review_that_buys_an_unselected_stock_is_found(desk, tmp_path, dishone
     assert "not selected: C; selected and left out: B" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["breach", "share-update", "replacement"])
 def test_a_forged_review_between_two_ordinary_ones_is_found(desk, tmp_path, dishonest, monkeypatch, kind):
     closes = {name: {"2023-11-22": 130} for name in ("S01", "S02")}

@@ -81,6 +81,7 @@ def test_in_a_signed_pack_no_file_can_be_altered_even_with_a_new_manifest(signed
             assert faults(check(forgery, public_key=folder / "key.pub")) and faults(check(forgery))
 
 
+@pytest.mark.slow
 def test_in_an_unsigned_pack_all_that_follows_from_the_events_is_held_to_them(unsigned):
     for name in unsigned.keys() - {"SHA256SUMS", "report.pdf", "pack.json"}:
         for altered in alterations(unsigned, name):
@@ -150,6 +151,7 @@ def test_forged_events_are_findings(unsigned, edit, finding):
     assert finding in faults(check(rewritten(unsigned, edit)))
 
 
+@pytest.mark.slow
 def test_a_composite_is_held_to_its_children(desk, tmp_path):
     composite(desk).pack("x", output=tmp_path / "pack.zip")
     files = files_of(tmp_path / "pack.zip")

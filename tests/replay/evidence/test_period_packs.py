@@ -44,6 +44,7 @@ def test_it_holds_nothing_of_later_days_or_other_people(desk, january, tmp_path)
     assert "taken on trust" in report.warnings[0]
 
 
+@pytest.mark.slow
 def test_its_checkpoint_covers_the_whole_history(desk, january, tmp_path):
     (tmp_path / "own.json").write_bytes(january["checkpoint.json"])
     (own,), (whole,) = (json.loads((tmp_path / name).read_text())["heads"] for name in ("own.json", "whole.json"))
@@ -52,6 +53,7 @@ def test_its_checkpoint_covers_the_whole_history(desk, january, tmp_path):
     assert desk.verify(checkpoint=tmp_path / "own.json").status == "ok"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("topic", [b"closes.recorded", b"review.completed", b"correction.approved"])
 def test_withholding_an_event_that_the_period_needs_is_found(desk, tmp_path, topic):
     eventful(desk).pack("x", output=tmp_path / "pack.zip", last="2024-01-05", disclose="period")
@@ -65,6 +67,7 @@ def test_withholding_an_event_that_the_period_needs_is_found(desk, tmp_path, top
     assert faults(desk.verify_pack(as_zip(with_new_manifest(files | {"pack.json": json.dumps(request).encode()}))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("story", "days"), [(eventful, DAYS[:6]), (composite, DAYS[:4])])
 def test_each_period_has_the_levels_and_holdings_of_the_whole_pack(desk, tmp_path, story, days):
     story(desk)

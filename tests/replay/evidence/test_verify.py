@@ -70,6 +70,7 @@ def exchange(table):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", TABLES, ids=lambda table: table.name)
 def test_any_edit_deletion_or_reordering_in_any_table_ends_with_status_1(table, original, tmp_path, cli):
     changes = [*edits(table), *([] if table is schema.ledger else [exchange(table)])]

@@ -113,6 +113,7 @@ def test_streaming_a_long_short_index_feeds_its_baskets(desk):
     desk.verified()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("end", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_a_quiet_input_is_flushed_and_what_was_shown_is_on_record(desk, end, status):
     ready(desk)
@@ -132,6 +133,7 @@ def test_a_quiet_input_is_flushed_and_what_was_shown_is_on_record(desk, end, sta
     desk.verified()
 
 
+@pytest.mark.slow
 def test_the_command_prints_what_a_replay_prints(desk):
     ready(desk)
     given = "\n".join(["time,instrument,price,on_book", *lines("09:00:01 A 11", "09:00:02 B 22")])

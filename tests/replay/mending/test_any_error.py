@@ -18,6 +18,8 @@ from indexledger.domain.findings import Check
 from indexledger.domain.inputs import KINDS
 from support.desk import Desk, text_file, weekdays
 
+pytestmark = pytest.mark.slow
+
 DAYS, NAMES = weekdays("2024-01-15", 70), "ABCDEFG"
 START = DAYS[5]
 HEAD = f"""
