@@ -75,7 +75,11 @@ def visits(tmp_path):
 
 @pytest.fixture
 def importing_support(pytestconfig):
-    return {**os.environ, "PYTHONPATH": str(pytestconfig.rootpath / "tests")}
+    """The inherited path is kept, because it may be what chooses the code under test."""
+    folders = [str(pytestconfig.rootpath / "tests")]
+    if os.environ.get("PYTHONPATH"):
+        folders.append(os.environ["PYTHONPATH"])
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(folders)}
 
 
 def publish(location, hook=None, count=None, scheduler=None, **options):
