@@ -12,6 +12,7 @@ import pytest
 
 from indexledger.domain.rulebook import Rulebook
 from support.command import Done, in_subprocess
+from support.marks import slow_except
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -52,7 +53,11 @@ def run(command, cli):
     return Done(done.returncode, done.stdout, done.stderr)
 
 
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if commands(text)])
+PAGES_WITH_COMMANDS = [name for name, text in PAGES.items() if commands(text)]
+QUICK_PAGES = ["README.md", "docs/tutorial.md", "docs/rulebooks.md", "docs/corrections.md", "docs/strategies.md"]
+
+
+@pytest.mark.parametrize("page", slow_except(PAGES_WITH_COMMANDS, quick=QUICK_PAGES))
 def test_a_pages_commands_run_in_order(page, demo, tmp_path, cli, monkeypatch):
     """A TOML block that begins with `# name.toml` is that file. A line may end in `# exit N`.
 

@@ -15,8 +15,8 @@ from support.killing import Killer
         ("import", "postgresql", "writing"),
         ("publish", "sqlite", "committed"),
         ("approve", "postgresql", "committing"),
-        ("pack", "sqlite", "committing"),
-        ("migration", "sqlite", "started"),
+        pytest.param("pack", "sqlite", "committing", marks=pytest.mark.slow),
+        pytest.param("migration", "sqlite", "started", marks=pytest.mark.slow),
         ("migration", "postgresql", "writing"),
     ],
 )

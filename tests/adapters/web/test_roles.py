@@ -9,6 +9,7 @@ from indexledger import Refused
 from indexledger.adapters.cli.app import app as commands
 from indexledger.adapters.web import pages
 from support.desk import text_file
+from support.marks import slow_except
 from support.serving import NEXT_DAY, OWNERS, RIGHT_CLOSE, Site, csv_file
 
 ANYONE = set(OWNERS)
@@ -120,7 +121,7 @@ def send(client, route, sent, folder):
     return client.request(method, path.format_map(PLACES | sent), **options)
 
 
-@pytest.mark.parametrize("role", [None, *OWNERS])
+@pytest.mark.parametrize("role", slow_except([None, *OWNERS], quick=[None, "auditor"]))
 def test_each_route_answers_only_the_roles_that_it_is_for(role, site, operations, original):
     routes = [*(operations.keys() - {"GET /healthz"}), "GET /api/openapi.json", "GET /static/chart.js", *page_routes()]
     assert (API | PAGES).keys() <= set(routes)

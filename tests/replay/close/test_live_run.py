@@ -12,6 +12,7 @@ import pytest
 from indexledger.domain.errors import Refused
 from support.desk import text_file, weekdays
 from support.evening import PR, listed, set_clock, waits
+from support.marks import slow_except
 
 DAYS = weekdays("2024-02-26", 14)
 EXCHANGES = {"XETR": "ABC", "XPAR": "DE", "XNYS": "FG"}
@@ -71,7 +72,7 @@ def evening(desk, market, chance, n, excused):
     return mishap, feed, imported
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", slow_except(range(4), quick=[0]))
 def test_every_published_level_is_right_or_was_confirmed(desk, seed):
     chance = random.Random(seed)
     market, confirmed, waited, feed = Market(chance), set(), 0, None
