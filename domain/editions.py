@@ -52,6 +52,7 @@ class Mistake(Enum):
         "whoever joined between reviews missed its group's cap, and its own unless it replaced a member",
     )
     SEAT_LEFT_EMPTY = 3, "a review that set weights did not fill a seat that fell vacant after its cut-off"
+    DISREGARD_HIDES_REPLACEMENT = 3, "a decision to disregard a row also set aside the row that replaced it"
 
     def __init__(self, mended_in: int, reason: str) -> None:
         self.mended_in, self.reason = mended_in, reason

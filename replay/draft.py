@@ -120,6 +120,10 @@ def commit(
         store.commit(list(changes.values()), [*(documents if keeps_files(store) else ()), *attachments])
 
 
+def needs_second_actor(store: Store) -> bool:
+    return store.setting("second-actor") == "true"
+
+
 def keeps_files(store: Store) -> bool:
     return store.setting("keep-files") != "false"
 

@@ -1,11 +1,19 @@
-"""Levels that were published elsewhere before the index's start. They are shown as given, and never calculated."""
+"""Levels that were published elsewhere before the index's start. They are shown as given, and never calculated.
 
+Once the index has published, they count as published: only a correction changes them, and its policy rules on that.
+"""
+
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
 from ..domain.events import PublishedDay
 from ..projections.market import Market
+from .history import Correction, History
+
+# Each day as it was, if it had a level, and as it becomes. A withdrawn day has no levels.
+Restated = Sequence[tuple[PublishedDay | None, PublishedDay]]
 
 
 class Stated(NamedTuple):
@@ -16,11 +24,70 @@ class Stated(NamedTuple):
     reason: str | None
 
 
-def stated(market: Market, first: date | None, last: date | None) -> list[Stated]:
-    """In the order of their days, and then of their stated times. One with no time is the first."""
-    rows, start = market.rows("levels"), market.rules.first.start
+def stated(history: History, first: date | None, last: date | None) -> list[Stated]:
+    """Return the rows that stand, in the order of their days and then of their stated times."""
+    in_force = [correction for correction in history.corrections if not _lets_them_stand(correction)]
+    return _stated_in(history.market_with(in_force), first, last)
+
+
+def taken_over(history: History, first: date | None, last: date | None) -> list[PublishedDay]:
+    """Return each day's levels as they stand."""
+    days: dict[date, dict[str, Decimal]] = {}
+    for each in stated(history, first, last):
+        days.setdefault(each.day, {})[each.series] = each.level
+    return _as_published(days)
+
+
+def first_taken_over(history: History, first: date | None, last: date | None) -> list[PublishedDay]:
+    """Return each day's levels as they were first published, whether elsewhere or by a restatement here."""
+    later = [each for each in history.corrections if each.proposal.kind == "levels" and each.last_published]
+    later_ids = {correction.id for correction in later}
+    in_force = [correction for correction in history.corrections if correction.id not in later_ids]
+    rows = _stated_in(history.market_with(in_force), first, last)
+    for correction in later:
+        if not _lets_them_stand(correction):
+            in_force.append(correction)
+            rows += _stated_in(history.market_with(in_force), first, last)
+    days: dict[date, dict[str, Decimal]] = {}
+    for each in rows:
+        days.setdefault(each.day, {}).setdefault(each.series, each.level)
+    return _as_published(days)
+
+
+def changes_between(before: History, after: History) -> Restated:
+    old = {day.day: day for day in taken_over(before, None, None)}
+    new = {day.day: day for day in taken_over(after, None, None)}
+    for day in old.keys() - new.keys():
+        new[day] = PublishedDay(day=day, levels={}, taken_over=True)
+    return [(old.get(day), new[day]) for day in sorted(new) if day not in old or old[day].levels != new[day].levels]
+
+
+def restated_by(history: History, reference: str) -> Restated:
+    """Return the taken-over days that an approved correction changed in the official view."""
+    for correction in history.corrections:
+        if correction.id == reference and correction.proposal.kind == "levels" and correction.last_published:
+            before = History.of(history.stream.until(correction.version - 1), history.cache)
+            after = History.of(history.stream.until(correction.version), history.cache)
+            return changes_between(before, after)
+    return []
+
+
+def mark(last: date) -> str:
+    return f"The levels through {last} are taken over from elsewhere, and are not recalculated."
+
+
+def _lets_them_stand(correction: Correction) -> bool:
+    """An approval that did not count the taken-over levels changed them, whatever its outcome."""
+    is_counted = correction.approval is None or correction.approval.counts_taken_over
+    return correction.proposal.kind == "levels" and correction.is_splice and is_counted
+
+
+def _stated_in(market: Market, first: date | None, last: date | None) -> list[Stated]:
+    rows = market.rows("levels")
+    start = market.rules.first.start
     if not rows.span or (first and first >= start):
         return []
+    # Of one day's rows, one with no time is the first.
     found = (
         Stated(
             date.fromisoformat(str(day)),
@@ -34,15 +101,5 @@ def stated(market: Market, first: date | None, last: date | None) -> list[Stated
     return [each for each in found if (first or date.min) <= each.day <= (last or date.max) and each.day < start]
 
 
-def taken_over(market: Market, first: date | None, last: date | None, *, as_first: bool = False) -> list[PublishedDay]:
-    """Each series' last level of a day, or the one that was published first."""
-    days: dict[date, dict[str, Decimal]] = {}
-    for each in stated(market, first, last):
-        levels = days.setdefault(each.day, {})
-        if not as_first or each.series not in levels:
-            levels[each.series] = each.level
-    return [PublishedDay(day=day, levels=levels, taken_over=True) for day, levels in days.items()]
-
-
-def mark(last: date) -> str:
-    return f"The levels through {last} are taken over from elsewhere, and are not recalculated."
+def _as_published(days: dict[date, dict[str, Decimal]]) -> list[PublishedDay]:
+    return [PublishedDay(day=day, levels=days[day], taken_over=True) for day in sorted(days)]

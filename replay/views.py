@@ -19,7 +19,7 @@ from .fold_cache import FoldCache
 from .history import History
 from .ports import Store
 from .publishing.published import first_published, for_publication, standing
-from .taken_over import mark, taken_over
+from .taken_over import first_taken_over, mark, taken_over
 
 ViewName = Literal["official", "first-published", "corrected"]
 VIEWS: tuple[str, ...] = get_args(ViewName)
@@ -78,9 +78,8 @@ class Seen(NamedTuple):
 def days_in(store: Store, history: History, view: View, first: date | None, last: date | None) -> Seen:
     """Those that were taken over come first."""
     seen = _own_days(store, history, view, first, last)
-    return seen._replace(
-        days=[*taken_over(history.market, first, last, as_first=view.name == "first-published"), *seen.days]
-    )
+    read = first_taken_over if view.name == "first-published" else taken_over
+    return seen._replace(days=[*read(seen.history, first, last), *seen.days])
 
 
 def _own_days(store: Store, history: History, view: View, first: date | None, last: date | None) -> Seen:

@@ -126,7 +126,7 @@ def _levels(contents: Contents, pages: Pages, tables: PackedTables, levels: list
     lines: dict[str, dict[date, Decimal]] = {}
     for line in (line for line in levels if line["official"]):
         lines.setdefault(line["series"], {})[date.fromisoformat(line["date"])] = Decimal(line["official"])
-    past = taken_over(contents.history.market, contents.request.first, contents.request.last)
+    past = taken_over(contents.history, contents.request.first, contents.request.last)
     pages.heading("Levels", room_mm=100 if lines else 20)
     if past:
         pages.text(

@@ -95,6 +95,8 @@ class CorrectionApproved(CorrectionEvent):
     reviews_reason: Text | None = None
     # The reviews that stand, and would have come out differently.
     reviews_differing: tuple[str, ...] = ()
+    # Whether the levels that the index took over count as published, in the age, the impact and the outcome.
+    counts_taken_over: bool = False
     software: str
 
 

@@ -21,6 +21,7 @@ from ...domain.numbers import HUNDRED, ONE, ZERO, plain
 from .actions import Actions
 from .closes import Closes, SecurityCloses
 from .descriptions import Descriptions
+from .disregarded import is_replaced
 from .fx import Fx
 from .id_changes import id_changes
 from .recorded import Recorded
@@ -91,13 +92,22 @@ class Market:
                 yield change.kind, key, row
             yield from self._edits_by(change.decision, so_far) if change.decision else ()
         elif change.input_kind and change.rows:
-            yield from ((change.input_kind, KINDS[change.input_kind].key(row), None) for row in change.rows)
+            for key in self._disregarded(change.input_kind, change.rows, so_far.get(change.input_kind, {})):
+                yield change.input_kind, key, None
         elif change.price is not None:
             key = (change.effective.isoformat(), change.instrument)
             priced_by = self.recorded.created.rulebook.method.priced_by
             # Judgement sets the price alone; what was traded that day stays.
             traded = (priced_by == "prices" and self._unedited(priced_by, key)) or KINDS[priced_by].row()
             yield priced_by, key, (*key, plain(change.price), *traded[len(key) + 1 :])
+
+    def _disregarded(self, kind: str, seen: Sequence[Row], earlier: Edits) -> Iterator[Row]:
+        """Yield the keys under which the rows that a decision saw have not been replaced."""
+        for row in seen:
+            key = KINDS[kind].key(row)
+            standing = earlier[key] if key in earlier else self._unedited(kind, key)
+            if self.keeps(Mistake.DISREGARD_HIDES_REPLACEMENT) or not (standing and is_replaced(kind, row, standing)):
+                yield key
 
     def _unedited(self, kind: str, key: Row) -> Row | None:
         return self._as_recorded.row(kind, key)

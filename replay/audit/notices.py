@@ -24,6 +24,7 @@ from ..ports import EventFilter, Store
 from ..publishing.published import standing
 from ..recorded_reviews import changed_by, newest_first, on_record
 from ..review_changes import WEIGHT_COLUMNS, Review, difference, weight_rows
+from ..taken_over import restated_by
 from ..views import history_at
 from .explain.worked_day import work
 
@@ -36,7 +37,7 @@ def correction_notice(store: Store, index_id: str, reference: str) -> Report:
     stream, record = history.stream, _approval(history.stream, reference)
     approval, proposal = record.read(CorrectionApproved), events_of(stream, CorrectionProposed, reference)[0]
     before = stream.until(record.header.version - 1)
-    rows: list[list[Cell]] = []
+    rows = [row[1:] for row in level_changes(index_id, restated_by(history, reference))]
     for event in (event for event in events_of(stream, LevelsPublished, "restated") if event.correction == reference):
         old = {day: publication.day for day, publication in standing(before, *event.span()).items()}
         rows += [row[1:] for row in level_changes(index_id, [(old.get(day.day), day) for day in event.days])]

@@ -119,7 +119,8 @@ class _Recalculation:
         # Which reviews were carried out by L depends on the days that are withheld.
         self._note(fault if is_whole or approval.reviews != "stand" else None)
         if is_whole:
-            impact = Impact(self._at(version - 1), proposal, approval.reviews)
+            before = self._at(version - 1)
+            impact = Impact(before, proposal, approval.reviews, counts_taken_over=approval.counts_taken_over)
             impact.take_as_redone(approval.outcome, (each.read(ReviewsRedone) for each in redone))
             self._verdict.fault(record, _ruling_fault(self._stream, approval, impact))
         elif approval.outcome == "restate":

@@ -66,7 +66,7 @@ def evening(history: History, day: date) -> Evening:
 def _levels(history: History, day: date, closing: Held | None, opening: Held | None) -> Iterator[list[Cell]]:
     rules = history.market.rules.on(day)
     days = [
-        *taken_over(history.market, day - _BEHIND, day),
+        *taken_over(history, day - _BEHIND, day),
         *(p.day for p in standing(history.stream, day - _BEHIND, day).values()),
     ]
     for series in rules.series:

@@ -7,12 +7,12 @@ from ...domain.errors import Refused, Waiting
 from ...domain.events import CorrectionProposed, DecisionRecorded
 from ...domain.results import Cell, Report, Table
 from ..calendars import keep_calendars, record_calendar
-from ..draft import Draft, commit, drafts, writes
+from ..draft import Draft, commit, drafts, needs_second_actor, writes
 from ..ports import CalendarSource, Store
 from ..references import check_unused, next_reference
 from .confirming import cautions, confirmed_before, with_findings
 from .motion import Motion, decision_for, earlier_decision
-from .objections import objections
+from .objections import objections, objections_to_one_actor, withdraws_an_approval
 from .propose import preview
 from .reach import check_subject, named_indices, with_siblings
 from .report import terms_tables
@@ -46,7 +46,8 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
     check_unused(store, reference)
     _check(calendars, decisions, named)
     is_past = any(d.alters_calculation and draft.index.is_published(d.effective) for draft, d in decisions.items())
-    if is_past or needs_second_actor(store):
+    is_undoing = any(withdraws_an_approval(draft.history, each) for draft, each in decisions.items())
+    if is_past or is_undoing or needs_second_actor(store):
         for draft, each in decisions.items():
             draft.record(
                 CorrectionProposed(
@@ -54,7 +55,11 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
                 )
             )
         impact = preview(indices, reference, dry_run=dry_run)
-        why = "The decision reaches into published days." if is_past else "In this ledger a decision needs approval."
+        why = "In this ledger a decision needs approval."
+        if is_past:
+            why = "The decision reaches into published days."
+        elif is_undoing:
+            why = "What two actors approved takes two to withdraw."
         warnings = [*impact.warnings, *cautions(decisions)]
         report = Report([why, *impact.summary], impact.tables, warnings, facts=impact.facts)
     else:
@@ -96,11 +101,11 @@ def _check(calendars: CalendarSource, decisions: Mapping[Draft, Decision], named
         raise Refused(*problems)
 
 
-def needs_second_actor(store: Store) -> bool:
-    return store.setting("second-actor") == "true"
-
-
 def _recorded(decisions: Mapping[Draft, Decision], dry_run: bool) -> Report:
+    for draft, decision in decisions.items():
+        problems = list(objections_to_one_actor(draft.history, decision))
+        if problems:
+            raise Refused(*problems)
     rows: list[list[Cell]] = [[draft.id, each.id, each.kind, each.effective] for draft, each in decisions.items()]
     tables = {
         "decisions": Table(("index", "decision", "kind", "effective"), rows),

@@ -14,15 +14,22 @@ from ..history import Correction, History
 from ..publishing.published import for_publication, standing
 from ..redoing import Redone, redo
 from ..sizes import Size, size_between, size_of
-
-Restated = Sequence[tuple[PublishedDay | None, PublishedDay]]
+from ..taken_over import Restated, changes_between, taken_over
 
 
 class Impact:
     """The corrected history with and without a correction, and the official levels that it would replace."""
 
-    def __init__(self, history: History, proposal: CorrectionProposed, reviews: ReviewRule | None) -> None:
+    def __init__(
+        self,
+        history: History,
+        proposal: CorrectionProposed,
+        reviews: ReviewRule | None,
+        *,
+        counts_taken_over: bool = True,
+    ) -> None:
         """With no rule for reviews, it is measured as approvals without one were: on the reviews on record."""
+        self.counts_taken_over = counts_taken_over and proposal.kind == "levels" and bool(history.published_through)
         self.history, self.proposal, self.reviews = history, proposal, reviews
         self.policy = policy_for(history, proposal)
         self._last = history.published_through or date.min
@@ -31,7 +38,15 @@ class Impact:
 
     def measure(self) -> None:
         """Raises Waiting if published days cannot be calculated with it."""
-        self.size = self._measured()
+        self.size = self._measured().or_larger(self._size_in_taken_over())
+
+    def _size_in_taken_over(self) -> Size:
+        if not self.restated_taken_over:
+            return Size()
+        old = {was.day: was.levels for was, _ in self.restated_taken_over if was}
+        new = {now.day: now.levels for _, now in self.restated_taken_over}
+        published = [*(day.day for day in taken_over(self.history, None, None)), *self._official]
+        return size_of(self.history, old, new, published)
 
     def _measured(self) -> Size:
         first, history = self.proposal.first_day, self.history
@@ -75,6 +90,15 @@ class Impact:
         new = {day.day: for_publication(self._restating, day) for day in self._restated_days}
         new |= {day: PublishedDay(day=day, levels={}) for day in old.keys() - new.keys()}
         return [(old.get(day), new[day]) for day in sorted(new) if day not in old or old[day].levels != new[day].levels]
+
+    @cached_property
+    def restated_taken_over(self) -> Restated:
+        """The taken-over levels that a restatement would replace. They are read from the rows, and have no event."""
+        return changes_between(self.history, self._restating) if self.counts_taken_over else []
+
+    @property
+    def all_restated(self) -> Restated:
+        return [*self.restated_taken_over, *self.restated]
 
     @cached_property
     def _restating(self) -> History:

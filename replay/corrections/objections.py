@@ -9,6 +9,7 @@ from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.errors import UnknownDay
 from ...projections.market import Market
 from ..history import History
+from ..importing.corrected_rows import correction_of, set_by
 
 BEFORE_THE_START = ("disregard", "set-price", "confirm", "closure", "session", "methodology-review", "withdraw")
 _FOR_EVERY_METHOD = (*BEFORE_THE_START, "postpone", "disruption", "end-disruption", "amend", "terminate")
@@ -30,6 +31,25 @@ def objections(history: History, decision: Decision, *, is_named: bool = True) -
     is_forced = kind == "terminate" and not is_named
     if not (decision.notice_waived or is_forced) and (short := _short_notice(market, decision)):
         yield f'{short} Give an earlier --announced, a later --effective, or --waive-notice "REASON".'
+
+
+def objections_to_one_actor(history: History, decision: Decision) -> Iterator[str]:
+    """Say where a decision that needs no approval would set aside or override a row that two actors approved."""
+    market = history.market
+    for kind, key, _ in market.edits_by(decision):
+        correction = correction_of(market, kind, key)
+        if correction is None:
+            continue
+        if correction.decision:
+            remedy = f'Withdraw that first: indexledger decide withdraw --decision {correction.id} --reason "..."'
+        else:
+            remedy = f'Only another correction changes it: indexledger correct {kind} FILE --reason "..."'
+        yield f"{history.stream.index_id}: {set_by(market, kind, key, correction)}. {remedy}"
+
+
+def withdraws_an_approval(history: History, decision: Decision) -> bool:
+    """A decision can have been approved for an index that has not published its day, along with one that has."""
+    return any(correction.id == decision.withdraws for correction in history.corrections)
 
 
 def _about_terms(history: History, decision: Decision) -> Iterator[str]:

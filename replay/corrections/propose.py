@@ -15,11 +15,13 @@ from ..importing.cancellations import aimed
 from ..importing.compositions import corrected_baskets, still_held
 from ..importing.currencies import undescribed_marks
 from ..importing.descriptions import as_they_hold
+from ..importing.letter_case import LETTER_CASE_REMEDY, misspelt_ids
 from ..importing.midnights import check_days
 from ..importing.prices import ids_by_code, with_ids_of_the_day
 from ..importing.routing import OWN_KINDS, Known, left_behind, routed, takers
 from ..ports import Store
 from ..references import check_unused, next_reference
+from .checks import check_proposal, doubts_about
 from .digest import impact_digest
 from .report import impact_tables, verdict
 from .settle import cannot_redo, concerned, proposal_in, settle_on_trial
@@ -51,6 +53,9 @@ def correct(
             for d in reached
             if (p := proposal_from(d, file, reason, reference, chosen=_holds(d, file) or bool(index_id)))
         }
+    misspelt = list(misspelt_ids(file, reached))
+    if misspelt:
+        raise Refused(*at_most(misspelt), LETTER_CASE_REMEDY)
     check_days(file, list(proposals))
     _check_voids(file, proposals)
     if not proposals:
@@ -63,6 +68,7 @@ def correct(
     check_unused(store, reference)
     is_kept = keeps_files(store)
     for draft, proposal in proposals.items():
+        check_proposal(draft.history, proposal)
         draft.record(file.imported(len(proposal.rows) + len(proposal.voids), kept=is_kept))
         draft.index.propose(proposal, draft.stamp())
     report = preview(indices, reference, dry_run=dry_run)
@@ -180,6 +186,9 @@ def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) 
     ]
     blocked = (each for each in assessments if each.obstacle and each.impact.policy.reviews == "redo")
     warnings = [text for assessed in blocked for text in cannot_redo(assessed)]
+    # The indices mostly hold the same rows, so the first one that has doubts speaks for all.
+    doubts = (doubts_about(each.impact.history, each.impact.proposal) for each in assessments)
+    warnings += next(filter(None, doubts), [])
     tables = impact_tables(assessments)
     # A format with room for one table shows only this one.
     by_index = tables["impact"]

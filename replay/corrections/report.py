@@ -11,7 +11,8 @@ from ...domain.results import Cell, Table
 from ..history import History
 from ..review_changes import WEIGHT_COLUMNS, difference, weight_rows
 from ..sizes import change_bp
-from .impact import Assessed, Impact, Restated
+from ..taken_over import Restated
+from .impact import Assessed, Impact
 
 LEVEL_COLUMNS = ("index", "date", "series", "old_level", "new_level", "change_bp")
 INPUT_COLUMNS = ("index", "kind", "row", "column", "old", "new")
@@ -67,7 +68,7 @@ def impact_tables(assessments: Sequence[Assessed]) -> dict[str, Table]:
         index_id, market = impact.history.stream.index_id, impact.history.market
         found: list[Cell] = [size.first_changed, impact.history.published_through, size.age, bp(size.impact_bp)]
         summary.append([index_id, impact.proposal.id, *found, impact.policy.name, impact.policy_says])
-        levels += level_changes(index_id, impact.restated)
+        levels += level_changes(index_id, impact.all_restated)
         inputs += input_changes(impact.history, impact.proposal)
         for pair in assessed.changed:
             reviews.append([index_id, difference(market, *pair), "stands" if assessed.stands(*pair) else "redone"])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from ...domain.aggregate.record import Record
+from ...domain.calendars import DAY
 from ...domain.errors import NotFound, Refused
 from ...domain.events import (
     ClosesRecorded,
@@ -18,14 +19,19 @@ from ...domain.events import (
 from ...domain.inputs import KINDS, Source
 from ...domain.model import built
 from ...domain.results import Cell, Report, Table, at_most, text_of
-from ..draft import Draft, commit, drafts, writes
+from ..draft import Draft, commit, drafts, needs_second_actor, writes
+from ..importing.compositions import recorded_on
+from ..importing.corrected_rows import corrected_keys, set_by
 from ..importing.descriptions import as_they_hold
+from ..importing.holidays import has_closes, is_recorded_session
 from ..importing.routing import left_behind
 from ..late import with_reviews_redone
 from ..ports import Store
 from ..redoing import record_redone
 from ..references import next_reference
 from ..revised import differing_rows
+from ..taken_over import stated
+from .checks import check_proposal
 from .propose import impact_report, preview, proposal_of, repeated_proposal
 
 _SHORTEST_HASH = 8
@@ -66,10 +72,17 @@ def retract(
         for draft, trial in trials.items()
         if trial.late_from
     }
-    if change := next((late.change for late in lates.values() if late.change), None):
+    changes = [late.change for late in lates.values()]
+    changes += [_change_to_taken_over(draft, trial) for draft, trial in trials.items() if kind == "levels"]
+    change = next(filter(None, changes), None)
+    if change:
         report = _propose(store, indices, imports, trials, reason, dry_run)
         summary = [f"Something published rests on {source.name}: taking it back {change}", *report.summary]
         return replace(report, summary=summary, warnings=[*warnings, *report.warnings])
+    for draft, trial in trials.items():
+        _check_corrected_rows(draft, trial, source, kind)
+        if kind == "holidays" and needs_second_actor(store):
+            _check_sessions_stay(draft, trial, source)
     if not dry_run:
         for trial, late in lates.items():
             record_redone(trial, late.redone)
@@ -83,6 +96,44 @@ def retract(
     )
     summary = [f"{source.name} {done}.", *(note for late in lates.values() for note in late.notes)]
     return Report(summary, {"files": Table(("file", "kind", "index", "rows"), rows)}, warnings)
+
+
+def _change_to_taken_over(draft: Draft, trial: Draft) -> str | None:
+    """Once an index has published, the levels that it took over count as published."""
+    if draft.index.state.published_through and stated(draft.history, None, None) != stated(trial.history, None, None):
+        return f"would change the levels that {draft.id} took over."
+    return None
+
+
+def _check_corrected_rows(draft: Draft, trial: Draft, source: Source, kind: str) -> None:
+    """A corrected row can rest on the file: by the cells that it left blank, or by the rest of its basket."""
+    before = draft.history.inputs
+    after = trial.history.inputs
+    for key, correction in corrected_keys(before, kind).items():
+        is_changed = before.row(kind, key) != after.row(kind, key)
+        if kind == "compositions" and before.row(kind, key):
+            is_changed |= set(recorded_on(before, str(key[0]))) != set(recorded_on(after, str(key[0])))
+        if is_changed:
+            raise Refused(
+                f"{draft.id}: {set_by(before, kind, key, correction)}, which builds on {source.name}. "
+                f'Take its rows away by another correction: indexledger correct {kind} FILE --void --reason "..."'
+            )
+
+
+def _check_sessions_stay(draft: Draft, trial: Draft, source: Source) -> None:
+    """A calendar of the user's own knows a year by its holidays. Once they were gone, any day could be made one."""
+    before = draft.history.market
+    after = trial.history.market
+    removed = before.rows("holidays").all.keys() - after.rows("holidays").all.keys()
+    for year, calendar in sorted({(int(str(day)[:4]), str(calendar)) for day, calendar in removed}):
+        exchange = after.exchanges.get(calendar)
+        for day in (date(year, 1, 1) + DAY * number for number in range(366)):
+            is_forgotten = exchange is None or exchange.is_open(day) is None
+            if is_forgotten and is_recorded_session(before, calendar, day) and has_closes(before, calendar, day):
+                raise Refused(
+                    f"{draft.id}: without {source.name}, {day} is no session of {calendar}, though it has closes. "
+                    'In this ledger that takes two actors: indexledger correct holidays FILE --reason "..."'
+                )
 
 
 def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] | None:
@@ -230,6 +281,7 @@ def _propose(
     if repeated := repeated_proposal(indices, None, proposals):
         return impact_report(store, repeated)
     for draft, proposal in proposals.items():
+        check_proposal(draft.history, proposal)
         draft.index.propose(proposal, draft.stamp())
     try:
         report = preview(indices, reference, dry_run=dry_run)

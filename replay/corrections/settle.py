@@ -22,8 +22,10 @@ from ..publishing.legs import leg_rows, source_of
 from ..publishing.published import record_levels
 from ..redoing import record_redone
 from ..review_changes import difference
+from ..taken_over import Restated
+from .checks import check_proposal
 from .digest import impact_digest
-from .impact import Assessed, Impact, Restated, assess
+from .impact import Assessed, Impact, assess
 from .report import impact_tables, verdict
 
 
@@ -91,6 +93,7 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_diges
                 f"{draft.id}: {decision.effective} has been published since {reference} was proposed. "
                 "Reject it, and decide again for a later day."
             )
+        check_proposal(draft.history, proposal_in(draft, reference))
     if seen_digest is not None:
         _check_as_seen(indices, reference, seen_digest)
     warnings = [text for draft in affected for text in _overwritten(draft, reference)]
@@ -196,6 +199,7 @@ def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling) -> Settl
             reviews=impact.reviews,
             reviews_reason=ruling.reviews and ruling.reason,
             reviews_differing=(assessed.obstacle,) if assessed.obstacle else tuple(differing),
+            counts_taken_over=impact.counts_taken_over,
             software=VERSION,
         )
     )
@@ -255,12 +259,13 @@ def _what_happened(settled: Settled) -> str:
             f"{name}: {reference} waits for a ruling, and so does publication. Run: "
             f"indexledger approve {reference} --ruling"
         )
-    if not settled.restated:
+    restated = settled.impact.all_restated
+    if not restated:
         return f"{name}: {reference} is approved. No published level changes."
     if settled.outcome == "prospective":
         return f"{name}: {reference} is approved, and counts after {last}. The published levels stand."
     return (
-        f"{name}: {reference} is approved, and {counted(len(settled.restated), 'day')} restated. See: "
+        f"{name}: {reference} is approved, and {counted(len(restated), 'day')} restated. See: "
         f"indexledger notice {name} --correction {reference}"
     )
 

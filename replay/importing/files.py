@@ -20,6 +20,7 @@ from ..late import Late, published_change, with_reviews_redone
 from ..ports import Progress, Store, no_progress
 from ..redoing import record_redone
 from ..references import next_reference
+from .controls import check_import
 from .midnights import check_days
 from .prices import PriceImport, ids_by_code, with_ids_of_the_day
 from .routing import Known, left_behind, routed, takers, why_untaken
@@ -95,6 +96,8 @@ def draft_import(
             if taken.new and not taken.conflicts:
                 draft.record(file.imported(taken.new, kept=kept, warnings=result.warnings))
     progress("Recording", len(files), len(files))
+    for result in results:
+        check_import(store, result.file, result.taken, indices, only)
     # One file must not replace the figures of another that came with it.
     again = [_import(each.file, list(each.taken), chosen, replace=False) for each in results[:-1] if revision]
     if problems := [problem for result in (*results, *again) for problem in _conflicts(result, only)]:
@@ -218,7 +221,7 @@ def _report(results: Sequence[_Result], indices: Sequence[Draft], dry_run: bool)
         if void := max((taken.still_void for taken in result.taken.values()), default=0):
             warnings.append(
                 f"{name}: a correction voided {counted(void, 'row')} with these very figures, so they stay out. "
-                'To take them after all, add --replace --reason "...".'
+                f'To take them after all: indexledger correct {result.file.kind.name} FILE --reason "..."'
             )
         if result.untaken_rows:
             warnings.append(

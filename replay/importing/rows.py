@@ -13,6 +13,7 @@ from ..history import History
 from ..origins import Origins
 from .cancellations import aimed, supersedes
 from .compositions import by_date, check_baskets, left_out
+from .corrected_rows import indirect_changes, members_left_out, objection_to_changing
 from .descriptions import as_they_hold, check_currencies
 
 _LISTED_CONFLICTS = 50
@@ -33,6 +34,10 @@ class Taken:
     # New rows whose keys a correction has edited. They go above it, in the revision's own event.
     over_corrections: list[Row] = field(default_factory=list)
     still_void: int = 0
+    # The new rows of any kind but prices, each with its line.
+    new_rows: dict[Row, int] = field(default_factory=dict)
+    # Why rows would undo an approved correction. An import with any is refused.
+    against_corrections: list[str] = field(default_factory=list)
 
     @property
     def lists_more(self) -> bool:
@@ -44,17 +49,28 @@ class Taken:
             self.changes.append((old, new))
 
     def meet_correction(self, history: History, file: InputFile, line: int, row: Row, *, replace: bool) -> None:
-        """A corrected row may come again as it was or as it is now. A voided one is no bar to another."""
+        """A corrected row may come again as it was or as it is now.
+
+        Any other is drafted all the same, so that `verify --files` can repeat what release 1.1.0 accepted.
+        """
         kind, key = file.kind, file.kind.key(row)
         standing = history.inputs.row(kind.name, key)
         if says_nothing_new(kind, standing, row):
             self.known += 1
-        elif not replace and _is_as_first_imported(history, kind, row):
+            return
+        if not replace and _is_as_first_imported(history, kind, row):
             self.known += 1
             self.still_void += standing is None
-        elif replace or standing is None:
+            return
+        objection = objection_to_changing(history.inputs, file, key)
+        if objection and standing and len(self.against_corrections) < _LISTED_CONFLICTS:
+            self.against_corrections.append(f"{_contradiction(history, file, line, row)} {objection}")
+        elif objection:
+            self.against_corrections.append(f"{file.name}, line {line}: {objection}")
+        if replace or standing is None:
             self.new += 1
             self.over_corrections.append(new := kind.overlaid(standing, row))
+            self.new_rows[new] = line
             self.replace(standing, new)
         else:
             self.conflict(history, file, line, row)
@@ -90,7 +106,8 @@ def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], 
     is_first = kind.dated and recorded.span is None
     new: dict[Row, Row] = {}
     if kind.name == "compositions":
-        rows = _as_whole_baskets(history, file, list(rows), replace)
+        given = list(rows)
+        rows = _as_whole_baskets(history, file, given, replace)
     for place, row in aimed(rows, history.inputs) if kind.name == "actions" else rows:
         key = kind.key(row)
         revises = replace or (kind.name == "actions" and not is_first and supersedes(recorded.get(key), row))
@@ -107,6 +124,12 @@ def import_rows(draft: Draft, file: InputFile, rows: Iterable[tuple[int, Row]], 
             taken.known += 1
         else:
             new[key] = after
+            taken.new_rows[after] = file.lines[place]
+    taken.against_corrections += indirect_changes(history, file, taken.new_rows)
+    if kind.name == "compositions" and not replace:
+        changed = {row[0]: line for row, line in taken.new_rows.items()}
+        for day, basket in by_date(row for _, row in given if row[0] in changed).items():
+            taken.against_corrections += members_left_out(history.inputs, file, changed[day], basket)
     if not taken.conflicts:
         taken.new += len(new)
         if kind.name == "instruments":

@@ -18,6 +18,7 @@ from ...domain.price_table import PriceTable
 from ...domain.results import some
 from ...projections.checks import PriceChecks, move_finding, repeated_actions
 from ...projections.market import Market
+from ...projections.market.renames import displacements
 from .compositions import by_date
 from .descriptions import as_they_hold
 
@@ -40,6 +41,7 @@ def about_prices(market: Market, table: PriceTable, ids: dict[int, str]) -> list
         for name, currency in market.closes_by_id.marked(table.days[-1]).items()
         if name in names and name not in market.described
     ]
+    found += _actions_in_other_case(market, names, table.days[0])
     return [*_alike_but_for_case(market.closes_by_id.instruments, names), *found, *_on_holidays(market, table, ids)]
 
 
@@ -68,6 +70,20 @@ def _alike_but_for_case(listed: Iterable[str], names: set[str]) -> Iterator[str]
         spellings.setdefault(name.casefold(), set()).add(name)
     for alike in sorted(sorted(each) for each in spellings.values() if len(each) > 1 and each & names):
         yield f"{' and '.join(alike)} count as different instruments. If they are one, void the misspelt rows."
+
+
+def _actions_in_other_case(market: Market, names: set[str], first: date) -> Iterator[str]:
+    """An action that came before any close could not be held to the spelling of its instrument."""
+    span = market.rows("actions").span
+    named = {action.instrument for action in market.actions.between(first - DAY, span[1])} if span else set()
+    unpriced = named - set(market.closes.instruments)
+    spellings = {name.casefold(): name for name in names} if unpriced else {}
+    for name in sorted(unpriced):
+        if name.casefold() in spellings and name not in market.described:
+            yield (
+                f"{name} has actions and no closes, so they do not reach {spellings[name.casefold()]}. "
+                "If the two are one, retract the actions' file, and import it with the right spelling."
+            )
 
 
 def _on_holidays(market: Market, table: PriceTable, ids: dict[int, str]) -> Iterator[str]:
@@ -160,7 +176,8 @@ def _about_actions(market: Market, rows: Collection[Action]) -> list[str]:
     moves = PriceChecks(market).between(first - DAY, last + _WEEK, days)
     findings = [*repeated_actions(near), *_blank_bases(near), *moves]
     own = (f for f in findings if any(timedelta() <= f.day - day <= _WEEK for day in days.get(f.name, ())))
-    return [*_about_terms(rows), *(market.securities.relabelled(each.text, each.day) for each in own)]
+    renames = [each.text for each in displacements(market, first - DAY, last)]
+    return [*_about_terms(rows), *renames, *(market.securities.relabelled(each.text, each.day) for each in own)]
 
 
 def _about_terms(actions: Iterable[Action]) -> Iterator[str]:

@@ -23,6 +23,7 @@ from ..ports import EventFilter, Store
 from ..publishing.published import standing
 from ..recorded_reviews import changed_by, on_record
 from ..review_changes import WEIGHT_COLUMNS, difference, weight_rows
+from ..taken_over import restated_by
 
 STATES = ("proposed", "approved", "rejected")
 CORRECTION_COLUMNS = (
@@ -114,6 +115,7 @@ def impact(store: Store, reference: str) -> Report:
             weights += weight_rows(history.market, *pair)
         approvals = events_of(stream, CorrectionApproved, reference)
         reviews += [[stream.index_id, text, "stands"] for each in approvals for text in each.reviews_differing]
+        levels += level_changes(stream.index_id, restated_by(History.of(stream, history.cache), reference))
         for event in (
             event for event in events_of(stream, LevelsPublished, "restated") if event.correction == reference
         ):

@@ -48,6 +48,16 @@ def seat_left_empty(desk):
     action(desk, "delisting")
 
 
+# A split of 20 for 1 is set aside, and replaced by the right one of 2 for 1. Half a share of A becomes one, at 60.
+@story(wrong="80.00", right="110.00")
+def disregard_hides_replacement(desk):
+    desk.index()
+    closes(desk, A={"2024-01-04": 60}, B={})
+    action(desk, "split", new=20, old=1)
+    desk.decide("disregard", input="actions", instrument="A", effective="2024-01-04", reason="A zero too many")
+    desk.feed("actions", "ex_date,instrument,kind,new,old\n2024-01-04,A,split,2,1", replace=True, reason="Sent again")
+
+
 def write_ledger(name):
     if editions.CURRENT != 2:
         sys.exit(f"This code calculates edition {editions.CURRENT}. Run this file with release 1.1.0.")

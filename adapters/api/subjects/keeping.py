@@ -5,8 +5,7 @@ from pathlib import Path
 from ....domain.errors import Refused
 from ....domain.results import Cell, Report, Table, counted
 from ....replay.audit.verify import Kept, rebuild, verify
-from ....replay.corrections.decide import needs_second_actor
-from ....replay.draft import keeps_files
+from ....replay.draft import keeps_files, needs_second_actor
 from ....replay.proofs.checkpoints import Checkpoint
 from ...evidence.files import Readable, read_envelope
 from ...evidence.keys import read_public_key, read_roots

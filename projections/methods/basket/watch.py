@@ -15,6 +15,7 @@ from ....domain.numbers import BASIS_POINT, HUNDRED, ONE
 from ...check_scope import CheckScope
 from ...checks import PriceChecks, factor_between, figures_of, move_finding
 from ...late_rates import late_rate
+from ...market.renames import displacements
 from ..fold import Watch
 from .arrivals import Arrivals
 from .holdings import Holdings
@@ -104,6 +105,10 @@ class BasketWatch(Watch):
                     f"A rename gives {name}'s id to another security by {day}, though {name} is a member with no exit."
                 )
                 yield Finding(day=day, name=name, text=text, check="disagreement")
+        if self._previous and market.securities and not self._scope.is_older_release:
+            for each in displacements(market, self._previous, day):
+                if each.security in members:
+                    yield Finding(day=day, name=each.security, text=each.text, check="disagreement", figures="rename")
 
     def _roundings(self, currencies: list[str], day: date) -> Iterator[Finding]:
         market = self._market

@@ -17,7 +17,7 @@ from ...history import History
 from ...ports import Store
 from ...publishing.published import first_published, publications, standing
 from ...queries.reviews import candidates_of
-from ...taken_over import Stated, stated
+from ...taken_over import Stated, restated_by, stated
 from ...views import View, chosen_series, history_at, published_day, viewed
 from .inputs import InputTables
 from .records import (
@@ -53,8 +53,8 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     history = history_at(store, index_id, view.known_at)
     rules = history.recorded.created.rulebook
     names = chosen_series(rules, series)
-    if past := [each for each in stated(history.market, day, day) if each.series in names]:
-        return Explained(_from_elsewhere(index_id, past), [])
+    if past := [each for each in stated(history, day, day) if each.series in names]:
+        return Explained(_from_elsewhere(history, past), [])
     chosen = [each for each in rules.series if each.name in names]
     is_recorded = view.name != "corrected" and not view.policy
     close = day if is_recorded and _on_record(history, view, day) else published_day(history, day)
@@ -93,12 +93,16 @@ def _facts(worked: WorkedDay, working: Working) -> dict[str, object]:
     }
 
 
-def _from_elsewhere(index_id: str, past: Sequence[Stated]) -> Report:
+def _from_elsewhere(history: History, past: Sequence[Stated]) -> Report:
+    index_id = history.stream.index_id
     restated = len(past) > len({each.series for each in past})
     summary = [
         f"{index_id} on {past[0].day} is taken over from elsewhere, and is not recalculated.",
         f"It was {'RESTATED' if restated else 'never restated'} there. The times are those that its file states.",
     ]
+    for correction in history.corrections:
+        if any(new.day == past[0].day for _, new in restated_by(history, correction.id)):
+            summary.append(f"It was RESTATED here by {correction.id}. See: indexledger impact {correction.id}")
     return Report(summary, {"publications": Table(("date", "series", "level", "published_at", "reason"), past)})
 
 

@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
 from ....domain.errors import Waiting
-from ....domain.events import CandidatesAssessed
+from ....domain.events import CandidatesAssessed, CorrectionApproved
 from ....domain.events.intraday import IntradayPublished, TicksRecorded
 from ....domain.numbers import ONE, shown
 from ....domain.results import Cell
+from ...corrections.report import level_changes
 from ...history import History
 from ...publishing.published import Publication, publications
 from ...recorded_reviews import on_record
+from ...taken_over import restated_by
 from ...through_legs import Histories, corrected
 from ..closing import closes
 from .layout import Request, Sheet
@@ -33,7 +36,10 @@ def daily_tables(history: History, request: Request, others: Histories) -> dict[
                 history, published, history.restated() if request.format_version == 1 else corrected(history, others)
             ),
         ),
-        "restatements": Sheet("date series old new correction restated_at event", _restatements(published)),
+        "restatements": Sheet(
+            "date series old new correction restated_at event",
+            chain(_restatements_of_taken_over(history, request), _restatements(published)),
+        ),
         "warnings": _warnings(published, request),
         "compositions": Sheet("date series instrument weight shares price currency fx", compositions),
         "divisors": Sheet("date series divisor factor", divisors),
@@ -56,6 +62,17 @@ def _levels(history: History, published: dict[date, list[Publication]], mended: 
         for series in history.recorded.created.rulebook.series:
             levels = [view.get(series.name) for view in views]
             yield [day, series.name, *levels, *marks, header.actor, header.time, header.version]
+
+
+def _restatements_of_taken_over(history: History, request: Request) -> Rows:
+    """These have no publication, so the event is the approval."""
+    for record in history.stream.select([CorrectionApproved]):
+        approval = record.read(CorrectionApproved)
+        if not approval.counts_taken_over:
+            continue
+        restated = [(old, new) for old, new in restated_by(history, approval.id) if request.covers(new.day)]
+        for _, day, series, old, new, _ in level_changes(history.stream.index_id, restated):
+            yield [day, series, old, new, approval.id, record.header.time, record.header.version]
 
 
 def _restatements(published: dict[date, list[Publication]]) -> Rows:

@@ -50,8 +50,10 @@ def test_they_are_marked_in_every_view(moved, tmp_path):
     assert moved.verify_pack(tmp_path / "pack.zip").status == "ok"
 
 
-def test_more_of_the_past_can_come_later_but_another_start_is_a_correction(moved):
-    moved.feed("levels", "date,PR\n2023-12-27,470")
+def test_more_of_the_past_or_another_start_is_a_correction(moved):
+    with pytest.raises(Refused, match="count as published"):
+        moved.feed("levels", "date,PR\n2023-12-27,470")
+    moved.fix("levels", "date,PR\n2023-12-27,470")
     with pytest.raises(Refused, match="published level of 2024-01-01"):
         moved.feed("levels", "date,NTR\n2024-01-01,700")
     moved.fix("levels", "date,NTR\n2024-01-01,700")

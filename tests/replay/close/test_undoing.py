@@ -167,16 +167,19 @@ def test_a_published_days_only_file_cannot_be_retracted_and_the_refusal_says_wha
         two_days.retract("wrong.csv", reason="Wrong file")
 
 
-def test_a_voided_row_is_no_bar_to_the_right_one_and_does_not_come_back_by_itself(two_days):
+def test_a_voided_row_comes_back_only_by_another_correction(two_days):
     desk = two_days
     desk.import_("prices", WRONG)
     desk.fix("prices", "date,instrument\n2024-01-03,A\n2024-01-03,B", void=True)
 
     assert str(desk.status().records()[0]["data_through"]) == "2024-01-02"
-    assert "voided 1 row with these very figures" in desk.import_("prices", RIGHT).warnings[0]
-    assert [row[1:3] for row in desk.inputs("prices", first="2024-01-03").rows] == [["A", 110]]
+    assert "voided 2 rows with these very figures" in desk.import_("prices", WRONG).warnings[0]
+    for options in ({}, {"replace": True, "reason": "Sent again"}):
+        with pytest.raises(Refused, match="2024-01-03 A was voided by the approved correction C1"):
+            desk.import_("prices", RIGHT, **options)
+    assert desk.inputs("prices", first="2024-01-03").rows == []
 
-    desk.import_("prices", RIGHT, replace=True, reason="B was right")
+    desk.fix("prices", HEAD + "2024-01-03,A,110\n2024-01-03,B,120")
     desk.published()
 
     assert desk.series()[-1] == "115.00"
