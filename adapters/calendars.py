@@ -85,27 +85,54 @@ def _one_letter_apart(one: str, other: str) -> bool:
 
 
 @lru_cache(maxsize=256)
+def exchange_zone(mic: str) -> str | None:
+    """Return the name of an exchange's time zone, or None if the library does not know the exchange."""
+    path = _cache_file(mic, "zone")
+    with suppress(OSError, ValueError):
+        return _unsealed(path).decode() or None
+
+    import exchange_calendars
+
+    is_known = mic in exchange_calendars.get_calendar_names()
+    zone = str(exchange_calendars.get_calendar(mic).tz) if is_known else ""
+    _keep(path, zone.encode())
+    return zone or None
+
+
+@lru_cache(maxsize=256)
 def _answer(mic: str, first: date, last: date) -> _Answer:
-    folder = Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("indexledger", appauthor=False))
-    path = folder / _origin().replace(" ", "-") / f"{mic.encode(errors='replace').hex()[:100]}.json"
+    path = _cache_file(mic, "json")
     if kept := _read(path):
         if kept.names or kept.first <= first <= last <= kept.last:
             return kept
         first, last = min(first, kept.first), max(last, kept.last)
     answer = _ask(mic, first, last)
-    with suppress(OSError, Refused):  # the cache is only a short cut
-        path.parent.mkdir(parents=True, exist_ok=True)
-        body = answer.model_dump_json().encode()
-        write_whole(path, sha256(body).hexdigest().encode() + b"\n" + body, replace=True)
+    _keep(path, answer.model_dump_json().encode())
     return answer
 
 
+def _cache_file(mic: str, suffix: str) -> Path:
+    folder = Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("indexledger", appauthor=False))
+    return folder / _origin().replace(" ", "-") / f"{mic.encode(errors='replace').hex()[:100]}.{suffix}"
+
+
+def _keep(path: Path, body: bytes) -> None:
+    with suppress(OSError, Refused):  # the cache is only a short cut
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, sha256(body).hexdigest().encode() + b"\n" + body, replace=True)
+
+
+def _unsealed(path: Path) -> bytes:
+    """Raises ValueError for a damaged file. That is made again, since what it says would be recorded for good."""
+    digest, _, body = path.read_bytes().partition(b"\n")
+    if digest != sha256(body).hexdigest().encode():
+        raise ValueError(f"{path} is damaged")
+    return body
+
+
 def _read(path: Path) -> _Answer | None:
-    """A damaged file is made again, since what it says would be recorded for good."""
     with suppress(OSError, ValueError):
-        digest, _, body = path.read_bytes().partition(b"\n")
-        if digest == sha256(body).hexdigest().encode():
-            return _Answer.model_validate_json(body)
+        return _Answer.model_validate_json(_unsealed(path))
     return None
 
 

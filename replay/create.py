@@ -41,9 +41,7 @@ def drafted(
     made = []
     for rules in family.rulebooks:
         if rules.name in existing:
-            if exists_ok and rules.is_like(
-                Draft(store, store.load(rules.name), actor).history.recorded.created.rulebook
-            ):
+            if exists_ok and family.has_made(store.load(rules.name).first_rules):
                 continue
             other = " with other rules" if exists_ok else ""
             raise Refused(f"There is an index {rules.name} already{other}. Choose another --id, or another --ledger.")

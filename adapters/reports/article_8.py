@@ -26,6 +26,7 @@ _ROLES = {
     "ticks": "submitted intraday prices",
     "review": "ran reviews",
     "levels": "published levels",
+    "publication": "tried to publish a day that waited",
     "intraday": "published intraday levels",
     "correction.proposed": "proposed corrections",
     "correction.approved": "approved corrections",

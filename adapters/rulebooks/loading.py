@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import datetime, time, timedelta
 from importlib import resources
 from pathlib import Path, PurePath
 from zoneinfo import ZoneInfo
@@ -10,12 +11,16 @@ from ...domain.errors import NotFound, Refused
 from ...domain.policies import PRESETS, Policy
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.family import Family
+from ..calendars import exchange_zone
 from ..files.cells.names import isin_fault
 from ..files.documents import Upload, base_name, read_document, read_upload
 from ..files.problems import did_you_mean
 from .composing import Overrides, compose, option_for
 from .mistakes import Mistake, dotted, validated
 from .toml_file import MAX_BYTES, KeyPath, TomlFile
+
+# As `[intraday] zone`, it stands for the time zone of the calendar's exchange.
+_CALENDAR_ZONE = "calendar"
 
 
 def built_in_names() -> list[str]:
@@ -56,7 +61,19 @@ def parse_family(data: bytes, file_name: str, overrides: Overrides) -> Family:
     for name in sorted({name for name in names if names.count(name) > 1}):
         problems.append(f"{file.name}: several indices are named {name}. Give each [[index]] its own `name`.")
     _refuse(problems)
-    return Family(tuple(rulebooks), read_document(Upload(file.name, data)))
+    derived = frozenset(rules.name for rules in rulebooks if rules.intraday.zone == _CALENDAR_ZONE)
+    rulebooks = [rules.in_zone(_zone_of_calendar(rules)) if rules.name in derived else rules for rules in rulebooks]
+    return Family(tuple(rulebooks), read_document(Upload(file.name, data)), zone_from_calendar=derived)
+
+
+def _zone_of_calendar(rules: Rulebook) -> str:
+    """Of several exchanges the westernmost counts, since a day is not complete before it has come there."""
+
+    def offset(zone: str) -> timedelta:
+        return ZoneInfo(zone).utcoffset(datetime.combine(rules.start, time(12))) or timedelta(0)
+
+    zones = filter(None, map(exchange_zone, sorted(rules.exchanges)))
+    return min(zones, key=offset, default="UTC")
 
 
 def preset_policy(name: str) -> Policy:
@@ -98,7 +115,7 @@ def _unreal_names(table: dict[str, object]) -> Iterator[Mistake]:
     for place, one in enumerate(series if isinstance(series, list) else ()):
         if isinstance(one, dict) and isinstance(one.get("isin"), str) and (fault := isin_fault(one["isin"])):
             yield Mistake(("series", place, "isin"), fault)
-    if isinstance(intraday, dict) and isinstance(zone := intraday.get("zone"), str):
+    if isinstance(intraday, dict) and isinstance(zone := intraday.get("zone"), str) and zone != _CALENDAR_ZONE:
         try:
             ZoneInfo(zone)
         except (KeyError, ValueError, OSError):

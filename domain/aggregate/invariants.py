@@ -23,6 +23,7 @@ from ..events import (
     InputsRecorded,
     InputsRevised,
     LevelsPublished,
+    PublicationWaited,
     PublishedDay,
 )
 from .state import IndexState
@@ -46,6 +47,8 @@ def broken_by(state: IndexState, event: Event, actor: str) -> str | None:
             return _against_calendar(state, event)
         case LevelsPublished():
             return _against_publishing_again(state, event)
+        case PublicationWaited() if state.is_published(event.day):
+            return f"{event.day} is published already, so it cannot wait."
         case DecisionRecorded():
             return _against_deciding_alone(state, event.decision)
         case CorrectionProposed() if event.id in state.corrections:

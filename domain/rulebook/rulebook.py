@@ -146,6 +146,9 @@ class Rulebook(Frozen, defer_build=False):  # built first, so that the models wh
         omitted = {key: getattr(other, key) for key in ("fx", "close") if key not in self.rounding.model_fields_set}
         return self.model_copy(update={"rounding": self.rounding.model_copy(update=omitted)})
 
+    def in_zone(self, zone: str) -> Self:
+        return self.model_copy(update={"intraday": self.intraday.model_copy(update={"zone": zone})})
+
     def is_like(self, stored: "Rulebook") -> bool:
         """But for the settings that came after `stored` was recorded."""
 

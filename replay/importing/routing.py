@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cache, partial
 
 from ...domain.calendars import DAY
+from ...domain.currencies import major_of
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, Row
@@ -89,6 +90,15 @@ def _rate_names(draft: Draft, since: date) -> set[str]:
     return {name for rules in draft.index.rules_since(since) for name in rules.rate_names}
 
 
+def _used_calendars(draft: Draft, names: set[str]) -> set[str]:
+    """Besides its exchanges, an index uses the holidays of its currencies and interest rates, to explain gaps."""
+    market = draft.history.market
+    units = {row.currency for _, row in market.described.versions()}
+    units.update(each.currency for each in draft.index.first_rules.method.underlyings if each.currency)
+    sources = {market.currency, *map(major_of, units), *_rate_names(draft, since=date.min)}
+    return {name for name in names if name in sources or market.uses_exchange(name)}
+
+
 def _takes_compositions(draft: Draft) -> bool:
     return any(rules.selection.kind == "given" for rules in draft.index.rules_since(date.min))
 
@@ -116,7 +126,7 @@ def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
     if file.kind.name == "levels":
         return "Only levels through the start are taken over. To compare later ones, run: indexledger reconcile"
     if file.kind.name == "holidays":
-        return "An index takes the calendars that its rulebook or its instruments name; with --index, any."
+        return "An index takes the calendars of its exchanges, currencies and interest rates; with --index, any."
     if file.kind.name == "rates":
         names = sorted({name for draft in taking for name in _rate_names(draft, draft.index.first_unpublished)})
         return f"The rulebooks call their rates {', '.join(names)}. Use that name, in the file or with --instrument."
@@ -145,7 +155,7 @@ def routed(
     if kind.name == "rates" and not chosen:
         yield from _needed_fixings(rows, draft)
     elif kind.name == "holidays" and not chosen:
-        used = set(filter(draft.history.market.uses_exchange, {str(row[1]) for row in rows}))
+        used = _used_calendars(draft, {str(row[1]) for row in rows})
         yield from ((place, row) for place, row in enumerate(rows) if row[1] in used)
     elif kind.name == "levels":
         yield from _taken_over(file, rows, draft)

@@ -91,8 +91,10 @@ class Gate:
 
     def _local_today(self) -> date:
         """Return the last day that has come in the index's time zone."""
-        rules = self._rules.versions[-1][1] if self._is_older_release else self._rules.on(self._now.date())
-        today = self._now.astimezone(ZoneInfo(rules.intraday.zone)).date()
+        today = self._rules.date_at(self._now)
+        if self._is_older_release:
+            # Release 1.1.0 took the zone from the last rulebook, even one that was not in force yet.
+            today = self._now.astimezone(ZoneInfo(self._rules.on(date.max).intraday.zone)).date()
         return date.max if "future-day" in self._rules.on(today).checks.off else today
 
     def too_early(self, day: date) -> str | None:

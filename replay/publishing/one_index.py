@@ -127,7 +127,7 @@ def _to_record(draft: Draft, waiting: Waiting, days: Sequence[PublishedDay]) -> 
     if isinstance(waiting, DayWaits):
         wait = waiting.wait
     else:
-        day = days[-1].day + DAY if days else _first_unpublished(draft)
+        day = days[-1].day + DAY if days else draft.index.first_unpublished
         wait = PublicationWaited(day=day, needs=tuple(waiting.problems))
     return None if _wait_state(draft).has_recorded(wait) else wait
 
@@ -137,7 +137,7 @@ def findings_ahead(store: Store, calendars: CalendarSource, draft: Draft, throug
     found: list[tuple[date, Finding]] = []
     with suppress(Waiting):
         last = _prepare(store, calendars, draft, _children(store, draft), through, [])
-        if _first_unpublished(draft) > last:
+        if draft.index.first_unpublished > last:
             return []
         calculation = _ready_segment(draft).calculation
         gate = Gate(calculation, _wait_state(draft), store.now())
@@ -157,14 +157,9 @@ def _wait_state(draft: Draft) -> WaitState:
     return WaitLog(draft.stream).at(draft.index.version, draft.index.state.published_through)
 
 
-def _first_unpublished(draft: Draft) -> date:
-    published = draft.index.state.published_through
-    return published + DAY if published else draft.history.market.rules.first.start
-
-
 def _ready_segment(draft: Draft) -> Segment:
     """Return the official history, calculated through the last published day."""
-    first = _first_unpublished(draft)
+    first = draft.index.first_unpublished
     segment = draft.history.segment(first)
     segment.calculation.advance_through(first - DAY)
     return segment
@@ -226,7 +221,7 @@ def _prepare(
 def _calculate(
     draft: Draft, last: date, now: datetime, progress: Progress
 ) -> Iterator[tuple[PublishedDay, list[Finding], list[Reviewed]]]:
-    first = _first_unpublished(draft)
+    first = draft.index.first_unpublished
     if first > last:
         return
     history = draft.history

@@ -59,7 +59,7 @@ def test_a_mistake_stays_until_its_upgrade_is_approved(name, opened, desk):
 
 def test_an_index_whose_past_stays_as_it_is_moves_by_itself(opened):
     with opened("STALE_RATE_UNREPORTED") as old:
-        old.published()
+        old.published(confirming=[DAYS[-1]])
 
         carried = {str(row["date"]): row["carried"] for row in old.levels("x", series="PR", details=True).records()}
         assert (carried["2024-01-04"], carried[DAYS[-1]], edition(old)) == (None, "USD/EUR", CURRENT)

@@ -146,7 +146,7 @@ def decide(
     relax-caps          [--cap-pct] [--until]: also lifts the minimum of members
     set-price           --instrument --price
     disregard           --instrument [--input] [--which]
-    confirm             [--instrument]: vouch for all that the day waits on, or for one figure
+    confirm             [--instrument] [--until]: vouch for what the day waits on, as it stands
     disruption          [--until]: carry prices, and hold back rebalances
     end-disruption      --effective is the first ordinary day
     closure             [--exchange] [--until]: an unplanned holiday
