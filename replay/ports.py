@@ -10,6 +10,7 @@ from typing import Protocol, TypeVar
 from ..domain.aggregate.index import Index
 from ..domain.aggregate.record import Record
 from ..domain.aggregate.stream import Stream
+from ..domain.clock import ClockReading
 from ..domain.events import CalendarRecorded
 from ..domain.inputs import Document
 
@@ -68,6 +69,9 @@ class Store(Protocol):
     def now(self) -> datetime:
         """The ledger's own clock, in UTC."""
 
+    def clock_reading(self) -> ClockReading:
+        """The clock beside the times that the ledger holds."""
+
     def one_moment(self) -> AbstractContextManager[object]:
         """The reads inside it see the ledger as it was at one moment, and cost less. Nothing is committed there."""
 
@@ -94,6 +98,7 @@ class Store(Protocol):
     def commit(self, changes: Sequence[Change], documents: Sequence[Document] = ()) -> None:
         """Writes all or nothing, durably. Raises Conflict if an index has moved on since it was loaded.
 
+        Raises WrongClock if the clock is clearly wrong.
         An index with nothing pending is only checked. The aggregates are spent afterwards, whatever the outcome.
         """
 

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from types import TracebackType
 from typing import Any, Generic, Self, TypeVar
@@ -20,6 +20,7 @@ from .arguments import PathLikeStr
 
 TableT = TypeVar("TableT")
 ReportT = TypeVar("ReportT")
+ResultT = TypeVar("ResultT", Table, Report)
 
 
 @dataclass
@@ -27,6 +28,8 @@ class _Operation:
     """One call of a public method. The ledger may be opened only part of the way through it, or not at all."""
 
     cleanup: ExitStack
+    # What the store has said about the clock, until a result carries it to the user.
+    warnings: list[str]
     store: SqlStore | None = None
 
     def use(self, store: SqlStore) -> None:
@@ -37,6 +40,27 @@ class _Operation:
 
 # Threads may share a ledger, and each has an operation of its own.
 _current: ContextVar[_Operation | None] = ContextVar("operation", default=None)
+
+
+def _warn(warning: str) -> None:
+    operation = _current.get()
+    if operation and warning not in operation.warnings:
+        operation.warnings.append(warning)
+
+
+def _take_warnings() -> list[str]:
+    operation = _current.get()
+    if operation is None:
+        return []
+    warnings = list(operation.warnings)
+    operation.warnings.clear()
+    return warnings
+
+
+def with_store_warnings(result: ResultT) -> ResultT:
+    """Put what the store has said during this operation before the result's own warnings."""
+    warnings = _take_warnings()
+    return replace(result, warnings=[*warnings, *result.warnings]) if warnings else result
 
 
 def _as_operation(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -92,7 +116,8 @@ class Base(ABC, Generic[TableT, ReportT]):
         # An open ledger stays where it is when the working directory changes.
         location = self._opened.location if self._opened else self._location
         with guarding(location), ExitStack() as cleanup:
-            operation = _Operation(cleanup)
+            outer = _current.get()
+            operation = _Operation(cleanup, outer.warnings if outer else [])
             cleanup.callback(_current.reset, _current.set(operation))
             if self._opened:
                 operation.use(self._opened)
@@ -100,7 +125,7 @@ class Base(ABC, Generic[TableT, ReportT]):
 
     def _store(self, *, create: bool = False) -> SqlStore:
         if self._opened is None:
-            self._opened = open_store(self._location, create=create)
+            self._opened = open_store(self._location, create=create, warn=_warn)
         if operation := _current.get():
             operation.use(self._opened)
         return self._opened

@@ -12,6 +12,7 @@ from ...domain import results
 from ...domain.errors import Waiting
 from ..store.application import LedgerApplication
 from .arguments import PathLikeStr
+from .base import with_store_warnings
 from .operations import AllOperations
 
 
@@ -72,6 +73,7 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
         return self._store().application
 
     def _table(self, table: results.Table) -> pd.DataFrame:
+        table = with_store_warnings(table)
         frame = pd.DataFrame(list(table.rows), columns=list(table.columns))
         for place, column in enumerate(table.columns):
             cells = [row[place] for row in table.rows if row[place] is not None]
@@ -89,6 +91,7 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
         return frame
 
     def _report(self, report: results.Report) -> Report:
+        report = with_store_warnings(report)
         if report.status == "waiting":
             raise Waiting(*report.warnings)
         tables = {name: self._table(table) for name, table in report.tables.items()}

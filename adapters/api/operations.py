@@ -1,10 +1,11 @@
 """All the operations together."""
 
 from ...domain.results import Report, Table
+from ...replay.clock import clock_warnings
 from ...replay.ports import Progress, no_progress
 from ..store import SqlStore
 from .arguments import PathLikeStr
-from .base import ReportT, TableT
+from .base import ReportT, TableT, with_store_warnings
 from .subjects.access import Access
 from .subjects.auditing import Auditing
 from .subjects.clients import Clients
@@ -47,8 +48,11 @@ class Operations(AllOperations[Table, Report]):
         """The store, made if need be, the actor and the progress: for an adapter that calls use cases itself."""
         return self._store(create=True), self._actor(None), self._progress
 
+    def is_clock_wrong(self) -> bool:
+        return bool(clock_warnings(self._store()))
+
     def _table(self, table: Table) -> Table:
-        return table
+        return with_store_warnings(table)
 
     def _report(self, report: Report) -> Report:
-        return report
+        return with_store_warnings(report)

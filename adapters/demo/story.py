@@ -108,7 +108,10 @@ class Story:
         try:
             for done, day in enumerate(evenings):
                 progress("Building the demo", done, len(evenings))
-                self._store.clock = _ticking_from(datetime.combine(date.fromisoformat(day), time(18), UTC))
+                evening = datetime.combine(date.fromisoformat(day), time(18), UTC)
+                # A demo that was interrupted goes through its first evenings again, and its clock must not go back.
+                reached = self._store.clock_reading().latest
+                self._store.clock = _ticking_from(max(evening, reached or evening))
                 self._create()
                 self._close_day(day)
                 for happening in happenings.get(day, ()):

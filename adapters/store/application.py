@@ -1,9 +1,7 @@
 """The ledger as an eventsourcing application. Every read and write of an aggregate goes through it."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
-from typing import Any, cast
+from typing import Any
 from uuid import UUID
 
 import zstandard
@@ -11,13 +9,14 @@ from eventsourcing.application import Application, project_aggregate
 from eventsourcing.persistence import EventStore, Mapper, Recording, StoredEvent
 from eventsourcing.utils import Environment, EnvType
 from pydantic import ValidationError
+from sqlalchemy import Connection
 
 from ...domain.aggregate.index import Index, IndexEvent, IndexSnapshot
 from ...domain.aggregate.record import Record
 from ...domain.aggregate.state import IndexState
 from ...domain.errors import Damaged
-from ...domain.events import TOPICS
-from . import commits
+from ...domain.events import TOPICS, ClockCorrected
+from .clock import LedgerClock
 from .recorders import SNAPSHOT, EventRecorder, Sealed, SnapshotRecorder, is_intact
 from .sql.database import Database
 from .sql.digests import row_digest
@@ -70,8 +69,10 @@ class LedgerApplication(Application[UUID]):
     log_section_size = 1000
     snapshots: EventStore[UUID]
 
-    def __init__(self, database: Database, now: Callable[[], datetime]) -> None:
-        self._database, self._now, self._snapshot_recorder = database, now, SnapshotRecorder(database)
+    def __init__(self, database: Database, clock: LedgerClock) -> None:
+        self._database = database
+        self._clock = clock
+        self._snapshot_recorder = SnapshotRecorder(database)
         super().__init__()
 
     def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
@@ -98,10 +99,15 @@ class LedgerApplication(Application[UUID]):
                 self.snapshots.put(list(map(Index.Snapshot.take, changed)))
             for aggregate_id in loose:  # this also holds them to the aggregate's rules
                 self.take_snapshot(aggregate_id)
-            if recordings:
-                time = max(self._now(), *(cast(Record, each.domain_event).timestamp for each in recordings))
-                commits.add(connection, recordings[0].notification.id, recordings[-1].notification.id, time)
+            warning = self._date(connection, recordings) if recordings else None
+        if warning:
+            self._clock.warn(warning)
         return recordings
+
+    def _date(self, connection: Connection, recordings: list[Recording[UUID]]) -> str | None:
+        notifications = [each.notification for each in recordings]
+        is_correction = any(each.topic == ClockCorrected.topic for each in notifications)
+        return self._clock.date(connection, notifications[0].id, notifications[-1].id, is_correction=is_correction)
 
     def take_snapshot(
         self, aggregate_id: UUID, version: int | None = None, projector_func: Any = project_aggregate

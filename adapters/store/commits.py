@@ -4,7 +4,7 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from ...domain import events
 from ...domain.aggregate.record import Record
@@ -19,39 +19,100 @@ _OPEN = (
     *(events.InstrumentsListed, events.ClosesRecorded, events.InputsRecorded, events.LateInputsAccepted),
     events.ReviewCompleted,
 )
+_LATEST = select(commits).order_by(commits.c.last_position.desc()).limit(1)
+_FIRST_FROM = (
+    select(commits).where(commits.c.last_position >= bindparam("position")).order_by(commits.c.last_position).limit(1)
+)
+_EVENT = schema.catalogue.c
+# Asking stream by stream lets the database use the index by stream and time.
+_FIRST_STAMPED_IN_STREAM = (
+    select(_EVENT.position)
+    .where(_EVENT.index_id == schema.heads.c.index_id, _EVENT.time == bindparam("time"))
+    .order_by(_EVENT.version)
+    .limit(1)
+    .scalar_subquery()
+)
+_FIRST_STAMPED = select(func.min(_FIRST_STAMPED_IN_STREAM)).select_from(schema.heads)
 
 
 def add(connection: Connection, first: int, last: int, time: datetime) -> None:
-    """Last of all under the write lock, so that a reader who has waited for that lock knows of every earlier time."""
-    if is_first_format(connection):
-        return
-    latest = connection.scalar(select(commits.c.time).order_by(commits.c.last_position.desc()).limit(1))
-    moment = max(catalogue.moment(time), latest or "")
-    connection.execute(commits.insert(), {"last_position": last, "first_position": first, "time": moment})
+    """Last of all under the write lock, so that a reader who has waited for that lock knows of every earlier time.
+
+    The time must not lie before that of the transaction before.
+    """
+    if _is_kept(connection):
+        row = {"last_position": last, "first_position": first, "time": catalogue.moment(time)}
+        connection.execute(commits.insert(), row)
 
 
-def may_be_under_way(connection: Connection, time: datetime) -> bool:
-    """Whether a transaction could still appear that counts at this time."""
-    latest = _is_kept(connection) and connection.scalar(
-        select(commits.c.time).order_by(commits.c.last_position.desc()).limit(1)
-    )
-    return not latest or latest <= catalogue.moment(time)
+def latest_time(connection: Connection) -> str | None:
+    latest = connection.execute(_LATEST).first() if _is_kept(connection) else None
+    return latest.time if latest else None
+
+
+def first_from(connection: Connection, position: int) -> Row[Any] | None:
+    """The first transaction that ends at this position or after it."""
+    return connection.execute(_FIRST_FROM, {"position": position}).first()
+
+
+def last_by(connection: Connection, time: datetime) -> Row[Any] | None:
+    """The last transaction that counts at this time. Times never decrease with position, so halving finds it."""
+    latest = connection.execute(_LATEST).first() if _is_kept(connection) else None
+    moment = catalogue.moment(time)
+    if latest is None or latest.time <= moment:
+        return latest
+    found = None
+    low = 1
+    high = latest.first_position - 1
+    while low <= high:
+        middle = (low + high) // 2
+        commit = first_from(connection, middle)
+        if commit and commit.time <= moment:
+            found = commit
+            low = commit.last_position + 1
+        else:
+            high = middle - 1
+    return found
 
 
 def version_at(connection: Connection, stream: Stream, known_at: int | datetime) -> int:
-    """A position sees its whole transaction. A time sees those committed by then, or with an event of that time."""
-    name, is_kept = stream.index_id, _is_kept(connection)
-    while True:
-        version, position = catalogue.place_at(connection, name, known_at)
-        if not isinstance(known_at, datetime):
-            position = catalogue.in_range(known_at)
-        if not (commit := is_kept and _holding(connection, position)):
-            return _end_of_command(connection, stream, version, is_kept) if version else 0
-        if not isinstance(known_at, datetime) or _counts(connection, commit, known_at):
-            return catalogue.version_at(connection, name, commit.last_position)
-        time = known_at
-        while commit and not _counts(connection, commit, time):
-            known_at, commit = commit.first_position - 1, _holding(connection, commit.first_position - 1)
+    """A position sees its whole transaction. A time sees those committed by then, and the one that it is a time of."""
+    if not isinstance(known_at, datetime):
+        return _version_at_position(connection, stream, catalogue.in_range(known_at))
+    return max(_version_committed_by(connection, stream, known_at), _version_stamped(connection, stream, known_at))
+
+
+def _version_at_position(connection: Connection, stream: Stream, position: int) -> int:
+    is_kept = _is_kept(connection)
+    commit = _holding(connection, position) if is_kept else None
+    if commit:
+        return catalogue.version_at(connection, stream.index_id, commit.last_position)
+    version = catalogue.version_at(connection, stream.index_id, position)
+    return _end_of_command(connection, stream, version, is_kept) if version else 0
+
+
+def _version_committed_by(connection: Connection, stream: Stream, time: datetime) -> int:
+    if commit := last_by(connection, time):
+        return catalogue.version_at(connection, stream.index_id, commit.last_position)
+    # Events from before transactions were noted have only their own times to go by.
+    _, position = catalogue.place_at(connection, stream.index_id, time)
+    first_noted = first_from(connection, 1) if _is_kept(connection) else None
+    if first_noted:
+        position = min(position, first_noted.first_position - 1)
+    return _version_at_position(connection, stream, position)
+
+
+def _version_stamped(connection: Connection, stream: Stream, time: datetime) -> int:
+    """An event's time, as `log` shows it, lies a little before its commit. It sees the event all the same.
+
+    Only the first event with that time counts: a later one can have taken it over because the clock stepped back.
+    """
+    position = connection.scalar(_FIRST_STAMPED, {"time": catalogue.moment(time)})
+    commit = _holding(connection, position) if position and _is_kept(connection) else None
+    if commit is None:
+        return 0
+    version, own_position = catalogue.place_at(connection, stream.index_id, commit.last_position)
+    return version if own_position >= commit.first_position else 0
 
 
 def _is_kept(connection: Connection) -> bool:
@@ -59,16 +120,8 @@ def _is_kept(connection: Connection) -> bool:
 
 
 def _holding(connection: Connection, position: int) -> Row[Any] | None:
-    query = select(commits).where(commits.c.last_position >= position).order_by(commits.c.last_position).limit(1)
-    commit = connection.execute(query).first()
+    commit = first_from(connection, position)
     return commit if commit and commit.first_position <= position else None
-
-
-def _counts(connection: Connection, commit: Row[Any], time: datetime) -> bool:
-    listed = schema.catalogue.c
-    own = select(listed.position).where(listed.position.between(commit.first_position, commit.last_position))
-    moment = catalogue.moment(time)
-    return commit.time <= moment or connection.scalar(own.where(listed.time == moment).limit(1)) is not None
 
 
 def _end_of_command(connection: Connection, stream: Stream, version: int, is_kept: bool) -> int:

@@ -14,13 +14,16 @@ from sqlalchemy import Connection, Row
 from ...domain.aggregate.index import Index
 from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.aggregate.stream import Stream
-from ...domain.errors import Damaged, NotFound
+from ...domain.clock import ClockReading, WrongClock
+from ...domain.errors import Conflict, Damaged, NotFound
 from ...domain.inputs import Document
+from ...replay.clock import correct_clock
 from ...replay.ports import Change, EventFilter, FoldState
 from . import catalogue, commits, faults, heads, payloads, repair, stored
 from . import documents as kept
 from . import fold_states as folds
 from .application import LedgerApplication
+from .clock import LedgerClock
 from .sql.database import Database
 from .sql.failures import REBUILD, VERIFY
 from .sql.ledger_row import read_ledger_row
@@ -30,29 +33,41 @@ from .sql.schema import storable
 _IDS_NAMED = 20
 
 
+def _unheard(warning: str) -> None:
+    """For callers that show no warnings."""
+
+
 def open_store(
-    location: str | Path, *, create: bool = False, clock: Callable[[], datetime] | None = None
+    location: str | Path,
+    *,
+    create: bool = False,
+    clock: Callable[[], datetime] | None = None,
+    warn: Callable[[str], None] = _unheard,
 ) -> "SqlStore":
-    """Opens the ledger at a path or URL. With `create`, a missing one reads as empty and is made by the first write."""
+    """Opens the ledger at a path or URL. With `create`, a missing one reads as empty and is made by the first write.
+
+    `warn` is told of doubts about the clock that do not stop the work.
+    """
     database = Database(locate(location), create=create)
     try:
         database.exists()
     except BaseException:
         database.close()
         raise
-    return SqlStore(database, clock)
+    return SqlStore(database, clock, warn)
 
 
 class SqlStore:
     """Threads may share one. Another process opens its own, from `location`."""
 
-    def __init__(self, database: Database, clock: Callable[[], datetime] | None) -> None:
+    def __init__(self, database: Database, clock: Callable[[], datetime] | None, warn: Callable[[str], None]) -> None:
         self.database = database
         self.location = database.location.address
         self.display = database.location.display
         # None for the machine's own.
         self.clock = clock
-        self.application = LedgerApplication(database, self.now)
+        self._ledger_clock = LedgerClock(database, self.now, lambda: self.clock is not None, warn)
+        self.application = LedgerApplication(database, self._ledger_clock)
         self._recent = payloads.Recent()
 
     def __enter__(self) -> Self:
@@ -90,6 +105,9 @@ class SqlStore:
     def now(self) -> datetime:
         return self.clock().astimezone(UTC) if self.clock else datetime.now(UTC)
 
+    def clock_reading(self) -> ClockReading:
+        return self._ledger_clock.reading()
+
     def index_ids(self) -> list[str]:
         with self.database.transaction() as connection:
             return list(heads.read_all(connection))
@@ -123,11 +141,8 @@ class SqlStore:
         return latest if version is None else latest.until(version)
 
     def version_at(self, index_id: str, known_at: int | datetime) -> int:
-        if isinstance(known_at, datetime) and known_at <= self.now():
-            with self.database.transaction() as connection:
-                is_open = commits.may_be_under_way(connection, known_at)
-            if is_open:
-                self.database.let_writer_finish()
+        if isinstance(known_at, datetime):
+            self._ledger_clock.prepare_answer(known_at)
         with self.database.transaction() as connection:
             return commits.version_at(connection, self.stream(index_id), known_at)
 
@@ -137,7 +152,19 @@ class SqlStore:
     def commit(self, changes: Sequence[Change], documents: Sequence[Document] = ()) -> None:
         indices = [change.index for change in changes]
         assert len({index.index_id for index in indices}) == len(indices), "one change for each index"
-        self.application.save(*indices, changes=changes, documents=documents)
+        actors = [index.pending[0].header.actor for index in indices if index.pending]
+        try:
+            self.application.save(*indices, changes=changes, documents=documents)
+        except WrongClock:
+            reading = self.clock_reading()
+            if reading.has_come_back:
+                report = correct_clock(self, "The clock jumped ahead, and came back to where it left off.", actors[0])
+                for line in (*report.summary, *report.warnings):
+                    self._ledger_clock.warn(line)
+            elif reading.problem():
+                raise
+            # The events were drafted with the wrong time, so the use case has to start again.
+            raise Conflict("The ledger's time was corrected meanwhile. Run the command again.") from None
 
     def fold_lineages(self, index_id: str, through: date) -> Mapping[date, str]:
         with self.database.transaction() as connection:

@@ -13,6 +13,7 @@ from ..calendars import DAY, Days, month_of
 from ..decisions import Decision
 from ..errors import Damaged, Refused
 from ..events import (
+    ClockCorrected,
     CorrectionApproved,
     CorrectionProposed,
     CorrectionRejected,
@@ -212,8 +213,10 @@ class Index:
             raise Refused(f"{self.index_id}: {broken_rule}")
 
     def _append(self, event: Event, by: Stamp) -> Record:
-        # The clock may step back; a stream's time does not.
-        time = max(by.time.astimezone(UTC), self.state.time)
+        time = by.time.astimezone(UTC)
+        # The clock may step back. A stream's time does so only where a correction of the clock says why.
+        if not isinstance(event, ClockCorrected):
+            time = max(time, self.state.time)
         record = IndexEvent.seal(
             event,
             index=self.index_id,
@@ -264,7 +267,7 @@ class Index:
             return f"event {header.version} stands in its place."
         if header.previous != self.state.hash:
             return "it is not chained to the event before: one of the two was changed."
-        if header.time < self.state.time:
+        if header.time < self.state.time and not isinstance(event, ClockCorrected):
             return "its time lies before that of the event before."
         if (header.subject, header.first_day, header.last_day) != (event.subject(), *event.span()):
             return "its header and payload disagree."

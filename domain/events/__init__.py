@@ -14,10 +14,11 @@ from .inputs import (
 )
 from .publications import LevelsPublished, PublicationWaited, PublishedDay
 from .reviews import CandidatesAssessed, ReviewCompleted, ReviewsRedone, Target
-from .setup import CalendarRecorded, EditionTried, IndexCreated
+from .setup import CalendarRecorded, ClockCorrected, EditionTried, IndexCreated
 
 __all__ = [
-    "TOPICS", "CalendarRecorded", "CandidatesAssessed", "ClosesRecorded", "CorrectionApproved", "CorrectionProposed",
+    "TOPICS", "CalendarRecorded", "CandidatesAssessed", "ClockCorrected", "ClosesRecorded",
+    "CorrectionApproved", "CorrectionProposed",
     "CorrectionRejected", "DecisionRecorded", "EditionTried", "Event", "FileImported", "IndexCreated",
     "InputsRecorded", "InputsRevised", "InstrumentsListed", "LateInputsAccepted", "LevelsPublished",
     "PublicationWaited", "PublishedDay", "ReviewCompleted", "ReviewsRedone", "Scaled", "Target", "intraday", "records",

@@ -1,8 +1,11 @@
-"""Events that give a stream its rules and its calendars."""
+"""Events that give a stream its rules, its calendars and its time."""
 
 from datetime import date
 from typing import ClassVar
 
+from pydantic import AwareDatetime
+
+from ..clock import formatted
 from ..editions import FIRST, Edition
 from ..inputs import Source
 from ..model import Name
@@ -28,6 +31,22 @@ class EditionTried(Event):
     edition: Edition
     # What it would change, so that the index stays under its own until a correction moves it.
     change: str | None = None
+
+
+class ClockCorrected(Event):
+    """A fast clock had carried the ledger's time ahead. Only this event may have an earlier time than the last."""
+
+    topic: ClassVar[str] = "clock.corrected"
+
+    # The latest time that the ledger held, in any stream.
+    reached: AwareDatetime
+    reason: str
+
+    def note(self, actor: str) -> str:
+        return (
+            f"The ledger's time once ran ahead to {formatted(self.reached)}, so some events show a later time than "
+            f"the true one. {actor} brought it back: {self.reason}"
+        )
 
 
 class CalendarRecorded(Event):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...domain import events
 from ...domain.aggregate.record import Record
+from ...domain.clock import formatted
 from ...domain.errors import Refused
 from ...domain.results import Cell, Table, at_most, counted
 from ..draft import reads
@@ -41,6 +42,8 @@ def summary_of(record: Record) -> str:
             return f"from {event.source.name}, starting {event.rulebook.start}"
         case events.EditionTried():
             return f"edition {event.edition} {event.change or 'is taken, and changes nothing published'}"
+        case events.ClockCorrected():
+            return f"back from {formatted(event.reached)}: {event.reason}"
         case events.FileImported():
             return f"{counted(event.rows, 'row')} of {event.kind} from {event.source.name} ({event.source.sha256[:12]})"
         case events.InputsRevised():

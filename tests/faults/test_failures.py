@@ -10,7 +10,7 @@ import pytest
 
 from indexledger.adapters.store import open_store
 from support.desk import Desk
-from support.mishaps import limit_files, obey_file_modes, step_clock_back, wait_briefly
+from support.mishaps import limit_files, obey_file_modes, set_clock_far_back, step_clock_back, wait_briefly
 from support.processes import Hold, Process, run
 from support.simulated import BASKETS, IMPORTED, TRUE, by_hand, check_verifies, streams
 
@@ -137,6 +137,8 @@ def test_a_server_that_crashes_in_mid_command_loses_nothing(market, postgres, po
 
 def test_a_clock_that_steps_back_changes_no_level_and_no_order(market, location):
     before = streams(market.at("proposed", location))["a"][-1].header.time
+    refused = run(location, *APPROVE, at={"started": set_clock_far_back})
+    assert (refused.status, "clock shows" in refused.err) == (2, True)
     assert run(location, *APPROVE, at={"started": step_clock_back}).status == 0
     for records in streams(location).values():
         assert all(one.header.time <= other.header.time for one, other in pairwise(records))

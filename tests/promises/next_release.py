@@ -7,6 +7,7 @@ import csv
 import gzip
 import shutil
 import sys
+from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -36,7 +37,9 @@ def story(desk, scratch):
     )
     desk.feed("prices", "date,A,N,S\n2024-02-07,31.5,11.2,USD 0.00001234")
     desk.published()
-    desk.fix("prices", "date,C\n2024-02-01,40", ruling="prospective")
+    with patch.object(desk._store(), "clock", lambda: datetime.now(UTC) + timedelta(days=2)):
+        desk.fix("prices", "date,C\n2024-02-01,40", ruling="prospective")
+    desk.rebuild(clock_is_right=True, reason="The clock was two days fast")
     desk.deliver("x", "2024-02-07", output=scratch)
 
 

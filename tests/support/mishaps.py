@@ -36,8 +36,13 @@ def wait_briefly():
 
 
 def step_clock_back():
+    """By less than two machines may differ, and further at each reading."""
     readings = count()
-    SqlStore.now = lambda _: datetime.now(UTC) - timedelta(days=400 + next(readings))
+    SqlStore.now = lambda _: datetime.now(UTC) - timedelta(minutes=4, milliseconds=next(readings))
+
+
+def set_clock_far_back():
+    SqlStore.now = lambda _: datetime.now(UTC) - timedelta(days=400)
 
 
 def ctrl_c():

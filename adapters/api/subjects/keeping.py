@@ -1,10 +1,12 @@
 """Keeping a ledger: checking it, mending its caches, copying it, and its settings."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ....domain.errors import Refused
 from ....domain.results import Cell, Report, Table, counted
 from ....replay.audit.verify import Kept, rebuild, verify
+from ....replay.clock import clock_corrections, clock_warnings, correct_clock
 from ....replay.draft import keeps_files, needs_second_actor
 from ....replay.proofs.checkpoints import Checkpoint
 from ...evidence.files import Readable, read_envelope
@@ -42,10 +44,29 @@ class Keeping(Base[TableT, ReportT]):
         store, reader = self._store(), Originals() if files else None
         with workers_for(store, workers, scheduler) as pool:
             report = verify(store, index, held_to, reader=reader, workers=pool, progress=self._progress)
-        return self._report(report)
+        # A wrong clock changes no level, so it is no fault.
+        warnings = [*report.warnings, *clock_warnings(store), *clock_corrections(store, index)]
+        return self._report(replace(report, warnings=warnings))
 
-    def rebuild(self, index: str | None = None) -> ReportT:
-        """Makes the read models and caches again from the events."""
+    def rebuild(
+        self,
+        index: str | None = None,
+        *,
+        clock_is_right: bool = False,
+        reason: str | None = None,
+        actor: str | None = None,
+    ) -> ReportT:
+        """Makes the read models and caches again from the events.
+
+        With `clock_is_right` and a `reason`, it instead brings the ledger's time back to this machine's clock, after
+        a fast clock has carried it ahead.
+        """
+        if clock_is_right and index:
+            raise Refused("All the indices of a ledger share its time. With --clock-is-right, name no index.")
+        if clock_is_right:
+            return self._report(correct_clock(self._store(), reason or "", self._actor(actor)))
+        if reason is not None:
+            raise Refused("--reason goes with --clock-is-right. Give both, or neither.")
         return self._report(rebuild(self._store(), index, progress=self._progress))
 
     def copy(self, target: PathLikeStr) -> ReportT:

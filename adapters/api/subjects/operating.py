@@ -12,6 +12,7 @@ from ....domain.input_file import InputFile
 from ....domain.inputs import FILE_KINDS, InputKind, input_kind
 from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.family import Family
+from ....replay.clock import clock_warnings
 from ....replay.corrections.retract import Wanted, retract
 from ....replay.create import create
 from ....replay.importing.files import import_files
@@ -210,12 +211,13 @@ class Operating(Base[TableT, ReportT]):
     def status(self, index: str | None = None, *, state: str | None = None, check: bool = False) -> TableT:
         """Each index, how far it is published, and what it waits for. `state` keeps those in one, such as `overdue`.
 
-        With `check`, it raises `Waiting` if any is overdue or waits.
+        With `check`, it raises `Waiting` if any is overdue or waits, or if the clock is clearly wrong.
         """
         table = in_state(self._status(index), state)
-        if check and (late := arrears(table)):
+        about_clock = clock_warnings(self._store())
+        if check and (late := [*about_clock, *arrears(table)]):
             raise Waiting(*late)
-        return self._table(table)
+        return self._table(dataclasses.replace(table, warnings=[*about_clock, *table.warnings]))
 
     def schedule(
         self, index: str | None = None, *, first: DateLike | None = None, last: DateLike | None = None

@@ -14,7 +14,7 @@ from ....replay.intraday.feeds import latest_credible
 from ....replay.intraday.live import Live
 from ...files import TickLines
 from ..arguments import read_options
-from ..base import Base, ReportT, TableT
+from ..base import Base, ReportT, TableT, with_store_warnings
 from ..groups import Reading
 
 # Between two commits; and the silence after which the latest tick's second counts as over.
@@ -54,7 +54,7 @@ class RealTime(Base[TableT, ReportT]):
                     skipped.append(f"{refusal} The line is skipped.")
             if has_begun := has_begun or bool(rows):
                 with self._operation():
-                    table = live.record(rows, pauses=pauses)
+                    table = with_store_warnings(live.record(rows, pauses=pauses))
                 if table.rows or table.warnings or skipped:
                     yield self._table(replace(table, warnings=[*at_most(skipped, 20), *table.warnings]))
             if live.waits_for:

@@ -44,11 +44,18 @@ def verify(
 
 @commands.command()
 def rebuild(
-    index: o.AnyIndexId = None, actor: o.UnrecordedActor = None, ledger: o.LedgerAt = None, format: o.Format = o.TABLE
+    index: o.AnyIndexId = None,
+    clock_is_right: Annotated[
+        bool, Option("--clock-is-right", help="Instead, bring the ledger's time back after a fast clock.")
+    ] = False,
+    reason: Annotated[o.Text, Option("--reason", metavar="TEXT", help="What was wrong with the clock.")] = None,
+    actor: o.Actor = None,
+    ledger: o.LedgerAt = None,
+    format: o.Format = o.TABLE,
 ) -> None:
     """Make the read models and caches again from the events."""
-    with opened(ledger) as operations:
-        report = operations.rebuild(index)
+    with opened(ledger, actor) as operations:
+        report = operations.rebuild(index, clock_is_right=clock_is_right, reason=reason)
     show(report, format)
 
 

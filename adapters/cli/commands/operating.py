@@ -120,8 +120,11 @@ def status(
 
     with opened(ledger) as operations:
         table = operations.status(index, state=state)
+        is_clock_wrong = check and operations.is_clock_wrong()
     show(table, format)
-    if check and (late := arrears(table)):
+    late = arrears(table)
+    # What is wrong with the clock has been shown among the table's warnings.
+    if check and (late or is_clock_wrong):
         raise Waiting(*late)
 
 

@@ -47,6 +47,11 @@ class Database:
     def engine(self) -> Engine:
         return self._backend.engine
 
+    @property
+    def is_in_transaction(self) -> bool:
+        """Whether the calling thread is."""
+        return self._current.connection is not None
+
     def close(self) -> None:
         self._backend.release()
         self.engine.dispose()
@@ -102,7 +107,7 @@ class Database:
 
     def let_writer_finish(self) -> None:
         """Waits for the write lock, and writes nothing. One who may only read a file cannot take it."""
-        if self._current.connection is None and self.exists():
+        if not self.is_in_transaction and self.exists():
             with self._writer, self.explained():
                 self._backend.await_writer()
 

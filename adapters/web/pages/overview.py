@@ -30,6 +30,7 @@ def overview(
         request,
         "overview",
         count=len(indices),
+        warnings=status.warnings,
         totals={name: len(in_state(status, name).rows) for name in STATES},
         state=state,
         found=found,

@@ -24,6 +24,11 @@ class Verification(Scope):
         return {**uploads, "files": self.files}
 
 
+class Rebuilding(Scope):
+    clock_is_right: bool = False
+    reason: str | None = None
+
+
 class Settings(Body):
     keep_files: bool | None = None
     second_actor: bool | None = None
@@ -38,9 +43,13 @@ def verify(ledger: Served, form: Annotated[Verification, MULTIPART]) -> Outcome:
 
 
 @router.post("/rebuild")
-def rebuild(ledger: Served, _: Admin, body: Scope | None = None) -> Outcome:
-    """Makes the read models and caches again from the events. Role: admin."""
-    return outcome(ledger.rebuild(body.index if body else None))
+def rebuild(ledger: Served, actor: Admin, body: Rebuilding | None = None) -> Outcome:
+    """Makes the read models and caches again from the events. Role: admin.
+
+    With `clock_is_right` and a `reason`, it instead brings the ledger's time back to the service's clock.
+    """
+    body = body or Rebuilding()
+    return outcome(ledger.rebuild(body.index, clock_is_right=body.clock_is_right, reason=body.reason, actor=actor))
 
 
 @router.get("/settings")

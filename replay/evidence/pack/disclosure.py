@@ -9,6 +9,7 @@ from ....domain.calendars import month_end
 from ....domain.events import (
     CalendarRecorded,
     CandidatesAssessed,
+    ClockCorrected,
     ClosesRecorded,
     CorrectionApproved,
     CorrectionProposed,
@@ -90,7 +91,7 @@ class _Needed:
         if topic in (WarningsRaised.topic, PublicationWaited.topic):
             return is_by_then and self._first <= (header.last_day or date.min)
         match event := record.event():
-            case IndexCreated() | EditionTried():
+            case IndexCreated() | EditionTried() | ClockCorrected():
                 return True
             case CalendarRecorded():
                 return is_known
