@@ -29,7 +29,8 @@ def _changes(rules):
     if method.get("kind") == "long-short":
         return [switch_the_series, switch_the_series, change_the_legs_weights]
     if method.get("kind") == "compounded-rate":
-        return [switch_the_rate]
+        # A calendar of fixings must name the method's rate, and such an index cannot amend its calendar.
+        return [] if "fixings" in rules["calendar"] else [switch_the_rate]
     if method.get("kind") in ("futures", "rolling-future"):
         return []
     if selection == "given":
