@@ -56,6 +56,11 @@ class Policy(Frozen):
         """Not even at age 0: a change too small to show in the corrected history can tip an official level."""
         return self.window == 0 and self.material_bp is None
 
+    @property
+    def measures(self) -> bool:
+        """Whether the outcome depends on a correction's age or impact."""
+        return not self._never_restates and (self.window is not None or self.floor_bp is not None)
+
     def rule(self, age: int, impact_bp: Decimal) -> Outcome | Literal["committee"]:
         if self._never_restates or self._is_under_floor(age, impact_bp):
             return "prospective"

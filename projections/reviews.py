@@ -1,7 +1,7 @@
 """An index's reviews: those on record for published days, and new ones after them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from operator import itemgetter
 from typing import NamedTuple
@@ -43,6 +43,32 @@ Run = Callable[[], list[Reviewed]]
 
 
 @dataclass(frozen=True)
+class OtherReviews:
+    """How the reviews of a ledger that another policy ruled depart from those on record."""
+
+    # Tells the cached states of one policy from another's.
+    name: str
+    # No review of an earlier day differs.
+    since: date
+    # The last published day, and the approval, at which the two ledgers part.
+    last_shared_day: date
+    after_version: int
+    # Each with the version of the last event that it would have followed.
+    redone: tuple[tuple[int, ReviewsRedone], ...] = ()
+    # Instruments that either ledger took or left otherwise at some time.
+    moved: frozenset[str] = frozenset()
+
+    def passes_over(self, version: int, event: ReviewCompleted | ReviewsRedone) -> bool:
+        """What was redone after the ledgers parted does not count, unless late inputs redid a review of both."""
+        if not isinstance(event, ReviewsRedone) or version <= self.after_version:
+            return False
+        return bool(event.correction) or event.day > self.last_shared_day
+
+    def with_moves(self, old: Sequence[ReviewCompleted], new: Sequence[ReviewCompleted]) -> "OtherReviews":
+        return replace(self, moved=self.moved | {name for _, name in seated(old) ^ seated(new)})
+
+
+@dataclass(frozen=True)
 class Rulings:
     """What the corrections of one history mean for its reviews."""
 
@@ -54,6 +80,8 @@ class Rulings:
     trial: Sequence[ReviewsRedone] = ()
     # From this day on, the record is passed over and every review is run.
     run_from: date = date.max
+    # In the view of another policy.
+    other: OtherReviews | None = None
 
 
 def is_carried_out(market: Market, review: ReviewCompleted, through: date) -> bool:
@@ -84,6 +112,8 @@ class Reviews:
         # Instruments that a review which was run again took or left otherwise. A view is run in several pieces.
         is_view = self.rulings.run_from < date.max
         self.moved: set[str] = market.derived.setdefault(("moved", self.rulings.run_from), set()) if is_view else set()
+        if self.rulings.other:
+            self.moved |= self.rulings.other.moved
 
     def at(self, slot: Slot, due: Run, call: Callable[[str], Reviewed]) -> list[Taken]:
         """`due` runs those that the rules call for, and `call` that of a decision."""
@@ -138,6 +168,8 @@ class Reviews:
         events: list[tuple[int, ReviewCompleted | ReviewsRedone]] = [(UNRECORDED, each) for each in self.rulings.trial]
         for month in months(after + DAY, through):
             events += self.market.recorded.reviews_of_month(month)
+        if other := self.rulings.other:
+            events = [*(each for each in events if not other.passes_over(*each)), *other.redone]
         later = [event.day for _, event in events if after < event.day]
         self._none_after, self._none_before = after, min([*later, month_end(through) + DAY])
         return sorted([each for each in events if after < each[1].day <= through], key=itemgetter(0))

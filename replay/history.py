@@ -24,13 +24,13 @@ from ..domain.events import (
 from ..domain.events.corrections import Factors
 from ..domain.lazy import cached_property
 from ..domain.numbers import ONE, exact
-from ..domain.policies import Outcome, Policy, ReviewRule
+from ..domain.policies import Outcome, ReviewRule
 from ..projections.calculation import Calculation
 from ..projections.market import Market, Recorded
 from ..projections.market.market import Edit
 from ..projections.methods.fold import Day, Fold, Levels
 from ..projections.methods.table import Method, method_of
-from ..projections.reviews import Reviews, Rulings, Taken, is_carried_out
+from ..projections.reviews import OtherReviews, Reviews, Rulings, Taken, is_carried_out
 from .fold_cache import FoldCache, Lineage
 from .ports import FoldState
 
@@ -93,6 +93,7 @@ class History:
         # Reviews that are redone but not recorded yet, and the day from which a view runs every review.
         self.trial: Sequence[ReviewsRedone] = ()
         self.run_from = date.max
+        self.other_reviews: OtherReviews | None = None
         # The first day that a view of a leg does not reach, and why.
         self.stop: tuple[date, str] = date.max, ""
         self._factors = dict(factors)
@@ -110,25 +111,6 @@ class History:
             corrections.append(Correction(proposals[approval.id], record.header.version, *ruled, record.position))
         return cls(Recorded(stream, earlier), cache, corrections, approvals[-1][1].factors if approvals else {})
 
-    def under(self, whole: Policy) -> "History":
-        """Had the policy ruled every correction. Where it asks the committee, the recorded outcome counts."""
-        ruled, unlike = [], []
-        for was in self.corrections:
-            assert was.approval
-            policy = whole.of(was.proposal.about)
-            says = policy.rule(was.approval.age, was.approval.impact_bp)
-            now = replace(
-                was, outcome=was.outcome if says == "committee" else says, continuous=policy.prospective == "continuous"
-            )
-            if policy.reviews == "stand":
-                now = replace(now, reviews="stand")
-            elif self._reaches_back(was) and (now.is_splice != was.is_splice or self.left_reviews(was)):
-                unlike.append(was.proposal.first_day)
-            ruled.append(now)
-        history = self.ruled(ruled)
-        history.run_from = min(unlike, default=date.max)
-        return history
-
     def restated(self) -> "History":
         """With every correction from the start, and the reviews on record."""
         return self.ruled([replace(correction, outcome="restate") for correction in self.corrections])
@@ -143,12 +125,12 @@ class History:
 
     def left_reviews(self, correction: Correction) -> bool:
         """Whether reviews that it changes may stand. An approval with no rule did not compare their lists."""
-        if correction.reviews or not correction.approval or not self._reaches_back(correction):
+        if correction.reviews or not correction.approval or not self.reaches_reviews(correction):
             return correction.reviews == "stand"
         has_lists = any(rules.selection.kind in ("tiers", "value-quality") for _, rules in self.market.rules.versions)
         return has_lists or bool(correction.approval.reviews_differing)
 
-    def _reaches_back(self, correction: Correction) -> bool:
+    def reaches_reviews(self, correction: Correction) -> bool:
         return self.has_reviews and correction.proposal.first_day <= (correction.last_published or date.min)
 
     @property
@@ -166,6 +148,21 @@ class History:
         history.trial = redone
         return history
 
+    def with_other_reviews(self, other: OtherReviews) -> "History":
+        history = self.ruled(self.corrections, self._factors)
+        history.other_reviews = other
+        return history
+
+    def as_published_through(self, day: date | None) -> "History":
+        history = self.ruled(self.corrections, self._factors)
+        history.published_through = day
+        return history
+
+    @property
+    def off_record_from(self) -> date:
+        """The first day whose reviews may differ from those on record."""
+        return min(self.run_from, self.other_reviews.since if self.other_reviews else date.max)
+
     def ruled(self, corrections: Sequence[Correction], factors: Factors | None = None) -> "History":
         """Another history of the same stream, which shares all that has been read."""
         history = History(self.recorded, self.cache, corrections, factors or {})
@@ -175,6 +172,7 @@ class History:
             self.run_from,
             self.stop,
         )
+        history.other_reviews = self.other_reviews
         shared = ("published_through", "decisions", "_late_inputs")
         vars(history).update({name: getattr(self, name) for name in shared})
         return history
@@ -237,6 +235,8 @@ class History:
             *((since(each.proposal), f"{each.id} {each.reviews}") for each in corrections),
             (month_of(self.run_from), f"reviews from {self.run_from}"),
         ]
+        if other := self.other_reviews:
+            reaches.append((month_of(other.since), f"reviews under {other.name}"))
         return Lineage(self.cache, reaches, self.published_through)
 
     def calculation(self, corrections: Sequence[Correction], first: date, kind: MakesReviews = Reviews) -> Calculation:
@@ -250,10 +250,8 @@ class History:
             cause = in_force.get(redone.correction or "")
             if redone.correction and not cause:
                 return False
-            if cause and cause.reviews == "stand" and cause.approval and cause.approval.reviews == "redo":
-                return not redone.without and self._is_to_come(redone, cause)
             earlier = (
-                each for each in self.corrections if each.version < version and each.proposal.first_day <= redone.day
+                each for each in self.corrections if each.version <= version and each.proposal.first_day <= redone.day
             )
             return all((each.id in in_force) != (each.id in redone.without) for each in earlier)
 
@@ -263,13 +261,7 @@ class History:
                     return self.market_with([other for other in corrections if other.version < each.version])
             return None
 
-        return Rulings(holds, made_in, self.trial, self.run_from)
-
-    def _is_to_come(self, redone: ReviewsRedone, cause: Correction) -> bool:
-        """Even a policy that lets reviews stand redoes one that is not carried out."""
-        last = cause.last_published or date.min
-        done = (is_carried_out(self.market, result, last) for result in redone.results)
-        return not any(done) if redone.results else redone.day >= last
+        return Rulings(holds, made_in, self.trial, self.run_from, self.other_reviews)
 
     @property
     def method(self) -> Method:

@@ -16,7 +16,7 @@ from ..domain.inputs import Row
 from ..domain.numbers import plain
 from ..domain.policies import Policy
 from .history import Correction, History
-from .sizes import size_between
+from .policy_view import rule_in_turn, under_policy
 
 # Gives another index's history as it was ruled, and as it was known at the same moment.
 Histories = Callable[[str], History]
@@ -26,10 +26,7 @@ _LONGEST_GAP = timedelta(days=31)
 def corrected(history: History, others: Histories) -> History:
     own = history.corrected()
     legs = {name: corrected(others(name), others) for name in history.recorded.created.rulebook.children}
-    first = min(
-        (day for leg in legs.values() for day in (leg.run_from, *_first_days(leg.corrections))), default=date.max
-    )
-    rows = _leg_rows(own, legs, first, date.max)
+    rows = _leg_rows(own, legs, _first_departure(legs.values()), date.max)
     if not (changed := [row for row in rows if row != own.market.row("baskets", row[:2])]):
         return own
     causes = (each for leg in legs.values() for each in leg.corrections)
@@ -38,23 +35,32 @@ def corrected(history: History, others: Histories) -> History:
 
 def under(history: History, policy: Policy, others: Histories) -> History:
     """Each correction of a leg that the policy restates is a linked one here, and is ruled in its turn."""
-    own, names = history.under(policy), history.recorded.created.rulebook.children
-    legs = {name: under(others(name), policy, others) for name in names}
-    if all(leg.corrections == others(name).corrections and leg.run_from == date.max for name, leg in legs.items()):
-        return own
-    first_rows, links = _as_they_would_have_come(own, legs)
-    corrections = [each for each in own.corrections if not each.proposal.linked_to]
-    if first_rows:
-        causes = (each for leg in legs.values() for each in leg.corrections)
-        corrections.insert(0, _as_correction(first_rows, own.stream.version + 1, causes))
-    for link in links:
-        before = own.ruled([each for each in corrections if each.position < link.position])
-        corrections.append(_ruled(before, link, policy.of("baskets"), history.corrections))
-        corrections.sort(key=lambda each: each.position)
-    return own.ruled(corrections)
+    legs = {name: under(others(name), policy, others) for name in history.recorded.created.rulebook.children}
+    if all(_is_as_recorded(leg, others(name)) for name, leg in legs.items()):
+        return under_policy(history, policy)
+    own = history.ruled(history.corrections)
+    first = _first_departure([*legs.values(), *map(others, legs)])
+    first_rows, links = _as_they_would_have_come(own, legs, first)
+    causes = (each for leg in legs.values() for each in leg.corrections)
+    settled = [_as_correction(first_rows, own.stream.version + 1, causes)] if first_rows else []
+    to_rule = [each for each in own.corrections if not each.proposal.linked_to]
+    to_rule += [_with_recorded_outcome(link, own.corrections) for link in links]
+    return rule_in_turn(own, settled, sorted(to_rule, key=lambda each: each.position), policy)
 
 
-def _as_they_would_have_come(own: History, legs: Mapping[str, History]) -> tuple[list[Row], list[Correction]]:
+def _is_as_recorded(view: History, recorded: History) -> bool:
+    return view.corrections == recorded.corrections and min(view.off_record_from, view.stop[0]) == date.max
+
+
+def _first_departure(legs: Iterable[History]) -> date:
+    """Return the first day on which a leg's level may differ from the one that it first published."""
+    days = (day for leg in legs for day in (leg.off_record_from, leg.stop[0], *_first_days(leg.corrections)))
+    return min(days, default=date.max)
+
+
+def _as_they_would_have_come(
+    own: History, legs: Mapping[str, History], first: date
+) -> tuple[list[Row], list[Correction]]:
     """The levels that would have been recorded, where they differ from those that were; and the linked corrections."""
     by_cause: dict[str, list[Correction]] = {}
     for each in (each for leg in legs.values() for each in leg.corrections if each.position):
@@ -64,8 +70,13 @@ def _as_they_would_have_come(own: History, legs: Mapping[str, History]) -> tuple
     places = (bisect_right(published, those[0].position, key=lambda record: record.position) for those in turns)
     ends = [(published[place - 1].header.last_day if place else None) or date.min for place in places]
     recorded = own.uncorrected.rows("baskets").all
-    levels, first_rows, links = dict(recorded), [], list[Correction]()
-    for those, last, following in zip(turns, ends, [*ends[1:], date.max], strict=True):
+    # A leg that holds indices itself can publish other levels with no correction of its own.
+    at_first = {name: leg.ruled([each for each in leg.corrections if not each.position]) for name, leg in legs.items()}
+    rows = _leg_rows(own, at_first, first, ends[0] if ends else date.max)
+    first_rows = [row for row in rows if row != recorded[row[:2]]]
+    levels = recorded | {row[:2]: row for row in first_rows}
+    links: list[Correction] = []
+    for those, last, following in zip(turns, ends, [*ends[1:], date.max], strict=False):
         position = max(each.position for each in those)
         then = {n: leg.ruled([c for c in leg.corrections if c.position <= position]) for n, leg in legs.items()}
         rows = _leg_rows(own, then, min(last + DAY, *_first_days(those)), following)
@@ -78,14 +89,10 @@ def _as_they_would_have_come(own: History, legs: Mapping[str, History]) -> tuple
     return first_rows, links
 
 
-def _ruled(before: History, link: Correction, policy: Policy, recorded: Sequence[Correction]) -> Correction:
-    after, span = before.with_correction(link), (link.proposal.first_day, link.last_published or date.min)
-    size = size_between(before, after, *span).or_larger(size_between(before.restated(), after.restated(), *span))
-    if (says := policy.rule(size.age, size.impact_bp)) == "committee":
-        says = next(
-            (each.outcome for each in recorded if each.proposal.linked_to == link.proposal.linked_to), "restate"
-        )
-    return replace(link, outcome=says, continuous=policy.prospective == "continuous")
+def _with_recorded_outcome(link: Correction, recorded: Sequence[Correction]) -> Correction:
+    """It counts where the policy asks the committee."""
+    same_cause = (each for each in recorded if each.proposal.linked_to == link.proposal.linked_to)
+    return replace(link, outcome=next(same_cause, link).outcome)
 
 
 def _first_days(corrections: Iterable[Correction]) -> list[date]:

@@ -101,7 +101,9 @@ class InputTables:
                 for each in on_record(self._stream, review.day, review.day, holds)
                 if each.review.kind == review.kind
             ]
-            return Origin(found[-1].record, None) if found and review.day < self._worked.history.run_from else None
+            return (
+                Origin(found[-1].record, None) if found and review.day < self._worked.history.off_record_from else None
+            )
         if adjustment.actions:
             origins = [self._origins.of("actions", action.key) for action in adjustment.actions]
             return origins[0] if len(set(origins)) == 1 else None
