@@ -43,7 +43,7 @@ def check_import(
     if file.kind.name in ("holidays", "prices", "settlements") and needs_second_actor(store):
         for draft, rows in taken.items():
             if file.kind.name == "holidays":
-                _refuse(list(holidays_on_sessions(draft, file, rows.new_rows)))
+                _refuse(list(holidays_on_sessions(store, draft, file, rows.new_rows)))
             elif rows.new:
                 _refuse(list(closes_on_holidays(draft, file)))
     _refuse(list(misspelt_ids(file, indices)), LETTER_CASE_REMEDY)

@@ -4,16 +4,19 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from ...domain.calendars import month_of
+from ...domain.events import InputsRecorded
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...projections.market import Market
 from ...projections.market.sessions import Exchange
 from ..draft import Draft
+from ..fold_cache import FoldCache
 from ..history import History
+from ..ports import Store
 from .corrected_rows import correction_of
 
 
-def holidays_on_sessions(draft: Draft, file: InputFile, new_rows: Mapping[Row, int]) -> Iterator[str]:
+def holidays_on_sessions(store: Store, draft: Draft, file: InputFile, new_rows: Mapping[Row, int]) -> Iterator[str]:
     """Find the new holidays that would close a recorded session with closes. Each row comes with its line."""
     if draft.stored is None:
         return
@@ -21,7 +24,10 @@ def holidays_on_sessions(draft: Draft, file: InputFile, new_rows: Mapping[Row, i
     for row, line in new_rows.items():
         day = date.fromisoformat(str(row[0]))
         calendar = str(row[1])
-        if is_recorded_session(before, calendar, day) and has_closes(draft.history.market, calendar, day):
+        if not is_recorded_session(before, calendar, day):
+            continue
+        markets = [draft.history.market, *_legs_markets(store, before, day)]
+        if any(has_closes(market, calendar, day) for market in markets):
             yield (
                 f"{file.name}, line {line}: {day} is a session of {calendar}, and {draft.id} has closes for it. "
                 f"In this ledger it takes two actors to close it: {_closure(calendar, day)}"
@@ -39,8 +45,7 @@ def closes_on_holidays(draft: Draft, file: InputFile) -> Iterator[str]:
         calendar = str(row[1])
         if day not in days or draft.index.is_published(day) or correction_of(market, "holidays", row):
             continue
-        without_holidays = Exchange([event for event in market.recorded.calendars if event.exchange == calendar])
-        if not without_holidays.is_open(day) or _is_closed_by_decision(market, calendar, day):
+        if not _was_a_session(market, calendar, day) or _is_closed_by_decision(market, calendar, day):
             continue
         before = History.of(draft.stored, draft.cache).market
         if has_closes(market, calendar, day) and not has_closes(before, calendar, day):
@@ -70,6 +75,25 @@ def has_closes(market: Market, calendar: str, day: date) -> bool:
         if close and (exchange == calendar or (exchange is None and is_in_rulebook)):
             return True
     return False
+
+
+def _was_a_session(market: Market, calendar: str, day: date) -> bool:
+    """Say whether a holiday closed a recorded session. Of one's own calendar, the first file of a year records them."""
+    from_library = Exchange([event for event in market.recorded.calendars if event.exchange == calendar]).is_open(day)
+    if from_library is not None:
+        return from_library
+    records = market.recorded.standing("holidays", date(day.year, 1, 1), date(day.year, 12, 31))
+    events = [record.read(InputsRecorded) for record in records]
+    sources = {row: event.source for event in events for row in event.rows if row[1] == calendar}
+    return sources.get((day.isoformat(), calendar)) != next(iter(sources.values()), None)
+
+
+def _legs_markets(store: Store, market: Market, day: date) -> Iterator[Market]:
+    """An index of indices records no closes, so those of the indices that it holds count."""
+    for name in market.rules.on(day).children:
+        leg = History.of(store.stream(name), FoldCache(name, store)).market
+        yield leg
+        yield from _legs_markets(store, leg, day)
 
 
 def _is_closed_by_decision(market: Market, calendar: str, day: date) -> bool:

@@ -81,3 +81,26 @@ def test_a_calendar_of_ones_own_is_not_retracted_to_close_one_of_its_sessions(de
         desk.feed("holidays", "date,calendar\n2024-03-06,HOUSE")
     with pytest.raises(Refused, match=r"without house\.csv, 2024-03-04 is no session of HOUSE"):
         desk.retract("house.csv", reason="To give it again")
+
+
+def test_closes_are_refused_after_a_further_holiday_in_a_calendar_of_ones_own(desk):
+    desk.index('[calendar]\ncalculation = "HOUSE"', start="2024-03-04", series=PR)
+    desk.settings(second_actor=True)
+    desk.import_("holidays", text_file("date,calendar\n2024-01-01,HOUSE\n2024-03-05,HOUSE", "house.csv"))
+    desk.feed("holidays", "date,calendar\n2024-03-06,HOUSE")
+    desk.closes("2024-03-04", A=[100, 100])
+
+    with pytest.raises(Refused, match="decide closure --exchange HOUSE --effective 2024-03-06"):
+        desk.closes("2024-03-06", A=[110])
+
+
+def test_the_closes_of_an_underlying_count_for_the_index_that_holds_it(desk):
+    start(desk)
+    exposure = (
+        '[calendar]\ncalculation = ["XETR"]\n[method]\nkind = "exposure"\nunderlying = { index = "x", series = "PR" }'
+    )
+    desk.index(exposure, name="y", start="2024-03-04", series=PR)
+    wednesday_and_thursday(desk)
+
+    with pytest.raises(Refused, match=CLOSURE):
+        desk.import_("holidays", HOLIDAY, index="y")
