@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from pydantic_core import to_jsonable_python
+
 from .calendars import DAY
 from .decisions import Decision
 from .results import some
@@ -19,6 +21,14 @@ class Change(NamedTuple):
     key: str
     old: object
     new: object
+
+    def as_text(self) -> tuple[str, str, str]:
+        """Return the key and the two values, with a blank for a value that is not set."""
+        return self.key, _text_of(self.old), _text_of(self.new)
+
+
+def _text_of(value: object) -> str:
+    return "" if value is None else str(to_jsonable_python(value))
 
 
 def changes(old: Rulebook, new: Rulebook) -> list[Change]:

@@ -53,6 +53,20 @@ class Mistake(Enum):
     )
     SEAT_LEFT_EMPTY = 3, "a review that set weights did not fill a seat that fell vacant after its cut-off"
     DISREGARD_HIDES_REPLACEMENT = 3, "a decision to disregard a row also set aside the row that replaced it"
+    REVIEW_MISSES_DECISION = (
+        3,
+        "an amendment or a relaxation of the caps missed a review that was selected, and a new schedule could drop a "
+        "review or run it twice",
+    )
+    UNDERLYING_SWITCHED_EARLY = (
+        3,
+        "an amendment switched to another series of a held index as soon as it was recorded, and with a jump",
+    )
+    AMENDMENT_NOT_APPLIED = (
+        3,
+        "an amendment did not change a series' tax on special dividends, the roll of the contract held, or the "
+        "level that a prospective correction goes on from",
+    )
 
     def __init__(self, mended_in: int, reason: str) -> None:
         self.mended_in, self.reason = mended_in, reason

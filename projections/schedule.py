@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from ..domain.calendars import DAY, add_months, month_end, month_of, months, nth_weekday
+from ..domain.editions import Mistake
 from ..domain.errors import UnknownDay
 from ..domain.rulebook.timing import ORDINALS, WEEKDAYS, Schedule
 from .market import Market
+from .market.rules import Rules
 from .market.sessions import Sessions
 
 # No review takes longer than this from its selection to its last step.
@@ -31,6 +33,12 @@ class ReviewDates:
     month: date
     selection: date
     adjustment: date
+    is_frequent: bool = False
+
+    @property
+    def name(self) -> tuple[date, bool]:
+        """What is the same for one review under two schedules."""
+        return self.month, self.is_frequent
 
 
 def review_dates(schedule: Schedule, month: date, sessions: Sessions) -> ReviewDates:
@@ -44,8 +52,8 @@ def review_dates(schedule: Schedule, month: date, sessions: Sessions) -> ReviewD
         day = days.on_or_after(day)
     day = sessions.trading.shift(day, schedule.offset) if schedule.offset else day
     if schedule.names == "selection":
-        return ReviewDates(month, day, sessions.trading.shift(day, schedule.gap))
-    return ReviewDates(month, sessions.trading.shift(day, -schedule.gap), day)
+        return ReviewDates(month, day, sessions.trading.shift(day, schedule.gap), schedule.is_frequent)
+    return ReviewDates(month, sessions.trading.shift(day, -schedule.gap), day, schedule.is_frequent)
 
 
 def _named_in(schedule: Schedule, month: date) -> list[date]:
@@ -56,22 +64,59 @@ def _named_in(schedule: Schedule, month: date) -> list[date]:
 
 
 class Timetable:
-    """The ordinary reviews of an index."""
+    """The ordinary reviews of an index, across the amendments of its schedule."""
 
     def __init__(self, market: Market, sessions: Sessions | None = None) -> None:
-        self._market, self._sessions = market, sessions or market.planned
-        self._near: dict[tuple[date, int], list[ReviewDates]] = {}
+        """A calculation leaves `sessions` out. A list of the dates ahead gives those that it expects."""
+        self._market = market
+        self._sessions = sessions or market.planned
+        self._of_month: dict[tuple[date, date], list[ReviewDates]] = {}
+        is_amended_in_time = sessions is not None or not market.keeps(Mistake.REVIEW_MISSES_DECISION)
+        rules = market.rules
+        self._amended_on = [effective for effective, _ in rules.versions if effective > rules.first.start]
+        self._changed_on = [
+            day
+            for day in self._amended_on
+            if is_amended_in_time and rules.on(day).schedule != rules.on(day - DAY).schedule
+        ]
 
     def selections(self, after: date, through: date) -> list[ReviewDates]:
-        """Those whose selection day lies in the span, under the schedule in force at its end."""
-        if not (schedule := self._market.rules.on(through).schedule):
-            return []
-        near = self._around(schedule, month_of(after), month_of(through))
-        return [dates for dates in near if after < dates.selection <= through]
+        """Return the reviews whose selection day lies in a span, as they are planned on its last day."""
+        first, last = month_of(after), month_of(through)
+        if first != last:
+            planned = self._planned(through, first, last)
+        else:
+            # A calculation asks each day, and the answer holds for the rest of the month or until an amendment.
+            key = first, _latest(self._amended_on, through)
+            if key not in self._of_month:
+                self._of_month[key] = self._planned(through, first, last)
+            planned = self._of_month[key]
+        return [dates for dates in planned if after < dates.selection <= through]
 
-    def _around(self, schedule: Schedule, first: date, last: date) -> list[ReviewDates]:
-        if first == last and (first, id(schedule)) in self._near:
-            return self._near[first, id(schedule)]
+    def near(self, day: date) -> list[ReviewDates]:
+        """Return the reviews around a day, as they are planned on it."""
+        planned = self._planned(day, month_of(day - LONGEST_REVIEW), month_of(day + LONGEST_REVIEW))
+        return [dates for dates in planned if dates.selection > self._market.rules.first.start]
+
+    def under_way(self, previous: date, day: date) -> list[ReviewDates]:
+        """Return the reviews that are selected by a day, and whose rebalance was not due by the close before it."""
+        postponed = self._market.rules.postponed
+        return [dates for dates in self.near(day) if dates.selection <= day and postponed(dates.adjustment) > previous]
+
+    def _planned(self, day: date, first: date, last: date) -> list[ReviewDates]:
+        """Return the reviews that are selected in or near some months, as they are planned on a day."""
+        changed_on = _latest(self._changed_on, day)
+        if changed_on == date.min or changed_on + 2 * LONGEST_REVIEW < first:
+            return self._scheduled(self._market.rules.on(day).schedule, first, last)
+        first = min(first, month_of(changed_on - LONGEST_REVIEW))
+        last = max(last, month_of(changed_on + LONGEST_REVIEW))
+        old = self._planned(changed_on - DAY, first, last)
+        new = self._scheduled(self._market.rules.on(changed_on).schedule, first, last)
+        return _across_amendment(old, new, changed_on, self._market.rules)
+
+    def _scheduled(self, schedule: Schedule | None, first: date, last: date) -> list[ReviewDates]:
+        if not schedule:
+            return []
         earlier, later = -(-max(schedule.offset, 0) // 15), (schedule.gap - min(schedule.offset, 0)) // 15
         reach = months(add_months(first, -1 - earlier), add_months(last, 1 + later))
         found: dict[date, ReviewDates] = {}
@@ -81,7 +126,35 @@ class Timetable:
                 if schedule.day != "every-day" or named in self._sessions.trading:
                     dates = review_dates(schedule, named, self._sessions)
                     found.setdefault(dates.adjustment, dates)
-        near = list(found.values())
-        if first == last:
-            self._near[first, id(schedule)] = near
-        return near
+        return list(found.values())
+
+
+def _latest(days: list[date], through: date) -> date:
+    return max((day for day in days if day <= through), default=date.min)
+
+
+def _across_amendment(
+    old: list[ReviewDates], new: list[ReviewDates], effective: date, rules: Rules
+) -> list[ReviewDates]:
+    """Join two schedules, so that the amendment between them neither drops a review nor runs one twice.
+
+    A review that both have takes the new days, unless its old or its new rebalance lies before the amendment.
+    One that only the old schedule has is finished if it is selected already.
+    """
+
+    def is_to_come(dates: ReviewDates) -> bool:
+        return dates.selection > rules.first.start and rules.postponed(dates.adjustment) >= effective
+
+    unmatched = {dates.name: dates for dates in new}
+    joined = []
+    for old_dates in old:
+        if old_dates.selection <= rules.first.start:
+            continue
+        new_dates = unmatched.pop(old_dates.name, None)
+        if new_dates and is_to_come(old_dates) and is_to_come(new_dates):
+            joined.append(new_dates)
+        elif new_dates or old_dates.selection < effective:
+            joined.append(old_dates)
+    rebalance_days = {dates.adjustment for dates in joined}
+    joined += [dates for dates in unmatched.values() if is_to_come(dates) and dates.adjustment not in rebalance_days]
+    return sorted(joined, key=lambda dates: dates.adjustment)

@@ -9,8 +9,10 @@ from ..domain.results import Cell, Report, Table
 from ..domain.rulebook import Rulebook
 from ..domain.rulebook.family import Family
 from ..domain.rulebook.levels import UNROUNDED
+from ..domain.rulebook.unused import unused_table_warnings
 from .calendars import record_calendar
 from .draft import Draft, commit, writes
+from .legs_check import leg_problems
 from .ports import CalendarSource, Store
 
 
@@ -18,6 +20,7 @@ from .ports import CalendarSource, Store
 def create(store: Store, calendars: CalendarSource, family: Family, actor: str) -> Report:
     made = drafted(store, calendars, family, actor, exists_ok=False)
     warnings = [warning for draft in made for warning in check_start(draft)]
+    warnings += about_unused_tables(family)
     commit(store, made, [family.document])
     rows: list[list[Cell]] = [
         [rules.name, rules.currency, rules.start, " ".join(series.name for series in rules.series), rules.policy.name]
@@ -25,6 +28,10 @@ def create(store: Store, calendars: CalendarSource, family: Family, actor: str) 
     ]
     summary = [f"Created {', '.join(draft.id for draft in made)}."]
     return Report(summary, {"indices": Table(("index", "currency", "start", "series", "policy"), rows)}, warnings)
+
+
+def about_unused_tables(family: Family) -> list[str]:
+    return [warning for rules in family.rulebooks for warning in unused_table_warnings(rules, family.rulebooks)]
 
 
 def drafted(
@@ -80,20 +87,12 @@ def check_start(draft: Draft) -> list[str]:
 
 def _check_legs(store: Store, rules: Rulebook, family: Family) -> None:
     siblings = {sibling.name: sibling for sibling in family.rulebooks}
+    problems = []
     for leg in rules.method.held:
-        child = siblings.get(leg.index) or store.load(leg.index).first_rules
-        faults = [
-            (
-                leg.index in siblings and child.children,
-                "holds other indices itself; create it first, from its own file",
-            ),
-            (leg.series not in [series.name for series in child.series], f"has no series {leg.series}"),
-            (
-                child.currency != (leg.currency or rules.currency),
-                f'is in {child.currency}, not {leg.currency or rules.currency}. Give it currency = "{child.currency}"',
-            ),
-            (child.method.has_splits, "has reverse splits, which would count as returns"),
-            (child.start > rules.start, f"only starts on {child.start}"),
-        ]
-        if problems := [f"{rules.name}: method: {leg.index} {why}." for wrong, why in faults if wrong]:
-            raise Refused(*problems)
+        sibling = siblings.get(leg.index)
+        if sibling and sibling.children:
+            problems.append(f"method: {leg.index} holds other indices itself; create it first, from its own file.")
+        versions = [sibling] if sibling else store.load(leg.index).rules_since(rules.start)
+        problems += leg_problems(rules, leg, versions)
+    if problems:
+        raise Refused(*(f"{rules.name}: {problem}" for problem in problems))

@@ -7,6 +7,7 @@ from ..domain.calendars import month_end, month_of
 from ..domain.decisions import Decision
 from ..domain.events import ClosesRecorded, CorrectionProposed, DecisionRecorded, InputsRecorded
 from ..domain.inputs import KINDS, Row, Source
+from ..projections.legs import index_of
 from ..projections.market import Market
 from ..projections.market.price_months import places_of
 from .history import History
@@ -37,7 +38,9 @@ class Origins:
             event = DecisionRecorded if isinstance(change, Decision) else type(change)
             # In a view, a leg's level may come from no event.
             records = self._stream.select([event], change.id)
-            return Origin(records[0], baskets.get(str(key[-1]), change.source), change.id) if records else None
+            return (
+                Origin(records[0], baskets.get(index_of(str(key[-1])), change.source), change.id) if records else None
+            )
         period = str(key[0])[: 10 if kind == "prices" else 7] if KINDS[kind].dated else ""
         if (kind, period) not in self._imported:
             self._imported[kind, period] = self._closes(key) if kind == "prices" else self._rows(kind, key)

@@ -8,7 +8,7 @@ from ..domain.input_file import InputFile
 from ..domain.results import Report
 from ..domain.rulebook.family import Family
 from ..projections.market import Recorded
-from .create import check_start, drafted
+from .create import about_unused_tables, check_start, drafted
 from .draft import Draft, commit, writes
 from .importing.files import draft_import
 from .intraday.importing import check_times, import_ticks
@@ -42,7 +42,8 @@ def run(
     published = publish(store, calendars, ids, through, actor, workers=workers, progress=progress, decoded=decoded)
     # A finding is reported at import and again at publication; once is enough here.
     said = {warning.partition(": ")[2] for warning in imported.warnings}
-    warnings = [*imported.warnings, *(text for text in published.warnings if text.partition(": ")[2] not in said)]
+    warnings = [*about_unused_tables(family), *imported.warnings]
+    warnings += [text for text in published.warnings if text.partition(": ")[2] not in said]
     # Ticks come last, since a day's ticks need the close before it.
     ticked = import_ticks(store, ticks, ticking, actor) if ticks else Report([])
     status = ticked.status if published.status == "ok" else published.status

@@ -15,6 +15,7 @@ from ..domain.events import CorrectionProposed, LevelsPublished
 from ..domain.inputs import Row
 from ..domain.numbers import plain
 from ..domain.policies import Policy
+from ..projections.legs import series_under
 from .history import Correction, History
 from .policy_view import rule_in_turn, under_policy
 
@@ -103,21 +104,22 @@ def _leg_rows(parent: History, legs: Mapping[str, History], first: date, last: d
     """For the days that the parent has recorded. Where a leg's view stops, so does the parent's."""
     rows: list[Row] = []
     recorded = parent.uncorrected.rows("baskets").all if first < date.max and legs else {}
-    for held in parent.recorded.created.rulebook.method.held:
+    for row_name in sorted({str(name) for _, name in recorded}):
+        held = series_under(parent.market, row_name)
         days = sorted(
-            d for on, name in recorded if name == held.index and first <= (d := date.fromisoformat(str(on))) <= last
+            d for on, name in recorded if name == row_name and first <= (d := date.fromisoformat(str(on))) <= last
         )
         if not days:
             continue
         leg, levels = legs[held.index], dict[date, str]()
         try:
             for day in leg.official(days[0] - _LONGEST_GAP, days[-1]):
-                levels[day.day] = plain(leg.rounded(day)[str(held.series)])
+                levels[day.day] = plain(leg.rounded(day)[held.series])
         except Waiting as waiting:
             parent.stop = min(parent.stop, (max(levels, default=days[0] - DAY) + DAY, f"{held.index}: {waiting}"))
         known = list(levels)
         places = ((day, bisect_right(known, day)) for day in days if day < parent.stop[0])
-        rows += [(day.isoformat(), held.index, levels[known[place - 1]]) for day, place in places if place]
+        rows += [(day.isoformat(), row_name, levels[known[place - 1]]) for day, place in places if place]
     return sorted(rows, key=lambda row: (str(row[0]), str(row[1])))
 
 

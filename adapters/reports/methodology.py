@@ -4,6 +4,7 @@ from ...domain.actions import TERMS
 from ...domain.policies import Policy
 from ...domain.results import counted
 from ...domain.rulebook import Rulebook
+from ...domain.rulebook.unused import unused_tables
 from ...domain.rulebook.wording import listed, pct, sentences
 from ...replay.evidence.pack.contents import Contents
 from ...replay.evidence.pack.layout import rulebook_versions
@@ -44,11 +45,11 @@ def describe_methodology(contents: Contents, pages: Pages) -> None:
 
 def in_sentences(rules: Rulebook) -> dict[str, str]:
     """Every setting that bears on the index, by part."""
-    returns, has_members = {series.returns for series in rules.series}, rules.method.has_reviews
-    uses_float = rules.weighting.kind == "float-capitalisation" or "float capitalisation" in rules.selection.in_words()
+    has_members = rules.method.has_reviews
+    unused = unused_tables(rules)
     is_given = rules.selection.kind == "given"
     taxes = listed(f"{country} {pct(rate)}" for country, rate in rules.withholding_pct.items())
-    is_taxed = "net" in {*returns, *(series.special_dividends for series in rules.series)}
+    is_taxed = "withholding_pct" not in unused
     parts = {
         "Base": sentences(
             f"The index is in {rules.currency}, and starts at {rules.base_level:f} on {rules.start}.",
@@ -56,12 +57,12 @@ def in_sentences(rules: Rulebook) -> dict[str, str]:
         ),
         "Series": sentences(
             *(series.in_words() for series in rules.series),
-            "dividend-points" in returns and rules.dividend_points.in_words(),
+            "dividend_points" not in unused and rules.dividend_points.in_words(),
         ),
         "Method": rules.method.in_words(),
         "Calendar": rules.calendar.in_words(),
         "Schedule": rules.schedule.in_words()
-        if rules.schedule
+        if rules.schedule and "schedule" not in unused
         else has_members and not is_given and "There are no ordinary reviews.",
         "Universe": has_members and not is_given and rules.universe.in_words(),
         "Selection": has_members and rules.selection.in_words(),
@@ -72,9 +73,9 @@ def in_sentences(rules: Rulebook) -> dict[str, str]:
             and "The weights are turned into shares at the selection day's closes.",
             rules.phase_in.in_words(),
         ),
-        "Caps": rules.caps.in_words(),
-        "Free float": uses_float and rules.free_float.in_words(),
-        "Share updates": rules.share_updates and rules.share_updates.in_words(),
+        "Caps": "caps" not in unused and rules.caps.in_words(),
+        "Free float": "free_float" not in unused and rules.free_float.in_words(),
+        "Share updates": "share_updates" not in unused and rules.share_updates and rules.share_updates.in_words(),
         "Actions": "actions" in rules.method.inputs and _actions(),
         "Tax": is_taxed and f"Unless an input gives another, the withholding rate of the issuer's country is: {taxes}.",
         "Rounding": rules.rounding.in_words(),

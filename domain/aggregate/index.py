@@ -32,8 +32,6 @@ from . import invariants
 from .record import Header, Record, aggregate_id
 from .state import IndexState
 
-same_actor = invariants.same_actor
-
 
 class Stamp(NamedTuple):
     """Who gives a command, and when."""
@@ -136,12 +134,12 @@ class Index:
 
     def publish(self, days: Sequence[PublishedDay], calculation_days: Days, by: Stamp) -> None:
         """Publish new days. Each must be a calculation day of the index's life, with a level for every series."""
-        self._refuse(invariants.against_closed_days(days, calculation_days))
+        self._refuse(invariants.against_days(days, calculation_days))
         self._trigger_levels(days, None, by)
 
     def restate(self, correction: str, days: Sequence[PublishedDay], calculation_days: Days, by: Stamp) -> None:
         """Publish days again, for an approved correction. A day with no levels is withdrawn."""
-        self._refuse(invariants.against_closed_days(days, calculation_days))
+        self._refuse(invariants.against_days(days, calculation_days))
         self._trigger_levels(days, correction, by)
 
     def decide(self, decision: Decision, by: Stamp) -> None:
@@ -169,11 +167,8 @@ class Index:
     def record(self, event: Event, actor: str, now: datetime) -> Record:
         """Record any other event, such as a file's inputs or a review. It is held to the same rules."""
         if isinstance(event, LevelsPublished) and self.version:
-            self._refuse(invariants.against_closed_days(event.days, Days(self._may_be_open)))
+            self._refuse(invariants.against_days(event.days, Days(self._may_be_open)))
         return self._trigger(event, Stamp(actor, now))
-
-    def objection_to_settling(self, reference: str, actor: str, *, approving: bool) -> str | None:
-        return invariants.against_approving(self.state, reference, actor)
 
     def _may_be_open(self, day: date) -> bool:
         """Say what the rulebook alone can tell of a day. The sessions of exchanges are in the stream, not here."""

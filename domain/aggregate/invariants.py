@@ -99,9 +99,6 @@ def _against_publishing_again(state: IndexState, publication: LevelsPublished) -
 
 
 def _against_levels(state: IndexState, publication: LevelsPublished) -> str | None:
-    days = [each.day for each in publication.days]
-    if any(earlier >= later for earlier, later in pairwise(days)):
-        return "the days of a publication must come in order, and once each."
     for published in publication.days:
         is_withdrawn = publication.correction is not None and not published.levels
         problem = None if is_withdrawn else _against_day(state, published)
@@ -129,7 +126,9 @@ def _against_day(state: IndexState, published: PublishedDay) -> str | None:
     return None
 
 
-def against_closed_days(days: Sequence[PublishedDay], calculation_days: Days) -> str | None:
+def against_days(days: Sequence[PublishedDay], calculation_days: Days) -> str | None:
+    if any(earlier.day >= later.day for earlier, later in pairwise(days)):
+        return "the days of a publication must come in order, and once each."
     for published in days:
         if published.levels and published.day not in calculation_days:
             return f"{published.day:%A, %Y-%m-%d} cannot have a level, since it is not a calculation day."

@@ -70,6 +70,8 @@ class CorrectionProposed(CorrectionEvent):
     @property
     def about(self) -> str:
         """The kind of input; for a decision that sets a price or disregards a row, that row's."""
+        if self.edition:
+            return "edition"
         if not self.decision:
             return self.kind
         return self.decision.input_kind or ("prices" if self.decision.kind == "set-price" else self.kind)

@@ -41,6 +41,7 @@ class Market:
         decisions = [change if isinstance(change, Decision) else change.decision for change in ruled]
         withdrawn = {decision.withdraws for decision in decisions if decision}
         self._decisions = [each for each in decisions if each and each.id not in withdrawn]
+        self.withdrawn = [each for each in decisions if each and each.id in withdrawn]
         self.currency = recorded.created.rulebook.currency
         self.changes = [change for change in changes if change.id not in withdrawn]
         upgrades = (change.edition for change in changes if isinstance(change, CorrectionProposed))

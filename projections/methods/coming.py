@@ -37,14 +37,15 @@ def taking_place(market: Market, scheduled: date, steps_later: int = 0) -> date:
 
 
 def scheduled_reviews(market: Market, first: date, last: date) -> Iterator[Coming]:
-    timetable, after = Timetable(market, market.expected), max(first - LONGEST_REVIEW, market.rules.first.start)
-    for day in market.expected.calculation.between(after, last):
-        for dates in timetable.selections(after, day):
-            rules = market.rules.on(day)
-            review, steps = f"review of {dates.month:%Y-%m}", rules.phase_in.days
-            if rules.method.has_reviews:
-                yield Coming(dates.selection, "selection", review)
-            for step in range(steps):
-                detail = f"{review}, step {step + 1} of {steps}" if steps > 1 else review
-                yield Coming(taking_place(market, dates.adjustment, step), "rebalance", detail, step == 0)
-        after = day
+    after = max(first - LONGEST_REVIEW, market.rules.first.start)
+    # An amendment after the span can still move a review that is selected within it.
+    planned = Timetable(market, market.expected).selections(after, last + LONGEST_REVIEW)
+    for dates in (dates for dates in planned if dates.selection <= last):
+        rules = market.rules.on(dates.adjustment)
+        review = f"review of {dates.month:%Y-%m}"
+        steps = rules.phase_in.days if rules.method.has_reviews else 1
+        if rules.method.has_reviews:
+            yield Coming(dates.selection, "selection", review)
+        for step in range(steps):
+            detail = f"{review}, step {step + 1} of {steps}" if steps > 1 else review
+            yield Coming(taking_place(market, dates.adjustment, step), "rebalance", detail, step == 0)

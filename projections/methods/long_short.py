@@ -100,6 +100,30 @@ class LongShort(Fold):
 
     def open(self, day: date) -> None:
         """The legs have taken their own actions, and the fees are part of the level's formula."""
+        previous = self.state.recent[-1].day
+        if self.method(day) is self.method(previous):
+            return
+        for name, before in self.priced(previous).items():
+            now = self.priced(day)[name]
+            if now.row_name != before.row_name:
+                self._switch_series(name, before.in_series_of(now).value / before.value)
+
+    def _switch_series(self, leg: str, link_factor: Decimal) -> None:
+        """Express a leg's past levels and its quantity in the series that an amendment switches to.
+
+        The position keeps its value and its gain so far, and earns the new series' returns from here on.
+        """
+
+        def linked(marks: Marks) -> Marks:
+            return marks.model_copy(update={"legs": marks.legs | {leg: marks.legs[leg] * link_factor}})
+
+        state = self.state
+        held = state.quantities[leg]
+        state.recent = [linked(marks) for marks in state.recent]
+        state.reset = linked(state.reset)
+        state.quantities = state.quantities | {leg: held / link_factor}
+        cause = "amendment: another series"
+        self.adjustments.append(Adjustment("open", cause, "quantity", "", leg, held, state.quantities[leg]))
 
     def day_count(self, day: date) -> int:
         return 1 if self.method(day).day_count == "business" else (day - self.state.recent[-1].day).days
@@ -139,7 +163,7 @@ class LongShort(Fold):
             levels[self._series],
             [*state.recent, self.marks(day, self.market)][-self._KEPT_DAYS :],
         )
-        state.due += [dates.adjustment for dates in self._timetable.selections(previous, day)]
+        state.due = self._due_with_scheduled(previous, day)
         state.due += [decision.effective for decision in rules.taking_effect(["rebalance"], previous, day)]
         later = [due for due in state.due if rules.postponed(due) > day]
         if not state.level:
@@ -147,6 +171,16 @@ class LongShort(Fold):
         elif len(later) < len(state.due) and day in self.market.sessions.trading and not rules.is_disrupted(day):
             state.due = later
             self._rebalance(day, "rebalancing date")
+
+    def _due_with_scheduled(self, previous: date, day: date) -> list[date]:
+        """Return the rebalancing dates that are due, with those that the schedule adds today."""
+        rules, timetable = self.market.rules, self._timetable
+        is_rescheduled = rules.on(day).schedule != rules.on(previous).schedule
+        if not is_rescheduled or self.market.keeps(Mistake.REVIEW_MISSES_DECISION):
+            return [*self.state.due, *(dates.adjustment for dates in timetable.selections(previous, day))]
+        superseded = {dates.adjustment for dates in timetable.under_way(previous, previous)}
+        standing = [due for due in self.state.due if due not in superseded]
+        return [*standing, *(dates.adjustment for dates in timetable.under_way(previous, day))]
 
     def carried(self, day: date) -> tuple[str, ...]:
         name, previous = self.method(day).cash_rate, self.state.recent[-1].day

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from ...domain.calendars import add_months, months
 from ...domain.decisions import Decision
+from ...domain.editions import Mistake
 from ...domain.errors import Waiting
 from ...domain.findings import Finding
 from ...domain.inputs import Row
@@ -63,8 +64,17 @@ def _settings(market: Market, day: date) -> RollingFutureMethod:
 
 
 def _contracts(market: Market, first: date, last: date) -> list[Contract]:
-    method = _settings(market, first)
-    return [contract_of(m, method, market.expected) for m in months(first, last) if m.month in method.contract_months]
+    """Return the contracts that expire in these months, each with its days under the rules in force at its roll."""
+    contracts = []
+    for month in months(first, last):
+        versions = [(effective, _settings(market, effective)) for effective, _ in market.rules.versions]
+        _, method = versions[0]
+        for effective, amended in versions[1:]:
+            if effective <= contract_of(month, method, market.expected).roll:
+                method = amended
+        if month.month in method.contract_months:
+            contracts.append(contract_of(month, method, market.expected))
+    return contracts
 
 
 class FutureState(BaseModel, defer_build=True):
@@ -96,7 +106,11 @@ class RollingFuture(Fold):
         self._has_started = True
 
     def open(self, day: date) -> None:
-        """A future has no actions and no fee."""
+        """A future has no actions and no fee. An amendment moves the expiry and the roll of the contract held."""
+        method = _settings(self.market, day)
+        is_amended = method != _settings(self.market, self.state.day)
+        if is_amended and not self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
+            self.state.contract = contract_of(self.state.contract.month, method, self.market.expected)
 
     def levels(self, day: date, market: Market) -> Levels:
         state = self.state
@@ -190,7 +204,7 @@ class _SettlementWatch(Watch):
     def findings(self, day: date) -> Iterator[Finding | None]:
         """Of the contract held, and of one rolled into."""
         market, held = self._future.market, self._held
-        if held and day >= held.contract.expiry and self._future.state.contract == held.contract:
+        if held and day >= held.contract.expiry and self._future.state.contract.name == held.contract.name:
             text = (
                 f"{held.contract.name} expired on {held.contract.expiry}, and is still held after {day}. "
                 "Its roll will need its final settlement: indexledger decide set-price"

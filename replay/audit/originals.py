@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal, InvalidOperation
 from itertools import zip_longest
 from typing import Protocol
@@ -36,7 +37,7 @@ from ..importing.files import REVISED_BY_ITSELF, import_again
 from ..importing.routing import Known
 from ..intraday.feeds import Feed, sort_feed
 from ..ports import Store
-from .verdict import Verdict
+from .verdict import Verdict, second_release_through
 
 # A DataFrame's floats are rounded to 15 digits as they are read, and its kept CSV has all 17.
 _FLOAT_TOLERANCE = Decimal("1e-14")
@@ -145,13 +146,23 @@ class _Originals:
     def _draft(self) -> Draft:
         return Draft(self._store, Index(self._index.index_id, self._index.state.model_copy(deep=True)), "(verify)")
 
+    def _drafts_to_try(self) -> Iterator[Draft]:
+        """Releases through 1.1.0 chose a file's rows by the last rulebook alone, even before its date."""
+        yield self._draft()
+        if self._index.state.decided and self._index.version < second_release_through(self._stream):
+            draft = self._draft()
+            state = draft.index.state
+            state.first_rulebook = draft.index.rules_on(date.max)
+            state.decided = {name: each for name, each in state.decided.items() if not each.rulebook}
+            yield draft
+
     def _differences(self, file: InputFile, events: Sequence[Event]) -> Iterator[str | None]:
         """The first, with and without the index named: the record does not say which it was."""
         if file.kind.name == "ticks":
             yield self._tick_difference(file, events)
             return
-        for chosen in (False, True):
-            draft, last = self._draft(), events[-1] if events else None
+        last = events[-1] if events else None
+        for chosen, draft in ((chosen, draft) for chosen in (False, True) for draft in self._drafts_to_try()):
             if isinstance(last, CorrectionProposed):
                 due = proposal_from(draft, file, last.reason, last.id, chosen=chosen)
                 rows = [self._whole(draft, file, each.rows) if each else [] for each in (last, due)]

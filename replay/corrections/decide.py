@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 
+from ...domain.aggregate.invariants import against_decision
 from ...domain.decisions import TERMS, Decision
 from ...domain.errors import Refused, Waiting
-from ...domain.events import CorrectionProposed, DecisionRecorded
+from ...domain.events import CorrectionProposed
 from ...domain.results import Cell, Report, Table
-from ..calendars import keep_calendars, record_calendar
+from ..calendars import keep_calendars
 from ..draft import Draft, commit, drafts, needs_second_actor, writes
 from ..ports import CalendarSource, Store
 from ..references import check_unused, next_reference
+from .amending import check_amendment
+from .cautions import decision_warnings
 from .confirming import cautions, confirmed_before, with_findings
 from .motion import Motion, decision_for, earlier_decision
 from .objections import objections, objections_to_one_actor, withdraws_an_approval
@@ -44,26 +47,27 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
     if repeated := _repeated(decisions, motion.reference) if decisions else earlier:
         return Report([f"This is recorded already, as {repeated}."])
     check_unused(store, reference)
-    _check(calendars, decisions, named)
+    _check(calendars, decisions, named, indices)
+    family = motion.amended.rulebooks if motion.amended else ()
+    warnings = [text for draft, each in decisions.items() for text in decision_warnings(draft, each, family)]
+    warnings += cautions(decisions)
     is_past = any(d.alters_calculation and draft.index.is_published(d.effective) for draft, d in decisions.items())
     is_undoing = any(withdraws_an_approval(draft.history, each) for draft, each in decisions.items())
     if is_past or is_undoing or needs_second_actor(store):
         for draft, each in decisions.items():
-            draft.record(
-                CorrectionProposed(
-                    id=reference, reason=each.reason, first_day=each.effective, kind="decision", decision=each
-                )
+            proposal = CorrectionProposed(
+                id=reference, reason=each.reason, first_day=each.effective, kind="decision", decision=each
             )
+            draft.index.propose(proposal, draft.stamp())
         impact = preview(indices, reference, dry_run=dry_run)
         why = "In this ledger a decision needs approval."
         if is_past:
             why = "The decision reaches into published days."
         elif is_undoing:
             why = "What two actors approved takes two to withdraw."
-        warnings = [*impact.warnings, *cautions(decisions)]
-        report = Report([why, *impact.summary], impact.tables, warnings, facts=impact.facts)
+        report = Report([why, *impact.summary], impact.tables, [*impact.warnings, *warnings], facts=impact.facts)
     else:
-        report = _recorded(decisions, dry_run)
+        report = _recorded(decisions, warnings, dry_run)
     if not dry_run:
         commit(store, indices, [motion.amended.document] if motion.amended else [])
     return report
@@ -85,13 +89,18 @@ def _has(draft: Draft, reference: str) -> bool:
     return bool(earlier_decision(draft, reference)) or reference in draft.index.state.open_corrections
 
 
-def _check(calendars: CalendarSource, decisions: Mapping[Draft, Decision], named: Sequence[Draft]) -> None:
+def _check(
+    calendars: CalendarSource, decisions: Mapping[Draft, Decision], named: Sequence[Draft], indices: Sequence[Draft]
+) -> None:
     problems = []
     for draft, decision in decisions.items():
+        broken_rule = against_decision(draft.index.state, decision)
+        if broken_rule:
+            problems.append(f"{draft.id}: {broken_rule}")
+            continue
         keep_calendars(draft, calendars, decision.effective)
-        exchanges = decision.rulebook.exchanges if decision.rulebook else set()
-        for exchange in sorted(exchanges - draft.history.market.exchanges.keys()):
-            record_calendar(draft, calendars, exchange, decision.effective)
+        if decision.rulebook:
+            check_amendment(draft, decision, indices, calendars)
         try:
             found = objections(draft.history, decision, is_named=draft in named)
             problems += [f"{draft.id}: {objection}" for objection in found]
@@ -101,7 +110,7 @@ def _check(calendars: CalendarSource, decisions: Mapping[Draft, Decision], named
         raise Refused(*problems)
 
 
-def _recorded(decisions: Mapping[Draft, Decision], dry_run: bool) -> Report:
+def _recorded(decisions: Mapping[Draft, Decision], warnings: Sequence[str], dry_run: bool) -> Report:
     for draft, decision in decisions.items():
         problems = list(objections_to_one_actor(draft.history, decision))
         if problems:
@@ -112,9 +121,10 @@ def _recorded(decisions: Mapping[Draft, Decision], dry_run: bool) -> Report:
         **terms_tables([(draft.history, each) for draft, each in decisions.items()]),
     }
     for draft, decision in decisions.items():
-        draft.record(DecisionRecorded(decision=decision))
+        command = draft.index.amend if decision.kind == "amend" else draft.index.decide
+        command(decision, draft.stamp())
     return Report(
         [f"Decision {rows[0][1]} {'would be recorded. Nothing was written' if dry_run else 'is recorded'}."],
         tables,
-        cautions(decisions),
+        warnings,
     )

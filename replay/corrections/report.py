@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from ...domain import amendments
 from ...domain.decisions import Decision
 from ...domain.events import CorrectionProposed
 from ...domain.inputs import KINDS
@@ -101,20 +102,7 @@ def terms_tables(decisions: Sequence[tuple[History, Decision]]) -> dict[str, Tab
         name = history.stream.index_id
         vouched += [[name, each.day, each.name or None, each.text] for each in decision.findings or ()]
         if decision.rulebook:
-            old, new = (
-                each.model_dump(mode="json")
-                for each in (history.market.rules.on(decision.effective), decision.rulebook)
-            )
-            changes += [[name, *change] for change in _differences(old, new)]
+            in_force = history.market.rules.on(decision.effective)
+            changes += [[name, *each.as_text()] for each in amendments.changes(in_force, decision.rulebook)]
     tables = {"confirmed": Table(("index", "date", "instrument", "finding"), vouched)} if vouched else {}
     return tables | ({"amended": Table(("index", "key", "old", "new"), changes)} if changes else {})
-
-
-def _differences(old: object, new: object, key: str = "") -> list[tuple[str, str, str]]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        return [
-            each
-            for name in {**old, **new}
-            for each in _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
-        ]
-    return [] if old == new else [(key, "" if old is None else str(old), "" if new is None else str(new))]

@@ -6,10 +6,10 @@ from datetime import date
 from itertools import zip_longest
 from typing import cast, get_args
 
-from ...domain.aggregate.index import same_actor
+from ...domain.aggregate.invariants import against_approving, same_actor
 from ...domain.aggregate.stream import events_of
 from ...domain.errors import NotFound, Refused
-from ...domain.events import CorrectionApproved, CorrectionProposed, CorrectionRejected
+from ...domain.events import CorrectionApproved, CorrectionProposed
 from ...domain.inputs import Row
 from ...domain.model import built
 from ...domain.policies import Outcome, ReviewRule
@@ -18,12 +18,12 @@ from ...domain.software import VERSION
 from ..draft import Draft, commit, drafts, writes
 from ..history import History
 from ..ports import Store
-from ..publishing.legs import leg_rows, source_of
+from ..publishing.legs import outdated_rows, source_of
 from ..publishing.published import record_levels
 from ..redoing import record_redone
 from ..review_changes import difference
 from ..taken_over import Restated
-from .checks import check_proposal
+from .amending import check_legs_and_holders
 from .digest import impact_digest
 from .impact import Assessed, Impact, assess
 from .report import impact_tables, verdict
@@ -85,15 +85,12 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_diges
     indices = drafts(store, None, actor)
     affected = concerned(indices, reference)
     for draft in affected:
-        if objection := draft.index.objection_to_settling(reference, actor, approving=True):
-            raise Refused(f"{draft.id}: {objection}")
-        decision = (proposal := draft.index.state.proposals.get(reference)) and proposal.decision
-        if decision and decision.kind in ("amend", "first-members") and draft.index.is_published(decision.effective):
-            raise Refused(
-                f"{draft.id}: {decision.effective} has been published since {reference} was proposed. "
-                "Reject it, and decide again for a later day."
-            )
-        check_proposal(draft.history, proposal_in(draft, reference))
+        broken_rule = against_approving(draft.index.state, reference, actor)
+        if broken_rule:
+            raise Refused(f"{draft.id}: {broken_rule}")
+        proposal = draft.index.state.proposals.get(reference)
+        if proposal and proposal.decision and proposal.decision.rulebook:
+            check_legs_and_holders(draft, proposal.decision, indices)
     if seen_digest is not None:
         _check_as_seen(indices, reference, seen_digest)
     warnings = [text for draft in affected for text in _overwritten(draft, reference)]
@@ -104,7 +101,7 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_diges
             f'Run: indexledger approve {reference} --ruling restate|prospective --reason "..."',
         )
     changed = {each.draft.id for each in settled}
-    commit(store, indices, read=[draft.index for draft in indices if changed & set(draft.index.rulebook.children)])
+    commit(store, indices, read=[draft.index for draft in indices if changed & set(draft.index.first_rules.children)])
     summary = [line for each in settled for line in (_what_happened(each), *_about_reviews(each))]
     return Report(summary, impact_tables([each.assessed for each in settled]), warnings)
 
@@ -121,7 +118,7 @@ def _check_as_seen(indices: Sequence[Draft], reference: str, seen_digest: str) -
 def settle_on_trial(indices: Sequence[Draft], reference: str) -> list[Settled]:
     """Approve a correction on copies of the drafts, by each index's policy, to find all that it would change."""
     reached = (
-        draft for draft in indices if reference in draft.index.state.corrections or draft.index.rulebook.children
+        draft for draft in indices if reference in draft.index.state.corrections or draft.index.first_rules.children
     )
     with indices[0].one_moment():
         copies = [draft.copy("(preview)") for draft in reached]
@@ -150,16 +147,16 @@ def settle_all(indices: Sequence[Draft], affected: Sequence[Draft], reference: s
             settled.append(_settle(draft, proposal_in(draft, reference), ruling))
     proposer, wave = affected[0].index.state.corrections[reference].proposer, settled
     while restated := {each.draft.id: each for each in wave if each.outcome == "restate"}:
-        parents = [draft for draft in indices if restated.keys() & set(draft.index.rulebook.children)]
+        parents = [draft for draft in indices if restated.keys() & set(draft.index.first_rules.children)]
         links = [
-            (parent, _linked(parent, [restated[c] for c in parent.index.rulebook.children if c in restated]))
+            (parent, _linked(parent, [restated[c] for c in parent.index.first_rules.children if c in restated]))
             for parent in parents
         ]
         wave = []
         for parent, proposal in links:
             if proposal:
                 is_queued = bool(parent.index.state.open_links)
-                parent.record(proposal, proposer)
+                parent.index.propose(proposal, parent.stamp(proposer))
                 wave.append(
                     _queued(parent, proposal)
                     if is_queued
@@ -184,25 +181,24 @@ def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling) -> Settl
         return Settled(draft, assessed, None)
     market = impact.history.market
     differing = [difference(market, *pair) for pair in assessed.changed if assessed.stands(*pair)]
-    draft.record(
-        built(
-            CorrectionApproved,
-            id=proposal.id,
-            last_published=impact.history.published_through,
-            age=impact.size.age,
-            impact_bp=impact.size.impact_bp,
-            policy=impact.policy,
-            policy_says=says,
-            outcome=outcome,
-            ruling=ruling.outcome and ruling.reason,
-            factors=impact.ruled(outcome).factors(),
-            reviews=impact.reviews,
-            reviews_reason=ruling.reviews and ruling.reason,
-            reviews_differing=(assessed.obstacle,) if assessed.obstacle else tuple(differing),
-            counts_taken_over=impact.counts_taken_over,
-            software=VERSION,
-        )
+    approval = built(
+        CorrectionApproved,
+        id=proposal.id,
+        last_published=impact.history.published_through,
+        age=impact.size.age,
+        impact_bp=impact.size.impact_bp,
+        policy=impact.policy,
+        policy_says=says,
+        outcome=outcome,
+        ruling=ruling.outcome and ruling.reason,
+        factors=impact.ruled(outcome).factors(),
+        reviews=impact.reviews,
+        reviews_reason=ruling.reviews and ruling.reason,
+        reviews_differing=(assessed.obstacle,) if assessed.obstacle else tuple(differing),
+        counts_taken_over=impact.counts_taken_over,
+        software=VERSION,
     )
+    draft.index.approve(approval, draft.stamp())
     record_redone(draft, impact.redone(outcome))
     if outcome == "restate":
         record_levels(draft, [new for _, new in impact.restated], proposal.id)
@@ -225,10 +221,7 @@ def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | 
     rows: list[Row] = []
     for child in (child for child in children if child.restated):
         first = child.restated[0][1].day
-        days = sorted(
-            day for key in recorded if key[1] == child.draft.id and (day := date.fromisoformat(str(key[0]))) >= first
-        )
-        rows += [row for row in leg_rows(parent, child.draft.stream, days) if recorded.get(row[:2]) != row]
+        rows += outdated_rows(parent.history.market, recorded, child.draft.stream, first)
     if not rows:
         return None
     cause = children[0].impact.proposal
@@ -274,7 +267,7 @@ def _what_happened(settled: Settled) -> str:
 def reject(store: Store, reference: str, reason: str, actor: str) -> Report:
     affected = concerned(drafts(store, None, actor), reference)
     for draft in affected:
-        draft.record(built(CorrectionRejected, id=reference, reason=reason))
+        draft.index.reject(reference, reason, draft.stamp())
     commit(store, affected)
     is_own = same_actor(affected[0].index.state.corrections[reference].proposer, actor)
     return Report([f"{reference} is {'withdrawn' if is_own else 'rejected'}. Nothing has changed."])

@@ -1,11 +1,15 @@
 """Taking a mended calculation into an index's past. Where that changes it, it is a correction like any other."""
 
+from collections.abc import Sequence
+from datetime import date
+
 from ...domain import editions
 from ...domain.events import CorrectionProposed
 from ...domain.results import Cell, Report, Table, counted
 from ..draft import Draft, commit, drafts, writes
 from ..ports import Store
-from ..publishing.edition import record_edition, try_edition
+from ..publishing.edition import leg_levels_for_edition, record_edition, try_edition
+from ..publishing.legs import source_of
 from ..references import next_reference
 from .propose import preview
 from .settle import proposal_in
@@ -18,7 +22,8 @@ def upgrade(store: Store, index_id: str | None, actor: str, *, dry_run: bool = F
     wanted = _with_relatives(store, index_id) if index_id else {draft.id for draft in indices}
     reference, rows = next_reference(store, "C"), list[list[Cell]]()
     for draft in (draft for draft in indices if draft.id in wanted):
-        rows.append([draft.id, draft.history.edition, *_upgraded(draft, reference)])
+        children = [each for each in indices if each.id in draft.index.first_rules.children]
+        rows.append([draft.id, draft.history.edition, *_upgraded(draft, children, reference)])
     report = Report([f"The current edition is {editions.CURRENT}."])
     if any(reference in draft.index.state.corrections for draft in indices):
         report = preview(indices, reference, dry_run=dry_run)
@@ -36,20 +41,26 @@ def _with_relatives(store: Store, index_id: str) -> set[str]:
     return {index_id, *held, *(index.state.family if index.selects_with_family else ())}
 
 
-def _upgraded(draft: Draft, reference: str) -> tuple[str, str | None]:
+def _upgraded(draft: Draft, children: Sequence[Draft], reference: str) -> tuple[str, str | None]:
     if draft.history.edition == editions.CURRENT:
         return "current", None
     for name in draft.index.state.open_corrections:
         if proposal_in(draft, name).edition == editions.CURRENT:
             return "proposed already", name
-    if not (tried := try_edition(draft)).change:
+    legs = [child.stream for child in children]
+    if not (tried := try_edition(draft, legs)).change:
         record_edition(draft, tried)
         draft.refresh_fold_states()
         return "moved", None
-    reason = f"Edition {editions.CURRENT} of the calculation mends mistakes of the earlier ones"
-    start = draft.index.first_rules.start
+    rows = leg_levels_for_edition(draft, legs)
     proposal = CorrectionProposed(
-        id=reference, reason=reason, first_day=start, kind="edition", edition=editions.CURRENT
+        id=reference,
+        reason=f"Edition {editions.CURRENT} of the calculation corrects mistakes of the earlier ones",
+        first_day=min([draft.index.first_rules.start, *(date.fromisoformat(str(row[0])) for row in rows[:1])]),
+        kind="baskets" if rows else "edition",
+        rows=tuple(rows),
+        baskets={child.id: source_of(child.index) for child in children if rows},
+        edition=editions.CURRENT,
     )
     draft.index.propose(proposal, draft.stamp())
     return "proposed", reference

@@ -136,14 +136,14 @@ def why_untaken(file: InputFile, drafts: Sequence[Draft]) -> str:
     return "A running index takes the instruments that it knows; `import instruments` describes more to it."
 
 
-def left_behind(draft: Draft) -> list[str]:
+def left_behind(draft: Draft, what: str = "inputs") -> list[str]:
     """A warning for an input that goes to one index alone, where that could set a family of tiers apart."""
     siblings = [name for name in draft.index.state.family if name != draft.id]
     if not siblings or not draft.index.selects_with_family:
         return []
     return [
         f"{draft.id} selects from the same list as {' and '.join(siblings)}. "
-        "Give them the same inputs, or their members can come to disagree."
+        f"Give them the same {what}, or their members can come to disagree."
     ]
 
 

@@ -124,12 +124,12 @@ def about_rows(market: Market, file: InputFile, rows: Sequence[Row]) -> list[str
     if (place := _FIGURE_PLACE.get(file.kind.name)) is None:
         return texts
     last: dict[Row, Decimal] = {}
-    checks = market.rules.first.checks
     for row in sorted(rows, key=lambda row: str(row[0])):
         name, figure = row[1:place], Decimal(str(row[place]))
         before, last[name] = last.get(name, figure), figure
         what = f"{'/'.join(map(str, name))}'s {file.kind.names[place]}"
-        finding = move_finding("", what, date.fromisoformat(str(row[0])), before, figure, checks)
+        day = date.fromisoformat(str(row[0]))
+        finding = move_finding("", what, day, before, figure, market.rules.on(day).checks)
         # Share counts jump with every split, so only a change of unit is worth a word.
         if finding and (file.kind.name != "shares" or finding.check):
             texts.append(finding.text)

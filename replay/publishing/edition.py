@@ -1,19 +1,52 @@
 """Moving an index to the current edition of the calculation, where that changes nothing published."""
 
+from collections.abc import Sequence
+from datetime import date
+
 from ...domain import editions
+from ...domain.aggregate.stream import Stream
 from ...domain.events import EditionTried
+from ...domain.inputs import Row, in_order
 from ..draft import Draft
 from ..late import Late, with_reviews_redone
 from ..redoing import record_redone
+from .legs import outdated_rows, unrecorded_rows
 
 
-def try_edition(draft: Draft) -> Late:
-    """What the current edition would do to the published days, reviews included."""
+def try_edition(draft: Draft, legs: Sequence[Stream]) -> Late:
+    """Find what the current edition would do to the published days, reviews included.
+
+    `legs` are the streams of the indices that it holds.
+    """
     if not draft.index.state.published_through:
         return Late(None)
+    trial = _under_current_edition(draft)
+    if wrong_rows := _rows_of_another_series(trial, legs):
+        day, name, _ = wrong_rows[0]
+        return Late(f"would take another series of {name} on {day}.")
+    return with_reviews_redone(draft.history, trial.history, draft.index.first_rules.start, exactly=True)
+
+
+def leg_levels_for_edition(draft: Draft, legs: Sequence[Stream]) -> list[Row]:
+    """Return the levels of held indices that must be corrected or added with the move to the current edition."""
+    trial = _under_current_edition(draft)
+    missing = [row for leg in legs for row in unrecorded_rows(trial.history.market, leg)]
+    return in_order([*_rows_of_another_series(trial, legs), *missing])
+
+
+def _under_current_edition(draft: Draft) -> Draft:
     trial = draft.copy()
     trial.record(EditionTried(edition=editions.CURRENT))
-    return with_reviews_redone(draft.history, trial.history, draft.index.first_rules.start, exactly=True)
+    return trial
+
+
+def _rows_of_another_series(trial: Draft, legs: Sequence[Stream]) -> list[Row]:
+    """Earlier editions recorded the series of an amendment too early, even of one that was then withdrawn."""
+    market = trial.history.market
+    is_amended = any(each.kind == "amend" for each in (*market.rules.decisions, *market.withdrawn))
+    if not is_amended or trial.index.state.open_links:
+        return []
+    return [row for leg in legs for row in outdated_rows(market, market.rows("baskets").all, leg, date.min)]
 
 
 def record_edition(draft: Draft, tried: Late) -> EditionTried:
@@ -22,12 +55,12 @@ def record_edition(draft: Draft, tried: Late) -> EditionTried:
     return event
 
 
-def keep_up(draft: Draft) -> list[str]:
+def keep_up(draft: Draft, legs: Sequence[Stream]) -> list[str]:
     """Before a publication. Each edition is tried once, since that replays the whole history. Returns warnings."""
     if (edition := draft.history.edition) == editions.CURRENT:
         return []
     if not (known := [each for each in draft.history.recorded.editions_tried if each.edition == editions.CURRENT]):
-        known.append(record_edition(draft, tried := try_edition(draft)))
+        known.append(record_edition(draft, tried := try_edition(draft, legs)))
         if not tried.change:
             return list(tried.notes)
     return [

@@ -1,7 +1,7 @@
 """The levels of held indices, as inputs of the index that holds them."""
 
-from collections.abc import Sequence
-from datetime import date, timedelta
+from collections.abc import Mapping, Sequence
+from datetime import date
 
 from ...domain.aggregate.index import Index
 from ...domain.aggregate.stream import Stream
@@ -9,34 +9,79 @@ from ...domain.calendars import DAY
 from ...domain.events import LevelsPublished
 from ...domain.inputs import Row, Source
 from ...domain.numbers import plain
+from ...projections.legs import held_series, index_of, series_under
+from ...projections.market import Market
 from ..draft import Draft
 from ..importing.rows import record_rows
 from .published import standing
+
+# A held index has no longer run of days without a level.
+_LONGEST_GAP_DAYS = 31
 
 
 def source_of(child: Index) -> Source:
     return Source(name=f"{child.index_id}@{child.version}", sha256=child.state.hash)
 
 
-def leg_rows(parent: Draft, child: Stream, days: Sequence[date]) -> list[Row]:
-    """For each of the parent's days that the child has reached, its official level on or before that day."""
-    method, span = parent.index.first_rules.method, child.span(LevelsPublished, "first")
+def _leg_rows(child: Stream, name: str, series: str, days: Sequence[date]) -> list[Row]:
+    """Return a row for each day that the held index has reached, with its official level on or before that day."""
+    span = child.span(LevelsPublished, "first")
     if not days or not span:
         return []
-    series = next(str(leg.series) for leg in method.held if leg.index == child.index_id)
-    levels = standing(child, days[0] - timedelta(days=31), days[-1])
+    levels = standing(child, days[0] - DAY * _LONGEST_GAP_DAYS, days[-1])
     rows: list[Row] = []
     for day in (day for day in days if day <= span[1]):
-        if latest := next((levels[d] for n in range(32) if (d := day - DAY * n) in levels), None):
-            rows.append((day.isoformat(), child.index_id, plain(latest.day.levels[series])))
+        days_back = (day - DAY * n for n in range(_LONGEST_GAP_DAYS + 1))
+        latest = next((each for each in days_back if each in levels), None)
+        if latest:
+            rows.append((day.isoformat(), name, plain(levels[latest].day.levels[series])))
     return rows
 
 
 def record_legs(parent: Draft, child: Index, stream: Stream, through: date) -> None:
-    market = parent.history.inputs
-    rules, published = parent.index.first_rules, parent.index.state.published_through
-    days = parent.history.market.sessions.calculation.between(published or rules.start - DAY, through)
-    if not published and (back := rules.method.looks_back_days):
-        days = market.expected.calculation.between(rules.start - DAY * (back + 1), rules.start - DAY) + days
-    rows = [row for row in leg_rows(parent, stream, days) if not market.row("baskets", row[:2])]
-    record_rows(parent, "baskets", source_of(child), rows)
+    """Record the levels of one held index that the parent's days through a date need."""
+    market = parent.history.market
+    days = _days_needed(parent, through)
+    rows = []
+    for name, held in held_series(market).items():
+        if held.index == child.index_id:
+            rows += _leg_rows(stream, name, held.series, days)
+    new_rows = [row for row in rows if not parent.history.inputs.row("baskets", row[:2])]
+    record_rows(parent, "baskets", source_of(child), new_rows)
+
+
+def _days_needed(parent: Draft, through: date) -> list[date]:
+    """Return the unpublished days, and the earlier ones that a rulebook looks back on as it takes effect."""
+    market = parent.history.market
+    first = parent.index.first_unpublished
+    days = set(market.sessions.calculation.between(first - DAY, through))
+    published = parent.index.state.published_through
+    for effective, rules in market.rules.versions:
+        if first <= effective <= through:
+            looks_back_to = first - DAY * (rules.method.looks_back_days + 1)
+            days.update(market.expected.calculation.between(looks_back_to, first - DAY))
+            days.update([published] if published else [])
+    return sorted(days)
+
+
+def outdated_rows(market: Market, recorded: Mapping[Row, Row], child: Stream, first: date) -> list[Row]:
+    """Return a held index's official levels from a day on, where they differ from the `recorded` ones."""
+    days_by_name: dict[str, list[date]] = {}
+    for day, name in recorded:
+        if index_of(str(name)) == child.index_id and str(day) >= first.isoformat():
+            days_by_name.setdefault(str(name), []).append(date.fromisoformat(str(day)))
+    rows = []
+    for name, days in days_by_name.items():
+        rows += _leg_rows(child, name, series_under(market, name).series, sorted(days))
+    return [row for row in rows if recorded[row[:2]] != row]
+
+
+def unrecorded_rows(market: Market, child: Stream) -> list[Row]:
+    """Return the levels that are missing of a series that an amendment holds, on the days that have any row."""
+    recorded = market.rows("baskets").all
+    days = sorted({date.fromisoformat(str(day)) for day, name in recorded if name == child.index_id})
+    rows = []
+    for name, held in held_series(market).items():
+        if held.index == child.index_id:
+            rows += _leg_rows(child, name, held.series, days)
+    return [row for row in rows if row[:2] not in recorded]

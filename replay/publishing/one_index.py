@@ -211,10 +211,11 @@ def _prepare(
             f"Its start, {rules.start}, is no calculation day. Create it again with another --start and --id, or: "
             f'indexledger decide session --index {draft.id} --effective {rules.start} --reason "..."'
         )
+    legs = [store.stream(child.index_id, child.version) for child in children]
     if last > (state.published_through or date.min):
-        warnings += keep_up(draft)
-    for child in children:
-        record_legs(draft, child, store.stream(child.index_id, child.version), last)
+        warnings += keep_up(draft, legs)
+    for child, stream in zip(children, legs, strict=True):
+        record_legs(draft, child, stream, last)
     return last
 
 

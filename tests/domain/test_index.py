@@ -5,8 +5,10 @@ from typing import ClassVar
 
 import pytest
 
-from indexledger.domain.aggregate.index import Index
+from indexledger.domain.aggregate.index import Index, Stamp
 from indexledger.domain.aggregate.record import Record
+from indexledger.domain.calendars import Days
+from indexledger.domain.decisions import Decision
 from indexledger.domain.errors import Damaged, Refused
 from indexledger.domain.events import (
     TOPICS,
@@ -105,3 +107,58 @@ def test_an_event_from_a_newer_version_asks_for_an_upgrade(index):
 
     with pytest.raises(Refused, match="Upgrade indexledger"):
         newer.event()
+
+
+WEEKDAYS = Days(lambda day: day.weekday() < 5)
+OPS = Stamp("ops", NOON)
+
+
+@pytest.mark.parametrize(
+    ("days", "objection"),
+    [
+        ({"2024-01-02": {"PR": -5}}, "cannot be below zero"),
+        ({"2024-01-02": {"TR": 100}}, "one level for each of the series PR, and has TR"),
+        ({"2024-01-02": {}}, "one level for each of the series PR, and has none"),
+        ({"2024-01-06": {"PR": 100}}, "Saturday, 2024-01-06 cannot have a level"),
+        ({"2024-01-03": {"PR": 100}, "2024-01-02": {"PR": 100}}, "must come in order"),
+        ({"2024-02-01": {"PR": 100}, "2024-01-31": {"PR": 100}}, "must come in order"),
+        ({"2024-01-31": {"PR": 100}, "2024-02-01": {"PR": -5}}, "cannot be below zero"),
+    ],
+)
+def test_the_aggregate_refuses_levels_that_no_calculation_gives(index, days, objection):
+    published = [PublishedDay(day=day, levels=levels) for day, levels in days.items()]
+
+    with pytest.raises(Refused, match=objection):
+        index.publish(published, WEEKDAYS, OPS)
+    with pytest.raises(Refused, match=objection):
+        index.record(LevelsPublished(days=published, calculated_from=2, software="1"), "ops", NOON)
+    assert index.version == 2
+
+
+def decision(kind, effective, **terms):
+    return Decision(id=f"D-{kind}", kind=kind, effective=effective, reason="Why", announced="2024-01-01", **terms)
+
+
+def test_the_aggregate_refuses_a_level_after_the_last_day(index):
+    index.decide(decision("terminate", "2024-01-02"), OPS)
+
+    with pytest.raises(Refused, match="the index ends on 2024-01-02"):
+        index.publish([PublishedDay(day="2024-01-03", levels={"PR": 100})], WEEKDAYS, OPS)
+
+
+def test_a_rulebook_is_in_force_from_its_own_date(index):
+    amended = RULES.model_copy(update={"title": "Amended"})
+    index.amend(decision("amend", "2025-01-02", rulebook=amended), OPS)
+
+    assert (index.rules_on(date(2025, 1, 1)), index.rules_on(date(2025, 1, 2))) == (RULES, amended)
+    assert (index.rules_since(date(2025, 1, 1)), index.rules_since(date(2025, 1, 2))) == ([RULES, amended], [amended])
+    assert index.rulebook == amended
+
+
+@pytest.mark.parametrize(
+    ("effective", "change", "objection"),
+    [("2024-01-01", {"title": "New"}, "published days"), ("2024-02-01", {"currency": "USD"}, "cannot change currency")],
+)
+def test_the_aggregate_refuses_an_amendment_that_the_past_rules_out(index, effective, change, objection):
+    with pytest.raises(Refused, match=objection):
+        index.amend(decision("amend", effective, rulebook=RULES.model_copy(update=change)), OPS)

@@ -13,10 +13,11 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from promises.first_edition import PUBLISHED, REVIEW, UP, Story, action, closes, shares
 
 from indexledger.domain import editions
-from support.desk import Desk
+from support.desk import Desk, rulebook
 
 FOLDER = Path(__file__).with_name("edition-2")
 STORIES = {}
+PRICE = '[{ name = "PR", returns = "price" }]'
 
 
 def story(wrong, right):
@@ -56,6 +57,41 @@ def disregard_hides_replacement(desk):
     action(desk, "split", new=20, old=1)
     desk.decide("disregard", input="actions", instrument="A", effective="2024-01-04", reason="A zero too many")
     desk.feed("actions", "ex_date,instrument,kind,new,old\n2024-01-04,A,split,2,1", replace=True, reason="Sent again")
+
+
+def amend(desk, effective, parts, **head):
+    desk.decide("amend", index="x", effective=effective, rulebook=rulebook(parts, **head), reason="New rules")
+
+
+# The review selects on 3 January. From the 5th it takes A alone, so the index has all of A's rise of a tenth.
+@story(wrong="105.00", right="110.00")
+def review_misses_decision(desk):
+    desk.index(f"{REVIEW}gap = 3")
+    closes(desk, A=UP, B={})
+    amend(desk, "2024-01-05", f'{REVIEW}gap = 3\n[universe]\nmembers = ["A"]')
+
+
+# A pays 10 on 4 January, and u's price series falls to 90. x only follows the gross series from February.
+@story(wrong="100.00", right="90.00")
+def underlying_switched_early(desk):
+    def following(series):
+        return f'[method]\nkind = "exposure"\nunderlying = {{ index = "u", series = "{series}" }}'
+
+    desk.index(name="u")
+    desk.index(following("PR"), series=PRICE)
+    closes(desk, A={"2024-01-04": 90})
+    action(desk, "dividend", amount=10)
+    amend(desk, "2024-02-01", following("GTR"), series=PRICE)
+
+
+# A pays a special dividend of 20, of which 35% is withheld: 80 / (1 - 13 / 100) = 91.95.
+@story(wrong="100.00", right="91.95")
+def amendment_not_applied(desk):
+    desk.index(series=PRICE)
+    desk.feed("instruments", "instrument,currency,country\nA,EUR,CH")
+    closes(desk, A={"2024-01-04": 80})
+    action(desk, "special_dividend", amount=20)
+    amend(desk, "2024-01-03", "", series='[{ name = "PR", returns = "price", special_dividends = "net" }]')
 
 
 def write_ledger(name):

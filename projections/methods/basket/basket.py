@@ -30,9 +30,8 @@ from .member_changes import misfit, obey
 from .objections import objections
 from .opening import Opening, deduct_fee
 from .rebalancing import buy_whole, fill_vacancies, take_step
-from .reviews.reviewer import Reviewer
+from .reviewer import Reviewer
 from .state import BasketState
-from .under_way import take_up
 from .valuation import Valuation
 from .watch import BasketWatch
 
@@ -84,7 +83,7 @@ class Basket(Fold):
     def close(self, day: date, levels: Levels) -> None:
         state, rules = self.state, self.market.rules
         if state.day:
-            take_up(state, self._reviewer.at("close", day))
+            self._reviewer.review_at_close(state.day, day)
         decisions = rules.taking_effect((*MEMBER_CHANGES, "update-shares"), state.day or day - DAY, day)
         # A fast entry is part of the day's review, and is capped with it. So are the decisions taken before it.
         early = max((place for place, each in enumerate(decisions, 1) if each.kind == "fast-entry"), default=0)
@@ -209,12 +208,15 @@ class Basket(Fold):
 
     def _obey(self, decision: Decision, day: date) -> None:
         is_moved = self._reviews.moved.intersection((decision.instrument, decision.successor))
-        if is_moved and (why := misfit(self.held, decision)):
+        why = misfit(self.held, decision)
+        if why and is_moved:
             raise Waiting(
                 f"With the reviews run again, {self.market.securities.relabelled(why, day)} on {day}, so decision "
                 f"{decision.id} cannot be carried out. Withdraw it first: indexledger decide withdraw "
                 f'--decision {decision.id} --reason "..."'
             )
+        if why:
+            self.held.warnings.append(f"Decision {decision.id} is not carried out in full on {day}, since {why}.")
         obey(self.held, decision, day)
 
     def _take_steps(self, day: date, levels: Levels) -> None:

@@ -196,7 +196,8 @@ class BasketExplanation(Explanation[Basket]):
             yield name, basis * market.rate_into_index(unit, previous)
 
     def _taxing_countries(self) -> list[str]:
-        series, described = self.market.rules.first.series, self.market.described
+        series = self.during.held.series_on(self.day)
+        described = self.market.described
         taxed = {"net": ("dividend", "dividend_adjustment", *SPECIAL), "price": SPECIAL}
         kinds = {kind for s in series if "net" in (s.returns, s.special_dividends) for kind in taxed.get(s.returns, ())}
         payers = (described.on(action.instrument, self.day) for action in self.actions if action.kind in kinds)

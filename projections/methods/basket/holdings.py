@@ -5,8 +5,10 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.numbers import BASIS_POINT, ZERO, round_half_up
+from ....domain.rulebook.levels import Series
 from ....domain.rulebook.methods import BasketMethod
 from ...market import Market
 from ..fold import Adjustment
@@ -30,6 +32,12 @@ class Holdings:
         method = self.market.rules.on(day).method
         assert isinstance(method, BasketMethod)
         return method
+
+    def series_on(self, day: date) -> list[Series]:
+        """Return the series with their settings of a day. An amendment can change the tax on special dividends."""
+        if self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
+            return self.series
+        return [series for series in self.market.rules.on(day).series if series.returns != "dividend-points"]
 
     @property
     def price_series(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ....domain.decisions import Decision
 from ....domain.editions import Mistake
@@ -17,11 +18,20 @@ from ...reviews import seated
 from ..fold import Adjustment
 from .holdings import Holdings
 from .joiners import capped_shares, capped_values, liquidity_cap
-from .state import Books, Shares
+from .state import Books, Pending, Shares
 from .targets import fixed_again, unfixed
 from .tiers import after_change, after_planned_change, has_tiers, leavers_and_joiners
 from .tiers import held as tier_members
 from .under_way import follow_decision, keep_figures
+
+
+class _Change(NamedTuple):
+    """What a decision does to the members of one index."""
+
+    leavers: list[str]
+    joiners: list[str]
+    # This is the weight of a joiner that replaces no one.
+    weight: Decimal
 
 
 def misfit(holdings: Holdings, decision: Decision) -> str | None:
@@ -62,22 +72,41 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
     state.admitted = sorted({*state.admitted, *filter(None, [joiner])} - {leaver})
     state.struck_off = sorted({*state.struck_off, *filter(None, [leaver])} - {joiner})
     for pending in state.pending:
-        review = unfixed(holdings, pending.review, day) if pending.review.fixes_shares else pending.review
-        if review.sets == "float-shares" and review.leavers is None:
-            follow_decision(holdings.market, pending, decision, day)
-        elif isinstance(selection, Tiers) and has_tiers(selection, review.lists):
-            lists = after_planned_change(selection, review.lists, decision.tier or selection.hold, leaver, joiner)
-            change = leavers_and_joiners(selection, review.lists, lists)
-            pending.review = _retargeted(holdings.market, review.model_copy(update={"lists": lists}), *change, weight)
-        else:
-            pending.review = _retargeted(
-                holdings.market, review, [leaver] if leaver and not decision.tier else leavers, joiners, weight
-            )
-        if review.fixes_shares:
-            pending.review = fixed_again(holdings, _with_joiners_capped(holdings, review, pending.review, day), day)
+        _change_targets(holdings, pending, decision, _Change(leavers, joiners, weight), day)
         for start in pending.start_weights.values():
             start.update({name: start.get(leaver, ZERO) if leaver else weight for name in joiners})
             _cap_start_weights(holdings, start, leavers, joiners, day)
+
+
+def follow_member_change(holdings: Holdings, pending: Pending, decision: Decision, day: date) -> None:
+    """Apply an earlier change of members to a review that was selected again, so that it does not undo the change."""
+    leavers = [decision.leaver] if decision.leaver else []
+    joiners = [decision.joiner] if decision.joiner else []
+    # The members are counted as they were before the change.
+    members_before = len(holdings.members) + len(leavers) - len(joiners)
+    weight = decision.weight_pct / HUNDRED if decision.weight_pct else ONE / (members_before + 1)
+    _change_targets(holdings, pending, decision, _Change(leavers, joiners, weight), day)
+
+
+def _change_targets(holdings: Holdings, pending: Pending, decision: Decision, change: _Change, day: date) -> None:
+    market = holdings.market
+    selection = market.rules.on(day).selection
+    review = unfixed(holdings, pending.review, day) if pending.review.fixes_shares else pending.review
+    if review.sets == "float-shares" and review.leavers is None:
+        follow_decision(market, pending, decision, day)
+    elif isinstance(selection, Tiers) and has_tiers(selection, review.lists):
+        tier = decision.tier or selection.hold
+        lists = after_planned_change(selection, review.lists, tier, decision.leaver, decision.joiner)
+        leavers, joiners = leavers_and_joiners(selection, review.lists, lists)
+        pending.review = _retargeted(
+            market, review.model_copy(update={"lists": lists}), leavers, joiners, change.weight
+        )
+    else:
+        # A leaver that is not held yet may still be a target.
+        leavers = [decision.leaver] if decision.leaver and not decision.tier else change.leavers
+        pending.review = _retargeted(market, review, leavers, change.joiners, change.weight)
+    if review.fixes_shares:
+        pending.review = fixed_again(holdings, _with_joiners_capped(holdings, review, pending.review, day), day)
 
 
 def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], weight: Decimal, day: date) -> Books:

@@ -20,13 +20,16 @@ def objections(
 ) -> Iterator[str]:
     """In a family of tiers, the index that the decision names answers for who is a member."""
     market, first, day = past.market, past.market.rules.first, decision.effective
+    selection = market.rules.on(day).selection
     if decision.kind in (*MEMBER_CHANGES, "update-shares"):
         yield from _about_membership(past, decision) if is_named else ()
         yield from _about_members(market, decision)
     if decision.kind == "first-members" and day != first.start:
         yield f"the first members take effect on the start date, {first.start}."
-    elif decision.kind == "first-members" and isinstance(first.selection, Tiers):
-        yield from _about_first_tier(first.selection, decision)
+    elif decision.kind == "first-members" and isinstance(selection, Tiers):
+        yield from _about_first_tier(selection, decision)
+    elif decision.kind == "first-members" and selection.kind == "given":
+        yield "this index takes its first members from its compositions. Run: indexledger import compositions FILE"
     elif decision.kind == "fast-entry" and not is_adjustment_day(day):
         yield f"a fast entry takes effect on an ordinary rebalance day, and {day} is none. See: indexledger schedule"
     elif decision.kind == "fast-entry":

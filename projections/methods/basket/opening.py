@@ -145,7 +145,7 @@ class Opening:
         name, holdings = action.instrument, self._holdings
         if holdings.has_divisor and action.kind in ORDINARY:
             self.ordinary_cash += self._books[""][name] * cash * self._fx(name)
-        for series in holdings.series:
+        for series in holdings.series_on(self._day):
             paid = reinvested(series, action, cash, holdings, self._day)
             if holdings.has_divisor:
                 self._change[series.name] -= self._books[""][name] * paid * self._fx(name)

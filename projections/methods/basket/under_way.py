@@ -82,7 +82,9 @@ def _change_targets(
     # Before a transition, or by decision, even the lowest of the review's caps lies above the rulebook's.
     cap = max(market.rules.on(day).caps.cap_pct / HUNDRED, min(target.cap for target in review.targets))
     caps = {name: kept[name].cap if name in kept else cap for name in uncapped}
-    relaxed = market.rules.relaxation(review.selection_day, review.adjustment_day)
+    # A relaxation that takes effect later has the review selected again on its own day.
+    known_through = review.adjustment_day if market.keeps(Mistake.REVIEW_MISSES_DECISION) else day
+    relaxed = market.rules.relaxation(review.selection_day, known_through)
     if not market.keeps(Mistake.JOINER_UNCAPPED):
         floor = (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
         caps |= {name: min(cap, max(liquidity_cap(market, name, review.selection_day), floor)) for name in new}

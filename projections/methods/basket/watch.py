@@ -112,7 +112,7 @@ class BasketWatch(Watch):
 
     def _roundings(self, currencies: list[str], day: date) -> Iterator[Finding]:
         market = self._market
-        for text in self._holdings.warnings[:1]:
+        for text in self._holdings.warnings:
             yield Finding(day=day, name="", text=text, is_notice=True)
         for currency in currencies:
             with suppress(Waiting):

@@ -29,6 +29,18 @@ def _settings(market: Market, day: date) -> CompoundedRateMethod:
     return method
 
 
+def _last_day_with_fixing(market: Market, version_day: date, today: date) -> date | None:
+    """Return the last day whose level the rate of one version gives. With a calendar, that is the day after."""
+    dates = market.rows("rates").history(_settings(market, version_day).rate)[0]
+    if not dates:
+        return None
+    rules = market.rules.on(today)
+    last = date.fromisoformat(dates[-1])
+    following = market.expected.calculation.shift(last, 1)
+    has_come = following <= today or "future-day" in rules.checks.off
+    return following if has_come and not rules.calendar.fixings else last
+
+
 class CompoundedRate(Chained[ChainedState]):
     state_type = ChainedState
 
@@ -95,13 +107,15 @@ class CompoundedRate(Chained[ChainedState]):
 
     @classmethod
     def last_day_with_data(cls, market: Market, today: date) -> date | None:
-        """With a calendar to say which day follows, a fixing gives that day's level."""
-        rules = market.rules.on(today)
-        if not (dates := market.rows("rates").history(_settings(market, today).rate)[0]):
-            return None
-        following = market.expected.calculation.shift(last := date.fromisoformat(dates[-1]), 1)
-        has_come = following <= today or "future-day" in rules.checks.off
-        return following if has_come and not rules.calendar.fixings else last
+        """Each version's rate counts for the days on which that version is in force."""
+        versions = market.rules.versions
+        ends = [effective - DAY for effective, _ in versions[1:]] + [date.max]
+        reached: list[date] = []
+        for (effective, _), end in zip(versions, ends, strict=True):
+            last = _last_day_with_fixing(market, effective, today)
+            if last and (last >= effective or not reached):
+                reached.append(min(last, end))
+        return max(reached, default=None)
 
     @classmethod
     def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:

@@ -75,7 +75,7 @@ class Exposure(Chained[ExposureState]):
 
     def first_state(self, day: date) -> ExposureState:
         method, value = self.method(day), self.priced(day).value
-        risk = self._risk(day, method) if method.volatility else None
+        risk = self._risk(day, method, self.priced(day)) if method.volatility else None
         exposure = _exposure(method, risk, None)
         return ExposureState(
             day=day, levels=self.market.base_levels, value=value, exposure=exposure, risk=risk, splits={}
@@ -84,8 +84,11 @@ class Exposure(Chained[ExposureState]):
     def open(self, day: date) -> None:
         state, method = self.state, self.method(day)
         if (before := self.method(state.day)) is not method:  # amended
+            # The day's return is taken within the series that is held from today, so a switch makes no jump.
+            if self.priced(day).row_name != self.priced(state.day).row_name:
+                state.value = self.priced(state.day).in_series_of(self.priced(day)).value
             if method.volatility != before.volatility:
-                state.risk = self._risk(state.day, method) if method.volatility else None
+                state.risk = self._risk(state.day, method, self.priced(day)) if method.volatility else None
             self._set_exposure(_exposure(method, state.risk, state.exposure), "open", "amendment")
         for series in [series for series, closes in state.splits.items() if not closes]:
             level, factor = state.levels[series], method.reverse_split.factor if method.reverse_split else ONE
@@ -143,12 +146,13 @@ class Exposure(Chained[ExposureState]):
         if before and (accrual := self.accrual(before.day, day, self.market)):
             yield from accrual.findings(scope)
         if before and method.intraday_reset_pct and any(before.levels.values()):
-            move = priced.value / before.value - 1
+            value_before = self.priced(before.day).in_series_of(priced).value
+            move = priced.value / value_before - 1
             if move * before.exposure < 0 and abs(move) * HUNDRED >= method.intraday_reset_pct:
                 text = (
                     f"{priced.name} moves {move:+.1%} on {day}. That resets the index during the day, unseen in closes."
                 )
-                figures = figures_of(before.value, priced.value)
+                figures = figures_of(value_before, priced.value)
                 name = priced.name if method.outside else ""
                 yield Finding(day=day, name=name, text=text, check="intraday-reset", figures=figures)
         split = method.reverse_split
@@ -180,14 +184,15 @@ class Exposure(Chained[ExposureState]):
             self.adjustments.append(Adjustment(moment, cause, "exposure", "", name, held, exposure))
         self.state.exposure = exposure
 
-    def _risk(self, day: date, method: ExposureMethod) -> Risk:
+    def _risk(self, day: date, method: ExposureMethod, held: Priced) -> Risk:
         """From the underlying's past through a day. A gap in it makes one return, unless it may be carried over."""
         target = method.volatility
         assert target
         if target.start_volatility_pct:
             return from_a_figure(target.start_volatility_pct / HUNDRED, target)
         days = self.market.expected.calculation.between(day - DAY * (method.looks_back_days + 1), day)
-        past = [each for each in (self.priced(on) for on in days) if each.is_current or each.day == day]
+        levels = (self.priced(on).in_series_of(held) for on in days)
+        past = [each for each in levels if each.is_current or each.day == day]
         _check_past(past, target, self.priced(day))
         return from_the_past([(b / a).ln() for a, b in pairwise(each.value for each in past)], target)
 
@@ -255,6 +260,6 @@ class ExposureExplanation(Explanation[Exposure]):
         """The underlying's previous level, the FX rates and the fixing."""
         yield from (("fx", row) for row in self.during.priced(self.day).fx.rows)
         if self.previous:
-            yield from self.during.priced(self.previous).rows()
+            yield from self.during.priced(self.previous).in_series_of(self.during.priced(self.day)).rows()
             if (accrual := self.during.accrual(self.previous, self.day, self.market)) and accrual.row:
                 yield "rates", accrual.row

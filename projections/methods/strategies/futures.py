@@ -154,7 +154,8 @@ class Futures(Chained[FuturesState]):
 
     @classmethod
     def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
-        return None if name in market.rules.first.rate_names else doubt_about_contract(name)
+        is_rate = any(name in rules.rate_names for _, rules in market.rules.versions)
+        return None if is_rate else doubt_about_contract(name)
 
     @classmethod
     def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterator[str]:

@@ -15,6 +15,7 @@ from ....domain.rulebook.method_settings import Underlying
 from ...check_scope import CheckScope
 from ...checks import move_finding
 from ...late_rates import is_rate_explained, late_rate
+from ...legs import recorded_name
 from ...market import Market
 from ...market.fx import Rate
 from ..explanation import Quote
@@ -37,6 +38,11 @@ class Priced:
         return self.underlying.index
 
     @property
+    def row_name(self) -> str:
+        """The name in the rows that hold its levels."""
+        return self.name if self.underlying.outside else recorded_name(self.market, self.underlying)
+
+    @property
     def currency(self) -> str:
         return self.underlying.currency or self.market.currency
 
@@ -45,7 +51,7 @@ class Priced:
         """A held index's level is recorded for each day, even where it is that of an earlier one."""
         if self.underlying.outside:
             return self.market.closes.latest(self.name, self.day)
-        row = self.market.rows("baskets").get((self.day.isoformat(), self.name))
+        row = self.market.rows("baskets").get((self.day.isoformat(), self.row_name))
         decimals = self.market.rules.on(self.day).method.leg_decimals
         return (self.day, round_half_up(Decimal(str(row[2])), decimals)) if row else None
 
@@ -83,7 +89,7 @@ class Priced:
     @property
     def quote(self) -> Quote:
         kind, dated = "prices" if self.underlying.outside else "baskets", (self.latest or (self.day,))[0]
-        row = self.market.row(kind, (dated.isoformat(), self.name))
+        row = self.market.row(kind, (dated.isoformat(), self.row_name))
         return Quote(kind, row, "no level of its own" if dated < self.day else None)
 
     def rows(self) -> Iterator[tuple[str, Row]]:
@@ -93,6 +99,10 @@ class Priced:
 
     def on(self, day: date) -> "Priced":
         return Priced(self.market, self.underlying, day)
+
+    def in_series_of(self, other: "Priced") -> "Priced":
+        """Return the same day in the series that another day holds. They differ where an amendment lies between."""
+        return Priced(self.market, self.underlying.model_copy(update={"series": other.underlying.series}), self.day)
 
     def findings(self, previous: date | None, scope: CheckScope) -> Iterator[Finding | None]:
         """A held index has been through its own checks."""

@@ -7,6 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from indexledger.domain.decisions import Decision
+from indexledger.domain.editions import Mistake
 from indexledger.domain.events import CandidatesAssessed
 from indexledger.domain.events.reviews import Lists, ReviewKind
 from indexledger.domain.findings import Finding
@@ -90,6 +92,13 @@ class Occasion:
     @property
     def rules(self) -> Rulebook:
         return self.market.rules.on(self.day)
+
+    @property
+    def relaxation(self) -> Decision | None:
+        """The decision that relaxes this review's caps. It may take effect while the rebalance is held back."""
+        is_in_time = not self.market.keeps(Mistake.REVIEW_MISSES_DECISION)
+        last = max(self.adjustment_day, self.day) if is_in_time else self.adjustment_day
+        return self.market.rules.relaxation(self.selection_day, last)
 
     def again(self, *, generous: bool) -> "Occasion":
         """With nothing found out yet."""

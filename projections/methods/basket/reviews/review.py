@@ -77,7 +77,7 @@ def _review(occasion: Occasion) -> Reviewed:
         eligible = universe(occasion)
         members = _named_by_committee(occasion, eligible) or select(occasion, eligible)
     minimum = occasion.rules.universe.minimum
-    relaxed = occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day)
+    relaxed = occasion.relaxation
     if not members or (len(members) < minimum and not relaxed):
         raise Waiting(
             f"The review of {occasion.selection_day} finds {len(members)} members and needs {minimum}"

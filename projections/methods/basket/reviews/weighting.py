@@ -36,7 +36,7 @@ def targets(occasion: Occasion, members: list[str], given: dict[str, Decimal] | 
 
 
 def capped_targets(occasion: Occasion, uncapped: dict[str, Decimal], caps: dict[str, Decimal]) -> list[Target]:
-    if relaxed := occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day):
+    if relaxed := occasion.relaxation:
         caps = relaxed_caps(occasion, caps)
         occasion.notes.append(f"Decision {relaxed.id} relaxes the caps and the minimum of members.")
     if not (weights := within_caps(occasion.market, uncapped, caps, occasion.day, relaxed)):
@@ -56,7 +56,7 @@ def capped_targets(occasion: Occasion, uncapped: dict[str, Decimal], caps: dict[
 
 
 def relaxed_caps(occasion: Occasion, caps: dict[str, Decimal]) -> dict[str, Decimal]:
-    if not (relaxed := occasion.market.rules.relaxation(occasion.selection_day, occasion.adjustment_day)):
+    if not (relaxed := occasion.relaxation):
         return caps
     return {name: max(cap, (relaxed.cap_pct or HUNDRED) / HUNDRED) for name, cap in caps.items()}
 

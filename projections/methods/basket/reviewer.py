@@ -4,21 +4,22 @@ from contextlib import nullcontext, suppress
 from datetime import date
 from functools import partial
 
-from indexledger.domain.aggregate.stream import events_of
-from indexledger.domain.calendars import DAY
-from indexledger.domain.errors import Waiting
-from indexledger.domain.events import ReviewCompleted
-from indexledger.domain.events.reviews import Moment
-from indexledger.projections.market.free_float import float_shares
-from indexledger.projections.reviews import Reviewed, Reviews, Slot, Taken
-from indexledger.projections.schedule import LONGEST_REVIEW, ReviewDates, Timetable
-
-from ..holdings import Holdings
-from ..state import Pending, Shares
-from .between import adjustments_due, can_adjust
-from .given import is_given_between
-from .occasion import Occasion
-from .review import review
+from ....domain.aggregate.stream import events_of
+from ....domain.calendars import DAY
+from ....domain.errors import Waiting
+from ....domain.events import ReviewCompleted
+from ....domain.events.reviews import Moment
+from ...market.free_float import float_shares
+from ...reviews import Reviewed, Reviews, Slot, Taken
+from ...schedule import LONGEST_REVIEW, ReviewDates, Timetable
+from .holdings import Holdings
+from .reselection import Reselection, decisions_on_reviews
+from .reviews.between import adjustments_due, can_adjust
+from .reviews.given import is_given_between
+from .reviews.occasion import Occasion
+from .reviews.review import review
+from .state import Pending, Shares
+from .under_way import take_up
 
 
 class Reviewer:
@@ -28,13 +29,28 @@ class Reviewer:
         self._can_adjust = any(can_adjust(rules) for _, rules in self._market.rules.versions)
 
     def at(self, moment: Moment, day: date) -> list[Pending]:
-        """For the moments of a day, see ReviewCompleted.moment."""
+        """Return the reviews of one moment of a day. For the moments, see ReviewCompleted.moment."""
         previous = self._holdings.state.day or day - DAY
         if moment != "close" and not self._can_adjust and self._reviews.has_none(previous, day):
             return []
         due = partial(self._due, moment, previous, day)
         taken = self._reviews.at(Slot(previous, day, moment), due, partial(self._called_for, day))
         return list(map(self._pending, taken))
+
+    def review_at_close(self, previous: date, day: date) -> None:
+        """Put the reviews of a day's close under way."""
+        reselection = self._reselection(previous, day)
+        if reselection:
+            reselection.drop_rescheduled()
+        for pending in self.at("close", day):
+            if reselection and reselection.has_selected(pending.review):
+                reselection.take_up(self._holdings, pending)
+            else:
+                take_up(self._holdings.state, [pending])
+
+    def _reselection(self, previous: date, day: date) -> Reselection | None:
+        causes = decisions_on_reviews(self._market, previous, day)
+        return Reselection(self._holdings, self._timetable, causes, day) if causes else None
 
     def _called_for(self, day: date, decision: str) -> Reviewed:
         return review(Occasion(self._holdings, "extraordinary", day, day, day, decision=decision))
@@ -56,12 +72,18 @@ class Reviewer:
             schedule = self._market.rules.on(day).schedule
             gap = schedule.gap if schedule and schedule.first_selection == "gap" else 0
             return [review(Occasion(holdings, "start", day, self._market.planned.trading.shift(day, -gap), day))]
-        ordinary = self._ordinary(previous, day) if moment == "close" else []
-        return ordinary + adjustments_due(moment, day, holdings)
+        if moment != "close":
+            return adjustments_due(moment, day, holdings)
+        scheduled = self._scheduled(previous, day)
+        selected_again: list[Reviewed] = []
+        if reselection := self._reselection(previous, day):
+            selected_again, holdings = reselection.run(scheduled)
+        ordinary = self._ordinary(holdings, scheduled, previous, day)
+        return [*selected_again, *ordinary, *adjustments_due(moment, day, holdings)]
 
-    def _ordinary(self, previous: date, day: date) -> list[Reviewed]:
-        holdings, ordinary = self._holdings, []
-        for d in self._scheduled(previous, day):
+    def _ordinary(self, holdings: Holdings, scheduled: list[ReviewDates], previous: date, day: date) -> list[Reviewed]:
+        ordinary = []
+        for d in scheduled:
             # An index that the committee has ended does not wait for a review that it will never carry out.
             with suppress(Waiting) if d.adjustment >= self._market.rules.last_day else nullcontext():
                 occasion = Occasion(holdings, "ordinary", day, d.selection, d.adjustment, d.month)
