@@ -1,7 +1,7 @@
 """What use cases return. The command line, the Python API and the HTTP API each only present these."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal
@@ -25,6 +25,18 @@ def joined(parts: Iterable[str] | Mapping[str, Any], text: str | None = None) ->
 
 
 @dataclass(frozen=True)
+class Stop:
+    """Where a view ends before the last day that was asked for, because it needs data or a decision to go on."""
+
+    # The last day that it reaches. None if it reaches none of those asked for.
+    after: date | None
+    reason: str
+
+    def as_data(self) -> dict[str, Cell]:
+        return {"after": self.after, "reason": self.reason}
+
+
+@dataclass(frozen=True)
 class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
@@ -34,10 +46,16 @@ class Table:
     abridge: bool = False
     # Whether its first column names the rows, as a DataFrame's index does.
     is_indexed: bool = False
+    # Set where the rows are those of a view that ends early.
+    stop: Stop | None = None
 
     def only(self, *columns: str) -> "Table":
         places = [self.columns.index(name) for name in columns]
-        return Table(columns, [[row[place] for place in places] for row in self.rows], self.warnings, self.abridge)
+        rows = [[row[place] for place in places] for row in self.rows]
+        return Table(columns, rows, self.warnings, self.abridge, stop=self.stop)
+
+    def stopping(self, stop: Stop | None) -> "Table":
+        return replace(self, warnings=[*self.warnings, stop.reason], stop=stop) if stop else self
 
     def records(self) -> list[dict[str, Cell]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
@@ -53,6 +71,13 @@ class Report:
     status: Literal["ok", "differs", "waiting"] = "ok"
     # What the summary says, for a program: cells, in lists and by name.
     facts: Mapping[str, Any] = field(default_factory=dict)
+
+    def stopping(self, stop: Stop | None) -> "Report":
+        """Mark a report that covers a view only as far as it goes."""
+        if not stop:
+            return self
+        warnings = list(dict.fromkeys([*self.warnings, stop.reason]))
+        return replace(self, warnings=warnings, status="waiting", facts={**self.facts, "stop": stop.as_data()})
 
 
 def text_of(cell: Cell) -> str:

@@ -271,14 +271,18 @@ class History:
         """After a day's close, in the history that publication goes on from."""
         return self.calculation(self.corrections, day).advance_through(day).fold
 
+    def check_reaches(self, day: date) -> None:
+        """Raise Waiting if the view of a leg stops before a day."""
+        first_unreached, why = self.stop
+        if day >= first_unreached:
+            raise Waiting(why)
+
     def official(self, first: date, last: date) -> Iterator[Day]:
         """Unrounded."""
         ends = [splice.last_published or date.max for splice in self.splices]
-        stops_on, why = self.stop
         while first <= last:
-            if first >= stops_on:
-                raise Waiting(why)
-            through = min([last, stops_on - DAY, *(end for end in ends if end >= first)])
+            self.check_reaches(first)
+            through = min([last, self.stop[0] - DAY, *(end for end in ends if end >= first)])
             segment = self.segment(first)
             yield from map(segment.scaled, segment.calculation.run(first, through))
             first = through + DAY

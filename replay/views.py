@@ -1,7 +1,8 @@
 """Levels and compositions: in any view, under any policy, as known at any time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache, partial
 from typing import Literal, NamedTuple, get_args
@@ -11,7 +12,7 @@ from ..domain.errors import NotFound, Refused, Waiting
 from ..domain.events import PublishedDay
 from ..domain.numbers import round_half_up, shown
 from ..domain.policies import Policy
-from ..domain.results import Cell, Table, joined, text_of
+from ..domain.results import Cell, Stop, Table, joined, text_of
 from ..domain.rulebook import Rulebook
 from . import through_legs
 from .draft import reads
@@ -68,11 +69,30 @@ def viewed(store: Store, history: History, view: View, day: date) -> History:
     return through_legs.corrected(history, others) if view.name == "corrected" else history
 
 
+def stop_of(history: History, view: View, reached: date | None, wanted: date, cause: Waiting) -> Stop:
+    """`reached` is the last day that the view gave, and `wanted` the first that it was asked for."""
+    where = f"after {reached}" if reached else f"before {wanted}"
+    return Stop(reached, f"{history.stream.index_id}: {view} stops {where}. {cause}")
+
+
+@contextmanager
+def viewing(store: Store, history: History, view: View, day: date) -> Iterator[History]:
+    """Give the view's history for work on one day. If the view does not reach that day, Waiting says so."""
+    try:
+        seen = viewed(store, history, view, day)
+        seen.check_reaches(day)
+        yield seen
+    except Waiting as waiting:
+        if view.name != "corrected" and not view.policy:
+            raise
+        raise Waiting(stop_of(history, view, None, day, waiting).reason) from None
+
+
 class Seen(NamedTuple):
     days: list[PublishedDay]
     # The history that gives them, where they are calculated and not read.
     history: History
-    warnings: Sequence[str] = ()
+    stop: Stop | None = None
 
 
 def days_in(store: Store, history: History, view: View, first: date | None, last: date | None) -> Seen:
@@ -94,8 +114,8 @@ def _own_days(store: Store, history: History, view: View, first: date | None, la
         for day in seen.history.official(first, last):
             seen.days.append(for_publication(history, day))
     except Waiting as waiting:
-        where = f"after {seen.days[-1].day}" if seen.days else f"before {first}"
-        return seen._replace(warnings=[f"{history.stream.index_id}: {view} stops {where}. {waiting}"])
+        reached = seen.days[-1].day if seen.days else None
+        return seen._replace(stop=stop_of(history, view, reached, first, waiting))
     return seen
 
 
@@ -151,8 +171,8 @@ def levels(
     check_period(first, last)
     history = history_at(store, index_id, view.known_at)
     names = chosen_series(history.recorded.created.rulebook, series)
-    days, _, stops = days_in(store, history, view, first, last)
-    if not days and not stops:
+    days, _, stop = days_in(store, history, view, first, last)
+    if not days and not stop:
         reach = (
             f"It is published through {history.published_through}."
             if history.published_through
@@ -161,8 +181,7 @@ def levels(
         return Table(
             levels_table([], names, details=details).columns, [], [f"{index_id} has no levels for these days. {reach}"]
         )
-    table = levels_table(days, names, details=details)
-    return replace(table, warnings=[*table.warnings, *stops])
+    return levels_table(days, names, details=details).stopping(stop)
 
 
 def published_day(history: History, day: date) -> date:
@@ -180,7 +199,8 @@ def composition(store: Store, index_id: str, day: date, view: View, series: str 
     history = history_at(store, index_id, view.known_at)
     rules, close = history.recorded.created.rulebook, published_day(history, day)
     name = chosen_series(rules, series)[0]
-    segment = viewed(store, history, view, close).after_close(close)
+    with viewing(store, history, view, close) as seen:
+        segment = seen.after_close(close)
     fold = segment.calculation.fold
     # With no divisor to carry it, k is part of the shares.
     k = 1 if fold.divisors else segment.factors.get(name, 1)
@@ -208,4 +228,4 @@ def as_wide(levels: Table) -> Table:
         by_day.setdefault(day, {})[str(series)] = level
     names = list(dict.fromkeys(str(row[1]) for row in levels.rows))
     rows = [[day, *map(own.get, names)] for day, own in by_day.items()]
-    return Table((levels.columns[0], *names), rows, levels.warnings, is_indexed=True)
+    return Table((levels.columns[0], *names), rows, levels.warnings, is_indexed=True, stop=levels.stop)

@@ -55,7 +55,8 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
     """One ledger. Figures are exact `Decimal`s, and a table's warnings are in its `attrs["warnings"]`.
 
     Bad input raises `Refused`, with nothing written. A publication that needs data or a decision raises `Waiting`,
-    with everything before that point published.
+    with everything before that point published. A view that stops gives what comes before, and says where in a
+    table's `attrs["stop"]` or a report's `facts["stop"]`.
     """
 
     def __init__(self, location: PathLikeStr | None = None, *, actor: str | None = None, floats: bool = False) -> None:
@@ -88,11 +89,13 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
                 frame[column] = frame[column].astype(float)
         frame = frame.set_index(table.columns[0]) if table.is_indexed else frame
         frame.attrs["warnings"] = list(table.warnings)
+        if table.stop:
+            frame.attrs["stop"] = table.stop.as_data()
         return frame
 
     def _report(self, report: results.Report) -> Report:
         report = with_store_warnings(report)
-        if report.status == "waiting":
+        if report.status == "waiting" and "stop" not in report.facts:
             raise Waiting(*report.warnings)
         tables = {name: self._table(table) for name, table in report.tables.items()}
         return Report(report.status == "ok", list(report.summary), list(report.warnings), tables, dict(report.facts))

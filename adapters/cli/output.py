@@ -114,7 +114,10 @@ def show(result: "Table | Report", output_format: OutputFormat) -> None:
     else:
         write(_report_text(result))
     say(*result.warnings)
-    if not isinstance(result, Table) and result.status != "ok":
+    if isinstance(result, Table):
+        if result.stop:
+            raise typer.Exit(_EXIT_STATUS["waiting"])
+    elif result.status != "ok":
         raise typer.Exit(_EXIT_STATUS[result.status])
 
 

@@ -34,13 +34,16 @@ def diff(
     names = chosen_series(histories[0].recorded.created.rulebook, series)
     seen = [days_in(store, history, view, first, last) for history, view in zip(histories, views, strict=True)]
     ours, theirs = (_figures(each.days, names) for each in seen)
-    stops = [text for each in seen for text in each.warnings]
-    places = sorted(ours.keys() | theirs.keys(), key=lambda place: (place[0], names.index(place[1])))
+    # Levels are compared only as far as both views go.
+    stop = min((each.stop for each in seen if each.stop), key=lambda each: each.after or date.min, default=None)
+    reached = (stop.after or date.min) if stop else date.max
+    places = [place for place in ours.keys() | theirs.keys() if place[0] <= reached]
+    places.sort(key=lambda place: (place[0], names.index(place[1])))
     differing = [place for place in places if ours.get(place) != theirs.get(place)]
     summary = [f"{index_id}: {views[0]} against {views[1]}."]
     if not differing:
         tables = {"levels": Table(_LEVEL_COLUMNS, []), "events": Table(_EVENT_COLUMNS, [])}
-        return Report([*summary, f"No level differs, of {len(places):,} compared."], tables, stops)
+        return Report([*summary, f"No level differs, of {len(places):,} compared."], tables).stopping(stop)
     span = differing[0][0], differing[-1][0]
     later, earlier = sorted(histories, key=lambda history: -history.stream.version)
     sides = [Side(each.history, view.name == "first-published") for each, view in zip(seen, views, strict=True)]
@@ -59,7 +62,7 @@ def diff(
     pairs = ((name, pair) for name in references for pair in changed_by(reviews, name))
     if weights := [[name, *row[1:]] for name, pair in pairs for row in weight_rows(later.market, *pair)]:
         tables["reviews"] = Table(("correction", *WEIGHT_COLUMNS[1:]), weights, abridge=True)
-    return Report([*summary, _extent(rows, len(places), span)], tables, stops, "differs")
+    return Report([*summary, _extent(rows, len(places), span)], tables, status="differs").stopping(stop)
 
 
 def _figures(days: Sequence[PublishedDay], names: Sequence[str]) -> Figures:

@@ -14,7 +14,7 @@ from ...projections.methods.fold import Fold, Position
 from ..draft import reads
 from ..history import History, Segment
 from ..ports import Store
-from ..views import View, chosen_series, history_at, published_day, viewed
+from ..views import View, chosen_series, history_at, published_day, viewing
 
 _DESCRIBED = ("isin", "ric", "name", "country", "exchange", "sector")
 COLUMNS = (
@@ -117,6 +117,7 @@ def constituents(store: Store, index_id: str, day: date, view: View, series: str
     on = day if is_ahead else published_day(history, day)
     if at == "open" and on == rules.start:
         raise NotFound(f"{index_id} was first bought at the close of {on}, so it has no open that day. Use --at close.")
-    held = (at_open if at == "open" else during)(viewed(store, history, view, on), on)
+    with viewing(store, history, view, on) as seen:
+        held = (at_open if at == "open" else during)(seen, on)
     warnings = [f"{day} is not a calculation day; this is {on}."] if on != day else []
     return replace(held.table([name if series else held.books[0]]), warnings=warnings)

@@ -7,14 +7,14 @@ from decimal import Decimal
 from itertools import accumulate, pairwise
 
 from ...domain.calendars import DAY, add_months
-from ...domain.errors import NotFound, Refused
+from ...domain.errors import NotFound, Refused, Waiting
 from ...domain.events import PublishedDay
 from ...domain.numbers import HUNDRED, ZERO, round_half_up
 from ...domain.results import Cell, Table
 from ..draft import reads
 from ..history import History
 from ..ports import Store
-from ..views import View, chosen_series, days_in, history_at, levels_table, viewed
+from ..views import View, chosen_series, days_in, history_at, levels_table
 
 COLUMNS = (
     *("series", "period", "from", "to", "return_pct", "yearly_return_pct", "volatility_pct", "sharpe_ratio"),
@@ -54,20 +54,22 @@ def statistics(
     points = {each.name for each in rules.series if each.returns == "dividend-points"}
     if not (names := [name for name in chosen_series(rules, series) if name not in points]):
         raise Refused(f"{series} counts dividend points, which have no return. Choose another --series.")
-    days, _, stops = days_in(store, history, view, None, last)
+    days, seen, stop = days_in(store, history, view, None, last)
     if not any(name in day.levels for day in days for name in names):
+        if stop:
+            raise Waiting(stop.reason)
         raise NotFound(f"{index_id} has no level{f' by {last}' if last else ''}. See: indexledger status {index_id}")
     rows: list[list[Cell]] = []
     traded = dict[date, Decimal | None]()
     for name in names:
         if own := [day for day in days if name in day.levels]:
             # All series trade alike, near enough where each has its own shares.
-            traded = traded or dict(_turnovers(viewed(store, history, view, date.max), own[-1].day, name))
-            own = _without_splits(own, name, viewed(store, history, view, date.max))
+            traded = traded or dict(_turnovers(seen, own[-1].day, name))
+            own = _without_splits(own, name, seen)
             rows += [
                 [name, period, *_figures(span, name, traded, risk_free_pct / HUNDRED)] for period, span in _periods(own)
             ]
-    return Table(COLUMNS, rows, [*levels_table(days, names).warnings, *stops])
+    return Table(COLUMNS, rows, levels_table(days, names).warnings).stopping(stop)
 
 
 def _without_splits(days: list[PublishedDay], series: str, history: History) -> list[PublishedDay]:

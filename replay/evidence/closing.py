@@ -36,6 +36,7 @@ def closes(history: History, first: date | None, last: date | None, *, spliced: 
         through = min([last, *(end for splice in history.splices if (end := splice.last_published) and end >= first)])
         segment = history.segment(first)
         for day in segment.calculation.run(first, through):
+            history.check_reaches(day.day)
             is_splice = spliced and any(splice.last_published == day.day for splice in history.splices)
             held = history.after_close(day.day) if is_splice else segment
             yield Close(day.day, held.calculation.fold, held.factors)

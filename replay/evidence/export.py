@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from datetime import date
 
+from ...domain.errors import Waiting
 from ...domain.numbers import round_half_up, shown
 from ...domain.results import Cell, Table
 from ..draft import reads
 from ..history import History
 from ..ports import Store
 from ..publishing.published import first_published
-from ..views import View, check_period, chosen_series, history_at, viewed
+from ..views import View, check_period, chosen_series, history_at, stop_of, viewed
 from .closing import Close, closes
+
+_COLUMNS = ("date", "series", "instrument", "weight", "shares", "price", "currency", "fx")
 
 
 @reads
@@ -21,12 +24,23 @@ def constituents(
     check_period(first, last)
     history = history_at(store, index_id, view.known_at)
     name = chosen_series(history.recorded.created.rulebook, series)[0]
-    rows: list[list[Cell]] = [
-        [close.day, name, instrument, round_half_up(weight, 12), shown(shares), shown(price), currency, shown(fx)]
-        for close in _closes_in(store, history, view, first, last)
-        for instrument, weight, shares, price, currency, fx in close.lines(name)
+    rows: list[list[Cell]] = []
+    reached = None
+    try:
+        for close in _closes_in(store, history, view, first, last):
+            rows += _rows(close, name)
+            reached = close.day
+    except Waiting as waiting:
+        wanted = first or history.recorded.created.rulebook.start
+        return Table(_COLUMNS, rows).stopping(stop_of(history, view, reached, wanted, waiting))
+    return Table(_COLUMNS, rows)
+
+
+def _rows(close: Close, series: str) -> list[list[Cell]]:
+    return [
+        [close.day, series, instrument, round_half_up(weight, 12), shown(shares), shown(price), currency, shown(fx)]
+        for instrument, weight, shares, price, currency, fx in close.lines(series)
     ]
-    return Table(("date", "series", "instrument", "weight", "shares", "price", "currency", "fx"), rows)
 
 
 def _closes_in(store: Store, history: History, view: View, first: date | None, last: date | None) -> Iterator[Close]:

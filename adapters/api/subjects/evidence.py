@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
-from ....domain.errors import Damaged, Refused
+from ....domain.errors import Damaged, Refused, Waiting
 from ....domain.results import Report, Table, counted
 from ....replay.evidence.export import constituents as constituents_of
 from ....replay.evidence.receipts import Receipt, receipt_for, verify_receipt
@@ -229,6 +229,8 @@ class Evidence(Base[TableT, ReportT]):
             raise Refused("A chart shows levels. For the constituents, write .csv, .xlsx or .parquet.")
         period = [day_of(date, "--date")] * 2 if date else [day_of(first, "--from"), day_of(last, "--to")]
         table = (constituents_of if constituents else levels)(self._store(), index, seen, series, period[0], period[1])
+        if table.stop and not table.rows:
+            raise Waiting(table.stop.reason)
         if not table.rows:
             raise Refused(f"{index} has no published day in this period. See: indexledger status {index}")
         if form in CHARTS:
@@ -236,7 +238,8 @@ class Evidence(Base[TableT, ReportT]):
         else:
             content = table_file(table, form, "constituents" if constituents else "levels")
         write_whole(path, content, replace=True)
-        return self._report(Report([f"Wrote {path}: {counted(len(table.rows), 'row')}."], warnings=table.warnings))
+        report = Report([f"Wrote {path}: {counted(len(table.rows), 'row')}."], warnings=table.warnings)
+        return self._report(report.stopping(table.stop))
 
 
 def _note(

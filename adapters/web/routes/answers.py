@@ -1,6 +1,7 @@
 """The forms of an answer."""
 
 from dataclasses import replace
+from datetime import date
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
@@ -25,6 +26,15 @@ class Listing(BaseModel):
 
 class Page(Listing):
     total: int = Field(description="The rows of all pages together.")
+
+
+class Stop(BaseModel):
+    after: date | None = Field(description="The last day that the view reaches, if it reaches any.")
+    reason: str
+
+
+class ViewPage(Page):
+    stop: Stop | None = Field(None, description="It is there only if the view ends before the last day asked for.")
 
 
 class Feed(Listing):
@@ -69,6 +79,10 @@ class _Paging:
         following = address_with(self._request, offset=self._end) if self._end < len(table.rows) else None
         part = replace(table, rows=table.rows[self._start : self._end])
         return Page.model_validate({**listed(part), "total": len(table.rows), "next": following})
+
+    def of_view(self, table: Table) -> ViewPage:
+        stop = {"stop": table.stop.as_data()} if table.stop else {}
+        return ViewPage.model_validate({**dict(self(table)), **stop})
 
 
 Paged = Annotated[_Paging, Depends()]

@@ -8,7 +8,7 @@ from ....replay.clients.deliver import delivered_file
 from ..access.callers import Operator
 from ..downloads import Download, download, written
 from ..service import Served
-from .answers import Outcome, Page, Paged, outcome
+from .answers import Outcome, Page, Paged, ViewPage, outcome
 from .parameters import First, Last, Scope, Text, Viewed
 
 router = APIRouter()
@@ -37,7 +37,7 @@ def delivered(ledger: Served, id: str, name: str) -> Response:
     return download(name, delivered_file(ledger.store, id, name))
 
 
-@router.get("/indices/{id}/statistics")
+@router.get("/indices/{id}/statistics", response_model_exclude_unset=True)
 def statistics(
     ledger: Served,
     paged: Paged,
@@ -46,9 +46,9 @@ def statistics(
     series: Text = None,
     date: Text = None,
     risk_free_pct: str = "0",
-) -> Page:
+) -> ViewPage:
     """Return, volatility, Sharpe ratio, largest drawdown and turnover, by period."""
-    return paged(ledger.statistics(id, series=series, date=date, risk_free_pct=risk_free_pct, **viewed))
+    return paged.of_view(ledger.statistics(id, series=series, date=date, risk_free_pct=risk_free_pct, **viewed))
 
 
 @router.get("/indices/{id}/factsheet", response_class=Download)

@@ -6,13 +6,13 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 
 from ..service import Served
-from .answers import PAGE_ROWS, Feed, Limit, Page, Paged, address_with, listed
+from .answers import PAGE_ROWS, Feed, Limit, Page, Paged, ViewPage, address_with, listed
 from .parameters import First, KnownAt, Last, Text, Viewed
 
 router = APIRouter()
 
 
-@router.get("/indices/{id}/levels")
+@router.get("/indices/{id}/levels", response_model_exclude_unset=True)
 def levels(
     ledger: Served,
     paged: Paged,
@@ -25,9 +25,9 @@ def levels(
     intraday: bool = False,
     at: Text = None,
     wide: bool = False,
-) -> Page:
+) -> ViewPage:
     """The levels: in any view, under any policy, as known at any time; or those of each second of a day."""
-    return paged(
+    return paged.of_view(
         ledger.levels(
             id, series=series, first=first, last=last, details=details, intraday=intraday, at=at, wide=wide, **viewed
         )

@@ -18,7 +18,7 @@ from ...ports import Store
 from ...publishing.published import first_published, publications, standing
 from ...queries.reviews import candidates_of
 from ...taken_over import Stated, restated_by, stated
-from ...views import View, chosen_series, history_at, published_day, viewed
+from ...views import View, chosen_series, history_at, published_day, viewing
 from .inputs import InputTables
 from .records import (
     corrections_table,
@@ -58,7 +58,9 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     chosen = [each for each in rules.series if each.name in names]
     is_recorded = view.name != "corrected" and not view.policy
     close = day if is_recorded and _on_record(history, view, day) else published_day(history, day)
-    worked, on_record = work(viewed(store, history, view, close), close), _on_record(history, view, close)
+    with viewing(store, history, view, close) as seen:
+        worked = work(seen, close)
+    on_record = _on_record(history, view, close)
     added = worked.explanation.contributions(chosen[0], worked.k(chosen[0].name))
     faults = list(_faults(worked, chosen, on_record, is_recorded))
     summary = [
@@ -179,7 +181,7 @@ def _marks(worked: WorkedDay) -> Iterator[str]:
         yield f"This level is back-tested: the index went live on {live}."
     if rules.is_disrupted(worked.day):
         yield "The market was disrupted on this day, by the committee's decision."
-    if (since := worked.history.run_from) <= worked.day:
+    if (since := worked.history.off_record_from) <= worked.day:
         yield f"This view runs the reviews from {since} again. The reviews and candidates listed are those on record."
     if worked.carried:
         yield f"Earlier prices or rates are carried for {', '.join(at_most(worked.carried, 10))}."
