@@ -51,6 +51,6 @@ def correct_clock(store: Store, reason: str, actor: str) -> Report:
     commit(store, indices)
     summary = (
         f"The ledger's time had run ahead to {formatted(reading.latest)}, and is back at {formatted(reading.now)}. "
-        "The events keep the times that they were given, and --as-known-at sees them from here on at the latest."
+        "The events keep the times that they were given, and --as-known-at sees them all."
     )
     return Report([summary], warnings=at_most(warnings))

@@ -59,7 +59,7 @@ def _take_warnings() -> list[str]:
 
 def with_store_warnings(result: ResultT) -> ResultT:
     """Put what the store has said during this operation before the result's own warnings."""
-    warnings = _take_warnings()
+    warnings: list[str] = _take_warnings()
     return replace(result, warnings=[*warnings, *result.warnings]) if warnings else result
 
 
