@@ -1,5 +1,8 @@
 # Needs only Python 3.11+ and make. Everything is installed into .venv.
 PYTHON ?= python3
+# The stories that `make faults` checks.
+SEEDS ?= 0-1999
+PROCESSES ?= 2
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist worksteal
@@ -31,6 +34,7 @@ bench: .venv/with-dev
 
 faults: .venv/with-dev
 	$(BIN)/python tests/faults/kills.py
+	$(BIN)/python tests/stories/run.py $(SEEDS) --processes $(PROCESSES)
 
 pythons: .venv/with-dev
 	$(BIN)/python tests/faults/pythons.py

@@ -16,6 +16,7 @@ WRONG_VALUES = {
     "settlements": ("settlement", 1.05),
     "compositions": ("shares", 2),
 }
+MISSABLE_ACTIONS = ("dividend", "special_dividend", "capital_repayment", "stock_dividend", "rights", "share_change")
 DRAWN_MORE_OFTEN = ("prices", "actions", "shares", "compositions", "rates")
 
 
@@ -50,7 +51,7 @@ def _candidates(setting, plan, kind):
     if kind == "actions":
         # The first dividend is left to the committee, which may set it aside.
         first = min(of_kind(setting.rows, "actions", instrument="A"), key=lambda row: row.day)
-        return [row for row in rows if "amount" in row.cells and row != first]
+        return [row for row in rows if row.cells["kind"] in MISSABLE_ACTIONS and row != first]
     if kind in ("prices", "fx", "rates", "settlements"):
         rows = [row for row in rows if row.day >= timeline.start]
     if kind == "settlements":
@@ -64,25 +65,40 @@ def _plan_mistake(chance, setting, plan, reference, right):
     corrected = right
     void = False
     if right.kind == "actions" and chance.random() < 0.3:
-        # A dividend that was never paid comes beside the real one.
-        corrected = dated(
-            "actions", right.day, instrument="F", kind="dividend", amount=1 + len(plan.rulings), id=reference
-        )
+        corrected = _action_that_never_was(plan, reference, right.day)
         void = True
         plan.delivered.append(corrected)
     else:
         plan.hold_back([right])
-        plan.delivered += _delivered_instead(chance, right)
+        plan.delivered += _delivered_instead(chance, setting, right)
     days = [day for day in setting.timeline.days[:-1] if day >= right.day] or [setting.timeline.last]
     found_on = chance.choice(days[: chance.choice([2, 6, 20])])
     plan.after_publishing[found_on].append(Correct(reference, [corrected], void, plan.draw_ruling(chance)))
     plan.features.add(f"correction: {right.kind}")
 
 
-def _delivered_instead(chance, right):
+def _action_that_never_was(plan, reference, day):
+    """Return an exit of C, unless it has one already, and otherwise a dividend."""
+    if of_kind(plan.delivered, "actions", instrument="C"):
+        return dated("actions", day, instrument="F", kind="dividend", amount=1 + len(plan.rulings), id=reference)
+    plan.features.add("an exit is voided")
+    return dated("actions", day, instrument="C", kind="takeover")
+
+
+def _may_have_a_wrong_currency(setting, description):
+    """Closes that name their currency would be refused, and the currency of A decides which FX rates are awaited."""
+    is_marked = any("currency" in row.cells for row in of_kind(setting.rows, "prices"))
+    return of_kind(setting.rows, "fx") and not is_marked and description.cells["instrument"] != "A"
+
+
+def _delivered_instead(chance, setting, right):
     match right.kind:
-        case "actions":
+        case "actions" if "amount" in right.cells:
             return chance.choice([[], [right.changed(amount=1)]])
+        case "actions":
+            return []
+        case "instruments" if _may_have_a_wrong_currency(setting, right):
+            return [right.changed(currency="USD" if right.cells["currency"] == "EUR" else "EUR")]
         case "facts":
             return [right.changed(value="false")]
         case "instruments":

@@ -51,6 +51,7 @@ SLOW_FEATURES = {
     "late exchange rates",
     "late fixings",
     "late split",
+    "an exit is voided",
     "replaced close",
     "a wait outlasts the next file",
     *(f"correction: {kind}" for kind in CORRECTED_KINDS.split()),
