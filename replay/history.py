@@ -12,6 +12,7 @@ from decimal import Decimal
 from ..domain.aggregate.stream import Stream, events_of
 from ..domain.calendars import DAY, month_of
 from ..domain.decisions import Decision
+from ..domain.editions import Mistake
 from ..domain.errors import Waiting
 from ..domain.events import (
     CorrectionApproved,
@@ -304,7 +305,7 @@ class History:
         splice, factors = passed[-1], self._factor(passed)
         versions = (rules for _, rules in self.market.rules.versions)
         is_proportional = all(rules.method.is_proportional for rules in versions)
-        if is_proportional and not self.recorded.created.rulebook.chains_rounded_levels:
+        if is_proportional and not self._chains_rounded_levels(corrections):
             return Segment(self.calculation(corrections, day, kind), corrections, factors, splice)
         assert splice.last_published
         calculation = self.calculation(corrections, splice.last_published, kind).advance_through(splice.last_published)
@@ -312,6 +313,13 @@ class History:
             calculation.fold.go_on_from(factors)
         calculation.states = None  # from here on it is no longer the corrected history
         return Segment(calculation, corrections, {}, splice)
+
+    def _chains_rounded_levels(self, corrections: Sequence[Correction]) -> bool:
+        """Say whether the index ever builds on its rounded level. A k cannot then be applied from outside."""
+        market = self.market_with(corrections)
+        if market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
+            return market.rules.first.chains_rounded_levels
+        return any(rules.chains_rounded_levels for _, rules in market.rules.versions)
 
     def factors(self) -> Factors:
         """Every k in force."""
