@@ -90,6 +90,7 @@ def _plan_decision(chance, setting, plan, reference, kind):
         case "replace":
             terms = {"instrument": "A", "successor": "G"}
         case "relax-caps":
+            taken_on, effective = _draw_days_under_review(chance, setting) or (taken_on, effective)
             terms = {"cap_pct": 80, "until": timeline.after(effective, 4)}
         case "disruption":
             terms = {"until": timeline.after(effective, chance.randint(0, 1))}
@@ -125,6 +126,15 @@ def _draw_days(chance, timeline, reviews):
         effective = chance.choice(timeline.days[2:-2])
     earlier = timeline.between(timeline.start, effective)[:-1]
     return chance.choice(earlier[-chance.choice([1, 2, 8]) :]), effective
+
+
+def _draw_days_under_review(chance, setting):
+    """Return an evening on which a review is already selected, and a later day up to its rebalance."""
+    with_a_gap = [review for review in setting.reviews if review.selection < review.rebalance]
+    if not with_a_gap:
+        return None
+    days = setting.timeline.between(with_a_gap[-1].selection, with_a_gap[-1].rebalance)
+    return sorted(chance.sample(days, 2))
 
 
 def _is_under_review(day, reviews):
