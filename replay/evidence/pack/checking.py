@@ -8,6 +8,7 @@ from itertools import zip_longest
 from ....domain.aggregate.record import Record, Withheld
 from ....domain.aggregate.stream import Stream
 from ....domain.errors import Damaged, Refused
+from ....domain.events import ClockCorrected
 from ....domain.results import Cell, Report, Table, at_most, counted
 from ...draft import reads
 from ...proofs.checkpoints import Checkpoint, history_fault, signature_fault, tree_of
@@ -67,6 +68,8 @@ def verify_pack(files: Files, pack_sha256: str, public_key: str | None) -> Repor
             f"That none of them bears on the period is taken on trust: see {REPORT}."
         )
     warnings += at_most(contents.notes)
+    for record in streams[request.index].select([ClockCorrected]):
+        warnings.append(record.read(ClockCorrected).note(record.header.actor))
     return Report(summary, {"indices": Table(("index", "events", "days", "root"), rows)}, warnings)
 
 

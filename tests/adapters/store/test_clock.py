@@ -234,6 +234,7 @@ def test_a_pack_replays_across_a_correction_of_the_clock(monday, tmp_path, perio
 
     report = monday.verify_pack(tmp_path / "pack.zip")
     assert report.status == "ok", report.warnings
+    assert "once ran ahead to 2025-01-02" in report.warnings[-1]
 
 
 def test_no_other_event_may_go_back_in_time(monday):
