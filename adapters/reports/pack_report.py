@@ -16,7 +16,7 @@ from .pdf import Pages
 
 # By the first word of a topic.
 _WITHHELD = {
-    **dict.fromkeys(("levels", "warnings"), "levels and warnings of other days"),
+    **dict.fromkeys(("levels", "warnings", "publication"), "levels and warnings of other days"),
     **dict.fromkeys(("review", "reviews", "candidates"), "later reviews"),
     **dict.fromkeys(("correction", "decision"), "corrections and decisions about later days"),
     **dict.fromkeys(("intraday", "ticks"), "intraday records of other days"),

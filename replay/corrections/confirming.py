@@ -44,12 +44,14 @@ def confirmed_before(decisions: Mapping[Draft, Decision]) -> str | None:
 
 
 def cautions(decisions: Mapping[Draft, Decision]) -> list[str]:
-    """Return a warning for each confirmation that settles no finding."""
+    """Return a warning if a confirmation settles no finding in any index."""
+    decision = next(iter(decisions.values()))
+    findings = (finding for each in decisions.values() for finding in each.findings or ())
+    if decision.kind != "confirm" or any(finding.check for finding in findings):
+        return []
     return [
-        f"{draft.id} has no finding about {each.instrument} on {each.effective} that waits. "
+        f"No finding about {decision.instrument} holds up {decision.effective}. "
         "This confirmation holds for no value that comes later."
-        for draft, each in decisions.items()
-        if each.kind == "confirm" and not any(finding.check for finding in each.findings or ())
     ]
 
 

@@ -10,7 +10,7 @@ from ...domain.actions import BIDS, EXITS, SHARE_CHANGING, Action
 from ...domain.calendars import DAY
 from ...domain.descriptions import described_from
 from ...domain.errors import Waiting
-from ...domain.findings import Finding
+from ...domain.findings import Finding, once_then_counted
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...domain.numbers import BASIS_POINT, HUNDRED
@@ -33,8 +33,9 @@ def about_prices(market: Market, table: PriceTable, ids: dict[int, str]) -> list
         return []
     names = set(ids.values())
     findings = PriceChecks(market).between(table.days[0] - DAY, table.days[-1], set(market.closes.instruments))
-    ids_then = ((finding, market.id_of(finding.name, finding.day)) for finding in findings)
-    found = [market.securities.relabelled(each.text, each.day) for each, name in ids_then if name in names]
+    own = [each for each in findings if market.id_of(each.name, each.day) in names]
+    relabelled = (each.model_copy(update={"text": market.securities.relabelled(each.text, each.day)}) for each in own)
+    found = once_then_counted(relabelled)
     found += _under_old_ids(market, ((name, table.days[-1]) for name in names if _traded(market, name, table)))
     found += [
         f"{name} has no instruments row, and its closes are marked as {currency}. It cannot be bought until it has one."

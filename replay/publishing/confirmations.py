@@ -6,7 +6,7 @@ from ...domain.aggregate.stream import Stream
 from ...domain.decisions import Decision
 from ...domain.findings import MISSING_RATE, MISSING_VALUE, Finding
 from ...projections.market.rules import Rules
-from .waits import inputs_changed_since
+from .waits import actions_changed_since, inputs_changed_since
 
 
 class Confirmations:
@@ -17,14 +17,16 @@ class Confirmations:
         self._seen = {finding.key for each in confirmations for finding in each.findings or ()}
         self._lasting = [each for each in confirmations if each.until]
         self._without_findings = [each for each in confirmations if each.instrument and not each.findings]
-        self._set_prices = {(each.effective, str(each.instrument).upper()) for each in rules.decided("set-price")}
+        self._set_prices = {(each.effective, str(each.instrument).upper()): each for each in rules.decided("set-price")}
 
-    def settle(self, finding: Finding, day: date) -> bool:
+    def settles(self, finding: Finding, day: date) -> bool:
         """Say whether a decision settles a finding that would hold up `day`."""
         if finding.key in self._seen:
             return True
         name = finding.name.upper()
-        if (finding.day, name) in self._set_prices or (day, name) in self._set_prices:
+        set_price = self._set_prices.get((finding.day, name)) or self._set_prices.get((day, name))
+        # A price that the committee set says nothing about an action that it did not see.
+        if set_price and (self._is_older_release or not actions_changed_since(self._stream, set_price)):
             return True
         if finding.check in MISSING_RATE and any(_lasts_for(each, finding) for each in self._lasting):
             return True

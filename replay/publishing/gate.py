@@ -21,7 +21,7 @@ _CHECKS_SINCE_1_2: tuple[Check, ...] = ("implausible-input",)
 _WAYS_OUT = {
     "late-closes": "Import what is late: indexledger import prices FILE. An exchange that was shut needs a closure: "
     'indexledger decide closure --exchange MIC --effective {day} --reason "...".',
-    "late-rate": "Import it: indexledger import fx FILE.",
+    "late-rate": "Import it: indexledger import fx FILE. A confirmation holds for its own day, or through --until.",
     "late-fixing": "Import what is missing: indexledger import rates FILE.",
     "intraday-reset": "A confirmation publishes the level that the closes alone give.",
     "repeated-file": f"Import the right one: {_REPLACE.format('prices')}.",
@@ -171,7 +171,7 @@ class Gate:
             return False
         if self._is_older_release and finding.check in _CHECKS_SINCE_1_2:
             return False
-        return not self._confirmations.settle(finding, day)
+        return not self._confirmations.settles(finding, day)
 
     def _ways_out(self, findings: Sequence[Finding], day: date) -> list[str]:
         """Findings with one text, such as the members of an exchange, are said once."""

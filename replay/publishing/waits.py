@@ -18,6 +18,7 @@ from ...domain.events import (
     PublicationWaited,
 )
 from ...domain.findings import Check
+from ...domain.inputs import KINDS
 
 # A day that waits while it is recent stays under these checks, however many days follow it.
 _LASTING: tuple[Check, ...] = ("late-closes", "repeated-file", "likely-split", "late-rate", "late-fixing")
@@ -75,9 +76,27 @@ class WaitLog:
 
 def inputs_changed_since(stream: Stream, decision: Decision) -> bool:
     """Say whether inputs that can bear on a decision's day were recorded after the decision was put forward."""
-    put_forward = stream.select([DecisionRecorded, CorrectionProposed], decision.id)[0].header.version
+    put_forward = _version_of(stream, decision)
     changes = stream.select([ClosesRecorded, InputsRecorded], None, None, decision.effective)
     changes += stream.select([InputsRevised, CorrectionApproved])
     headers = (record.header for record in changes if record.header.version > put_forward)
     # The levels of held indices are recorded by the publication itself.
     return any(header.subject not in (decision.id, "baskets") for header in headers)
+
+
+def actions_changed_since(stream: Stream, decision: Decision) -> bool:
+    """Say whether an action of a decision's instrument, up to its day, was imported or taken back after it."""
+    put_forward = _version_of(stream, decision)
+    revisions = (record for record in stream.select([InputsRevised]) if record.header.version > put_forward)
+    revised = {version for record in revisions for version in record.read(InputsRevised).versions}
+    for record in stream.select([InputsRecorded], "actions", None, decision.effective):
+        if record.header.version > put_forward or record.header.version in revised:
+            rows = record.read(InputsRecorded).rows
+            if any(KINDS["actions"].cell(row, "instrument") == decision.instrument for row in rows):
+                return True
+    return False
+
+
+def _version_of(stream: Stream, decision: Decision) -> int:
+    """Return the version at which a decision was recorded or proposed."""
+    return stream.select([DecisionRecorded, CorrectionProposed], decision.id)[0].header.version

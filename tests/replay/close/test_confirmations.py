@@ -95,6 +95,17 @@ def test_until_is_refused_for_anything_but_a_missing_rate(desk):
         confirm(desk, TUESDAY, instrument="A", until=FRIDAY)
 
 
+@pytest.mark.parametrize(("instrument", "waiting"), [("A", True), ("B", False)])
+def test_a_set_price_does_not_cover_an_action_of_its_instrument_that_comes_after_it(desk, instrument, waiting):
+    desk.closes(START, A=[100, 51], B=[100, 10])
+    desk.decide("set-price", instrument="A", price=50, effective=TUESDAY, reason="The last trade")
+    desk.actions({"ex_date": TUESDAY, "instrument": instrument, "kind": "split", "new": 10, "old": 1})
+
+    assert ("waits: A's split has no matching move" in " ".join(desk.publish().warnings)) is waiting
+    assert len(desk.series()) == (1 if waiting else 2)
+    desk.verified()
+
+
 def propose_price(desk, day):
     desk.settings(second_actor=True)
     desk.closes(START, A=[100, 110, 120])

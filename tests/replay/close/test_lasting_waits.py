@@ -314,3 +314,12 @@ def test_a_pack_for_a_period_holds_the_waits_of_its_own_days_only(desk, tmp_path
     assert events.count('"topic":"publication.waited"') == 1
     assert "from 110 to 55" not in events
     assert desk.verify_pack(tmp_path / "pack.zip").status == "ok"
+
+
+def test_a_close_that_goes_stale_again_and_again_is_reported_once_with_a_count(desk):
+    index(desk, "[checks]\nstale_days = 2")
+    imported = desk.closes(START, A=[100, 100, 101, 101, 102, 102])
+
+    for report in (imported, desk.published()):
+        [stale] = [text for text in report.warnings if "stale" in text]
+        assert stale.endswith("through 2024-03-12. Is it stale? The same is found on 2 more days, last on 2024-03-18.")
