@@ -1,3 +1,3 @@
 """What a publication records about the program that calculated it."""
 
-VERSION = "1.1.0"
+VERSION = "1.2.0.dev0"
