@@ -1,5 +1,6 @@
 """What must hold of every story. Each invariant takes the story and its ledgers, and raises `Broken` if it does not."""
 
+import re
 from decimal import Decimal
 from itertools import pairwise, zip_longest
 
@@ -61,22 +62,25 @@ def nothing_changes_before_its_date(story, ledgers):
 
 
 def a_rebalance_happens_once(story, ledgers):
-    """A rebalance that the rulebooks before and after an amendment both schedule is neither dropped nor doubled."""
+    """A rebalance that the rulebooks before and after an amendment both schedule is neither dropped nor doubled.
+
+    A review may be selected twice, so this counts what `explain` says was carried out after the close.
+    """
     setting = story.setting
-    if "schedule" not in setting.subject or any(each.kind in ("postpone", "disruption") for each in story.decisions):
-        return
     name = setting.subject["name"]
+    amended = [rules for decision in story.decisions for rules in decision.rulebooks if rules["name"] == name]
+    is_moved = any(decision.kind in ("postpone", "disruption") for decision in story.decisions)
+    if not amended or not setting.reviews or is_moved:
+        return
     due = {review.rebalance for review in setting.reviews}
-    for decision in story.decisions:
-        for rules in decision.rulebooks:
-            if rules["name"] == name:
-                due &= {review.rebalance for review in setting.timeline.reviews(rules["schedule"])}
-    reviews = ledgers.at_once.reviews(name).records()
-    standing = [each for each in reviews if each["kind"] == "ordinary" and not each["replaced_by"]]
+    for rules in amended:
+        due &= {review.rebalance for review in setting.timeline.reviews(rules["schedule"])}
     for day in sorted(due):
-        selected = [str(each["selection_day"]) for each in standing if each["adjustment_day"] == day]
-        if len(selected) != 1:
-            raise Broken(f"{name} has {len(selected)} reviews for the rebalance of {day}, selected on {selected}.")
+        adjustments = ledgers.lived.explain(name, day, series="PR", view="corrected").tables["adjustments"].records()
+        causes = [each["cause"] for each in adjustments if each["what"] == "composition"]
+        rebalances = [cause for cause in causes if re.search(r"\bordinary review", cause)]
+        if len(rebalances) != 1:
+            raise Broken(f"{name} is rebalanced {len(rebalances)} times on {day}: {causes}")
 
 
 def a_level_follows_the_rules_of_its_day(story, ledgers):
