@@ -13,7 +13,7 @@ def test_the_figures_are_provisional_until_the_cut_off_and_definite_from_then_on
     swiss = Swiss(desk, **WINTER)
     # The other nineteen have 1,691,000 shares, which are 82%.
     swiss.feed("shares", "2023-11-22,S01,1000000,0.9", "2023-12-08,S01,1000000,0.8", "2023-12-11,S01,1000000,0.7")
-    desk.published("smi")
+    desk.published("smi", confirming=["2023-12-08"])
     events = len(desk.log().rows)
     factor = 1_691_000 * 18 / 82 / 1_000_000
     assert figures(desk, "2023-12-07", "S01") == ("provisional", "2023-12-15", 1e6, 0.9, pytest.approx(factor / 0.9))
