@@ -38,6 +38,8 @@ RULEBOOKS = {
 MISKEYED, MISKEYED_DAY = "NL0000009165", "2024-06-13"
 OVERLOOKED, CLIENT = "SIM-CH04", "client-basket"
 HALTED_DAY = "2024-10-15"
+# In UTC. All year round this is after the latest close, 22:50 in Berlin, and before midnight there.
+_EVENING = time(21, 52)
 # Actions are known so long before they go ex.
 _ANNOUNCED = timedelta(days=45)
 DECREMENT = f"""
@@ -108,7 +110,7 @@ class Story:
         try:
             for done, day in enumerate(evenings):
                 progress("Building the demo", done, len(evenings))
-                evening = datetime.combine(date.fromisoformat(day), time(18), UTC)
+                evening = datetime.combine(date.fromisoformat(day), _EVENING, UTC)
                 # A demo that was interrupted goes through its first evenings again, and its clock must not go back.
                 reached = self._store.clock_reading().latest
                 self._store.clock = _ticking_from(max(evening, reached or evening))
