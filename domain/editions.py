@@ -65,7 +65,8 @@ class Mistake(Enum):
     AMENDMENT_NOT_APPLIED = (
         3,
         "an amendment did not change a series' tax on special dividends, the roll of the contract held, or the "
-        "level that a prospective correction goes on from",
+        "level that a prospective correction goes on from; or it mixed the shares of two weightings, began a "
+        "volatility again, or rolled a future back",
     )
 
     def __init__(self, mended_in: int, reason: str) -> None:

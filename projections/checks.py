@@ -6,6 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from weakref import ref
 
 import numpy as np
@@ -68,16 +69,28 @@ class PriceChecks:
         self._names = market.closes.instruments
         # What has been sifted: from which day to the end of its month.
         self._since, self._by_day = date.max, dict[date, list[str | Finding]]()
+        self._sifted_by: Checks | None = None
 
     def between(self, after: date, through: date, names: Container[str]) -> list[Finding]:
+        """Return the findings of a span of days, each by the checks that are in force on it."""
+        rules = self._market.rules
+        eves = [effective - DAY for effective, _ in rules.versions[1:] if after + DAY < effective <= through]
+        found = []
+        for eve, last in pairwise([after, *dict.fromkeys(eves), through]):
+            found += self._under(rules.on(last).checks, eve, last, names)
+        return found
+
+    def _under(self, checks: Checks, after: date, through: date, names: Container[str]) -> list[Finding]:
         found: list[Finding | None] = []
+        if checks is not self._sifted_by:
+            self._since = date.max
+            self._sifted_by = checks
         if self._since <= after and month_of(self._since) == month_of(through) and not self._by_day:
             return []
         for month in months(after + DAY, through):
             since = max(month, after + DAY)
             if not month <= self._since <= since:
-                self._since, self._by_day = since, self._rest_of_month(since)
-            checks = self._market.rules.on(month).checks
+                self._since, self._by_day = since, self._rest_of_month(since, checks)
             for day, those in self._by_day.items():
                 for each in those if after < day <= through else ():
                     if (each if isinstance(each, str) else each.name) in names:
@@ -98,10 +111,10 @@ class PriceChecks:
             return np.full((days, len(self._names)), MISSING)
         return prices.fields["close"][len(prices.rows) - days :].take(self._columns, axis=1)
 
-    def _rest_of_month(self, since: date) -> dict[date, list[str | Finding]]:
+    def _rest_of_month(self, since: date, checks: Checks) -> dict[date, list[str | Finding]]:
         """By day, the instruments to look at, and what is found already."""
         month, closes = month_of(since), self._market.closes
-        prices, checks = closes.of_month(month), self._market.rules.on(month).checks
+        prices = closes.of_month(month)
         days = list(prices.rows)
         passed = bisect_left(days, since)
         # No check looks back further than that for stale closes.

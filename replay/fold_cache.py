@@ -13,7 +13,7 @@ from ..projections.methods.fold import Fold
 from .ports import Store
 
 # Raised whenever the form of a cached state changes. States of another revision are never read.
-REVISION = "2:"
+REVISION = "3:"
 
 
 class FoldCache:

@@ -74,6 +74,11 @@ class VolatilityTarget(Frozen):
             raise ValueError("start_volatility_pct is for decays alone; a window needs the underlying's past")
         return self
 
+    @property
+    def measure(self) -> tuple[object, ...]:
+        """The settings that say how the volatility is measured, and not what exposure follows from it."""
+        return self.decays, self.windows, self.around_mean, self.days_a_year, self.lag, self.start_volatility_pct
+
     def in_words(self) -> str:
         measures = [*(f"a decay of {each:f}" for each in self.decays), *(f"{each} days" for each in self.windows)]
         return sentences(

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from ....domain.editions import Mistake
 from ....domain.errors import Waiting
+from ....domain.events.reviews import Sets
 from ....domain.numbers import BASIS_POINT, ZERO, round_half_up
 from ....domain.rulebook.levels import Series
 from ....domain.rulebook.methods import BasketMethod
@@ -38,6 +39,20 @@ class Holdings:
         if self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
             return self.series
         return [series for series in self.market.rules.on(day).series if series.returns != "dividend-points"]
+
+    def holds_float_shares(self, day: date) -> bool:
+        """Say whether the rulebook asks for float shares, and a rebalance has bought them."""
+        return self._has_weighting("float-capitalisation", "float-shares", day)
+
+    def holds_one_share_each(self, day: date) -> bool:
+        """Say whether the rulebook asks for one share of each member, and a rebalance has bought them."""
+        return self._has_weighting("one-share", "one-share", day)
+
+    def _has_weighting(self, kind: str, sets: Sets, day: date) -> bool:
+        """Shares of an amended weighting are on another scale than those held, so they wait for its first rebalance."""
+        if self.market.rules.on(day).weighting.kind != kind:
+            return False
+        return self.state.last_set == sets or self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED)
 
     @property
     def price_series(self) -> str:

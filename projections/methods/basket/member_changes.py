@@ -18,7 +18,7 @@ from ...reviews import seated
 from ..fold import Adjustment
 from .holdings import Holdings
 from .joiners import capped_shares, capped_values, liquidity_cap
-from .state import Books, Pending, Shares
+from .state import BasketState, Books, Pending, Shares
 from .targets import fixed_again, unfixed
 from .tiers import after_change, after_planned_change, has_tiers, leavers_and_joiners
 from .tiers import held as tier_members
@@ -69,13 +69,18 @@ def obey(holdings: Holdings, decision: Decision, day: date) -> None:
         elif leavers and not holdings.market.keeps(Mistake.SUCCESSOR_UNCAPPED):
             _cap_successors_alone(holdings, books, joiners, day)
         holdings.set_outright(books, day, why)
-    state.admitted = sorted({*state.admitted, *filter(None, [joiner])} - {leaver})
-    state.struck_off = sorted({*state.struck_off, *filter(None, [leaver])} - {joiner})
+    note_in_universe(state, decision)
     for pending in state.pending:
         _change_targets(holdings, pending, decision, _Change(leavers, joiners, weight), day)
         for start in pending.start_weights.values():
             start.update({name: start.get(leaver, ZERO) if leaver else weight for name in joiners})
             _cap_start_weights(holdings, start, leavers, joiners, day)
+
+
+def note_in_universe(state: BasketState, decision: Decision) -> None:
+    """A change of members also changes a universe that the rulebook lists."""
+    state.admitted = sorted({*state.admitted, *filter(None, [decision.joiner])} - {decision.leaver})
+    state.struck_off = sorted({*state.struck_off, *filter(None, [decision.leaver])} - {decision.joiner})
 
 
 def follow_member_change(holdings: Holdings, pending: Pending, decision: Decision, day: date) -> None:
@@ -112,7 +117,6 @@ def _change_targets(holdings: Holdings, pending: Pending, decision: Decision, ch
 def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], weight: Decimal, day: date) -> Books:
     """Under weights a successor takes over its leaver's value, and a newcomer is bought to its weight."""
     market, values = holdings.market, holdings.values(day)
-    weighting = market.rules.on(day).weighting.kind
     books = {}
     for book, held in holdings.state.books.items():
         shares = {name: count for name, count in held.items() if name not in leavers}
@@ -122,9 +126,9 @@ def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], w
                 raise Waiting(
                     f"{name} is priced {share_value} on {day} and cannot be bought. Correct it, or set a price."
                 )
-            if weighting == "one-share":
+            if holdings.holds_one_share_each(day):
                 shares[name] = ONE
-            elif weighting == "float-capitalisation":
+            elif holdings.holds_float_shares(day):
                 shares[name], holdings.state.figures_of[name] = needed_float_shares(market, name, day), day
             else:
                 shares[name] = (freed or values[book] * weight / (1 - weight)) / share_value
@@ -205,7 +209,9 @@ def _retargeted(
 
 
 def _update_shares(holdings: Holdings, name: str, day: date, why: Adjustment) -> None:
-    if name in holdings.members:
+    if not holdings.holds_float_shares(day) and not holdings.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
+        holdings.warnings.append(f"Decision {why.decision} changes no shares on {day}, since no float shares are held.")
+    elif name in holdings.members:
         shares = needed_float_shares(holdings.market, name, day) * holdings.state.capping_factors.get(name, ONE)
         holdings.state.figures_of[name] = day
         holdings.set_outright({"": {**holdings.members, name: shares}}, day, why)

@@ -49,7 +49,7 @@ class Opening:
         self._value_before = value_before
         self._holdings, self._market, self._state = holdings, holdings.market, holdings.state
         self._previous, self._day = previous, day
-        self._one_share_each = self._market.rules.on(day).weighting.kind == "one-share"
+        self._one_share_each = holdings.holds_one_share_each(day)
         # Σ ordinary cash × index shares, for dividend points.
         self.ordinary_cash = ZERO
 

@@ -48,7 +48,7 @@ def after_action(holdings: Holdings, action: Action, held: Position, day: date, 
         if after.price <= 0:
             return held
         if holdings.has_divisor:
-            factor = ONE if market.rules.on(day).weighting.kind == "one-share" else after.share_factor
+            factor = ONE if holdings.holds_one_share_each(day) else after.share_factor
         elif action.kind in ORDINARY + SPECIAL:
             own = next(each for each in holdings.series if each.name == series)
             factor = held.price / (held.price - reinvested(own, action, after.cash, holdings, day))

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+from ....domain.editions import Mistake
 from ....domain.events import ReviewCompleted
 from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.rulebook.tiers import Tiers
@@ -34,6 +35,7 @@ def buy_whole(holdings: Holdings, first: Pending, day: date) -> None:
     """The first composition, at the base level and at no cost."""
     review, state, bases = first.review, holdings.state, holdings.market.base_levels
     state.lists, names = review.lists, [series.name for series in holdings.series]
+    state.last_set = review.sets
     if _is_outright(holdings, review):
         holdings.hold({"": _shares_outright(holdings, first, day)})
         state.divisors = {name: holdings.round_divisor(holdings.values(day)[""] / bases[name], day) for name in names}
@@ -58,6 +60,8 @@ def take_step(holdings: Holdings, pending: Pending, day: date, levels: Levels) -
     )
     why = Adjustment("after-close", cause, "composition", review=review)
     holdings.adjustments.append(why)
+    if review.leavers is None:
+        holdings.state.last_set = review.sets
     cost = holdings.method(day).transaction_cost_pct / HUNDRED
     before = holdings.weights(day) if cost or steps > 1 else {}
     if pending.steps_taken < steps or not _is_outright(holdings, review):
@@ -137,6 +141,9 @@ def _shares_outright(holdings: Holdings, pending: Pending, day: date) -> Shares:
     # An insolvent member serves its notice even across a review.
     on_notice = state.exits if holdings.method(day).exits == "remove" else {}
     shares = {} if review.leavers is None else {n: x for n, x in holdings.members.items() if n not in review.leavers}
+    takes_counts = holdings.holds_float_shares(day) or market.keeps(Mistake.AMENDMENT_NOT_APPLIED)
+    if review.kind == "share-update" and not takes_counts:
+        return shares
     for target in review.targets:
         name = target.instrument
         factor = factors.get(name, ONE) if review.kind == "share-update" else target.capping_factor

@@ -12,12 +12,14 @@ from ....domain.calendars import DAY
 from ....domain.decisions import MEMBER_CHANGES, Decision
 from ....domain.editions import Mistake
 from ....domain.events import ReviewCompleted
+from ....domain.numbers import ZERO
 from ....domain.rulebook import Rulebook
 from ...market import Market
 from ...reviews import Reviewed
 from ...schedule import ReviewDates, Timetable
 from .holdings import Holdings
-from .member_changes import follow_member_change
+from .member_changes import follow_member_change, note_in_universe
+from .reviews.between.breach import capped_again
 from .reviews.occasion import Occasion
 from .reviews.review import review
 from .state import Pending
@@ -65,21 +67,31 @@ class Reselection:
         """Return the reviews that come out otherwise, and a copy of the holdings that has them under way."""
         trial = self._copy_of(self._holdings, self._holdings.state.pending)
         changed = []
-        for wanted in self._wanted(scheduled_today):
-            reviewed = self._select(trial, wanted)
+        for reviewed in self._reviews(trial, scheduled_today):
             before = [_outcome(each.review) for each in trial.state.pending]
             self.take_up(trial, Pending(review=reviewed.result))
             if [_outcome(each.review) for each in trial.state.pending] != before:
                 changed.append(reviewed)
         return changed, trial
 
+    def _reviews(self, trial: Holdings, scheduled_today: Sequence[ReviewDates]) -> Iterator[Reviewed]:
+        for wanted in self._wanted(scheduled_today):
+            yield self._with_notice(self._select(trial, wanted))
+        for first in (each.review for each in self._holdings.state.pending):
+            if first.kind == "breach" and trial.holds_float_shares(self._day) and self._terms_change(first):
+                yield self._with_notice(capped_again(trial, first, self._day))
+
     def has_selected(self, result: ReviewCompleted) -> bool:
         """Say whether one of today's reviews is of an earlier selection day, and so comes from `run`."""
-        return result.kind in ("ordinary", "extraordinary") and result.selection_day <= self._previous
+        return result.kind in ("ordinary", "extraordinary", "breach") and result.selection_day <= self._previous
 
     def take_up(self, holdings: Holdings, new: Pending) -> None:
         """Put a review in the place of its first selection, and apply the changes of members decided since."""
         pending = holdings.state.pending
+        if new.review.kind == "breach":
+            # It only sets the capping factors of those that are still members on its day.
+            holdings.state.pending = [new if each.review.kind == "breach" else each for each in pending]
+            return
         place = _place_of(_wanted_of(new.review), pending)
         if place is None:
             pending.append(new)
@@ -88,11 +100,29 @@ class Reselection:
                 name: on for name, on in pending[place].figures_of.items() if on > new.review.selection_day
             }
             pending[place] = new
-        since_selection = self._market.rules.taking_effect(
-            MEMBER_CHANGES, new.review.selection_day - DAY, self._previous
-        )
-        for decision in since_selection:
+        for decision in self._member_changes_since(new.review.selection_day):
             follow_member_change(holdings, new, decision, self._day)
+
+    def _member_changes_since(self, selection_day: date) -> list[Decision]:
+        return self._market.rules.taking_effect(MEMBER_CHANGES, selection_day - DAY, self._previous)
+
+    def _before_member_changes(self, holdings: Holdings, selection_day: date) -> Holdings:
+        """Return the members as the committee had left them by a selection day. Its later changes are applied after.
+
+        Otherwise a buffer would fill a leaver's place twice, and a new listing would need closes from before it traded.
+        """
+        members = dict(holdings.members)
+        for decision in reversed(self._member_changes_since(selection_day)):
+            if decision.joiner:
+                members.pop(decision.joiner, None)
+            if decision.leaver:
+                # A selection asks who is a member, and never how many shares are held.
+                members.setdefault(decision.leaver, ZERO)
+        books = dict.fromkeys(holdings.state.books, members)
+        state = holdings.state.model_copy(update={"books": books, "admitted": [], "struck_off": []})
+        for decision in self._market.rules.taking_effect(MEMBER_CHANGES, date.min, selection_day - DAY):
+            note_in_universe(state, decision)
+        return Holdings(self._market, state)
 
     def _wanted(self, scheduled_today: Sequence[ReviewDates]) -> Iterator[Wanted]:
         pending = self._holdings.state.pending
@@ -131,7 +161,7 @@ class Reselection:
         # A buffer favours the members that earlier reviews leave, not those of this review's own first selection.
         earlier = trial.state.pending[: _place_of(wanted, trial.state.pending)]
         occasion = Occasion(
-            holdings=self._copy_of(trial, earlier),
+            holdings=self._before_member_changes(self._copy_of(trial, earlier), wanted.selection),
             kind="extraordinary" if wanted.decision else "ordinary",
             day=self._day,
             selection_day=wanted.selection,
@@ -139,9 +169,12 @@ class Reselection:
             month=wanted.month,
             decision=wanted.decision,
         )
-        reviewed = review(occasion)
+        return review(occasion)
+
+    def _with_notice(self, reviewed: Reviewed) -> Reviewed:
+        selection_day = reviewed.result.selection_day
         causes = ", ".join(each.id for each in self._causes)
-        notice = f"The review of {wanted.selection} is selected on {self._day}, to follow decision {causes}."
+        notice = f"The review of {selection_day} is selected on {self._day}, to follow decision {causes}."
         assessment = reviewed.assessment.model_copy(update={"notes": (*reviewed.assessment.notes, notice)})
         return reviewed._replace(assessment=assessment, warnings=(*reviewed.warnings, notice))
 

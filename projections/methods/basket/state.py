@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from pydantic import BaseModel, Field
 
-from ....domain.events.reviews import Lists, ReviewCompleted
+from ....domain.events.reviews import Lists, ReviewCompleted, Sets
 
 # By instrument. Replaced whole and never changed in place, so that an earlier day's can be kept.
 Shares = dict[str, Decimal]
@@ -47,6 +47,8 @@ class Pending(BaseModel, defer_build=True):
 class BasketState(BaseModel, defer_build=True):
     day: date | None = None
     books: Books = Field(default_factory=dict)
+    # What the last review of the whole index set. An amended weighting only changes it at the next rebalance.
+    last_set: Sets = "weights"
     # By series; always 1 under the standard method.
     divisors: dict[str, Decimal] = Field(default_factory=dict)
     dividend_points: Decimal = Decimal(0)

@@ -83,7 +83,7 @@ class BasketWatch(Watch):
         return [action for action in going_ex if action.instrument in self._held]
 
     def _new_lines(self, actions: list[Action], day: date) -> dict[str, Action]:
-        if self._market.rules.on(day).weighting.kind == "one-share":  # its divisor absorbs a spin-off
+        if self._holdings.holds_one_share_each(day):  # its divisor absorbs a spin-off
             return {}
         return {str(action.other): action for action in actions if action.kind == "spin_off"}
 

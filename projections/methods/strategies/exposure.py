@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from ....domain.calendars import DAY
 from ....domain.decisions import Decision
+from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
 from ....domain.inputs import Row
@@ -87,7 +88,7 @@ class Exposure(Chained[ExposureState]):
             # The day's return is taken within the series that is held from today, so a switch makes no jump.
             if self.priced(day).row_name != self.priced(state.day).row_name:
                 state.value = self.priced(state.day).in_series_of(self.priced(day)).value
-            if method.volatility != before.volatility:
+            if self._is_measured_anew(before.volatility, method.volatility):
                 state.risk = self._risk(state.day, method, self.priced(day)) if method.volatility else None
             self._set_exposure(_exposure(method, state.risk, state.exposure), "open", "amendment")
         for series in [series for series, closes in state.splits.items() if not closes]:
@@ -95,6 +96,12 @@ class Exposure(Chained[ExposureState]):
             state.levels = state.levels | {series: level * factor}
             state.splits = {name: closes for name, closes in state.splits.items() if name != series}
             self.adjustments.append(Adjustment("open", "reverse split", "level", series, "", level, level * factor))
+
+    def _is_measured_anew(self, old: VolatilityTarget | None, new: VolatilityTarget | None) -> bool:
+        """A new target, cap or tolerance goes on from the volatility that has been measured so far."""
+        if old and new and not self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
+            return old.measure != new.measure
+        return old != new
 
     def grown(self, day: date, market: Market) -> Levels:
         state, method = self.state, self.method(day)

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from ....domain.calendars import DAY, add_months
 from ....domain.decisions import Decision
+from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
 from ....domain.inputs import Row
@@ -94,7 +95,23 @@ class Futures(Chained[FuturesState]):
     def _weights_after(self, before: FuturesState | None, day: date) -> Weights:
         """A disrupted day's part waits for the next good one."""
         is_good = day in self.market.sessions.trading and not self.market.rules.is_disrupted(day)
-        return before.weights if before and not is_good else _chain(self.market, day).weights_after(day)
+        if before and not is_good:
+            return before.weights
+        weights = _chain(self.market, day).weights_after(day)
+        return before.weights if before and self._would_roll_back(before, weights, day) else weights
+
+    def _would_roll_back(self, before: FuturesState, wanted: Weights, day: date) -> bool:
+        """An amendment that moves a roll to later days does not undo the parts that have moved already."""
+        nearest = min([*wanted, *before.weights])
+        if wanted.get(nearest, ZERO) <= before.weights.get(nearest, ZERO):
+            return False
+        old = self.method(before.day)
+        new = self.method(day)
+        if not old.window or not new.window or self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
+            return False
+        has_same_contracts = old.contract_months == new.contract_months and old.window.table == new.window.table
+        rolls = _chain(self.market, day).rolls(add_months(day, -12), day)
+        return has_same_contracts and all(roll.into > roll.out_of for roll in rolls)
 
     def at_zero(self, day: date) -> AtZero:
         return self.method(day).at_zero
@@ -141,7 +158,14 @@ class Futures(Chained[FuturesState]):
 
     @classmethod
     def scheduled(cls, market: Market, first: date, last: date) -> Iterator[Coming]:
-        chain = _chain(market, first)
+        """Each day is listed as the rulebook that is in force on it gives it."""
+        amended_on = {effective for effective, _ in market.rules.versions if first < effective <= last}
+        for since in sorted({first, *amended_on}):
+            listed = cls._scheduled_under(_chain(market, since), first, last)
+            yield from (each for each in listed if market.rules.on(each.day) is market.rules.on(since))
+
+    @staticmethod
+    def _scheduled_under(chain: Chain, first: date, last: date) -> Iterator[Coming]:
         for roll in chain.rolls(add_months(first, -3), add_months(last, 6)):
             for step, day in enumerate(days := chain.days_of(roll), 1):
                 detail = f"{name_of(roll.out_of)} into {name_of(roll.into)}, step {step} of {len(days)}"

@@ -23,7 +23,7 @@ def adjustments_due(moment: str, day: date, holdings: Holdings) -> list[Reviewed
     rules, previous = holdings.market.rules.on(day), holdings.state.day
     due = []
     # Under any other weighting a vacant seat waits for a review, which sets all the weights. One under way fills it.
-    by_float = rules.weighting.kind == "float-capitalisation"
+    by_float = holdings.holds_float_shares(day)
     if moment == "open" and previous and by_float and isinstance(rules.selection, Tiers):
         due.append(replacement_due(holdings, previous, day, rules.selection))
     fills_seats = moment == "close" and not holdings.market.keeps(Mistake.SEAT_LEFT_EMPTY)

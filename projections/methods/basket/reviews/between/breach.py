@@ -1,6 +1,8 @@
 """A breach: too many members above the limit after a close, so that the caps apply again after the next one."""
 
+from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 from indexledger.domain.errors import UnknownDay
 from indexledger.domain.events import ReviewCompleted
@@ -29,7 +31,7 @@ def breach_due(holdings: Holdings, day: date, breach: Breach) -> Reviewed | None
     values = holdings.valuation.share_values(day)
     floating = {name: shares / state.capping_factors.get(name, ONE) for name, shares in holdings.members.items()}
     uncapped = {name: shares * values[name] for name, shares in floating.items() if shares * values[name] > 0}
-    caps = {name: state.eased_caps.get(name, occasion.rules.caps.cap_pct / HUNDRED) for name in uncapped}
+    caps = _caps(occasion, uncapped)
     if all(settled(weights[name] - cap + 1) <= 1 for name, cap in relaxed_caps(occasion, caps).items()):
         return None
     occasion.notes.append(f"{', '.join(above)} closed above {breach.above_pct}%.")
@@ -48,6 +50,22 @@ def breach_due(holdings: Holdings, day: date, breach: Breach) -> Reviewed | None
         leavers=(),
     )
     return Reviewed(result, occasion.assessment())
+
+
+def capped_again(holdings: Holdings, first: ReviewCompleted, day: date) -> Reviewed:
+    """Cap the values of the day of a breach again, under the caps that are in force on a later day."""
+    occasion = Occasion(holdings, "breach", day, first.selection_day, first.adjustment_day)
+    uncapped = {target.instrument: target.uncapped for target in first.targets}
+    for name in uncapped:
+        occasion.take(name, "a member")
+    targets = tuple(capped_targets(occasion, uncapped, _caps(occasion, uncapped)))
+    result = first.model_copy(update={"day": day, "moment": "close", "targets": targets})
+    return Reviewed(result, occasion.assessment())
+
+
+def _caps(occasion: Occasion, names: Iterable[str]) -> dict[str, Decimal]:
+    eased = occasion.holdings.state.eased_caps
+    return {name: eased.get(name, occasion.rules.caps.cap_pct / HUNDRED) for name in names}
 
 
 def _is_in_hand(occasion: Occasion) -> bool:

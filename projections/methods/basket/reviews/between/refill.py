@@ -1,4 +1,4 @@
-"""Filling the seats that fall vacant between a review's cut-off and its day, where the review sets all the weights."""
+"""Filling the seats that fall vacant between a review's cut-off and its day, by making the review again."""
 
 from dataclasses import replace
 from datetime import date
@@ -17,7 +17,7 @@ from ..statistics import average_daily_value
 from ..tiers import seats
 from ..tiers.selecting import note_list
 from ..weighting import targets
-from .replacement import note_new_seats, open_to_successors
+from .replacement import keeping_seats, note_new_seats, open_to_successors
 
 
 def refills_due(holdings: Holdings, previous: date, day: date, tiers: Tiers) -> list[Reviewed | None]:
@@ -25,14 +25,21 @@ def refills_due(holdings: Holdings, previous: date, day: date, tiers: Tiers) -> 
     due = []
     for pending in holdings.state.pending:
         review = pending.review
-        # A review of float shares follows the replacements at the open instead.
-        if pending.steps_taken or review.sets == "float-shares" or not has_tiers(tiers, review.lists):
+        if pending.steps_taken or _follows_replacements(holdings, review, day) or not has_tiers(tiers, review.lists):
             continue
         gone = seats.exited(holdings.market, review.lists[tiers.names[-1]], review.selection_day, day)
+        if review.sets == "float-shares":
+            staying = keeping_seats(holdings, gone, tiers, review.lists, day)
+            gone = {name: why for name, why in gone.items() if name not in staying}
         if seats.is_short(tiers, seats.without(tiers, review.lists, gone)):
             occasion = Occasion(holdings, "replacement", day, previous, review.adjustment_day)
             due.append(checked(partial(_refilled, review=review, tiers=tiers, gone=gone), occasion))
     return due
+
+
+def _follows_replacements(holdings: Holdings, review: ReviewCompleted, day: date) -> bool:
+    """A review of float shares follows the replacements at the open, but has missed them if it is selected today."""
+    return review.sets == "float-shares" and holdings.holds_float_shares(day) and review.day < day
 
 
 def _refilled(occasion: Occasion, review: ReviewCompleted, tiers: Tiers, gone: seats.Reasons) -> Reviewed | None:
@@ -50,7 +57,8 @@ def _refilled(occasion: Occasion, review: ReviewCompleted, tiers: Tiers, gone: s
     changes = {"kind": "replacement", "day": occasion.day, "lists": review.lists | filled}
     result = review.model_copy(update=changes)
     if held(tiers, filled) != held(tiers, review.lists):
-        result = _weighted_again(replace(occasion, selection_day=review.selection_day), result, tiers, filled)
+        at_cut_off = replace(occasion, kind=review.kind, selection_day=review.selection_day)
+        result = _weighted_again(at_cut_off, result, tiers, filled)
     return Reviewed(result, occasion.assessment(), tuple(occasion.warnings))
 
 

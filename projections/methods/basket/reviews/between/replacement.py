@@ -30,9 +30,7 @@ def replacement_due(holdings: Holdings, previous: date, day: date, tiers: Tiers)
     before = [state.lists, *[p.review.lists for p in state.pending if has_tiers(tiers, p.review.lists)][-1:]]
     exits = seats.exited(market, sorted({name for lists in before for name in lists[tiers.names[-1]]}), previous, day)
     gone = {name: why for name, why in exits.items() if _has_left(holdings, name, day)}
-    # One that is still serving its notice keeps its seat, but does not move to another index.
-    on_notice = exits.keys() - gone.keys() if holdings.method(day).exits == "remove" else ()
-    staying = {name for name in on_notice if _seat(tiers, before[0], name) == _seat(tiers, before[-1], name)}
+    staying = keeping_seats(holdings, exits, tiers, before[-1], day)
     after = [
         seats.without(tiers, before[0], gone),
         *(seats.without(tiers, b, exits.keys() - staying) for b in before[1:]),
@@ -68,6 +66,15 @@ def open_to_successors(occasion: Occasion, tiers: Tiers, lists: Lists) -> tuple[
     under_way = (each.review for each in occasion.holdings.state.pending if has_tiers(tiers, each.review.lists))
     since = min([occasion.selection_day, *(review.selection_day for review in under_way)])
     return listed, barred(occasion, eligible, tiers, lists, listed) | seats.exited(market, listed.lines, since, day)
+
+
+def keeping_seats(holdings: Holdings, exits: seats.Reasons, tiers: Tiers, planned: Lists, day: date) -> set[str]:
+    """Return those that are still serving their notice. Each keeps its seat, but does not move to another index."""
+    present = holdings.state.lists
+    if holdings.method(day).exits != "remove" or not has_tiers(tiers, present):
+        return set()
+    on_notice = (name for name in exits if not _has_left(holdings, name, day))
+    return {name for name in on_notice if _seat(tiers, present, name) == _seat(tiers, planned, name)}
 
 
 def leaving_at_open(holdings: Holdings, previous: date, day: date) -> set[str]:
