@@ -24,6 +24,7 @@ from ..redoing import record_redone
 from ..review_changes import difference
 from ..taken_over import Restated
 from .amending import check_legs_and_holders
+from .checks import check_proposal
 from .digest import impact_digest
 from .impact import Assessed, Impact, assess
 from .report import impact_tables, verdict
@@ -91,6 +92,7 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_diges
         proposal = draft.index.state.proposals.get(reference)
         if proposal and proposal.decision and proposal.decision.rulebook:
             check_legs_and_holders(draft, proposal.decision, indices)
+        check_proposal(draft.history, proposal_in(draft, reference))
     if seen_digest is not None:
         _check_as_seen(indices, reference, seen_digest)
     warnings = [text for draft in affected for text in _overwritten(draft, reference)]
