@@ -51,6 +51,15 @@ def on_record(
     return found
 
 
+def is_selected_again(first: ReviewCompleted, later: ReviewCompleted) -> bool:
+    """Say whether a later review took the place of one under way, to follow a decision or fill a seat."""
+    if later.leavers is not None or first.leavers is not None or later.day <= first.day:
+        return False
+    if first.month:
+        return later.month == first.month
+    return (later.selection_day, later.decision) == (first.selection_day, first.decision)
+
+
 def newest_first(stream: Stream, start: date, through: date, holds: Holds | None = None) -> Iterator[OnRecord]:
     """Those that stand. They are read in ever longer spans, so that the latest costs the same in any year."""
     span = timedelta(days=120)

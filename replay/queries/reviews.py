@@ -1,15 +1,18 @@
 """The reviews on record, and each one's candidates."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal, InvalidOperation
+from itertools import takewhile
 
 from ...domain.errors import NotFound
 from ...domain.numbers import round_half_up
 from ...domain.results import Cell, Table
+from ...projections.schedule import LONGEST_REVIEW
 from ..draft import reads
 from ..history import History
 from ..ports import Store
-from ..recorded_reviews import OnRecord, newest_first, on_record
+from ..recorded_reviews import OnRecord, is_selected_again, newest_first, on_record
 from ..review_changes import difference
 from ..views import history_at, stream_at
 
@@ -30,12 +33,23 @@ REVIEW_COLUMNS = (
 @reads
 def reviews(store: Store, index_id: str, known_at: int | datetime | None = None) -> Table:
     rows: list[list[Cell]] = []
-    for each in on_record(stream_at(store, index_id, known_at)):
+    recorded = on_record(stream_at(store, index_id, known_at))
+    for place, each in enumerate(recorded):
         review, record = each.review, each.record
         when: list[Cell] = [review.day, review.kind, review.selection_day, review.adjustment_day]
-        made: list[Cell] = [record.header.actor, record.position, each.redone_for, each.replaced_by]
-        rows.append([*when, len(review.targets), review.decision, *made])
+        made: list[Cell] = [record.header.actor, record.position, each.redone_for]
+        rows.append([*when, len(review.targets), review.decision, *made, _replaced_by(each, recorded[place + 1 :])])
     return Table(REVIEW_COLUMNS, rows)
+
+
+def _replaced_by(first: OnRecord, later: Sequence[OnRecord]) -> str | None:
+    if first.replaced_by:
+        return first.replaced_by
+    # The list is in the order of recording, and a review is under way for a few months at most.
+    for each in takewhile(lambda each: each.review.day <= first.review.day + LONGEST_REVIEW, later):
+        if not each.replaced_by and is_selected_again(first.review, each.review):
+            return f"the selection of {each.review.day}"
+    return None
 
 
 @reads

@@ -6,13 +6,15 @@ from decimal import Decimal
 
 from ....domain.aggregate.stream import Stream
 from ....domain.decisions import MEMBER_CHANGES
-from ....domain.events import CorrectionApproved, CorrectionProposed, DecisionRecorded
+from ....domain.editions import Mistake
+from ....domain.events import CorrectionApproved, CorrectionProposed, DecisionRecorded, ReviewCompleted
 from ....domain.results import Cell, Table
+from ....projections.schedule import Timetable
 from ...corrections.report import bp
 from ...history import History
 from ...publishing.published import publications
 from ...queries.corrections import terms_of
-from ...recorded_reviews import OnRecord, newest_first, on_record
+from ...recorded_reviews import OnRecord, is_selected_again, newest_first, on_record
 from .inputs import event_cells
 from .worked_day import WorkedDay
 
@@ -62,14 +64,29 @@ def reviews_in_force(worked: WorkedDay) -> list[OnRecord]:
     rules, found = worked.market.rules, []
     decided = {None, *(decision.id for decision in rules.decided("rebalance"))}
     holds = worked.segment.calculation.reviews.rulings.holds
+    later: list[ReviewCompleted] = []
     for each in newest_first(worked.history.stream, rules.first.start, worked.day, holds):
         review = each.review
+        is_superseded = any(is_selected_again(review, newer) for newer in later) or _is_rescheduled(worked, review)
+        later.append(review)
+        if is_superseded:
+            continue
         has_run = review.day < worked.day or review.moment == "open" or review.kind == "start"
         if has_run and not worked.explanation.is_waiting(review) and review.decision in decided:
             found.append(each)
             if review.leavers is None and review.sets != "capping-factors":
                 break
     return found[::-1]
+
+
+def _is_rescheduled(worked: WorkedDay, review: ReviewCompleted) -> bool:
+    """Say whether an amendment has moved a review to a later selection day, so that it was dropped until then."""
+    if not review.month or not worked.market.rules.taking_effect(["amend"], review.day, worked.day):
+        return False
+    if worked.market.keeps(Mistake.REVIEW_MISSES_DECISION):
+        return False
+    planned = Timetable(worked.market).near(worked.day)
+    return any(dates.month == review.month and dates.selection > worked.day for dates in planned)
 
 
 def reviews_table(worked: WorkedDay, in_force: Sequence[OnRecord]) -> Table:
