@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from indexledger.domain.events import Target
-from indexledger.projections.methods.basket.reviews.reviewer import Reviewer
+from indexledger.projections.methods.basket.reviewer import Reviewer
 from indexledger.replay import late, redoing
 from indexledger.replay.publishing.gate import Gate
 from support.desk import Desk

@@ -3,6 +3,7 @@
 import pytest
 
 from indexledger import Refused
+from indexledger.replay.publishing.gate import Gate
 from support.desk import near, text_file
 from support.guideline_markets import LONG, PARENT, WITHOUT_FEES, level, premia_over_two_stocks
 
@@ -87,13 +88,16 @@ def test_a_ledger_can_make_every_decision_need_a_second_actor(desk):
     desk.verified()
 
 
-def test_an_amendment_whose_day_was_published_meanwhile_cannot_be_approved(desk):
+def test_an_amendment_whose_day_was_published_meanwhile_cannot_be_approved(desk, monkeypatch):
+    """Release 1.1.0 published past an open proposal, so a ledger can hold one."""
     desk.index()
     desk.closes(A=[100, 100])
     desk.settings(second_actor=True)
     rules = text_file(desk.rulebook(index="x").replace("level = 2", "level = 4"), "x.toml")
 
     assert desk.decide("amend", effective="2024-01-02", rulebook=rules, reason="Finer").tables["amended"].rows
+    assert "awaits its second actor" in desk.waits_for()
+    monkeypatch.setattr(Gate, "_open_proposals", lambda *_: [])
     desk.published()
     with pytest.raises(Refused, match="has been published since"):
         desk.approve("D1", actor="oversight")
