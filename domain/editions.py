@@ -66,7 +66,7 @@ class Mistake(Enum):
         3,
         "an amendment did not change a series' tax on special dividends, the roll of the contract held, or the "
         "level that a prospective correction goes on from; or it mixed the shares of two weightings, began a "
-        "volatility again, or rolled a future back",
+        "volatility again, rolled a future back, or gave a frozen member the notice of an insolvent one",
     )
 
     def __init__(self, mended_in: int, reason: str) -> None:

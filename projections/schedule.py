@@ -7,7 +7,8 @@ from datetime import date, timedelta
 from ..domain.calendars import DAY, add_months, month_end, month_of, months, nth_weekday
 from ..domain.editions import Mistake
 from ..domain.errors import UnknownDay
-from ..domain.rulebook.timing import ORDINALS, WEEKDAYS, Schedule
+from ..domain.rulebook import Rulebook
+from ..domain.rulebook.timing import ORDINALS, WEEKDAYS, Calendar, Schedule
 from .market import Market
 from .market.rules import Rules
 from .market.sessions import Sessions
@@ -64,20 +65,20 @@ def _named_in(schedule: Schedule, month: date) -> list[date]:
 
 
 class Timetable:
-    """The ordinary reviews of an index, across the amendments of its schedule."""
+    """The ordinary reviews of an index, across the amendments of its schedule and its calendar."""
 
     def __init__(self, market: Market, sessions: Sessions | None = None) -> None:
         """A calculation leaves `sessions` out. A list of the dates ahead gives those that it expects."""
         self._market = market
         self._sessions = sessions or market.planned
         self._of_month: dict[tuple[date, date], list[ReviewDates]] = {}
-        is_amended_in_time = sessions is not None or not market.keeps(Mistake.REVIEW_MISSES_DECISION)
+        self._is_amended_in_time = sessions is not None or not market.keeps(Mistake.REVIEW_MISSES_DECISION)
         rules = market.rules
         self._amended_on = [effective for effective, _ in rules.versions if effective > rules.first.start]
         self._changed_on = [
             day
             for day in self._amended_on
-            if is_amended_in_time and rules.on(day).schedule != rules.on(day - DAY).schedule
+            if self._is_amended_in_time and _timing(rules.on(day)) != _timing(rules.on(day - DAY))
         ]
 
     def selections(self, after: date, through: date) -> list[ReviewDates]:
@@ -107,26 +108,33 @@ class Timetable:
         """Return the reviews that are selected in or near some months, as they are planned on a day."""
         changed_on = _latest(self._changed_on, day)
         if changed_on == date.min or changed_on + 2 * LONGEST_REVIEW < first:
-            return self._scheduled(self._market.rules.on(day).schedule, first, last)
+            return self._scheduled(day, first, last)
         first = min(first, month_of(changed_on - LONGEST_REVIEW))
         last = max(last, month_of(changed_on + LONGEST_REVIEW))
         old = self._planned(changed_on - DAY, first, last)
-        new = self._scheduled(self._market.rules.on(changed_on).schedule, first, last)
+        new = self._scheduled(changed_on, first, last)
         return _across_amendment(old, new, changed_on, self._market.rules)
 
-    def _scheduled(self, schedule: Schedule | None, first: date, last: date) -> list[ReviewDates]:
+    def _scheduled(self, ruled_on: date, first: date, last: date) -> list[ReviewDates]:
+        """Count by the schedule and the calendar of one day, so that a later calendar moves nothing before its date."""
+        schedule = self._market.rules.on(ruled_on).schedule
         if not schedule:
             return []
+        sessions = self._sessions.as_ruled_on(ruled_on) if self._is_amended_in_time else self._sessions
         earlier, later = -(-max(schedule.offset, 0) // 15), (schedule.gap - min(schedule.offset, 0)) // 15
         reach = months(add_months(first, -1 - earlier), add_months(last, 1 + later))
         found: dict[date, ReviewDates] = {}
         for named in (day for month in reach if month.month in schedule.months for day in _named_in(schedule, month)):
             # Its adjustment lies beyond the calendar, so no day can be published with it. It runs once that is known.
             with suppress(UnknownDay):
-                if schedule.day != "every-day" or named in self._sessions.trading:
-                    dates = review_dates(schedule, named, self._sessions)
+                if schedule.day != "every-day" or named in sessions.trading:
+                    dates = review_dates(schedule, named, sessions)
                     found.setdefault(dates.adjustment, dates)
         return list(found.values())
+
+
+def _timing(rules: Rulebook) -> tuple[Schedule | None, Calendar]:
+    return rules.schedule, rules.calendar
 
 
 def _latest(days: list[date], through: date) -> date:

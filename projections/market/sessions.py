@@ -94,6 +94,15 @@ class Sessions:
         self.trading = Days(self._is_trading_day)
         self.full_trading = Days(lambda day: day in self.trading and not self._is_short(day))
 
+    def as_ruled_on(self, day: date) -> "Sessions":
+        """Return the days as they would be without the amendments that take effect after a day."""
+        rules = self._rules
+        if all(later.calendar == rules.on(day).calendar for later in rules.since(day)):
+            return self
+        in_force = [amendment for amendment in rules.decided("amend") if amendment.effective <= day]
+        earlier = Rules(rules.first, [*in_force, *self._unplanned])
+        return Sessions(earlier, self._exchanges, self._fixings, assumes=self._assumes)
+
     def has(self, mic: str | None) -> bool:
         return mic in self._sessions
 

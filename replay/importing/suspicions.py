@@ -153,7 +153,10 @@ def _about_baskets(market: Market, rows: Sequence[Row]) -> Iterator[str]:
         total = sum(Decimal(row[2] or 0) for row in basket)
         if total and abs(total - 1) > BASIS_POINT:
             yield f"The weights of {day} add up to {total:.2%}, as their rounding allows. They are scaled to 100%."
-        if (on := date.fromisoformat(day)) > market.rules.first.start and on not in market.expected.calculation:
+        on = date.fromisoformat(day)
+        if market.rules.on(market.expected.calculation.on_or_after(on)).selection.kind != "given":
+            yield f"The basket of {day} is not bought on that day, since the rulebook then takes no compositions."
+        elif on > market.rules.first.start and on not in market.expected.calculation:
             yield f"{day} is no calculation day, so its basket is bought after the next close."
 
 

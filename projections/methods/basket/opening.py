@@ -91,14 +91,16 @@ class Opening:
         return any((each.instrument, each.ex_date, each.kind) == rival for each in going_ex)
 
     def _notice_served(self) -> list[Action]:
-        """Insolvent members that stayed for the notice period, and leave now."""
+        """Insolvent members that stayed for the notice period, and frozen ones once an amendment ends the freezing."""
         method = self._holdings.method(self._day)
         waiting = self._state.exits.items() if method.exits == "remove" else ()
         has_served = self._market.sessions.trading.have_passed
+        all_serve_notice = self._market.keeps(Mistake.AMENDMENT_NOT_APPLIED)
         return [
             Action(left.ex_date, name, left.kind)
             for name, left in waiting
             if has_served(method.insolvency_notice, left.ex_date, self._day)
+            or not (left.kind == "insolvency" or all_serve_notice)
         ]
 
     def _price(self, instrument: str) -> Decimal:

@@ -213,3 +213,26 @@ def test_a_change_of_members_that_has_nothing_to_change_is_reported_on_its_day(d
     desk.decide("remove", instrument="Z", effective="2024-03-06", reason="A fraud")
 
     assert "D1 is not carried out in full on 2024-03-06, since Z is no member" in " ".join(desk.published().warnings)
+
+
+@pytest.mark.parametrize("published", [START, "2024-03-21"], ids=["decided early", "decided on its eve"])
+def test_a_new_holiday_neither_drops_a_review_nor_brings_it_forward_to_before_the_amendment(desk, published):
+    monthly = schedule("fourth-friday", more='if_closed = "previous"')
+    desk.index(monthly, start=START)
+    prices(desk, A={"2024-03-05": 150}, B={})
+    desk.published(through=published)
+    amend(desk, "2024-03-22", f'{monthly}[calendar]\nholidays = ["03-22"]')
+    desk.published()
+
+    assert [f"{desk.held(day)['A']:.2f}" for day in ("2024-03-21", "2024-03-25")] == ["0.60", "0.50"]
+    desk.verified()
+
+
+def test_a_new_holiday_moves_the_selection_day_of_a_review_under_way(desk, known_after):
+    eighty_twenty(desk, known_after)
+    amend(desk, "2024-03-13", f'{capped(50)}[calendar]\nholidays = ["03-14"]')
+    desk.published()
+
+    selections = [str(row["selection_day"]) for row in desk.reviews("x").records() if row["kind"] == "ordinary"]
+    assert sorted(selections) == ["2024-03-07", "2024-03-08"]
+    desk.verified()

@@ -168,3 +168,23 @@ def test_a_roll_that_is_moved_to_later_days_does_not_run_twice(desk):
     assert desk.series("ER")[-1] == "110.00"
     # June expires on the 21st.
     assert [str(row["date"]) for row in listed if row["event"] == "roll"][-2:] == ["2024-06-19", "2024-06-20"]
+
+
+def test_a_basket_of_a_day_whose_rulebook_takes_none_is_pointed_out(desk):
+    desk.index(start=START)
+    amend(desk, "2024-03-11", '[selection]\nkind = "given"')
+
+    report = desk.feed("compositions", "date,instrument,weight\n2024-03-08,A,1\n2024-03-11,A,1")
+
+    assert ["2024-03-08" in warning for warning in report.warnings if "is not bought" in warning] == [True]
+
+
+def test_a_frozen_member_leaves_at_its_frozen_price_once_exits_are_removed(desk):
+    desk.index('[method]\nexits = "freeze"\ninsolvency_notice = 5', start=START)
+    desk.closes(START, A=[100, 100, 100, 120, 120], B=[100, 100, 100, 100, 101])
+    desk.actions({"ex_date": "2024-03-06", "instrument": "A", "kind": "takeover"})
+    amend(desk, "2024-03-08", "[method]\ninsolvency_notice = 5")
+    desk.published()
+
+    assert percents(desk, "2024-03-08") == {"B": 100}
+    assert desk.series()[-1] == "101.00"
