@@ -261,5 +261,6 @@ def _describe(
         draft.history.market.sessions.trading.between(days[-1].day, days[-1].day + _CALENDAR_NOTICE)
     except UnknownDay as unknown:
         outcome.warnings.append(str(unknown))
-    if open_ones := draft.index.state.open_corrections:
+    open_ones = [name for name, first_day in _wait_state(draft).open_proposals.items() if first_day <= days[-1].day]
+    if open_ones:
         outcome.warnings.append(f"These levels leave out {', '.join(open_ones)}, which no one has approved yet.")

@@ -115,7 +115,9 @@ def propose_price(desk, day):
 @pytest.mark.parametrize(("is_approved", "level"), [(True, "102.00"), (False, "110.00")])
 def test_a_day_waits_until_a_proposal_that_begins_on_it_is_settled(desk, is_approved, level):
     propose_price(desk, TUESDAY)
-    assert "D1 begins on 2024-03-12, and awaits its second actor" in desk.waits_for()
+    said = desk.waits_for()
+    assert "D1 begins on 2024-03-12, and awaits its second actor" in said
+    assert "leave out D1" not in said
     assert desk.series() == ["100.00"]
 
     if is_approved:
