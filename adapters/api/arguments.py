@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 from ...domain.calendars import EARLIEST, LATEST
 from ...domain.errors import Refused
 from ...domain.policies import Policy
-from ...replay.views import View
+from ...replay.views.views import View
 from ..files import ReadOptions, Upload
 from ..rulebooks import load_policy, parse_policy
 

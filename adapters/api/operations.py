@@ -1,8 +1,8 @@
 """All the operations together."""
 
 from ...domain.results import Report, Table
-from ...replay.clock import clock_warnings
 from ...replay.ports import Progress, no_progress
+from ...replay.writing.clock import clock_warnings
 from ..store import SqlStore
 from .arguments import PathLikeStr
 from .base import ReportT, TableT, with_store_warnings

@@ -13,7 +13,7 @@ import pandas as pd
 from ...domain.errors import Refused
 from ...domain.inputs import KINDS
 from ...domain.results import Report
-from ...replay.create import create
+from ...replay.creating.create import create
 from ...replay.importing.files import import_files
 from ...replay.ports import Progress
 from ..api.operations import Operations

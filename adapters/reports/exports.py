@@ -9,7 +9,7 @@ from pathlib import Path
 from ...domain.errors import Refused
 from ...domain.results import Table
 from ...domain.rulebook import Rulebook
-from ...replay.views import View
+from ...replay.views.views import View
 from ..formats import as_csv
 
 CHARTS = ("png", "svg")

@@ -7,8 +7,8 @@ from decimal import Decimal
 from ...domain.numbers import round_half_up
 from ...domain.results import counted
 from ...replay.evidence.pack.contents import Contents
+from ...replay.history.taken_over import mark, taken_over
 from ...replay.proofs.checkpoints import Checkpoint
-from ...replay.taken_over import mark, taken_over
 from .article_8 import Article8
 from .charts import levels_chart
 from .packed_tables import Line, PackedTables, paragraphs, shortened, who

@@ -17,8 +17,8 @@ from ...domain.aggregate.stream import Stream
 from ...domain.clock import ClockReading, WrongClock
 from ...domain.errors import Conflict, Damaged, NotFound
 from ...domain.inputs import Document
-from ...replay.clock import correct_clock
 from ...replay.ports import Change, EventFilter, FoldState
+from ...replay.writing.clock import correct_clock
 from . import catalogue, commits, faults, heads, payloads, repair, stored
 from . import documents as kept
 from . import fold_states as folds

@@ -16,7 +16,7 @@ from ...domain.rulebook import Rulebook
 from ...replay.corrections.retract import Wanted
 from ...replay.ports import EventFilter
 from ...replay.queries.status import STATUS_COLUMNS, status_of
-from ...replay.views import history_at
+from ...replay.views.views import history_at
 from ..api.arguments import PathLikeStr
 from ..api.operations import Operations
 from ..api.saved_readings import SavedReading

@@ -13,7 +13,7 @@ from typing import Literal
 from ...domain.errors import Waiting
 from ...domain.lazy import cached_property
 from ...domain.numbers import ONE
-from ..history import Correction, History
+from ..history.history import Correction, History
 from ..publishing.published import publications
 
 Place = tuple[date, str]

@@ -8,15 +8,15 @@ from ...domain.aggregate.record import Record
 from ...domain.events import CorrectionApproved, CorrectionProposed, PublishedDay, ReviewsRedone
 from ...domain.results import Cell, Report, Table, counted
 from ..corrections.report import bp
-from ..draft import reads
-from ..history import History
+from ..history.history import History
+from ..history.sizes import change_bp
 from ..ports import Store
 from ..publishing.published import publications
 from ..queries.log import summary_of
-from ..recorded_reviews import changed_by, on_record
-from ..review_changes import WEIGHT_COLUMNS, weight_rows
-from ..sizes import change_bp
-from ..views import View, check_period, chosen_series, days_in, history_at
+from ..reviews.changes import WEIGHT_COLUMNS, weight_rows
+from ..reviews.on_record import changed_by, on_record
+from ..views.views import View, check_period, chosen_series, days_in, history_at
+from ..writing.draft import reads
 from .causes import Place, Side, causes_of
 
 Figures = dict[Place, Decimal]

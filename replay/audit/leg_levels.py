@@ -12,8 +12,8 @@ from ...domain.editions import Mistake
 from ...domain.events import CorrectionProposed, InputsRecorded
 from ...projections.legs import index_of, series_under
 from ...projections.market import Market
-from ..fold_cache import FoldCache
-from ..history import History
+from ..history.fold_cache import FoldCache
+from ..history.history import History
 from ..publishing.published import publications
 from .verdict import place_of
 

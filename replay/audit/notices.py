@@ -18,14 +18,14 @@ from ...domain.numbers import HUNDRED, round_half_up
 from ...domain.results import Cell, Report, Table, counted
 from ...domain.rulebook import Rulebook
 from ..corrections.report import LEVEL_COLUMNS, bp, level_changes
-from ..draft import reads
-from ..history import History
+from ..history.history import History
+from ..history.taken_over import restated_by
 from ..ports import EventFilter, Store
 from ..publishing.published import standing
-from ..recorded_reviews import changed_by, newest_first, on_record
-from ..review_changes import WEIGHT_COLUMNS, Review, difference, weight_rows
-from ..taken_over import restated_by
-from ..views import history_at
+from ..reviews.changes import WEIGHT_COLUMNS, Review, difference, weight_rows
+from ..reviews.on_record import changed_by, newest_first, on_record
+from ..views.views import history_at
+from ..writing.draft import reads
 from .explain.worked_day import work
 
 _RULINGS = {"restate": "to restate", "prospective": "to let the published levels stand"}

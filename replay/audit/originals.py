@@ -32,11 +32,11 @@ from ...domain.rulebook import Rulebook
 from ...projections.intraday.ticks import moment_of, unpacked
 from ...projections.market.price_months import rows_of
 from ..corrections.propose import proposal_from
-from ..draft import Draft, keeps_files
 from ..importing.files import REVISED_BY_ITSELF, import_again
 from ..importing.routing import Known
 from ..intraday.feeds import Feed, sort_feed
 from ..ports import Store
+from ..writing.draft import Draft, keeps_files
 from .verdict import Verdict, second_release_through
 
 # A DataFrame's floats are rounded to 15 digits as they are read, and its kept CSV has all 17.

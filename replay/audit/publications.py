@@ -31,8 +31,8 @@ from ...domain.events import (
 from ...projections.calculation import Calculation
 from ...projections.market import Market
 from ...projections.reviews import Reviewed, Reviews, Rulings, Run, Slot, Taken
-from ..fold_cache import FoldCache
-from ..history import History
+from ..history.fold_cache import FoldCache
+from ..history.history import History
 from ..publishing.gate import Gate, Looked
 from ..publishing.published import for_publication
 from ..publishing.waits import WaitLog

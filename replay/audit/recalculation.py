@@ -19,12 +19,12 @@ from ...domain.events import (
     ReviewsRedone,
 )
 from ..corrections.impact import Impact
-from ..fold_cache import FoldCache
-from ..history import History
+from ..history.fold_cache import FoldCache
+from ..history.history import History
 from ..intraday.checks import intraday_faults
-from ..late import published_change
 from ..publishing.published import standing
-from ..redoing import redo
+from ..reviews.late import published_change
+from ..reviews.redoing import redo
 from .publications import Publications, level_difference
 from .reruns import Assessments, Fault, redone_fault, reviews_fault
 from .verdict import Verdict, first_release_through

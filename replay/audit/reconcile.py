@@ -11,12 +11,12 @@ from ...domain.numbers import round_half_up
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ...domain.rulebook import Rulebook
 from ..corrections.report import bp
-from ..draft import reads
-from ..history import History
+from ..history.history import History
+from ..history.sizes import change_bp
 from ..ports import Store
 from ..publishing.published import standing
-from ..sizes import change_bp
-from ..views import chosen_series, history_at
+from ..views.views import chosen_series, history_at
+from ..writing.draft import reads
 from .breaks import Break, Levels, Trial
 from .breaks import breaks as find_breaks
 

@@ -10,7 +10,7 @@ from ...domain.aggregate.stream import Stream
 from ...domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone, Target
 from ...domain.results import some
 from ...projections.reviews import Reviewed
-from ..redoing import Redone
+from ..reviews.redoing import Redone
 
 # Relative. A review may use floats, whose last digits differ between machines. Candidates' floats are kept to 9 digits.
 TARGET_TOLERANCE, CANDIDATE_TOLERANCE = Decimal("1e-9"), Decimal("1e-7")

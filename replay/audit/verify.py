@@ -17,13 +17,13 @@ from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, L
 from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, FilesDelivered, TreeHead
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ...projections.market.price_months import DayCloses
-from ..draft import reads, writes
-from ..fold_cache import REVISION, FoldCache
-from ..history import History
+from ..history.fold_cache import REVISION, FoldCache
+from ..history.history import History
 from ..ports import FoldState, Progress, Store, Workers, in_turn, no_progress
 from ..proofs.checkpoints import Checkpoint, checkpoint_faults, signature_fault
 from ..proofs.signatures import signer_unknown
 from ..proofs.vouching import StampCheck, about_timestamp
+from ..writing.draft import reads, writes
 from .leg_levels import leg_faults
 from .originals import Reader, check_originals
 from .recalculation import recalculated

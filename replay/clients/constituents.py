@@ -11,10 +11,10 @@ from ...domain.numbers import ONE, round_half_up
 from ...domain.results import Cell, Table
 from ...projections.methods.explanation import figure
 from ...projections.methods.fold import Fold, Position
-from ..draft import reads
-from ..history import History, Segment
+from ..history.history import History, Segment
 from ..ports import Store
-from ..views import View, chosen_series, history_at, published_day, viewing
+from ..views.views import View, chosen_series, history_at, published_day, viewing
+from ..writing.draft import reads
 
 _DESCRIBED = ("isin", "ric", "name", "country", "exchange", "sector")
 COLUMNS = (

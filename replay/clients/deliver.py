@@ -12,10 +12,10 @@ from ...domain.events import CorrectionApproved, CorrectionProposed
 from ...domain.events.records import Attachment, FilesDelivered
 from ...domain.inputs import Document
 from ...domain.results import Cell, Report, Table, at_most, counted, text_of
-from ..draft import Draft, commit, reads, writes
-from ..history import History
+from ..history.history import History
 from ..ports import Store
-from ..views import check_period, published_day
+from ..views.views import check_period, published_day
+from ..writing.draft import Draft, commit, reads, writes
 from .constituents import next_day
 from .evening import Evening, evening
 

@@ -12,9 +12,9 @@ from ...domain.numbers import HUNDRED, ZERO, round_half_up
 from ...domain.results import Cell, Table
 from ...projections.market import Market
 from ...projections.methods.fold import Position
-from ..history import History
+from ..history.history import History
+from ..history.taken_over import taken_over
 from ..publishing.published import standing
-from ..taken_over import taken_over
 from .constituents import COLUMNS, Held, after_close, at_open, digits, during, next_day
 
 # How far ahead actions are listed, and how far back the level before is looked for.

@@ -11,10 +11,10 @@ from ...domain.errors import NotFound, Refused, Waiting
 from ...domain.events import PublishedDay
 from ...domain.numbers import HUNDRED, ZERO, round_half_up
 from ...domain.results import Cell, Table
-from ..draft import reads
-from ..history import History
+from ..history.history import History
 from ..ports import Store
-from ..views import View, chosen_series, days_in, history_at, levels_table
+from ..views.views import View, chosen_series, days_in, history_at, levels_table
+from ..writing.draft import reads
 
 COLUMNS = (
     *("series", "period", "from", "to", "return_pct", "yearly_return_pct", "volatility_pct", "sharpe_ratio"),

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from ...domain.decisions import Decision
 from ...domain.errors import Refused
-from ..calendars import record_calendar
-from ..create import check_start
-from ..draft import Draft
-from ..legs_check import leg_problems
+from ..creating.calendars import record_calendar
+from ..creating.create import check_start
+from ..creating.legs_check import leg_problems
 from ..ports import CalendarSource
+from ..writing.draft import Draft
 
 
 def check_amendment(draft: Draft, amendment: Decision, indices: Sequence[Draft], calendars: CalendarSource) -> None:

@@ -9,9 +9,9 @@ from ...domain.rulebook import Rulebook
 from ...domain.rulebook.unused import unused_table_warnings
 from ...projections.market import Market
 from ...projections.schedule import Timetable
-from ..draft import Draft
-from ..history import History
+from ..history.history import History
 from ..importing.routing import left_behind
+from ..writing.draft import Draft
 from .motion import earlier_decision
 
 # These keys only act when the index is next rebalanced.

@@ -12,7 +12,7 @@ from ...domain.results import at_most
 from ...projections.checks import PriceChecks
 from ...projections.market import Market
 from ...projections.market.renames import displacements
-from ..history import Correction, History
+from ..history.history import Correction, History
 from ..importing.inverse_rates import contradicted_rates
 
 

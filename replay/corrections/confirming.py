@@ -6,9 +6,9 @@ from datetime import timedelta
 from ...domain.decisions import Decision
 from ...domain.errors import Refused
 from ...domain.findings import MISSING_RATE, Finding
-from ..draft import Draft
 from ..ports import CalendarSource, Store
 from ..publishing.one_index import draft_publication, findings_ahead
+from ..writing.draft import Draft
 
 # A close of a day with no level is found on the next day that has one.
 _WEEK = timedelta(days=7)

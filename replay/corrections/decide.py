@@ -7,10 +7,10 @@ from ...domain.decisions import TERMS, Decision
 from ...domain.errors import Refused, Waiting
 from ...domain.events import CorrectionProposed
 from ...domain.results import Cell, Report, Table
-from ..calendars import keep_calendars
-from ..draft import Draft, commit, drafts, needs_second_actor, writes
+from ..creating.calendars import keep_calendars
 from ..ports import CalendarSource, Store
-from ..references import check_unused, next_reference
+from ..writing.draft import Draft, commit, drafts, needs_second_actor, writes
+from ..writing.references import check_unused, next_reference
 from .amending import check_amendment
 from .cautions import decision_warnings
 from .confirming import cautions, confirmed_before, with_findings

@@ -10,11 +10,11 @@ from ...domain.lazy import cached_property
 from ...domain.policies import Outcome, Policy, ReviewRule
 from ...projections.methods.fold import Day
 from ...projections.reviews import is_carried_out
-from ..history import Correction, History
+from ..history.history import Correction, History
+from ..history.sizes import Size, size_between, size_of
+from ..history.taken_over import Restated, changes_between, taken_over
 from ..publishing.published import for_publication, standing
-from ..redoing import Redone, redo
-from ..sizes import Size, size_between, size_of
-from ..taken_over import Restated, changes_between, taken_over
+from ..reviews.redoing import Redone, redo
 
 
 class Impact:

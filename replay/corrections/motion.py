@@ -12,8 +12,8 @@ from ...domain.model import built
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.family import Family
 from ...domain.rulebook.tiers import Tiers
-from ..draft import Draft
 from ..importing.routing import Known
+from ..writing.draft import Draft
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from ...domain.calendars import DAY, add_months
 from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.errors import UnknownDay
 from ...projections.market import Market
-from ..history import History
+from ..history.history import History
 from ..importing.corrected_rows import correction_of, set_by
 
 BEFORE_THE_START = ("disregard", "set-price", "confirm", "closure", "session", "methodology-review", "withdraw")

@@ -10,7 +10,6 @@ from ...domain.input_file import InputFile
 from ...domain.inputs import InputKind, Row, in_order
 from ...domain.model import built
 from ...domain.results import Report, Table, at_most
-from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..importing.cancellations import aimed
 from ..importing.compositions import corrected_baskets, still_held
 from ..importing.currencies import undescribed_marks
@@ -20,7 +19,8 @@ from ..importing.midnights import check_days
 from ..importing.prices import ids_by_code, with_ids_of_the_day
 from ..importing.routing import OWN_KINDS, Known, left_behind, routed, takers
 from ..ports import Store
-from ..references import check_unused, next_reference
+from ..writing.draft import Draft, commit, drafts, keeps_files, writes
+from ..writing.references import check_unused, next_reference
 from .checks import check_proposal, doubts_about
 from .digest import impact_digest
 from .report import impact_tables, verdict

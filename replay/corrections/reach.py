@@ -7,9 +7,9 @@ from typing import cast
 from ...domain.calendars import DAY
 from ...domain.currencies import major_of
 from ...domain.errors import NotFound, Refused
-from ..draft import Draft
 from ..importing.routing import Known
 from ..ports import Store
+from ..writing.draft import Draft
 from .motion import Motion, earlier_decision, rows_named, tiers_on
 from .objections import BEFORE_THE_START
 

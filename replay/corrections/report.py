@@ -9,10 +9,10 @@ from ...domain.events import CorrectionProposed
 from ...domain.inputs import KINDS
 from ...domain.numbers import round_half_up
 from ...domain.results import Cell, Table
-from ..history import History
-from ..review_changes import WEIGHT_COLUMNS, difference, weight_rows
-from ..sizes import change_bp
-from ..taken_over import Restated
+from ..history.history import History
+from ..history.sizes import change_bp
+from ..history.taken_over import Restated
+from ..reviews.changes import WEIGHT_COLUMNS, difference, weight_rows
 from .impact import Assessed, Impact
 
 LEVEL_COLUMNS = ("index", "date", "series", "old_level", "new_level", "change_bp")

@@ -19,18 +19,18 @@ from ...domain.events import (
 from ...domain.inputs import KINDS, Source
 from ...domain.model import built
 from ...domain.results import Cell, Report, Table, at_most, text_of
-from ..draft import Draft, commit, drafts, needs_second_actor, writes
+from ..history.revised import differing_rows
+from ..history.taken_over import stated
 from ..importing.compositions import recorded_on
 from ..importing.corrected_rows import corrected_keys, set_by
 from ..importing.descriptions import as_they_hold
 from ..importing.holidays import has_closes, is_recorded_session
 from ..importing.routing import left_behind
-from ..late import with_reviews_redone
 from ..ports import Store
-from ..redoing import record_redone
-from ..references import next_reference
-from ..revised import differing_rows
-from ..taken_over import stated
+from ..reviews.late import with_reviews_redone
+from ..reviews.redoing import record_redone
+from ..writing.draft import Draft, commit, drafts, needs_second_actor, writes
+from ..writing.references import next_reference
 from .checks import check_proposal
 from .propose import impact_report, preview, proposal_of, repeated_proposal
 

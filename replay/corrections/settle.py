@@ -15,14 +15,14 @@ from ...domain.model import built
 from ...domain.policies import Outcome, ReviewRule
 from ...domain.results import Report, counted
 from ...domain.software import VERSION
-from ..draft import Draft, commit, drafts, writes
-from ..history import History
+from ..history.history import History
+from ..history.taken_over import Restated
 from ..ports import Store
 from ..publishing.legs import outdated_rows, source_of
 from ..publishing.published import record_levels
-from ..redoing import record_redone
-from ..review_changes import difference
-from ..taken_over import Restated
+from ..reviews.changes import difference
+from ..reviews.redoing import record_redone
+from ..writing.draft import Draft, commit, drafts, writes
 from .amending import check_legs_and_holders
 from .checks import check_proposal
 from .digest import impact_digest

@@ -6,11 +6,11 @@ from datetime import date
 from ...domain import editions
 from ...domain.events import CorrectionProposed
 from ...domain.results import Cell, Report, Table, counted
-from ..draft import Draft, commit, drafts, writes
 from ..ports import Store
 from ..publishing.edition import leg_levels_for_edition, record_edition, try_edition
 from ..publishing.legs import source_of
-from ..references import next_reference
+from ..writing.draft import Draft, commit, drafts, writes
+from ..writing.references import next_reference
 from .propose import preview
 from .settle import proposal_in
 

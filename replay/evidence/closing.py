@@ -8,7 +8,7 @@ from decimal import Decimal
 from ...domain.calendars import DAY
 from ...domain.numbers import ONE
 from ...projections.methods.fold import Fold
-from ..history import History
+from ..history.history import History
 
 
 @dataclass(frozen=True)

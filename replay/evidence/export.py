@@ -6,11 +6,11 @@ from datetime import date
 from ...domain.errors import Waiting
 from ...domain.numbers import round_half_up, shown
 from ...domain.results import Cell, Table
-from ..draft import reads
-from ..history import History
+from ..history.history import History
 from ..ports import Store
 from ..publishing.published import first_published
-from ..views import View, check_period, chosen_series, history_at, stop_of, viewed
+from ..views.views import View, check_period, chosen_series, history_at, stop_of, viewed
+from ..writing.draft import reads
 from .closing import Close, closes
 
 _COLUMNS = ("date", "series", "instrument", "weight", "shares", "price", "currency", "fx")

@@ -11,13 +11,13 @@ from ...domain.events import LevelsPublished
 from ...domain.events.records import CheckpointSigned, Hex32, TreeHead
 from ...domain.model import Name, Number
 from ...domain.results import Report, Table
-from ..draft import reads
 from ..ports import Store
 from ..proofs.checkpoints import history_fault, signature_fault, tree_of
 from ..proofs.envelope import Envelope
 from ..proofs.merkle import leaf_hash, root_by_proof
 from ..proofs.signatures import signer_unknown
 from ..publishing.published import standing
+from ..writing.draft import reads
 
 
 class Receipt(Envelope):

@@ -13,9 +13,9 @@ from ...domain.events.records import Attachment, CommunicationRecorded, Complain
 from ...domain.inputs import Document
 from ...domain.model import built
 from ...domain.results import Cell, Report, Table, at_most
-from ..draft import Draft, commit, reads, writes
 from ..ports import EventFilter, Store
-from ..views import check_period
+from ..views.views import check_period
+from ..writing.draft import Draft, commit, reads, writes
 
 _KINDS: dict[str, type[Correspondence]] = {"complaint": ComplaintRecorded, "communication": CommunicationRecorded}
 _DETERMINING = (

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.results import at_most
-from ..draft import Draft, needs_second_actor
 from ..ports import Store
+from ..writing.draft import Draft, needs_second_actor
 from .holidays import closes_on_holidays, holidays_on_sessions
 from .inverse_rates import contradicted_rates
 from .letter_case import LETTER_CASE_REMEDY, misspelt_ids

@@ -8,7 +8,7 @@ from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, Row
 from ...domain.numbers import BASIS_POINT
 from ...projections.market import Market
-from ..history import History
+from ..history.history import History
 from .compositions import left_out
 from .inverse_rates import disagreement, inverse_key
 

@@ -6,7 +6,7 @@ from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.price_table import MISSING
 from ...domain.results import at_most
-from ..history import History
+from ..history.history import History
 
 
 def undescribed_marks(history: History, file: InputFile, ids: dict[int, str]) -> dict[int, str]:

@@ -14,12 +14,12 @@ from ...domain.input_file import InputFile
 from ...domain.inputs import in_order
 from ...domain.model import built
 from ...domain.results import Cell, Report, Table, at_most, counted
-from ..draft import Draft, commit, drafts, keeps_files, writes
-from ..history import History
-from ..late import Late, published_change, with_reviews_redone
+from ..history.history import History
 from ..ports import Progress, Store, no_progress
-from ..redoing import record_redone
-from ..references import next_reference
+from ..reviews.late import Late, published_change, with_reviews_redone
+from ..reviews.redoing import record_redone
+from ..writing.draft import Draft, commit, drafts, keeps_files, writes
+from ..writing.references import next_reference
 from .controls import check_import
 from .midnights import check_days
 from .prices import PriceImport, ids_by_code, with_ids_of_the_day

@@ -9,10 +9,10 @@ from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...projections.market import Market
 from ...projections.market.sessions import Exchange
-from ..draft import Draft
-from ..fold_cache import FoldCache
-from ..history import History
+from ..history.fold_cache import FoldCache
+from ..history.history import History
 from ..ports import Store
+from ..writing.draft import Draft
 from .corrected_rows import correction_of
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ...domain.actions import Action
 from ...domain.input_file import InputFile
 from ...projections.market import Market
-from ..draft import Draft
+from ..writing.draft import Draft
 from .routing import Known
 
 LETTER_CASE_REMEDY = (

@@ -6,7 +6,7 @@ from datetime import date
 from ...domain.calendars import DAY
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
-from ..draft import Draft
+from ..writing.draft import Draft
 
 
 def check_days(file: InputFile, takers: Sequence[Draft]) -> None:

@@ -18,7 +18,7 @@ from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...domain.price_table import FIELD_DECIMALS, MISSING, PriceTable, Units
 from ...projections.market.price_months import DayCloses
-from ..draft import Draft
+from ..writing.draft import Draft
 from .currencies import undescribed_marks
 from .routing import Known
 from .rows import Taken, record_input

@@ -12,7 +12,7 @@ from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, Row
 from ...domain.results import some
 from ...projections.market import Market
-from ..draft import Draft
+from ..writing.draft import Draft
 
 _ACTIONS = KINDS["actions"]
 # Their rows belong to one index, and do not say which.

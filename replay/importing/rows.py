@@ -8,9 +8,9 @@ from ...domain.aggregate.record import Record
 from ...domain.events import ClosesRecorded, CorrectionProposed, InputsRecorded
 from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, InputKind, Row, Source
-from ..draft import Draft
-from ..history import History
-from ..origins import Origins
+from ..history.history import History
+from ..history.origins import Origins
+from ..writing.draft import Draft
 from .cancellations import aimed, supersedes
 from .compositions import by_date, check_baskets, left_out
 from .corrected_rows import indirect_changes, members_left_out, objection_to_changing

@@ -12,8 +12,8 @@ from ...domain.numbers import unscaled
 from ...domain.results import text_of
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import moment_of, unpacked
-from ..fold_cache import FoldCache
-from ..history import History
+from ..history.fold_cache import FoldCache
+from ..history.history import History
 from .tape import INTRADAY_EVENTS, opening
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.results import Cell, Report, Table, at_most, counted
-from ..draft import Draft, commit, drafts, keeps_files, writes
 from ..importing.files import reading_tables
 from ..ports import Store
+from ..writing.draft import Draft, commit, drafts, keeps_files, writes
 from .feeds import Feed, latest_credible
 from .recorder import Outcome, Recorder, with_legs
 

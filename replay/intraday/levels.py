@@ -13,10 +13,10 @@ from ...domain.inputs import KINDS
 from ...domain.numbers import PRICE_DECIMALS, plain, unscaled
 from ...domain.results import Cell, Table, text_of
 from ...projections.intraday.ticks import moment_of, unpacked
-from ..draft import reads
-from ..history import History
+from ..history.history import History
 from ..ports import Store
-from ..views import chosen_series, history_at
+from ..views.views import chosen_series, history_at
+from ..writing.draft import reads
 
 COLUMNS = ("time", "series", "level", "open", "high", "low", "settlement_value")
 # A day in the index's own time zone, or a moment.

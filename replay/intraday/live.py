@@ -5,9 +5,9 @@ from datetime import date
 
 from ...domain.inputs import Row
 from ...domain.results import Cell, Table, at_most
-from ..draft import commit, writes
 from ..ports import Store
-from ..views import chosen_series
+from ..views.views import chosen_series
+from ..writing.draft import commit, writes
 from .feeds import Feed
 from .levels import COLUMNS, DayRange
 from .recorder import Recorder, with_legs

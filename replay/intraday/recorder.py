@@ -10,11 +10,11 @@ from ...domain.events.intraday import IntradayPublished
 from ...domain.numbers import PRICE_DECIMALS, round_half_up, scaled, unscaled
 from ...domain.rulebook.method_settings import Underlying
 from ...projections.intraday.ticks import MICROSECONDS, Tick, second_of
-from ..draft import Draft
-from ..history import History
+from ..history.history import History
 from ..importing.routing import Known
 from ..ports import Store
 from ..publishing.legs import source_of
+from ..writing.draft import Draft
 from .feeds import Feed, remarks, sort_feed
 from .tape import Tape
 

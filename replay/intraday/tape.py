@@ -14,8 +14,8 @@ from ...domain.software import VERSION
 from ...projections.intraday.hours import hours_of
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import Tick, packed, unpacked
-from ..draft import Draft
-from ..history import History
+from ..history.history import History
+from ..writing.draft import Draft
 
 INTRADAY_EVENTS = (DayOpened, TicksRecorded, IntradayPublished)
 _TOPICS = {kind.topic for kind in INTRADAY_EVENTS}

@@ -12,8 +12,8 @@ from ...domain.errors import Damaged, NotFound, Refused
 from ...domain.events.records import CheckpointSigned, Hex32, TreeHead
 from ...domain.model import Frozen, Name
 from ...domain.results import Table
-from ..draft import Draft, commit, writes
 from ..ports import Store
+from ..writing.draft import Draft, commit, writes
 from .envelope import Envelope
 from .merkle import Tree
 from .signatures import Signer, is_signed

@@ -7,9 +7,9 @@ from ...domain import editions
 from ...domain.aggregate.stream import Stream
 from ...domain.events import EditionTried
 from ...domain.inputs import Row, in_order
-from ..draft import Draft
-from ..late import Late, with_reviews_redone
-from ..redoing import record_redone
+from ..reviews.late import Late, with_reviews_redone
+from ..reviews.redoing import record_redone
+from ..writing.draft import Draft
 from .legs import outdated_rows, unrecorded_rows
 
 

@@ -11,8 +11,8 @@ from ...domain.inputs import Row, Source
 from ...domain.numbers import plain
 from ...projections.legs import held_series, index_of, series_under
 from ...projections.market import Market
-from ..draft import Draft
 from ..importing.rows import record_rows
+from ..writing.draft import Draft
 from .published import standing
 
 # A held index has no longer run of days without a level.

@@ -14,10 +14,10 @@ from ...domain.findings import Finding, once_then_counted
 from ...domain.results import at_most, counted
 from ...projections.market import Recorded
 from ...projections.reviews import Reviewed
-from ..calendars import keep_calendars
-from ..draft import Draft, reads
-from ..history import Segment
+from ..creating.calendars import keep_calendars
+from ..history.history import Segment
 from ..ports import CalendarSource, Change, Progress, Store, T, no_progress
+from ..writing.draft import Draft, reads
 from .edition import keep_up
 from .gate import DayWaits, Gate, NotYet
 from .legs import record_legs

@@ -9,8 +9,8 @@ from ...domain.aggregate.index import Index
 from ...domain.errors import Conflict, Damaged, LedgerError, Refused
 from ...domain.results import Cell, Report, Table, at_most, counted, joined
 from ...projections.market import Recorded
-from ..draft import all_indices, writes
 from ..ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
+from ..writing.draft import all_indices, writes
 from .one_index import AtHand, Outcome, draft_publication
 
 Task = Callable[[Store, str], Outcome]

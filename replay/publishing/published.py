@@ -11,8 +11,8 @@ from ...domain.events import LevelsPublished, PublishedDay
 from ...domain.events.records import WarningsRaised
 from ...domain.findings import Finding
 from ...projections.methods.fold import Day
-from ..draft import Draft
-from ..history import History
+from ..history.history import History
+from ..writing.draft import Draft
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,14 @@ from ...domain.events import (
 from ...domain.results import Cell, Report, Table, joined, text_of
 from ..corrections.propose import impact_report
 from ..corrections.report import INPUT_COLUMNS, LEVEL_COLUMNS, REVIEW_COLUMNS, bp, input_changes, level_changes
-from ..draft import reads
-from ..fold_cache import FoldCache
-from ..history import History
+from ..history.fold_cache import FoldCache
+from ..history.history import History
+from ..history.taken_over import restated_by
 from ..ports import EventFilter, Store
 from ..publishing.published import standing
-from ..recorded_reviews import changed_by, on_record
-from ..review_changes import WEIGHT_COLUMNS, difference, weight_rows
-from ..taken_over import restated_by
+from ..reviews.changes import WEIGHT_COLUMNS, difference, weight_rows
+from ..reviews.on_record import changed_by, on_record
+from ..writing.draft import reads
 
 STATES = ("proposed", "approved", "rejected")
 CORRECTION_COLUMNS = (

@@ -8,10 +8,10 @@ from ...domain.calendars import months
 from ...domain.inputs import InputKind, Row, in_order, input_kind
 from ...domain.results import Cell, Table
 from ...projections.market import Market
-from ..draft import reads
 from ..intraday.levels import recorded_ticks
 from ..ports import Store
-from ..views import check_period, history_at
+from ..views.views import check_period, history_at
+from ..writing.draft import reads
 
 
 @reads

@@ -7,9 +7,9 @@ from ...domain.aggregate.record import Record
 from ...domain.clock import formatted
 from ...domain.errors import Refused
 from ...domain.results import Cell, Table, at_most, counted
-from ..draft import reads
 from ..ports import EventFilter, Store
-from ..views import check_period
+from ..views.views import check_period
+from ..writing.draft import reads
 
 LOG_COLUMNS = ("position", "index", "version", "time", "actor", "topic", "first_day", "last_day", "summary", "hash")
 

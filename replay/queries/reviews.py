@@ -9,12 +9,12 @@ from ...domain.errors import NotFound
 from ...domain.numbers import round_half_up
 from ...domain.results import Cell, Table
 from ...projections.schedule import LONGEST_REVIEW
-from ..draft import reads
-from ..history import History
+from ..history.history import History
 from ..ports import Store
-from ..recorded_reviews import OnRecord, is_selected_again, newest_first, on_record
-from ..review_changes import difference
-from ..views import history_at, stream_at
+from ..reviews.changes import difference
+from ..reviews.on_record import OnRecord, is_selected_again, newest_first, on_record
+from ..views.views import history_at, stream_at
+from ..writing.draft import reads
 
 REVIEW_COLUMNS = (
     "date",

@@ -7,12 +7,12 @@ from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
 from ...domain.errors import Refused, UnknownDay, Waiting
 from ...domain.results import Cell, Table, at_most, joined
-from ..calendars import keep_calendars
-from ..draft import Draft, reads
+from ..creating.calendars import keep_calendars
 from ..ports import CalendarSource, Store
 from ..publishing.one_index import draft_publication, last_day_with_data
 from ..publishing.published import standing
-from ..views import check_period
+from ..views.views import check_period
+from ..writing.draft import Draft, reads
 
 _READER = "(reader)"
 STATUS_COLUMNS = (

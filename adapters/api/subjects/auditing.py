@@ -11,7 +11,7 @@ from ....replay.audit.diff import diff
 from ....replay.audit.explain.report import explain
 from ....replay.audit.notices import correction_notice, review_notice
 from ....replay.audit.reconcile import reconcile
-from ....replay.views import View
+from ....replay.views.views import View
 from ...evidence.files import output_path, write_whole
 from ..arguments import (
     Data,

@@ -9,7 +9,7 @@ from ....domain.results import Report
 from ....replay.clients.constituents import after_close
 from ....replay.clients.deliver import deliver, deliveries
 from ....replay.clients.statistics import statistics
-from ....replay.views import View, chosen_series, history_at, levels, published_day
+from ....replay.views.views import View, chosen_series, history_at, levels, published_day
 from ...evidence.files import output_path, write_whole
 from ...reports.client_files import outlet
 from ..arguments import DateLike, NumberLike, PathLikeStr, day_of, number_of, view_of

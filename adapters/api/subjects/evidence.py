@@ -16,7 +16,7 @@ from ....replay.evidence.receipts import Receipt, receipt_for, verify_receipt
 from ....replay.evidence.records import Note, kept_document, record_communication, record_complaint, records
 from ....replay.proofs.checkpoints import Checkpoint, record_checkpoint, sign_checkpoint
 from ....replay.proofs.vouching import verify_checkpoint
-from ....replay.views import levels
+from ....replay.views.views import levels
 from ...evidence.files import Readable, output_path, read_envelope, read_file, staged, write_whole
 from ...evidence.keys import KEY_VARIABLE, make_keys, read_private_key, read_public_key, read_roots
 from ...files import Upload, read_document

@@ -6,9 +6,9 @@ from pathlib import Path
 from ....domain.errors import Refused
 from ....domain.results import Cell, Report, Table, counted
 from ....replay.audit.verify import Kept, rebuild, verify
-from ....replay.clock import clock_corrections, clock_warnings, correct_clock
-from ....replay.draft import keeps_files, needs_second_actor
 from ....replay.proofs.checkpoints import Checkpoint
+from ....replay.writing.clock import clock_corrections, clock_warnings, correct_clock
+from ....replay.writing.draft import keeps_files, needs_second_actor
 from ...evidence.files import Readable, read_envelope
 from ...evidence.keys import read_public_key, read_roots
 from ...originals import Originals

@@ -12,15 +12,15 @@ from ....domain.input_file import InputFile
 from ....domain.inputs import FILE_KINDS, InputKind, input_kind
 from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.family import Family
-from ....replay.clock import clock_warnings
 from ....replay.corrections.retract import Wanted, retract
-from ....replay.create import create
+from ....replay.creating.create import create
 from ....replay.importing.files import import_files
 from ....replay.intraday.importing import import_ticks
 from ....replay.publishing.publish import publish
 from ....replay.queries.status import arrears, in_state, schedule, status
-from ....replay.run import run
-from ....replay.views import View, check_period, chosen_series, levels
+from ....replay.running.run import run
+from ....replay.views.views import View, check_period, chosen_series, levels
+from ....replay.writing.clock import clock_warnings
 from ...calendars import exchange_sessions
 from ...files import Upload, check_used, expand, read_document
 from ...files.documents import base_name, fingerprint

@@ -11,7 +11,7 @@ from ....replay.ports import EventFilter
 from ....replay.queries.inputs import inputs
 from ....replay.queries.log import log
 from ....replay.queries.reviews import candidates, reviews
-from ....replay.views import as_wide, composition, levels
+from ....replay.views.views import as_wide, composition, levels
 from ..arguments import DateLike, KnownAt, day_of, day_or_time_of, known_at_of, time_of, view_of
 from ..base import Base, ReportT, TableT
 from ..groups import WhichHistory, spelled_out

@@ -12,7 +12,7 @@ from ....domain.policies import PRESETS
 from ....domain.results import Cell, Table, at_most, text_of
 from ....replay.ports import EventFilter
 from ....replay.queries.corrections import CORRECTION_COLUMNS, correction_rows
-from ....replay.views import stream_at
+from ....replay.views.views import stream_at
 from ...api.arguments import known_at_of
 from ..addresses import address
 from ..service import Service

@@ -10,7 +10,7 @@ from ....domain.errors import Refused, Waiting
 from ....domain.events import CorrectionProposed
 from ....domain.results import Report
 from ....replay.ports import EventFilter
-from ....replay.views import history_at
+from ....replay.views.views import history_at
 from ..failures import problems_of
 from ..service import Service
 

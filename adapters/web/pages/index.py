@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from ....domain.errors import NotFound, Refused, Waiting
 from ....domain.policies import PRESETS
 from ....domain.results import Table, text_of
-from ....replay.views import history_at
+from ....replay.views.views import history_at
 from ...api.arguments import day_of, known_at_of
 from ..addresses import address
 from ..failures import problems_of

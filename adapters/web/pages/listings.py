@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 
 from ....domain.inputs import FILE_KINDS, KINDS, input_kind
 from ....domain.results import Cell, Report, Table, text_of
-from ....replay.views import history_at
+from ....replay.views.views import history_at
 from ..addresses import address
 from ..rendering import page
 from ..service import Served, Service

@@ -12,8 +12,8 @@ from ....domain.numbers import plain
 from ....domain.results import Cell, Table
 from ....projections.methods.explanation import Contribution, figure
 from ....projections.methods.fold import Adjustment
-from ...origins import Origin, Origins
-from ...recorded_reviews import on_record
+from ...history.origins import Origin, Origins
+from ...reviews.on_record import on_record
 from .worked_day import WorkedDay, points
 
 ORIGIN_COLUMNS = ("position", "actor", "source", "source_sha256")

@@ -11,10 +11,10 @@ from ....domain.events import CorrectionApproved, CorrectionProposed, DecisionRe
 from ....domain.results import Cell, Table
 from ....projections.schedule import Timetable
 from ...corrections.report import bp
-from ...history import History
+from ...history.history import History
 from ...publishing.published import publications
 from ...queries.corrections import terms_of
-from ...recorded_reviews import OnRecord, is_selected_again, newest_first, on_record
+from ...reviews.on_record import OnRecord, is_selected_again, newest_first, on_record
 from .inputs import event_cells
 from .worked_day import WorkedDay
 

@@ -12,13 +12,13 @@ from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.levels import Rounding, Series
 from ....projections.methods.explanation import Contribution, Formula, figure, spelled
 from ....projections.methods.fold import Position
-from ...draft import reads
-from ...history import History
+from ...history.history import History
+from ...history.taken_over import Stated, restated_by, stated
 from ...ports import Store
 from ...publishing.published import first_published, publications, standing
 from ...queries.reviews import candidates_of
-from ...taken_over import Stated, restated_by, stated
-from ...views import View, chosen_series, history_at, published_day, viewing
+from ...views.views import View, chosen_series, history_at, published_day, viewing
+from ...writing.draft import reads
 from .inputs import InputTables
 from .records import (
     corrections_table,

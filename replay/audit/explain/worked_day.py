@@ -10,7 +10,7 @@ from ....domain.rulebook.levels import Series
 from ....projections.market import Market
 from ....projections.methods.explanation import Explanation, Formula, Term, spelled
 from ....projections.methods.fold import Fold, Levels, Position
-from ...history import History, Segment
+from ...history.history import History, Segment
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from ....domain.aggregate.stream import Stream
 from ....domain.errors import Damaged, Refused
 from ....domain.events import ClockCorrected
 from ....domain.results import Cell, Report, Table, at_most, counted
-from ...draft import reads
 from ...proofs.checkpoints import Checkpoint, history_fault, signature_fault, tree_of
 from ...proofs.envelope import F, LaterFormat, parsed
 from ...proofs.signatures import is_signed, signer_unknown
+from ...writing.draft import reads
 from .contents import Contents, contents_of, replayed_streams
 from .layout import (
     CHECKPOINT,

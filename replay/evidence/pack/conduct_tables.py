@@ -19,8 +19,8 @@ from ....domain.events.records import CommunicationRecorded, ComplaintRecorded, 
 from ....domain.inputs import KINDS, Row
 from ....domain.results import Cell
 from ....projections.market.market import Edit
-from ...history import History
-from ...revised import differing_rows, records_at
+from ...history.history import History
+from ...history.revised import differing_rows, records_at
 from .input_tables import INPUT_COLUMNS
 from .layout import Sheet, document_path
 

@@ -10,8 +10,8 @@ from ....domain.events import LevelsPublished
 from ...audit.leg_levels import leg_faults
 from ...audit.recalculation import recalculated
 from ...audit.verify import distrusted, replayed
-from ...fold_cache import FoldCache
-from ...history import History
+from ...history.fold_cache import FoldCache
+from ...history.history import History
 from ...proofs.checkpoints import checkpoint_faults
 from .conduct_tables import conduct_tables
 from .daily_tables import daily_tables

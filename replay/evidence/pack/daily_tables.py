@@ -12,11 +12,11 @@ from ....domain.events.intraday import IntradayPublished, TicksRecorded
 from ....domain.numbers import ONE, shown
 from ....domain.results import Cell
 from ...corrections.report import level_changes
-from ...history import History
+from ...history.history import History
+from ...history.taken_over import restated_by
 from ...publishing.published import Publication, publications
-from ...recorded_reviews import on_record
-from ...taken_over import restated_by
-from ...through_legs import Histories, corrected
+from ...reviews.on_record import on_record
+from ...views.through_legs import Histories, corrected
 from ..closing import closes
 from .layout import Request, Sheet
 

@@ -7,7 +7,7 @@ from itertools import chain
 from ....domain.events import ClosesRecorded, FileImported, InputsRecorded
 from ....domain.results import Cell
 from ....projections.market.price_months import rows_of
-from ...history import History
+from ...history.history import History
 from .layout import Request, Sheet
 
 INPUT_COLUMNS = {

@@ -13,11 +13,11 @@ from ....domain.events.records import Disclose, PackIssued
 from ....domain.model import built
 from ....domain.results import Cell, Report, Table, at_most
 from ....domain.software import VERSION
-from ...draft import commit, reads, writes
 from ...ports import Store
 from ...proofs.checkpoints import Checkpoint, drafted_checkpoints, head_of
 from ...proofs.signatures import Signer
-from ...views import check_period
+from ...views.views import check_period
+from ...writing.draft import commit, reads, writes
 from .contents import Contents, contents_of, replayed_streams
 from .disclosure import disclosed
 from .layout import CHECKPOINT, MANIFEST, REPORT, REQUEST, SIGNATURE, Request, attachments_of, manifest_of, table_path

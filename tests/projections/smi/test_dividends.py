@@ -1,6 +1,6 @@
 import pytest
 
-from indexledger.replay.views import history_at
+from indexledger.replay.views.views import history_at
 from support.swiss import WINTER, Swiss
 
 

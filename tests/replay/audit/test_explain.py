@@ -7,7 +7,7 @@ import pytest
 from indexledger.domain.aggregate.record import Record
 from indexledger.domain.errors import NotFound
 from indexledger.domain.events import LevelsPublished, PublishedDay
-from indexledger.replay.draft import Draft, commit
+from indexledger.replay.writing.draft import Draft, commit
 from support.audited import column, future, long_short, said
 from support.desk import text_file, weekdays
 from support.evening import set_clock

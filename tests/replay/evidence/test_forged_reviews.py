@@ -8,8 +8,8 @@ import pytest
 
 from indexledger.domain.events import Target
 from indexledger.projections.methods.basket.reviewer import Reviewer
-from indexledger.replay import late, redoing
 from indexledger.replay.publishing.gate import Gate
+from indexledger.replay.reviews import late, redoing
 from support.desk import Desk
 from support.evidence import faults, forged, payloads
 from support.swiss import WINTER, Swiss

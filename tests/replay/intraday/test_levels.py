@@ -5,7 +5,7 @@ import pytest
 
 from indexledger.domain.errors import Refused
 from indexledger.domain.events.intraday import DayOpened, IntradayPublished
-from indexledger.replay.draft import Draft, commit
+from indexledger.replay.writing.draft import Draft, commit
 from support.audited import future, long_short
 from support.desk import rulebook, text_file
 from support.ticking import HOURS, SETTLING, give, in_zurich, lines, ready, seconds

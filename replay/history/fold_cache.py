@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from datetime import date
 from hashlib import sha256
 
-from ..domain.lazy import cached_property
-from ..projections.methods.fold import Fold
-from .ports import Store
+from ...domain.lazy import cached_property
+from ...projections.methods.fold import Fold
+from ..ports import Store
 
 # Raised whenever the form of a cached state changes. States of another revision are never read.
 REVISION = "3:"

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from ..domain.clock import WrongClock, formatted
-from ..domain.errors import Damaged, Refused
-from ..domain.events import ClockCorrected
-from ..domain.results import Report, at_most
+from ...domain.clock import WrongClock, formatted
+from ...domain.errors import Damaged, Refused
+from ...domain.events import ClockCorrected
+from ...domain.results import Report, at_most
+from ..ports import EventFilter, Store
 from .draft import commit, drafts, writes
-from .ports import EventFilter, Store
 
 
 def clock_warnings(store: Store) -> list[str]:

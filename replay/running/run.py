@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from datetime import date
 
-from ..domain.errors import Refused
-from ..domain.input_file import InputFile
-from ..domain.results import Report
-from ..domain.rulebook.family import Family
-from ..projections.market import Recorded
-from .create import about_unused_tables, check_start, drafted
-from .draft import Draft, commit, writes
-from .importing.files import draft_import
-from .intraday.importing import check_times, import_ticks
-from .ports import CalendarSource, Progress, Store, Workers
-from .publishing.one_index import AtHand
-from .publishing.publish import publish
+from ...domain.errors import Refused
+from ...domain.input_file import InputFile
+from ...domain.results import Report
+from ...domain.rulebook.family import Family
+from ...projections.market import Recorded
+from ..creating.create import about_unused_tables, check_start, drafted
+from ..importing.files import draft_import
+from ..intraday.importing import check_times, import_ticks
+from ..ports import CalendarSource, Progress, Store, Workers
+from ..publishing.one_index import AtHand
+from ..publishing.publish import publish
+from ..writing.draft import Draft, commit, writes
 
 
 def run(

@@ -5,11 +5,11 @@ from datetime import date
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from ..domain.errors import Waiting
-from ..projections.reviews import is_carried_out
-from .history import History
+from ...domain.errors import Waiting
+from ...projections.reviews import is_carried_out
+from ..history.history import History
+from .changes import difference, sets_the_same
 from .redoing import Redone, redo
-from .review_changes import difference, sets_the_same
 
 
 def published_change(before: History, after: History, first: date, *, exactly: bool = False) -> str | None:

@@ -8,8 +8,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..domain.events import PublishedDay
-from ..projections.market import Market
+from ...domain.events import PublishedDay
+from ...projections.market import Market
 from .history import Correction, History
 
 # Each day as it was, if it had a level, and as it becomes. A withdrawn day has no levels.

@@ -10,16 +10,16 @@ from datetime import date
 from functools import partial
 from hashlib import sha256
 
-from ..domain.aggregate.stream import events_of
-from ..domain.calendars import DAY
-from ..domain.errors import Waiting
-from ..domain.events import ReviewCompleted, ReviewsRedone
-from ..domain.policies import Policy
-from ..projections.market import Market
-from ..projections.reviews import OtherReviews, Reviews, Rulings, Run, Slot, Taken, is_carried_out
-from .history import Correction, History
-from .redoing import Redone, redo
-from .sizes import Size, size_between, size_of
+from ...domain.aggregate.stream import events_of
+from ...domain.calendars import DAY
+from ...domain.errors import Waiting
+from ...domain.events import ReviewCompleted, ReviewsRedone
+from ...domain.policies import Policy
+from ...projections.market import Market
+from ...projections.reviews import OtherReviews, Reviews, Rulings, Run, Slot, Taken, is_carried_out
+from ..history.history import Correction, History
+from ..history.sizes import Size, size_between, size_of
+from ..reviews.redoing import Redone, redo
 
 
 def under_policy(history: History, policy: Policy) -> History:

@@ -8,17 +8,17 @@ from datetime import date
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
-from ..domain.aggregate.index import Index, Stamp
-from ..domain.aggregate.record import Record
-from ..domain.aggregate.stream import MemoryStream, Stream
-from ..domain.errors import Conflict, NotFound, Refused
-from ..domain.events import Event, LateInputsAccepted
-from ..domain.inputs import Document
-from ..domain.numbers import exact
-from ..projections.market import Recorded
-from .fold_cache import FoldCache
-from .history import History
-from .ports import Change, FoldState, Store
+from ...domain.aggregate.index import Index, Stamp
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import MemoryStream, Stream
+from ...domain.errors import Conflict, NotFound, Refused
+from ...domain.events import Event, LateInputsAccepted
+from ...domain.inputs import Document
+from ...domain.numbers import exact
+from ...projections.market import Recorded
+from ..history.fold_cache import FoldCache
+from ..history.history import History
+from ..ports import Change, FoldState, Store
 
 P = ParamSpec("P")
 T = TypeVar("T")

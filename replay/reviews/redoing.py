@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
-from ..domain.errors import Waiting
-from ..domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
-from ..projections.calculation import Calculation
-from ..projections.market import Market
-from ..projections.reviews import Reviewed, Reviews, Rulings, Run, Slot, Taken, is_carried_out
-from .draft import Draft
-from .history import Correction, History
+from ...domain.errors import Waiting
+from ...domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
+from ...projections.calculation import Calculation
+from ...projections.market import Market
+from ...projections.reviews import Reviewed, Reviews, Rulings, Run, Slot, Taken, is_carried_out
+from ..history.history import Correction, History
+from ..writing.draft import Draft
 
 # What a slot's reviews come out as; None if they wait.
 Results = list[ReviewCompleted] | None

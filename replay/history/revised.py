@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 
-from ..domain.aggregate.record import Record, Withheld
-from ..domain.aggregate.stream import Stream
-from ..domain.events import ClosesRecorded, InputsRecorded, InputsRevised
-from ..domain.inputs import KINDS, Row, in_order
-from ..projections.market import Market
+from ...domain.aggregate.record import Record, Withheld
+from ...domain.aggregate.stream import Stream
+from ...domain.events import ClosesRecorded, InputsRecorded, InputsRevised
+from ...domain.inputs import KINDS, Row, in_order
+from ...projections.market import Market
 
 
 def records_at(stream: Stream, versions: Collection[int]) -> list[Record]:

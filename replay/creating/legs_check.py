@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..domain.rulebook import Rulebook
-from ..domain.rulebook.method_settings import Underlying
+from ...domain.rulebook import Rulebook
+from ...domain.rulebook.method_settings import Underlying
 
 
 def leg_problems(holder: Rulebook, leg: Underlying, versions: Sequence[Rulebook]) -> Iterator[str]:

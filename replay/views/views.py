@@ -7,20 +7,20 @@ from datetime import date, datetime
 from functools import cache, partial
 from typing import Literal, NamedTuple, get_args
 
-from ..domain.aggregate.stream import Stream
-from ..domain.errors import NotFound, Refused, Waiting
-from ..domain.events import PublishedDay
-from ..domain.numbers import round_half_up, shown
-from ..domain.policies import Policy
-from ..domain.results import Cell, Stop, Table, joined, text_of
-from ..domain.rulebook import Rulebook
+from ...domain.aggregate.stream import Stream
+from ...domain.errors import NotFound, Refused, Waiting
+from ...domain.events import PublishedDay
+from ...domain.numbers import round_half_up, shown
+from ...domain.policies import Policy
+from ...domain.results import Cell, Stop, Table, joined, text_of
+from ...domain.rulebook import Rulebook
+from ..history.fold_cache import FoldCache
+from ..history.history import History
+from ..history.taken_over import first_taken_over, mark, taken_over
+from ..ports import Store
+from ..publishing.published import first_published, for_publication, standing
+from ..writing.draft import reads
 from . import through_legs
-from .draft import reads
-from .fold_cache import FoldCache
-from .history import History
-from .ports import Store
-from .publishing.published import first_published, for_publication, standing
-from .taken_over import first_taken_over, mark, taken_over
 
 ViewName = Literal["official", "first-published", "corrected"]
 VIEWS: tuple[str, ...] = get_args(ViewName)

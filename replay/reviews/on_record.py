@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from ..domain.aggregate.record import Record
-from ..domain.aggregate.stream import Stream
-from ..domain.calendars import DAY
-from ..domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
+from ...domain.aggregate.record import Record
+from ...domain.aggregate.stream import Stream
+from ...domain.calendars import DAY
+from ...domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
 
 LATE_INPUTS = "late inputs"
 Holds = Callable[[ReviewsRedone, int], bool]

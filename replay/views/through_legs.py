@@ -9,14 +9,14 @@ from dataclasses import replace
 from datetime import date, timedelta
 from hashlib import sha256
 
-from ..domain.calendars import DAY
-from ..domain.errors import Waiting
-from ..domain.events import CorrectionProposed, LevelsPublished
-from ..domain.inputs import Row
-from ..domain.numbers import plain
-from ..domain.policies import Policy
-from ..projections.legs import series_under
-from .history import Correction, History
+from ...domain.calendars import DAY
+from ...domain.errors import Waiting
+from ...domain.events import CorrectionProposed, LevelsPublished
+from ...domain.inputs import Row
+from ...domain.numbers import plain
+from ...domain.policies import Policy
+from ...projections.legs import series_under
+from ..history.history import Correction, History
 from .policy_view import rule_in_turn, under_policy
 
 # Gives another index's history as it was ruled, and as it was known at the same moment.

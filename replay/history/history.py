@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from ..domain.aggregate.stream import Stream, events_of
-from ..domain.calendars import DAY, month_of
-from ..domain.decisions import Decision
-from ..domain.editions import Mistake
-from ..domain.errors import Waiting
-from ..domain.events import (
+from ...domain.aggregate.stream import Stream, events_of
+from ...domain.calendars import DAY, month_of
+from ...domain.decisions import Decision
+from ...domain.editions import Mistake
+from ...domain.errors import Waiting
+from ...domain.events import (
     CorrectionApproved,
     CorrectionProposed,
     DecisionRecorded,
@@ -22,18 +22,18 @@ from ..domain.events import (
     LevelsPublished,
     ReviewsRedone,
 )
-from ..domain.events.corrections import Factors
-from ..domain.lazy import cached_property
-from ..domain.numbers import ONE, exact
-from ..domain.policies import Outcome, ReviewRule
-from ..projections.calculation import Calculation
-from ..projections.market import Market, Recorded
-from ..projections.market.market import Edit
-from ..projections.methods.fold import Day, Fold, Levels
-from ..projections.methods.table import Method, method_of
-from ..projections.reviews import OtherReviews, Reviews, Rulings, Taken, is_carried_out
+from ...domain.events.corrections import Factors
+from ...domain.lazy import cached_property
+from ...domain.numbers import ONE, exact
+from ...domain.policies import Outcome, ReviewRule
+from ...projections.calculation import Calculation
+from ...projections.market import Market, Recorded
+from ...projections.market.market import Edit
+from ...projections.methods.fold import Day, Fold, Levels
+from ...projections.methods.table import Method, method_of
+from ...projections.reviews import OtherReviews, Reviews, Rulings, Taken, is_carried_out
+from ..ports import FoldState
 from .fold_cache import FoldCache, Lineage
-from .ports import FoldState
 
 MakesReviews = Callable[[Market, date | None, Rulings], Reviews]
 

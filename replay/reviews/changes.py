@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ..domain.events import ReviewCompleted, Target
-from ..domain.numbers import round_half_up
-from ..domain.results import Cell, some
-from ..projections.market import Market
-from ..projections.reviews import seated
+from ...domain.events import ReviewCompleted, Target
+from ...domain.numbers import round_half_up
+from ...domain.results import Cell, some
+from ...projections.market import Market
+from ...projections.reviews import seated
 
 Review = ReviewCompleted | None
 WEIGHT_COLUMNS = ("index", "date", "review", "instrument", "change", "old_weight", "new_weight")

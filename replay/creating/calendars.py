@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 
-from ..domain.calendars import DAY, LATEST, LOOKS_AHEAD
-from ..domain.errors import Refused
-from ..domain.events import CalendarRecorded
-from ..projections.market.sessions import Exchange
-from .draft import Draft
-from .late import published_change
-from .ports import CalendarSource
+from ...domain.calendars import DAY, LATEST, LOOKS_AHEAD
+from ...domain.errors import Refused
+from ...domain.events import CalendarRecorded
+from ...projections.market.sessions import Exchange
+from ..ports import CalendarSource
+from ..reviews.late import published_change
+from ..writing.draft import Draft
 
 # A review looks back up to two years.
 _BEHIND = timedelta(days=800)

@@ -1,8 +1,8 @@
 """The ids of corrections, decisions and revisions. No two share one, since a withdrawal names its target by id."""
 
-from ..domain.errors import Refused
-from ..domain.events import CorrectionProposed, DecisionRecorded, InputsRevised
-from .ports import EventFilter, Store
+from ...domain.errors import Refused
+from ...domain.events import CorrectionProposed, DecisionRecorded, InputsRevised
+from ..ports import EventFilter, Store
 
 _NOUNS = {CorrectionProposed.topic: "correction", DecisionRecorded.topic: "decision", InputsRevised.topic: "revision"}
 

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from ..domain.aggregate.record import Record
-from ..domain.calendars import month_end, month_of
-from ..domain.decisions import Decision
-from ..domain.events import ClosesRecorded, CorrectionProposed, DecisionRecorded, InputsRecorded
-from ..domain.inputs import KINDS, Row, Source
-from ..projections.legs import index_of
-from ..projections.market import Market
-from ..projections.market.price_months import places_of
+from ...domain.aggregate.record import Record
+from ...domain.calendars import month_end, month_of
+from ...domain.decisions import Decision
+from ...domain.events import ClosesRecorded, CorrectionProposed, DecisionRecorded, InputsRecorded
+from ...domain.inputs import KINDS, Row, Source
+from ...projections.legs import index_of
+from ...projections.market import Market
+from ...projections.market.price_months import places_of
 from .history import History
 
 

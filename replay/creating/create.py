@@ -3,17 +3,17 @@
 from collections.abc import Collection
 from datetime import date
 
-from ..domain.aggregate.index import Index
-from ..domain.errors import NotFound, Refused, UnknownDay, Waiting
-from ..domain.results import Cell, Report, Table
-from ..domain.rulebook import Rulebook
-from ..domain.rulebook.family import Family
-from ..domain.rulebook.levels import UNROUNDED
-from ..domain.rulebook.unused import unused_table_warnings
+from ...domain.aggregate.index import Index
+from ...domain.errors import NotFound, Refused, UnknownDay, Waiting
+from ...domain.results import Cell, Report, Table
+from ...domain.rulebook import Rulebook
+from ...domain.rulebook.family import Family
+from ...domain.rulebook.levels import UNROUNDED
+from ...domain.rulebook.unused import unused_table_warnings
+from ..ports import CalendarSource, Store
+from ..writing.draft import Draft, commit, writes
 from .calendars import record_calendar
-from .draft import Draft, commit, writes
 from .legs_check import leg_problems
-from .ports import CalendarSource, Store
 
 
 @writes

@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..domain.calendars import DAY
-from ..domain.errors import Waiting
-from ..domain.numbers import ZERO, round_half_up
-from ..projections.methods.fold import Day
+from ...domain.calendars import DAY
+from ...domain.errors import Waiting
+from ...domain.numbers import ZERO, round_half_up
+from ...projections.methods.fold import Day
 from .history import History
 
 _BP = Decimal(10_000)

@@ -1,0 +1,1 @@
+"""Creating an index, and keeping its calendars ahead of it."""

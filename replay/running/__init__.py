@@ -1,0 +1,1 @@
+"""Creating, importing and publishing in one command."""

@@ -1,0 +1,1 @@
+"""Levels and compositions in any view, under any policy, and as known at any time."""
