@@ -117,6 +117,19 @@ def test_an_amended_cap_reaches_the_review_that_is_selected(desk, known_after):
     desk.verified()
 
 
+@pytest.mark.parametrize("day", ["2024-03-19", "2024-03-25"], ids=["before it is selected again", "after"])
+def test_a_review_that_was_never_carried_out_is_not_shown_as_in_force(desk, day):
+    desk.index(schedule(gap=5), start=START)
+    rising(desk)
+    amend(desk, "2024-03-12", schedule("last-friday", gap=5))
+    desk.published()
+
+    in_force = [row["kind"] for row in desk.explain("x", day).tables["reviews"].records() if row["in_force"]]
+
+    assert in_force == ["start"]
+    assert [row["replaced_by"] for row in desk.reviews("x").records()] == [None, "the selection of 2024-03-22", None]
+
+
 def test_an_amendment_leaves_a_review_alone_that_it_does_not_bear_on(desk):
     eighty_twenty(desk, "2024-03-11")
     amend(desk, "2024-03-13", capped(50) + "[rounding]\nlevel = 3")
