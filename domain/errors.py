@@ -2,13 +2,21 @@
 
 from collections.abc import Sequence
 
+from .problems import Problem
+from .problems.codes import general
+
+
+def as_problem(text: str) -> Problem:
+    """Return a problem as it is, and any other text as a note."""
+    return text if isinstance(text, Problem) else Problem(general.NOTE, text)
+
 
 class LedgerError(Exception):
-    """Carries every problem found, each naming the place, the cause and the way out."""
+    """Carries every problem found, each naming the place, the cause and the remedy."""
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
-        self.problems: Sequence[str] = problems
+        self.problems: Sequence[Problem] = tuple(map(as_problem, problems))
 
     def __str__(self) -> str:
         return "\n".join(self.problems)

@@ -4,7 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
+
+from .problems import Problem
+from .problems.codes import general
+
+_Text = TypeVar("_Text", bound=str)
 
 Cell = str | int | bool | Decimal | date | datetime | None
 
@@ -98,8 +103,12 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def at_most(texts: Sequence[str], limit: int = 50) -> list[str]:
-    return [*texts[:limit], f"... and {len(texts) - limit:,} more."] if len(texts) > limit else list(texts)
+def at_most(texts: Sequence[_Text], limit: int = 50) -> list[_Text | Problem]:
+    """Return the first texts, and then a line that counts the rest."""
+    listed: list[_Text | Problem] = list(texts[:limit])
+    if len(texts) > limit:
+        listed.append(Problem(general.MORE_PROBLEMS, f"... and {len(texts) - limit:,} more."))
+    return listed
 
 
 def some(names: Iterable[str], limit: int = 10) -> str:

@@ -1,0 +1,1 @@
+"""Indices, their views and their audit."""
