@@ -53,22 +53,26 @@ def _are_tables_alike(old: Sequence[object], new: Sequence[object]) -> bool:
 
 
 def undone(before: Rulebook, amended: Rulebook, later: Rulebook) -> list[str]:
-    """Return the keys that one amendment changes, and that a later one puts back as they were before."""
-    made = changes(before, amended)
-    put_back = changes(later, amended)
-    kept_from_before = {change.key for change in changes(before, later)}
-    restored = [change.key for change in made if change in put_back]
-    # A list that both lengthen, such as the members, can lose an entry without being put back whole.
-    thinned = [change.key for change in made if change.key in kept_from_before and _loses_entries(change, put_back)]
-    return [*restored, *thinned]
+    """Return the keys that one amendment changes, and that a later one puts back as they were before.
+
+    If the fee is 1 before, 2 as amended, and 1 in the later rulebook, the fee is undone. If it is 3 there, it is not.
+    """
+    later_values = {change.key: change.new for change in changes(amended, later)}
+    return [
+        change.key
+        for change in changes(before, amended)
+        if change.key in later_values and _is_put_back(change, later_values[change.key])
+    ]
 
 
-def _loses_entries(made: Change, put_back: Sequence[Change]) -> bool:
-    later = next((change.old for change in put_back if change.key == made.key), None)
-    if not (isinstance(made.old, tuple) and isinstance(made.new, tuple) and isinstance(later, tuple)):
+def _is_put_back(change: Change, later: object) -> bool:
+    if later == change.old:
+        return True
+    if not (isinstance(change.old, tuple) and isinstance(change.new, tuple) and isinstance(later, tuple)):
         return False
-    added = [each for each in made.new if each not in made.old]
-    removed = [each for each in made.old if each not in made.new]
+    # A list that both amendments change, such as the members, can lose an entry without being put back whole.
+    added = [each for each in change.new if each not in change.old]
+    removed = [each for each in change.old if each not in change.new]
     return any(each not in later for each in added) or any(each in later for each in removed)
 
 

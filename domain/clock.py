@@ -77,7 +77,7 @@ class ClockReading:
 
 
 def gap_warning(previous: datetime, now: datetime) -> str | None:
-    """A long gap is no proof of a fast clock, since a ledger may lie unused for years."""
+    """Return a warning after a long gap. The gap is no proof of a fast clock, since a ledger may lie unused."""
     if now - previous <= LONG_GAP:
         return None
     return (

@@ -107,7 +107,9 @@ class LedgerApplication(Application[UUID]):
     def _date(self, connection: Connection, recordings: list[Recording[UUID]]) -> str | None:
         notifications = [each.notification for each in recordings]
         is_correction = any(each.topic == ClockCorrected.topic for each in notifications)
-        return self._clock.date(connection, notifications[0].id, notifications[-1].id, is_correction=is_correction)
+        return self._clock.record_commit_time(
+            connection, notifications[0].id, notifications[-1].id, is_correction=is_correction
+        )
 
     def take_snapshot(
         self, aggregate_id: UUID, version: int | None = None, projector_func: Any = project_aggregate

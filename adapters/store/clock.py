@@ -25,7 +25,7 @@ class LedgerClock:
         with self.database.transaction() as connection:
             return times.read_clock(connection, self.now(), ask_server=not self.is_simulated())
 
-    def date(self, connection: Connection, first: int, last: int, *, is_correction: bool) -> str | None:
+    def record_commit_time(self, connection: Connection, first: int, last: int, *, is_correction: bool) -> str | None:
         """Notes the time of the transaction that has written these positions, or refuses it. Returns any warning."""
         if is_correction:
             times.bring_back(connection, self.now())

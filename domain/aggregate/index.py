@@ -147,7 +147,7 @@ class Index:
         self._trigger(DecisionRecorded(decision=decision), by)
 
     def amend(self, amendment: Decision, by: Stamp) -> None:
-        """Change the rulebook from a day that is not published, without silently undoing another amendment."""
+        """Change the rulebook. An amendment is a decision, and `invariants.against_decision` has its rules."""
         if amendment.kind != "amend":
             self._refuse(f"{amendment.id} is a decision to {amendment.kind}, not an amendment.")
         self.decide(amendment, by)
@@ -165,7 +165,11 @@ class Index:
         self._trigger(built(CorrectionRejected, id=reference, reason=reason), by)
 
     def record(self, event: Event, actor: str, now: datetime) -> Record:
-        """Record any other event, such as a file's inputs or a review. It is held to the same rules."""
+        """Record an event that has no command of its own, such as a file's inputs or a review.
+
+        Older programs record every event here, so the commands' rules apply too. But only `publish` is given the
+        calculation days: here a level is refused on a weekend, and an exchange's holiday is not seen.
+        """
         if isinstance(event, LevelsPublished) and self.version:
             self._refuse(invariants.against_days(event.days, Days(self._may_be_open)))
         return self._trigger(event, Stamp(actor, now))
@@ -200,8 +204,8 @@ class Index:
     def _check(self, event: Event, actor: str) -> None:
         if not actor.strip() or len(actor) > 200 or not actor.isprintable():
             raise Refused(f"{actor!r} cannot be an actor. Give a name of up to 200 printable characters with --actor.")
-        self._refuse(invariants.broken_by(self.state, event, actor))
-        self._refuse(invariants.broken_by_new(self.state, event))
+        self._refuse(invariants.permanent_violation(self.state, event, actor))
+        self._refuse(invariants.new_event_violation(self.state, event))
 
     def _refuse(self, broken_rule: str | None) -> None:
         if broken_rule:
@@ -244,7 +248,7 @@ class Index:
         """Take in a stored event. Raises Damaged if it breaks the chain, or a rule that every release has kept."""
         header = record.header
         event = record.event()
-        fault = self._break_in_chain(header, event) or invariants.broken_by(self.state, event, header.actor)
+        fault = self._break_in_chain(header, event) or invariants.permanent_violation(self.state, event, header.actor)
         if fault:
             raise Damaged(f"{self.index_id}, event {self.version + 1} (position {record.position}): {fault}")
         self.state.apply(event, record)

@@ -1,7 +1,7 @@
 """The rules that an index's events must keep. Each function returns why an event breaks one, or None.
 
-`broken_by` has the rules that every release has kept, so a stored event that breaks one is damaged. `broken_by_new`
-adds those that only a new event is held to, since an older release may have stored one that breaks them.
+`permanent_violation` has the rules that every release has kept, so a stored event that breaks one is damaged. A new event
+must also pass `new_event_violation`. A stored one need not, since an older release did not check those rules.
 """
 
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ def same_actor(one: str, other: str) -> bool:
     return one.strip().casefold() == other.strip().casefold()
 
 
-def broken_by(state: IndexState, event: Event, actor: str) -> str | None:
+def permanent_violation(state: IndexState, event: Event, actor: str) -> str | None:
     if isinstance(event, IndexCreated):
         return "the index exists already. Choose another --id." if state.version else None
     if not state.version:
@@ -60,7 +60,7 @@ def broken_by(state: IndexState, event: Event, actor: str) -> str | None:
     return None
 
 
-def broken_by_new(state: IndexState, event: Event) -> str | None:
+def new_event_violation(state: IndexState, event: Event) -> str | None:
     match event:
         case LevelsPublished():
             return _against_levels(state, event)
@@ -76,7 +76,7 @@ def broken_by_new(state: IndexState, event: Event) -> str | None:
 def _against_late_inputs(state: IndexState, first_day: date | None) -> str | None:
     if first_day is None or (state.late_from and state.late_from <= first_day):
         return None
-    return f"inputs for {first_day} reach into published days unchecked."
+    return f"inputs for {first_day} reach into published days unchecked. Record them with an import."
 
 
 def _against_calendar(state: IndexState, sessions: CalendarRecorded) -> str | None:
@@ -169,7 +169,7 @@ def against_approving(state: IndexState, reference: str, actor: str) -> str | No
 
 
 def _against_approver(state: IndexState, reference: str, actor: str) -> str | None:
-    problem = _against_settling(state, reference)
+    problem = _against_closed_correction(state, reference)
     if problem:
         return problem
     correction = state.corrections[reference]
@@ -195,13 +195,13 @@ def _against_proposed_decision(state: IndexState, reference: str) -> str | None:
 
 
 def _against_rejecting(state: IndexState, reference: str) -> str | None:
-    problem = _against_settling(state, reference)
+    problem = _against_closed_correction(state, reference)
     if not problem and state.corrections[reference].linked:
         return f"{reference} follows a restated basket and cannot be rejected. Approve it with --ruling prospective."
     return problem
 
 
-def _against_settling(state: IndexState, reference: str) -> str | None:
+def _against_closed_correction(state: IndexState, reference: str) -> str | None:
     correction = state.corrections.get(reference)
     if correction is None:
         return f"there is no correction {reference}."

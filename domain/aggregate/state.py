@@ -48,13 +48,16 @@ class IndexState(BaseModel):
     decided: dict[str, Decision] = Field(default_factory=dict)
     family: tuple[str, ...] = ()
     calendars_through: dict[str, date] = Field(default_factory=dict)
+    # These instruments have closes. An event of closes refers to them by their place in this list.
     listed: list[str] = Field(default_factory=list)
     # These are the instruments that a row describes, or an action or decision names. Each has its ISIN and RIC.
     named: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    # This is true once any `instruments` row is recorded.
     described: bool = False
-    # Once ids or codes have changed, `named` is not the whole story.
+    # Once ids or codes have changed, what a name means depends on the day, and `named` alone cannot tell.
     has_renames: bool = False
     published_through: date | None = None
+    # Since the last publication, late inputs have been shown to change no published day from this one on.
     late_from: date | None = None
     corrections: dict[str, CorrectionState] = Field(default_factory=dict)
     # The decisions and instruments of open corrections are kept here, since they only count from approval.

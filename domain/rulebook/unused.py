@@ -1,4 +1,4 @@
-"""The tables of a rulebook that its method and its series give nothing to do."""
+"""The tables of a rulebook that have no effect under its method and its series."""
 
 from collections.abc import Sequence
 

@@ -52,7 +52,7 @@ def _day_of(row: Row) -> date:
 
 
 def _prices_not_above_zero(market: Market, proposal: CorrectionProposed) -> Iterator[str]:
-    """A company that has failed or left may be worth nothing."""
+    """Yield a problem for each price of zero or less. Zero is allowed for a company that has failed or left."""
     for row in proposal.rows:
         if row[2] is None or Decimal(row[2]) > 0:
             continue

@@ -31,7 +31,7 @@ def set_by(market: Market, kind: str, key: Row, correction: CorrectionProposed) 
     return f"{name} was {verb} by the approved correction {correction.id}"
 
 
-def objection_to_changing(market: Market, file: InputFile, key: Row) -> str | None:
+def why_row_is_locked(market: Market, file: InputFile, key: Row) -> str | None:
     """Say why a file may not change the row with this key, if it may not."""
     correction = correction_of(market, file.kind.name, key)
     if correction is None:
@@ -56,7 +56,7 @@ def indirect_changes(history: History, file: InputFile, new_rows: Mapping[Row, i
 def _inverse_rates(market: Market, file: InputFile, new_rows: Mapping[Row, int]) -> Iterator[str]:
     """A rate that needs no inverting takes precedence, so it would displace the corrected one."""
     for row, line in new_rows.items():
-        objection = objection_to_changing(market, file, inverse_key(row))
+        objection = why_row_is_locked(market, file, inverse_key(row))
         if objection:
             inverse = market.row("fx", inverse_key(row))
             if inverse is None or disagreement(row, inverse) > BASIS_POINT:
@@ -72,7 +72,7 @@ def _actions_under_other_ids(history: History, file: InputFile, new_rows: Mappin
         for row, line in new_rows.items():
             if row[:3] != key[:3] or KINDS["actions"].cell(row, "status"):
                 continue
-            objection = objection_to_changing(history.inputs, file, key)
+            objection = why_row_is_locked(history.inputs, file, key)
             if objection and Action.from_row(row).repeats(Action.from_row(original)):
                 yield f"{file.name}, line {line}: {objection} This row brings its old terms back under another `id`."
 
@@ -80,6 +80,6 @@ def _actions_under_other_ids(history: History, file: InputFile, new_rows: Mappin
 def members_left_out(market: Market, file: InputFile, line: int, basket: list[Row]) -> Iterator[str]:
     """A file gives a date's whole basket, so one that lacks a corrected member contradicts the correction."""
     for member in left_out(market, basket):
-        objection = objection_to_changing(market, file, member[:2])
+        objection = why_row_is_locked(market, file, member[:2])
         if objection:
             yield f"{file.name}, line {line}: {objection} This basket leaves it out."

@@ -15,7 +15,10 @@ LETTER_CASE_REMEDY = (
 
 
 def misspelt_ids(file: InputFile, indices: Sequence[Draft]) -> Iterator[str]:
-    """Find them in a file of rows. An id that is described, or has closes of its own, is another instrument."""
+    """Yield a problem for each id that differs from a known one only in letter case.
+
+    An id that is described, or has closes of its own, is another instrument.
+    """
     lines = _first_lines(file)
     if not lines:
         return

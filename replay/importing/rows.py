@@ -13,7 +13,7 @@ from ..history.origins import Origins
 from ..writing.draft import Draft
 from .cancellations import aimed, supersedes
 from .compositions import by_date, check_baskets, left_out
-from .corrected_rows import indirect_changes, members_left_out, objection_to_changing
+from .corrected_rows import indirect_changes, members_left_out, why_row_is_locked
 from .descriptions import as_they_hold, check_currencies
 
 _LISTED_CONFLICTS = 50
@@ -62,7 +62,7 @@ class Taken:
             self.known += 1
             self.still_void += standing is None
             return
-        objection = objection_to_changing(history.inputs, file, key)
+        objection = why_row_is_locked(history.inputs, file, key)
         if objection and standing and len(self.against_corrections) < _LISTED_CONFLICTS:
             self.against_corrections.append(f"{_contradiction(history, file, line, row)} {objection}")
         elif objection:

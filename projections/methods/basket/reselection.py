@@ -25,7 +25,7 @@ from .reviews.review import review
 from .state import Pending
 
 
-class Wanted(NamedTuple):
+class ReviewToSelect(NamedTuple):
     """The days of a review that is to be selected now, and what calls for it."""
 
     selection: date
@@ -124,7 +124,7 @@ class Reselection:
             note_in_universe(state, decision)
         return Holdings(self._market, state)
 
-    def _wanted(self, scheduled_today: Sequence[ReviewDates]) -> Iterator[Wanted]:
+    def _wanted(self, scheduled_today: Sequence[ReviewDates]) -> Iterator[ReviewToSelect]:
         pending = self._holdings.state.pending
         for each in filter(_can_be_selected_again, pending):
             wanted = self._as_scheduled_now(each.review)
@@ -133,15 +133,15 @@ class Reselection:
         # The new schedule can have a selection day that has passed, for a rebalance that is still to come.
         months_under_way = {each.review.month for each in pending}
         for dates in self._timetable.under_way(self._previous, self._day):
-            is_carried_out = dates.adjustment < self._market.rules.last_day
-            if is_carried_out and dates.month not in months_under_way and dates not in scheduled_today:
-                yield Wanted(dates.selection, dates.adjustment, dates.month, None)
+            is_before_termination = dates.adjustment < self._market.rules.last_day
+            if is_before_termination and dates.month not in months_under_way and dates not in scheduled_today:
+                yield ReviewToSelect(dates.selection, dates.adjustment, dates.month, None)
 
-    def _as_scheduled_now(self, result: ReviewCompleted) -> Wanted:
+    def _as_scheduled_now(self, result: ReviewCompleted) -> ReviewToSelect:
         """A review keeps its days unless the schedule in force gives its month other ones."""
         own = _wanted_of(result)
         planned = [
-            Wanted(dates.selection, dates.adjustment, dates.month, None)
+            ReviewToSelect(dates.selection, dates.adjustment, dates.month, None)
             for dates in self._timetable.near(self._day)
             if dates.month == result.month
         ]
@@ -157,7 +157,7 @@ class Reselection:
         is_relaxed = any(each.kind == "relax-caps" for each in self._causes)
         return is_relaxed or _review_rules(rules.on(self._previous)) != _review_rules(rules.on(self._day))
 
-    def _select(self, trial: Holdings, wanted: Wanted) -> Reviewed:
+    def _select(self, trial: Holdings, wanted: ReviewToSelect) -> Reviewed:
         # A buffer favours the members that earlier reviews leave, not those of this review's own first selection.
         earlier = trial.state.pending[: _place_of(wanted, trial.state.pending)]
         occasion = Occasion(
@@ -190,11 +190,11 @@ def _can_be_selected_again(pending: Pending) -> bool:
     return is_whole and not pending.steps_taken
 
 
-def _wanted_of(result: ReviewCompleted) -> Wanted:
-    return Wanted(result.selection_day, result.adjustment_day, result.month, result.decision)
+def _wanted_of(result: ReviewCompleted) -> ReviewToSelect:
+    return ReviewToSelect(result.selection_day, result.adjustment_day, result.month, result.decision)
 
 
-def _place_of(wanted: Wanted, pending: Sequence[Pending]) -> int | None:
+def _place_of(wanted: ReviewToSelect, pending: Sequence[Pending]) -> int | None:
     """Return where the first selection of the same review stands among those under way, if it does."""
     for place, each in enumerate(pending):
         first = _wanted_of(each.review)
