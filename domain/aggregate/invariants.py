@@ -1,7 +1,7 @@
 """The rules that an index's events must keep. Each function returns why an event breaks one, or None.
 
-`permanent_violation` has the rules that every release has kept, so a stored event that breaks one is damaged. A new event
-must also pass `new_event_violation`. A stored one need not, since an older release did not check those rules.
+`permanent_violation` has the rules that every release has kept, so a stored event that breaks one is damaged.
+A new event must also pass `new_event_violation`. A stored one need not, since an older release did not check those.
 """
 
 from collections.abc import Sequence
