@@ -6,7 +6,6 @@ to is recorded beside it, as `id:SERIES`, so that each day's return can be taken
 
 from dataclasses import dataclass
 
-from ..domain.editions import Mistake
 from ..domain.rulebook.method_settings import Underlying
 from .market import Market
 
@@ -19,8 +18,11 @@ class HeldSeries:
 
 def recorded_name(market: Market, leg: Underlying) -> str:
     """Return the name in the `baskets` rows that hold a leg's levels."""
-    if market.keeps(Mistake.UNDERLYING_SWITCHED_EARLY):
-        return leg.index
+    return market.edition.leg_name(market, leg)
+
+
+def leg_name(market: Market, leg: Underlying) -> str:
+    """Return the held index's id, with the series beside it if an amendment has switched to another."""
     first = next(each for each in market.rules.first.method.held if each.index == leg.index)
     return leg.index if leg.series == first.series else f"{leg.index}:{leg.series}"
 

@@ -18,6 +18,7 @@ from ...domain.events import CorrectionProposed, InputsRevised, LevelsPublished
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
 from ...domain.numbers import HUNDRED, ONE, ZERO, plain
+from ..edition_rules import EditionRules
 from .actions import Actions
 from .closes import Closes, SecurityCloses
 from .descriptions import Descriptions
@@ -34,7 +35,7 @@ Edit = CorrectionProposed | Decision | InputsRevised
 
 
 class Market:
-    def __init__(self, recorded: Recorded, changes: Sequence[Edit] = ()) -> None:
+    def __init__(self, recorded: Recorded, changes: Sequence[Edit], edition: EditionRules) -> None:
         """`changes` are in the order in which they came into force: of two to one row, the later wins."""
         self.recorded = recorded
         ruled = [change for change in changes if not isinstance(change, InputsRevised)]
@@ -44,8 +45,7 @@ class Market:
         self.withdrawn = [each for each in decisions if each and each.id in withdrawn]
         self.currency = recorded.created.rulebook.currency
         self.changes = [change for change in changes if change.id not in withdrawn]
-        upgrades = (change.edition for change in changes if isinstance(change, CorrectionProposed))
-        self.edition = max([recorded.edition, *filter(None, upgrades)])
+        self.edition = edition
         self._rows: dict[str, Rows] = {}
         self._share_factors: dict[tuple[str, date, bool], Decimal] = {}
         # What reviews have worked out from these inputs, kept for the next review.
@@ -115,10 +115,10 @@ class Market:
 
     @cached_property
     def _as_recorded(self) -> "Market":
-        return Market(self.recorded)
+        return Market(self.recorded, (), self.edition)
 
     def keeps(self, mistake: Mistake) -> bool:
-        return self.edition < mistake.mended_in
+        return self.edition.number < mistake.mended_in
 
     def rows(self, kind: str) -> Rows:
         if kind not in self._rows:

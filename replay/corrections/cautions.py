@@ -7,6 +7,7 @@ from ...domain.decisions import Decision
 from ...domain.results import some
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.unused import unused_table_warnings
+from ...projections.editions.tables import market_of
 from ...projections.market import Market
 from ...projections.schedule import Timetable
 from ..history.history import History
@@ -41,7 +42,7 @@ def decision_warnings(draft: Draft, decision: Decision, family: Sequence[Ruleboo
 def _orphaned_decisions(history: History, decision: Decision) -> Iterator[str]:
     """Yield a warning for each decision whose rebalance this one moves to another day."""
     before = history.market
-    after = Market(history.recorded, [*before.changes, decision])
+    after = market_of(history.recorded, [*before.changes, decision])
     is_adjustment_day = history.method.fold.is_adjustment_day
     for each in after.rules.decisions:
         if each.kind not in ("postpone", "fast-entry") or each.effective < decision.effective:

@@ -27,6 +27,7 @@ from ...domain.lazy import cached_property
 from ...domain.numbers import ONE, exact
 from ...domain.policies import Outcome, ReviewRule
 from ...projections.calculation import Calculation
+from ...projections.editions.tables import market_of
 from ...projections.market import Market, Recorded
 from ...projections.market.market import Edit
 from ...projections.methods.fold import Day, Fold, Levels
@@ -212,7 +213,7 @@ class History:
 
     @cached_property
     def uncorrected(self) -> Market:
-        return Market(self.recorded)
+        return market_of(self.recorded)
 
     def market_with(self, corrections: Sequence[Correction]) -> Market:
         if (key := tuple(correction.id for correction in corrections)) not in self._markets:
@@ -222,7 +223,7 @@ class History:
     def _market(self, corrections: Sequence[Correction], decisions: Sequence[tuple[int, Decision]] = ()) -> Market:
         changes: list[tuple[int, Edit]] = [*decisions, *self.recorded.revisions]
         changes += [(correction.version, correction.proposal) for correction in corrections]
-        return Market(self.recorded, [change for _, change in sorted(changes, key=lambda change: change[0])])
+        return market_of(self.recorded, [change for _, change in sorted(changes, key=lambda change: change[0])])
 
     def lineage(self, corrections: Sequence[Correction]) -> Lineage:
         """Only a change of closes is trusted to leave the earlier days of its month alone."""

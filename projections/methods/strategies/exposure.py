@@ -8,7 +8,6 @@ from itertools import pairwise
 
 from ....domain.calendars import DAY
 from ....domain.decisions import Decision
-from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
 from ....domain.inputs import Row
@@ -51,6 +50,13 @@ def after_decrement(previous: Decimal, grown_by: Decimal, decrement: Decrement |
     return previous * (grown_by * (1 - part) if decrement.applied == "factor" else grown_by - part)
 
 
+def is_volatility_measured_anew(old: VolatilityTarget | None, new: VolatilityTarget | None) -> bool:
+    """A new target, cap or tolerance goes on from the volatility that has been measured so far."""
+    if old and new:
+        return old.measure != new.measure
+    return old != new
+
+
 class ExposureState(ChainedState):
     # The underlying at the close, in the index currency.
     value: Decimal
@@ -88,7 +94,7 @@ class Exposure(Chained[ExposureState]):
             # The day's return is taken within the series that is held from today, so a switch makes no jump.
             if self.priced(day).row_name != self.priced(state.day).row_name:
                 state.value = self.priced(state.day).in_series_of(self.priced(day)).value
-            if self._is_measured_anew(before.volatility, method.volatility):
+            if self.market.edition.is_volatility_measured_anew(before.volatility, method.volatility):
                 state.risk = self._risk(state.day, method, self.priced(day)) if method.volatility else None
             self._set_exposure(_exposure(method, state.risk, state.exposure), "open", "amendment")
         for series in [series for series, closes in state.splits.items() if not closes]:
@@ -96,12 +102,6 @@ class Exposure(Chained[ExposureState]):
             state.levels = state.levels | {series: level * factor}
             state.splits = {name: closes for name, closes in state.splits.items() if name != series}
             self.adjustments.append(Adjustment("open", "reverse split", "level", series, "", level, level * factor))
-
-    def _is_measured_anew(self, old: VolatilityTarget | None, new: VolatilityTarget | None) -> bool:
-        """A new target, cap or tolerance goes on from the volatility that has been measured so far."""
-        if old and new and not self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
-            return old.measure != new.measure
-        return old != new
 
     def grown(self, day: date, market: Market) -> Levels:
         state, method = self.state, self.method(day)

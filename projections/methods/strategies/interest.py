@@ -14,20 +14,12 @@ from ....domain.numbers import HUNDRED, ONE
 from ....domain.rulebook.method_settings import Interest
 from ...check_scope import CheckScope, holiday_notice, is_gap_explained
 from ...checks import figures_of
+from ...formulas.interest import bill_interest, simple_interest
 from ...market import Market
 from ..explanation import Term
 
 # A rate of 1% or more that changes so many times over was probably given as a fraction, or in basis points.
 _CHANGE_OF_UNIT = 50
-
-
-def simple_interest(rate: Decimal, days: int, basis: int) -> Decimal:
-    return rate * days / basis
-
-
-def bill_interest(discount_rate: Decimal, days: int, basis: int) -> Decimal:
-    """A 91-day bill is bought at its discount, and earns that evenly."""
-    return (1 / (1 - discount_rate * 91 / basis)) ** (Decimal(days) / 91) - 1
 
 
 @dataclass(frozen=True)

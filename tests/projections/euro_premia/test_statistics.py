@@ -11,7 +11,8 @@ import pytest
 from indexledger.domain.actions import ORDINARY
 from indexledger.domain.numbers import exact
 from indexledger.domain.rulebook.members import Liquidity
-from indexledger.projections.market import Market, Recorded
+from indexledger.projections.editions.tables import market_of
+from indexledger.projections.market import Recorded
 from indexledger.projections.methods.basket.reviews.statistics import (
     average_daily_value,
     compounded_return,
@@ -43,7 +44,7 @@ def gappy(desk, request):
     feed_rows(desk, "prices", "date,instrument,close,volume", rows)
     desk.actions(*({"ex_date": random.choice(DAYS), "instrument": name, **kind} for name in NAMES for kind in KINDS))
     with exact():
-        yield Market(Recorded(desk._store().stream("x"))), rows
+        yield market_of(Recorded(desk._store().stream("x"))), rows
 
 
 def plain_return(market, name, previous, day):
