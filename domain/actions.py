@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from .inputs import Row
 from .numbers import ONE, ZERO
 
 ORDINARY = ("dividend", "capital_repayment", "dividend_adjustment")
@@ -65,7 +64,7 @@ class Action:
     recorded_as: str | None = field(default=None, compare=False)
 
     @classmethod
-    def from_row(cls, row: Row) -> "Action":
+    def from_row(cls, row: tuple[str | None, ...]) -> "Action":
         ex_date, instrument, kind, amount, currency, new, old, price, other, reference, basis, status = row
         terms = (_number(amount), currency, _number(new), _number(old), _number(price))
         return cls(
@@ -73,7 +72,7 @@ class Action:
         )
 
     @property
-    def key(self) -> Row:
+    def key(self) -> tuple[str | None, ...]:
         return (self.ex_date.isoformat(), self.recorded_as or self.instrument, self.kind, self.id)
 
     @property

@@ -7,7 +7,6 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from ..decisions import Decision
-from ..descriptions import codes_of, described_from
 from ..events import (
     CalendarRecorded,
     ClosesRecorded,
@@ -95,14 +94,11 @@ class IndexState(BaseModel):
 
     def rows_reach_back_to(self, kind: str, rows: Sequence[Row]) -> date | None:
         """Return the first published day that these rows could bear on, if there is one."""
-        days = [day for day in map(KINDS[kind].day, rows) if day]
-        if days:
-            first = KINDS[kind].bears_from(min(days))
-        else:
-            known = {*self.listed, *self.named}
-            start = self.rulebooks.first.start
-            first = min((max(described_from(row), start) for row in rows if row[0] in known), default=date.max)
-        return first if self.is_published(first) else None
+        first = KINDS[kind].first_day_affected(rows, self.rulebooks.first.start, self._known_instruments)
+        return first if first and self.is_published(first) else None
+
+    def _known_instruments(self) -> set[str]:
+        return {*self.listed, *self.named}
 
     def apply(self, event: Event, record: Record) -> None:
         self.version = record.header.version
@@ -138,7 +134,7 @@ class IndexState(BaseModel):
 
     def _apply_proposal(self, proposal: CorrectionProposed, actor: str) -> None:
         self.corrections[proposal.id] = CorrectionState(proposer=actor, linked=bool(proposal.linked_to))
-        if proposal.decision or proposal.kind in ("instruments", "actions", "compositions"):
+        if proposal.decision or _introduces_instruments(proposal.kind):
             self.proposals[proposal.id] = proposal
 
     def _apply_approval(self, reference: str) -> None:
@@ -147,7 +143,9 @@ class IndexState(BaseModel):
         if not proposal:
             return
         self._learn_from_rows(proposal.kind, proposal.rows)
-        self.has_renames |= proposal.keeps_blanks and proposal.kind == "instruments"
+        if proposal.keeps_blanks and proposal.kind in KINDS:
+            # The corrected rows leave codes to the recorded ones, so `named` may lack some.
+            self.has_renames |= KINDS[proposal.kind].describes_instruments
         if proposal.decision:
             self._apply_decision(proposal.decision)
 
@@ -160,16 +158,19 @@ class IndexState(BaseModel):
             self.decided.pop(decision.withdraws, None)
 
     def _learn_from_rows(self, kind: str, rows: Sequence[Row]) -> None:
-        if kind == "instruments":
-            self.described = True
-            self.named.update({str(row[0]): codes_of(row) for row in rows})
-            self.has_renames |= any(KINDS[kind].cell(row, "date") for row in rows)
-        elif kind == "compositions":
-            self._learn_names(row[1] for row in rows)
-        elif kind == "actions":
-            self._learn_names(KINDS[kind].cell(row, "other") for row in rows)
-            self.has_renames |= any(KINDS[kind].cell(row, "kind") == "rename" for row in rows)
+        if not _introduces_instruments(kind):
+            return
+        introduced = KINDS[kind].introduced_by(rows)
+        self.described |= KINDS[kind].describes_instruments
+        self.named.update(introduced.described)
+        self._learn_names(introduced.named)
+        self.has_renames |= introduced.changes_ids
 
     def _learn_names(self, instruments: Iterable[str | None]) -> None:
         for instrument in filter(None, instruments):
             self.named.setdefault(instrument, ())
+
+
+def _introduces_instruments(kind: str) -> bool:
+    """A correction can also be of a decision or an edition, and those are not input kinds."""
+    return kind in KINDS and KINDS[kind].introduces_instruments

@@ -25,7 +25,7 @@ def _within(actions: list[Action], after: date, through: date) -> list[Action]:
 class Actions:
     """Without the cancelled ones, and without renames: those are in who the securities are."""
 
-    def __init__(self, rows: Rows, securities: Securities) -> None:
+    def __init__(self, rows: Rows[Row], securities: Securities) -> None:
         self._rows, self._securities = rows, securities
         self._months: dict[date, list[Action]] = {}
 

@@ -11,7 +11,8 @@ from itertools import pairwise, repeat
 import numpy as np
 
 from ...domain.calendars import DAY, month_of, months
-from ...domain.inputs import Row
+from ...domain.inputs import PRICES, Row
+from ...domain.inputs.prices import PriceRow
 from ...domain.lazy import cached_property
 from ...domain.numbers import PRICE_DECIMALS, ZERO, plain, round_half_up, scaled, unscaled
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, SMALL_CLOSE, Units, spelled
@@ -127,7 +128,7 @@ class Closes:
         self._last_before.update({(column, month): found for month in empty})
         return found
 
-    def rows(self, first: date | None, last: date | None, instrument: str | None = None) -> Iterator[Row]:
+    def rows(self, first: date | None, last: date | None, instrument: str | None = None) -> Iterator[PriceRow]:
         """In the canonical columns, by day and instrument."""
         if not self.span:
             return
@@ -140,9 +141,9 @@ class Closes:
             for name, *units in zip(names, *figures, strict=True):
                 if any(cells := [spelled(figure, field) for figure, field in zip(units, FIELDS, strict=True)]):
                     cells[0] = plain(self.close(name, day) or ZERO) if name in small else cells[0]
-                    yield (day.isoformat(), name, *cells)
+                    yield PRICES.typed((day.isoformat(), name, *cells))
 
-    def get(self, key: Row) -> Row | None:
+    def get(self, key: Row) -> PriceRow | None:
         day = date.fromisoformat(str(key[0]))
         return next(self.rows(day, day, key[1]), None)
 

@@ -7,8 +7,8 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...domain.descriptions import described_from
 from ...domain.inputs import Row
+from ...domain.inputs.instruments import described_from
 from .securities import Securities
 
 

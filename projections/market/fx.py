@@ -32,7 +32,7 @@ class Rate:
 
 
 class Fx:
-    def __init__(self, rows: Rows, rules: Rules) -> None:
+    def __init__(self, rows: Rows[Row], rules: Rules) -> None:
         self._rows, self._rules = rows, rules
         self._rates: dict[tuple[str, str, date], Rate] = {}
         self._quoted_from: dict[str, str] = {}

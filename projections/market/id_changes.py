@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 from ...domain.actions import Action
-from ...domain.descriptions import described_from
 from ...domain.inputs import KINDS, Row
+from ...domain.inputs.instruments import described_from
 from .rows import Rows
 from .securities import Change
 
 
-def id_changes(actions: Rows, descriptions: Callable[[], Iterable[Row]]) -> Iterator[Change]:
+def id_changes(actions: Rows[Row], descriptions: Callable[[], Iterable[Row]]) -> Iterator[Change]:
     """By a rename; or by a new ISIN after a delisting or an insolvency, which shows another company."""
     if not actions.span:
         return
@@ -33,5 +33,5 @@ def _isin(row: Row) -> str | None:
     return KINDS["instruments"].cell(row, "isin")
 
 
-def _of_kind(actions: Rows, kind: str) -> list[Action]:
+def _of_kind(actions: Rows[Row], kind: str) -> list[Action]:
     return [each for each in map(Action.from_row, actions.having(kind)) if each.kind == kind and not each.status]

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, partial
 from itertools import repeat
-from typing import Any
+from typing import Any, overload
 
 from ...domain.actions import SHARE_CHANGING, Action, effect
 from ...domain.calendars import DAY, month_of
@@ -15,7 +15,8 @@ from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.editions import Mistake
 from ...domain.errors import Waiting
 from ...domain.events import CorrectionProposed, InputsRevised, LevelsPublished
-from ...domain.inputs import KINDS, Row
+from ...domain.inputs import KINDS, InputKind, Row
+from ...domain.inputs.specification import Kind, TypedRow
 from ...domain.lazy import cached_property
 from ...domain.numbers import HUNDRED, ONE, ZERO, plain
 from ..edition_rules import EditionRules
@@ -46,7 +47,7 @@ class Market:
         self.currency = recorded.created.rulebook.currency
         self.changes = [change for change in changes if change.id not in withdrawn]
         self.edition = edition
-        self._rows: dict[str, Rows] = {}
+        self._rows: dict[str, Rows[Any]] = {}
         self._share_factors: dict[tuple[str, date, bool], Decimal] = {}
         # What reviews have worked out from these inputs, kept for the next review.
         self.derived: dict[object, Any] = {}
@@ -120,10 +121,18 @@ class Market:
     def keeps(self, mistake: Mistake) -> bool:
         return self.edition.number < mistake.mended_in
 
-    def rows(self, kind: str) -> Rows:
-        if kind not in self._rows:
-            self._rows[kind] = Rows(self.recorded, kind, self.edits[kind], lambda: self.securities)
-        return self._rows[kind]
+    @overload
+    def rows(self, kind: Kind[TypedRow]) -> Rows[TypedRow]: ...
+
+    @overload
+    def rows(self, kind: str) -> Rows[Row]: ...
+
+    def rows(self, kind: InputKind | str) -> Rows[Any]:
+        """Return the rows of a kind, which is given by its specification or by the name that an event has for it."""
+        name = kind if isinstance(kind, str) else kind.name
+        if name not in self._rows:
+            self._rows[name] = Rows(self.recorded, KINDS[name], self.edits[name], lambda: self.securities)
+        return self._rows[name]
 
     @property
     def priced(self) -> tuple[date, date] | None:
@@ -131,8 +140,17 @@ class Market:
         kind = self.rules.first.method.priced_by
         return self.closes_by_id.span if kind == "prices" else self.rows(kind).span
 
-    def row(self, kind: str, key: Row) -> Row | None:
-        return self.closes_by_id.get(key) if kind == "prices" else self.rows(kind).get(key)
+    @overload
+    def row(self, kind: Kind[TypedRow], key: Row) -> TypedRow | None: ...
+
+    @overload
+    def row(self, kind: str, key: Row) -> Row | None: ...
+
+    def row(self, kind: InputKind | str, key: Row) -> Any:
+        specification = KINDS[kind] if isinstance(kind, str) else kind
+        if specification.is_stored_as_closes:
+            return self.closes_by_id.get(key)
+        return self.rows(specification).get(key)
 
     @cached_property
     def closes_by_id(self) -> Closes:
@@ -317,7 +335,7 @@ class Market:
         return row[3] if row else None
 
     @cached_property
-    def _facts(self) -> Rows:
+    def _facts(self) -> Rows[Row]:
         return self.rows("facts")
 
     def figure(self, instrument: str, field: str, day: date) -> Decimal | None:

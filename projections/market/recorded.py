@@ -2,6 +2,7 @@
 
 from datetime import date
 from functools import partial
+from typing import Any
 
 from cachetools import LRUCache
 
@@ -29,8 +30,8 @@ class Recorded:
         """`earlier` is of the same stream at a lower version. What it decoded is kept, where nothing has been added."""
         self.stream = stream
         self._price_months: dict[date, PriceMonth] = {}
-        self._row_months: dict[tuple[str, date], dict[Row, Row]] = {}
-        self._all_rows: dict[str, dict[Row, Row]] = {}
+        self._row_months: dict[tuple[str, date], dict[Row, Any]] = {}
+        self._all_rows: dict[str, dict[Row, Any]] = {}
         self._spans: dict[str, tuple[date, date] | None] = {}
         self._naming: dict[tuple[str, str], set[date | None]] = {}
         self._reviews = LRUCache[date, list[tuple[int, ReviewCompleted | ReviewsRedone]]](2)
@@ -117,7 +118,7 @@ class Recorded:
             self._spans[kind] = self.stream.span(ClosesRecorded if kind == "prices" else InputsRecorded, kind)
         return self._spans[kind]
 
-    def rows(self, kind: str) -> dict[Row, Row]:
+    def rows(self, kind: str) -> dict[Row, Any]:
         """By key. A later row for a key has filled blanks of the earlier, or revised it."""
         if kind not in self._all_rows:
             self._all_rows[kind] = self._keyed(kind, None, None)
@@ -130,7 +131,7 @@ class Recorded:
             self._naming[kind, word] = {record.header.first_day for record in records if cell in record.state}
         return self._naming[kind, word]
 
-    def rows_of_month(self, kind: str, month: date) -> dict[Row, Row]:
+    def rows_of_month(self, kind: str, month: date) -> dict[Row, Any]:
         if (kind, month) not in self._row_months:
             self._row_months[kind, month] = self._keyed(kind, month, month_end(month)) if self._has(kind, month) else {}
         return self._row_months[kind, month]
@@ -145,8 +146,11 @@ class Recorded:
         span = self.span(kind)
         return span is not None and span[0] <= month_end(month) and month <= span[1]
 
-    def _keyed(self, kind: str, first: date | None, last: date | None) -> dict[Row, Row]:
-        key = KINDS[kind].key
-        return {
-            key(row): row for record in self.standing(kind, first, last) for row in record.read(InputsRecorded).rows
-        }
+    def _keyed(self, kind: str, first: date | None, last: date | None) -> dict[Row, Any]:
+        """Return the typed rows of the events in a span, by key."""
+        specification = KINDS[kind]
+        keyed: dict[Row, Any] = {}
+        for record in self.standing(kind, first, last):
+            rows = record.read(InputsRecorded).rows
+            keyed.update(zip(map(specification.key, rows), map(specification.typed, rows), strict=True))
+        return keyed

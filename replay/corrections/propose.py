@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...domain.descriptions import described_from
 from ...domain.errors import Refused
 from ...domain.events import CorrectionProposed
 from ...domain.input_file import InputFile
 from ...domain.inputs import InputKind, Row, in_order
+from ...domain.inputs.instruments import described_from
 from ...domain.model import built
 from ...domain.results import Report, Table, at_most
 from ..importing.cancellations import aimed

@@ -5,9 +5,9 @@ from collections.abc import Container, Iterable, Iterator
 from datetime import date
 
 from ...domain.calendars import month_of
-from ...domain.compositions import fault_of, held_in
 from ...domain.errors import Refused
 from ...domain.inputs import Row
+from ...domain.inputs.compositions import fault_of, held_in
 from ...domain.results import at_most, some
 from ...projections.market import Market
 

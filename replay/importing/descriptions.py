@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable
 from datetime import date
 
-from ...domain.descriptions import described_from
 from ...domain.errors import Refused
 from ...domain.inputs import KINDS, Row
+from ...domain.inputs.instruments import described_from
 from ...domain.results import at_most
 from ...projections.market import Market
 

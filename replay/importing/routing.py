@@ -9,12 +9,11 @@ from ...domain.calendars import DAY
 from ...domain.currencies import major_of
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
-from ...domain.inputs import KINDS, Row
+from ...domain.inputs import ACTIONS, Row
 from ...domain.results import some
 from ...projections.market import Market
 from ..writing.draft import Draft
 
-_ACTIONS = KINDS["actions"]
 # Their rows belong to one index, and do not say which.
 OWN_KINDS = ("compositions", "levels")
 
@@ -56,7 +55,7 @@ class Known:
 
 def _named_in(market: Market) -> dict[str, tuple[str, ...]]:
     """The aggregate remembers every name that it has met. These are the ones that a row or a decision still gives."""
-    others = (_ACTIONS.cell(row, "other") for row in market.rows("actions").all.values())
+    others = (ACTIONS.cell(row, "other") for row in market.rows("actions").all.values())
     decided = (name for d in market.rules.decisions for name in (d.joiner, *(d.members or ())))
     given = (row[1] for row in market.rows("compositions").all.values())
     described = (row[0] for row in market.rows("instruments").all)
@@ -204,14 +203,14 @@ def _taken_over(file: InputFile, rows: Sequence[Row], draft: Draft) -> Iterator[
 
 def _with_others(actions: Sequence[Row], known: Known) -> list[Row]:
     """An action makes its `other` known, and with it that instrument's own actions in the same file."""
-    naming = [(str(row[1]), other) for row in actions if (other := _ACTIONS.cell(row, "other"))]
-    naming += [(str(_ACTIONS.cell(row, "other")), str(row[1])) for row in actions if row[2] == "rename"]
+    naming = [(str(row[1]), other) for row in actions if (other := ACTIONS.cell(row, "other"))]
+    naming += [(str(ACTIONS.cell(row, "other")), str(row[1])) for row in actions if row[2] == "rename"]
     while new := [other for name, other in naming if known.id_of(name) and not known.id_of(other)]:
         known.ids |= {name: name for name in new}
 
     def with_id(row: Row) -> Row:
-        if not (other := _ACTIONS.cell(row, "other")) or known.id_of(other) in (other, None):
+        if not (other := ACTIONS.cell(row, "other")) or known.id_of(other) in (other, None):
             return row
-        return _ACTIONS.with_cells(row, other=known.id_of(other, _ACTIONS.day(row)))
+        return ACTIONS.with_cells(row, other=known.id_of(other, ACTIONS.day(row)))
 
     return list(map(with_id, actions))

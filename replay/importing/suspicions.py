@@ -8,11 +8,11 @@ import numpy as np
 
 from ...domain.actions import BIDS, EXITS, SHARE_CHANGING, Action
 from ...domain.calendars import DAY
-from ...domain.descriptions import described_from
 from ...domain.errors import Waiting
 from ...domain.findings import Finding, once_then_counted
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
+from ...domain.inputs.instruments import described_from
 from ...domain.numbers import BASIS_POINT, HUNDRED
 from ...domain.price_table import PriceTable
 from ...domain.results import some

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ....domain.compositions import is_whole
+from ....domain.inputs.compositions import is_whole
 from ....domain.numbers import HUNDRED, exact
 from ..cells.numbers import shifted
 from ..formats.table import Mask

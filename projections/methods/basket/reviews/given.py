@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from indexledger.domain.calendars import months
-from indexledger.domain.compositions import fault_of, held_in
 from indexledger.domain.errors import Waiting
 from indexledger.domain.inputs import Row
+from indexledger.domain.inputs.compositions import fault_of, held_in
 from indexledger.domain.numbers import ZERO
 from indexledger.domain.results import some
 from indexledger.projections.market import Market

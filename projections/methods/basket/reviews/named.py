@@ -1,7 +1,7 @@
 """The securities that a rulebook's list of members means."""
 
-from indexledger.domain.descriptions import codes_of
 from indexledger.domain.editions import Mistake
+from indexledger.domain.inputs.instruments import codes_of
 
 from .occasion import Occasion
 

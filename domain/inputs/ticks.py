@@ -1,0 +1,38 @@
+"""`ticks`: an instrument's prices during the day."""
+
+import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from .specification import Column, Kind, Storage, key_column
+
+
+class TickRow(NamedTuple):
+    time: str
+    instrument: str
+    price: str
+    on_book: str | None
+
+    @property
+    def moment(self) -> datetime.datetime:
+        return datetime.datetime.fromisoformat(self.time)
+
+    @property
+    def price_decimal(self) -> Decimal:
+        return Decimal(self.price)
+
+
+class TicksKind(Kind[TickRow]):
+    name = "ticks"
+    purpose = "Intraday prices, from which intraday levels are calculated"
+    row_type = TickRow
+    columns = (
+        key_column("time", "time"),
+        key_column("instrument"),
+        Column("price", "number", required=True),
+        Column("on_book", "boolean"),
+    )
+    storage = Storage.TICKS
+
+
+TICKS = TicksKind()
