@@ -29,7 +29,9 @@ def differing_rows(
             keys.update(map(KINDS[kind].key, event.rows))
     keys = {key for key in keys if KINDS[kind].day(key) not in days}
     for day in sorted(days):
-        old, new = ({row[:2]: row for row in market.closes_by_id.rows(day, day)} for market in (before, after))
+        old, new = (
+            {KINDS[kind].key(row): row for row in market.closes_by_id.rows(day, day)} for market in (before, after)
+        )
         yield from ((key, old.get(key), new.get(key)) for key in in_order({*old, *new}) if old.get(key) != new.get(key))
     for key in in_order(keys):
         if (was := before.row(kind, key)) != (now := after.row(kind, key)):
