@@ -32,3 +32,25 @@ def bill_interest(discount_rate: Decimal, days: int, day_basis: int) -> Decimal:
     price = 1 - discount_rate * BILL_DAYS / day_basis
     part_of_term = Decimal(days) / BILL_DAYS
     return (1 / price) ** part_of_term - 1
+
+
+def compounded(level: Decimal, interest: Decimal) -> Decimal:
+    """Return a deposit's level once a day's interest has been added to it.
+
+    No guideline: this is how central banks compound their overnight rates.
+
+    >>> compounded(Decimal(100), interest=Decimal("0.0003"))
+    Decimal('100.0300')
+    """
+    return level * (1 + interest)
+
+
+def year_fraction(days: int, day_basis: int) -> Decimal:
+    """Return the part of a year for which a fee or a decrement accrues.
+
+    No guideline: this is the money market's convention.
+
+    >>> year_fraction(days=9, day_basis=360)
+    Decimal('0.025')
+    """
+    return Decimal(days) / day_basis
