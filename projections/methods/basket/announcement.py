@@ -7,11 +7,12 @@ from ....domain.errors import NotFound
 from ....domain.numbers import ONE, round_half_up, shown
 from ....domain.results import Cell, Table
 from ...market.free_float import free_float, needed_float_shares
+from ...reviews.context import ReviewContext
+from ...reviews.review import review
 from ...schedule import Timetable
 from ..fold import Past
 from .holdings import Holdings
-from .reviews.occasion import Occasion
-from .reviews.review import review
+from .portfolio import portfolio_of
 from .state import Pending
 from .under_way import float_reviews, follow_decision, selected_share_factor
 
@@ -48,7 +49,13 @@ def _provisional(holdings: Holdings, index_id: str, day: date) -> Pending:
     dates = next((found[0] for end in spans if (found := timetable.selections(day, end))), None)
     if not dates or dates.adjustment > holdings.market.rules.last_day:
         raise NotFound(f"{index_id} has no review after {day}. See: indexledger schedule")
-    return Pending(review=review(Occasion(holdings, "ordinary", day, day, dates.adjustment, dates.month)).result)
+    return Pending(
+        review=review(
+            ReviewContext(
+                holdings.market, portfolio_of(holdings, day), "ordinary", day, day, dates.adjustment, dates.month
+            )
+        ).result
+    )
 
 
 def _lines(holdings: Holdings, pending: Pending) -> list[list[Cell]]:

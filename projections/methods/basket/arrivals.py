@@ -18,23 +18,7 @@ from ...check_scope import CheckScope, is_set_aside
 from ...late_rates import late_rate, rate_day
 from ...market import Market
 from ...market.exits import standing_exit
-
-
-def open_exchanges(market: Market, names: Iterable[str], day: date) -> set[str]:
-    return {
-        mic for mic in {market.exchange_of(name, day) for name in names} if mic and market.sessions.was_open(mic, day)
-    }
-
-
-def no_closes(market: Market, day: date, members: Iterable[str]) -> str:
-    weekdays = " This index counts every weekday; one created with --calendar MIC skips that exchange's holidays."
-    exchanges = some(open_exchanges(market, members, day), 30)
-    return (
-        f"No member has a close on {day}, a trading day. Import the closes{exchanges and f' of {exchanges}'} "
-        "(indexledger import prices FILE), "
-        f"or record a closure (indexledger decide closure --index {market.rules.first.name} --effective {day} "
-        '--reason "...") or a disruption.' + ("" if market.rules.on(day).exchanges else weekdays)
-    )
+from ...missing_closes import open_exchanges
 
 
 def awaited(market: Market, members: Collection[str], currencies: Iterable[str], day: date) -> str:

@@ -16,13 +16,14 @@ from ....domain.numbers import ZERO
 from ....domain.results import Table
 from ...check_scope import CheckScope
 from ...market import Market
+from ...missing_closes import no_closes
 from ...reviews import Reviews
 from ...schedule import named_day
 from ..coming import Coming, announcements, scheduled_reviews
 from ..fold import Adjustment, FloatFigures, Fold, Levels, Past, Position, Watch
 from . import outlook
 from .announcement import announcement
-from .arrivals import awaited, no_closes
+from .arrivals import awaited
 from .holdings import Holdings
 from .intraday import intraday_terms
 from .listing import list_days, member_announcements, selection_list

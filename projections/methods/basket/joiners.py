@@ -14,11 +14,12 @@ from ....domain.numbers import HUNDRED, ONE, ZERO, settled
 from ....domain.results import some
 from ....domain.rulebook.weights import GroupCap, Ucits
 from ...market import Market
-from .capping import Grouping, Weights, capped_in_groups, capping_factors, group_of, missing_group
+from ...reviews.caps import Grouping, Weights, capped_in_groups, capping_factors, group_of, missing_group
+from ...reviews.context import ReviewContext
+from ...reviews.statistics import average_daily_value
+from ...reviews.weighting import caps_before_liquidity, committee_must_decide, relaxed_caps
 from .holdings import Holdings
-from .reviews.occasion import Occasion
-from .reviews.statistics import average_daily_value
-from .reviews.weighting import caps_before_liquidity, committee_must_decide, relaxed_caps
+from .portfolio import portfolio_of
 from .state import Shares
 
 
@@ -59,7 +60,11 @@ def capped_values(
     joining = [name for name in joiners if name in uncapped]
     if not _are_capped(holdings.market, joining, day):
         return {}
-    weights = _capped_weights(Occasion(holdings, "replacement", day, priced_on, day), uncapped, joining)
+    weights = _capped_weights(
+        ReviewContext(holdings.market, portfolio_of(holdings, day), "replacement", day, priced_on, day),
+        uncapped,
+        joining,
+    )
     factors = capping_factors(uncapped, weights)
     cut = {name: weight for name, weight in weights.items() if factors[name] != 1}
     others_value = sum((value for name, value in uncapped.items() if name not in cut), ZERO)
@@ -73,12 +78,12 @@ def _are_capped(market: Market, joiners: Collection[str], day: date) -> bool:
     return bool(joiners) and caps.has_any and not caps.breach and not market.keeps(Mistake.JOINER_UNCAPPED)
 
 
-def _capped_weights(occasion: Occasion, values: Weights, joiners: Collection[str]) -> Weights:
-    rules = occasion.rules.caps
-    relaxed = occasion.market.rules.relaxation(occasion.selection_day, occasion.day)
+def _capped_weights(context: ReviewContext, values: Weights, joiners: Collection[str]) -> Weights:
+    rules = context.rules.caps
+    relaxed = context.market.rules.relaxation(context.selection_day, context.day)
     floor = (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
-    groupings = [_joined_groups(occasion, rule, list(values), joiners, floor) for rule in rules.groups]
-    caps = dict.fromkeys(values, ONE) | _own_caps(occasion, values, joiners)
+    groupings = [_joined_groups(context, rule, list(values), joiners, floor) for rule in rules.groups]
+    caps = dict.fromkeys(values, ONE) | _own_caps(context, values, joiners)
     ucits = None if relaxed else rules.ucits
     if ucits:
         caps |= {name: min(caps[name], ucits.cap_pct / HUNDRED) for name in joiners}
@@ -88,27 +93,27 @@ def _capped_weights(occasion: Occasion, values: Weights, joiners: Collection[str
             return weights
         caps[too_large] = ucits.above_pct / HUNDRED
     raise Waiting(
-        f"The caps cannot be met once {some(joiners)} has joined on {occasion.day}. "
-        f"{committee_must_decide(occasion.rules.name, occasion.day)}"
+        f"The caps cannot be met once {some(joiners)} has joined on {context.day}. "
+        f"{committee_must_decide(context.rules.name, context.day)}"
     )
 
 
-def _own_caps(occasion: Occasion, values: Weights, joiners: Collection[str]) -> Weights:
-    factors = occasion.holdings.state.capping_factors
+def _own_caps(context: ReviewContext, values: Weights, joiners: Collection[str]) -> Weights:
+    factors = context.portfolio.capping_factors
     uncapped = {name: value / factors.get(name, ONE) for name, value in values.items()}
-    caps = caps_before_liquidity(occasion, uncapped)
-    own = {name: min(caps[name], liquidity_cap(occasion.market, name, occasion.selection_day)) for name in joiners}
-    return relaxed_caps(occasion, own)
+    caps = caps_before_liquidity(context, uncapped)
+    own = {name: min(caps[name], liquidity_cap(context.market, name, context.selection_day)) for name in joiners}
+    return relaxed_caps(context, own)
 
 
 def _joined_groups(
-    occasion: Occasion, rule: GroupCap, members: list[str], joiners: Collection[str], floor: Decimal
+    context: ReviewContext, rule: GroupCap, members: list[str], joiners: Collection[str], floor: Decimal
 ) -> Grouping:
     """Only a group that gains a member is capped. A member with no group, such as a spun-off line, is in none."""
-    groups = {name: group_of(occasion.market, rule, name, occasion.day) for name in members}
+    groups = {name: group_of(context.market, rule, name, context.day) for name in members}
     unknown = [name for name in joiners if groups[name] is None]
     if unknown:
-        raise missing_group(rule, unknown, occasion.day)
+        raise missing_group(rule, unknown, context.day)
     joined = dict.fromkeys(groups[name] for name in joiners)
     return Grouping(
         groups=[[name for name in members if groups[name] == group] for group in joined],

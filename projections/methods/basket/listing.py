@@ -11,11 +11,11 @@ from ....domain.numbers import round_half_up
 from ....domain.results import Cell, Table
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
+from ...reviews.tiers.selection_list import last_month_end, latest_list_day
+from ...reviews.tiers.selection_list import selection_list as drawn
 from ...schedule import Timetable
 from ..coming import Coming
 from ..fold import Past
-from .reviews.tiers.selection_list import last_month_end, latest_list_day
-from .reviews.tiers.selection_list import selection_list as drawn
 
 COLUMNS = (
     *("date", "list", "rank", "instrument", "tier", "score", "average_capitalisation", "capitalisation_share"),

@@ -15,13 +15,13 @@ from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...market.free_float import needed_float_shares
 from ...reviews import seated
+from ...reviews.tiers.nesting import after_change, after_planned_change, has_tiers, leavers_and_joiners
+from ...reviews.tiers.nesting import held as tier_members
 from ..fold import Adjustment
 from .holdings import Holdings
 from .joiners import capped_shares, capped_values, liquidity_cap
 from .state import BasketState, Books, Pending, Shares
 from .targets import fixed_again, unfixed
-from .tiers import after_change, after_planned_change, has_tiers, leavers_and_joiners
-from .tiers import held as tier_members
 from .under_way import follow_decision, keep_figures
 
 

@@ -7,9 +7,9 @@ from ....domain.calendars import add_months, month_end
 from ....domain.decisions import MEMBER_CHANGES, Decision
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
+from ...reviews.tiers.nesting import after_change, has_tiers, held
 from ..fold import Past
 from .holdings import Holdings
-from .tiers import after_change, has_tiers, held
 
 # A fast entry must have been listed this many trading days before the end of the fourth month before its review.
 _FAST_ENTRY_DAYS, _FAST_ENTRY_MONTHS = 5, 4

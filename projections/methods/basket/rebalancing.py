@@ -9,13 +9,13 @@ from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.rulebook.tiers import Tiers
 from ...market.exits import exit_since
 from ...market.free_float import needed_float_shares
+from ...reviews.between.replacement import leaving_at_open
+from ...reviews.tiers.nesting import PLANNED, has_tiers
 from ..fold import Adjustment, Levels
 from .holdings import Holdings
 from .joiners import capped_shares
-from .reviews.between.replacement import leaving_at_open
 from .state import Books, Pending, Shares
 from .targets import bought_at, fixed_shares, target_weights
-from .tiers import PLANNED, has_tiers
 from .under_way import float_reviews, keep_figures, selected_share_factor, take_lists
 
 START_DIVISOR = Decimal(1_000_000)
@@ -84,7 +84,7 @@ def fill_vacancies(holdings: Holdings, replacement: Pending, previous: date) -> 
     why = Adjustment("open", f"{review.kind} review of {review.selection_day}", "composition", review=review)
     holdings.adjustments.append(why)
     shares = _shares_outright(holdings, replacement, previous)
-    leaving = leaving_at_open(holdings, previous, review.day)
+    leaving = leaving_at_open(holdings.market, holdings.members, previous, review.day)
     staying = {name: count for name, count in shares.items() if name not in leaving}
     successors = [target.instrument for target in review.targets if target.instrument in staying]
     shares |= capped_shares(holdings, staying, successors, review.day, priced_on=previous)

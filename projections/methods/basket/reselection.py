@@ -16,12 +16,13 @@ from ....domain.numbers import ZERO
 from ....domain.rulebook import Rulebook
 from ...market import Market
 from ...reviews import Reviewed
+from ...reviews.between.breach import capped_again
+from ...reviews.context import ReviewContext
+from ...reviews.review import review
 from ...schedule import ReviewDates, Timetable
 from .holdings import Holdings
 from .member_changes import follow_member_change, note_in_universe
-from .reviews.between.breach import capped_again
-from .reviews.occasion import Occasion
-from .reviews.review import review
+from .portfolio import portfolio_of
 from .state import Pending
 
 
@@ -79,7 +80,7 @@ class Reselection:
             yield self._with_notice(self._select(trial, wanted))
         for first in (each.review for each in self._holdings.state.pending):
             if first.kind == "breach" and trial.holds_float_shares(self._day) and self._terms_change(first):
-                yield self._with_notice(capped_again(trial, first, self._day))
+                yield self._with_notice(capped_again(self._market, portfolio_of(trial, self._day), first, self._day))
 
     def has_selected(self, result: ReviewCompleted) -> bool:
         """Say whether one of today's reviews is of an earlier selection day, and so comes from `run`."""
@@ -160,8 +161,11 @@ class Reselection:
     def _select(self, trial: Holdings, wanted: ReviewToSelect) -> Reviewed:
         # A buffer favours the members that earlier reviews leave, not those of this review's own first selection.
         earlier = trial.state.pending[: _place_of(wanted, trial.state.pending)]
-        occasion = Occasion(
-            holdings=self._before_member_changes(self._copy_of(trial, earlier), wanted.selection),
+        context = ReviewContext(
+            market=self._market,
+            portfolio=portfolio_of(
+                self._before_member_changes(self._copy_of(trial, earlier), wanted.selection), self._day
+            ),
             kind="extraordinary" if wanted.decision else "ordinary",
             day=self._day,
             selection_day=wanted.selection,
@@ -169,7 +173,7 @@ class Reselection:
             month=wanted.month,
             decision=wanted.decision,
         )
-        return review(occasion)
+        return review(context)
 
     def _with_notice(self, reviewed: Reviewed) -> Reviewed:
         selection_day = reviewed.result.selection_day

@@ -11,13 +11,14 @@ from ....domain.events import ReviewCompleted
 from ....domain.events.reviews import Moment
 from ...market.free_float import float_shares
 from ...reviews import Reviewed, Reviews, Slot, Taken
+from ...reviews.between import adjustments_due, can_adjust
+from ...reviews.context import ReviewContext
+from ...reviews.given import is_given_between
+from ...reviews.review import review
 from ...schedule import LONGEST_REVIEW, ReviewDates, Timetable
 from .holdings import Holdings
+from .portfolio import portfolio_of
 from .reselection import Reselection, decisions_on_reviews
-from .reviews.between import adjustments_due, can_adjust
-from .reviews.given import is_given_between
-from .reviews.occasion import Occasion
-from .reviews.review import review
 from .state import Pending, Shares
 from .under_way import take_up
 
@@ -53,7 +54,17 @@ class Reviewer:
         return Reselection(self._holdings, self._timetable, causes, day) if causes else None
 
     def _called_for(self, day: date, decision: str) -> Reviewed:
-        return review(Occasion(self._holdings, "extraordinary", day, day, day, decision=decision))
+        return review(
+            ReviewContext(
+                self._holdings.market,
+                portfolio_of(self._holdings, day),
+                "extraordinary",
+                day,
+                day,
+                day,
+                decision=decision,
+            )
+        )
 
     def _pending(self, taken: Taken) -> Pending:
         return Pending(review=taken.result, float_shares=self._as_it_was_made(taken))
@@ -71,29 +82,48 @@ class Reviewer:
         if not holdings.members:
             schedule = self._market.rules.on(day).schedule
             gap = schedule.gap if schedule and schedule.first_selection == "gap" else 0
-            return [review(Occasion(holdings, "start", day, self._market.planned.trading.shift(day, -gap), day))]
+            return [
+                review(
+                    ReviewContext(
+                        holdings.market,
+                        portfolio_of(holdings, day),
+                        "start",
+                        day,
+                        self._market.planned.trading.shift(day, -gap),
+                        day,
+                    )
+                )
+            ]
         if moment != "close":
-            return adjustments_due(moment, day, holdings)
+            return adjustments_due(self._market, portfolio_of(holdings, day), moment, holdings.state.day, day)
         scheduled = self._scheduled(previous, day)
         selected_again: list[Reviewed] = []
         if reselection := self._reselection(previous, day):
             selected_again, holdings = reselection.run(scheduled)
         ordinary = self._ordinary(holdings, scheduled, previous, day)
-        return [*selected_again, *ordinary, *adjustments_due(moment, day, holdings)]
+        return [
+            *selected_again,
+            *ordinary,
+            *adjustments_due(self._market, portfolio_of(holdings, day), moment, previous, day),
+        ]
 
     def _ordinary(self, holdings: Holdings, scheduled: list[ReviewDates], previous: date, day: date) -> list[Reviewed]:
         ordinary = []
         for d in scheduled:
             # An index that the committee has ended does not wait for a review that it will never carry out.
             with suppress(Waiting) if d.adjustment >= self._market.rules.last_day else nullcontext():
-                occasion = Occasion(holdings, "ordinary", day, d.selection, d.adjustment, d.month)
+                context = ReviewContext(
+                    holdings.market, portfolio_of(holdings, day), "ordinary", day, d.selection, d.adjustment, d.month
+                )
                 if d.adjustment <= previous:
-                    occasion.warnings.append(f"The review of {d.month:%Y-%m} is late: its calendar came after its day.")
-                ordinary.append(review(occasion))
+                    context.warnings.append(f"The review of {d.month:%Y-%m} is late: its calendar came after its day.")
+                ordinary.append(review(context))
         if self._market.rules.on(day).selection.kind == "given" and is_given_between(self._market, previous, day):
             # It takes the place of a scheduled reset that is carried out with it.
             ordinary = [each for each in ordinary if each.result.adjustment_day > day]
-            ordinary.insert(0, review(Occasion(holdings, "ordinary", day, day, day)))
+            ordinary.insert(
+                0, review(ReviewContext(holdings.market, portfolio_of(holdings, day), "ordinary", day, day, day))
+            )
         return ordinary
 
     def _scheduled(self, previous: date, day: date) -> list[ReviewDates]:

@@ -7,7 +7,7 @@ from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted, Target
 from ....domain.numbers import HUNDRED, ONE, ZERO
 from ...market.exits import exit_since
-from .capping import within_caps
+from ...reviews.caps import within_caps
 from .holdings import Holdings
 from .state import Shares
 

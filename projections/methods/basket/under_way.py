@@ -12,10 +12,10 @@ from ....domain.numbers import HUNDRED, ZERO
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...market.free_float import float_shares, needed_float_shares
-from .capping import capping_factors, within_caps
+from ...reviews.caps import capping_factors, within_caps
+from ...reviews.tiers.nesting import after_planned_change, has_tiers, leavers_and_joiners
 from .joiners import liquidity_cap
 from .state import BasketState, Pending
-from .tiers import after_planned_change, has_tiers, leavers_and_joiners
 
 
 def float_reviews(state: BasketState) -> list[Pending]:

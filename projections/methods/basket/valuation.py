@@ -12,6 +12,7 @@ from ....domain.lazy import cached_property
 from ....domain.numbers import PRICE_DECIMALS, ZERO, all_scaled, all_unscaled, unscaled
 from ....domain.price_table import MISSING, Units
 from ...market import Market
+from ...missing_closes import no_close_yet
 from .state import BasketState, Exit
 from .sums import Factors
 
@@ -49,13 +50,6 @@ def valued_session(market: Market, instrument: str, insolvency: Exit, day: date)
         if (session := trading.shift(session, -1)) < insolvency.ex_date:
             break
     return session if session >= insolvency.ex_date else None
-
-
-def no_close_yet(instrument: str, day: date) -> str:
-    return (
-        f"{instrument} has no close on or before {day}. Import one, or: "
-        f'indexledger decide set-price --instrument {instrument} --effective {day} --price ... --reason "..."'
-    )
 
 
 def _freezes_exits(market: Market, day: date) -> bool:

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indexledger.domain.rulebook.value_quality import ValueQuality
-from indexledger.projections.methods.basket.reviews.value_quality.merton import solve
-from indexledger.projections.methods.basket.reviews.value_quality.piotroski import Year, criteria
-from indexledger.projections.methods.basket.reviews.value_quality.ranking import Ranking, deciles
-from indexledger.projections.methods.basket.reviews.value_quality.side_baskets import tilted
-from indexledger.projections.methods.basket.reviews.value_quality.value_ranks import doubled_rank, sector_relative
+from indexledger.projections.reviews.value_quality.merton import solve
+from indexledger.projections.reviews.value_quality.piotroski import Year, criteria
+from indexledger.projections.reviews.value_quality.ranking import Ranking, deciles
+from indexledger.projections.reviews.value_quality.side_baskets import tilted
+from indexledger.projections.reviews.value_quality.value_ranks import doubled_rank, sector_relative
 
 N = NormalDist().cdf
 

@@ -13,11 +13,7 @@ from indexledger.domain.numbers import exact
 from indexledger.domain.rulebook.members import Liquidity
 from indexledger.projections.editions.tables import market_of
 from indexledger.projections.market import Recorded
-from indexledger.projections.methods.basket.reviews.statistics import (
-    average_daily_value,
-    compounded_return,
-    log_returns,
-)
+from indexledger.projections.reviews.statistics import average_daily_value, compounded_return, log_returns
 from support.desk import weekdays
 from support.guideline_markets import feed_rows
 

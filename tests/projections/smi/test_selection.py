@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from indexledger.domain.errors import Refused
 from indexledger.domain.rulebook.tiers import Tier
-from indexledger.projections.methods.basket.reviews.tiers.seats import with_tolerance
-from indexledger.projections.methods.basket.reviews.tiers.selection_list import Listed
+from indexledger.projections.reviews.tiers.seats import with_tolerance
+from indexledger.projections.reviews.tiers.selection_list import Listed
 from support.swiss import SUMMER, WINTER, Swiss, s, top
 
 SMI, EXPANDED = Tier(name="smi", size=20, admit=18, keep=22), Tier(name="expanded", size=50, admit=47, keep=53)

@@ -13,9 +13,9 @@ from indexledger.domain.results import some
 from indexledger.projections.market import Market
 from indexledger.projections.market.exits import barring_exit
 from indexledger.projections.market.rows import months_back
+from indexledger.projections.missing_closes import no_close_yet
 
-from ..valuation import no_close_yet
-from .occasion import Occasion
+from .context import ReviewContext
 
 
 class Given(NamedTuple):
@@ -30,9 +30,9 @@ def is_given_between(market: Market, after: date, through: date) -> bool:
     return any(span[0] < str(key[0]) <= span[1] for month in months(after, through) for key in rows.of_month(month))
 
 
-def given_basket(occasion: Occasion) -> Given:
+def given_basket(context: ReviewContext) -> Given:
     """The latest by the selection day."""
-    market, day = occasion.market, occasion.selection_day
+    market, day = context.market, context.selection_day
     dated, rows = _latest(market, day)
     if fault := fault_of(rows):
         raise Waiting(f"The composition of {dated} {fault}. Put it right: indexledger correct compositions FILE")
@@ -41,8 +41,8 @@ def given_basket(occasion: Occasion) -> Given:
         raise Waiting(
             f"The composition of {dated} has one security under two ids. Run: indexledger correct compositions"
         )
-    occasion.notes.append(f"The composition is that of {dated}.")
-    is_new = occasion.kind == "start" or (occasion.kind == "ordinary" and not occasion.month)
+    context.notes.append(f"The composition is that of {dated}.")
+    is_new = context.kind == "start" or (context.kind == "ordinary" and not context.month)
     for name, leaving in ((name, barring_exit(market, name, day)) for name in list(held)):
         if leaving and is_new and leaving.ex_date <= dated:
             raise Waiting(
@@ -50,22 +50,22 @@ def given_basket(occasion: Occasion) -> Given:
                 'Take it out: indexledger import compositions FILE --replace --reason "..."'
             )
         if leaving:
-            occasion.leave(name, f"{leaving.kind} on {leaving.ex_date}")
+            context.leave(name, f"{leaving.kind} on {leaving.ex_date}")
             del held[name]
-    if occasion.rules.universe.undescribed == "wait" and (unknown := held.keys() - set(market.described)):
+    if context.rules.universe.undescribed == "wait" and (unknown := held.keys() - set(market.described)):
         raise Waiting(f"No instruments row describes {some(unknown)}. Import one: indexledger import instruments FILE")
     values = {name: market.value(name, day) for name in held}
     if unpriced := [name for name, value in values.items() if value is None]:
         raise Waiting(*(f"In the composition of {dated}, {no_close_yet(name, day)}" for name in unpriced[:50]))
     for name in held:
-        occasion.take(name, f"in the composition of {dated}")
-    for name in occasion.holdings.members.keys() - held.keys():
-        occasion.leave(name, f"not in the composition of {dated}")
+        context.take(name, f"in the composition of {dated}")
+    for name in context.portfolio.members.keys() - held.keys():
+        context.leave(name, f"not in the composition of {dated}")
     if weights := {name: Decimal(row[2]) for name, row in held.items() if row[2]}:
-        occasion.note("given_weight", weights)
+        context.note("given_weight", weights)
         return Given(weights, None)
     shares = {name: Decimal(str(row[3])) * market.share_factor(name, dated, day) for name, row in held.items()}
-    occasion.note("given_shares", shares)
+    context.note("given_shares", shares)
     return Given({name: count * (values[name] or ZERO) for name, count in shares.items()}, shares)
 
 

@@ -15,9 +15,9 @@ from indexledger.domain.findings import Finding
 from indexledger.domain.numbers import plain, round_half_up
 from indexledger.domain.results import some
 from indexledger.domain.rulebook import Rulebook
+from indexledger.domain.rulebook.methods import BasketMethod
 from indexledger.projections.market import Market
-
-from ..holdings import Holdings
+from indexledger.projections.reviews.portfolio import Portfolio
 
 Figure = Decimal | Fraction | float | int | str | None
 
@@ -54,9 +54,16 @@ def _spelled_column(figures: Sequence[Any]) -> list[str | None]:
     return [None if figure is None else spell(figure) for figure in figures]
 
 
+def equity_method(market: Market, day: date) -> BasketMethod:
+    method = market.rules.on(day).method
+    assert isinstance(method, BasketMethod)
+    return method
+
+
 @dataclass
-class Occasion:
-    holdings: Holdings
+class ReviewContext:
+    market: Market
+    portfolio: Portfolio
     kind: ReviewKind
     # The calculation day on which it runs.
     day: date
@@ -86,10 +93,6 @@ class Occasion:
     _verdicts: dict[str, tuple[bool, str]] = field(default_factory=dict)
 
     @property
-    def market(self) -> Market:
-        return self.holdings.market
-
-    @property
     def rules(self) -> Rulebook:
         return self.market.rules.on(self.day)
 
@@ -100,10 +103,10 @@ class Occasion:
         last = max(self.adjustment_day, self.day) if is_in_time else self.adjustment_day
         return self.market.rules.relaxation(self.selection_day, last)
 
-    def again(self, *, generous: bool) -> "Occasion":
+    def again(self, *, generous: bool) -> "ReviewContext":
         """With nothing found out yet."""
         when = self.day, self.selection_day, self.adjustment_day, self.month
-        return Occasion(self.holdings, self.kind, *when, self.decision, generous)
+        return ReviewContext(self.market, self.portfolio, self.kind, *when, self.decision, generous)
 
     def note(self, column: str, figures: Mapping[str, Figure]) -> None:
         self._figures[column] = figures

@@ -8,7 +8,7 @@ from indexledger.domain.currencies import parts_of
 from indexledger.domain.numbers import HUNDRED
 from indexledger.domain.rulebook.value_quality import ValueQuality
 
-from ..occasion import Occasion
+from ..context import ReviewContext
 from .fundamentals import Figures, from_facts
 
 _ROOT_2, _ROOT_2_PI = sqrt(2), sqrt(2 * pi)
@@ -57,15 +57,15 @@ def solve(equity: float, equity_volatility: float, default_point: float, rate: f
 
 
 def distances_to_default(
-    occasion: Occasion, eligible: list[str], volatilities: dict[str, float], rules: ValueQuality
+    context: ReviewContext, eligible: list[str], volatilities: dict[str, float], rules: ValueQuality
 ) -> tuple[dict[str, float], dict[str, str]]:
     """The distances, and for each stock without one the reason. Liabilities are in the stock's own currency."""
-    market, day, facts = occasion.market, occasion.selection_day, rules.statement_facts
+    market, day, facts = context.market, context.selection_day, rules.statement_facts
     fields = (facts.current_liabilities, facts.long_term_liabilities)
     points = from_facts(market, eligible, day, fields, _default_point, rules.long_term_liabilities_pct)
     rate = float(market.rate(rules.rate, day))
     if (row := market.rows("rates").latest(day, rules.rate)) and row[0] != day.isoformat():
-        occasion.notes.append(f"The {rules.rate} rate is carried from {row[0]}.")
+        context.notes.append(f"The {rules.rate} rate is carried from {row[0]}.")
     distances, lacks, unsolved = {}, {}, []
     for name in eligible:
         equity = float((market.shares(name, day) or 0) * (market.price(name, day) or 0))
@@ -85,7 +85,7 @@ def distances_to_default(
             lacks[name] = "the solver did not converge" if volatilities[name] else "its price has not moved"
             unsolved.append(name)
     if unsolved:
-        occasion.warn("have no Merton score, as the solver did not converge on a distance to default", unsolved)
+        context.warn("have no Merton score, as the solver did not converge on a distance to default", unsolved)
     return distances, lacks
 
 

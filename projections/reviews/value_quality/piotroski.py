@@ -7,7 +7,7 @@ from typing import NamedTuple
 from indexledger.domain.numbers import HUNDRED
 from indexledger.domain.rulebook.value_quality import StatementFacts, ValueQuality
 
-from ..occasion import Occasion
+from ..context import ReviewContext
 from .fundamentals import Figures, from_facts
 
 Figure = Decimal | None
@@ -68,12 +68,12 @@ def criteria(now: Year, prior: Year, new_shares_pct: Decimal) -> tuple[bool, ...
     )
 
 
-def piotroski_scores(occasion: Occasion, eligible: list[str], rules: ValueQuality) -> dict[str, int]:
+def piotroski_scores(context: ReviewContext, eligible: list[str], rules: ValueQuality) -> dict[str, int]:
     fields = _fields_of_two_years(rules.statement_facts)
-    met = from_facts(occasion.market, eligible, occasion.selection_day, fields, _criteria_met, rules.new_shares_pct)
+    met = from_facts(context.market, eligible, context.selection_day, fields, _criteria_met, rules.new_shares_pct)
     scores = {name: marks.count("y") for name, marks in met.items()}
-    occasion.note("piotroski_criteria", met)
-    occasion.note("piotroski_score", scores)
+    context.note("piotroski_criteria", met)
+    context.note("piotroski_score", scores)
     return scores
 
 

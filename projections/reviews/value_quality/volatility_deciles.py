@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from indexledger.domain.rulebook.value_quality import ValueQuality
 
-from ..occasion import Occasion
+from ..context import ReviewContext
 from ..statistics import TRADING_DAYS_A_YEAR
 from .ranking import Ranking, deciles
 
@@ -21,19 +21,19 @@ def volatilities(
 
 
 def eligible_basket(
-    occasion: Occasion, universe: list[str], returns: NDArray[np.float64], ranking: Ranking, rules: ValueQuality
+    context: ReviewContext, universe: list[str], returns: NDArray[np.float64], ranking: Ranking, rules: ValueQuality
 ) -> list[str]:
     failed: dict[str, str] = {}
     for days in rules.volatility_days:
         volatility = volatilities(universe, returns, days)
         decile = deciles(ranking.lowest_first(volatility), len(universe))
-        occasion.note(f"volatility_{days}", volatility)
-        occasion.note(f"decile_{days}", decile)
+        context.note(f"volatility_{days}", volatility)
+        context.note(f"decile_{days}", decile)
         for name in universe:
             if name not in decile:
                 failed.setdefault(name, f"it has fewer than {days} returns")
             elif decile[name] < rules.lowest_decile:
                 failed.setdefault(name, f"its {days}-day volatility decile is under {rules.lowest_decile}")
     for name, reason in failed.items():
-        occasion.leave(name, reason)
+        context.leave(name, reason)
     return [name for name in universe if name not in failed]

@@ -6,11 +6,11 @@ from datetime import date
 from operator import itemgetter
 from typing import NamedTuple
 
-from ..domain.calendars import DAY, month_end, months
-from ..domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
-from ..domain.events.reviews import Moment
-from ..domain.findings import Finding
-from .market import Market
+from ...domain.calendars import DAY, month_end, months
+from ...domain.events import CandidatesAssessed, ReviewCompleted, ReviewsRedone
+from ...domain.events.reviews import Moment
+from ...domain.findings import Finding
+from ..market import Market
 
 # The version of what is not recorded yet.
 UNRECORDED = 2**63

@@ -15,10 +15,9 @@ from indexledger.domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, SMAL
 from indexledger.domain.rulebook.tiers import Tiers
 from indexledger.projections.market import Market
 from indexledger.projections.market.free_float import float_changes, float_shares
+from indexledger.projections.reviews.portfolio import Portfolio
 
-from ...holdings import Holdings
-from ...state import BasketState
-from ..occasion import Occasion
+from ..context import ReviewContext
 from ..statistics import last_months
 from ..universe import universe
 
@@ -70,24 +69,24 @@ def selection_list(market: Market, day: date, rules_of: date, *, generous: bool 
     """Over the window that ends on `day`, by the rulebook in force on `rules_of`."""
     drawn, key = _DRAWN.setdefault(market, {}), (day, id(market.rules.on(rules_of)), generous)
     if key not in drawn:
-        drawn[key] = _draw(Occasion(Holdings(market, BasketState()), "start", rules_of, day, day, generous=generous))
+        drawn[key] = _draw(ReviewContext(market, Portfolio(), "start", rules_of, day, day, generous=generous))
     return drawn[key]
 
 
-def list_for(occasion: Occasion, day: date) -> SelectionList:
-    listed = selection_list(occasion.market, day, occasion.day, generous=occasion.generous)
-    occasion.unknown_volumes |= listed.unknown_volumes
+def list_for(context: ReviewContext, day: date) -> SelectionList:
+    listed = selection_list(context.market, day, context.day, generous=context.generous)
+    context.unknown_volumes |= listed.unknown_volumes
     return listed
 
 
-def _draw(occasion: Occasion) -> SelectionList:
-    market, day, tiers = occasion.market, occasion.selection_day, occasion.rules.selection
+def _draw(context: ReviewContext) -> SelectionList:
+    market, day, tiers = context.market, context.selection_day, context.rules.selection
     assert isinstance(tiers, Tiers)
     if not market.closes.span or day < market.closes.span[0]:
         return SelectionList(day, {}, {})
-    screened = universe(occasion)
+    screened = universe(context)
     names = [name for name in screened if market.shares(name, day)]
-    left_out = {str(name): str(reason) for name, _, reason, *_ in occasion.assessment().rows}
+    left_out = {str(name): str(reason) for name, _, reason, *_ in context.assessment().rows}
     left_out |= dict.fromkeys(sorted({*screened} - {*names}), "no share count")
     window = last_months(market.sessions.trading, tiers.window_months, day)
     columns = market.closes.columns(names)
@@ -98,9 +97,9 @@ def _draw(occasion: Occasion) -> SelectionList:
             f"The selection list of {day} needs the turnover of {', '.join(blind[:10])}. "
             "Import prices with a volume or a turnover column."
         )
-    for year in years.values() if occasion.generous else ():
+    for year in years.values() if context.generous else ():
         year.fill_with_busiest_day()
-    unknown = frozenset({name for name, year in years.items() if year.unknown} | occasion.unknown_volumes)
+    unknown = frozenset({name for name, year in years.items() if year.unknown} | context.unknown_volumes)
     return SelectionList(day, _ranked(market, tiers, day, years), left_out, unknown)
 
 

@@ -12,11 +12,10 @@ from indexledger.domain.price_table import MISSING
 from indexledger.domain.rulebook.members import FactScreen, Liquidity, Universe
 from indexledger.projections.market import Market
 from indexledger.projections.market.exits import barring_exit, exit_since
+from indexledger.projections.missing_closes import no_close_yet, no_closes
 
-from ..arrivals import no_closes
-from ..valuation import no_close_yet
+from .context import ReviewContext
 from .named import named_members
-from .occasion import Occasion
 from .plausibility import number_outside
 from .statistics import average_daily_value
 
@@ -24,9 +23,9 @@ from .statistics import average_daily_value
 _HEAVY_TRADING = 10**20
 
 
-def universe(occasion: Occasion) -> list[str]:
+def universe(context: ReviewContext) -> list[str]:
     """Sorted by instrument. Each candidate that is left out gets its reason."""
-    market, rules, day, names = occasion.market, occasion.rules.universe, occasion.selection_day, _candidates(occasion)
+    market, rules, day, names = context.market, context.rules.universe, context.selection_day, _candidates(context)
     has_close = (market.closes.on(day, market.closes.columns(names)) != MISSING).tolist()
     is_ordinary_day = day in market.sessions.trading and not market.rules.is_disrupted(day)
     if is_ordinary_day and not any(has_close):
@@ -34,57 +33,57 @@ def universe(occasion: Occasion) -> list[str]:
     # With no market to speak of that day, a missing close says nothing about an instrument.
     needs_close = rules.close == "on-selection-day" and is_ordinary_day
     # Worked out once, since a universe can have thousands.
-    with_exits = {*market.actions.with_exits, *occasion.holdings.state.exits}
+    with_exits = {*market.actions.with_exits, *context.portfolio.exits}
     is_screened = any((rules.exchanges, rules.countries, rules.types, rules.currencies, rules.facts, rules.liquidity))
     passed = []
     for name, closed in zip(names, has_close, strict=True):
-        reason = _has_left(occasion, name) if name in with_exits else None
+        reason = _has_left(context, name) if name in with_exits else None
         reason = reason or _not_investable(market, rules, day, name, closed, needs_close)
         if is_screened and not reason:
             if _rests_on_a_name(market, rules, day, name):
-                occasion.unknown_exchanges.add(name)
-            reason = _wrong_trait(market, rules, day, name) or _wrong_fact(occasion, name)
+                context.unknown_exchanges.add(name)
+            reason = _wrong_trait(market, rules, day, name) or _wrong_fact(context, name)
         if reason:
-            occasion.leave(name, reason)
+            context.leave(name, reason)
         else:
             passed.append(name)
     for screen in rules.facts:
-        _warn_if_unknown(occasion, names, screen)
-    eligible = _liquid(occasion, passed, rules.liquidity) if rules.liquidity else passed
-    occasion.eligible = eligible
+        _warn_if_unknown(context, names, screen)
+    eligible = _liquid(context, passed, rules.liquidity) if rules.liquidity else passed
+    context.eligible = eligible
     return eligible
 
 
-def _candidates(occasion: Occasion) -> list[str]:
-    market, rules, holdings = occasion.market, occasion.rules.universe, occasion.holdings
+def _candidates(context: ReviewContext) -> list[str]:
+    market, rules, portfolio = context.market, context.rules.universe, context.portfolio
     if not rules.members:
         # An id that a rename has freed names no one until it has a close again.
         later_holders = {*market.closes.instruments} - {*market.closes_by_id.instruments} if market.securities else ()
-        unused = {name for name in later_holders if not market.closes.latest(name, occasion.selection_day)}
+        unused = {name for name in later_holders if not market.closes.latest(name, context.selection_day)}
         unused |= market.closes.struck
         priced = [name for name in market.closes.instruments if name not in unused]
         known = sorted(dict.fromkeys((*priced, *market.described)))
         if market.securities:
-            return [name for name in known if market.securities.has_its_id(name, occasion.selection_day)]
+            return [name for name in known if market.securities.has_its_id(name, context.selection_day)]
         return known
-    ids = partial(named_members, occasion)
-    listed = {*ids(rules.members), *holdings.state.admitted} - set(holdings.state.struck_off)
-    for name in holdings.members.keys() - listed:
-        occasion.leave(name, "not on the rulebook's list of members")
+    ids = partial(named_members, context)
+    listed = {*ids(rules.members), *portfolio.admitted} - set(portfolio.struck_off)
+    for name in portfolio.members.keys() - listed:
+        context.leave(name, "not on the rulebook's list of members")
     # A member that an amendment names has not been held yet, and so has not left.
-    if occasion.kind != "start" and not rules.leavers_return:
-        newly_named = listed - ids(market.rules.first.universe.members) - set(holdings.state.lists.get("named", ()))
-        occasion.lists["named"] = tuple(sorted(listed | set(holdings.state.lists.get("named", ()))))
-        for name in listed - holdings.members.keys() - newly_named:
-            occasion.leave(name, "it has left, and does not come back")
-        listed &= holdings.members.keys() | newly_named
+    if context.kind != "start" and not rules.leavers_return:
+        newly_named = listed - ids(market.rules.first.universe.members) - set(portfolio.lists.get("named", ()))
+        context.lists["named"] = tuple(sorted(listed | set(portfolio.lists.get("named", ()))))
+        for name in listed - portfolio.members.keys() - newly_named:
+            context.leave(name, "it has left, and does not come back")
+        listed &= portfolio.members.keys() | newly_named
     return sorted(listed)
 
 
-def _has_left(occasion: Occasion, name: str) -> str | None:
-    market, day, holdings = occasion.market, occasion.selection_day, occasion.holdings
-    leaving = exit_since(market, name, day, day) if name in holdings.members else barring_exit(market, name, day)
-    if (frozen := holdings.state.exits.get(name)) and frozen.ex_date <= day and not leaving:
+def _has_left(context: ReviewContext, name: str) -> str | None:
+    market, day, portfolio = context.market, context.selection_day, context.portfolio
+    leaving = exit_since(market, name, day, day) if name in portfolio.members else barring_exit(market, name, day)
+    if (frozen := portfolio.exits.get(name)) and frozen.ex_date <= day and not leaving:
         return f"{frozen.kind} on {frozen.ex_date}"
     return f"{leaving.kind} on {leaving.ex_date}" if leaving else None
 
@@ -130,31 +129,31 @@ def _wrong_trait(market: Market, rules: Universe, day: date, name: str) -> str |
     return None
 
 
-def _wrong_fact(occasion: Occasion, name: str) -> str | None:
+def _wrong_fact(context: ReviewContext, name: str) -> str | None:
     """Return the first reason. A candidate that fails on a plausible fact is out, whatever its other facts are."""
-    market = occasion.market
-    day = occasion.selection_day
+    market = context.market
+    day = context.selection_day
     first_reason = None
-    for screen in occasion.rules.universe.facts:
+    for screen in context.rules.universe.facts:
         # Once there is a reason, a fact that is no number must not make the review wait.
         with suppress(Waiting) if first_reason else nullcontext():
             reason = _fails(market, day, name, screen)
             first_reason = first_reason or reason
             if reason and (not screen.range or number_outside(market, name, screen.field, screen.range, day) is None):
                 return first_reason
-    occasion.screened_by_facts.add(name)
+    context.screened_by_facts.add(name)
     return first_reason
 
 
-def _warn_if_unknown(occasion: Occasion, candidates: list[str], screen: FactScreen) -> None:
-    market = occasion.market
-    day = occasion.selection_day
+def _warn_if_unknown(context: ReviewContext, candidates: list[str], screen: FactScreen) -> None:
+    market = context.market
+    day = context.selection_day
     if any(market.fact(name, screen.field, day) is not None for name in candidates):
         return
     other_fields = {str(field) for _, field in market.rows("facts").names()} - {screen.field}
     nearest = get_close_matches(screen.field, sorted(other_fields), n=1)
     hint = f" The nearest field is {nearest[0]}." if nearest else ""
-    occasion.warnings.append(
+    context.warnings.append(
         f"In the review of {day} no candidate has the fact {screen.field}, so all {screen.if_missing} its screen.{hint}"
     )
 
@@ -178,21 +177,21 @@ def _fails(market: Market, day: date, name: str, screen: FactScreen) -> str | No
     return None
 
 
-def _liquid(occasion: Occasion, names: list[str], liquidity: Liquidity) -> list[str]:
-    rules = occasion.rules
-    screens = liquidity.screen_at_start or occasion.kind != "start"
+def _liquid(context: ReviewContext, names: list[str], liquidity: Liquidity) -> list[str]:
+    rules = context.rules
+    screens = liquidity.screen_at_start or context.kind != "start"
     if not screens and not rules.caps.illiquid and rules.selection.kind == "all":
         return names
-    adv, floors = average_daily_value(occasion.market, names, liquidity, occasion.selection_day)
-    occasion.adv = adv = adv | {name: adv[name] + _HEAVY_TRADING for name in floors if occasion.generous}
-    occasion.unknown_volumes |= floors
-    occasion.note("adv", adv)
+    adv, floors = average_daily_value(context.market, names, liquidity, context.selection_day)
+    context.adv = adv = adv | {name: adv[name] + _HEAVY_TRADING for name in floors if context.generous}
+    context.unknown_volumes |= floors
+    context.note("adv", adv)
     currency, passed = liquidity.currency or rules.currency, []
     for name in names:
         if screens and liquidity.at_least and adv[name] < liquidity.at_least:
-            occasion.leave(name, f"ADV is under {currency} {liquidity.at_least:f}")
+            context.leave(name, f"ADV is under {currency} {liquidity.at_least:f}")
         elif screens and liquidity.above and adv[name] <= liquidity.above:
-            occasion.leave(name, f"ADV is not above {currency} {liquidity.above:f}")
+            context.leave(name, f"ADV is not above {currency} {liquidity.above:f}")
         else:
             passed.append(name)
     return passed

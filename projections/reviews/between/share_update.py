@@ -11,61 +11,65 @@ from indexledger.domain.rulebook.weights import ShareUpdates
 from indexledger.projections.market import Market
 from indexledger.projections.market.exits import exit_since
 from indexledger.projections.market.free_float import free_float, needed_float_shares
-from indexledger.projections.reviews import Reviewed
+from indexledger.projections.reviews.portfolio import Portfolio
+from indexledger.projections.reviews.record import Reviewed
 
-from ...holdings import Holdings
-from ..occasion import Occasion
+from ..context import ReviewContext
 from ..plausibility import implausible_inputs
 
 
-def share_update_due(holdings: Holdings, previous: date, day: date, rules: ShareUpdates) -> Reviewed | None:
-    market, state = holdings.market, holdings.state
+def share_update_due(
+    market: Market, portfolio: Portfolio, previous: date, day: date, rules: ShareUpdates
+) -> Reviewed | None:
+    market, state = market, portfolio
     actions = market.actions.between(market.sessions.calculation.shift(previous, -rules.action_days), day)
     tied = {name: each for each in actions if each.kind not in ORDINARY for name in (each.instrument, each.other)}
     if not tied:
         return None
-    watched = {*holdings.members, *(target.instrument for each in state.pending for target in each.review.targets)}
+    watched = {*portfolio.members, *(target.instrument for each in state.under_way for target in each.review.targets)}
     changes = {
         name: change
         for name in sorted(watched & tied.keys(), key=str)
         if name
-        and not (name in state.exits and state.exits[name].frozen)
+        and not (name in state.exits and state.exits[name].is_frozen)
         and (change := _large_change(market, name, previous, day, rules))
     }
     if not changes:
         return None
-    occasion = Occasion(holdings, "share-update", day, day, market.sessions.trading.shift(day, rules.notice))
+    context = ReviewContext(
+        market, portfolio, "share-update", day, day, market.sessions.trading.shift(day, rules.notice)
+    )
     for name, change in changes.items():
-        occasion.take(name, f"{change}, with {tied[name].instrument}'s {tied[name].kind} of {tied[name].ex_date}")
-    return _updating(occasion, list(changes), "after-rebalance")
+        context.take(name, f"{change}, with {tied[name].instrument}'s {tied[name].kind} of {tied[name].ex_date}")
+    return _updating(context, list(changes), "after-rebalance")
 
 
-def counts_due(holdings: Holdings, previous: date, day: date) -> Reviewed | None:
+def counts_due(market: Market, portfolio: Portfolio, previous: date, day: date) -> Reviewed | None:
     """Each `shares` row of a member, or of one that is about to be bought, after the close of its date."""
-    market, state, span = holdings.market, holdings.state, (previous.isoformat(), day.isoformat())
+    market, state, span = market, portfolio, (previous.isoformat(), day.isoformat())
     keys = (key for month in months(previous, day) for key in market.rows("shares").of_month(month))
     dated = {market.securities.meant_by(str(name), day) for on, name in keys if span[0] < str(on) <= span[1]}
-    coming = {target.instrument for each in state.pending for target in each.review.targets}
-    occasion, names = Occasion(holdings, "share-update", day, day, day), []
-    for name in sorted(dated & {*holdings.members, *coming}):
-        held = holdings.members.get(name, ZERO) / state.capping_factors.get(name, ONE)
+    coming = {target.instrument for each in state.under_way for target in each.review.targets}
+    context, names = ReviewContext(market, portfolio, "share-update", day, day, day), []
+    for name in sorted(dated & {*portfolio.members, *coming}):
+        held = portfolio.members.get(name, ZERO) / state.capping_factors.get(name, ONE)
         is_new = name in coming or settled(needed_float_shares(market, name, day)) != settled(held)
         if is_new and name not in state.exits and not exit_since(market, name, day, day):
-            occasion.take(name, "it has a new share count or free float")
+            context.take(name, "it has a new share count or free float")
             names.append(name)
-    return _updating(occasion, names, "close") if names else None
+    return _updating(context, names, "close") if names else None
 
 
-def _updating(occasion: Occasion, names: list[str], moment: Moment) -> Reviewed:
-    market, state, day = occasion.market, occasion.holdings.state, occasion.day
+def _updating(context: ReviewContext, names: list[str], moment: Moment) -> Reviewed:
+    market, state, day = context.market, context.portfolio, context.day
     floating = {name: needed_float_shares(market, name, day) for name in names}
-    occasion.note("float_shares", floating)
+    context.note("float_shares", floating)
     result = ReviewCompleted(
         kind="share-update",
         day=day,
         moment=moment,
         selection_day=day,
-        adjustment_day=occasion.adjustment_day,
+        adjustment_day=context.adjustment_day,
         sets="float-shares",
         targets=tuple(
             Target(
@@ -78,7 +82,7 @@ def _updating(occasion: Occasion, names: list[str], moment: Moment) -> Reviewed:
         ),
         leavers=(),
     )
-    return Reviewed(result, occasion.assessment(), findings=implausible_inputs(occasion, result))
+    return Reviewed(result, context.assessment(), findings=implausible_inputs(context, result))
 
 
 def _large_change(market: Market, name: str, previous: date, day: date, rules: ShareUpdates) -> str | None:

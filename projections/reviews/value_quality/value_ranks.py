@@ -8,7 +8,7 @@ from statistics import median
 
 from indexledger.domain.rulebook.value_quality import ValueQuality
 
-from ..occasion import Occasion
+from ..context import ReviewContext
 from .fundamentals import from_facts
 
 
@@ -28,16 +28,16 @@ def doubled_rank(score: Decimal, ascending: list[Decimal]) -> int:
 
 
 def total_value_scores(
-    occasion: Occasion, universe: list[str], eligible: list[str], rules: ValueQuality
+    context: ReviewContext, universe: list[str], eligible: list[str], rules: ValueQuality
 ) -> dict[str, Decimal]:
     """The mean of an eligible stock's ranks, if it has enough. Medians and ranks run over the whole universe."""
-    sectors = _sectors(occasion, universe)
-    figures = from_facts(occasion.market, universe, occasion.selection_day, rules.value_facts, tuple)
+    sectors = _sectors(context, universe)
+    figures = from_facts(context.market, universe, context.selection_day, rules.value_facts, tuple)
     ranks: dict[str, list[int]] = {name: [] for name in eligible}
     for place, fact in enumerate(rules.value_facts):
         ratios = {name: ratio for name, own in figures.items() if (ratio := own[place]) is not None}
         scores = sector_relative(ratios, sectors)
-        occasion.note(f"{fact}_score", scores)
+        context.note(f"{fact}_score", scores)
         ascending = sorted(scores.values())
         for name in eligible:
             if name in scores:
@@ -47,9 +47,9 @@ def total_value_scores(
     }
 
 
-def _sectors(occasion: Occasion, universe: list[str]) -> dict[str, str | None]:
-    described = {name: occasion.market.described.on(name, occasion.selection_day) for name in universe}
+def _sectors(context: ReviewContext, universe: list[str]) -> dict[str, str | None]:
+    described = {name: context.market.described.on(name, context.selection_day) for name in universe}
     sectors = {name: each and each.sector for name, each in described.items()}
     if without := [name for name, sector in sectors.items() if sector is None]:
-        occasion.warn("have no sector, and are compared with each other", without)
+        context.warn("have no sector, and are compared with each other", without)
     return sectors

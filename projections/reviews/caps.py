@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ....domain.decisions import Decision
-from ....domain.errors import Waiting
-from ....domain.numbers import HUNDRED, ONE, ZERO, settled
-from ....domain.results import some
-from ....domain.rulebook.weights import GroupCap
-from ...market import Market
+from ...domain.decisions import Decision
+from ...domain.errors import Waiting
+from ...domain.numbers import HUNDRED, ONE, ZERO, settled
+from ...domain.results import some
+from ...domain.rulebook.weights import GroupCap
+from ..market import Market
 
 Weights = dict[str, Decimal]
 _MOST_ROUNDS, _SETTLED, _CLOSE_ENOUGH = 2000, Decimal("1e-34"), Decimal("1e-9")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from indexledger.domain.numbers import HUNDRED, ZERO, round_half_up, settled
 from indexledger.domain.rulebook.value_quality import ValueQuality
 
-from ..occasion import Occasion
+from ..context import ReviewContext
 from ..statistics import compounded_return
 from .ranking import Ranks
 
@@ -24,18 +24,18 @@ def tilted(value_performance: Decimal, quality_performance: Decimal, rules: Valu
     return _EVEN
 
 
-def value_weight(occasion: Occasion, rules: ValueQuality) -> Decimal:
-    state = occasion.holdings.state
+def value_weight(context: ReviewContext, rules: ValueQuality) -> Decimal:
+    state = context.portfolio
     # A selection whose adjustment is still to come has made its side baskets all the same.
-    handed_on = [state.lists, *(pending.review.lists for pending in state.pending)]
+    handed_on = [state.lists, *(pending.review.lists for pending in state.under_way)]
     lists = next((lists for lists in reversed(handed_on) if _SELECTED_ON in lists), None)
     if not lists or not lists[_VALUE] or not lists[_QUALITY]:
-        occasion.notes.append("There are no earlier side baskets, so value and quality weigh 50% each.")
+        context.notes.append("There are no earlier side baskets, so value and quality weigh 50% each.")
         return _EVEN
     since = date.fromisoformat(lists[_SELECTED_ON][0])
-    value, quality = (_performance(occasion, lists[basket], since) for basket in (_VALUE, _QUALITY))
+    value, quality = (_performance(context, lists[basket], since) for basket in (_VALUE, _QUALITY))
     weight = tilted(value, quality, rules)
-    occasion.notes.append(
+    context.notes.append(
         f"Since {since} the value basket made {round_half_up(value * HUNDRED, 4)}% and the quality basket "
         f"{round_half_up(quality * HUNDRED, 4)}%, so value weighs {weight.normalize():%} and quality "
         f"{(1 - weight).normalize():%}."
@@ -43,14 +43,14 @@ def value_weight(occasion: Occasion, rules: ValueQuality) -> Decimal:
     return weight
 
 
-def hand_on_side_baskets(occasion: Occasion, value: Ranks, quality: Ranks, rules: ValueQuality) -> None:
+def hand_on_side_baskets(context: ReviewContext, value: Ranks, quality: Ranks, rules: ValueQuality) -> None:
     """Each is the best of its own rank, whether or not they have the other."""
-    occasion.lists[_VALUE] = tuple(value)[: rules.side_basket_count]
-    occasion.lists[_QUALITY] = tuple(quality)[: rules.side_basket_count]
-    occasion.lists[_SELECTED_ON] = (occasion.selection_day.isoformat(),)
+    context.lists[_VALUE] = tuple(value)[: rules.side_basket_count]
+    context.lists[_QUALITY] = tuple(quality)[: rules.side_basket_count]
+    context.lists[_SELECTED_ON] = (context.selection_day.isoformat(),)
 
 
-def _performance(occasion: Occasion, basket: tuple[str, ...], since: date) -> Decimal:
+def _performance(context: ReviewContext, basket: tuple[str, ...], since: date) -> Decimal:
     """The mean of the members' compounded returns."""
-    returns = (compounded_return(occasion.market, name, since, occasion.selection_day) for name in basket)
+    returns = (compounded_return(context.market, name, since, context.selection_day) for name in basket)
     return sum(returns, ZERO) / len(basket)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import product
 from operator import mul
 
 import numpy as np
@@ -14,14 +15,14 @@ from indexledger.domain.actions import ORDINARY
 from indexledger.domain.calendars import Days, add_months, months
 from indexledger.domain.errors import Waiting
 from indexledger.domain.numbers import PRICE_DECIMALS, VOLUME_DECIMALS, ZERO, scaled, unscaled
-from indexledger.domain.price_table import MISSING
+from indexledger.domain.price_table import MISSING, Units
 from indexledger.domain.rulebook.members import Liquidity
 from indexledger.projections.market import Market
 
-from ..sums import sums_by_column
-
 TRADING_DAYS_A_YEAR = 252
 _FX_DECIMALS = 30
+# Two such pieces multiply to 52 bits, which leaves room for the sum of 2,048 days.
+_WIDE_BITS = 26
 
 
 def last_months(days: Days, count: int, through: date) -> list[date]:
@@ -171,3 +172,16 @@ def compounded_return(market: Market, name: str, after: date, through: date) -> 
         if (adjusted := market.adjusted(name, before, previous, min(day, through), skip=ORDINARY)) > 0:
             growth *= before / adjusted
     return growth - 1
+
+
+def sums_by_column(left: Units, right: Units) -> list[int]:
+    """By column, exactly. A product can pass 64 bits, so each factor is cut into pieces whose sums cannot."""
+
+    def pieces(units: Units) -> list[tuple[int, Units]]:
+        shifts = range(0, max(int(units.max(initial=0)).bit_length(), 1), _WIDE_BITS)
+        return [(shift, (units >> shift) & (2**_WIDE_BITS - 1)) for shift in shifts]
+
+    totals = np.zeros(left.shape[1], dtype=object)
+    for (left_shift, left_piece), (right_shift, right_piece) in product(pieces(left), pieces(right)):
+        totals += (left_piece * right_piece).sum(axis=0).astype(object) << (left_shift + right_shift)
+    return list(totals)

@@ -1,1 +1,0 @@
-"""Reviews: universe, selection, weighting and caps."""
