@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
+from .domain.problems import Option, Place, Placeholder, Problem, Remedy
 from .domain.software import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -12,8 +13,8 @@ if TYPE_CHECKING:
     from .domain.aggregate.index import Index
 
 __all__ = [
-    "Damaged", "EventMapper", "Index", "Ledger", "LedgerError", "NotFound", "Refused", "Report", "Waiting",
-    "__version__",
+    "Damaged", "EventMapper", "Index", "Ledger", "LedgerError", "NotFound", "Option", "Place", "Placeholder", "Problem",
+    "Refused", "Remedy", "Report", "Waiting", "__version__",
 ]  # fmt: skip
 _LATER = {
     "Ledger": ".adapters.api.ledger",

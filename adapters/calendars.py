@@ -19,6 +19,8 @@ from ..domain.calendars import DAY, LATEST
 from ..domain.errors import NotFound, Refused
 from ..domain.events import CalendarRecorded
 from ..domain.model import Frozen
+from ..domain.problems import Placeholder, Problem, Remedy
+from ..domain.problems.codes import rulebooks
 from .evidence.files import write_whole
 
 CACHE_VARIABLE = "INDEXLEDGER_CACHE"
@@ -53,8 +55,11 @@ class _Library:
             raise _unknown(mic, answer.names)
         if not answer.sessions or max(first, answer.earliest) > min(last, answer.latest):
             raise Refused(
-                f"The sessions of {mic} are known from {answer.earliest} through {answer.latest}, not from {first} "
-                f"through {last}. Change the rulebook's start or its [calendar]."
+                Problem(
+                    rulebooks.NO_CALENDAR,
+                    f"The sessions of {mic} are known from {answer.earliest} through {answer.latest}, not from "
+                    f"{first} through {last}. Change the rulebook's start or its [calendar].",
+                )
             )
         return answer.sessions.within(first, last)
 
@@ -72,8 +77,12 @@ def _unknown(mic: str, names: tuple[str, ...]) -> Refused:
     near = get_close_matches(mic.upper(), names, n=5, cutoff=0.5) or ["XNYS", "XLON", "XETR"]
     is_slip = mic in ("", _NO_MARKET) or any(_one_letter_apart(mic.upper(), name) for name in names)
     return (Refused if is_slip else NotFound)(
-        f"There is no calendar for the exchange {mic!r}. Give its MIC, such as {', '.join(near)}. For a calendar "
-        "of your own, give its holidays with the rulebook: indexledger run RULEBOOK holidays.csv"
+        Problem(
+            rulebooks.NO_CALENDAR,
+            f"There is no calendar for the exchange {mic!r}. Give its MIC, such as {', '.join(near)}. For a "
+            "calendar of your own, give its holidays with the rulebook: ",
+            Remedy("run", rulebook=Placeholder("RULEBOOK"), data="holidays.csv"),
+        )
     )
 
 

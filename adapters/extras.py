@@ -3,6 +3,8 @@
 from importlib import import_module
 
 from ..domain.errors import Refused
+from ..domain.problems import Problem
+from ..domain.problems.codes import usage
 
 
 def require_extra(module: str, extra: str) -> None:
@@ -10,4 +12,6 @@ def require_extra(module: str, extra: str) -> None:
     try:
         import_module(module)
     except ImportError:
-        raise Refused(f'This needs {module}, which is not installed. Run: pip install ".[{extra}]"') from None
+        raise Refused(
+            Problem(usage.MISSING_EXTRA, f'This needs {module}, which is not installed. Run: pip install ".[{extra}]"')
+        ) from None

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..domain.errors import Refused
+from ..domain.problems import FILE, Place, Problem, Remedy
+from ..domain.problems.codes import usage
 
 _SIDE_SUFFIXES = ("-wal", "-shm", "-journal")
 # A ledger's real path is listed once for each piece of work that is under way on it.
@@ -39,14 +41,24 @@ def refuse_as_input(path: Path) -> None:
     """Call this before the file is opened: the harm is done when it is closed."""
     if role := _role_of(path):
         raise Refused(
-            f"{path} is {role}, and cannot be read as an input. Name another file. "
-            "To copy the ledger, run: indexledger backup FILE"
+            Problem(
+                usage.INVALID_OPTION,
+                f"{path} is {role}, and cannot be read as an input. Name another file. To copy the ledger, run: ",
+                Remedy("backup", output=FILE),
+                place=Place(file=str(path)),
+            )
         )
 
 
 def refuse_as_output(path: Path) -> None:
     if role := _role_of(path):
-        raise Refused(f"{path} is {role}, and is never written over. Choose another name.")
+        raise Refused(
+            Problem(
+                usage.OUTPUT_UNUSABLE,
+                f"{path} is {role}, and is never written over. Choose another name.",
+                place=Place(file=str(path)),
+            )
+        )
 
 
 def identity_of(path: str | Path) -> tuple[int, int] | None:

@@ -11,6 +11,8 @@ from pydantic_core import to_jsonable_python
 
 from .calendars import DAY
 from .decisions import Decision
+from .problems import REASON, Option, Place, Problem, Remedy
+from .problems.codes import corrections
 from .results import some
 from .rulebook import Rulebook
 from .rulebook.versions import Version, Versions
@@ -113,16 +115,25 @@ def _replaced_by(first: Rulebook, decided: Sequence[Decision], amendment: Decisi
 
 
 def _undoing(index_id: str, pending: Decision, keys: Sequence[str]) -> str:
-    return (
-        f"this amendment would undo what {pending.id} changes from {pending.effective}: {some(keys)}. "
-        f"Start from the rules as {pending.id} leaves them: indexledger rulebooks --index {index_id} "
-        f"--date {pending.effective}. If it is meant to undo that, add --overrides {pending.id}."
+    return Problem(
+        corrections.AMENDMENTS_CLASH,
+        f"this amendment would undo what {pending.id} changes from {pending.effective}: {some(keys)}. Start "
+        f"from the rules as {pending.id} leaves them: ",
+        Remedy("rulebooks", index=index_id, date=pending.effective),
+        ". If it is meant to undo that, add ",
+        Option("overrides", pending.id),
+        ".",
+        place=Place(reference=pending.id),
     )
 
 
 def _being_undone(pending: Decision, keys: Sequence[str]) -> str:
-    return (
-        f"on {pending.effective}, {pending.id} would undo what this amendment changes: {some(keys)}. "
-        f"If it is meant to end then, add --overrides {pending.id}. If not, decide {pending.id} again afterwards "
-        f'with both changes, and first withdraw it: indexledger decide withdraw --decision {pending.id} --reason "..."'
+    return Problem(
+        corrections.AMENDMENTS_CLASH,
+        f"on {pending.effective}, {pending.id} would undo what this amendment changes: {some(keys)}. If it is "
+        "meant to end then, add ",
+        Option("overrides", pending.id),
+        f". If not, decide {pending.id} again afterwards with both changes, and first withdraw it: ",
+        Remedy("decide", kind="withdraw", decision=pending.id, reason=REASON),
+        place=Place(reference=pending.id),
     )

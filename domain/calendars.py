@@ -9,6 +9,8 @@ from itertools import islice
 from dateutil.easter import easter
 
 from .errors import Waiting
+from .problems import Place, Problem
+from .problems.codes import rulebooks
 
 DAY = timedelta(days=1)
 EARLIEST, LATEST = date(1900, 1, 1), date(2199, 12, 31)
@@ -54,7 +56,13 @@ class Days:
         for n in range(366):
             if day + step * n in self:
                 return day + step * n
-        raise Waiting(f"The calendar has no open day within a year of {day}. Amend the rulebook's [calendar].")
+        raise Waiting(
+            Problem(
+                rulebooks.NO_CALENDAR,
+                f"The calendar has no open day within a year of {day}. Amend the rulebook's [calendar].",
+                place=Place(day=day),
+            )
+        )
 
 
 def is_holiday(day: date, holidays: tuple[str, ...]) -> bool:

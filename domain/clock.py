@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from .errors import Refused
+from .problems import REASON, Option, Problem, Remedy
+from .problems.codes import store
 from .results import counted
 
 # Machines that write to one ledger may disagree by this much.
@@ -15,7 +17,7 @@ TOLERANCE = timedelta(minutes=5)
 LONG_GAP = timedelta(days=35)
 # A wrong clock that lasted no longer than this counts as one mishap.
 _BRIEF = timedelta(days=1)
-_CONFIRM = 'indexledger rebuild --clock-is-right --reason "..."'
+_CONFIRM = Remedy("rebuild", clock_is_right=True, reason=REASON)
 
 
 class WrongClock(Refused):
@@ -55,34 +57,44 @@ class ClockReading:
         is_where_it_left_off = self.now - self.last_behind <= LONG_GAP
         return is_far and was_brief and is_where_it_left_off
 
-    def problem(self) -> str | None:
+    def problem(self) -> Problem | None:
         """Say what is wrong and how to fix it, if the clock is clearly wrong or clearly was."""
         if self.server and self.differs_from_server:
-            return (
+            return Problem(
+                store.CLOCK,
                 f"This machine's clock shows {formatted(self.now)}, but the database server's shows "
-                f"{formatted(self.server)}. Nothing can be recorded from here until the wrong one is set right."
+                f"{formatted(self.server)}. Nothing can be recorded from here until the wrong one is set right.",
             )
         if not (self.latest and self.is_behind_ledger):
             return None
         facts = f"This machine's clock shows {formatted(self.now)}, but the ledger is at {formatted(self.latest)}."
         if self.has_come_back:
-            return (
-                f"{facts} A clock was fast for a moment, and --as-known-at misses what was recorded then. "
-                f"The next write corrects that. To do it at once, run: {_CONFIRM}"
+            return Problem(
+                store.CLOCK,
+                f"{facts} A clock was fast for a moment, and ",
+                Option("as_known_at"),
+                " misses what was recorded then. The next write corrects that. To do it at once, run: ",
+                _CONFIRM,
             )
-        return (
-            f"{facts} Nothing can be recorded while they disagree. If this clock is wrong, set it right. If it is "
-            f"right, an earlier one was fast, and --as-known-at misses what was recorded since. Then run: {_CONFIRM}"
+        return Problem(
+            store.CLOCK,
+            f"{facts} Nothing can be recorded while they disagree. If this clock is wrong, set it right. If "
+            "it is right, an earlier one was fast, and ",
+            Option("as_known_at"),
+            " misses what was recorded since. Then run: ",
+            _CONFIRM,
         )
 
 
-def gap_warning(previous: datetime, now: datetime) -> str | None:
+def gap_warning(previous: datetime, now: datetime) -> Problem | None:
     """Return a warning after a long gap. The gap is no proof of a fast clock, since a ledger may lie unused."""
     if now - previous <= LONG_GAP:
         return None
-    return (
-        f"This was recorded at {formatted(now)}, {counted((now - previous).days, 'day')} after the ledger's last "
-        "event. If that is not the time, set the clock right, and then run: indexledger status"
+    return Problem(
+        store.CLOCK,
+        f"This was recorded at {formatted(now)}, {counted((now - previous).days, 'day')} after the ledger's "
+        "last event. If that is not the time, set the clock right, and then run: ",
+        Remedy("status"),
     )
 
 

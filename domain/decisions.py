@@ -8,6 +8,8 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from .findings import Finding
 from .inputs import Row, Source, widened
 from .model import Frozen, Name, Number, Text
+from .problems import Option, Part, Problem, separated
+from .problems.codes import usage
 from .rulebook import Rulebook
 from .rulebook.fields import Day, Percent
 
@@ -44,11 +46,9 @@ MEMBER_CHANGES = ("add", "remove", "replace", "fast-entry")
 _ALL_TERMS = sorted({term for needed, optional in TERMS.values() for term in needed + optional})
 
 
-def _option(term: str) -> str:
-    """What a user types to give it."""
-    return "--" + {"input_kind": "input", "withdraws": "decision", "source": "rulebook"}.get(term, term).replace(
-        "_", "-"
-    )
+def _option(term: str) -> Option:
+    """Return the option of `decide` that gives a term."""
+    return Option({"input_kind": "input", "withdraws": "decision", "source": "rulebook"}.get(term, term))
 
 
 class Decision(Frozen):
@@ -90,12 +90,12 @@ class Decision(Frozen):
     def _has_its_terms(self) -> Self:
         needed, optional = TERMS[self.kind]
         given = [term for term in _ALL_TERMS if getattr(self, term) is not None]
-        faults = [f"{self.kind} needs {_option(term)}" for term in needed if term not in given]
-        faults += [f"{self.kind} takes no {_option(term)}" for term in given if term not in needed + optional]
+        faults: list[list[Part]] = [[f"{self.kind} needs ", _option(term)] for term in needed if term not in given]
+        faults += [[f"{self.kind} takes no ", _option(term)] for term in given if term not in needed + optional]
         if self.until and self.until < self.effective:
-            faults.append("--until lies before the effective date")
+            faults.append([Option("until"), " lies before the effective date"])
         if faults:
-            raise ValueError("; ".join(faults))
+            raise ValueError(Problem(usage.INVALID_OPTION, *separated(faults, "; ")))
         return self
 
     @property

@@ -10,6 +10,8 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from .errors import Refused
+from .problems import Problem
+from .problems.codes import store
 
 FIRST = 1
 CURRENT = 3
@@ -18,8 +20,11 @@ CURRENT = 3
 def _known(edition: int) -> int:
     if edition > CURRENT:
         raise Refused(
-            f"An index is under edition {edition} of the calculation, and this release knows {CURRENT}. "
-            "Upgrade indexledger."
+            Problem(
+                store.NEWER_LEDGER,
+                f"An index is under edition {edition} of the calculation, and this release knows {CURRENT}. "
+                "Upgrade indexledger.",
+            )
         )
     return edition
 

@@ -1,11 +1,14 @@
 """The base of every stored model, and the field types that they share."""
 
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, PlainSerializer, StringConstraints, ValidationError
 
 from .errors import Refused
+from .problems import Place, Problem
+from .problems.codes import usage
 
 
 class Frozen(BaseModel):
@@ -17,21 +20,28 @@ M = TypeVar("M", bound=Frozen)
 
 
 def built(model: type[M], **fields: object) -> M:
-    """A model made from what a user gave: a mistake is a refusal, not a bug."""
+    """Make a model from what a user gave, where a mistake is a refusal, not a bug."""
     try:
         return model.model_validate(fields)
     except ValidationError as error:
-        problems = []
-        for fault in error.errors():
-            message = fault["msg"].removeprefix("Value error, ")
-            if fault.get("ctx", {}).get("pattern") == NAME_PATTERN:
-                message = (
-                    "use up to 100 letters, digits, dots, dashes and underscores, beginning with a letter or digit"
-                )
-            elif fault["type"] in ("string_too_short", "string_pattern_mismatch"):
-                message = "give some text"
-            problems.append(f"{fault['loc'][0]}: {message}." if fault["loc"] else f"{message}.")
-        raise Refused(*problems) from None
+        raise Refused(*map(_problem_of, error.errors())) from None
+
+
+def _problem_of(fault: Mapping[str, Any]) -> Problem:
+    context = fault.get("ctx", {})
+    if context.get("pattern") == NAME_PATTERN:
+        why = "use up to 100 letters, digits, dots, dashes and underscores, beginning with a letter or digit"
+    elif fault["type"] in ("string_too_short", "string_pattern_mismatch"):
+        why = "give some text"
+    elif fault["type"] == "value_error":
+        # A validator's own message, which may be a problem that names options.
+        why = context["error"].args[0]
+    else:
+        why = fault["msg"]
+    if not fault["loc"]:
+        return Problem(usage.INVALID_OPTION, why, ".")
+    field = str(fault["loc"][0])
+    return Problem(usage.INVALID_OPTION, f"{field}: ", why, ".", place=Place(field=field))
 
 
 def _of_ordinary_size(value: Decimal) -> Decimal:

@@ -13,6 +13,7 @@ from ..domain.aggregate.stream import Stream
 from ..domain.clock import ClockReading
 from ..domain.events import CalendarRecorded
 from ..domain.inputs import Document
+from ..domain.problems import Problem
 
 
 class CalendarSource(Protocol):
@@ -122,10 +123,10 @@ class Store(Protocol):
     def stored_records(self, index_id: str) -> Iterator[Record]:
         """The stream's bytes as they lie in the events table, by version, unchecked."""
 
-    def cache_faults(self, index: Index, records: Sequence[Record]) -> list[str]:
+    def cache_faults(self, index: Index, records: Sequence[Record]) -> list[Problem]:
         """Where the event columns, read models and snapshot differ from the stored records and their aggregate."""
 
-    def ledger_faults(self, abandoned: Event | None = None) -> list[str]:
+    def ledger_faults(self, abandoned: Event | None = None) -> list[Problem]:
         """What is wrong outside any one stream: gaps in positions, stray rows, altered files, missing triggers.
 
         Once `abandoned` is set, it soon gives up with an error.

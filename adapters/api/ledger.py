@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...domain import results
 from ...domain.errors import Waiting
+from ...domain.problems import Problem
 from ..store.application import LedgerApplication
 from .arguments import PathLikeStr
 from .base import with_store_warnings
@@ -26,6 +27,11 @@ class Report:
     tables: dict[str, pd.DataFrame]
     # What the summary says, for a program.
     facts: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def problems(self) -> list[Problem]:
+        """The warnings that have a code, a place and remedies."""
+        return [warning for warning in self.warnings if isinstance(warning, Problem)]
 
     def __str__(self) -> str:
         return "\n".join([*self.summary, *self.warnings])

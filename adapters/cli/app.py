@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from ...domain.errors import LedgerError
 from ...domain.software import VERSION
 from . import paths
 from .commands import (
@@ -23,6 +24,8 @@ from .commands import (
     serving,
     starting,
 )
+from .options import FORMAT_KEY, OutputFormat
+from .output import write_failure
 
 _BY_USER = {
     "To begin": "demo run rulebooks create",
@@ -41,6 +44,14 @@ class _ByUser(TyperGroup):
         if paths.is_windows():
             paths.expand_in(self)
         return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except LedgerError as error:
+            if ctx.meta.get(FORMAT_KEY) == OutputFormat.json:
+                write_failure(error)
+            raise
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for heading, names in _BY_USER.items():

@@ -8,7 +8,7 @@ from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from ..api.groups import LISTS, About, options_of, with_signature
 
@@ -22,13 +22,22 @@ class OutputFormat(StrEnum):
     json = "json"
 
 
+# The key under which the command's context holds the format, so that a refusal is printed in it too.
+FORMAT_KEY = "indexledger.format"
+
+
+def _note_format(context: Context, chosen: OutputFormat) -> OutputFormat:
+    context.meta[FORMAT_KEY] = chosen
+    return chosen
+
+
 TABLE = OutputFormat.table
 Text = str | None
 
 LedgerAt = Annotated[
     Text, Option("--ledger", metavar="PATH|URL", help="The ledger. Default: INDEXLEDGER_URL, or ledger.db.")
 ]
-Format = Annotated[OutputFormat, Option("--format", help="How data is printed.")]
+Format = Annotated[OutputFormat, Option("--format", help="How data is printed.", callback=_note_format)]
 Actor = Annotated[Text, Option("--actor", metavar="NAME", help="Who does this. Default: the login name.")]
 UnrecordedActor = Annotated[
     Text, Option("--actor", metavar="NAME", help="Taken as by every command that writes. This one records no event.")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from ...domain.errors import LedgerError
 from .options import OutputFormat
 
 if TYPE_CHECKING:
@@ -89,6 +90,15 @@ def say(*lines: str) -> None:
 def write(text: str) -> None:
     sys.stdout.write(text)
     sys.stdout.flush()
+
+
+def write_failure(error: LedgerError) -> None:
+    """Print an error's problems as JSON, for a program that asked for that format."""
+    import json
+
+    from ..formats import json_failure
+
+    write(json.dumps(json_failure(error), indent=1, ensure_ascii=False) + "\n")
 
 
 def show(result: "Table | Report", output_format: OutputFormat) -> None:

@@ -12,6 +12,8 @@ import pandas as pd
 
 from ...domain.errors import Refused
 from ...domain.inputs import KINDS
+from ...domain.problems import Option, Problem
+from ...domain.problems.codes import usage
 from ...domain.results import Report
 from ...replay.creating.create import create
 from ...replay.importing.files import import_files
@@ -95,7 +97,11 @@ class Story:
     def tell(self, progress: Progress) -> None:
         if real := [index.index_id for index in self._store.load_all() if LABEL not in (index.first_rules.title or "")]:
             raise Refused(
-                f"This ledger holds {real[0]}, and simulated prices must not mix with real ones. Use --ledger demo.db"
+                Problem(
+                    usage.INVALID_OPTION,
+                    f"This ledger holds {real[0]}, and simulated prices must not mix with real ones. Use ",
+                    Option("ledger", "demo.db"),
+                )
             )
         happenings: dict[str, list[Callable[[], object]]] = {
             "2024-06-14": [self._restate_a_close],

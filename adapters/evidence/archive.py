@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from ...domain.errors import Damaged, Refused
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes import evidence, usage
 from ...replay.evidence.pack.layout import MANIFEST, REQUEST
 from ..files import Upload
 
@@ -23,7 +25,12 @@ def zipped(files: Mapping[str, bytes], time: datetime) -> bytes:
     """What could not be read back is refused here, not at the regulator's desk."""
     size = sum(map(len, files.values()))
     if size > PACK_BYTES - _ALLOWANCE or len(files) > _FILES:
-        raise Refused(f"A pack holds at most {PACK_BYTES >> 30} GiB in {_FILES:,} files. Give a shorter period.")
+        raise Refused(
+            Problem(
+                usage.TOO_LARGE,
+                f"A pack holds at most {PACK_BYTES >> 30} GiB in {_FILES:,} files. Give a shorter period.",
+            )
+        )
     data = _zipped(files, time, zipfile.ZIP_DEFLATED)
     return data if size <= _most_bytes(len(data)) else _zipped(files, time, zipfile.ZIP_STORED)
 
@@ -45,24 +52,54 @@ def _most_bytes(packed: int) -> int:
 def unzipped(file: Upload) -> dict[str, bytes]:
     """Raises Damaged for a zip file that no pack would be."""
     if not file.data.startswith(b"PK"):
-        raise Refused(f"{file.name} is not a zip file. Give a file that `indexledger pack` wrote.")
+        raise Refused(
+            Problem(
+                evidence.NOT_EVIDENCE,
+                f"{file.name} is not a zip file. Give a file that `",
+                Remedy("pack"),
+                "` wrote.",
+                place=Place(file=file.name),
+            )
+        )
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             entries = archive.infolist()
             if len(entries) > _FILES or sum(entry.file_size for entry in entries) > _most_bytes(len(file.data)):
-                raise Damaged(f"{file.name} unpacks to more than a pack of its size can hold.")
+                raise Damaged(
+                    Problem(
+                        evidence.EVIDENCE_DAMAGED,
+                        f"{file.name} unpacks to more than a pack of its size can hold.",
+                        place=Place(file=file.name),
+                    )
+                )
             if not {MANIFEST, REQUEST} & set(archive.namelist()):
-                raise Refused(f"{file.name} is not a pack: it has no {REQUEST}. Check that it is the file meant.")
+                raise Refused(
+                    Problem(
+                        evidence.NOT_EVIDENCE,
+                        f"{file.name} is not a pack: it has no {REQUEST}. Check that it is the file meant.",
+                        place=Place(file=file.name),
+                    )
+                )
             files: dict[str, bytes] = {}
             for entry in (entry for entry in entries if entry.file_size or not _is_folder(entry)):
                 if why := _objection(entry, files):
-                    raise Damaged(f"{entry.filename!r:.200} {why}.")
+                    raise Damaged(
+                        Problem(
+                            evidence.EVIDENCE_DAMAGED, f"{entry.filename!r:.200} {why}.", place=Place(file=file.name)
+                        )
+                    )
                 with archive.open(entry) as member:
                     # With no size given, all that is there would be inflated before the stated size is looked at.
                     files[entry.filename] = member.read(entry.file_size + 1)
             return files
     except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OSError, OverflowError) as error:
-        raise Damaged(f"{file.name} is not a whole zip file ({error!s:.200}). Ask for it again.") from None
+        raise Damaged(
+            Problem(
+                evidence.EVIDENCE_DAMAGED,
+                f"{file.name} is not a whole zip file ({error!s:.200}). Ask for it again.",
+                place=Place(file=file.name),
+            )
+        ) from None
 
 
 def _is_folder(entry: zipfile.ZipInfo) -> bool:

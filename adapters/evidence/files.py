@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...domain.errors import Refused
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes import usage
 from ...replay.proofs.envelope import F, parsed
 from ..files.documents import Upload, base_name, read_upload
 from ..ledger_files import refuse_as_output
@@ -19,7 +21,13 @@ def read_file(source: Readable, limit: int) -> Upload:
     if not isinstance(source, Upload):
         return read_upload(Path(source), limit)
     if len(source.data) > limit:
-        raise Refused(f"{base_name(source.name)} is larger than the limit of {limit >> 20:,} MiB for such a file.")
+        raise Refused(
+            Problem(
+                usage.TOO_LARGE,
+                f"{base_name(source.name)} is larger than the limit of {limit >> 20:,} MiB for such a file.",
+                place=Place(file=base_name(source.name)),
+            )
+        )
     return Upload(base_name(source.name), source.data)
 
 
@@ -34,11 +42,35 @@ def output_path(output: str | os.PathLike[str], *, replace: bool = False) -> Pat
     refuse_as_output(path)
     try:
         if not path.parent.is_dir():
-            raise Refused(f"There is no folder {path.parent}. Make it, or choose another --output.")
+            raise Refused(
+                Problem(
+                    usage.OUTPUT_UNUSABLE,
+                    f"There is no folder {path.parent}. Make it, or choose another ",
+                    Option("output"),
+                    ".",
+                    place=Place(file=str(path)),
+                )
+            )
         if os.path.lexists(path) and (path.is_symlink() or not path.is_file()):
-            raise Refused(f"{path} is not an ordinary file. Choose another --output.")
+            raise Refused(
+                Problem(
+                    usage.OUTPUT_UNUSABLE,
+                    f"{path} is not an ordinary file. Choose another ",
+                    Option("output"),
+                    ".",
+                    place=Place(file=str(path)),
+                )
+            )
         if path.exists() and path.stat().st_size and not replace:
-            raise Refused(f"{path} exists already, and is not written over. Choose another --output.")
+            raise Refused(
+                Problem(
+                    usage.OUTPUT_UNUSABLE,
+                    f"{path} exists already, and is not written over. Choose another ",
+                    Option("output"),
+                    ".",
+                    place=Place(file=str(path)),
+                )
+            )
     except (OSError, ValueError) as error:
         raise _unwritable(path, error) from None
     return path
@@ -86,4 +118,10 @@ def _name(partial: Path, path: Path, replace: bool) -> None:
 
 
 def _unwritable(path: Path, error: Exception) -> Refused:
-    return Refused(f"{path} cannot be written ({getattr(error, 'strerror', error)}). Choose another place.")
+    return Refused(
+        Problem(
+            usage.OUTPUT_UNUSABLE,
+            f"{path} cannot be written ({getattr(error, 'strerror', error)}). Choose another place.",
+            place=Place(file=str(path)),
+        )
+    )

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...domain.errors import Refused
+from ...domain.problems import FILE, Option, Place, Problem, Remedy
+from ...domain.problems.codes import evidence, usage
 from ...replay.proofs.vouching import StampCheck
 from ..files import Upload
 from .files import Readable, output_path, read_file, staged, write_whole
@@ -32,7 +34,14 @@ def make_keys(output: str | os.PathLike[str] | None) -> tuple[Path, Path, str]:
     from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
 
     if not (output := output or os.environ.get(KEY_VARIABLE)):
-        raise Refused(f"Say where the private key goes, with --output FILE or {KEY_VARIABLE}.")
+        raise Refused(
+            Problem(
+                usage.MISSING_OPTION,
+                "Say where the private key goes, with ",
+                Option("output", FILE),
+                f" or {KEY_VARIABLE}.",
+            )
+        )
     private, key = output_path(output), Ed25519PrivateKey.generate()
     public = output_path(f"{private}.pub")
     with staged(public, key.public_key().public_bytes(Encoding.PEM, PublicFormat.SubjectPublicKeyInfo)):
@@ -55,7 +64,12 @@ def read_private_key(source: Readable | None) -> PrivateKey | None:
         key = None
     if not isinstance(key, Ed25519PrivateKey):
         raise Refused(
-            f"{file.name} is not an unencrypted Ed25519 private key. Make one: indexledger keygen --output FILE"
+            Problem(
+                evidence.UNUSABLE_KEY,
+                f"{file.name} is not an unencrypted Ed25519 private key. Make one: ",
+                Remedy("keygen", output=FILE),
+                place=Place(file=file.name),
+            )
         )
     if (
         not isinstance(source, Upload)
@@ -63,8 +77,12 @@ def read_private_key(source: Readable | None) -> PrivateKey | None:
         and Path(source).stat().st_mode & (stat.S_IRWXG | stat.S_IRWXO)
     ):
         raise Refused(
-            f"Others have access to the private key {os.fspath(source)}. If no one has read it, run chmod 600 on it; "
-            "otherwise make a new one."
+            Problem(
+                evidence.UNUSABLE_KEY,
+                f"Others have access to the private key {os.fspath(source)}. If no one has read it, run chmod 600 "
+                "on it; otherwise make a new one.",
+                place=Place(file=os.fspath(source)),
+            )
         )
     return PrivateKey(key)
 
@@ -82,7 +100,13 @@ def read_public_key(source: Readable | None) -> str | None:
     except (ValueError, UnsupportedAlgorithm):
         key = None
     if not isinstance(key, Ed25519PublicKey):
-        raise Refused(f"{file.name} is not an Ed25519 public key. Give the .pub file that keygen wrote.")
+        raise Refused(
+            Problem(
+                evidence.UNUSABLE_KEY,
+                f"{file.name} is not an Ed25519 public key. Give the .pub file that keygen wrote.",
+                place=Place(file=file.name),
+            )
+        )
     return key.public_bytes_raw().hex()
 
 

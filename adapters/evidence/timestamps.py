@@ -19,6 +19,8 @@ from rfc3161_client import (
 )
 
 from ...domain.errors import Damaged, Refused
+from ...domain.problems import FILE, Place, Placeholder, Problem, Remedy
+from ...domain.problems.codes import evidence
 from ...replay.proofs.checkpoints import Checkpoint
 from ...replay.proofs.vouching import Stamp, StampCheck
 from ..files import Upload
@@ -50,8 +52,12 @@ def ask(url: str, checkpoint: Checkpoint) -> Upload:
             return Upload(f"The answer of {parts.hostname}", answer.read(REPLY_BYTES))
     except (OSError, ValueError, HTTPException) as error:
         raise Refused(
-            f"The timestamp authority cannot be asked ({error}). Nothing was written. Check the URL; or sign the "
-            "checkpoint without it, and later run: indexledger timestamp CHECKPOINT --url URL --output FILE"
+            Problem(
+                evidence.NO_TIMESTAMP,
+                f"The timestamp authority cannot be asked ({error}). Nothing was written. Check the URL; or sign "
+                "the checkpoint without it, and later run: ",
+                Remedy("timestamp", file=Placeholder("CHECKPOINT"), url=Placeholder("URL"), output=FILE),
+            )
         ) from None
 
 
@@ -61,9 +67,21 @@ def with_reply(checkpoint: Checkpoint, reply: Upload) -> Checkpoint:
         response = _granted(reply.data)
         imprint = response.tst_info.message_imprint.message
     except ValueError as error:
-        raise Refused(f"{reply.name} is no RFC 3161 reply that grants a timestamp ({error}). Ask again.") from None
+        raise Refused(
+            Problem(
+                evidence.NO_TIMESTAMP,
+                f"{reply.name} is no RFC 3161 reply that grants a timestamp ({error}). Ask again.",
+                place=Place(file=reply.name),
+            )
+        ) from None
     if imprint not in (hashlib.new(name, checkpoint.stamped).digest() for name in ("sha256", "sha384", "sha512")):
-        raise Refused(f"{reply.name} is the timestamp of something else. Send the request of this very checkpoint.")
+        raise Refused(
+            Problem(
+                evidence.NO_TIMESTAMP,
+                f"{reply.name} is the timestamp of something else. Send the request of this very checkpoint.",
+                place=Place(file=reply.name),
+            )
+        )
     return checkpoint.model_copy(update={"timestamp": base64.b64encode(reply.data).decode()})
 
 
@@ -73,7 +91,13 @@ def stamp_check(roots: Readable) -> StampCheck:
         is_pem = b"-----BEGIN" in file.data
         trusted = x509.load_pem_x509_certificates(file.data) if is_pem else [x509.load_der_x509_certificate(file.data)]
     except ValueError:
-        raise Refused(f"{file.name} holds no certificate. Give the authority's root, as PEM or DER.") from None
+        raise Refused(
+            Problem(
+                evidence.UNUSABLE_KEY,
+                f"{file.name} holds no certificate. Give the authority's root, as PEM or DER.",
+                place=Place(file=file.name),
+            )
+        ) from None
     return partial(_checked, trusted)
 
 
@@ -89,7 +113,12 @@ def _checked(roots: list[x509.Certificate], reply: str, message: bytes) -> Stamp
         response = _granted(base64.b64decode(reply, validate=True))
         VerifierBuilder(roots=roots).build().verify_message(response, message)
     except (VerificationError, ValueError) as error:
-        raise Damaged(f"The checkpoint's timestamp does not hold under the root given: {error!s:.200}") from None
+        raise Damaged(
+            Problem(
+                evidence.EVIDENCE_DAMAGED,
+                f"The checkpoint's timestamp does not hold under the root given: {error!s:.200}",
+            )
+        ) from None
     (signer,) = response.signed_data.signer_infos
     certificates = map(x509.load_der_x509_certificate, response.signed_data.certificates)
     own = next(

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ...domain.errors import Refused
 from ...domain.inputs import Document
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes import usage
 from ...domain.results import Table
 from ...replay.clients.deliver import Outlet
 from ..evidence.files import output_path, staged
@@ -34,7 +36,15 @@ _FORMATS = {
 def outlet(folder: Path | None, *, as_workbook: bool) -> Outlet:
     """With no folder, the files are only kept in the ledger."""
     if folder and folder.exists() and not folder.is_dir():
-        raise Refused(f"{folder} is a file, and deliveries go into a folder. Choose another --output.")
+        raise Refused(
+            Problem(
+                usage.OUTPUT_UNUSABLE,
+                f"{folder} is a file, and deliveries go into a folder. Choose another ",
+                Option("output"),
+                ".",
+                place=Place(file=str(folder)),
+            )
+        )
     return Outlet(partial(_files, as_workbook=as_workbook), partial(_staged, folder))
 
 
@@ -58,7 +68,13 @@ def _staged(folder: Path | None, files: Mapping[str, bytes]) -> Iterator[None]:
             try:
                 folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise Refused(f"The folder {folder} cannot be made ({error.strerror}). Choose another.") from None
+                raise Refused(
+                    Problem(
+                        usage.OUTPUT_UNUSABLE,
+                        f"The folder {folder} cannot be made ({error.strerror}). Choose another.",
+                        place=Place(file=str(folder)),
+                    )
+                ) from None
             for name, data in files.items():
                 stack.enter_context(staged(output_path(folder / name, replace=True), data, replace=True))
         yield

@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 
 from ...domain.errors import Refused
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import usage
 from ...domain.results import Table
 from ...domain.rulebook import Rulebook
 from ...replay.views.views import View
@@ -18,7 +20,13 @@ _FORMS = ("csv", "xlsx", "parquet", *CHARTS)
 
 def form_of(output: str | PathLike[str]) -> str:
     if (form := Path(output).suffix.lower().removeprefix(".")) not in _FORMS:
-        raise Refused(f"The ending of {Path(output).name!r} says what to write. Choose from: .{', .'.join(_FORMS)}.")
+        raise Refused(
+            Problem(
+                usage.OUTPUT_UNUSABLE,
+                f"The ending of {Path(output).name!r} says what to write. Choose from: .{', .'.join(_FORMS)}.",
+                place=Place(file=str(output)),
+            )
+        )
     return form
 
 

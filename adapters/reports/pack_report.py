@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 
 from ...domain.numbers import round_half_up
+from ...domain.problems import Remedy
+from ...domain.problems.command_text import command_text
 from ...domain.results import counted
 from ...replay.evidence.pack.contents import Contents
 from ...replay.history.taken_over import mark, taken_over
@@ -203,7 +205,7 @@ def _checking(contents: Contents, checkpoint: Checkpoint, pages: Pages) -> None:
         "from the events, and compares the tables with the result.",
         "Get the public key from the administrator separately from the pack." if request.signed else "",
     )
-    pages.code(f"indexledger verify-pack PACK.zip{' --public-key KEY.pub' if request.signed else ''}")
+    pages.code(command_text(Remedy("verify-pack", file="PACK.zip", public_key="KEY.pub" if request.signed else None)))
     pages.text("In the unpacked folder, the files' hashes alone can be checked with:")
     pages.code("sha256sum -c SHA256SUMS")
     pages.text(

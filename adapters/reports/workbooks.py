@@ -10,6 +10,8 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from ...domain.errors import Refused
+from ...domain.problems import Problem
+from ...domain.problems.codes import usage
 from ...domain.results import Cell, Table, text_of
 
 _SHEET_ROWS, _CELL_CHARACTERS = 1_048_575, 32_767
@@ -53,7 +55,10 @@ class Book:
         """On a sheet of its own. `formats` are number formats, by column."""
         if len(table.rows) > _SHEET_ROWS:
             raise Refused(
-                f"{len(table.rows):,} rows do not fit a sheet. Give a shorter period, or write .csv or .parquet."
+                Problem(
+                    usage.TOO_LARGE,
+                    f"{len(table.rows):,} rows do not fit a sheet. Give a shorter period, or write .csv or .parquet.",
+                )
             )
         sheet, sample = self.sheet(name), table.rows[:200]
         sheet.freeze_panes(1, 0)

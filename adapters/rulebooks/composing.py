@@ -9,6 +9,8 @@ from decimal import Decimal
 
 from ...domain.errors import Refused
 from ...domain.policies import Policy
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes import rulebooks
 from .toml_file import KeyPath, Table, TomlFile
 
 MAX_INDICES = 100
@@ -35,20 +37,27 @@ def compose(file: TomlFile, stem: str, overrides: Overrides) -> list[tuple[KeyPa
     elif isinstance(own, list) and 0 < len(own) <= MAX_INDICES and all(isinstance(one, dict) for one in own):
         tables = {("index", place): _merged(shared, one) for place, one in enumerate(own)}
     else:
-        where = file.where((), ("index",))
-        raise Refused(f"{where}: write each index of a family as an [[index]] table, {MAX_INDICES} at most.")
+        line = file.line_of((), ("index",))
+        where = f"{file.name}, line {line}" if line else file.name
+        raise Refused(
+            Problem(
+                rulebooks.INVALID_RULEBOOK,
+                f"{where}: write each index of a family as an [[index]] table, {MAX_INDICES} at most.",
+                place=Place(file=file.name, line=line, field="index"),
+            )
+        )
     tables = {place: deepcopy(table) for place, table in tables.items()}
     if overrides.id is not None:
         _rename(list(tables.values()), str(shared["name"]), overrides.id)
     return [(place, _completed(table, overrides)) for place, table in tables.items()]
 
 
-def option_for(path: KeyPath, overrides: Overrides) -> str | None:
-    """The option that set this key, if one did."""
+def option_for(path: KeyPath, overrides: Overrides) -> Option | None:
+    """Return the option that set this key, if one did."""
     key = "calendar" if path[:2] == ("calendar", "calculation") else "id" if path == ("name",) else None
     if len(path) == 1 and path[0] in ("start", "base_level", "currency"):
         key = str(path[0])
-    return f"--{key.replace('_', '-')}" if key and getattr(overrides, key) is not None else None
+    return Option(key) if key and getattr(overrides, key) is not None else None
 
 
 def _merged(shared: Table, own: Table, default_kind: str | None = None) -> Table:

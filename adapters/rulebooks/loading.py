@@ -9,6 +9,9 @@ from zoneinfo import ZoneInfo
 
 from ...domain.errors import NotFound, Refused
 from ...domain.policies import PRESETS, Policy
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes import general, usage
+from ...domain.problems.codes import rulebooks as rulebooks_codes
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.family import Family
 from ..calendars import exchange_zone
@@ -21,6 +24,7 @@ from .toml_file import MAX_BYTES, KeyPath, TomlFile
 
 # As `[intraday] zone`, it stands for the time zone of the calendar's exchange.
 _CALENDAR_ZONE = "calendar"
+_LISTED_PROBLEMS = 50
 
 
 def built_in_names() -> list[str]:
@@ -31,7 +35,10 @@ def built_in_names() -> list[str]:
 def built_in_text(name: str) -> str:
     if name not in (names := built_in_names()):
         raise NotFound(
-            f"There is no built-in rulebook {name!r}.{did_you_mean(name, names)} Choose from: {', '.join(names)}."
+            Problem(
+                rulebooks_codes.NO_SUCH_RULEBOOK,
+                f"There is no built-in rulebook {name!r}.{did_you_mean(name, names)} Choose from: {', '.join(names)}.",
+            )
         )
     return (resources.files(__package__) / f"{name}.toml").read_text(encoding="utf-8")
 
@@ -51,15 +58,21 @@ def load_family(name_or_path: str | Path, overrides: Overrides) -> Family:
 def parse_family(data: bytes, file_name: str, overrides: Overrides) -> Family:
     file = TomlFile.parse(data, base_name(file_name))
     rulebooks: list[Rulebook] = []
-    problems: list[str] = []
+    problems: list[Problem] = []
     for place, table in compose(file, _stem(file.name), overrides):
         rulebook, mistakes = validated(Rulebook, table)
         for mistake in (*mistakes, *_unreal_names(table)):
-            problems.append(_worded(file, place, mistake, overrides))
+            problems.append(_as_problem(file, place, mistake, overrides))
         rulebooks += [rulebook] if rulebook else []
     names = [rulebook.name for rulebook in rulebooks]
     for name in sorted({name for name in names if names.count(name) > 1}):
-        problems.append(f"{file.name}: several indices are named {name}. Give each [[index]] its own `name`.")
+        problems.append(
+            Problem(
+                rulebooks_codes.INVALID_RULEBOOK,
+                f"{file.name}: several indices are named {name}. Give each [[index]] its own `name`.",
+                place=Place(file=file.name),
+            )
+        )
     _refuse(problems)
     derived = frozenset(rules.name for rules in rulebooks if rules.intraday.zone == _CALENDAR_ZONE)
     rulebooks = [rules.in_zone(_zone_of_calendar(rules)) if rules.name in derived else rules for rules in rulebooks]
@@ -78,7 +91,12 @@ def _zone_of_calendar(rules: Rulebook) -> str:
 
 def preset_policy(name: str) -> Policy:
     if name not in PRESETS:
-        raise NotFound(f"There is no policy {name!r}.{did_you_mean(name, PRESETS)} Choose from: {', '.join(PRESETS)}.")
+        raise NotFound(
+            Problem(
+                rulebooks_codes.NO_SUCH_RULEBOOK,
+                f"There is no policy {name!r}.{did_you_mean(name, PRESETS)} Choose from: {', '.join(PRESETS)}.",
+            )
+        )
     return PRESETS[name]
 
 
@@ -94,9 +112,15 @@ def parse_policy(data: bytes, file_name: str) -> Policy:
     nested = set(file.table) == {"policy"} and isinstance(file.table["policy"], dict)
     table = file.table["policy"] if nested else file.table
     if not table:
-        raise Refused(f"{file.name} sets nothing. A policy's keys are: {', '.join(Policy.model_fields)}.")
+        raise Refused(
+            Problem(
+                rulebooks_codes.INVALID_RULEBOOK,
+                f"{file.name} sets nothing. A policy's keys are: {', '.join(Policy.model_fields)}.",
+                place=Place(file=file.name),
+            )
+        )
     policy, mistakes = validated(Policy, {"name": _stem(file.name), **table})
-    _refuse([_worded(file, ("policy",) if nested else (), mistake, Overrides()) for mistake in mistakes])
+    _refuse([_as_problem(file, ("policy",) if nested else (), mistake, Overrides()) for mistake in mistakes])
     assert policy
     return policy
 
@@ -124,17 +148,34 @@ def _unreal_names(table: dict[str, object]) -> Iterator[Mistake]:
             )
 
 
-def _worded(file: TomlFile, place: KeyPath, mistake: Mistake, overrides: Overrides) -> str:
+def _as_problem(file: TomlFile, place: KeyPath, mistake: Mistake, overrides: Overrides) -> Problem:
     why = mistake.why if mistake.why.endswith((".", "?")) else f"{mistake.why}."
-    if option := option_for(mistake.path, overrides):
-        return f"{option}: {why}"
-    if mistake.missing and mistake.path in (("start",), ("currency",)):
-        return f"{file.name} gives no `{mistake.path[0]}`. Pass --{mistake.path[0]}, or add the key to the file."
-    key = f"{dotted(mistake.path)}: " if mistake.path else ""
-    return f"{file.where(place, mistake.path)}: {key}{why}"
+    option = option_for(mistake.path, overrides)
+    if option:
+        return Problem(usage.INVALID_OPTION, option, f": {why}")
+    key = dotted(mistake.path)
+    if mistake.missing and key in ("start", "currency"):
+        return Problem(
+            usage.MISSING_OPTION,
+            f"{file.name} gives no `{key}`. Pass ",
+            Option(key),
+            ", or add the key to the file.",
+            place=Place(file=file.name, field=key),
+        )
+    line = file.line_of(place, mistake.path)
+    where = f"{file.name}, line {line}" if line else file.name
+    return Problem(
+        rulebooks_codes.INVALID_RULEBOOK,
+        f"{where}: {key}: {why}" if key else f"{where}: {why}",
+        place=Place(file=file.name, line=line, field=key or None),
+    )
 
 
-def _refuse(problems: list[str]) -> None:
+def _refuse(problems: list[Problem]) -> None:
     # A mistake among a family's shared keys shows in each of its indices.
-    if distinct := list(dict.fromkeys(problems)):
-        raise Refused(*distinct[:50], *([f"And {len(distinct) - 50} more."] if len(distinct) > 50 else []))
+    distinct = list(dict.fromkeys(problems))
+    listed = distinct[:_LISTED_PROBLEMS]
+    if len(distinct) > len(listed):
+        listed.append(Problem(general.MORE_PROBLEMS, f"And {len(distinct) - len(listed)} more."))
+    if listed:
+        raise Refused(*listed)

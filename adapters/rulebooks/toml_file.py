@@ -9,6 +9,8 @@ from typing import Any, Self
 
 from ...domain.errors import Refused
 from ...domain.numbers import exact
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import rulebooks, usage
 from ..files.decoding import decode
 
 MAX_BYTES = 1 << 20
@@ -31,10 +33,28 @@ class TomlFile:
     @classmethod
     def parse(cls, data: bytes, name: str) -> Self:
         if len(data) > MAX_BYTES:
-            raise Refused(f"{name} is larger than {MAX_BYTES >> 20} MiB, the limit for a rulebook or a policy.")
+            raise Refused(
+                Problem(
+                    usage.TOO_LARGE,
+                    f"{name} is larger than {MAX_BYTES >> 20} MiB, the limit for a rulebook or a policy.",
+                    place=Place(file=name),
+                )
+            )
         text = re.sub("\r{1,2}\n|\r", "\n", decode(data, name)).rstrip("\x1a")
-        too_deep = Refused(f"{name} nests tables or lists more than {MAX_DEPTH} deep. No rule needs that.")
-        too_long = Refused(f"{name} holds a number that is too long or too large.")
+        too_deep = Refused(
+            Problem(
+                rulebooks.INVALID_RULEBOOK,
+                f"{name} nests tables or lists more than {MAX_DEPTH} deep. No rule needs that.",
+                place=Place(file=name),
+            )
+        )
+        too_long = Refused(
+            Problem(
+                rulebooks.INVALID_RULEBOOK,
+                f"{name} holds a number that is too long or too large.",
+                place=Place(file=name),
+            )
+        )
         if _ENDLESS_KEY.search(text):
             raise too_deep
         try:
@@ -52,12 +72,12 @@ class TomlFile:
             raise too_long
         return cls(name, text, table)
 
-    def where(self, place: KeyPath, path: KeyPath) -> str:
-        """The file and line of a key, or of the nearest table around it. `place` is the index that has it."""
+    def line_of(self, place: KeyPath, path: KeyPath) -> int | None:
+        """Return the line of a key, or of the nearest table around it. `place` is the index that has it."""
         for length in range(len(path), 0, -1):
             if line := self._lines.get((*place, *path[:length])) or self._lines.get(path[:length]):
-                return f"{self.name}, line {line}"
-        return f"{self.name}, line {self._lines[place]}" if place in self._lines else self.name
+                return line
+        return self._lines.get(place)
 
     @cached_property
     def _lines(self) -> dict[KeyPath, int]:
@@ -97,10 +117,16 @@ def _has_huge_integer(value: object) -> bool:
     return isinstance(value, int) and value.bit_length() > 200
 
 
-def _syntax_mistake(name: str, text: str, message: str) -> str:
+def _syntax_mistake(name: str, text: str, message: str) -> Problem:
     found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", message, re.DOTALL)
     if not found:
-        return f"{name} is not valid TOML: {message[:200]}."
+        return Problem(
+            rulebooks.INVALID_RULEBOOK, f"{name} is not valid TOML: {message[:200]}.", place=Place(file=name)
+        )
     line = text.split("\n")[int(found[2]) - 1].strip()
     hint = 'Write key = value, with text in straight "quotes", numbers as 1234.5 and dates as 2024-01-31.'
-    return f"{name}, line {found[2]}: {line[:80]!r} is not valid TOML ({found[1][:200].lower()}). {hint}"
+    return Problem(
+        rulebooks.INVALID_RULEBOOK,
+        f"{name}, line {found[2]}: {line[:80]!r} is not valid TOML ({found[1][:200].lower()}). {hint}",
+        place=Place(file=name, line=int(found[2])),
+    )

@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from ...domain.errors import Refused
+from ...domain.problems import Problem
+from ...domain.problems.codes import rulebooks
 
 
 def as_toml(settings: Mapping[str, Any]) -> str:
@@ -14,7 +16,12 @@ def as_toml(settings: Mapping[str, Any]) -> str:
     try:
         return tomli_w.dumps(_plain(settings)) + "\n" * (not settings)
     except (TypeError, ValueError) as error:
-        raise Refused(f"The rulebook cannot be read ({error}). Use text, numbers, dates, lists and dicts.") from None
+        raise Refused(
+            Problem(
+                rulebooks.INVALID_RULEBOOK,
+                f"The rulebook cannot be read ({error}). Use text, numbers, dates, lists and dicts.",
+            )
+        ) from None
 
 
 def _plain(value: Any) -> Any:

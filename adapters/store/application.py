@@ -16,6 +16,8 @@ from ...domain.aggregate.record import Record
 from ...domain.aggregate.state import IndexState
 from ...domain.errors import Damaged
 from ...domain.events import TOPICS, ClockCorrected
+from ...domain.problems import Problem
+from ...domain.problems.codes import store
 from .clock import LedgerClock
 from .recorders import SNAPSHOT, EventRecorder, Sealed, SnapshotRecorder, is_intact
 from .sql.database import Database
@@ -51,7 +53,7 @@ class EventMapper(Mapper[UUID]):
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         if stored_event.topic == SNAPSHOT:
             if not (state := read_snapshot(stored_event)):
-                raise Damaged(f"A snapshot cannot be read. {REBUILD}")
+                raise Damaged(Problem(store.READ_MODEL_DAMAGED, "A snapshot cannot be read. ", REBUILD))
             return IndexSnapshot(UUID(str(stored_event.originator_id)), stored_event.originator_version, state)
         # The library's own topics are MODULE:CLASS.
         if stored_event.topic not in TOPICS and ":" in stored_event.topic:

@@ -12,6 +12,8 @@ from ...domain.aggregate.record import Record, aggregate_id
 from ...domain.calendars import month_end, month_of
 from ...domain.errors import Damaged
 from ...domain.events import Event
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import store
 from ...replay.ports import EventFilter
 from . import payloads
 from .sql.database import Database
@@ -107,7 +109,14 @@ class SqlStream:
         for version in range(after + 1, self.version + 1):
             row = next(rows, None)
             if row is None or row[1:3] != (self.index_id, version):
-                raise Damaged(f"{self.index_id}, event {version}: it or its catalogue entry is missing. {VERIFY}")
+                raise Damaged(
+                    Problem(
+                        store.LEDGER_INCONSISTENT,
+                        f"{self.index_id}, event {version}: it or its catalogue entry is missing. ",
+                        VERIFY,
+                        place=Place(index=self.index_id),
+                    )
+                )
             yield _checked(row)
 
     def select(
@@ -155,7 +164,14 @@ class SqlStream:
         query = _counting(by_subject=subject is not None, by_day=bool(first or last))
         listed = connection.scalar(query, {**values, "version": self.tallied_version})
         if listed != (due := self.tally.events(topic, subject, first, last)):
-            raise Damaged(f"{self.index_id}: its catalogue lists {listed} {topic} events where {due} are due. {VERIFY}")
+            raise Damaged(
+                Problem(
+                    store.LEDGER_INCONSISTENT,
+                    f"{self.index_id}: its catalogue lists {listed} {topic} events where {due} are due. ",
+                    VERIFY,
+                    place=Place(index=self.index_id),
+                )
+            )
 
 
 def _narrowed(query: Select[Any], by_subject: bool, by_day: bool) -> Select[Any]:
@@ -200,7 +216,13 @@ def search(database: Database, wanted: EventFilter) -> Iterator[Record]:
     with database.transaction() as connection:
         listed, recorded = connection.execute(_LAST_POSITIONS).one()
     if (listed or 0) != recorded:
-        raise Damaged(f"The catalogue ends at position {listed or 0}, but {recorded} events were recorded. {VERIFY}")
+        raise Damaged(
+            Problem(
+                store.LEDGER_INCONSISTENT,
+                f"The catalogue ends at position {listed or 0}, but {recorded} events were recorded. ",
+                VERIFY,
+            )
+        )
     after = in_range(wanted.after_position)
     through = LAST_POSITION if wanted.through_position is None else in_range(wanted.through_position)
     left = LAST_POSITION if wanted.limit is None else wanted.limit
@@ -241,7 +263,14 @@ def _checked(row: Cells) -> Record:
     position, index_id, version, *_, recorded_hash = listed
     record = Record(row[len(COLUMNS)] or b"", position)
     if record.hash != recorded_hash or entry(record, position) != listed:
-        raise Damaged(f"{index_id}, event {version} (position {position}): it is not the event recorded. {VERIFY}")
+        raise Damaged(
+            Problem(
+                store.LEDGER_INCONSISTENT,
+                f"{index_id}, event {version} (position {position}): it is not the event recorded. ",
+                VERIFY,
+                place=Place(index=index_id),
+            )
+        )
     return record
 
 

@@ -11,6 +11,8 @@ from sqlalchemy import Connection, Row, select
 from ...domain.aggregate.record import Record
 from ...domain.errors import Damaged
 from ...domain.inputs import Document
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import store
 from . import payloads
 from .sql.digests import row_digest
 from .sql.failures import RESTORE
@@ -50,18 +52,22 @@ def read(connection: Connection, name: str) -> bytes | None:
     return original.getvalue()
 
 
-def faults(connection: Connection, go_on: Callable[[], None]) -> Iterator[str]:
+def faults(connection: Connection, go_on: Callable[[], None]) -> Iterator[Problem]:
     """`go_on` is called at short intervals, and may raise."""
     kept = select(_C.sha256, _C.position).distinct().order_by(_C.position, _C.sha256)
     for name, position in connection.execute(kept).all():
         try:
             _unpack(connection, name, lambda _: go_on())
         except Damaged as damage:
-            yield str(damage)
+            yield from damage.problems
             continue
         state = connection.scalar(select(events.c.state).where(events.c.id == position)) or b""
         if name.encode() not in payloads.whole(connection, [state])[0]:
-            yield f"The kept file {name} is not named by the event at position {position}. {RESTORE}"
+            yield Problem(
+                store.EVENTS_DAMAGED,
+                f"The kept file {name} is not named by the event at position {position}. {RESTORE}",
+                place=Place(file=name),
+            )
 
 
 class _Checker:
@@ -84,7 +90,13 @@ def _unpack(connection: Connection, name: str, take: Callable[[bytes], object]) 
     parts = select(documents).where(_C.sha256 == name).order_by(_C.part).execution_options(yield_per=2)
     with connection.execute(parts) as rows:
         if not _unpacks_to(name, rows, _Checker(take)):
-            raise Damaged(f"The kept file {name} is not the one that was recorded. {RESTORE}")
+            raise Damaged(
+                Problem(
+                    store.EVENTS_DAMAGED,
+                    f"The kept file {name} is not the one that was recorded. {RESTORE}",
+                    place=Place(file=name),
+                )
+            )
 
 
 def _unpacks_to(name: str, parts: Iterable[Row[Any]], checker: _Checker) -> bool:

@@ -8,6 +8,8 @@ import zstandard
 from sqlalchemy import Connection, Row, bindparam, select
 
 from ...domain.errors import Damaged
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import store
 from ...replay.ports import Change
 from .sql.digests import row_digest
 from .sql.failures import REBUILD
@@ -39,7 +41,14 @@ def lineages(connection: Connection, index_id: str, through: date) -> dict[date,
     try:
         return {date.fromisoformat(month): lineage for month, lineage in rows}
     except ValueError:
-        raise Damaged(f"{index_id}: a fold state is filed under something that is no month. {REBUILD}") from None
+        raise Damaged(
+            Problem(
+                store.READ_MODEL_DAMAGED,
+                f"{index_id}: a fold state is filed under something that is no month. ",
+                REBUILD,
+                place=Place(index=index_id),
+            )
+        ) from None
 
 
 def read(connection: Connection, index_id: str, month: date, lineage: str) -> bytes | None:
@@ -54,17 +63,27 @@ def read(connection: Connection, index_id: str, month: date, lineage: str) -> by
         raise Damaged(_altered(row)) from None
 
 
-def faults(connection: Connection, index_id: str, written: int | None) -> Iterator[str]:
+def faults(connection: Connection, index_id: str, written: int | None) -> Iterator[Problem]:
     query = select(fold_states).where(_OF_INDEX).order_by(_C.month).execution_options(yield_per=50)
     altered = [None if _intact(row) else _altered(row) for row in connection.execute(query, {"index": index_id})]
     yield from [fault for fault in altered if fault][:1]
     if written is not None and len(altered) != written:
-        yield f"{index_id}: there are {len(altered)} fold states, but its head records {written}. {REBUILD}"
+        yield Problem(
+            store.READ_MODEL_DAMAGED,
+            f"{index_id}: there are {len(altered)} fold states, but its head records {written}. ",
+            REBUILD,
+            place=Place(index=index_id),
+        )
 
 
 def _intact(row: Row[Any]) -> bool:
     return bool(row.digest == row_digest(row.index_id, row.month, row.lineage, content=row.compressed))
 
 
-def _altered(row: Row[Any]) -> str:
-    return f"{row.index_id}: the fold state of {row.month} is not the one that was written. {REBUILD}"
+def _altered(row: Row[Any]) -> Problem:
+    return Problem(
+        store.READ_MODEL_DAMAGED,
+        f"{row.index_id}: the fold state of {row.month} is not the one that was written. ",
+        REBUILD,
+        place=Place(index=row.index_id),
+    )

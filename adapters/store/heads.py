@@ -8,6 +8,8 @@ from sqlalchemy import Connection, Row, bindparam, func, select
 from ...domain.aggregate.index import Index
 from ...domain.aggregate.record import NO_HASH
 from ...domain.errors import Damaged
+from ...domain.problems import Problem
+from ...domain.problems.codes import store
 from .sql.failures import VERIFY
 from .sql.ledger_row import read_ledger_row
 from .sql.schema import fold_states, heads, storable
@@ -42,7 +44,13 @@ def read_all(connection: Connection) -> dict[str, Head]:
     found = {row[0]: (row[1], row[2]) for row in connection.execute(_HEADS.order_by(heads.c.index_id))}
     listed = sum(version for name, (version, _) in found.items() if isinstance(name, str) and isinstance(version, int))
     if listed != (recorded := read_ledger_row(connection).last_position):
-        raise Damaged(f"The list of indices accounts for {listed} events, but {recorded} were recorded. {VERIFY}")
+        raise Damaged(
+            Problem(
+                store.LEDGER_INCONSISTENT,
+                f"The list of indices accounts for {listed} events, but {recorded} were recorded. ",
+                VERIFY,
+            )
+        )
     return found
 
 

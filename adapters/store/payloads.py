@@ -16,6 +16,8 @@ from sqlalchemy import Connection, LargeBinary, Row, bindparam, cast, func, sele
 
 from ...domain.aggregate.record import Record
 from ...domain.errors import Damaged
+from ...domain.problems import Problem
+from ...domain.problems.codes import store
 from .sql.failures import RESTORE
 from .sql.schema import events, payloads
 
@@ -57,7 +59,12 @@ class Keeper:
             states.append(b"%ssha256:%s" % (record.state[:start], name.hex().encode()))
         for name, found in _read(connection, new).items():
             if found != bytes(new.pop(name)[1]):
-                raise Damaged(f"The shared payload {name.hex()} is not the one that was recorded. {RESTORE}")
+                raise Damaged(
+                    Problem(
+                        store.EVENTS_DAMAGED,
+                        f"The shared payload {name.hex()} is not the one that was recorded. {RESTORE}",
+                    )
+                )
         if new:
             connection.execute(payloads.insert(), list(self._packed(connection, new)))
         return states
@@ -104,13 +111,13 @@ def whole(connection: Connection, states: Sequence[Any], recent: Recent | None =
     return restored
 
 
-def faults(connection: Connection) -> Iterator[str]:
+def faults(connection: Connection) -> Iterator[Problem]:
     """What each one holds is checked through the events that name it."""
     state = cast(events.c.state, LargeBinary)
     end = func.substr(state, func.length(state) - 71, type_=LargeBinary)
     named = select(func.count(end.distinct())).where(func.substr(end, 1, 8, type_=LargeBinary) == b"\nsha256:")
     if (kept := connection.scalar(select(func.count()).select_from(payloads))) != (due := connection.scalar(named)):
-        yield f"There are {kept} shared payloads, but the events name {due}. {RESTORE}"
+        yield Problem(store.EVENTS_DAMAGED, f"There are {kept} shared payloads, but the events name {due}. {RESTORE}")
 
 
 def _reference(state: object) -> tuple[bytes, bytes] | None:

@@ -24,6 +24,8 @@ from sqlalchemy import BigInteger, Connection, Row, Select, Table, bindparam, se
 from ...domain.aggregate.record import Record
 from ...domain.errors import Conflict, Damaged
 from ...domain.inputs import Document
+from ...domain.problems import Problem
+from ...domain.problems.codes import store
 from ...replay.ports import Change
 from . import catalogue, fold_states, heads, payloads, stored
 from . import documents as kept
@@ -197,7 +199,13 @@ def _append(
     """Positions come from the table, under the write lock."""
     row = read_ledger_row(connection)
     if (last := stored.last_position(connection)) != row.last_position:
-        raise Damaged(f"The events end at position {last}, but {row.last_position} were recorded. {VERIFY}")
+        raise Damaged(
+            Problem(
+                store.LEDGER_INCONSISTENT,
+                f"The events end at position {last}, but {row.last_position} were recorded. ",
+                VERIFY,
+            )
+        )
     placed = [(record, position) for position, record in enumerate(records, last + 1)]
     states = keeper.keep(connection, records) if row.format > 1 else [record.state for record in records]
     rows = enumerate(zip(new, states, strict=True), last + 1)

@@ -8,6 +8,8 @@ from sqlalchemy import Connection, select
 
 from ...domain.aggregate.index import Index
 from ...domain.errors import Conflict, Damaged
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import store
 from ...replay.ports import Change, FoldState
 from . import catalogue, fold_states, heads, stored
 from .application import LedgerApplication, read_snapshot
@@ -48,17 +50,34 @@ def rebuild(database: Database, application: LedgerApplication, index: Index, fo
 
 def _moved_on(connection: Connection, index: Index) -> Conflict | Damaged:
     if stored.head(connection, index.index_id, index.version) == heads.head_of(index):
-        return Conflict(f"{index.index_id} was changed by another writer meanwhile. Run the command again.")
-    return Damaged(f"{index.index_id}, event {index.version}: it is not filed under its own version. {RESTORE}")
+        return Conflict(
+            Problem(
+                store.WRITE_CONFLICT,
+                f"{index.index_id} was changed by another writer meanwhile. Run the command again.",
+                place=Place(index=index.index_id),
+            )
+        )
+    return Damaged(
+        Problem(
+            store.EVENTS_DAMAGED,
+            f"{index.index_id}, event {index.version}: it is not filed under its own version. {RESTORE}",
+            place=Place(index=index.index_id),
+        )
+    )
 
 
 def _refuse_to_hide_evidence(connection: Connection, index: Index) -> None:
     for table, (version, recorded_hash) in _witnesses(connection, index):
         if stored.head(connection, index.index_id, version) != (version, recorded_hash):
             raise Damaged(
-                f"{index.index_id}, event {version}: {table} records it with the hash {recorded_hash}, and the stream "
-                f"holds no such event. A rebuild would hide that. {RESTORE} If a backup or a signed checkpoint shows "
-                f"that the events are right, delete the index's rows from {table} and rebuild."
+                Problem(
+                    store.EVENTS_DAMAGED,
+                    f"{index.index_id}, event {version}: {table} records it with the hash {recorded_hash}, and "
+                    f"the stream holds no such event. A rebuild would hide that. {RESTORE} If a backup or a "
+                    f"signed checkpoint shows that the events are right, delete the index's rows from {table} and "
+                    "rebuild.",
+                    place=Place(index=index.index_id),
+                )
             )
 
 

@@ -17,6 +17,8 @@ from ...domain.aggregate.stream import Stream
 from ...domain.clock import ClockReading, WrongClock
 from ...domain.errors import Conflict, Damaged, NotFound
 from ...domain.inputs import Document
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes import general, store, usage
 from ...replay.ports import Change, EventFilter, FoldState
 from ...replay.writing.clock import correct_clock
 from . import catalogue, commits, faults, heads, payloads, repair, stored
@@ -123,7 +125,14 @@ class SqlStore:
                 index = project_aggregate(Index(index_id), self.application.events.get(key))
         if index and heads.head_of(index) == (row.version, row.hash):
             return index
-        raise Damaged(f"{index_id}: its events do not end as its head records, at version {row.version}. {VERIFY}")
+        raise Damaged(
+            Problem(
+                store.LEDGER_INCONSISTENT,
+                f"{index_id}: its events do not end as its head records, at version {row.version}. ",
+                VERIFY,
+                place=Place(index=index_id),
+            )
+        )
 
     def load_all(self) -> list[Index]:
         with self.database.transaction() as connection:
@@ -164,7 +173,9 @@ class SqlStore:
             elif reading.problem():
                 raise
             # The events were drafted with the wrong time, so the use case has to start again.
-            raise Conflict("The ledger's time was corrected meanwhile. Run the command again.") from None
+            raise Conflict(
+                Problem(store.WRITE_CONFLICT, "The ledger's time was corrected meanwhile. Run the command again.")
+            ) from None
 
     def fold_lineages(self, index_id: str, through: date) -> Mapping[date, str]:
         with self.database.transaction() as connection:
@@ -189,10 +200,10 @@ class SqlStore:
     def stored_records(self, index_id: str) -> Iterator[Record]:
         return stored.records(self.database, index_id) if storable(index_id) else iter(())
 
-    def cache_faults(self, index: Index, records: Sequence[Record]) -> list[str]:
+    def cache_faults(self, index: Index, records: Sequence[Record]) -> list[Problem]:
         return faults.cache_faults(self.database, index, records)
 
-    def ledger_faults(self, abandoned: Event | None = None) -> list[str]:
+    def ledger_faults(self, abandoned: Event | None = None) -> list[Problem]:
         return faults.ledger_faults(self.database, abandoned or Event())
 
     def rebuild(self, index: Index, fold_states: Sequence[FoldState]) -> None:
@@ -202,15 +213,40 @@ class SqlStore:
         if head := heads.read(connection, index_id):
             return head
         if storable(index_id) and stored.head(connection, index_id) != heads.UNBEGUN:
-            raise Damaged(f"{index_id} has events but no read models. {REBUILD}")
+            raise Damaged(
+                Problem(
+                    store.READ_MODEL_DAMAGED,
+                    f"{index_id} has events but no read models. ",
+                    REBUILD,
+                    place=Place(index=index_id),
+                )
+            )
         ids = list(heads.read_all(connection))
         more = f" and {len(ids) - _IDS_NAMED} more" if len(ids) > _IDS_NAMED else ""
-        way_out = f"It holds: {', '.join(ids[:_IDS_NAMED])}{more}." if ids else "Make one with `indexledger create`."
-        raise NotFound(f"There is no index {index_id!r} in {self.display}. {way_out}")
+        advice = (
+            f"It holds: {', '.join(ids[:_IDS_NAMED])}{more}."
+            if ids
+            else Problem(general.ADVICE, "Make one with `", Remedy("create"), "`.")
+        )
+        raise NotFound(
+            Problem(
+                usage.NO_SUCH_INDEX,
+                f"There is no index {index_id!r} in {self.display}. ",
+                advice,
+                place=Place(index=index_id),
+            )
+        )
 
     def _catalogued_head(self, connection: Connection, index_id: str) -> Row[Any]:
         """Head and catalogue must agree on the latest version: an emptied catalogue would find nothing."""
         head = self._head(connection, index_id)
         if (end := catalogue.version_at(connection, index_id, catalogue.LAST_POSITION)) != head.version:
-            raise Damaged(f"{index_id}: its catalogue ends at version {end}, but its head at {head.version}. {VERIFY}")
+            raise Damaged(
+                Problem(
+                    store.LEDGER_INCONSISTENT,
+                    f"{index_id}: its catalogue ends at version {end}, but its head at {head.version}. ",
+                    VERIFY,
+                    place=Place(index=index_id),
+                )
+            )
         return head

@@ -12,6 +12,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ...domain.errors import Damaged
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import store
 from .sql.digests import row_digest
 from .sql.failures import REBUILD
 
@@ -44,7 +46,14 @@ class Tally:
     def read(cls, text: object, index_id: str, head_hash: str) -> "Tally":
         digest, _, body = str(text).partition("\n")
         if digest != row_digest(index_id, head_hash, body):
-            raise Damaged(f"{index_id}: the tally in its head is not the one that was written. {REBUILD}")
+            raise Damaged(
+                Problem(
+                    store.READ_MODEL_DAMAGED,
+                    f"{index_id}: the tally in its head is not the one that was written. ",
+                    REBUILD,
+                    place=Place(index=index_id),
+                )
+            )
         tally = cls()
         for topic, subjects in json.loads(body).items():
             tally._counts[topic] = {subject: Count(*count) for subject, count in subjects.items()}

@@ -9,6 +9,8 @@ from typing import Any
 from sqlalchemy import Connection, Row, inspect, select
 
 from ...domain.errors import NotFound, Refused
+from ...domain.problems import Option, Problem, Remedy
+from ...domain.problems.codes import usage
 from ...domain.results import text_of
 from .sql.schema import storable, token_indices, tokens
 from .store import SqlStore
@@ -40,9 +42,16 @@ def issue(store: SqlStore, owner: str, role: str, actor: str, indices: Collectio
     """Returns the token's record, and the secret itself."""
     problems = _name_faults(owner, actor)
     if role not in ROLES:
-        problems.append(f"There is no role {role!r}. Choose from: {', '.join(ROLES)}.")
+        problems.append(Problem(usage.INVALID_OPTION, f"There is no role {role!r}. Choose from: {', '.join(ROLES)}."))
     elif (role == "client") != bool(indices):
-        problems.append("A client's token names its indices with --index, and no other token does.")
+        problems.append(
+            Problem(
+                usage.CONFLICTING_OPTIONS,
+                "A client's token names its indices with ",
+                Option("index"),
+                ", and no other token does.",
+            )
+        )
     if problems:
         raise Refused(*problems)
     for name in indices:
@@ -66,7 +75,11 @@ def revoke(store: SqlStore, token_id: str, actor: str) -> Token:
         raise Refused(*problems)
     with store.transaction(write=True) as connection:
         if not (token := _read(connection, token_id)):
-            raise NotFound(f"There is no token with the id {token_id[:20]!r}. See: indexledger token list")
+            raise NotFound(
+                Problem(
+                    usage.NOT_FOUND, f"There is no token with the id {token_id[:20]!r}. See: ", Remedy("token list")
+                )
+            )
         valid = tokens.update().where(tokens.c.id == token_id, tokens.c.revoked_at.is_(None))
         connection.execute(valid, {"revoked_by": actor.strip(), "revoked_at": text_of(store.now())})
     return token
@@ -100,9 +113,9 @@ def _has_table(connection: Connection) -> bool:
     return inspect(connection).has_table(tokens.name)
 
 
-def _name_faults(*names: str) -> list[str]:
+def _name_faults(*names: str) -> list[Problem]:
     return [
-        f"{name!r} cannot be an actor. Give a name of up to 200 printable characters."
+        Problem(usage.INVALID_OPTION, f"{name!r} cannot be an actor. Give a name of up to 200 printable characters.")
         for name in names
         if not name.strip() or len(name) > 200 or not name.isprintable()
     ]

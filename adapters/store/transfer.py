@@ -9,6 +9,8 @@ from typing import Any
 from sqlalchemy import Column, Connection, MetaData, Table, func, select
 
 from ...domain.errors import Refused
+from ...domain.problems import Problem, Remedy
+from ...domain.problems.codes import usage
 from ..ledger_files import guarding, refuse_as_output
 from . import stored
 from .sql import guards, schema
@@ -22,7 +24,12 @@ def copy_ledger(source: SqlStore, target_location: str | Path) -> int:
     """Copies one moment of a ledger to an empty one, whole or not at all. Returns the number of events."""
     target = locate(target_location)
     if target.is_memory:
-        raise Refused("A copy in memory would be gone at once. Give a file's path, or a database's URL.")
+        raise Refused(
+            Problem(
+                usage.OUTPUT_UNUSABLE,
+                "A copy in memory would be gone at once. Give a file's path, or a database's URL.",
+            )
+        )
     _refuse_own_files(source, target)
     if target.path and not os.path.lexists(target.path):
         return backup(source, target_location)
@@ -33,9 +40,20 @@ def backup(source: SqlStore, path: str | Path) -> int:
     """Copies one moment of a ledger to a new SQLite file, which appears only when it is whole."""
     target = locate(path)
     if target.path is None:
-        raise Refused(f"A backup is a file, and {target.display} is not. To fill a database, run: indexledger copy")
+        raise Refused(
+            Problem(
+                usage.OUTPUT_UNUSABLE,
+                f"A backup is a file, and {target.display} is not. To fill a database, run: ",
+                Remedy("copy"),
+            )
+        )
     _refuse_own_files(source, target)
-    taken = Refused(f"{target.display} exists already, and a backup never overwrites. Choose another name.")
+    taken = Refused(
+        Problem(
+            usage.OUTPUT_UNUSABLE,
+            f"{target.display} exists already, and a backup never overwrites. Choose another name.",
+        )
+    )
     # SQLite would apply a log that an earlier file of this name left behind.
     if any(os.path.lexists(f"{target.path}{suffix}") for suffix in ("", "-wal", "-journal")):
         raise taken
@@ -47,7 +65,11 @@ def backup(source: SqlStore, path: str | Path) -> int:
     except FileExistsError:
         raise taken from None
     except OSError as error:
-        raise Refused(f"{target.display} cannot be written ({error.strerror}). Choose another place.") from None
+        raise Refused(
+            Problem(
+                usage.OUTPUT_UNUSABLE, f"{target.display} cannot be written ({error.strerror}). Choose another place."
+            )
+        ) from None
     return count
 
 
@@ -81,7 +103,12 @@ def _copy(source: Database, location: Location, *, alone: bool = False) -> int:
             tables = _tables_in(reading)
             with target.transaction(write=True) as writing:
                 if stored.last_position(writing):
-                    raise Refused(f"{location.display} holds events already. Copy to a new file or an empty database.")
+                    raise Refused(
+                        Problem(
+                            usage.OUTPUT_UNUSABLE,
+                            f"{location.display} holds events already. Copy to a new file or an empty database.",
+                        )
+                    )
                 # Lifted within this transaction alone, so that even a damaged ledger is copied as it is.
                 guards.remove(writing)
                 for table in tables:

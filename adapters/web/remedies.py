@@ -1,31 +1,26 @@
-"""A message names its way out as a command. On a page, that becomes a link to a form that is filled in."""
+"""Shows a problem on a page: a remedy as a button that opens a filled-in form, and an option by its field's label."""
 
-import re
-import shlex
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
-from ...domain.inputs import FILE_KINDS
+from ...domain.problems import Option, Part, Placeholder, Problem, Remedy
+from ...domain.problems.command_text import flag_name, pairs_of
 from .addresses import address
 
-_END = r"(?=[.,;:)`]*(?:\s|$))"
-_WORD = rf"""(?:"[^"]*"|'[^']*'|\.\.\.|(?!--)\S+?{_END})"""
-_LAST_WORD = r"(?: [\w.-]+?(?=[.,;:)`]+(?:\s|$)|$| --))?"
-_KIND = "|".join([*FILE_KINDS, "KIND"])
-_SWITCHES = "replace|dry-run|payloads|void"
-_COMMAND = re.compile(
-    rf"`?indexledger (?P<words>(?:import|correct) (?:{_KIND})(?: (?:FILE|\S+\.\w+{_END}|'[^']*'|-(?= )))?"
-    rf"|(?:explain|composition) \S+ [\d-]+|decide [a-z-]+|(?:retract|approve|reject|impact|notice|checkpoint) {_WORD}"
-    rf"|(?:verify|rebuild|status|schedule|reviews|candidates|levels|inputs|publish|upgrade|create|token){_LAST_WORD}"
-    r"|corrections|decisions|records|log|reconcile|rulebooks|settings|demo|keygen|serve|copy|timestamp \S+)"
-    rf"(?P<options>(?: --(?:(?:{_SWITCHES})\b|[a-z-]+(?: {_WORD})?))*)`?"
-)
-_FLAG = re.compile(r"""(?<![\w-])--([a-z][a-z-]*)(?: "[^"]*")?""")
-_MAPPING = re.compile(rf"--column (')?(\w+)=((?(1)[^']*|\S+?{_END}))(?(1)')(?=( --column)?)")
-_LEADS = re.compile(r"(?:[Rr]un|See|List them): $")
+
+@dataclass(frozen=True)
+class Button:
+    label: str
+    # None for what only the server's administrator can do.
+    link: str | None
+    # What the caller must be allowed to do.
+    permission: str = "read"
+
+
 # The forms' labels, where they are not the flag's own words.
-_LABELS = {"id": "Id", "set": "Fill in", "where": "Only rows with", "field": "Wide table of", "column": "Columns"}
-_DECIDING = {"confirm": "Confirm", "set-price": "Set a price", "withdraw": "Withdraw the decision"}
+_FIELD_LABELS = {"constants": "Fill in", "where": "Only rows with", "field": "Wide table of", "columns": "Columns"}
+_DECISION_LABELS = {"confirm": "Confirm", "set-price": "Set a price", "withdraw": "Withdraw the decision"}
+# The label and the page for each operation whose only argument there is an index.
 _PAGES = {
     "status": ("Daily work", "daily"),
     "publish": ("Daily work", "daily"),
@@ -35,102 +30,137 @@ _PAGES = {
     "corrections": ("Corrections", "corrections"),
     "decisions": ("Decisions", "corrections"),
     "records": ("Complaints", "records"),
-    "log": ("Event log", "log"),
     "create": ("Create an index", "create"),
     "demo": ("Create an index", "create"),
-    "rulebooks": ("Amend the rulebook", "decide"),
+    "run": ("Create an index", "create"),
     "upgrade": ("Upgrade", "upgrade"),
     "schedule": ("Schedule", "schedule"),
 }
-_TABS = {"reviews": "Reviews", "candidates": "Reviews", "levels": "Levels", "composition": "Composition"}
+_INDEX_TABS = {"reviews": "Reviews", "candidates": "Reviews", "levels": "Levels", "composition": "Composition"}
+# A page has a form for correcting one value of these kinds.
+_SINGLE_VALUE_KINDS = ("prices", "settlements", "rates")
+# Words that lead to a command or a flag, and what a page says in their place.
+_BEFORE_A_BUTTON = {
+    "actor runs: ": "actor approves it: ", "Run: ": "", "run: ": "", "See: ": "", "List them: ": "", "`": "",
+}  # fmt: skip
+_BEFORE_A_FIELD = {"Pass ": "Set ", " pass ": " set "}
 
 
-class Remedy(NamedTuple):
-    label: str
-    # None for what only the server's keeper can do.
-    link: str | None
-    # What the caller must be allowed to do.
-    deed: str = "read"
+def pieces(message: str) -> Iterator[str | Button]:
+    """Yield a message as a page shows it. Text that is no problem, such as an event's stored text, stays as it is."""
+    if not isinstance(message, Problem):
+        yield message
+        return
+    previous_parts = (None, *message.parts[:-1])
+    following_parts = (*message.parts[1:], None)
+    for previous, part, following in zip(previous_parts, message.parts, following_parts, strict=True):
+        if isinstance(part, Remedy):
+            yield _button(part)
+            yield from _single_value_correction(part, message)
+        elif isinstance(part, Option):
+            yield _field(part)
+        else:
+            yield _text_between(previous, part, following)
 
 
-def pieces(message: str) -> Iterator[str | Remedy]:
-    """Its text, with each command as a remedy and each flag as the label of its field."""
-    start, kind = 0, "prices"
-    for found in _COMMAND.finditer(message):
-        lead = _LEADS.sub("", message[start : found.start()]).replace("actor runs: ", "actor approves it: ")
-        yield _without_flags(lead)
-        words, options, start = _split(found["words"]), _options(found["options"]), found.end()
-        kind = words[1] if words[0] in ("import", "correct") and words[1] in FILE_KINDS else kind
-        yield _remedy(words, options)
-        if (
-            words[:2] == ["decide", "confirm"]
-            and "instrument" in options
-            and kind in ("prices", "settlements", "rates")
-        ):
-            cells = {"date": options.get("effective"), "name": options["instrument"]}
-            yield from (
-                ". If only this figure is wrong: ",
-                Remedy("Correct the figure", address("figure", kind=kind, keep=cells), "operate"),
-            )
-    yield _without_flags(message[start:])
+def _text_between(previous: Part | None, text: str, following: Part | None) -> str:
+    if isinstance(previous, Remedy):
+        text = text.removeprefix("`")
+    if isinstance(previous, Option) and isinstance(following, Option) and text == " ":
+        return ", "
+    if isinstance(following, Remedy):
+        return _with_ending_replaced(text, _BEFORE_A_BUTTON)
+    if isinstance(following, Option):
+        return _with_ending_replaced(text, _BEFORE_A_FIELD)
+    return text
 
 
-def _without_flags(text: str) -> str:
-    text = _MAPPING.sub(
-        lambda pair: f"“Column for {pair[2]}”: {pair[3].replace('HEADER', 'choose one')}{',' * bool(pair[4])}", text
-    )
-    text = _FLAG.sub(lambda flag: f"“{_LABELS.get(flag[1], flag[1].replace('-', ' ').capitalize())}”", text)
-    return re.sub(r"\b([Pp])ass (?=“)", lambda word: "Set " if word[1] == "P" else "set ", text)
+def _with_ending_replaced(text: str, endings: Mapping[str, str]) -> str:
+    for ending, replacement in endings.items():
+        if text.endswith(ending):
+            return text.removesuffix(ending) + replacement
+    return text
 
 
-def _split(text: str) -> list[str]:
-    try:
-        return shlex.split(text)
-    except ValueError:
-        return text.split()
+def _field(option: Option) -> str:
+    value = option.value
+    if option.name == "columns" and isinstance(value, Mapping):
+        return ", ".join(
+            f"“Column for {column}”: {'choose one' if isinstance(header, Placeholder) else header}"
+            for column, header in value.items()
+        )
+    own_words = flag_name(option.name).replace("-", " ").capitalize()
+    label = f"“{_FIELD_LABELS.get(option.name, own_words)}”"
+    if isinstance(value, Mapping):
+        return f"{label} {', '.join(pairs_of(value))}"
+    if value is None or value is True or isinstance(value, Placeholder):
+        return label
+    return f"{label} {value}"
 
 
-def _options(text: str) -> dict[str, str]:
-    """Without the placeholders, such as DATE and "..."."""
-    options = {}
-    for name, value in re.findall(rf" --([a-z-]+)(?: ({_WORD}))?", text):
-        if not value or (value := _split(value)[0]) not in ("...", "DATE", "FILE", "ID", "MIC", "NAME"):
-            options[name.replace("-", "_")] = value
-    return options
+def _known_arguments(remedy: Remedy) -> dict[str, str]:
+    """Return the arguments that can fill a form's fields."""
+    return {
+        name: str(value) for name, value in remedy.arguments.items() if not isinstance(value, Placeholder | Mapping)
+    }
 
 
-def _remedy(words: list[str], options: dict[str, str]) -> Remedy:
-    verb, *rest = words
-    first, index = rest[0] if rest and rest[0] not in ("KIND", "FILE", "RULEBOOK") else None, options.get("index")
-    match verb:
+def _single_value_correction(remedy: Remedy, problem: Problem) -> Iterator[str | Button]:
+    """Beside the confirmation of one value, offer the form that corrects it, which needs no file."""
+    arguments = _known_arguments(remedy)
+    if remedy.operation != "decide" or arguments.get("kind") != "confirm" or "instrument" not in arguments:
+        return
+    kind = "prices"
+    for other in problem.remedies:
+        if other.operation in ("import", "correct"):
+            kind = _known_arguments(other).get("kind", kind)
+    if kind in _SINGLE_VALUE_KINDS:
+        cells = {"date": arguments.get("effective"), "name": arguments["instrument"]}
+        yield ". If only this figure is wrong: "
+        yield Button("Correct the figure", address("figure", kind=kind, keep=cells), "operate")
+
+
+def _button(remedy: Remedy) -> Button:
+    arguments = _known_arguments(remedy)
+    index = arguments.get("index")
+    kind = arguments.get("kind")
+    match remedy.operation:
         case "import":
-            label = f"{'Replace' if 'replace' in options else 'Import'} {first or 'the rows'}"
-            return Remedy(label, address("daily", kind=first, index=index) + "#files", "operate")
-        case "correct":
-            return Remedy(f"Correct {first or 'it'}", address("correct", kind=first, index=index), "operate")
-        case "retract":
-            return Remedy("Retract the file", address("retract", file=first), "operate")
-        case "decide":
-            label = _DECIDING.get(rest[0], f"Decide: {rest[0].replace('-', ' ')}")
-            is_whole_day = rest[0] == "confirm" and "instrument" not in options
-            return Remedy(
-                "Confirm the day" if is_whole_day else label, address("decide", kind=rest[0], keep=options), "approve"
+            verb = "Replace" if "replace" in arguments else "Import"
+            return Button(
+                f"{verb} {kind or 'the rows'}", address("daily", kind=kind, index=index) + "#files", "operate"
             )
-        case "approve" | "reject" | "impact":
-            return Remedy(f"Open {rest[0]}", address("corrections", rest[0]))
-        case "notice":
-            return Remedy("Notice", address("indices", rest[0], "notices", correction=options.get("correction")))
+        case "correct":
+            return Button(f"Correct {kind or 'it'}", address("correct", kind=kind, index=index), "operate")
+        case "retract":
+            return Button("Retract the file", address("retract", file=arguments.get("file")), "operate")
+        case "decide" if kind:
+            return Button(_decision_label(kind, arguments), address("decide", keep=arguments), "approve")
+        case "approve" | "reject" | "impact" if "correction" in arguments:
+            return Button(f"Open {arguments['correction']}", address("corrections", arguments["correction"]))
+        case "notice" if index:
+            return Button("Notice", address("indices", index, "notices", correction=arguments.get("correction")))
         case "inputs":
-            return Remedy("Inputs", address("inputs", kind=first))
-        case "explain":
-            return Remedy("Explanation", address("indices", rest[0], "explain", date=rest[1]))
+            return Button("Inputs", address("inputs", kind=kind))
+        case "explain" if index:
+            return Button("Explanation", address("indices", index, "explain", date=arguments.get("date")))
         case "reconcile":
-            return Remedy("Compare, on the index's page", address())
-        case _ if verb in _TABS and rest:
-            tab, day = _TABS[verb].lower(), rest[1] if rest[1:] else None
-            return Remedy(_TABS[verb], address("indices", rest[0], tab, date=day))
-        case _ if verb in _PAGES:
-            label, path = _PAGES[verb]
-            own = {"kind": "amend"} if verb == "rulebooks" else {"topic": "file.imported"} if "topic" in options else {}
-            return Remedy(label, address(path, keep=own, index=index or (first if verb != "create" else None)))
-    return Remedy("a task for whoever runs this server", None)
+            return Button("Compare, on the index's page", address())
+        case "rulebooks":
+            return Button("Amend the rulebook", address("decide", kind="amend", index=index))
+        case "log":
+            topic = "file.imported" if "topic" in arguments else None
+            return Button("Event log", address("log", topic=topic, index=index))
+        case operation if operation in _INDEX_TABS and index:
+            tab = _INDEX_TABS[operation]
+            return Button(tab, address("indices", index, tab.lower(), date=arguments.get("date")))
+        case operation if operation in _PAGES:
+            label, path = _PAGES[operation]
+            return Button(label, address(path, index=index))
+    return Button("a task for whoever runs this server", None)
+
+
+def _decision_label(kind: str, arguments: Mapping[str, str]) -> str:
+    if kind == "confirm" and "instrument" not in arguments:
+        return "Confirm the day"
+    return _DECISION_LABELS.get(kind, f"Decide: {kind.replace('-', ' ')}")

@@ -7,12 +7,14 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ...domain.problems import Problem, Remedy
+from ...domain.problems.codes import general
 from ...domain.results import Table, counted
 from ...domain.software import VERSION
 from . import tables
 from .addresses import address
 from .plotly_bundle import inline_style_ids
-from .remedies import pieces
+from .worded_remedies import all_pieces as pieces
 
 _HEADINGS = {
     "ok": "OK",
@@ -50,6 +52,7 @@ _templates = Environment(
     loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
 _templates.globals |= {"address": address, "counted": counted, "inline_style_ids": inline_style_ids, "version": VERSION}
+_templates.globals["see_status"] = Problem(general.ADVICE, "All that it waits for: ", Remedy("status"))
 _templates.filters |= {
     "shown": tables.shown,
     "columns": tables.columns,

@@ -13,6 +13,8 @@ from ipaddress import ip_address
 import uvicorn
 
 from ...domain.errors import Refused
+from ...domain.problems import Option, Placeholder, Problem, Remedy
+from ...domain.problems.codes import general, usage
 from ..store.tokens import all_tokens
 from .access.logins import Logins
 from .app import create_app
@@ -25,7 +27,17 @@ _IDLE_SECONDS = 75
 def run(service: Service, host: str, port: int, *, open_browser: bool, say: Callable[[str], None]) -> None:
     is_local = _is_loopback(host)
     if open_browser and not is_local:
-        raise Refused(f"--open logs in without a token, so it cannot listen on {host}. Leave out --host or --open.")
+        raise Refused(
+            Problem(
+                usage.CONFLICTING_OPTIONS,
+                Option("open"),
+                f" logs in without a token, so it cannot listen on {host}. Leave out ",
+                Option("host"),
+                " or ",
+                Option("open"),
+                ".",
+            )
+        )
     logins = Logins(service.store)
     app = create_app(service, logins)
     with _listening(host, port) as listener:
@@ -40,7 +52,13 @@ def run(service: Service, host: str, port: int, *, open_browser: bool, say: Call
             say(f"This link logs you in as {service.local_user()}, once: {link}")
             _open_in_browser(link)
         elif all(token.revoked_at for token in all_tokens(service.store)):
-            say("Nobody can log in yet. Run: indexledger token create OWNER --role ROLE")
+            say(
+                Problem(
+                    general.ADVICE,
+                    "Nobody can log in yet. Run: ",
+                    Remedy("token create", owner=Placeholder("OWNER"), role=Placeholder("ROLE")),
+                )
+            )
         logging.basicConfig(format="%(asctime)s %(message)s", level=logging.WARNING)
         logging.getLogger("uvicorn.access").setLevel(logging.WARNING if open_browser else logging.INFO)
         config = uvicorn.Config(
@@ -62,7 +80,16 @@ def _listening(host: str, port: int) -> socket.socket:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError) as error:
         cause = str(getattr(error, "strerror", error)).partition(" (")[0]
-        raise Refused(f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host.") from None
+        raise Refused(
+            Problem(
+                usage.SERVER_ERROR,
+                f"Cannot listen on {host}, port {port}: {cause}. Choose another ",
+                Option("port"),
+                " or ",
+                Option("host"),
+                ".",
+            )
+        ) from None
     # Connections inherit this; without it, each small answer waits for a delayed acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

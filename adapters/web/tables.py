@@ -11,6 +11,8 @@ from fastapi import Request
 
 from ...domain.errors import NotFound
 from ...domain.numbers import round_half_up
+from ...domain.problems import Problem
+from ...domain.problems.codes import usage
 from ...domain.results import Cell, Table, text_of
 from ..reports.exports import table_file
 from .addresses import address
@@ -82,7 +84,7 @@ def padding(cell: Cell, column: str, decimals: int | None) -> str:
 
 def as_file(table: Table, name: str, form: str) -> Download:
     if form not in FORMS:
-        raise NotFound(f"A table comes as {' or '.join(FORMS)}, and not as {form[:20]!r}.")
+        raise NotFound(Problem(usage.NOT_FOUND, f"A table comes as {' or '.join(FORMS)}, and not as {form[:20]!r}."))
     return download(f"{name}.{form}", table_file(table, form, name))
 
 
@@ -103,7 +105,7 @@ class Results:
 
     def file(self, owner: str, key: str, form: str) -> Download:
         if (kept := self._tables.get(key)) is None or kept[0] != owner:
-            raise NotFound("This table is no longer held. Go back, and send its form again.")
+            raise NotFound(Problem(usage.NOT_FOUND, "This table is no longer held. Go back, and send its form again."))
         return as_file(kept[2], kept[1], form)
 
 

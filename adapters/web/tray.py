@@ -10,6 +10,8 @@ from typing import Any
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import usage
 from ..api.arguments import read_options
 from ..api.saved_readings import SavedReading, read_as_saved, to_save
 from ..api.subjects.operating import file_kind
@@ -35,7 +37,7 @@ class Dropped:
     # What came of reading it so.
     file: InputFile | None = None
     to_keep: SavedReading | None = None
-    problems: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
     first_rows: list[list[str]] = field(default_factory=list)
 
     @property
@@ -74,7 +76,13 @@ class Tray:
         with self._lock:
             held = [len(each.upload.data) for each in (*self._dropped.values(), dropped)]
             if sum(held) > self._most_bytes or len(held) > _MOST_FILES:
-                raise Refused(f"There is no room for {upload.name}. Import or remove the files that are waiting.")
+                raise Refused(
+                    Problem(
+                        usage.TOO_LARGE,
+                        f"There is no room for {upload.name}. Import or remove the files that are waiting.",
+                        place=Place(file=upload.name),
+                    )
+                )
             self._dropped[dropped.id] = dropped
 
     def remove(self, files: Iterable[Dropped]) -> None:

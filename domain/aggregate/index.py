@@ -26,6 +26,8 @@ from ..events import (
 from ..events.records import WarningsRaised
 from ..inputs import Source
 from ..model import built
+from ..problems import Option, Place, Problem
+from ..problems.codes import store, usage
 from ..rulebook import Rulebook
 from ..software import VERSION
 from . import invariants
@@ -203,13 +205,21 @@ class Index:
 
     def _check(self, event: Event, actor: str) -> None:
         if not actor.strip() or len(actor) > 200 or not actor.isprintable():
-            raise Refused(f"{actor!r} cannot be an actor. Give a name of up to 200 printable characters with --actor.")
+            raise Refused(
+                Problem(
+                    usage.INVALID_OPTION,
+                    f"{actor!r} cannot be an actor. Give a name of up to 200 printable characters with ",
+                    Option("actor"),
+                    ".",
+                )
+            )
         self._refuse(invariants.permanent_violation(self.state, event, actor))
         self._refuse(invariants.new_event_violation(self.state, event))
 
     def _refuse(self, broken_rule: str | None) -> None:
         if broken_rule:
-            raise Refused(f"{self.index_id}: {broken_rule}")
+            code = broken_rule.code if isinstance(broken_rule, Problem) else store.BROKEN_RULE
+            raise Refused(Problem(code, f"{self.index_id}: ", broken_rule, place=Place(index=self.index_id)))
 
     def _append(self, event: Event, by: Stamp) -> Record:
         time = by.time.astimezone(UTC)
@@ -250,7 +260,13 @@ class Index:
         event = record.event()
         fault = self._break_in_chain(header, event) or invariants.permanent_violation(self.state, event, header.actor)
         if fault:
-            raise Damaged(f"{self.index_id}, event {self.version + 1} (position {record.position}): {fault}")
+            raise Damaged(
+                Problem(
+                    store.EVENTS_DAMAGED,
+                    f"{self.index_id}, event {self.version + 1} (position {record.position}): {fault}",
+                    place=Place(index=self.index_id),
+                )
+            )
         self.state.apply(event, record)
         return event
 

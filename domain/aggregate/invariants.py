@@ -26,6 +26,8 @@ from ..events import (
     PublicationWaited,
     PublishedDay,
 )
+from ..problems import Option, Problem, Remedy
+from ..problems.codes import store, usage
 from .state import IndexState
 
 
@@ -35,7 +37,11 @@ def same_actor(one: str, other: str) -> bool:
 
 def permanent_violation(state: IndexState, event: Event, actor: str) -> str | None:
     if isinstance(event, IndexCreated):
-        return "the index exists already. Choose another --id." if state.version else None
+        return (
+            Problem(usage.ID_TAKEN, "the index exists already. Choose another ", Option("id"), ".")
+            if state.version
+            else None
+        )
     if not state.version:
         return "the index was never created."
     match event:
@@ -52,7 +58,9 @@ def permanent_violation(state: IndexState, event: Event, actor: str) -> str | No
         case DecisionRecorded():
             return _against_deciding_alone(state, event.decision)
         case CorrectionProposed() if event.id in state.corrections:
-            return f"there is a correction {event.id} already. Choose another --id."
+            return Problem(
+                usage.ID_TAKEN, f"there is a correction {event.id} already. Choose another ", Option("id"), "."
+            )
         case CorrectionApproved():
             return _against_approver(state, event.id, actor)
         case CorrectionRejected():
@@ -155,9 +163,11 @@ def _against_amendment(state: IndexState, amendment: Decision) -> str | None:
         return f"{amendment.effective} is published already. A rulebook is amended from a future date."
     fixed_keys = first.unamendable(amendment.rulebook)
     if fixed_keys:
-        return (
-            f"an amendment cannot change {', '.join(fixed_keys)}. Create a new index instead, "
-            f"or start from the rules in force: indexledger rulebooks --index {first.name}"
+        return Problem(
+            store.BROKEN_RULE,
+            f"an amendment cannot change {', '.join(fixed_keys)}. Create a new index instead, or start from "
+            "the rules in force: ",
+            Remedy("rulebooks", index=first.name),
         )
     decided = [each for each in state.decided.values() if each.rulebook]
     return conflict_with_pending(first, decided, amendment, state.published_through)
@@ -197,7 +207,12 @@ def _against_proposed_decision(state: IndexState, reference: str) -> str | None:
 def _against_rejecting(state: IndexState, reference: str) -> str | None:
     problem = _against_closed_correction(state, reference)
     if not problem and state.corrections[reference].linked:
-        return f"{reference} follows a restated basket and cannot be rejected. Approve it with --ruling prospective."
+        return Problem(
+            store.BROKEN_RULE,
+            f"{reference} follows a restated basket and cannot be rejected. Approve it with ",
+            Option("ruling", "prospective"),
+            ".",
+        )
     return problem
 
 

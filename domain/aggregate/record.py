@@ -14,6 +14,8 @@ from ..errors import Damaged, Refused
 from ..events import TOPICS, Event
 from ..lazy import cached_property
 from ..model import Frozen
+from ..problems import Place, Problem, Remedy
+from ..problems.codes import store
 
 E = TypeVar("E", bound=Event)
 NO_HASH = "0" * 64
@@ -101,8 +103,12 @@ class Record:
         kind = TOPICS.get(header.topic)
         if kind is None or header.schema_version > kind.schema_version:
             raise Refused(
-                f"{header.index}, event {header.version}: this version of indexledger does not know {header.topic!r} "
-                f"in schema version {header.schema_version}. Upgrade indexledger."
+                Problem(
+                    store.NEWER_LEDGER,
+                    f"{header.index}, event {header.version}: this version of indexledger does not know "
+                    f"{header.topic!r} in schema version {header.schema_version}. Upgrade indexledger.",
+                    place=Place(index=header.index),
+                )
             )
         try:
             return kind.model_validate_json(self._upcast(kind))
@@ -112,7 +118,13 @@ class Record:
     def read(self, kind: type[E]) -> E:
         event = self.at_hand.get(kind) or self.event()
         if not isinstance(event, kind):
-            raise Damaged(f"Position {self.position} holds {event.topic}, not {kind.topic}. Run: indexledger verify")
+            raise Damaged(
+                Problem(
+                    store.LEDGER_INCONSISTENT,
+                    f"Position {self.position} holds {event.topic}, not {kind.topic}. Run: ",
+                    Remedy("verify"),
+                )
+            )
         return event
 
     def _upcast(self, kind: type[Event]) -> bytes | str:
@@ -125,7 +137,12 @@ class Record:
 
     def _unreadable(self, part: str, error: Exception) -> Damaged:
         cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else repr(error)
-        return Damaged(f"Position {self.position}: the event's {part} cannot be read ({cause}). Restore from a backup.")
+        return Damaged(
+            Problem(
+                store.EVENTS_DAMAGED,
+                f"Position {self.position}: the event's {part} cannot be read ({cause}). Restore from a backup.",
+            )
+        )
 
 
 WITHHELD = "withheld"

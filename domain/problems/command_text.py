@@ -53,8 +53,12 @@ def command_text(remedy: Remedy) -> str:
     return " ".join(word for word in words if word)
 
 
+def flag_name(argument: str) -> str:
+    return _FLAGS.get(argument, argument).replace("_", "-")
+
+
 def option_text(option: Option) -> str:
-    flag = "--" + _FLAGS.get(option.name, option.name).replace("_", "-")
+    flag = f"--{flag_name(option.name)}"
     if option.value is None or option.value is True:
         return flag
     if isinstance(option.value, Mapping):

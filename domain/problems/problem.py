@@ -1,5 +1,6 @@
 """A problem: its code, its message, its place and its remedies."""
 
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import NoReturn, Self
@@ -89,11 +90,26 @@ class Problem(str):
         """Return the same problem, with what `place` adds to its own."""
         return Problem(self.code, self, place=place)
 
+    def reworded(self, reword: Callable[[str], str]) -> "Problem":
+        """Return the same problem, with each part that is text passed through a function."""
+        parts = [reword(part) if isinstance(part, str) else part for part in self.parts]
+        return Problem(self.code, *parts, place=self.place)
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("A problem cannot be changed.")
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
         return _unpickled, (self.code, self.parts, self.place)
+
+
+def separated(groups: Iterable[Sequence[Part] | str], separator: str) -> list[Part]:
+    """Return the parts of several messages with a separator between them, as `join` would for plain text."""
+    parts: list[Part] = []
+    for group in groups:
+        if parts:
+            parts.append(separator)
+        parts += [group] if isinstance(group, str) else group
+    return parts
 
 
 def _unpickled(code: Code, parts: tuple[Part, ...], place: Place) -> Problem:

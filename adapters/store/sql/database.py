@@ -12,6 +12,8 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 
 from ....domain.errors import Damaged, NotFound, Refused
+from ....domain.problems import Option, Problem, Remedy
+from ....domain.problems.codes import store
 from . import guards
 from .failures import NOT_A_LEDGER, RESTORE, explain
 from .ledger_row import LedgerRow, is_first_format, refuse_newer_format
@@ -81,8 +83,16 @@ class Database:
                 self._found = self._holds_ledger(connection)
         if not (self._found or self._create):
             raise NotFound(
-                f"There is no ledger at {self.location.display}. "
-                "Make one with `indexledger create` or `indexledger demo`, or name another with --ledger."
+                Problem(
+                    store.NO_LEDGER,
+                    f"There is no ledger at {self.location.display}. Make one with `",
+                    Remedy("create"),
+                    "` or `",
+                    Remedy("demo"),
+                    "`, or name another with ",
+                    Option("ledger"),
+                    ".",
+                )
             )
         return self._found
 
@@ -151,9 +161,9 @@ class Database:
             refuse_newer_format(connection, display)
             return True
         if events.name in names:
-            raise Damaged(f"{display} has lost its table {ledger.name}. {RESTORE}")
+            raise Damaged(Problem(store.EVENTS_DAMAGED, f"{display} has lost its table {ledger.name}. {RESTORE}"))
         if names and self.location.path:
-            raise Refused(f"{display} {NOT_A_LEDGER}")
+            raise Refused(NOT_A_LEDGER.prefixed(f"{display} "))
         return False
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection, select
 
 from ....domain.errors import Damaged, Refused
+from ....domain.problems import Problem
+from ....domain.problems.codes import store
 from .digests import row_digest
 from .failures import RESTORE
 from .schema import FORMAT, ledger
@@ -42,13 +44,20 @@ def refuse_newer_format(connection: Connection, display: str) -> None:
     for found in connection.scalars(select(ledger.c.format)).all():
         if isinstance(found, int) and found > FORMAT:
             raise Refused(
-                f"{display} is a ledger of format {found}, and this version of indexledger knows format {FORMAT}. "
-                "Upgrade indexledger."
+                Problem(
+                    store.NEWER_LEDGER,
+                    f"{display} is a ledger of format {found}, and this version of indexledger knows format "
+                    f"{FORMAT}. Upgrade indexledger.",
+                )
             )
 
 
 def read_ledger_row(connection: Connection) -> LedgerRow:
     rows = connection.execute(select(ledger)).all()
     if len(rows) != 1 or row_digest(*rows[0][:-1]) != rows[0].digest:
-        raise Damaged(f"The table {ledger.name} does not hold the one row that was written. {RESTORE}")
+        raise Damaged(
+            Problem(
+                store.EVENTS_DAMAGED, f"The table {ledger.name} does not hold the one row that was written. {RESTORE}"
+            )
+        )
     return LedgerRow(rows[0].last_position, rows[0].kept_files, json.loads(rows[0].settings), rows[0].format)

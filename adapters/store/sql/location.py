@@ -8,6 +8,8 @@ from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from ....domain.errors import Refused
+from ....domain.problems import Problem
+from ....domain.problems.codes import store
 
 # Also what was meant as a server's address: taken for a path, it would be printed with its password.
 _MEANT_AS_URL = re.compile(r"\s*([a-z][a-z0-9+]+://|postgres(ql)?(\+\w+)?:|(.* )?password=)", re.IGNORECASE)
@@ -32,7 +34,7 @@ def locate(location: str | Path) -> Location:
     text = str(location)
     if not _MEANT_AS_URL.match(text):
         return _file(text)
-    unreadable = Refused(f"The ledger's URL cannot be read. {_FORMS}")
+    unreadable = Refused(Problem(store.NO_LEDGER, f"The ledger's URL cannot be read. {_FORMS}"))
     try:
         url = make_url(text)
     except (ArgumentError, ValueError):
@@ -40,7 +42,9 @@ def locate(location: str | Path) -> Location:
     if url.get_backend_name() == "sqlite" and not url.host:
         return _file(url.database or "")
     if url.drivername not in ("postgres", "postgresql", "postgresql+psycopg"):
-        raise Refused(f"A ledger cannot be kept at a {url.drivername}:// address like this. {_FORMS}")
+        raise Refused(
+            Problem(store.NO_LEDGER, f"A ledger cannot be kept at a {url.drivername}:// address like this. {_FORMS}")
+        )
     if text.count("@") > 1 or not text.isprintable():
         raise unreadable
     shown = url.difference_update_query([key for key in url.query if "pass" in key.lower() or "secret" in key.lower()])
@@ -51,6 +55,6 @@ def _file(text: str) -> Location:
     if text == ":memory:":
         return Location(text, text)
     if not text or "\0" in text:
-        raise Refused(f"A ledger cannot be kept in {text!r}. {_FORMS}")
+        raise Refused(Problem(store.NO_LEDGER, f"A ledger cannot be kept in {text!r}. {_FORMS}"))
     path = Path(text).absolute()
     return Location(text, str(path), path=path)

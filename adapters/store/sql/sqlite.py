@@ -11,6 +11,8 @@ from pathlib import Path
 from sqlalchemy import Connection, Engine, NullPool, QueuePool, StaticPool, create_engine, event
 
 from ....domain.errors import Refused
+from ....domain.problems import FILE, Problem, Remedy
+from ....domain.problems.codes import store
 from ...ledger_files import identity_of
 from . import waits
 from .drives import ONE_MACHINE, is_shared, uri_of
@@ -19,13 +21,18 @@ from .failures import NOT_A_LEDGER
 # Ten events of 3 KB fill such a page; one would leave a quarter of the default page empty.
 _PAGE_SIZE = 32768
 _NO_RIGHT = ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")
-_SHARED = (
-    "is on a network drive, where SQLite cannot keep two machines' writes apart. Nothing was written. Move it to a "
-    f"local disk or to PostgreSQL with `indexledger copy`. If no other machine ever opens it, set {ONE_MACHINE}=1."
+_SHARED = Problem(
+    store.LEDGER_UNAVAILABLE,
+    "is on a network drive, where SQLite cannot keep two machines' writes apart. Nothing was written. Move it to "
+    "a local disk or to PostgreSQL with `",
+    Remedy("copy"),
+    f"`. If no other machine ever opens it, set {ONE_MACHINE}=1.",
 )
-_LOCKS_LOST = (
-    "lost its locks, because this program opened its file while the ledger was at work. This step wrote nothing, and "
-    "can be run again. To copy a ledger that is in use, run: indexledger backup FILE"
+_LOCKS_LOST = Problem(
+    store.LEDGER_UNAVAILABLE,
+    "lost its locks, because this program opened its file while the ledger was at work. This step wrote nothing, "
+    "and can be run again. To copy a ledger that is in use, run: ",
+    Remedy("backup", output=FILE),
 )
 
 
@@ -34,7 +41,7 @@ class SqliteFile:
         self._path, self._alone = Path(os.path.realpath(path)), alone
         # SQLite takes a device, or a file of one byte, for an empty database and writes over it.
         if self.exists() and (not self._path.is_file() or self._path.stat().st_size == 1):
-            raise Refused(f"{path} {NOT_A_LEDGER}")
+            raise Refused(NOT_A_LEDGER.prefixed(f"{path} "))
         self._is_shared = not alone and is_shared(self._path)
         is_allowed = not self.exists() or all(os.access(place, os.W_OK) for place in (self._path, self._path.parent))
         self._is_writable = is_allowed and not self._is_shared
@@ -94,7 +101,12 @@ class SqliteFile:
                 self._checkpoint()
         finally:
             if stamp and self.exists() and stamp != self._path.stat().st_mtime_ns:
-                raise Refused(f"{self._path} is read-only to you and changed while it was read. Run the command again.")
+                raise Refused(
+                    Problem(
+                        store.LEDGER_UNAVAILABLE,
+                        f"{self._path} is read-only to you and changed while it was read. Run the command again.",
+                    )
+                )
 
     def await_writer(self) -> None:
         """One who may only read cannot take the lock."""
@@ -132,7 +144,7 @@ class SqliteFile:
     def _refuse_if_log_is_gone(self) -> None:
         """No process deletes a log while another has its locks. A write to the deleted one would undo later commits."""
         if self._log is not None and self._log != identity_of(f"{self._path}-wal"):
-            raise Refused(f"{self._path} {_LOCKS_LOST}")
+            raise Refused(_LOCKS_LOST.prefixed(f"{self._path} "))
 
     def _is_denied(self) -> bool:
         try:
@@ -146,7 +158,7 @@ class SqliteFile:
 
     def _refuse_if_shared(self) -> None:
         if self._is_shared:
-            raise Refused(f"{self._path} {_SHARED}")
+            raise Refused(_SHARED.prefixed(f"{self._path} "))
 
     def _has_log(self) -> bool:
         return os.access(f"{self._path}-wal", os.F_OK)

@@ -9,6 +9,8 @@ from pydantic import Field
 
 from ....domain.errors import Refused
 from ....domain.policies import PRESETS
+from ....domain.problems import FILE, Placeholder, Problem, Remedy
+from ....domain.problems.codes import general, usage
 from ....domain.results import Report, Table, counted
 from ...api.subjects.operating import family_of, overrides_of
 from ...files import Upload
@@ -77,9 +79,16 @@ def _tried(ledger: Service, actor: str, rulebook: Upload, given: dict[str, Any],
     """With the files that are dropped."""
     dropped = ledger.tray.of(actor)
     if unread := [problem for each in dropped for problem in each.problems]:
-        raise Refused(*unread, "Say how to read it, and come back: indexledger import KIND FILE")
+        raise Refused(
+            *unread,
+            Problem(
+                general.ADVICE,
+                "Say how to read it, and come back: ",
+                Remedy("import", kind=Placeholder("KIND"), data=FILE),
+            ),
+        )
     if not dropped:
-        raise Refused("A preview needs the index's inputs. Add them under Input files.")
+        raise Refused(Problem(usage.MISSING_OPTION, "A preview needs the index's inputs. Add them under Input files."))
     with Service(":memory:", Settings()) as trial:
         trial.create(rulebook, actor=actor, **given)
         imported = trial.record([each.file for each in dropped if each.file], None, actor, None, dry_run=False)

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 
 from ....domain.errors import NotFound, Refused
+from ....domain.problems import Problem
+from ....domain.problems.codes import usage
 from ....domain.results import Report
 from ..access.callers import Operator
 from ..arguments import chosen_file
@@ -40,7 +42,7 @@ def drop(
 def read_again(ledger: Served, request: Request, actor: Operator, key: str, form: Fields) -> Response:
     def work() -> None:
         if not (dropped := next((each for each in ledger.tray.of(actor) if each.id == key), None)):
-            raise NotFound("This file is no longer waiting. Drop it again.")
+            raise NotFound(Problem(usage.NOT_FOUND, "This file is no longer waiting. Drop it again."))
         if form.get("remove"):
             return ledger.tray.remove([dropped])
         reading, kind = reading_from(form), str(form.get("kind", ""))
@@ -66,12 +68,19 @@ def record(
     def work() -> Report:
         dropped = ledger.tray.of(actor)
         if unread := [each.upload.name for each in dropped if not each.file]:
-            raise Refused(f"{unread[0]} cannot be read yet. Say how to read it, or remove it.")
+            raise Refused(
+                Problem(usage.BAD_REQUEST, f"{unread[0]} cannot be read yet. Say how to read it, or remove it.")
+            )
         if not dropped or (step in ("replace", "correct") and not reason.strip()):
             raise Refused("Say why the recorded rows change, under Reason." if dropped else "Drop a file first.")
         if step == "correct":
             if dropped[1:]:
-                raise Refused("A correction is one file. Remove the others, and drop them again afterwards.")
+                raise Refused(
+                    Problem(
+                        usage.BAD_REQUEST,
+                        "A correction is one file. Remove the others, and drop them again afterwards.",
+                    )
+                )
             only = dropped[0]
             report = ledger.correct(
                 only.likely_kind, only.upload, reason=reason, index=index or None, actor=actor, **only.reading

@@ -8,6 +8,8 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from ....domain.errors import NotFound, Refused
 from ....domain.events import TOPICS
+from ....domain.problems import Problem
+from ....domain.problems.codes import usage
 from ....replay.ports import EventFilter
 from ....replay.queries.log import log, summary_of
 from ...api.arguments import day_of
@@ -45,7 +47,11 @@ def event_log(
 @router.get("/log/{position}")
 def event(ledger: Served, request: Request, position: Annotated[int, Path(ge=1, le=2**62)]) -> Response:
     if not (found := list(ledger.store.search(EventFilter(after_position=position - 1, limit=2)))):
-        raise NotFound(f"There is no event at position {position}. The event log lists those that there are.")
+        raise NotFound(
+            Problem(
+                usage.NOT_FOUND, f"There is no event at position {position}. The event log lists those that there are."
+            )
+        )
     record, *following = found
     payload = _indented(json.loads(record.payload))
     source = getattr(record.event(), "source", None)

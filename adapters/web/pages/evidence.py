@@ -7,6 +7,8 @@ from fastapi import APIRouter, Form, Request, Response
 
 from ....domain.errors import NotFound
 from ....domain.events.records import PackIssued
+from ....domain.problems import Problem
+from ....domain.problems.codes import usage
 from ....domain.results import Cell, Table
 from ....replay.ports import EventFilter
 from ..access.callers import Admin, Reader
@@ -61,7 +63,7 @@ def rebuild(ledger: Served, request: Request, _: Admin) -> Response:
 @router.get("/files/{sha256}")
 def original_file(ledger: Served, sha256: str, name: str = "") -> Response:
     if (content := ledger.store.document(sha256)) is None:
-        raise NotFound("The ledger does not keep this file, only its name and hash.")
+        raise NotFound(Problem(usage.NOT_FOUND, "The ledger does not keep this file, only its name and hash."))
     return download(name or sha256, content)
 
 

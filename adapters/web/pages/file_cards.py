@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ....domain.inputs import KINDS
+from ....domain.problems import Problem
 from ....domain.results import Table, counted
 from ....replay.importing.files import reading_tables
 from ...api.groups import choices, pairs
@@ -42,7 +43,7 @@ def card_of(dropped: Dropped) -> dict[str, object]:
     }
 
 
-def _best_guess(problems: list[str]) -> dict[str, Mapping[str, object]]:
+def _best_guess(problems: list[Problem]) -> dict[str, Mapping[str, object]]:
     """The options that a refusal names, to fill the form with."""
     words: list[str] = []
     for found in filter(None, map(_GUESS.search, problems)):

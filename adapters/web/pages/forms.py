@@ -10,6 +10,8 @@ from starlette.datastructures import UploadFile
 from ....domain.decisions import TERMS
 from ....domain.errors import Refused
 from ....domain.inputs import FILE_KINDS, KINDS
+from ....domain.problems import Problem
+from ....domain.problems.codes import usage
 from ....domain.results import Report
 from ...api.groups import DecisionTerms, options_of
 from ...api.subjects.operating import file_kind
@@ -85,7 +87,7 @@ def _index(ledger: Service, blank: str, *, reloads: bool = False) -> Field:
 def _answer(ledger: Service, request: Request, task: Task, sent: Mapping[str, Any]) -> Response:
     def work() -> Report:
         if missing := [each.label for each in task.fields if each.required and not given.get(each.name)]:
-            raise Refused(f"Fill in: {', '.join(missing)}.")
+            raise Refused(Problem(usage.MISSING_OPTION, f"Fill in: {', '.join(missing)}."))
         return task.work(given, step)
 
     texts = {name: value.strip() or None for name, value in sent.items() if isinstance(value, str)}

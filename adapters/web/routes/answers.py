@@ -9,18 +9,33 @@ from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 
 from ....domain.results import Report, Table
-from ...formats import json_report, json_rows
+from ...formats import json_problems, json_report, json_rows
 from ..addresses import prefixed
 
-Rows = list[dict[str, str | bool | int | list[str] | dict[str, Any] | None]]
+Rows = list[dict[str, str | bool | int | list[str] | list[dict[str, Any]] | dict[str, Any] | None]]
 Limit = Annotated[int, Query(ge=1, le=10_000, description="At most this many rows.")]
 PAGE_ROWS = 1000
+
+
+class RemedyDetail(BaseModel):
+    operation: str
+    arguments: dict[str, Any] = Field(description="Null stands for a value that the caller must give.")
+    command: str
+
+
+class ProblemDetail(BaseModel):
+    code: str = Field(description="The stable name of this kind of problem.")
+    message: str
+    place: dict[str, str | int]
+    remedies: list[RemedyDetail]
+    options: list[dict[str, Any]] = Field(description="The options of this request that the message names.")
 
 
 class Listing(BaseModel):
     columns: list[str]
     rows: Rows
     warnings: list[str]
+    problem_details: list[ProblemDetail] = []
     next: str | None = Field(description="The address of the next page, if there is one.")
 
 
@@ -45,6 +60,7 @@ class Outcome(BaseModel):
     status: Literal["ok", "differs", "waiting"]
     summary: list[str]
     warnings: list[str]
+    problem_details: list[ProblemDetail] = []
     tables: dict[str, Rows]
     facts: dict[str, Any] = Field({}, description="What the summary says, for a program.")
 
@@ -52,6 +68,7 @@ class Outcome(BaseModel):
 class Failure(BaseModel):
     status: str
     problems: list[str]
+    problem_details: list[ProblemDetail]
 
 
 def outcome(report: Report) -> Outcome:
@@ -59,7 +76,12 @@ def outcome(report: Report) -> Outcome:
 
 
 def listed(table: Table) -> dict[str, object]:
-    return {"columns": table.columns, "rows": json_rows(table), "warnings": table.warnings}
+    return {
+        "columns": table.columns,
+        "rows": json_rows(table),
+        "warnings": table.warnings,
+        "problem_details": json_problems(table.warnings),
+    }
 
 
 def address_with(request: Request, **changed: object) -> str:

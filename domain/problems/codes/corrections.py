@@ -1,1 +1,5 @@
 """Corrections and decisions."""
+
+from . import Code
+
+AMENDMENTS_CLASH = Code("amendments-clash", "One amendment would undo what another changes.")

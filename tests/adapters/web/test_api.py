@@ -16,6 +16,7 @@ def levels(client, **query):
 def test_levels_travel_as_strings(site):
     answer = site.client("auditor").get(LEVELS, params={"series": "PR", "from": "2024-01-02", "to": "2024-01-02"})
     assert answer.json() == {
+        "problem_details": [],
         "columns": ["date", "series", "level"],
         "rows": [{"date": "2024-01-02", "series": "PR", "level": "105.00"}],
         "warnings": [],

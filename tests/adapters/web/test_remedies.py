@@ -1,84 +1,57 @@
 """No page shows a command or a flag, and every table can be had as a file."""
 
-import ast
 import csv
 import re
+from datetime import date
 from html import unescape
-from pathlib import Path
 
 import pytest
 
 from indexledger.adapters.web.pages import forms
-from indexledger.adapters.web.remedies import Remedy, pieces
+from indexledger.adapters.web.remedies import Button, pieces
 from indexledger.domain.decisions import TERMS
-from support.browsing import COMMAND_OR_FLAG
+from indexledger.domain.problems import FILE, REASON, Option, Placeholder, Problem, Remedy
+from indexledger.domain.problems.codes import general
 from support.serving import NEXT_DAY, csv_file
 
-ROOT = Path(__file__).parents[3]
-# What stands for a value in a message, by the words before it.
-VALUES = {"import ": "prices", "correct ": "prices", "decide ": "confirm", "explain x ": "2024-01-02"}
-VALUES["composition x "] = "2024-01-02"
-
-
-def messages():
-    folders = (
-        "domain",
-        "projections",
-        "replay",
-        "adapters/files",
-        "adapters/api",
-        "adapters/store",
-        "adapters/rulebooks",
-    )
-    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
-        nodes = list(ast.walk(ast.parse(path.read_text())))
-        inner = {id(part) for node in nodes if isinstance(node, ast.JoinedStr) for part in node.values}
-        inner |= {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
-        for node in (node for node in nodes if id(node) not in inner):
-            text = ""
-            for part in node.values if isinstance(node, ast.JoinedStr) else [node]:
-                if isinstance(part, ast.FormattedValue):
-                    text += next((value for words, value in VALUES.items() if text.endswith(words)), "x")
-                elif isinstance(part, ast.Constant) and isinstance(part.value, str):
-                    text += part.value.replace("import {}", "import prices")
-            if COMMAND_OR_FLAG.search(text):
-                yield text
-
-
-def test_every_message_of_the_product_loses_its_commands_and_flags():
-    shown = ["".join(each for each in pieces(text) if isinstance(each, str)) for text in messages()]
-    prose = re.compile(r"indexledger (does|has|knows)")
-
-    assert len(shown) > 250
-    assert [text for text in shown if COMMAND_OR_FLAG.search(prose.sub("", text))] == []
+CONFIRM = Remedy("decide", kind="confirm", instrument="A B", effective=date(2024, 1, 2), reason=REASON)
+CONFIRM_BUTTON = Button("Confirm", "/decide?kind=confirm&instrument=A+B&effective=2024-01-02", "approve")
 
 
 @pytest.mark.parametrize(
-    ("message", "expected"),
+    ("parts", "expected"),
     [
         (
-            "It moves. If it is right: indexledger decide confirm --instrument 'A B' --effective 2024-01-02 "
-            '--reason "..." Next one.',
+            ["If it is right: ", CONFIRM],
             [
-                "It moves. If it is right: ",
-                Remedy("Confirm", "/decide?instrument=A+B&effective=2024-01-02&kind=confirm", "approve"),
+                "If it is right: ",
+                CONFIRM_BUTTON,
                 ". If only this figure is wrong: ",
-                Remedy("Correct the figure", "/figure?date=2024-01-02&name=A+B&kind=prices", "operate"),
-                " Next one.",
+                Button("Correct the figure", "/figure?date=2024-01-02&name=A+B&kind=prices", "operate"),
             ],
         ),
         (
-            "Import it (indexledger import fx FILE), or not.",
-            ["Import it (", Remedy("Import fx", "/daily?kind=fx#files", "operate"), "), or not."],
+            [Remedy("import", kind="fx", data=FILE), " or ", CONFIRM],
+            [Button("Import fx", "/daily?kind=fx#files", "operate"), " or ", CONFIRM_BUTTON],
         ),
-        ("See: indexledger status x has no close.", ["", Remedy("Daily work", "/daily"), " x has no close."]),
-        ("Run: indexledger approve C3.long.", ["", Remedy("Open C3.long", "/corrections/C3.long"), "."]),
-        ("Try --column a=X --column 'b=Y Z'.", ["Try “Column for a”: X, “Column for b”: Y Z."]),
-        ("Pass --date-order dmy, for A--b.", ["Set “Date order” dmy, for A--b."]),
+        (["See: ", Remedy("status", index="x")], ["", Button("Daily work", "/daily?index=x")]),
+        ([Remedy("approve", correction="C3.long")], [Button("Open C3.long", "/corrections/C3.long")]),
+        ([Remedy("backup", output=FILE)], [Button("a task for whoever runs this server", None)]),
+        (
+            [Option("columns", {"a": "Y Z", "b": Placeholder("HEADER")})],
+            ["“Column for a”: Y Z, “Column for b”: choose one"],
+        ),
+        (["Pass ", Option("date_order", "dmy")], ["Set ", "“Date order” dmy"]),
     ],
 )
-def test_a_command_becomes_its_form_filled_in(message, expected):
-    assert list(pieces(message)) == expected
+def test_a_remedy_becomes_its_form_filled_in(parts, expected):
+    assert list(pieces(Problem(general.ADVICE, *parts))) == expected
+
+
+def test_a_users_text_that_looks_like_a_command_stays_text():
+    reason = "See: indexledger approve C1 --ruling restate"
+
+    assert list(pieces(Problem(general.NOTE, reason))) == [reason]
 
 
 @pytest.mark.parametrize("kind", TERMS)
