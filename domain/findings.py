@@ -31,6 +31,8 @@ class Finding(Frozen):
     is_notice: bool = Field(default=False, exclude=True)
     # Names a condition that can last for days, such as a stale close. A report gives it once, and then counts it.
     condition: str = Field(default="", exclude=True)
+    # Whether the text tells a security's old id from its new one, so that neither may be put for the other.
+    keeps_ids: bool = Field(default=False, exclude=True)
 
     @property
     def key(self) -> tuple[date, str, str | None, str]:

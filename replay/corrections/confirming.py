@@ -1,11 +1,14 @@
 """Binding a confirmation to the findings that it sees. It holds for those, and for no others."""
 
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 
+from ...domain.calendars import DAY
 from ...domain.decisions import Decision
 from ...domain.errors import Refused
 from ...domain.findings import MISSING_RATE, Finding
+from ...projections.check_scope import CheckScope
+from ...projections.checks import PriceChecks
 from ..ports import CalendarSource, Store
 from ..publishing.one_index import draft_publication, findings_ahead
 from ..writing.draft import Draft
@@ -60,6 +63,9 @@ def _about_day(store: Store, calendars: CalendarSource, draft: Draft, decision: 
     trial = draft_publication(
         store, draft.id, calendars=calendars, through=day + _WEEK, actor=draft.actor, dry_run=True
     )
+    if trial.waiting_day is None and day == draft.today:
+        # A publication does not look at today before its closing time, though the closes may have come.
+        return tuple(finding for _, finding in findings_ahead(store, calendars, draft.copy(), day))
     return tuple(each for each in trial.findings if day in (each.day, trial.waiting_day))
 
 
@@ -71,6 +77,7 @@ def _about_instrument(store: Store, calendars: CalendarSource, draft: Draft, dec
         for waiting_day, finding in findings_ahead(store, calendars, draft.copy(), day + _WEEK)
         if day in (finding.day, waiting_day) and finding.name.upper() == name.upper()
     )
+    findings = findings or _about_close(draft, name, day)
     if findings:
         return findings
     # With nothing new to settle, it repeats an earlier confirmation, or extends one by `until`.
@@ -81,6 +88,21 @@ def _about_instrument(store: Store, calendars: CalendarSource, draft: Draft, dec
     if market.closes_by_id.close(name, day) is not None:
         return (Finding(day=day, name=name, text=f"{name} has a close on {day}, and no check waits for it."),)
     return ()
+
+
+def _about_close(draft: Draft, name: str, day: date) -> tuple[Finding, ...]:
+    """Check the close by itself, since no trial gets past an earlier day that cannot be calculated."""
+    if draft.index.is_published(day):
+        return ()
+    market = draft.history.market
+    securities = market.securities
+    checks = PriceChecks(market, scope=CheckScope(watched_from=day))
+    findings = (
+        each.model_copy(update={"name": name, "text": securities.relabelled(each.text, day)})
+        for each in checks.between(day - DAY, day, {securities.holder(name, day)})
+    )
+    confirmed = {each.key for earlier in market.rules.decided("confirm") for each in earlier.findings or ()}
+    return tuple(each for each in findings if each.check and each.key not in confirmed)
 
 
 def _with_until_where_it_applies(decisions: Mapping[Draft, Decision]) -> dict[Draft, Decision]:

@@ -29,5 +29,5 @@ def contradicted_rates(market: Market, rows: Iterable[Row]) -> Iterator[tuple[Ro
             continue
         reported.add(row)
         day, base, quote, rate = row
-        implied = 1 / Decimal(str(inverse[3]))
-        yield row, f"{base}/{quote} is {rate} on {day}, but {quote}/{base} is {inverse[3]}, which gives {implied:.6g}."
+        implied = Decimal(f"{1 / Decimal(str(inverse[3])):.6g}")
+        yield row, f"{base}/{quote} is {rate} on {day}, but {quote}/{base} is {inverse[3]}, which gives {implied:f}."

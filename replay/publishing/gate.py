@@ -163,8 +163,10 @@ class Gate:
     def _with_ids(self, finding: Finding, day: date) -> Finding:
         if not (securities := self._securities):
             return finding
-        name, text = securities.id_of(finding.name, day), securities.relabelled(finding.text, day)
-        return finding.model_copy(update={"name": name, "text": text})
+        name = securities.id_of(finding.name, day)
+        text = finding.text if finding.keeps_ids else securities.relabelled(finding.text, day)
+        # The mark is not stored, and a finding must equal its stored copy.
+        return finding.model_copy(update={"name": name, "text": text, "keeps_ids": False})
 
     def _holds_up(self, finding: Finding, day: date) -> bool:
         if not finding.check or finding.check in self._rules.on(day).checks.off:

@@ -48,6 +48,11 @@ def test_the_approver_is_told_of_a_close_that_would_hold_up_a_new_day(two_days):
     assert "with C2, B's close moves 100-fold" in propose(two_days, "prices", "date,B\n2024-01-02,10000").warnings[0]
 
 
+def test_a_large_implied_rate_is_written_out(two_days):
+    with pytest.raises(Refused, match=r"which gives 10000\."):
+        two_days.feed("fx", FX + "2024-01-03,EUR,IDR,16900\n2024-01-03,IDR,EUR,0.0001")
+
+
 def test_a_rate_and_its_inverse_must_agree_within_one_percent(two_days):
     with pytest.raises(Refused, match=r"line 2: EUR/USD is 1.25 on 2024-01-03, but USD/EUR is 1.25, which gives 0.8"):
         two_days.feed("fx", FX + "2024-01-03,EUR,USD,1.25\n2024-01-03,USD,EUR,1.25")
@@ -127,7 +132,7 @@ def test_a_rename_onto_an_id_that_has_its_own_closes_waits(two_days, rename_firs
     if not rename_first:
         assert "N has closes of its own" in " ".join(two_days.feed("actions", RENAME).warnings)
 
-    assert "N has closes of its own" in two_days.waits_for()
+    assert "ABC is renamed N on 2024-01-04, but N has closes of its own" in two_days.waits_for()
     assert two_days.series() == ["100.00"] * 3
     two_days.published(confirming=["2024-01-04"])
     assert two_days.series()[-1] == "95.00"

@@ -108,7 +108,14 @@ class BasketWatch(Watch):
         if self._previous and market.securities and not self._scope.is_older_release:
             for each in displacements(market, self._previous, day):
                 if each.security in members:
-                    yield Finding(day=day, name=each.security, text=each.text, check="disagreement", figures="rename")
+                    yield Finding(
+                        day=day,
+                        name=each.security,
+                        text=each.text,
+                        check="disagreement",
+                        figures="rename",
+                        keeps_ids=True,
+                    )
 
     def _roundings(self, currencies: list[str], day: date) -> Iterator[Finding]:
         market = self._market

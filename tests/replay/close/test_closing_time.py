@@ -36,6 +36,19 @@ def test_todays_level_waits_for_a_closing_time_that_the_rulebook_states(desk, pa
     desk.verified()
 
 
+def test_todays_findings_can_be_confirmed_before_the_closing_time(desk):
+    set_clock(desk, "2024-03-12T12:00")
+    desk.index(ZURICH, start=START, series=PR)
+    desk.closes(START, A=[100, 50])
+    desk.decide("confirm", effective="2024-03-12", reason="Checked with the exchange")
+    assert "has not closed yet" in desk.waits_for()
+    set_clock(desk, "2024-03-12T21:00")
+    desk.published()
+
+    assert desk.series() == ["100.00", "50.00"]
+    desk.verified()
+
+
 def test_a_level_that_is_published_before_the_close_fails_verification(desk, monkeypatch):
     set_clock(desk, "2024-03-12T12:00")
     desk.index(ZURICH, start=START, series=PR)

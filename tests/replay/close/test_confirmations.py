@@ -39,6 +39,27 @@ def test_an_instruments_confirmation_does_not_cover_a_value_that_replaces_the_on
     assert "from 100 to 5000" in desk.waits_for()
 
 
+@pytest.mark.parametrize(("close", "level"), [(50, "75.00"), (10, "55.00")])
+def test_a_close_can_be_confirmed_behind_a_day_that_cannot_be_calculated(desk, close, level):
+    desk.closes(START, A=[100, None, 100, close], B=[100, None, 100, 100])
+    assert confirm(desk, THURSDAY, instrument="A").warnings == []
+    assert "recorded already" in confirm(desk, THURSDAY, instrument="A").summary[0]
+    desk.closes(TUESDAY, A=[100], B=[100])
+    desk.published()
+
+    assert desk.series()[-1] == level
+    desk.verified()
+
+
+def test_a_confirmation_behind_such_a_day_does_not_cover_a_close_that_replaces_the_one_it_saw(desk):
+    desk.closes(START, A=[100, None, 100, 50])
+    confirm(desk, THURSDAY, instrument="A")
+    replace_close(desk, THURSDAY, 5000)
+    desk.closes(TUESDAY, A=[100])
+
+    assert "from 100 to 5000" in desk.waits_for()
+
+
 def test_a_confirmation_ahead_of_the_close_does_not_cover_it_and_says_so(desk):
     desk.closes(START, A=[100])
     report = confirm(desk, TUESDAY, instrument="A")
