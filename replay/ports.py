@@ -14,6 +14,7 @@ from ..domain.clock import ClockReading
 from ..domain.events import CalendarRecorded
 from ..domain.inputs import Document
 from ..domain.problems import Problem
+from ..projections.market.decode_cache import DecodeCache
 
 
 class CalendarSource(Protocol):
@@ -67,6 +68,10 @@ class EventFilter:
 
 
 class Store(Protocol):
+    @property
+    def decode_cache(self) -> DecodeCache:
+        """The decoded closes that all the work on this store shares."""
+
     def now(self) -> datetime:
         """The ledger's own clock, in UTC."""
 

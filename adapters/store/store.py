@@ -19,6 +19,7 @@ from ...domain.errors import Conflict, Damaged, NotFound
 from ...domain.inputs import Document
 from ...domain.problems import Place, Problem, Remedy
 from ...domain.problems.codes import general, store, usage
+from ...projections.market.decode_cache import DecodeCache
 from ...replay.ports import Change, EventFilter, FoldState
 from ...replay.writing.clock import correct_clock
 from . import catalogue, commits, faults, heads, payloads, repair, stored
@@ -71,6 +72,7 @@ class SqlStore:
         self._ledger_clock = LedgerClock(database, self.now, lambda: self.clock is not None, warn)
         self.application = LedgerApplication(database, self._ledger_clock)
         self._recent = payloads.Recent()
+        self.decode_cache = DecodeCache()
 
     def __enter__(self) -> Self:
         return self

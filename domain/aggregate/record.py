@@ -1,11 +1,11 @@
 """An event as it is stored: a header line and a payload line of JSON, chained by the SHA-256 of both."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
 from hashlib import sha256
-from typing import Any, TypeVar
+from typing import TypeVar
 from uuid import UUID, uuid5
 
 from pydantic import AwareDatetime, ValidationError
@@ -49,8 +49,6 @@ class Record:
     state: bytes
     # Its place among all the ledger's events; 0 until it is stored.
     position: int = 0
-    # By type, what one reader has made of the payload and leaves for the next. Parsing is a long replay's largest cost.
-    at_hand: dict[type, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def seal(cls, event: Event, *, index: str, version: int, previous: str, actor: str, time: datetime) -> "Record":
@@ -67,9 +65,7 @@ class Record:
             first_day=first_day,
             last_day=last_day,
         )
-        record = cls(b"\n".join([_json(header), _json(event)]))
-        vars(record)["header"] = header  # or a long `run` would parse again the thousands that it has just written
-        return record
+        return cls(b"\n".join([_json(header), _json(event)]))
 
     @cached_property
     def hash(self) -> str:
@@ -116,7 +112,7 @@ class Record:
             raise self._unreadable("payload", error) from None
 
     def read(self, kind: type[E]) -> E:
-        event = self.at_hand.get(kind) or self.event()
+        event = self.event()
         if not isinstance(event, kind):
             raise Damaged(
                 Problem(

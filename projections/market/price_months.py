@@ -1,28 +1,21 @@
-"""A month's recorded closes as arrays. Indices that hold the very same closes share one decoding."""
+"""A month's recorded closes as arrays."""
 
 import struct
-import threading
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from hashlib import sha256
 from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
-from cachetools import LRUCache, cached
 
-from ...domain.aggregate.record import Record
-from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
+from ...domain.events import ClosesRecorded, Scaled
 from ...domain.inputs import Row
 from ...domain.numbers import PRICE_DECIMALS, plain, unscaled
 from ...domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, Units
-
-_KEPT_BYTES = 128 << 20
-_KEPT_LISTINGS = 16
 
 
 @dataclass(frozen=True)
@@ -64,30 +57,7 @@ class Listing:
     columns: Mapping[str, int]
 
 
-def _digest(records: Sequence[Record]) -> bytes:
-    """Equal bytes decode alike, so nothing that is kept under this can be out of date."""
-    digest = sha256()
-    for record in records:
-        digest.update(b"\n%d " % record.header.schema_version)
-        digest.update(record.payload)
-    return digest.digest()
-
-
-@cached(LRUCache(_KEPT_LISTINGS), _digest, threading.Lock())
-def listing_of(records: Sequence[Record]) -> Listing:
-    names = tuple(name for record in records for name in record.read(InstrumentsListed).instruments)
-    return Listing(_digest(records), names, {name: place for place, name in enumerate(names)})
-
-
-def _content(month: date, records: Sequence[Record], listing: Listing) -> object:
-    return month, listing.digest, _digest(records)
-
-
-def _bytes_of(prices: PriceMonth) -> int:
-    return 10_000 + sum(figures.nbytes for figures in prices.fields.values())
-
-
-class Figures(NamedTuple):
+class FieldValues(NamedTuple):
     """One field of one event, without its blanks."""
 
     places: Units
@@ -96,33 +66,32 @@ class Figures(NamedTuple):
 
 
 class DayCloses(NamedTuple):
-    """An event's figures as arrays, which take a fifth of the room. Whoever has the event can leave them at hand."""
+    """Holds one event's values as arrays, which take a fifth of the room."""
 
     day: date
-    fields: dict[str, Figures]
+    fields: dict[str, FieldValues]
     exact: dict[int, Decimal]
     currencies: dict[str, list[int]]
 
     @classmethod
     def of(cls, event: ClosesRecorded) -> "DayCloses":
         places = places_of(event)
-        fields = {name: _figures(places, scaled) for name in FIELDS if (scaled := getattr(event, name))}
+        fields = {name: _field_values(places, scaled) for name in FIELDS if (scaled := getattr(event, name))}
         return cls(event.day, fields, event.exact, event.currencies)
 
 
-def _figures(places: Units, scaled: Scaled) -> Figures:
+def _field_values(places: Units, scaled: Scaled) -> FieldValues:
     units = scaled.units
     try:
         packed = struct.pack(f"{len(units)}q", *units)  # twice as quick as numpy's own conversion
     except struct.error:  # there is a blank, which is too rare to look for first
         given = [at for at, figure in enumerate(units) if figure is not None]
-        return Figures(places[given], np.array([units[at] for at in given], np.int64), scaled.decimals)
-    return Figures(places, np.frombuffer(packed, np.int64), scaled.decimals)
+        return FieldValues(places[given], np.array([units[at] for at in given], np.int64), scaled.decimals)
+    return FieldValues(places, np.frombuffer(packed, np.int64), scaled.decimals)
 
 
-@cached(LRUCache(_KEPT_BYTES, _bytes_of), _content, threading.Lock())
-def decoded(month: date, records: Sequence[Record], listing: Listing) -> PriceMonth:
-    days = [record.at_hand.pop(DayCloses, None) or DayCloses.of(record.read(ClosesRecorded)) for record in records]
+def month_of_closes(days: Sequence[DayCloses], listing: Listing) -> PriceMonth:
+    """Put a month's events together. Where two give a value for one day and instrument, the later one counts."""
     rows = {day: row for row, day in enumerate(sorted({closes.day for closes in days}))}
     fields: dict[str, Units] = {}
     prices = PriceMonth(rows, fields)
@@ -164,12 +133,12 @@ def _places(*runs: tuple[int, int]) -> Units:
 
 def rows_of(event: ClosesRecorded, listed: Sequence[str]) -> Iterator[Row]:
     day, places = event.day.isoformat(), places_of(event).tolist()
-    closes, volumes, turnovers = map(_spelled, (event.close, event.volume, event.turnover))
+    closes, volumes, turnovers = map(_formatted, (event.close, event.volume, event.turnover))
     for place, close, volume, turnover in zip(places, closes, volumes, turnovers, strict=False):
         yield day, listed[place], plain(event.exact[place]) if place in event.exact else close, volume, turnover
 
 
-def _spelled(figures: Scaled | None) -> Iterator[str | None]:
+def _formatted(figures: Scaled | None) -> Iterator[str | None]:
     if figures is None:
         return repeat(None)
     return (None if units is None else plain(unscaled(units, figures.decimals)) for units in figures.units)

@@ -22,13 +22,15 @@ from ...domain.events import (
 )
 from ...domain.inputs import KINDS, Row
 from ...domain.lazy import cached_property
-from .price_months import Listing, PriceMonth, decoded, listing_of
+from .decode_cache import DecodeCache
+from .price_months import Listing, PriceMonth
 
 
 class Recorded:
-    def __init__(self, stream: Stream, earlier: "Recorded | None" = None) -> None:
+    def __init__(self, stream: Stream, decode_cache: DecodeCache, earlier: "Recorded | None" = None) -> None:
         """`earlier` is of the same stream at a lower version. What it decoded is kept, where nothing has been added."""
         self.stream = stream
+        self._decode_cache = decode_cache
         self._price_months: dict[date, PriceMonth] = {}
         self._row_months: dict[tuple[str, date], dict[Row, Any]] = {}
         self._all_rows: dict[str, dict[Row, Any]] = {}
@@ -72,7 +74,7 @@ class Recorded:
 
     @property
     def listing(self) -> Listing:
-        self._listing = self._listing or listing_of(self.stream.select([InstrumentsListed]))
+        self._listing = self._listing or self._decode_cache.listing(self.stream.select([InstrumentsListed]))
         return self._listing
 
     def reviews_of_month(self, month: date) -> list[tuple[int, ReviewCompleted | ReviewsRedone]]:
@@ -139,7 +141,7 @@ class Recorded:
     def prices_of_month(self, month: date) -> PriceMonth:
         if month not in self._price_months:
             records = self.standing("prices", month, month_end(month)) if self._has("prices", month) else []
-            self._price_months[month] = decoded(month, records, self.listing)
+            self._price_months[month] = self._decode_cache.month(month, records, self.listing)
         return self._price_months[month]
 
     def _has(self, kind: str, month: date) -> bool:

@@ -13,10 +13,10 @@ from ...domain.aggregate.record import Record, Withheld
 from ...domain.aggregate.stream import MemoryStream, PartialStream, events_of
 from ...domain.beside import beside
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
-from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, LevelsPublished, ReviewCompleted
+from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, LevelsPublished
 from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, FilesDelivered, TreeHead
 from ...domain.results import Cell, Report, Table, at_most, counted
-from ...projections.market.price_months import DayCloses
+from ...projections.market.decode_cache import DecodeCache
 from ..history.fold_cache import REVISION, FoldCache
 from ..history.history import History
 from ..ports import FoldState, Progress, Store, Workers, in_turn, no_progress
@@ -53,7 +53,9 @@ class Verified:
     files: int = 0
 
 
-def replayed(index_id: str, records: Iterable[Record], horizon: date | None = None) -> tuple[Index, MemoryStream]:
+def replayed(
+    index_id: str, records: Iterable[Record], decode_cache: DecodeCache, horizon: date | None = None
+) -> tuple[Index, MemoryStream]:
     """Raises Damaged at the first event that breaks the chain or an invariant. A `horizon` allows withheld ones."""
     index, taken = Index(index_id), []
     for record in records:
@@ -72,19 +74,17 @@ def replayed(index_id: str, records: Iterable[Record], horizon: date | None = No
                 f"{index_id}, event {index.version + 1}: {str(damage).removeprefix('Position 0: ')}"
             ) from None
         if isinstance(event, ClosesRecorded):
-            record.at_hand[DayCloses] = _as_arrays(record, event, len(index.state.listed))
-        elif isinstance(event, LevelsPublished | ReviewCompleted):
-            record.at_hand[type(event)] = event
+            _check_and_cache(record, event, len(index.state.listed), decode_cache)
     if not taken:
         raise Damaged(f"{index_id}: its events are gone. Restore the ledger from a backup.")
     return index, PartialStream(index_id, taken, horizon) if horizon else MemoryStream(index_id, taken)
 
 
-def _as_arrays(record: Record, closes: ClosesRecorded, listed: int) -> DayCloses:
+def _check_and_cache(record: Record, closes: ClosesRecorded, listed: int, decode_cache: DecodeCache) -> None:
     if not _fits(closes, listed):
         raise Damaged(f"{place_of(record)}: its figures do not fit the list of instruments.")
     try:
-        return DayCloses.of(closes)
+        decode_cache.add_day(record, closes)
     except OverflowError:
         raise Damaged(f"{place_of(record)}: it has a figure that is larger than any import allows.") from None
 
@@ -175,12 +175,12 @@ def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = (), re
     result = Verified(index_id)
     try:
         with distrusted(index_id):
-            index, stream = replayed(index_id, store.stored_records(index_id))
+            index, stream = replayed(index_id, store.stored_records(index_id), store.decode_cache)
             result.events, result.head = index.version, index.state.hash
             result.days = sum(len(event.days) for event in events_of(stream, LevelsPublished, "first"))
             result.faults += checkpoint_faults(stream, [head for head in heads if head.index == index_id])
             result.faults += store.cache_faults(index, list(stream.records()))
-            cache = FoldCache(index_id)
+            cache = FoldCache(index_id, decode_cache=store.decode_cache)
             verdict = recalculated(stream, cache)
             if reader and not result.faults:
                 result.files = check_originals(store, stream, reader, verdict)
@@ -236,5 +236,5 @@ def rebuild(store: Store, index_id: str | None = None, *, progress: Progress = n
 
 @writes
 def _rebuild_index(store: Store, index_id: str) -> None:
-    index, stream = replayed(index_id, store.stored_records(index_id))
-    store.rebuild(index, History.of(stream, FoldCache(index_id)).fold_states())
+    index, stream = replayed(index_id, store.stored_records(index_id), store.decode_cache)
+    store.rebuild(index, History.of(stream, FoldCache(index_id, decode_cache=store.decode_cache)).fold_states())

@@ -9,6 +9,7 @@ from datetime import date
 from hashlib import sha256
 
 from ...domain.lazy import cached_property
+from ...projections.market.decode_cache import DecodeCache
 from ...projections.methods.fold import Fold
 from ..ports import Store
 
@@ -19,7 +20,8 @@ REVISION = "3:"
 class FoldCache:
     """Reads the store's states, if there is a store, and remembers those that it is given."""
 
-    def __init__(self, index_id: str, store: Store | None = None) -> None:
+    def __init__(self, index_id: str, store: Store | None = None, decode_cache: DecodeCache | None = None) -> None:
+        self.decode_cache = decode_cache or (store.decode_cache if store else DecodeCache())
         self._index_id, self._store = index_id, store
         self.made: dict[tuple[date, str], bytes] = {}
         # Never stored. An impact calculates three histories from one day, and they agree until its eve.
@@ -31,7 +33,7 @@ class FoldCache:
 
     def copy(self) -> "FoldCache":
         """For a calculation whose states must not be taken for the record's."""
-        copy = FoldCache(self._index_id, self._store)
+        copy = FoldCache(self._index_id, self._store, self.decode_cache)
         copy.made = dict(self.made)
         return copy
 

@@ -111,7 +111,12 @@ class History:
             continuous = approval.policy.prospective == "continuous"
             ruled = (approval.outcome, approval.last_published, continuous, approval, approval.reviews)
             corrections.append(Correction(proposals[approval.id], record.header.version, *ruled, record.position))
-        return cls(Recorded(stream, earlier), cache, corrections, approvals[-1][1].factors if approvals else {})
+        return cls(
+            Recorded(stream, cache.decode_cache, earlier),
+            cache,
+            corrections,
+            approvals[-1][1].factors if approvals else {},
+        )
 
     def restated(self) -> "History":
         """With every correction from the start, and the reviews on record."""

@@ -17,7 +17,6 @@ from ...domain.events import ClosesRecorded, InstrumentsListed, Scaled
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ...domain.price_table import FIELD_DECIMALS, MISSING, PriceTable, Units
-from ...projections.market.price_months import DayCloses
 from ..writing.draft import Draft
 from .currencies import undescribed_marks
 from .routing import Known
@@ -162,8 +161,9 @@ class PriceImport:
         figures = {name: _shortest(units, FIELD_DECIMALS[name]) for name, units in fields.items()}
         terms = {**figures, **self._remarks(at, places, fields.get("close"))}
         event = ClosesRecorded(day=day, source=self._file.document.source, places=runs, **terms)
+        record = record_input(self._draft, event)
         # From the event and not from the file's arrays, so that no level rests on anything but what is stored.
-        record_input(self._draft, event).at_hand[DayCloses] = DayCloses.of(event)
+        self._draft.cache.decode_cache.add_day(record, event)
 
     def _row(self, day: date, at: int) -> tuple[Row, int]:
         table = self._table

@@ -16,7 +16,7 @@ from ...projections.market import Recorded
 from ...projections.reviews import Reviewed
 from ..creating.calendars import keep_calendars
 from ..history.history import Segment
-from ..ports import CalendarSource, Change, Progress, Store, T, no_progress
+from ..ports import CalendarSource, Change, Progress, Store, no_progress
 from ..writing.draft import Draft, reads
 from .edition import keep_up
 from .gate import DayWaits, Gate, NotYet
@@ -45,13 +45,6 @@ class Outcome:
     changes: Sequence[Change] = ()
 
 
-class AtHand(dict[str, T]):
-    """By index, what this process has just read. Another process gets none of it, and reads for itself."""
-
-    def __reduce__(self) -> tuple[type["AtHand[T]"], tuple[()]]:
-        return AtHand, ()
-
-
 @reads
 def draft_publication(
     store: Store,
@@ -62,13 +55,14 @@ def draft_publication(
     actor: str,
     dry_run: bool,
     progress: Progress = no_progress,
-    loaded: AtHand[Index] | None = None,
-    decoded: AtHand[Recorded] | None = None,
+    already_read: Recorded | None = None,
 ) -> Outcome:
-    """Only reads, so any process can do it, and do it twice."""
+    """Work out one index's publication. This only reads, so any process can do it, and do it twice.
+
+    `already_read` is what the caller has read of the index's stream, which need not be read again.
+    """
     with store.one_moment():
-        index = (loaded.pop(index_id, None) if loaded else None) or store.load(index_id)
-        draft = Draft(store, index, actor, decoded.pop(index_id, None) if decoded else None)
+        draft = Draft(store, store.load(index_id), actor, already_read)
         return _drafted(store, calendars, draft, through, dry_run, progress)
 
 

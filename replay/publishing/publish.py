@@ -1,6 +1,6 @@
 """Publishing many indices: in the order of their dependencies, on any workers, and committed in batches."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import partial
 from traceback import format_exc
@@ -11,7 +11,7 @@ from ...domain.results import Cell, Report, Table, at_most, counted, joined
 from ...projections.market import Recorded
 from ..ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
 from ..writing.draft import all_indices, writes
-from .one_index import AtHand, Outcome, draft_publication
+from .one_index import Outcome, draft_publication
 
 Task = Callable[[Store, str], Outcome]
 _EVENTS_A_COMMIT = 50
@@ -27,18 +27,24 @@ def publish(
     dry_run: bool = False,
     workers: Workers = in_turn,
     progress: Progress = no_progress,
-    decoded: AtHand[Recorded] | None = None,
+    already_read: Mapping[str, Recorded] | None = None,
 ) -> Report:
-    """The named indices and those that they hold, or all. One index's failure does not stop the others."""
-    loaded = AtHand({index.index_id: index for index in list(map(store.load, index_ids)) or all_indices(store)})
-    waves, outcomes = _waves(store, loaded.values()), []
+    """The named indices and those that they hold, or all. One index's failure does not stop the others.
+
+    `already_read` has, by index, what the caller has read of its stream.
+    """
+    waves = _waves(store, list(map(store.load, index_ids)) or all_indices(store))
+    outcomes = []
     total = sum(map(len, waves))
     draft = partial(draft_publication, calendars=calendars, through=through, actor=actor, dry_run=dry_run)
-    draft = partial(draft, loaded=loaded, decoded=decoded)
     try:
         for wave in waves:
-            # A lone index stays in this process, where its days can be shown.
-            run, task = (in_turn, partial(draft, progress=progress)) if len(wave) == 1 else (workers, draft)
+            run: Workers = workers
+            task = draft
+            if len(wave) == 1:
+                # A lone index stays in this process, where its days can be shown and the caller's reading serves.
+                run = in_turn
+                task = partial(draft, progress=progress, already_read=(already_read or {}).get(wave[0]))
             for batch in _batches(run(store, partial(_apart, task), wave)):
                 for outcome in _committed(store, batch, task):
                     outcomes.append(outcome)

@@ -12,7 +12,6 @@ from ..creating.create import about_unused_tables, check_start, drafted
 from ..importing.files import draft_import
 from ..intraday.importing import check_times, import_ticks
 from ..ports import CalendarSource, Progress, Store, Workers
-from ..publishing.one_index import AtHand
 from ..publishing.publish import publish
 from ..writing.draft import Draft, commit, writes
 
@@ -36,10 +35,10 @@ def run(
         )
     check_times(store, ticks)
     files[:] = [file for file in files if file.kind.name != "ticks"]
-    imported, decoded = _create_and_import(store, calendars, family, files, actor, progress)
+    imported, read = _create_and_import(store, calendars, family, files, actor, progress)
     files.clear()
     ids = [rules.name for rules in family.rulebooks]
-    published = publish(store, calendars, ids, through, actor, workers=workers, progress=progress, decoded=decoded)
+    published = publish(store, calendars, ids, through, actor, workers=workers, progress=progress, already_read=read)
     # A finding is reported at import and again at publication; once is enough here.
     said = {warning.partition(": ")[2] for warning in imported.warnings}
     warnings = [*about_unused_tables(family), *imported.warnings]
@@ -53,7 +52,7 @@ def run(
 @writes
 def _create_and_import(
     store: Store, calendars: CalendarSource, family: Family, files: Sequence[InputFile], actor: str, progress: Progress
-) -> tuple[Report, AtHand[Recorded]]:
+) -> tuple[Report, dict[str, Recorded]]:
     """Indices that were made from the very same rules are taken as they are, so a run can be repeated."""
     own = {str(row[1]) for file in files if file.kind.name == "holidays" for row in file.rows}
     new = {draft.id: draft for draft in drafted(store, calendars, family, actor, exists_ok=True, own=own)}
@@ -62,4 +61,4 @@ def _create_and_import(
     for draft in new.values():
         check_start(draft)
     commit(store, indices, [family.document, *(file.document for file in kept)])
-    return report, AtHand({draft.id: draft.decoded for draft in indices if draft.decoded})
+    return report, {draft.id: draft.decoded for draft in indices if draft.decoded}

@@ -10,6 +10,7 @@ from ....domain.aggregate.stream import Stream
 from ....domain.errors import Damaged, Refused
 from ....domain.events import ClockCorrected
 from ....domain.results import Cell, Report, Table, at_most, counted
+from ....projections.market.decode_cache import DecodeCache
 from ...proofs.checkpoints import Checkpoint, history_fault, signature_fault, tree_of
 from ...proofs.envelope import F, LaterFormat, parsed
 from ...proofs.signatures import is_signed, signer_unknown
@@ -47,9 +48,12 @@ def verify_pack(files: Files, pack_sha256: str, public_key: str | None) -> Repor
         _stop_at(_signature_faults(files, public_key))
         request, checkpoint = _read(Request, files, REQUEST), _read(Checkpoint, files, CHECKPOINT)
         _stop_at(_signer_faults(files, request, public_key))
-        streams = replayed_streams(request.index, lambda name: _records(files, name, request), request.horizon)
+        decode_cache = DecodeCache()
+        streams = replayed_streams(
+            request.index, lambda name: _records(files, name, request), decode_cache, request.horizon
+        )
         _stop_at(_head_faults(request, checkpoint, streams))
-        contents = contents_of(request, streams)
+        contents = contents_of(request, streams, decode_cache)
         _stop_at([*contents.faults, *_file_faults(files, contents)])
     except Damaged as damage:
         return failed(*damage.problems)

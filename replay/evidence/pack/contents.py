@@ -7,6 +7,7 @@ from datetime import date
 from ....domain.aggregate.record import Record
 from ....domain.aggregate.stream import Stream, events_of
 from ....domain.events import LevelsPublished
+from ....projections.market.decode_cache import DecodeCache
 from ...audit.leg_levels import leg_faults
 from ...audit.recalculation import recalculated
 from ...audit.verify import distrusted, replayed
@@ -37,20 +38,20 @@ class Contents:
 
 
 def replayed_streams(
-    index_id: str, records_of: Callable[[str], Iterable[Record]], horizon: date | None = None
+    index_id: str, records_of: Callable[[str], Iterable[Record]], decode_cache: DecodeCache, horizon: date | None = None
 ) -> dict[str, Stream]:
     """A held index is read after its holder, so it has every event that the holder can refer to."""
     streams: dict[str, Stream] = {}
     wanted = [index_id]
     for name in wanted:
         with distrusted(name):
-            index, streams[name] = replayed(name, records_of(name), horizon)
+            index, streams[name] = replayed(name, records_of(name), decode_cache, horizon)
         wanted += [child for child in index.first_rules.children if child not in wanted]
     return streams
 
 
-def contents_of(request: Request, streams: dict[str, Stream]) -> Contents:
-    caches = {name: FoldCache(name) for name in streams}
+def contents_of(request: Request, streams: dict[str, Stream], decode_cache: DecodeCache) -> Contents:
+    caches = {name: FoldCache(name, decode_cache=decode_cache) for name in streams}
     faults: list[str] = []
     notes: list[str] = []
     files: dict[str, bytes] = {}

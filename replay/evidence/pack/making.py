@@ -50,18 +50,19 @@ def make_pack(
     if disclose not in get_args(Disclose):
         raise Refused(f"--disclose cannot be {disclose!r}. Choose period or all.")
     published, (first, last) = store.load(index_id).state.published_through, period
-    streams, withheld = replayed_streams(index_id, lambda name: store.stream(name).records()), {}
+    streams = replayed_streams(index_id, lambda name: store.stream(name).records(), store.decode_cache)
+    withheld = {}
     if disclose == "period":
         if not published or published < (first or date.min):
             raise Refused(f"{index_id} has no published level in this period. See: indexledger status {index_id}")
         whole, last = streams, min(last or date.max, published)
-        streams = replayed_streams(index_id, lambda name: disclosed(whole[name], first, last), last)
+        streams = replayed_streams(index_id, lambda name: disclosed(whole[name], first, last), store.decode_cache, last)
         withheld = {name: _withheld(whole[name], streams[name]) for name in streams}
     asked = {"index": index_id, "first": first, "last": last, "requested_by": requested_by, "reason": reason}
     made = {"made_by": actor.strip(), "made_at": store.now(), "software": VERSION, "disclose": disclose}
     made |= {"administrator": store.setting("administrator") or None, "withheld": withheld}
     request = built(Request, **asked, **made, signed=bool(signer), public_key=signer and signer.public_key)
-    contents = contents_of(request, streams)
+    contents = contents_of(request, streams, store.decode_cache)
     checkpoint = Checkpoint(heads=tuple(head_of(each, request.made_at, signer) for each in contents.streams.values()))
     files = contents.files
     files |= {REQUEST: request.as_bytes(), CHECKPOINT: checkpoint.as_bytes()}

@@ -40,7 +40,7 @@ def gappy(desk, request):
     feed_rows(desk, "prices", "date,instrument,close,volume", rows)
     desk.actions(*({"ex_date": random.choice(DAYS), "instrument": name, **kind} for name in NAMES for kind in KINDS))
     with exact():
-        yield market_of(Recorded(desk._store().stream("x"))), rows
+        yield market_of(Recorded(desk._store().stream("x"), desk._store().decode_cache)), rows
 
 
 def plain_return(market, name, previous, day):
