@@ -8,12 +8,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..domain.rulebook.futures import FuturesMethod
     from ..domain.rulebook.method_settings import Underlying
+    from ..domain.rulebook.methods import LongShortMethod, RollingFutureMethod
     from ..domain.rulebook.strategies import VolatilityTarget
     from .market import Market
+    from .market.sessions import Sessions
+    from .methods.strategies.rolling_future import Contract
+    from .methods.strategies.rolls import Chain, Weights
+    from .schedule import Timetable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,4 +29,8 @@ class EditionRules:
 
     # The rules of the chained methods.
     leg_name: Callable[[Market, Underlying], str]
+    amended_contract: Callable[[Contract, RollingFutureMethod, Sessions], Contract]
+    next_roll_weights: Callable[[Chain, FuturesMethod, Weights, date], Weights]
+    rescheduled_dates: Callable[[Timetable, list[date], date, date], list[date]]
+    carried_cash_rate: Callable[[Market, LongShortMethod, date, date], tuple[str, ...]]
     is_volatility_measured_anew: Callable[[VolatilityTarget | None, VolatilityTarget | None], bool]

@@ -3,9 +3,18 @@
 Nothing here is how an index should be calculated, and nothing here may change. Only `tables.py` imports this module.
 """
 
+from datetime import date
+
+from ...domain.rulebook.futures import FuturesMethod
 from ...domain.rulebook.method_settings import Underlying
+from ...domain.rulebook.methods import LongShortMethod, RollingFutureMethod
 from ...domain.rulebook.strategies import VolatilityTarget
 from ..market import Market
+from ..market.sessions import Sessions
+from ..methods.strategies.long_short import with_newly_scheduled
+from ..methods.strategies.rolling_future import Contract
+from ..methods.strategies.rolls import Chain, Weights
+from ..schedule import Timetable
 
 # The rules of editions 1 and 2.
 
@@ -20,4 +29,24 @@ def is_volatility_target_changed(old: VolatilityTarget | None, new: VolatilityTa
     return old != new
 
 
+def dates_of_both_schedules(timetable: Timetable, due: list[date], previous: date, day: date) -> list[date]:
+    """The old schedule's dates stay due, and the new one adds only what it selects today."""
+    return with_newly_scheduled(timetable, due, previous, day)
+
+
+def contract_as_bought(held: Contract, method: RollingFutureMethod, sessions: Sessions) -> Contract:
+    """The contract that is held keeps the expiry and the roll of the old rules."""
+    return held
+
+
+def roll_weights_that_may_roll_back(chain: Chain, old: FuturesMethod, held: Weights, day: date) -> Weights:
+    """The day's rules alone give the weights, even if that undoes a part of a roll."""
+    return chain.weights_after(day)
+
+
 # The rules of edition 1 alone.
+
+
+def no_carried_cash_rate(market: Market, method: LongShortMethod, previous: date, day: date) -> tuple[str, ...]:
+    """An old fixing is not marked as carried."""
+    return ()

@@ -12,13 +12,17 @@ from ..edition_rules import EditionRules
 from ..market import Market
 from ..market.market import Edit
 from ..market.recorded import Recorded
-from ..methods.strategies import exposure
+from ..methods.strategies import long_short, rolling_future, rolls, volatility
 from . import legacy
 
 EDITION_3 = EditionRules(
     number=3,
     leg_name=legs.leg_name,
-    is_volatility_measured_anew=exposure.is_volatility_measured_anew,
+    amended_contract=rolling_future.amended_contract,
+    next_roll_weights=rolls.next_roll_weights,
+    rescheduled_dates=long_short.rescheduled_dates,
+    carried_cash_rate=long_short.carried_cash_rate,
+    is_volatility_measured_anew=volatility.is_volatility_measured_anew,
 )
 
 EDITION_2 = replace(
@@ -26,13 +30,19 @@ EDITION_2 = replace(
     number=2,
     # UNDERLYING_SWITCHED_EARLY
     leg_name=legacy.leg_name_without_series,
+    # REVIEW_MISSES_DECISION
+    rescheduled_dates=legacy.dates_of_both_schedules,
     # AMENDMENT_NOT_APPLIED
+    amended_contract=legacy.contract_as_bought,
+    next_roll_weights=legacy.roll_weights_that_may_roll_back,
     is_volatility_measured_anew=legacy.is_volatility_target_changed,
 )
 
 EDITION_1 = replace(
     EDITION_2,
     number=1,
+    # STALE_RATE_UNREPORTED
+    carried_cash_rate=legacy.no_carried_cash_rate,
 )
 
 EDITIONS = {table.number: table for table in (EDITION_1, EDITION_2, EDITION_3)}

@@ -187,6 +187,10 @@ class Fold(ABC):
         """Moves to its level × k. Only where a level is carried rounded, or its size matters to the method."""
         raise NotImplementedError
 
+    def can_trade_on(self, day: date) -> bool:
+        """Say whether a rebalance or a roll can take place at a day's close."""
+        return day in self.market.sessions.trading and not self.market.rules.is_disrupted(day)
+
     def as_carried(self, level: Decimal, day: date) -> Decimal:
         """The level that the next day builds on."""
         rounding = self.market.rules.on(day).rounding

@@ -7,11 +7,16 @@ from .basket.basket import Basket
 from .basket.explanation import BasketExplanation
 from .explanation import Explanation
 from .fold import Fold
-from .long_short import LongShort, LongShortExplanation
-from .rolling_future import FutureExplanation, RollingFuture
-from .strategies.compounded_rate import CompoundedRate, CompoundedRateExplanation
-from .strategies.exposure import Exposure, ExposureExplanation
-from .strategies.futures import Futures, FuturesExplanation
+from .strategies.compounded_rate import CompoundedRate
+from .strategies.explanations.compounded_rate import CompoundedRateExplanation
+from .strategies.explanations.exposure import ExposureExplanation
+from .strategies.explanations.futures import FuturesExplanation
+from .strategies.explanations.long_short import LongShortExplanation
+from .strategies.explanations.rolling_future import RollingFutureExplanation
+from .strategies.exposure import Exposure
+from .strategies.futures import Futures
+from .strategies.long_short import LongShort
+from .strategies.rolling_future import RollingFuture
 
 
 class Method(NamedTuple):
@@ -22,7 +27,7 @@ class Method(NamedTuple):
 METHODS = {
     "divisor": Method(Basket, BasketExplanation),
     "standard": Method(Basket, BasketExplanation),
-    "rolling-future": Method(RollingFuture, FutureExplanation),
+    "rolling-future": Method(RollingFuture, RollingFutureExplanation),
     "long-short": Method(LongShort, LongShortExplanation),
     "compounded-rate": Method(CompoundedRate, CompoundedRateExplanation),
     "exposure": Method(Exposure, ExposureExplanation),

@@ -14,7 +14,7 @@ from ...projections.methods.fold import Fold
 from ..ports import Store
 
 # Raised whenever the form of a cached state changes. States of another revision are never read.
-REVISION = "3:"
+REVISION = "4:"
 
 
 class FoldCache:

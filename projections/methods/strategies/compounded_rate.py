@@ -2,36 +2,30 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from decimal import Decimal
 
 from ....domain.calendars import DAY
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
-from ....domain.inputs import Row
 from ....domain.numbers import ONE
-from ....domain.rulebook.levels import Series
+from ....domain.problems import FILE, Place, Problem, Remedy
+from ....domain.problems.codes import calculation
 from ....domain.rulebook.method_settings import AtZero
 from ....domain.rulebook.strategies import CompoundedRateMethod
 from ...check_scope import CheckScope, is_gap_explained
+from ...formulas.interest import compounded
 from ...market import Market
-from ..explanation import Explanation, Formula, Quote, Term
 from ..fold import Levels, Position
-from .chained import Chained, ChainedState, stopping_formula
+from .chained import Chained, ChainedState, settings_on
 from .interest import Accrual
 
 # A weekday without a fixing is only worth a word while its file may still be on its way.
 _RECENT = DAY * 7
 
 
-def _settings(market: Market, day: date) -> CompoundedRateMethod:
-    method = market.rules.on(day).method
-    assert isinstance(method, CompoundedRateMethod)
-    return method
-
-
 def _last_day_with_fixing(market: Market, version_day: date, today: date) -> date | None:
     """Return the last day whose level the rate of one version gives. With a calendar, that is the day after."""
-    dates = market.rows("rates").history(_settings(market, version_day).rate)[0]
+    rate = settings_on(market, version_day, CompoundedRateMethod).rate
+    dates, _ = market.rows("rates").history(rate)
     if not dates:
         return None
     rules = market.rules.on(today)
@@ -41,21 +35,22 @@ def _last_day_with_fixing(market: Market, version_day: date, today: date) -> dat
     return following if has_come and not rules.calendar.fixings else last
 
 
-class CompoundedRate(Chained[ChainedState]):
+class CompoundedRate(Chained[ChainedState, CompoundedRateMethod]):
     state_type = ChainedState
+    settings_type = CompoundedRateMethod
 
     def first_state(self, day: date) -> ChainedState:
         return ChainedState(day=day, levels=self.market.base_levels)
 
     def accrual(self, day: date, market: Market) -> Accrual:
-        return Accrual(market, _settings(self.market, day).interest, self.state.day, day)
+        return Accrual(market, self.method(day).interest, self.state.day, day)
 
     def grown(self, day: date, market: Market) -> Levels:
         interest = self.accrual(day, market).interest
-        return {series: level * (1 + interest) for series, level in self.state.levels.items()}
+        return {series: compounded(level, interest) for series, level in self.state.levels.items()}
 
     def at_zero(self, day: date) -> AtZero:
-        return _settings(self.market, day).at_zero
+        return self.method(day).at_zero
 
     def carried(self, day: date) -> tuple[str, ...]:
         return self.accrual(day, self.market).carried if day > self.state.day else ()
@@ -64,17 +59,22 @@ class CompoundedRate(Chained[ChainedState]):
         return None
 
     def positions(self, day: date, series: str) -> list[Position]:
-        """A deposit of the last level. Its price is what one unit has grown to."""
-        price = 1 + self.accrual(day, self.market).interest if day > self.state.day else ONE
-        name = _settings(self.market, day).rate
+        """The index is a deposit of its last level. Its price is what one unit has grown to."""
+        price = ONE
+        if day > self.state.day:
+            price = compounded(ONE, self.accrual(day, self.market).interest)
+        name = self.method(day).rate
         return [Position(name, ONE, self.state.levels[series], price, self.market.currency, ONE)]
 
     def awaited(self, day: date) -> str:
-        fixing_day = day if self.market.rules.on(day).calendar.fixings else self.last_day or day
-        return f"the fixing of {_settings(self.market, day).rate} of {fixing_day}"
+        fixing_day = day
+        if self.last_day and not self.market.rules.on(day).calendar.fixings:
+            fixing_day = self.last_day
+        return f"the fixing of {self.method(day).rate} of {fixing_day}"
 
     def findings(self, before: ChainedState | None, day: date, scope: CheckScope) -> Iterator[Finding]:
-        market, method = self.market, _settings(self.market, day)
+        market = self.market
+        method = self.method(day)
         if before:
             yield from Accrual(market, method.interest, before.day, day).findings(scope)
         if not market.rules.on(day).calendar.fixings:
@@ -82,8 +82,12 @@ class CompoundedRate(Chained[ChainedState]):
         fixings = market.fixings(method.rate)
         if day.isoformat() not in fixings.days and not any(each.covers(day) for each in market.rules.unplanned):
             raise Waiting(
-                f"{method.rate} has no fixing of {day}, and only the days with one have a level. "
-                "Import it: indexledger import rates FILE"
+                Problem(
+                    calculation.MISSING_FIXING,
+                    f"{method.rate} has no fixing of {day}, and only the days with one have a level. Import it: ",
+                    Remedy("import", kind="rates", data=FILE),
+                    place=Place(day=day, instrument=method.rate),
+                )
             )
         if before:
             yield from self._skipped_weekdays(before.day, day, scope)
@@ -91,7 +95,7 @@ class CompoundedRate(Chained[ChainedState]):
     def _skipped_weekdays(self, previous: date, day: date, scope: CheckScope) -> Iterator[Finding]:
         """Where only the days with a fixing have a level, a fixing that never came would pass for a holiday."""
         market = self.market
-        method = _settings(market, day)
+        method = self.method(day)
         between = (previous + DAY * n for n in range(1, (day - previous).days))
         weekdays = (each for each in between if each.weekday() < 5)
         skipped = [each for each in weekdays if not is_gap_explained(market, "rates", method.rate, each)]
@@ -118,24 +122,8 @@ class CompoundedRate(Chained[ChainedState]):
         return max(reached, default=None)
 
     @classmethod
-    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
+    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> Problem | None:
         rates = sorted({rate for _, rules in market.rules.versions for rate in rules.rate_names})
-        return None if name in rates else f"Its rate is {rates[-1]}."
-
-
-class CompoundedRateExplanation(Explanation[CompoundedRate]):
-    def formula(self, series: Series) -> Formula:
-        level, accrual = self.during.state.levels[series.name], self.during.accrual(self.day, self.market)
-        terms = [Term("level", "previous level", level), Term("days", "days", Decimal(accrual.days)), *accrual.terms()]
-        return stopping_formula("{level}*(1+{interest})", terms, level * (1 + accrual.interest))
-
-    def opening_values(self, series: Series) -> dict[str, Decimal]:
-        return {_settings(self.market, self.day).rate: ONE}
-
-    def quote(self, name: str) -> Quote:
-        accrual = self.during.accrual(self.day, self.market)
-        return Quote("rates", accrual.row, "no fixing of its own" if self.previous and accrual.carried else None)
-
-    def other_rows(self) -> Iterator[tuple[str, Row]]:
-        if self.previous and (row := self.during.accrual(self.day, self.market).row):
-            yield "rates", row
+        if name in rates:
+            return None
+        return Problem(calculation.UNKNOWN_NAME, f"Its rate is {rates[-1]}.")

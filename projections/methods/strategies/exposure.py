@@ -1,7 +1,6 @@
-"""An exposure K to an underlying, set at each close: leverage and short, decrement, volatility target, currency."""
+"""An exposure to an underlying, set at each close: leverage and short, decrement, volatility target, currency."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -10,51 +9,34 @@ from ....domain.calendars import DAY
 from ....domain.decisions import Decision
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
-from ....domain.inputs import Row
 from ....domain.numbers import HUNDRED, ONE, ZERO, settled
-from ....domain.results import counted
-from ....domain.rulebook.levels import Series
+from ....domain.problems import Place, Problem
+from ....domain.problems.codes import calculation
 from ....domain.rulebook.method_settings import AtZero
 from ....domain.rulebook.strategies import Decrement, ExposureMethod, VolatilityTarget
 from ...check_scope import CheckScope
 from ...checks import figures_of
+from ...formulas.decrement import less_percentage, less_percentage_as_factor, less_points
+from ...formulas.exposure import cash_part, exposure_growth, simple_return, yearly_costs
+from ...formulas.interest import year_fraction
+from ...formulas.volatility_target import log_return
 from ...market import Market
-from ..explanation import Explanation, Formula, Quote, Term, spelled
 from ..fold import Adjustment, Levels, Moment, Past, Position
-from .chained import Chained, ChainedState, stopping_formula
+from .chained import Chained, ChainedState, problems_of
 from .interest import Accrual
 from .underlying import Priced, doubt_about_underlying, objections_to
-from .volatility import Risk, exposure_for, from_a_figure, from_the_past, returns_needed
+from .volatility import Risk, returns_needed, risk_from_returns, risk_from_volatility
 
 
-def growth(exposure: Decimal, move: Decimal, cash: Decimal, interest: Decimal, costs: Decimal) -> Decimal:
-    """`cash` is the part of the level that earns the day's interest; negative where it is borrowed."""
-    return 1 + exposure * move + cash * interest - costs
-
-
-def cash_part(exposure: Decimal, *, is_total_return: bool, is_funded: bool) -> Decimal:
-    return (ONE if is_total_return else ZERO) - (exposure if is_funded else ZERO)
-
-
-def yearly_costs(exposure: Decimal, method: ExposureMethod) -> Decimal:
-    """A short index borrows its underlying."""
-    return (method.fee_pct + method.borrowing_cost_pct * max(-exposure, ZERO)) / HUNDRED
-
-
-def after_decrement(previous: Decimal, grown_by: Decimal, decrement: Decrement | None, years: Decimal) -> Decimal:
-    if not decrement:
-        return previous * grown_by
+def after_decrement(previous: Decimal, growth: Decimal, decrement: Decrement | None, years: Decimal) -> Decimal:
+    """Return the day's level, by the formula that the rulebook's decrement calls for."""
+    if decrement is None:
+        return previous * growth
     if decrement.yearly_pct is None:
-        return previous * grown_by - (decrement.yearly_points or ZERO) * years
-    part = decrement.yearly_pct / HUNDRED * years
-    return previous * (grown_by * (1 - part) if decrement.applied == "factor" else grown_by - part)
-
-
-def is_volatility_measured_anew(old: VolatilityTarget | None, new: VolatilityTarget | None) -> bool:
-    """A new target, cap or tolerance goes on from the volatility that has been measured so far."""
-    if old and new:
-        return old.measure != new.measure
-    return old != new
+        return less_points(previous, growth, decrement.yearly_points or ZERO, years)
+    if decrement.applied == "factor":
+        return less_percentage_as_factor(previous, growth, decrement.yearly_pct, years)
+    return less_percentage(previous, growth, decrement.yearly_pct, years)
 
 
 class ExposureState(ChainedState):
@@ -66,207 +48,195 @@ class ExposureState(ChainedState):
     splits: dict[str, int]
 
 
-class Exposure(Chained[ExposureState]):
+class Exposure(Chained[ExposureState, ExposureMethod]):
     state_type = ExposureState
-
-    def method(self, day: date) -> ExposureMethod:
-        method = self.market.rules.on(day).method
-        assert isinstance(method, ExposureMethod)
-        return method
+    settings_type = ExposureMethod
 
     def priced(self, day: date, market: Market | None = None) -> Priced:
         return Priced(market or self.market, self.method(day).underlying, day)
 
     def accrual(self, previous: date, day: date, market: Market) -> Accrual | None:
-        return Accrual(market, interest, previous, day) if (interest := self.method(day).interest) else None
+        interest = self.method(day).interest
+        return Accrual(market, interest, previous, day) if interest else None
 
     def first_state(self, day: date) -> ExposureState:
-        method, value = self.method(day), self.priced(day).value
-        risk = self._risk(day, method, self.priced(day)) if method.volatility else None
-        exposure = _exposure(method, risk, None)
-        return ExposureState(
-            day=day, levels=self.market.base_levels, value=value, exposure=exposure, risk=risk, splits={}
-        )
+        method = self.method(day)
+        priced = self.priced(day)
+        value = priced.value
+        risk = self._measure_risk(day, method, priced)
+        exposure = _next_exposure(method, risk, held=None)
+        levels = self.market.base_levels
+        return ExposureState(day=day, levels=levels, value=value, exposure=exposure, risk=risk, splits={})
 
     def open(self, day: date) -> None:
-        state, method = self.state, self.method(day)
-        if (before := self.method(state.day)) is not method:  # amended
-            # The day's return is taken within the series that is held from today, so a switch makes no jump.
-            if self.priced(day).row_name != self.priced(state.day).row_name:
-                state.value = self.priced(state.day).in_series_of(self.priced(day)).value
-            if self.market.edition.is_volatility_measured_anew(before.volatility, method.volatility):
-                state.risk = self._risk(state.day, method, self.priced(day)) if method.volatility else None
-            self._set_exposure(_exposure(method, state.risk, state.exposure), "open", "amendment")
-        for series in [series for series, closes in state.splits.items() if not closes]:
-            level, factor = state.levels[series], method.reverse_split.factor if method.reverse_split else ONE
-            state.levels = state.levels | {series: level * factor}
-            state.splits = {name: closes for name, closes in state.splits.items() if name != series}
-            self.adjustments.append(Adjustment("open", "reverse split", "level", series, "", level, level * factor))
+        if self.method(day) is not self.method(self.state.day):
+            self._follow_amendment(day)
+        due = [series for series, closes_to_come in self.state.splits.items() if closes_to_come == 0]
+        for series in due:
+            self._reverse_split(series, day)
+
+    def _follow_amendment(self, day: date) -> None:
+        state = self.state
+        method = self.method(day)
+        held_before = self.priced(state.day)
+        held = self.priced(day)
+        # The day's return is taken within the series that is held from today, so a switch makes no jump.
+        if held.row_name != held_before.row_name:
+            state.value = held_before.in_series_of(held).value
+        if self.market.edition.is_volatility_measured_anew(self.method(state.day).volatility, method.volatility):
+            state.risk = self._measure_risk(state.day, method, held)
+        self._set_exposure(_next_exposure(method, state.risk, state.exposure), "open", "amendment")
+
+    def _reverse_split(self, series: str, day: date) -> None:
+        state = self.state
+        split = self.method(day).reverse_split
+        before = state.levels[series]
+        after = before * (split.factor if split else ONE)
+        state.levels = state.levels | {series: after}
+        state.splits = {name: closes for name, closes in state.splits.items() if name != series}
+        self.adjustments.append(Adjustment("open", "reverse split", "level", series, before=before, after=after))
 
     def grown(self, day: date, market: Market) -> Levels:
-        state, method = self.state, self.method(day)
-        move, years = self.priced(day, market).value / state.value - 1, self.years(day)
-        interest = accrual.interest if (accrual := self.accrual(state.day, day, market)) else ZERO
-        costs, levels = yearly_costs(state.exposure, method) * years, {}
+        state = self.state
+        method = self.method(day)
+        move = simple_return(self.priced(day, market).value, state.value)
+        years = year_fraction((day - state.day).days, method.day_basis)
+        accrual = self.accrual(state.day, day, market)
+        interest = accrual.interest if accrual else ZERO
+        costs = yearly_costs(state.exposure, method.fee_pct, method.borrowing_cost_pct) * years
+        levels = {}
         for series in self.market.rules.first.series:
             cash = cash_part(state.exposure, is_total_return=series.returns == "total", is_funded=method.funded)
-            grown_by = growth(state.exposure, move, cash, interest, costs)
-            levels[series.name] = after_decrement(state.levels[series.name], grown_by, method.decrement, years)
+            growth = exposure_growth(state.exposure, move, cash, interest, costs)
+            levels[series.name] = after_decrement(state.levels[series.name], growth, method.decrement, years)
         return levels
-
-    def years(self, day: date) -> Decimal:
-        return Decimal((day - self.state.day).days) / self.method(day).day_basis
-
-    def close(self, day: date, levels: Levels) -> None:
-        state, method, value = self.state, self.method(day), self.priced(day).value
-        if day > state.day and state.risk and method.volatility:
-            state.risk = state.risk.after((value / state.value).ln(), method.volatility)
-            cause = f"a volatility of {state.risk.volatilities[0]:.4%}"
-            self._set_exposure(_exposure(method, state.risk, state.exposure), "after-close", cause)
-        state.value, state.splits = value, {series: closes - 1 for series, closes in state.splits.items()}
-        super().close(day, levels)
-        if split := method.reverse_split:
-            state.splits = {name: split.notice for name in levels if 0 < levels[name] < split.below} | state.splits
 
     def at_zero(self, day: date) -> AtZero:
         return self.method(day).at_zero
 
+    def close(self, day: date, levels: Levels) -> None:
+        state = self.state
+        method = self.method(day)
+        value = self.priced(day).value
+        if day > state.day and state.risk and method.volatility:
+            state.risk = state.risk.after(log_return(value, state.value), method.volatility)
+            cause = f"a volatility of {state.risk.lagged_volatility:.4%}"
+            self._set_exposure(_next_exposure(method, state.risk, state.exposure), "after-close", cause)
+        state.value = value
+        super().close(day, levels)
+        state.splits = {series: closes_to_come - 1 for series, closes_to_come in state.splits.items()}
+        split = method.reverse_split
+        if split:
+            announced = {series: split.notice for series, level in levels.items() if 0 < level < split.below}
+            # A split that was announced earlier keeps its day.
+            state.splits = announced | state.splits
+
+    def _set_exposure(self, exposure: Decimal, moment: Moment, cause: str) -> None:
+        held = self.state.exposure
+        if exposure != held:
+            name = self.method(self.state.day).underlying.index
+            self.adjustments.append(Adjustment(moment, cause, "exposure", instrument=name, before=held, after=exposure))
+        self.state.exposure = exposure
+
+    def _measure_risk(self, day: date, method: ExposureMethod, held: Priced) -> Risk | None:
+        """Measure the underlying's past through a day. A gap in it makes one return, unless it may be carried over."""
+        target = method.volatility
+        if target is None:
+            return None
+        if target.start_volatility_pct:
+            return risk_from_volatility(target.start_volatility_pct / HUNDRED, target)
+        days = self.market.expected.calculation.between(day - DAY * (method.looks_back_days + 1), day)
+        every_day = [self.priced(each).in_series_of(held) for each in days]
+        past = [each for each in every_day if each.is_current or each.day == day]
+        if len(past) <= returns_needed(target):
+            raise Waiting(_short_history(self.priced(day), target, len(past)))
+        values = [each.value for each in past]
+        return risk_from_returns([log_return(value, previous) for previous, value in pairwise(values)], target)
+
     def carried(self, day: date) -> tuple[str, ...]:
-        accrual = self.accrual(self.state.day, day, self.market) if day > self.state.day else None
-        return (*self.priced(day).carried, *(accrual.carried if accrual else ()))
+        carried = self.priced(day).carried
+        accrual = self.accrual(self.state.day, day, self.market)
+        if accrual and day > self.state.day:
+            return carried + accrual.carried
+        return carried
 
     def holdings(self) -> object:
         return settled(self.state.exposure)
 
     def positions(self, day: date, series: str) -> list[Position]:
-        """Its weight is the exposure that the last close set."""
-        state, priced = self.state, self.priced(day)
+        """The underlying's weight is the exposure that the last close set."""
+        state = self.state
+        held = self.priced(day)
         units = state.exposure * state.levels[series] / state.value
-        return [Position(priced.name, state.exposure, units, priced.level, priced.currency, priced.fx.value)]
+        return [Position(held.name, state.exposure, units, price=held.level, currency=held.currency, fx=held.fx.value)]
 
     def awaited(self, day: date) -> str:
         return f"the level of {day} of {self.method(day).underlying.index}"
 
     def findings(self, before: ExposureState | None, day: date, scope: CheckScope) -> Iterator[Finding | None]:
-        priced, method = self.priced(day), self.method(day)
-        yield from priced.findings(before.day if before else None, scope)
-        if before and (accrual := self.accrual(before.day, day, self.market)):
-            yield from accrual.findings(scope)
-        if before and method.intraday_reset_pct and any(before.levels.values()):
-            value_before = self.priced(before.day).in_series_of(priced).value
-            move = priced.value / value_before - 1
-            if move * before.exposure < 0 and abs(move) * HUNDRED >= method.intraday_reset_pct:
-                text = (
-                    f"{priced.name} moves {move:+.1%} on {day}. That resets the index during the day, unseen in closes."
-                )
-                figures = figures_of(value_before, priced.value)
-                name = priced.name if method.outside else ""
-                yield Finding(day=day, name=name, text=text, check="intraday-reset", figures=figures)
-        split = method.reverse_split
-        for series, closes in self.state.splits.items() if self.last_day == day else ():
-            if split and closes == split.notice:
-                due = self.market.expected.calculation.shift(day, closes + 1)
+        yield from self.priced(day).findings(before.day if before else None, scope)
+        if before:
+            accrual = self.accrual(before.day, day, self.market)
+            if accrual:
+                yield from accrual.findings(scope)
+            yield self._unseen_reset(before, day)
+        if self.last_day == day:
+            yield from self._split_notices(day)
+
+    def _unseen_reset(self, before: ExposureState, day: date) -> Finding | None:
+        """Report a move against the index that is large enough to have reset it during the day."""
+        method = self.method(day)
+        if not method.intraday_reset_pct or not any(before.levels.values()):
+            return None
+        priced = self.priced(day)
+        value_before = self.priced(before.day).in_series_of(priced).value
+        move = simple_return(priced.value, value_before)
+        if move * before.exposure >= 0 or abs(move) * HUNDRED < method.intraday_reset_pct:
+            return None
+        return Finding(
+            day=day,
+            name=priced.name if method.outside else "",
+            text=f"{priced.name} moves {move:+.1%} on {day}. That resets the index during the day, unseen in closes.",
+            check="intraday-reset",
+            figures=figures_of(value_before, priced.value),
+        )
+
+    def _split_notices(self, day: date) -> Iterator[Finding]:
+        split = self.method(day).reverse_split
+        for series, closes_to_come in self.state.splits.items():
+            if split and closes_to_come == split.notice:
+                due = self.market.expected.calculation.shift(day, closes_to_come + 1)
                 text = f"{series} is below {split.below:f} on {day}, and is multiplied by {split.factor:f} from {due}."
                 yield Finding(day=day, name="", text=text, is_notice=True)
 
     def lacks(self, before: ExposureState | None, day: date) -> Iterator[str]:
-        accrual = before and self.accrual(before.day, day, self.market)
-        for figure in (lambda: self.priced(day).level, lambda: self.priced(day).fx, lambda: accrual and accrual.rate):
-            try:
-                figure()
-            except Waiting as waiting:
-                yield from waiting.problems
+        priced = self.priced(day)
+        yield from problems_of(lambda: priced.level)
+        yield from problems_of(lambda: priced.fx)
+        accrual = self.accrual(before.day, day, self.market) if before else None
+        if accrual:
+            yield from problems_of(lambda: accrual.rate)
 
     @classmethod
-    def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterator[str]:
+    def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterator[Problem]:
         return objections_to(decision, past.market)
 
     @classmethod
-    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
+    def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> Problem | None:
         return doubt_about_underlying(name, market)
 
-    def _set_exposure(self, exposure: Decimal, moment: Moment, cause: str) -> None:
-        if exposure != (held := self.state.exposure):
-            name = self.method(self.state.day).underlying.index
-            self.adjustments.append(Adjustment(moment, cause, "exposure", "", name, held, exposure))
-        self.state.exposure = exposure
 
-    def _risk(self, day: date, method: ExposureMethod, held: Priced) -> Risk:
-        """From the underlying's past through a day. A gap in it makes one return, unless it may be carried over."""
-        target = method.volatility
-        assert target
-        if target.start_volatility_pct:
-            return from_a_figure(target.start_volatility_pct / HUNDRED, target)
-        days = self.market.expected.calculation.between(day - DAY * (method.looks_back_days + 1), day)
-        levels = (self.priced(on).in_series_of(held) for on in days)
-        past = [each for each in levels if each.is_current or each.day == day]
-        _check_past(past, target, self.priced(day))
-        return from_the_past([(b / a).ln() for a, b in pairwise(each.value for each in past)], target)
+def _next_exposure(method: ExposureMethod, risk: Risk | None, held: Decimal | None) -> Decimal:
+    if risk and method.volatility:
+        return risk.next_exposure(held, method.volatility)
+    return method.leverage
 
 
-def _exposure(method: ExposureMethod, risk: Risk | None, held: Decimal | None) -> Decimal:
-    return risk.exposure(held, method.volatility) if risk and method.volatility else method.leverage
-
-
-def _check_past(past: list[Priced], target: VolatilityTarget, last: Priced) -> None:
-    if len(past) <= returns_needed(target):
-        raise Waiting(
-            f"The volatility of {last.day} needs {last.name}'s levels of {returns_needed(target) + 1} days, and there "
-            f"are {len(past)}. Import earlier ones, or create the index with a later start"
-            f"{'' if target.windows else ' or with method.volatility.start_volatility_pct'}."
-        )
-
-
-class ExposureExplanation(Explanation[Exposure]):
-    def formula(self, series: Series) -> Formula:
-        fold, day, method = self.during, self.day, self.during.method(self.day)
-        state, priced, basis = fold.state, fold.priced(day), method.day_basis
-        level, days, move = state.levels[series.name], Decimal((day - state.day).days), priced.value / state.value - 1
-        terms = [Term("level", "previous level", level), Term("exposure", "exposure", state.exposure)]
-        terms += [Term("days", "days", days), Term("before", f"previous {priced.name}", state.value)]
-        terms += [Term("now", priced.name, priced.level)]
-        terms += [Term("fx", f"{priced.currency} rate", priced.fx.value)] if priced.fx.rows else []
-        terms += [Term("move", "move", move, f"{{now}}{'*{fx}' if priced.fx.rows else ''}/{{before}}-1")]
-        cell, interest = "1+{exposure}*{move}", ZERO
-        cash = cash_part(state.exposure, is_total_return=series.returns == "total", is_funded=method.funded)
-        if accrual := fold.accrual(state.day, day, self.market):
-            part = f"{int(series.returns == 'total')}-{{exposure}}" if method.funded else ""
-            terms += [*accrual.terms(), Term("cash", "cash part", cash, part)]
-            cell, interest = cell + "+{cash}*{interest}", accrual.interest
-        if costs := yearly_costs(state.exposure, method):
-            terms.append(Term("costs", "costs a year", costs))
-            cell += f"-{{costs}}*{{days}}/{basis}"
-        whole, less = f"{{level}}*({cell})", f"{{decrement}}*{{days}}/{basis}"
-        if (decrement := method.decrement) and decrement.yearly_pct:
-            terms.append(Term("decrement", "decrement", decrement.yearly_pct / HUNDRED))
-            whole = f"{whole}*(1-{less})" if decrement.applied == "factor" else f"{{level}}*({cell}-{less})"
-        elif decrement and decrement.yearly_points:
-            terms.append(Term("decrement", "decrement in points", decrement.yearly_points))
-            whole = f"{whole}-{less}"
-        grown_by = growth(state.exposure, move, cash, interest, costs * days / basis)
-        formula = stopping_formula(whole, terms, after_decrement(level, grown_by, decrement, days / basis))
-        return replace(formula, steps=(*formula.steps, *self._about_the_exposure()))
-
-    def _about_the_exposure(self) -> Iterator[str]:
-        state, target = self.during.state, self.during.method(self.day).volatility
-        if state.risk and target:
-            aim, volatility = target.target_pct / HUNDRED, state.risk.volatilities[0]
-            wanted = exposure_for(volatility, target)
-            yield f"exposure = min(cap, target ÷ the volatility of {counted(target.lag + 1, 'calculation day')} before)"
-            held = "" if wanted == state.exposure else ", which is too near the one held to move it"
-            figures = f"{spelled(target.cap_pct / HUNDRED)}, {spelled(aim)} ÷ {spelled(volatility)}"
-            yield f"  = min({figures}) = {spelled(wanted)}{held}"
-
-    def opening_values(self, series: Series) -> dict[str, Decimal]:
-        return {self.during.priced(self.day).name: self.during.state.value}
-
-    def quote(self, name: str) -> Quote:
-        return self.during.priced(self.day).quote
-
-    def other_rows(self) -> Iterator[tuple[str, Row]]:
-        """The underlying's previous level, the FX rates and the fixing."""
-        yield from (("fx", row) for row in self.during.priced(self.day).fx.rows)
-        if self.previous:
-            yield from self.during.priced(self.previous).in_series_of(self.during.priced(self.day)).rows()
-            if (accrual := self.during.accrual(self.previous, self.day, self.market)) and accrual.row:
-                yield "rates", accrual.row
+def _short_history(last: Priced, target: VolatilityTarget, count: int) -> Problem:
+    alternative = "" if target.windows else " or with method.volatility.start_volatility_pct"
+    return Problem(
+        calculation.SHORT_HISTORY,
+        f"The volatility of {last.day} needs {last.name}'s levels of {returns_needed(target) + 1} days, and there "
+        f"are {count}. Import earlier ones, or create the index with a later start{alternative}.",
+        place=Place(day=last.day, instrument=last.name),
+    )

@@ -11,15 +11,21 @@ from ....domain.errors import Waiting
 from ....domain.findings import Finding
 from ....domain.inputs import Row
 from ....domain.numbers import HUNDRED, ONE
+from ....domain.problems import Place, Problem, Remedy
+from ....domain.problems.codes import calculation
 from ....domain.rulebook.method_settings import Interest
 from ...check_scope import CheckScope, holiday_notice, is_gap_explained
 from ...checks import figures_of
-from ...formulas.interest import bill_interest, simple_interest
+from ...formulas.interest import BILL_DAYS, bill_interest, simple_interest
 from ...market import Market
 from ..explanation import Term
 
 # A rate of 1% or more that changes so many times over was probably given as a fraction, or in basis points.
 _CHANGE_OF_UNIT = 50
+
+
+def _rate_pct(row: Row) -> Decimal:
+    return Decimal(str(row[2]))
 
 
 @dataclass(frozen=True)
@@ -49,12 +55,18 @@ class Accrual:
 
     @property
     def interest(self) -> Decimal:
-        settings, rate = self.settings, self.rate
+        settings = self.settings
+        rate = self.rate
         if settings.quoted_as == "yield":
             return simple_interest(rate, self.days, settings.day_basis)
-        if rate * 91 >= settings.day_basis:
+        if rate * BILL_DAYS >= settings.day_basis:
             raise Waiting(
-                f"No bill has {settings.rate}'s discount of {self.fixing_day}. Run: indexledger correct rates"
+                Problem(
+                    calculation.UNUSABLE_FIXING,
+                    f"No bill has {settings.rate}'s discount of {self.fixing_day}. Run: ",
+                    Remedy("correct", kind="rates"),
+                    place=Place(day=self.fixing_day, instrument=settings.rate),
+                )
             )
         return bill_interest(rate, self.days, settings.day_basis)
 
@@ -63,29 +75,38 @@ class Accrual:
         return (self.settings.rate,) if self._days_overdue > 0 else ()
 
     def terms(self) -> list[Term]:
-        """They need a term `days` before them."""
-        settings, basis = self.settings, self.settings.day_basis
-        bill = f"(1/(1-{{rate}}*91/{basis}))^({{days}}/91)-1"
-        cell = f"{{rate}}*{{days}}/{basis}" if settings.quoted_as == "yield" else bill
-        label = f"{settings.rate}{' with its spread' if settings.spread_pct else ''}"
+        """Return the terms that explain the interest. They need a term `days` before them."""
+        settings = self.settings
+        if settings.quoted_as == "yield":
+            cell = f"{{rate}}*{{days}}/{settings.day_basis}"
+        else:
+            cell = f"(1/(1-{{rate}}*{BILL_DAYS}/{settings.day_basis}))^({{days}}/{BILL_DAYS})-1"
+        label = f"{settings.rate} with its spread" if settings.spread_pct else settings.rate
         return [Term("rate", label, self.rate), Term("interest", "interest", self.interest, cell)]
 
     def findings(self, scope: CheckScope) -> Iterator[Finding]:
-        name, (dates, rows) = self.settings.rate, self.market.rows("rates").history(self.settings.rate)
-        if not (place := bisect_right(dates, self.fixing_day.isoformat())):
+        dates, rows = self.market.rows("rates").history(self.settings.rate)
+        count = bisect_right(dates, self.fixing_day.isoformat())
+        if count == 0:
             return
-        has_later = place < len(dates) and dates[place] <= scope.horizon.isoformat()
-        missing = self._missing_fixing(dates[place - 1], scope, has_later=has_later)
+        last = dates[count - 1]
+        has_later = count < len(dates) and dates[count] <= scope.horizon.isoformat()
+        missing = self._missing_fixing(last, scope, has_later=has_later)
         if missing:
             yield missing
         is_late = missing is not None and missing.check is not None
-        if not is_late and place > 1 and self._is_first_use(date.fromisoformat(dates[place - 1])):
-            before, now = (Decimal(str(row[2])) for row in rows[place - 2 : place])
-            small, large = sorted((abs(before), abs(now)))
-            if abs(now - before) > self.settings.confirm_move_points or large >= max(small * _CHANGE_OF_UNIT, ONE):
-                figures = figures_of(before, now)
-                text = f"{name} moves from {figures} on {dates[place - 1]}. Is it in percent?"
-                yield Finding(day=self.day, name=name, text=text, check="large-move", figures=figures)
+        if not is_late and count > 1 and self._is_first_use(date.fromisoformat(last)):
+            yield from self._large_move(_rate_pct(rows[count - 2]), _rate_pct(rows[count - 1]), last)
+
+    def _large_move(self, before_pct: Decimal, now_pct: Decimal, dated: str) -> Iterator[Finding]:
+        smaller = min(abs(before_pct), abs(now_pct))
+        larger = max(abs(before_pct), abs(now_pct))
+        has_changed_unit = larger >= max(smaller * _CHANGE_OF_UNIT, ONE)
+        if has_changed_unit or abs(now_pct - before_pct) > self.settings.confirm_move_points:
+            name = self.settings.rate
+            figures = figures_of(before_pct, now_pct)
+            text = f"{name} moves from {figures} on {dated}. Is it in percent?"
+            yield Finding(day=self.day, name=name, text=text, check="large-move", figures=figures)
 
     def _missing_fixing(self, last: str, scope: CheckScope, *, has_later: bool) -> Finding | None:
         """A later fixing shows that a short gap was a holiday, unless the checks are strict."""
@@ -105,5 +126,6 @@ class Accrual:
 
     @property
     def _days_overdue(self) -> int:
-        dated = date.fromisoformat(str(row[0])) if (row := self.row) else self.fixing_day
+        row = self.row
+        dated = date.fromisoformat(str(row[0])) if row else self.fixing_day
         return (self.fixing_day - dated - DAY * self.settings.holds_days).days
