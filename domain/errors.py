@@ -1,14 +1,24 @@
 """The ways in which an operation can end without its result. Anything else is a bug."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
-from .problems import Problem
+from .problems import Code, Place, Problem, separated
 from .problems.codes import general
 
+_Message = TypeVar("_Message", Problem, str)
 
-def as_problem(text: str) -> Problem:
-    """Return a problem as it is, and any other text as a note."""
-    return text if isinstance(text, Problem) else Problem(general.NOTE, text)
+
+def as_problem(text: str, code: Code = general.NOTE) -> Problem:
+    """Return a problem as it is, and give any other text the code."""
+    return text if isinstance(text, Problem) else Problem(code, text)
+
+
+def about_index(index_id: str, message: _Message) -> _Message:
+    """Put an index's id before a message. A problem keeps its data, and gains the index as its place."""
+    if isinstance(message, Problem):
+        return message.prefixed(f"{index_id}: ", place=Place(index=index_id))
+    return f"{index_id}: {message}"
 
 
 class LedgerError(Exception):
@@ -17,6 +27,11 @@ class LedgerError(Exception):
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
         self.problems: Sequence[Problem] = tuple(map(as_problem, problems))
+
+    def as_one(self) -> Problem:
+        """Return all the problems as one, under the code of the first."""
+        code = self.problems[0].code if self.problems else general.NOTE
+        return Problem(code, *separated(self.problems, "\n"))
 
     def __str__(self) -> str:
         return "\n".join(self.problems)

@@ -91,8 +91,8 @@ class Problem(str):
         return Problem(self.code, self, place=place)
 
     def reworded(self, reword: Callable[[str], str]) -> "Problem":
-        """Return the same problem, with each part that is text passed through a function."""
-        parts = [reword(part) if isinstance(part, str) else part for part in self.parts]
+        """Return the same problem, with its text and the texts that its remedies name passed through a function."""
+        parts = [_reworded(part, reword) for part in self.parts]
         return Problem(self.code, *parts, place=self.place)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -114,6 +114,15 @@ def separated(groups: Iterable[Sequence[Part] | str], separator: str) -> list[Pa
 
 def _unpickled(code: Code, parts: tuple[Part, ...], place: Place) -> Problem:
     return Problem(code, *parts, place=place)
+
+
+def _reworded(part: Part, reword: Callable[[str], str]) -> Part:
+    if isinstance(part, Remedy):
+        arguments = {name: reword(value) if isinstance(value, str) else value for name, value in part.arguments.items()}
+        return Remedy(part.operation, **arguments)
+    if isinstance(part, Option):
+        return Option(part.name, reword(part.value)) if isinstance(part.value, str) else part
+    return reword(part)
 
 
 def _text_of(part: Part) -> str:

@@ -4,6 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from ...domain.amendments import changes
 from ...domain.decisions import Decision
+from ...domain.errors import about_index
+from ...domain.problems import REASON, Problem, Remedy
+from ...domain.problems.codes import corrections
 from ...domain.results import some
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.unused import unused_table_warnings
@@ -31,7 +34,7 @@ def decision_warnings(draft: Draft, decision: Decision, family: Sequence[Ruleboo
         found += _about_amendment(market, decision)
     if decision.kind in ("amend", "withdraw"):
         found += _orphaned_decisions(draft.history, decision)
-    warnings = [f"{draft.id}: {text}" for text in found]
+    warnings = [about_index(draft.id, text) for text in found]
     if decision.rulebook:
         warnings += unused_table_warnings(decision.rulebook, family)
         if len(family) == 1 and decision.rulebook.selection != market.rules.on(decision.effective).selection:
@@ -51,8 +54,12 @@ def _orphaned_decisions(history: History, decision: Decision) -> Iterator[str]:
         day = before.expected.trading.on_or_after(before.rules.postponed(each.effective))
         if is_adjustment_day(before, day) and not is_adjustment_day(after, day):
             yield (
-                f"{each.id} ({each.kind}) is for the rebalance of {each.effective}, which this moves. Decide it again "
-                f'for the new day, and withdraw it: indexledger decide withdraw --decision {each.id} --reason "..."'
+                Problem(
+                    corrections.DOUBTFUL_DECISION,
+                    f"{each.id} ({each.kind}) is for the rebalance of {each.effective}, which this moves. Decide "
+                    "it again for the new day, and withdraw it: ",
+                    Remedy("decide", kind="withdraw", decision=each.id, reason=REASON),
+                )
             )
 
 
@@ -67,8 +74,12 @@ def _about_relaxation(history: History, decision: Decision) -> Iterator[str]:
     if is_given or market.rules.is_disrupted(first) or any(begin <= last and first <= end for begin, end in spans):
         return
     yield (
-        f"no review is scheduled to be under way from {first} to {last}, so this only relaxes the caps of a change "
-        "between reviews on those days. See: indexledger schedule"
+        Problem(
+            corrections.DOUBTFUL_DECISION,
+            f"no review is scheduled to be under way from {first} to {last}, so this only relaxes the caps of a "
+            "change between reviews on those days. See: ",
+            Remedy("schedule"),
+        )
     )
 
 
@@ -99,8 +110,11 @@ def _about_amendment(market: Market, amendment: Decision) -> Iterator[str]:
     is_rebalanced = amended.schedule or amended.selection.kind == "given"
     if waiting and not is_rebalanced and "rebalance" in amended.method.decisions:
         yield (
-            f"{some(waiting)} will only act at a rebalance, and the rulebook schedules none. To hold one: "
-            f'indexledger decide rebalance --index {amended.name} --effective {amendment.effective} --reason "..."'
+            Problem(
+                corrections.DOUBTFUL_DECISION,
+                f"{some(waiting)} will only act at a rebalance, and the rulebook schedules none. To hold one: ",
+                Remedy("decide", kind="rebalance", index=amended.name, effective=amendment.effective, reason=REASON),
+            )
         )
     if "method.chain" in keys:
         yield (

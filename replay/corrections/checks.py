@@ -5,9 +5,11 @@ from datetime import date
 from decimal import Decimal
 
 from ...domain.calendars import DAY
-from ...domain.errors import Refused
+from ...domain.errors import Refused, about_index, as_problem
 from ...domain.events import CorrectionProposed
 from ...domain.inputs import KINDS, Row
+from ...domain.problems import REASON, Option, Place, Problem, Remedy
+from ...domain.problems.codes import corrections
 from ...domain.results import at_most
 from ...projections.checks import PriceChecks
 from ...projections.market import Market
@@ -28,7 +30,8 @@ def check_proposal(history: History, proposal: CorrectionProposed) -> None:
     elif proposal.kind == "levels":
         problems += _levels_without_their_time(history.inputs, after.inputs, proposal)
     if problems:
-        raise Refused(*at_most([f"{history.stream.index_id}: {problem}" for problem in problems]))
+        coded = [as_problem(problem, corrections.INVALID_CORRECTION) for problem in problems]
+        raise Refused(*at_most([about_index(history.stream.index_id, problem) for problem in coded]))
 
 
 def doubts_about(history: History, proposal: CorrectionProposed) -> list[str]:
@@ -61,9 +64,15 @@ def _prices_not_above_zero(market: Market, proposal: CorrectionProposed) -> Iter
         if Decimal(row[2]) == 0 and market.actions.exits_of(market.securities.holder(name, day), day):
             continue
         yield (
-            f"{name}'s {KINDS[proposal.kind].names[2]} of {day} would be {row[2]}, which is not above zero. "
-            "To take it away, use --void. If it is worth nothing: "
-            f'indexledger decide set-price --instrument {name} --effective {day} --price 0 --reason "..."'
+            Problem(
+                corrections.INVALID_CORRECTION,
+                f"{name}'s {KINDS[proposal.kind].names[2]} of {day} would be {row[2]}, which is not above zero. "
+                "To take it away, use ",
+                Option("void"),
+                ". If it is worth nothing: ",
+                Remedy("decide", kind="set-price", instrument=name, effective=day, price=0, reason=REASON),
+                place=Place(day=day, instrument=name),
+            )
         )
 
 

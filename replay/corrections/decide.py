@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from ...domain.aggregate.invariants import against_decision
 from ...domain.decisions import TERMS, Decision
-from ...domain.errors import Refused, Waiting
+from ...domain.errors import Refused, Waiting, about_index, as_problem
 from ...domain.events import CorrectionProposed
+from ...domain.problems import Option, Place, Problem, Remedy
+from ...domain.problems.codes import corrections, usage
 from ...domain.results import Cell, Report, Table
 from ..creating.calendars import keep_calendars
 from ..ports import CalendarSource, Store
@@ -25,10 +27,20 @@ from .settle import proposal_in
 @writes
 def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, *, dry_run: bool = False) -> Report:
     if motion.kind not in TERMS:
-        raise Refused(f"There is no kind of decision {motion.kind!r}. Choose from: {', '.join(TERMS)}.")
+        raise Refused(
+            Problem(
+                usage.INVALID_OPTION, f"There is no kind of decision {motion.kind!r}. Choose from: {', '.join(TERMS)}."
+            )
+        )
     indices, today = drafts(store, None, actor), store.now().date()
     if motion.announced and motion.announced > today:
-        raise Refused(f"--announced {motion.announced} lies in the future. Give the day on which it was made public.")
+        raise Refused(
+            Problem(
+                usage.INVALID_OPTION,
+                Option("announced", motion.announced),
+                " lies in the future. Give the day on which it was made public.",
+            )
+        )
     reference = motion.reference or next_reference(store, "D")
     named = named_indices(store, indices, motion)
     check_subject(named, motion)
@@ -41,8 +53,13 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
         decisions = with_findings(store, calendars, decisions)
         if not decisions and not earlier:
             raise Refused(
-                f"No index waits on {motion.effective} for anything that a confirmation settles. "
-                "See what each waits for: indexledger publish --dry-run"
+                Problem(
+                    corrections.NOTHING_TO_CHANGE,
+                    f"No index waits on {motion.effective} for anything that a confirmation settles. See what "
+                    "each waits for: ",
+                    Remedy("publish", dry_run=True),
+                    place=Place(day=motion.effective),
+                )
             )
     if repeated := _repeated(decisions, motion.reference) if decisions else earlier:
         return Report([f"This is recorded already, as {repeated}."])
@@ -92,22 +109,26 @@ def _has(draft: Draft, reference: str) -> bool:
 def _check(
     calendars: CalendarSource, decisions: Mapping[Draft, Decision], named: Sequence[Draft], indices: Sequence[Draft]
 ) -> None:
-    problems = []
+    problems: list[Problem] = []
     for draft, decision in decisions.items():
         broken_rule = against_decision(draft.index.state, decision)
         if broken_rule:
-            problems.append(f"{draft.id}: {broken_rule}")
+            problems.append(_objection(draft, broken_rule))
             continue
         keep_calendars(draft, calendars, decision.effective)
         if decision.rulebook:
             check_amendment(draft, decision, indices, calendars)
         try:
             found = objections(draft.history, decision, is_named=draft in named)
-            problems += [f"{draft.id}: {objection}" for objection in found]
+            problems += [_objection(draft, objection) for objection in found]
         except Waiting as waiting:
-            problems += [f"{draft.id}: {waiting}"]
+            problems += [about_index(draft.id, waiting.as_one())]
     if problems:
         raise Refused(*problems)
+
+
+def _objection(draft: Draft, message: str) -> Problem:
+    return about_index(draft.id, as_problem(message, corrections.INVALID_DECISION))
 
 
 def _recorded(decisions: Mapping[Draft, Decision], warnings: Sequence[str], dry_run: bool) -> Report:

@@ -8,6 +8,7 @@ from ...domain.errors import Refused, Waiting
 from ...domain.events import CorrectionProposed, PublishedDay, ReviewCompleted, ReviewsRedone
 from ...domain.lazy import cached_property
 from ...domain.policies import Outcome, Policy, ReviewRule
+from ...domain.problems import Place
 from ...projections.methods.fold import Day
 from ...projections.reviews import is_carried_out
 from ..history.history import Correction, History
@@ -150,7 +151,7 @@ def assess(history: History, proposal: CorrectionProposed, wanted: ReviewRule | 
         try:
             pairs = [pair for each in redoing.redone("restate") for pair in each.pairs]
         except Waiting as waiting:
-            assessed = Assessed(whole, (), str(waiting))
+            assessed = Assessed(whole, (), waiting.as_one())
         else:
             assessed = Assessed(whole, [pair for place, pair in enumerate(pairs) if pair not in pairs[:place]])
             # Where no review that is carried out differs, there is nothing to stand.
@@ -158,7 +159,10 @@ def assess(history: History, proposal: CorrectionProposed, wanted: ReviewRule | 
                 assessed = assessed._replace(impact=redoing)
         assessed.impact.measure()
     except Waiting as waiting:
-        raise Refused(
-            f"{history.stream.index_id}: with {proposal.id}, published days could not be calculated. {waiting}"
-        ) from None
+        index_id = history.stream.index_id
+        problem = waiting.as_one().prefixed(
+            f"{index_id}: with {proposal.id}, published days could not be calculated. ",
+            place=Place(index=index_id, reference=proposal.id),
+        )
+        raise Refused(problem) from None
     return assessed

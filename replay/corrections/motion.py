@@ -9,6 +9,8 @@ from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.errors import NotFound, Refused
 from ...domain.inputs import Row, input_kind
 from ...domain.model import built
+from ...domain.problems import REASON, Option, Place, Placeholder, Problem, Remedy
+from ...domain.problems.codes import corrections, rulebooks, usage
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.family import Family
 from ...domain.rulebook.tiers import Tiers
@@ -61,19 +63,21 @@ def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference
         own_tiers = [tiers_on(each, motion.effective) for each in named if each.id in draft.index.state.family]
         tiers = {each.hold for each in own_tiers if each}
         if len(tiers) > 1:
-            raise Refused("Name one index of the family with --index. The change reaches the others by itself.")
+            raise Refused(
+                Problem(
+                    usage.MISSING_OPTION,
+                    "Name one index of the family with ",
+                    Option("index"),
+                    ". The change reaches the others by itself.",
+                )
+            )
         terms["tier"] = tiers.pop()
     if motion.kind == "disregard" and "input_kind" in terms:
         terms["rows"] = _one_row(draft, motion)
         terms.pop("instrument", None)
     if motion.kind == "withdraw" and "withdraws" in terms:
         if not (earlier := earlier_decision(draft, str(terms["withdraws"]))) or earlier.kind == "withdraw":
-            is_open = terms["withdraws"] in draft.index.state.open_corrections
-            way_out = f'It is only proposed: indexledger reject {terms["withdraws"]} --reason "..."'
-            raise NotFound(
-                f"{draft.id} has no decision {terms['withdraws']} to withdraw. "
-                f"{way_out if is_open else 'See: indexledger decisions'}"
-            )
+            raise NotFound(_nothing_to_withdraw(draft, str(terms["withdraws"])))
         terms["effective"] = earlier.effective
     if motion.amended:
         in_force = draft.history.market.rules.on(motion.effective or today).rounding
@@ -82,10 +86,28 @@ def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference
             motion.amended.document.source,
         )
     if not terms["effective"]:
-        raise Refused(f"{motion.kind} needs the day on which it takes effect. Give --effective.")
+        raise Refused(
+            Problem(
+                usage.MISSING_OPTION,
+                f"{motion.kind} needs the day on which it takes effect. Give ",
+                Option("effective"),
+                ".",
+            )
+        )
     return built(
         Decision, id=reference, kind=motion.kind, reason=motion.reason, announced=motion.announced or today, **terms
     )
+
+
+def _nothing_to_withdraw(draft: Draft, reference: str) -> Problem:
+    problem = Problem(
+        corrections.NO_SUCH_CORRECTION,
+        f"{draft.id} has no decision {reference} to withdraw. ",
+        place=Place(index=draft.id, reference=reference),
+    )
+    if reference in draft.index.state.open_corrections:
+        return problem.followed_by("It is only proposed: ", Remedy("reject", correction=reference, reason=REASON))
+    return problem.followed_by("See: ", Remedy("decisions"))
 
 
 def _amended(draft: Draft, family: Family) -> Rulebook:
@@ -93,8 +115,12 @@ def _amended(draft: Draft, family: Family) -> Rulebook:
         return family.rulebooks[0].model_copy(update={"name": draft.id})
     if not (rules := next((rules for rules in family.rulebooks if rules.name == draft.id), None)):
         raise Refused(
-            f"{family.document.source.name} has no index {draft.id}. Start from: "
-            f"indexledger rulebooks --index {draft.id}"
+            Problem(
+                rulebooks.INVALID_RULEBOOK,
+                f"{family.document.source.name} has no index {draft.id}. Start from: ",
+                Remedy("rulebooks", index=draft.id),
+                place=Place(file=family.document.source.name, index=draft.id),
+            )
         )
     return rules
 
@@ -105,7 +131,16 @@ def rows_named(draft: Draft, motion: Motion) -> list[Row]:
     day = motion.effective
     if not name or not day or not kind.dated or kind.name in ("ticks", "baskets"):
         raise Refused(
-            "disregard needs a dated input's --input KIND, its --instrument (or name) and its --effective date."
+            Problem(
+                usage.MISSING_OPTION,
+                "disregard needs a dated input's ",
+                Option("input", Placeholder("KIND")),
+                ", its ",
+                Option("instrument"),
+                " (or name) and its ",
+                Option("effective"),
+                " date.",
+            )
         )
     market, key = (
         draft.history.market,
@@ -123,9 +158,21 @@ def _one_row(draft: Draft, motion: Motion) -> list[Row]:
     rows = rows_named(draft, motion)
     what = f"{motion.terms['input_kind']} of {motion.terms['instrument']} on {motion.effective}"
     if not rows:
-        raise NotFound(f"{draft.id} has no {what}. See: indexledger inputs {motion.terms['input_kind']}")
+        raise NotFound(
+            Problem(
+                corrections.NOT_RECORDED,
+                f"{draft.id} has no {what}. See: ",
+                Remedy("inputs", kind=str(motion.terms["input_kind"])),
+                place=Place(index=draft.id, day=motion.effective),
+            )
+        )
     if len(rows) > 1:
         raise Refused(
-            f"{draft.id} has {len(rows)} {what}. Choose with --which: {', '.join(str(row[2]) for row in rows)}."
+            Problem(
+                usage.MISSING_OPTION,
+                f"{draft.id} has {len(rows)} {what}. Choose with ",
+                Option("which"),
+                f": {', '.join((str(row[2]) for row in rows))}.",
+            )
         )
     return rows

@@ -7,6 +7,8 @@ from datetime import date
 from ...domain.calendars import DAY, add_months
 from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.errors import UnknownDay
+from ...domain.problems import FILE, REASON, Option, Place, Placeholder, Problem, Remedy
+from ...domain.problems.codes import corrections, general
 from ...projections.market import Market
 from ..history.history import History
 from ..importing.corrected_rows import correction_of, set_by
@@ -30,10 +32,19 @@ def objections(history: History, decision: Decision, *, is_named: bool = True) -
         yield from _about_terms(history, decision)
     is_forced = kind == "terminate" and not is_named
     if not (decision.notice_waived or is_forced) and (short := _short_notice(market, decision)):
-        yield f'{short} Give an earlier --announced, a later --effective, or --waive-notice "REASON".'
+        yield Problem(
+            corrections.SHORT_NOTICE,
+            f"{short} Give an earlier ",
+            Option("announced"),
+            ", a later ",
+            Option("effective"),
+            ", or ",
+            Option("waive_notice", Placeholder('"REASON"')),
+            ".",
+        )
 
 
-def objections_to_one_actor(history: History, decision: Decision) -> Iterator[str]:
+def objections_to_one_actor(history: History, decision: Decision) -> Iterator[Problem]:
     """Say where a decision that needs no approval would set aside or override a row that two actors approved."""
     market = history.market
     for kind, key, _ in market.edits_by(decision):
@@ -41,10 +52,23 @@ def objections_to_one_actor(history: History, decision: Decision) -> Iterator[st
         if correction is None:
             continue
         if correction.decision:
-            remedy = f'Withdraw that first: indexledger decide withdraw --decision {correction.id} --reason "..."'
+            remedy = Problem(
+                general.ADVICE,
+                "Withdraw that first: ",
+                Remedy("decide", kind="withdraw", decision=correction.id, reason=REASON),
+            )
         else:
-            remedy = f'Only another correction changes it: indexledger correct {kind} FILE --reason "..."'
-        yield f"{history.stream.index_id}: {set_by(market, kind, key, correction)}. {remedy}"
+            remedy = Problem(
+                general.ADVICE,
+                "Only another correction changes it: ",
+                Remedy("correct", kind=kind, data=FILE, reason=REASON),
+            )
+        yield Problem(
+            corrections.NEEDS_SECOND_ACTOR,
+            f"{history.stream.index_id}: {set_by(market, kind, key, correction)}. ",
+            remedy,
+            place=Place(index=history.stream.index_id, reference=correction.id),
+        )
 
 
 def withdraws_an_approval(history: History, decision: Decision) -> bool:
@@ -57,17 +81,28 @@ def _about_terms(history: History, decision: Decision) -> Iterator[str]:
     match decision.kind:
         case "closure" | "session" if decision.exchange and not market.uses_exchange(decision.exchange):
             yield (
-                f"the index does not use the calendar of {decision.exchange}. "
-                "Leave --exchange out to decide for the whole index."
+                Problem(
+                    corrections.INVALID_DECISION,
+                    f"the index does not use the calendar of {decision.exchange}. Leave ",
+                    Option("exchange"),
+                    " out to decide for the whole index.",
+                )
             )
         case "closure" if decision.covers(first.start):
             yield f"the start date, {first.start}, cannot be closed."
         case "session" if not decision.until and _is_open(market, decision.exchange, day):
             yield f"{day} is a trading day {f'of {decision.exchange} ' if decision.exchange else ''}already."
         case "end-disruption" if not market.rules.is_disrupted(day - DAY):
-            yield f"no disruption is declared for {day - DAY}. --effective is the first ordinary day after one."
+            yield Problem(
+                corrections.INVALID_DECISION,
+                f"no disruption is declared for {day - DAY}. ",
+                Option("effective"),
+                " is the first ordinary day after one.",
+            )
         case "postpone" if not history.method.fold.is_adjustment_day(market, day):
-            yield f"no rebalance or roll begins on {day}. See: indexledger schedule"
+            yield Problem(
+                corrections.INVALID_DECISION, f"no rebalance or roll begins on {day}. See: ", Remedy("schedule")
+            )
 
 
 def _is_open(market: Market, exchange: str | None, day: date) -> bool:

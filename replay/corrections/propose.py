@@ -9,6 +9,8 @@ from ...domain.input_file import InputFile
 from ...domain.inputs import InputKind, Row, in_order
 from ...domain.inputs.instruments import described_from
 from ...domain.model import built
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes import corrections, general
 from ...domain.results import Report, Table, at_most
 from ..importing.cancellations import aimed
 from ..importing.compositions import corrected_baskets, still_held
@@ -41,7 +43,10 @@ def correct(
     """One correction reaches every index that recorded the input, or would take it."""
     if file.kind.name == "ticks":
         raise Refused(
-            "Intraday levels are never restated, so ticks cannot be corrected. Correct the day's close instead."
+            Problem(
+                corrections.INVALID_CORRECTION,
+                "Intraday levels are never restated, so ticks cannot be corrected. Correct the day's close instead.",
+            )
         )
     indices = drafts(store, None, actor)
     own_reference = reference
@@ -60,8 +65,12 @@ def correct(
     _check_voids(file, proposals)
     if not proposals:
         raise Refused(
-            f"{file.name} changes nothing: each row is recorded as it is, or no index knows its instrument.",
-            f"See what is recorded: indexledger inputs {file.kind.name}",
+            Problem(
+                corrections.NOTHING_TO_CHANGE,
+                f"{file.name} changes nothing: each row is recorded as it is, or no index knows its instrument.",
+                place=Place(file=file.name),
+            ),
+            Problem(general.ADVICE, "See what is recorded: ", Remedy("inputs", kind=file.kind.name)),
         )
     if repeated := repeated_proposal(indices, own_reference, proposals):
         return impact_report(store, repeated)
@@ -131,8 +140,12 @@ def _check_marks(draft: Draft, file: InputFile) -> None:
     if marks := undescribed_marks(draft.history, *with_ids_of_the_day(file, known, ids_by_code(file, known, codes))):
         at, currency = next(iter(marks.items()))
         raise Refused(
-            f"{file.name}, line {file.prices.lines[at]}: the close is marked as {currency}, and no instruments row "
-            f"gives {draft.id} that currency. Correct the instruments first."
+            Problem(
+                corrections.INVALID_CORRECTION,
+                f"{file.name}, line {file.prices.lines[at]}: the close is marked as {currency}, and no "
+                f"instruments row gives {draft.id} that currency. Correct the instruments first.",
+                place=Place(file=file.name, line=int(file.prices.lines[at]), index=draft.id),
+            )
         )
 
 
@@ -154,9 +167,16 @@ def _check_voids(file: InputFile, proposals: Mapping[Draft, CorrectionProposed])
         found |= {place for place, row in routed(file, file.voids, draft, chosen=True) if file.kind.key(row) in keys}
     if missing := [row for place, row in enumerate(file.voids) if place not in found]:
         problems = [
-            f"{file.name}: {file.kind.describe(row)} is not recorded, so it cannot be voided." for row in missing
+            Problem(
+                corrections.NOT_RECORDED,
+                f"{file.name}: {file.kind.describe(row)} is not recorded, so it cannot be voided.",
+                place=Place(file=file.name),
+            )
+            for row in missing
         ]
-        raise Refused(*at_most(problems), f"See what is: indexledger inputs {file.kind.name}")
+        raise Refused(
+            *at_most(problems), Problem(general.ADVICE, "See what is: ", Remedy("inputs", kind=file.kind.name))
+        )
 
 
 def repeated_proposal(
@@ -178,14 +198,21 @@ def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) 
     if dry_run:
         summary = [f"Correction {reference} would be proposed. Nothing was written."]
     else:
-        approval = f"indexledger approve {reference} --impact {digest}"
-        summary = [f"Correction {reference} is proposed. Nothing changes until another actor runs: {approval}"]
+        approval = Remedy("approve", correction=reference, impact=digest)
+        summary = [
+            Problem(
+                corrections.AWAITS_APPROVAL,
+                f"Correction {reference} is proposed. Nothing changes until another actor runs: ",
+                approval,
+                place=Place(reference=reference),
+            )
+        ]
     summary += [
         verdict(each.impact) + (" This follows if its basket is restated." if each.impact.proposal.linked_to else "")
         for each in settled
     ]
     blocked = (each for each in assessments if each.obstacle and each.impact.policy.reviews == "redo")
-    warnings = [text for assessed in blocked for text in cannot_redo(assessed)]
+    warnings: list[str] = [text for assessed in blocked for text in cannot_redo(assessed)]
     # The indices mostly hold the same rows, so the first one that has doubts speaks for all.
     doubts = (doubts_about(each.impact.history, each.impact.proposal) for each in assessments)
     warnings += next(filter(None, doubts), [])
@@ -201,5 +228,12 @@ def impact_report(store: Store, reference: str) -> Report:
     """Of a correction that is still open, as things stand now."""
     indices = drafts(store, None, "")
     if (state := concerned(indices, reference)[0].index.state.corrections[reference].state) != "proposed":
-        raise Refused(f"{reference} is {state} already. See: indexledger impact {reference}")
+        raise Refused(
+            Problem(
+                corrections.NOTHING_TO_CHANGE,
+                f"{reference} is {state} already. See: ",
+                Remedy("impact", correction=reference),
+                place=Place(reference=reference),
+            )
+        )
     return preview(indices, reference)

@@ -7,6 +7,8 @@ from typing import cast
 from ...domain.calendars import DAY
 from ...domain.currencies import major_of
 from ...domain.errors import NotFound, Refused
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes import corrections, usage
 from ..importing.routing import Known
 from ..ports import Store
 from ..writing.draft import Draft
@@ -36,11 +38,25 @@ def named_indices(store: Store, indices: Sequence[Draft], motion: Motion) -> lis
     elif motion.kind in ("set-price", "confirm") and terms.get("instrument"):
         found = [draft for draft in indices if not _doubt(draft, motion)]
     elif len(indices) > 1:
-        raise Refused(f"Say which index this is for, with --index: {', '.join(draft.id for draft in indices[:20])}.")
+        raise Refused(
+            Problem(
+                usage.MISSING_OPTION,
+                "Say which index this is for, with ",
+                Option("index"),
+                f": {', '.join((draft.id for draft in indices[:20]))}.",
+            )
+        )
     else:
         found = []
     if not found and len(indices) > 1:
-        raise NotFound("No index has what this decision is about. Check its terms, or name one with --index.")
+        raise NotFound(
+            Problem(
+                usage.MISSING_OPTION,
+                "No index has what this decision is about. Check its terms, or name one with ",
+                Option("index"),
+                ".",
+            )
+        )
     return found or list(indices)
 
 
@@ -61,8 +77,15 @@ def check_subject(named: Sequence[Draft], motion: Motion) -> None:
     """With a mistyped name the decision would be recorded, and the figure that it was meant for would stand."""
     if motion.kind in ("set-price", "confirm") and (name := motion.terms.get("instrument")):
         for draft in named:
-            if not draft.index.first_rules.children and (way_out := _doubt(draft, motion)):
-                raise NotFound(f"{draft.id} does not know {name}. {way_out}")
+            if not draft.index.first_rules.children and (advice := _doubt(draft, motion)):
+                raise NotFound(
+                    Problem(
+                        corrections.INVALID_DECISION,
+                        f"{draft.id} does not know {name}. ",
+                        advice,
+                        place=Place(index=draft.id, instrument=str(name)),
+                    )
+                )
 
 
 def with_siblings(indices: Sequence[Draft], named: Sequence[Draft], motion: Motion) -> list[Draft]:

@@ -18,6 +18,8 @@ from ...domain.events import (
 )
 from ...domain.inputs import KINDS, Source
 from ...domain.model import built
+from ...domain.problems import FILE, REASON, Option, Place, Problem, Remedy
+from ...domain.problems.codes import corrections, general, usage
 from ...domain.results import Cell, Report, Table, at_most, text_of
 from ..history.revised import differing_rows
 from ..history.taken_over import stated
@@ -115,8 +117,13 @@ def _check_corrected_rows(draft: Draft, trial: Draft, source: Source, kind: str)
             is_changed |= set(recorded_on(before, str(key[0]))) != set(recorded_on(after, str(key[0])))
         if is_changed:
             raise Refused(
-                f"{draft.id}: {set_by(before, kind, key, correction)}, which builds on {source.name}. "
-                f'Take its rows away by another correction: indexledger correct {kind} FILE --void --reason "..."'
+                Problem(
+                    corrections.CANNOT_RETRACT,
+                    f"{draft.id}: {set_by(before, kind, key, correction)}, which builds on {source.name}. Take "
+                    "its rows away by another correction: ",
+                    Remedy("correct", kind=kind, data=FILE, void=True, reason=REASON),
+                    place=Place(file=source.name, index=draft.id),
+                )
             )
 
 
@@ -131,8 +138,13 @@ def _check_sessions_stay(draft: Draft, trial: Draft, source: Source) -> None:
             is_forgotten = exchange is None or exchange.is_open(day) is None
             if is_forgotten and is_recorded_session(before, calendar, day) and has_closes(before, calendar, day):
                 raise Refused(
-                    f"{draft.id}: without {source.name}, {day} is no session of {calendar}, though it has closes. "
-                    'In this ledger that takes two actors: indexledger correct holidays FILE --reason "..."'
+                    Problem(
+                        corrections.NEEDS_SECOND_ACTOR,
+                        f"{draft.id}: without {source.name}, {day} is no session of {calendar}, though it has "
+                        "closes. In this ledger that takes two actors: ",
+                        Remedy("correct", kind="holidays", data=FILE, reason=REASON),
+                        place=Place(file=source.name, index=draft.id),
+                    )
                 )
 
 
@@ -147,9 +159,18 @@ def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] 
         or {each for each in on_record if is_hash and each[0].sha256.startswith(wanted.name.lower())}
     )
     if not named:
-        raise NotFound(f"No import of {wanted.name} is on record. List them: indexledger log --topic file")
+        raise NotFound(
+            Problem(
+                corrections.NOT_RECORDED,
+                f"No import of {wanted.name} is on record. List them: ",
+                Remedy("log", topic="file"),
+                place=Place(file=wanted.name),
+            )
+        )
     if all(kind == "ticks" for _, kind in named):
-        raise Refused("Intraday levels are never restated, so ticks cannot be retracted.")
+        raise Refused(
+            Problem(corrections.CANNOT_RETRACT, "Intraday levels are never restated, so ticks cannot be retracted.")
+        )
     standing = {
         (source.sha256, kind): found
         for source, kind in sorted(named, key=lambda each: each[0].name)
@@ -158,12 +179,26 @@ def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] 
     if not standing:
         if any(each.retracts and (each.source, each.kind) in named for draft in indices for each in _edits_of(draft)):
             return None
-        raise Refused(f"{wanted.name} came as a correction. That is undone by `reject`, or by another correction.")
+        raise Refused(
+            Problem(
+                corrections.CANNOT_RETRACT,
+                f"{wanted.name} came as a correction. That is undone by `reject`, or by another correction.",
+            )
+        )
     if len(standing) > 1:
         newest = sorted(standing.values(), key=lambda each: -each.record.position)
-        listed = [f"  {e.file.source.sha256[:12]}  {e.file.kind}, {text_of(e.record.header.time)}" for e in newest]
+        listed = [
+            Problem(general.ADVICE, f"  {e.file.source.sha256[:12]}  {e.file.kind}, {text_of(e.record.header.time)}")
+            for e in newest
+        ]
         raise Refused(
-            f"{len(standing)} imports answer to {wanted.name}. Give one's hash in its place, or its --kind:",
+            Problem(
+                usage.MISSING_OPTION,
+                f"{len(standing)} imports answer to {wanted.name}. Give one's hash in its place, or its ",
+                Option("kind"),
+                ":",
+                place=Place(file=wanted.name),
+            ),
             *at_most(listed, 10),
         )
     (found,) = standing.values()
@@ -251,8 +286,11 @@ def _check_unmixed(parts: Sequence[Record], later: ClosesRecorded | InputsRecord
         cells = zip(kind.columns, rows[kind.key(row)], row, strict=True)
         if any(old is not None and old == new and not column.required for column, old, new in cells):
             raise Refused(
-                f"{later.source.name} built on its row for {kind.describe(row)}. Retract that first: "
-                f'indexledger retract {later.source.sha256[:12]} --reason "..."'
+                Problem(
+                    corrections.CANNOT_RETRACT,
+                    f"{later.source.name} built on its row for {kind.describe(row)}. Retract that first: ",
+                    Remedy("retract", file=later.source.sha256[:12], reason=REASON),
+                )
             )
 
 
@@ -276,7 +314,10 @@ def _propose(
             proposals[draft] = proposal_of(draft, KINDS[file.kind], rows, voids, **terms)
     if not proposals:
         raise Refused(
-            "Corrections have put other figures in the place of all its rows, so there is nothing to take back."
+            Problem(
+                corrections.NOTHING_TO_CHANGE,
+                "Corrections have put other figures in the place of all its rows, so there is nothing to take back.",
+            )
         )
     if repeated := repeated_proposal(indices, None, proposals):
         return impact_report(store, repeated)
@@ -286,8 +327,12 @@ def _propose(
     try:
         report = preview(indices, reference, dry_run=dry_run)
     except Refused as refusal:
-        way_out = f'Give the right figures in its place: indexledger correct {file.kind} FILE --reason "..."'
-        raise Refused(*refusal.problems, way_out) from None
+        advice = Problem(
+            general.ADVICE,
+            "Give the right figures in its place: ",
+            Remedy("correct", kind=file.kind, data=FILE, reason=REASON),
+        )
+        raise Refused(*refusal.problems, advice) from None
     if not dry_run:
         commit(store, indices)
     return report

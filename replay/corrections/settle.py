@@ -8,11 +8,14 @@ from typing import cast, get_args
 
 from ...domain.aggregate.invariants import against_approving, same_actor
 from ...domain.aggregate.stream import events_of
-from ...domain.errors import NotFound, Refused
+from ...domain.errors import NotFound, Refused, about_index, as_problem
 from ...domain.events import CorrectionApproved, CorrectionProposed
 from ...domain.inputs import Row
 from ...domain.model import built
 from ...domain.policies import Outcome, ReviewRule
+from ...domain.problems import REASON, Option, Place, Placeholder, Problem, Remedy
+from ...domain.problems.codes import corrections, general, usage
+from ...domain.problems.codes import store as store_codes
 from ...domain.results import Report, counted
 from ...domain.software import VERSION
 from ..history.history import History
@@ -59,20 +62,42 @@ class Settled:
 
 def ruling_of(outcome: str | None, reason: str | None, reviews: str | None = None) -> Ruling:
     if outcome not in (None, *get_args(Outcome)):
-        raise Refused(f"There is no ruling {outcome!r}. Choose restate or prospective.")
+        raise Refused(Problem(usage.INVALID_OPTION, f"There is no ruling {outcome!r}. Choose restate or prospective."))
     if reviews not in (None, *get_args(ReviewRule)):
-        raise Refused(f"--reviews cannot be {reviews!r}. Choose redo or stand.")
+        raise Refused(
+            Problem(usage.INVALID_OPTION, Option("reviews"), f" cannot be {reviews!r}. Choose redo or stand.")
+        )
     reason = (reason or "").strip() or None
     if reviews == "stand" and not reason:
-        raise Refused("Letting reviews stand is a use of discretion. Give its --reason.")
+        raise Refused(
+            Problem(
+                usage.MISSING_OPTION, "Letting reviews stand is a use of discretion. Give its ", Option("reason"), "."
+            )
+        )
     if bool(outcome) != bool(reason) and not (reviews and reason):
-        raise Refused("A ruling is a use of discretion, so --ruling and --reason go together. Give both, or neither.")
+        raise Refused(
+            Problem(
+                usage.MISSING_OPTION,
+                "A ruling is a use of discretion, so ",
+                Option("ruling"),
+                " and ",
+                Option("reason"),
+                " go together. Give both, or neither.",
+            )
+        )
     return Ruling(cast(Outcome | None, outcome), cast(ReviewRule | None, reviews), reason)
 
 
 def concerned(indices: Sequence[Draft], reference: str) -> list[Draft]:
     if not (found := [draft for draft in indices if reference in draft.index.state.corrections]):
-        raise NotFound(f"There is no correction {reference!r}. List them: indexledger corrections")
+        raise NotFound(
+            Problem(
+                corrections.NO_SUCH_CORRECTION,
+                f"There is no correction {reference!r}. List them: ",
+                Remedy("corrections"),
+                place=Place(reference=reference),
+            )
+        )
     return found
 
 
@@ -88,7 +113,7 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_diges
     for draft in affected:
         broken_rule = against_approving(draft.index.state, reference, actor)
         if broken_rule:
-            raise Refused(f"{draft.id}: {broken_rule}")
+            raise Refused(about_index(draft.id, as_problem(broken_rule, store_codes.BROKEN_RULE)))
         proposal = draft.index.state.proposals.get(reference)
         if proposal and proposal.decision and proposal.decision.rulebook:
             check_legs_and_holders(draft, proposal.decision, indices)
@@ -99,8 +124,12 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_diges
     settled = settle_all(indices, affected, reference, ruling)
     if undecided := [each.impact for each in settled if not each.outcome and each.impact.proposal.id == reference]:
         raise Refused(
-            *map(verdict, undecided),
-            f'Run: indexledger approve {reference} --ruling restate|prospective --reason "..."',
+            *map(_needs_ruling, undecided),
+            Problem(
+                general.ADVICE,
+                "Run: ",
+                Remedy("approve", correction=reference, ruling=Placeholder("restate|prospective"), reason=REASON),
+            ),
         )
     changed = {each.draft.id for each in settled}
     commit(store, indices, read=[draft.index for draft in indices if changed & set(draft.index.first_rules.children)])
@@ -108,12 +137,22 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_diges
     return Report(summary, impact_tables([each.assessed for each in settled]), warnings)
 
 
+def _needs_ruling(impact: Impact) -> Problem:
+    place = Place(index=impact.history.stream.index_id, reference=impact.proposal.id)
+    return Problem(corrections.NEEDS_RULING, verdict(impact), place=place)
+
+
 def _check_as_seen(indices: Sequence[Draft], reference: str, seen_digest: str) -> None:
     digest = impact_digest([each.assessed for each in settle_on_trial(indices, reference)])
     if digest != seen_digest.strip().lower():
         raise Refused(
-            f"The impact of {reference} is not the one that you saw ({seen_digest!r}), so it is not approved. "
-            f"Look at it again, and approve what it shows: indexledger impact {reference}"
+            Problem(
+                corrections.IMPACT_CHANGED,
+                f"The impact of {reference} is not the one that you saw ({seen_digest!r}), so it is not approved. "
+                "Look at it again, and approve what it shows: ",
+                Remedy("impact", correction=reference),
+                place=Place(reference=reference),
+            )
         )
 
 
@@ -208,11 +247,20 @@ def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling) -> Settl
     return Settled(draft, assessed, outcome)
 
 
-def cannot_redo(assessed: Assessed) -> list[str]:
+def cannot_redo(assessed: Assessed) -> list[Problem]:
     name, reference = assessed.impact.history.stream.index_id, assessed.impact.proposal.id
     return [
-        f"{name}: with {reference}, its reviews cannot be redone. {assessed.obstacle}",
-        f'Take that decision first, or let them stand: indexledger approve {reference} --reviews stand --reason "..."',
+        Problem(
+            corrections.REVIEWS_NOT_REDONE,
+            f"{name}: with {reference}, its reviews cannot be redone. ",
+            assessed.obstacle or "",
+            place=Place(index=name, reference=reference),
+        ),
+        Problem(
+            general.ADVICE,
+            "Take that decision first, or let them stand: ",
+            Remedy("approve", correction=reference, reviews="stand", reason=REASON),
+        ),
     ]
 
 
@@ -250,18 +298,21 @@ def _about_reviews(settled: Settled) -> list[str]:
 def _what_happened(settled: Settled) -> str:
     name, reference, last = settled.draft.id, settled.impact.proposal.id, settled.impact.history.published_through
     if settled.outcome is None:
-        return (
-            f"{name}: {reference} waits for a ruling, and so does publication. Run: "
-            f"indexledger approve {reference} --ruling"
+        return Problem(
+            corrections.NEEDS_RULING,
+            f"{name}: {reference} waits for a ruling, and so does publication. Run: ",
+            Remedy("approve", correction=reference, ruling=Placeholder("")),
+            place=Place(index=name, reference=reference),
         )
     restated = settled.impact.all_restated
     if not restated:
         return f"{name}: {reference} is approved. No published level changes."
     if settled.outcome == "prospective":
         return f"{name}: {reference} is approved, and counts after {last}. The published levels stand."
-    return (
-        f"{name}: {reference} is approved, and {counted(len(restated), 'day')} restated. See: "
-        f"indexledger notice {name} --correction {reference}"
+    return Problem(
+        general.ADVICE,
+        f"{name}: {reference} is approved, and {counted(len(restated), 'day')} restated. See: ",
+        Remedy("notice", index=name, correction=reference),
     )
 
 

@@ -7,6 +7,8 @@ from ...domain import editions
 from ...domain.aggregate.stream import Stream
 from ...domain.events import EditionTried
 from ...domain.inputs import Row, in_order
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes import publishing
 from ..reviews.late import Late, with_reviews_redone
 from ..reviews.redoing import record_redone
 from ..writing.draft import Draft
@@ -64,6 +66,11 @@ def keep_up(draft: Draft, legs: Sequence[Stream]) -> list[str]:
         if not tried.change:
             return list(tried.notes)
     return [
-        f"It stays under edition {edition} of the calculation, since edition {editions.CURRENT} {known[0].change} "
-        f"To see the impact, and propose the move: indexledger upgrade {draft.id}"
+        Problem(
+            publishing.OLDER_EDITION,
+            f"It stays under edition {edition} of the calculation, since edition {editions.CURRENT} "
+            f"{known[0].change} To see the impact, and propose the move: ",
+            Remedy("upgrade", index=draft.id),
+            place=Place(index=draft.id),
+        )
     ]
