@@ -6,7 +6,8 @@ from typing import TypeVar
 from .problems import Code, Place, Problem, separated
 from .problems.codes import general
 
-_Message = TypeVar("_Message", Problem, str)
+# A function of this type gives a problem for a problem, and plain text for plain text.
+Message = TypeVar("Message", Problem, str)
 
 
 def as_problem(text: str, code: Code = general.NOTE) -> Problem:
@@ -14,7 +15,7 @@ def as_problem(text: str, code: Code = general.NOTE) -> Problem:
     return text if isinstance(text, Problem) else Problem(code, text)
 
 
-def about_index(index_id: str, message: _Message) -> _Message:
+def about_index(index_id: str, message: Message) -> Message:
     """Put an index's id before a message. A problem keeps its data, and gains the index as its place."""
     if isinstance(message, Problem):
         return message.prefixed(f"{index_id}: ", place=Place(index=index_id))

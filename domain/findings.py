@@ -1,12 +1,13 @@
 """What a check finds in a day's inputs. A finding never alters a figure."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, WrapValidator
 
 from .model import Frozen
+from .problems import Problem
 from .results import counted
 
 Check = Literal[
@@ -18,11 +19,16 @@ MISSING_RATE: tuple[Check, ...] = ("late-rate", "late-fixing")
 MISSING_VALUE: tuple[Check, ...] = ("late-closes", *MISSING_RATE)
 
 
+def _with_its_data(text: object, validate: Callable[[object], str]) -> str:
+    """Keep a problem as it is, where pydantic would make a plain string of it. Only its text is stored."""
+    return text if isinstance(text, Problem) else validate(text)
+
+
 class Finding(Frozen):
     day: date
     # An instrument, a currency or a contract; blank if it is about the whole day.
     name: str
-    text: str
+    text: Annotated[str, WrapValidator(_with_its_data)]
     # The check that makes publication wait for it. None if it only warns.
     check: Check | None = None
     # The figures that it is about. A confirmation holds only while they stay the same.
@@ -46,12 +52,13 @@ def once_then_counted(findings: Iterable[Finding]) -> list[str]:
         condition = finding.check if finding.check in MISSING_VALUE else finding.condition
         key = (finding.name, condition) if condition else (finding.day, finding.text)
         groups.setdefault(key, []).append(finding)
-    lines = []
+    lines: list[str] = []
     for first, *others in groups.values():
         further_days = {each.day for each in others} - {first.day}
         if further_days:
             count = counted(len(further_days), "more day")
-            lines.append(f"{first.text} The same is found on {count}, last on {max(further_days)}.")
+            more = f" The same is found on {count}, last on {max(further_days)}."
+            lines.append(first.text.followed_by(more) if isinstance(first.text, Problem) else first.text + more)
         else:
             lines.append(first.text)
     # The members of an exchange share one text.

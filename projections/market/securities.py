@@ -8,12 +8,15 @@ import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import date
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
 from ...domain.calendars import DAY
+from ...domain.errors import Message
+from ...domain.problems import Problem
 
 Timeline = list[tuple[date, str]]
 _DAY = itemgetter(0)
@@ -92,8 +95,12 @@ class Securities:
         since, security = _on(self.holders[name], day, name)
         return self.coming_to(name, day) or (day, self._former.get(security, security) if since == day else security)
 
-    def relabelled(self, text: str, day: date) -> str:
-        """A message, with the ids of a day."""
+    def relabelled(self, text: Message, day: date) -> Message:
+        """Return a message with the ids of a day."""
+        if isinstance(text, Problem):
+            instrument = text.place.instrument and self.id_of(text.place.instrument, day)
+            parts = text.reworded(lambda words: self.relabelled(words, day)).parts
+            return Problem(text.code, *parts, place=replace(text.place, instrument=instrument))
         ids = {security: name for security in self._ids if (name := self.id_of(security, day)) != security}
         if not ids:
             return text

@@ -7,6 +7,8 @@ from ...domain.calendars import DAY
 from ...domain.decisions import Decision
 from ...domain.errors import Refused
 from ...domain.findings import MISSING_RATE, Finding
+from ...domain.problems import Option, Problem
+from ...domain.problems.codes import usage
 from ...projections.check_scope import CheckScope
 from ...projections.checks import PriceChecks
 from ..ports import CalendarSource, Store
@@ -109,8 +111,12 @@ def _with_until_where_it_applies(decisions: Mapping[Draft, Decision]) -> dict[Dr
     lasting = {draft for draft, decision in decisions.items() if _is_about_a_missing_rate(draft, decision)}
     if not lasting:
         raise Refused(
-            "--until is only for a confirmation of a missing FX rate or fixing, and this is none. Leave it out: "
-            "a confirmation of a missing member lasts until its next close."
+            Problem(
+                usage.CONFLICTING_OPTIONS,
+                Option("until"),
+                " is only for a confirmation of a missing FX rate or fixing, and this is none. Leave it out: a "
+                "confirmation of a missing member lasts until its next close.",
+            )
         )
     return {
         draft: decision if draft in lasting else decision.model_copy(update={"until": None})

@@ -172,7 +172,7 @@ def _one_row(draft: Draft, motion: Motion) -> list[Row]:
                 usage.MISSING_OPTION,
                 f"{draft.id} has {len(rows)} {what}. Choose with ",
                 Option("which"),
-                f": {', '.join((str(row[2]) for row in rows))}.",
+                f": {', '.join(str(row[2]) for row in rows)}.",
             )
         )
     return rows

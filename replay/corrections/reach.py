@@ -43,7 +43,7 @@ def named_indices(store: Store, indices: Sequence[Draft], motion: Motion) -> lis
                 usage.MISSING_OPTION,
                 "Say which index this is for, with ",
                 Option("index"),
-                f": {', '.join((draft.id for draft in indices[:20]))}.",
+                f": {', '.join(draft.id for draft in indices[:20])}.",
             )
         )
     else:

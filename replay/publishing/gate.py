@@ -1,40 +1,22 @@
 """The last look at a day before it is published."""
 
-from collections.abc import Sequence
 from datetime import date, datetime
-from shlex import quote
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from ...domain.errors import Waiting
+from ...domain.errors import Waiting, as_problem
 from ...domain.events import PublicationWaited
 from ...domain.findings import Check, Finding
+from ...domain.problems import REASON, Place, Problem, Remedy
+from ...domain.problems.codes import checks, corrections
 from ...projections.calculation import Calculation
 from ...projections.check_scope import CheckScope, first_recent_day
 from ...projections.methods.fold import Day
 from .confirmations import Confirmations
+from .remedies import RETRACT, problems_of
 from .waits import WaitState
 
-_REPLACE = 'indexledger import {} FILE --replace --reason "..."'
-_RETRACT = 'indexledger retract FILE --reason "..."'
 _CHECKS_SINCE_1_2: tuple[Check, ...] = ("implausible-input",)
-_WAYS_OUT = {
-    "late-closes": "Import what is late: indexledger import prices FILE. An exchange that was shut needs a closure: "
-    'indexledger decide closure --exchange MIC --effective {day} --reason "...".',
-    "late-rate": "Import it: indexledger import fx FILE. A confirmation holds for its own day, or through --until.",
-    "late-fixing": "Import what is missing: indexledger import rates FILE.",
-    "intraday-reset": "A confirmation publishes the level that the closes alone give.",
-    "repeated-file": f"Import the right one: {_REPLACE.format('prices')}.",
-    "likely-split": f"If so: indexledger import actions FILE. If the close is wrong: {_REPLACE.format('prices')}.",
-    "large-move": f"If it is wrong: {_REPLACE.format('KIND')}.",
-    "disagreement": f"Put the wrong input right ({_REPLACE.format('KIND')}), or take it back ({_RETRACT}).",
-    "unknown-volume": "Import the volumes: indexledger import prices FILE.",
-    "implausible-input": f"If it is wrong: {_REPLACE.format('KIND')}.",
-    "unpriced": "Import its close, or: indexledger decide set-price --instrument {name} --effective {day} --price ... "
-    '--reason "...".',
-    "exchange": f"Give its MIC: {_REPLACE.format('instruments')}.",
-    "undescribed": "Import one: indexledger import instruments FILE.",
-}
 
 
 class NotYet(Waiting):
@@ -44,7 +26,7 @@ class NotYet(Waiting):
 class DayWaits(Waiting):
     """A day waits on findings that a confirmation would settle, or for what it cannot do without."""
 
-    def __init__(self, wait: PublicationWaited, *problems: str) -> None:
+    def __init__(self, wait: PublicationWaited, *problems: Problem) -> None:
         super().__init__(*problems)
         self.wait = wait
 
@@ -52,7 +34,7 @@ class DayWaits(Waiting):
 class Looked(NamedTuple):
     # None if the day could not be calculated.
     result: Day | None
-    lacking: list[str]
+    lacking: list[Problem]
     findings: list[Finding]
     # Those of the findings that hold it up.
     unsettled: list[Finding]
@@ -97,22 +79,27 @@ class Gate:
             today = self._now.astimezone(ZoneInfo(self._rules.on(date.max).intraday.zone)).date()
         return date.max if "future-day" in self._rules.on(today).checks.off else today
 
-    def too_early(self, day: date) -> str | None:
+    def too_early(self, day: date) -> Problem | None:
         """Return why a day cannot be published at this time, if it cannot."""
         if day < self._today:
             return None
         hours = self._rules.on(day).intraday
         if day > self._today:
-            return (
-                f"{day} has not come yet: it is {self._today} in {hours.zone}. Publish it on its day. "
-                f"If a file is misdated: {_RETRACT}"
+            return Problem(
+                checks.FUTURE_DAY,
+                f"{day} has not come yet: it is {self._today} in {hours.zone}. Publish it on its day. If a "
+                "file is misdated: ",
+                RETRACT,
+                place=Place(day=day),
             )
         local = self._now.astimezone(ZoneInfo(hours.zone))
         closes = None if self._is_older_release else hours.stated_close
         if closes and local.replace(tzinfo=None) < datetime.combine(day, closes):
-            return (
-                f"{day} has not closed yet: it is {local:%H:%M:%S} in {hours.zone}, and the rulebook's [intraday] "
-                f"closes at {closes}. Publish it after that."
+            return Problem(
+                checks.FUTURE_DAY,
+                f"{day} has not closed yet: it is {local:%H:%M:%S} in {hours.zone}, and the rulebook's "
+                f"[intraday] closes at {closes}. Publish it after that.",
+                place=Place(day=day),
             )
         return None
 
@@ -124,7 +111,7 @@ class Gate:
         if unsettled or lacking or not result:
             needs = tuple(dict.fromkeys(lacking))
             wait = PublicationWaited(day=day, findings=tuple(unsettled), needs=needs, recent=day >= self._recent_from)
-            raise DayWaits(wait, *needs, *self._ways_out(unsettled, day))
+            raise DayWaits(wait, *needs, *problems_of(unsettled, day))
         return result, findings
 
     def look(self, day: date) -> Looked:
@@ -137,7 +124,7 @@ class Gate:
         try:
             result = self._calculation.step(day)
         except Waiting as waiting:
-            lacking += [*waiting.problems, *self._watch.lacks(day)]
+            lacking += [*waiting.problems, *map(as_problem, self._watch.lacks(day))]
         findings = [Finding(day=day, name="", text=text, is_notice=True) for one in reviews for text in one.warnings]
         try:
             findings += filter(None, self._watch.findings(day))
@@ -147,15 +134,23 @@ class Gate:
             return Looked(result, [], [], [])
         findings += (each for one in reviews for each in one.findings)
         findings = [self._with_ids(each, day) for each in findings]
-        lacking = [self._securities.relabelled(text, day) for text in lacking]
+        lacking = [self._securities.relabelled(problem, day).at(Place(day=day)) for problem in lacking]
         return Looked(result, lacking, findings, [each for each in findings if self._holds_up(each, day)])
 
-    def _open_proposals(self, day: date) -> list[str]:
+    def _open_proposals(self, day: date) -> list[Problem]:
         """Name those that begin on this day, or since the last day with a level. Call it before the day's step."""
         previous = self._calculation.fold.last_day or date.min
         return [
-            f"{reference} begins on {first_day}, and awaits its second actor. See it: indexledger impact {reference}. "
-            f'Then: indexledger approve {reference}, or: indexledger reject {reference} --reason "..."'
+            Problem(
+                corrections.AWAITS_APPROVAL,
+                f"{reference} begins on {first_day}, and awaits its second actor. See it: ",
+                Remedy("impact", correction=reference),
+                ". Then: ",
+                Remedy("approve", correction=reference),
+                ", or: ",
+                Remedy("reject", correction=reference, reason=REASON),
+                place=Place(day=day, reference=reference),
+            )
             for reference, first_day in self._proposals.items()
             if previous < first_day <= day
         ]
@@ -174,20 +169,3 @@ class Gate:
         if self._is_older_release and finding.check in _CHECKS_SINCE_1_2:
             return False
         return not self._confirmations.settles(finding, day)
-
-    def _ways_out(self, findings: Sequence[Finding], day: date) -> list[str]:
-        """Findings with one text, such as the members of an exchange, are said once."""
-        by_text: dict[str, list[Finding]] = {}
-        for finding in findings:
-            by_text.setdefault(finding.text, []).append(finding)
-        lines = []
-        for text, (first, *others) in by_text.items():
-            way_out = _WAYS_OUT[first.figures if first.check == "guess" else str(first.check)]
-            which = f"--instrument {quote(first.name)} --effective {first.day}"
-            which = f"--effective {day}" if others or not first.name else which
-            lines.append(
-                f"{text} {way_out.format(name=quote(first.name), day=day)} "
-                f'If it is right as it is: indexledger decide confirm {which} --reason "..."'
-            )
-        every = f'To vouch for all of these at once: indexledger decide confirm --effective {day} --reason "..."'
-        return [*lines, every] if lines[1:] else lines
