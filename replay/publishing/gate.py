@@ -63,6 +63,8 @@ class Gate:
         horizon = min(horizon, self._today)
         self._recent_from = first_recent_day(market, horizon)
         is_catching_up = state.has_published and not is_older_release
+        if is_catching_up:
+            self._recent_from = state.watched_from(self._recent_from)
         scope = CheckScope(
             horizon=horizon,
             watched_from=self._recent_from if is_catching_up else date.max,

@@ -43,6 +43,13 @@ class WaitState:
                 checks[finding.day].update([finding.check] if finding.check else ())
         return dict(checks)
 
+    def watched_from(self, first_recent_day: date) -> date:
+        """Return the first day that every check watches, in an index that has published.
+
+        The days that queue behind a wait are not looked at while they are recent. So they stay watched until they are.
+        """
+        return min([first_recent_day, *(wait.day for wait in self.waits if wait.recent)])
+
     def has_recorded(self, wait: PublicationWaited) -> bool:
         """Say whether the day is on record as waiting for all of this already."""
         earlier = [each for each in self.waits if each.day == wait.day]

@@ -106,7 +106,8 @@ class Arrivals:
         """A repeated file waits on the last day with closes, and on a day that is watched. On any other it warns."""
         whole = self._repeated(columns, previous, day)
         yield whole
-        if not whole and (day in self.last_days[:1] or self._scope.watches(day, "repeated-file")):
+        waits_already = whole is not None and whole.check is not None
+        if not waits_already and (day in self.last_days[:1] or self._scope.watches(day, "repeated-file")):
             market = self._market
             for mic in sorted(open_exchanges(market, members, day)):
                 own = market.closes.columns(name for name in members if market.exchange_of(name, day) == mic)
@@ -124,8 +125,10 @@ class Arrivals:
             return None
         then, before = (closes.on(each, columns) for each in earlier)
         both = (today != MISSING) & (then != MISSING)
-        if (both & (today != then)).any() or 2 * (both & (then != before)).sum() <= len(columns):
+        if 2 * (both & (then != before)).sum() <= len(columns):
             return None
+        if (both & (today != then)).any():
+            return self._mostly_repeated(int((both & (today == then)).sum()), len(columns), exchange, day)
         text = (
             f"Every member{exchange and f' in {exchange}'} closes on {day} as on {earlier[0]}, though most had moved "
             "then. Was a file sent again?"
@@ -134,6 +137,16 @@ class Arrivals:
         # Release 1.1.0 only warned of one exchange's file.
         waits = (is_last or is_watched) and not (exchange and self._scope.is_older_release)
         return Finding(day=day, name="", text=text, check="repeated-file" if waits else None, figures=exchange)
+
+    def _mostly_repeated(self, unchanged: int, members: int, exchange: str, day: date) -> Finding | None:
+        """Warn if a day has waited, and only a few closes of a repeated file may have been replaced since."""
+        if "repeated-file" not in self._scope.waited.get(day, ()) or 2 * unchanged <= members:
+            return None
+        text = (
+            f"{unchanged} of {members} members{exchange and f' in {exchange}'} close on {day} as on the day before, "
+            "though most had moved then. Was only a part of a repeated file replaced?"
+        )
+        return Finding(day=day, name="", text=text)
 
     def halts(self, without_close: Iterable[str], day: date) -> Iterator[Finding]:
         market, every = self._market, self._market.rules.on(day).checks.halt_notice_days
