@@ -6,7 +6,9 @@ from functools import partial
 from traceback import format_exc
 
 from ...domain.aggregate.index import Index
-from ...domain.errors import Conflict, Damaged, LedgerError, Refused
+from ...domain.errors import Conflict, Damaged, LedgerError, Refused, about_index, as_problem
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import general
 from ...domain.results import Cell, Report, Table, at_most, counted, joined
 from ...projections.market import Recorded
 from ..ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
@@ -52,16 +54,28 @@ def publish(
                         progress("Publishing indices", len(outcomes), total)
     except Refused as refusal:
         raise type(refusal)(*refusal.problems, *_done_so_far(outcomes, total, dry_run)) from None
-    if failed := [outcome for outcome in outcomes if outcome.error]:
-        problems = [*at_most([f"{o.index}: {o.error}" for o in failed]), *_done_so_far(outcomes, total, dry_run)]
-        bug = next((o.error for o in failed if not isinstance(o.error, LedgerError)), None)
-        raise RuntimeError("\n".join(problems)) if bug else type(failed[0].error or Refused())(*problems)
+    errors = {outcome.index: outcome.error for outcome in outcomes if outcome.error}
+    if errors:
+        raise _failure(errors, _done_so_far(outcomes, total, dry_run))
     return _report(sorted(outcomes, key=lambda outcome: outcome.index), dry_run)
 
 
-def _done_so_far(outcomes: Sequence[Outcome], total: int, dry_run: bool) -> list[str]:
+def _failure(errors: Mapping[str, Exception], done_so_far: Sequence[Problem]) -> Exception:
+    """Return one error for all the indices that failed. It is of the first one's kind, unless one met a bug."""
+    expected = {index_id: error for index_id, error in errors.items() if isinstance(error, LedgerError)}
+    if len(expected) < len(errors):
+        lines = at_most([f"{index_id}: {error}" for index_id, error in errors.items()])
+        return RuntimeError("\n".join([*lines, *done_so_far]))
+    problems = at_most([about_index(index_id, error.as_one()) for index_id, error in expected.items()])
+    first = next(iter(expected.values()))
+    return type(first)(*problems, *done_so_far)
+
+
+def _done_so_far(outcomes: Sequence[Outcome], total: int, dry_run: bool) -> list[Problem]:
     done = sum(bool(outcome.days) and not outcome.error for outcome in outcomes)
-    return [f"Other indices were published, and stay so: {done} of {total}."] if done and not dry_run else []
+    if dry_run or not done:
+        return []
+    return [Problem(general.ADVICE, f"Other indices were published, and stay so: {done} of {total}.")]
 
 
 def _waves(store: Store, indices: Iterable[Index]) -> list[list[str]]:
@@ -126,8 +140,12 @@ def _report(outcomes: Sequence[Outcome], dry_run: bool) -> Report:
         [o.index, o.days, o.reviews, o.published_through, joined(o.levels), joined(o.waits_for)] for o in outcomes
     ]
     table = Table(("index", "days", "reviews", "published_through", "levels", "waits_for"), rows)
-    waits = [f"{outcome.index} waits: {reason}" for outcome in outcomes for reason in outcome.waits_for]
-    warnings = at_most([f"{outcome.index}: {text}" for outcome in outcomes for text in outcome.warnings])
+    waits = [
+        as_problem(reason).prefixed(f"{outcome.index} waits: ", place=Place(index=outcome.index))
+        for outcome in outcomes
+        for reason in outcome.waits_for
+    ]
+    warnings = at_most([about_index(outcome.index, text) for outcome in outcomes for text in outcome.warnings])
     # However many findings a day has, they are listed whole.
     warnings += at_most(waits, max(50, *(len(outcome.waits_for) for outcome in outcomes)))
     done = f"{counted(sum(o.days for o in outcomes), 'day')} of {counted(len(outcomes), 'index', 'indices')}"
