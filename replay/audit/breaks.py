@@ -13,7 +13,8 @@ from ...domain.errors import Waiting
 from ...domain.numbers import ONE, ZERO, round_half_up
 from ...domain.results import Cell
 from ...projections.methods.explanation import Suspect
-from ..history.history import Correction, History
+from ..history.correction import Correction
+from ..history.history import History
 from .explain.worked_day import work
 from .suspects import suspects
 

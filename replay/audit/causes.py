@@ -13,11 +13,12 @@ from typing import Literal
 from ...domain.errors import Waiting
 from ...domain.lazy import cached_property
 from ...domain.numbers import ONE
-from ..history.history import Correction, History
+from ..history.correction import Correction
+from ..history.history import History
 from ..publishing.published import publications
 
 Place = tuple[date, str]
-Taking = Literal["out", "in", "spliced"]
+Taking = Literal["out", "in", "linked"]
 _NEGLIGIBLE = Decimal("1e-12")
 
 
@@ -29,25 +30,23 @@ class Side:
     def taking(self, name: str, day: date) -> Taking:
         if not (correction := self.corrections.get(name)):
             return "out"
-        if day <= (correction.last_published or date.min) and (correction.is_splice or self._is_first_published):
+        if day <= (correction.last_published or date.min) and (correction.is_chain_link or self._is_first_published):
             return "out"
-        return "spliced" if correction.is_splice and correction.continuous else "in"
+        return "linked" if correction.is_chain_link and correction.continuous else "in"
 
     def leaves_reviews(self, name: str, day: date) -> bool:
         correction = self.corrections.get(name)
-        return bool(correction and day < self.history.run_from and self.history.left_reviews(correction))
+        return bool(correction and day < self.history.review_choice.run_from and self.history.left_reviews(correction))
 
     @cached_property
     def stepped(self) -> dict[str, set[str]]:
-        """By splice, the series whose k it moved."""
+        """By chain link, the series whose link factor it moved."""
         stepped, before = {}, dict[str, Decimal]()
         with suppress(Waiting):
             factors = self.history.factors()
-            for splice in self.history.splices:
-                now = factors.get(splice.id, {})
-                stepped[splice.id] = {
-                    name for name, k in now.items() if abs(k / before.get(name, ONE) - 1) > _NEGLIGIBLE
-                }
+            for link in self.history.chain_links:
+                now = factors.get(link.id, {})
+                stepped[link.id] = {name for name, k in now.items() if abs(k / before.get(name, ONE) - 1) > _NEGLIGIBLE}
                 before = now
         return stepped
 
@@ -66,8 +65,8 @@ def causes_of(one: Side, other: Side, places: Sequence[Place]) -> dict[Place, li
             takings = [side.taking(name, day) for side in sides]
             if takings[0] == takings[1]:
                 bears = takings[0] != "out" and one.leaves_reviews(name, day) != other.leaves_reviews(name, day)
-            elif "spliced" in takings:
-                bears = series in sides[takings.index("spliced")].stepped.get(name, ())
+            elif "linked" in takings:
+                bears = series in sides[takings.index("linked")].stepped.get(name, ())
                 bears = bears or one.leaves_reviews(name, day) != other.leaves_reviews(name, day)
             else:
                 if changed is None:
@@ -98,6 +97,6 @@ def _changed_by(correction: Correction, sides: Sequence[Side], first: date, last
     runs: list[dict[Place, Decimal]] = [{}, {}]
     for levels, corrections in zip(runs, (history.corrections[:count], history.corrections[: count + 1]), strict=True):
         with suppress(Waiting):
-            for day in history.ruled(corrections).calculation(corrections, first).run(first, last):
+            for day in history.with_corrections(corrections).calculation(corrections, first).run(first, last):
                 levels |= {(day.day, name): level for name, level in history.rounded(day).items()}
     return {place for place in runs[0].keys() | runs[1].keys() if runs[0].get(place) != runs[1].get(place)}

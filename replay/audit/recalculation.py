@@ -218,8 +218,8 @@ def _ruling_fault(stream: Stream, approval: CorrectionApproved, impact: Impact) 
 def _period_fault(after: History, proposal: CorrectionProposed) -> str | None:
     """For a restatement whose last days are withheld: the levels that it left standing in the others."""
     first, last = proposal.first_day, after.published_through or date.min
-    # With no k taken from the record.
-    due = {day.day: after.rounded(day) for day in after.ruled(after.corrections).official(first, last)}
+    # With no link factor taken from the record.
+    due = {day.day: after.rounded(day) for day in after.with_corrections(after.corrections).official(first, last)}
     has = {day: each.day.levels for day, each in standing(after.stream, first, last).items()}
     wrong = (day for day in sorted(due.keys() | has.keys()) if due.get(day) != has.get(day))
     return next(

@@ -11,7 +11,8 @@ from ...domain.numbers import ONE, round_half_up
 from ...domain.results import Cell, Table
 from ...projections.methods.explanation import figure
 from ...projections.methods.fold import Fold, Position
-from ..history.history import History, Segment
+from ..history.chain_links import Segment
+from ..history.history import History
 from ..ports import Store
 from ..views.views import View, chosen_series, history_at, published_day, viewing
 from ..writing.draft import reads

@@ -129,7 +129,7 @@ def _turnovers(history: History, last: date, series: str) -> Iterator[tuple[date
     """What each close traded. Days that were taken over have no figure."""
     first, last = history.market.rules.first.start + DAY, min(last, history.published_through or date.min)
     while first <= last:
-        through = min([last, *(end for splice in history.splices if (end := splice.last_published) and end >= first)])
+        through = min(last, history.end_of_segment(first))
         calculation = history.segment(first).calculation.advance_through(first - DAY)
         for day in calculation.days_through(through):
             fold = calculation.open(day)

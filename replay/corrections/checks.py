@@ -14,7 +14,8 @@ from ...domain.results import at_most
 from ...projections.checks import PriceChecks
 from ...projections.market import Market
 from ...projections.market.renames import displacements
-from ..history.history import Correction, History
+from ..history.correction import Correction
+from ..history.history import History
 from ..importing.inverse_rates import contradicted_rates
 
 

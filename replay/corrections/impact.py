@@ -11,7 +11,8 @@ from ...domain.policies import Outcome, Policy, ReviewRule
 from ...domain.problems import Place
 from ...projections.methods.fold import Day
 from ...projections.reviews import is_carried_out
-from ..history.history import Correction, History
+from ..history.correction import Correction
+from ..history.history import History
 from ..history.sizes import Size, size_between, size_of
 from ..history.taken_over import Restated, changes_between, taken_over
 from ..publishing.published import for_publication, standing
@@ -56,8 +57,8 @@ class Impact:
         if not self.reviews:
             return size_between(history.restated(), self.ruled("restate").restated(), first, self._last)
         after = self._restating.corrected()
-        # With no splice and no review left standing, the official history is the corrected one.
-        known = () if after.run_from < date.max or history.splices else self._restated_days
+        # With no chain link and no review left standing, the official history is the corrected one.
+        known = () if after.review_choice.run_from < date.max or history.chain_links else self._restated_days
         corrected = size_between(history.corrected(), after, first, self._last, known)
         old = {was.day: was.levels for was, _ in self.restated if was}
         new = {now.day: now.levels for _, now in self.restated}
@@ -68,7 +69,7 @@ class Impact:
         return self.policy.rule(self.size.age, self.size.impact_bp)
 
     def redone(self, outcome: Outcome) -> Sequence[Redone]:
-        if (key := self._reaches_splices(outcome)) not in self._redone:
+        if (key := self._reaches_chain_links(outcome)) not in self._redone:
             correction = self._correction(outcome)
             after = self.history.with_correction(correction)
             self._redone[key] = redo(self.history, after, self.proposal.first_day, correction) if self.reviews else []
@@ -76,7 +77,7 @@ class Impact:
 
     def take_as_redone(self, outcome: Outcome, events: Iterable[ReviewsRedone]) -> None:
         """A recorded review is not run again to check an approval."""
-        self._redone[self._reaches_splices(outcome)] = list(map(Redone, events))
+        self._redone[self._reaches_chain_links(outcome)] = list(map(Redone, events))
 
     def ruled(self, outcome: Outcome) -> History:
         events = [each.event for each in self.redone(outcome)]
@@ -114,9 +115,9 @@ class Impact:
         published = standing(self.history.stream, self.proposal.first_day, self._last)
         return {day: publication.day for day, publication in published.items()}
 
-    def _reaches_splices(self, outcome: Outcome) -> bool:
+    def _reaches_chain_links(self, outcome: Outcome) -> bool:
         """Only then does the outcome bear on which reviews are redone."""
-        ends = (splice.last_published or date.min for splice in self.history.splices)
+        ends = (link.last_published or date.min for link in self.history.chain_links)
         return outcome == "restate" and any(self.proposal.first_day <= end for end in ends)
 
     def _correction(self, outcome: Outcome) -> Correction:

@@ -17,7 +17,7 @@ class Close:
 
     day: date
     fold: Fold
-    # By series, the k that prospective corrections have left.
+    # By series, the link factor that prospective corrections have left.
     factors: dict[str, Decimal]
 
     def lines(self, series: str) -> Iterator[tuple[str, Decimal, Decimal, Decimal, str, Decimal]]:
@@ -28,16 +28,19 @@ class Close:
             yield name, held.weight, held.shares * k, held.price, held.currency, held.fx
 
 
-def closes(history: History, first: date | None, last: date | None, *, spliced: bool = True) -> Iterator[Close]:
-    """Of the official history's published days. If `spliced`, an L has the holdings that the next level uses."""
+def closes(history: History, first: date | None, last: date | None, *, linked: bool = True) -> Iterator[Close]:
+    """Yield the close of each published day of the official history.
+
+    If `linked`, the last published date of a chain link has the holdings that the next level uses.
+    """
     first = max(first or date.min, history.recorded.created.rulebook.start)
     last = min(last or date.max, history.published_through or date.min)
     while first <= last:
-        through = min([last, *(end for splice in history.splices if (end := splice.last_published) and end >= first)])
+        through = min(last, history.end_of_segment(first))
         segment = history.segment(first)
         for day in segment.calculation.run(first, through):
             history.check_reaches(day.day)
-            is_splice = spliced and any(splice.last_published == day.day for splice in history.splices)
-            held = history.after_close(day.day) if is_splice else segment
+            is_chain_link = linked and history.end_of_segment(day.day) == day.day
+            held = history.after_close(day.day) if is_chain_link else segment
             yield Close(day.day, held.calculation.fold, held.factors)
         first = through + DAY

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from ...domain.events import PublishedDay
 from ...projections.market import Market
-from .history import Correction, History
+from .correction import Correction
+from .history import History
 
 # Each day as it was, if it had a level, and as it becomes. A withdrawn day has no levels.
 Restated = Sequence[tuple[PublishedDay | None, PublishedDay]]
@@ -79,7 +80,7 @@ def mark(last: date) -> str:
 def _lets_them_stand(correction: Correction) -> bool:
     """An approval that did not count the taken-over levels changed them, whatever its outcome."""
     is_counted = correction.approval is None or correction.approval.counts_taken_over
-    return correction.proposal.kind == "levels" and correction.is_splice and is_counted
+    return correction.proposal.kind == "levels" and correction.is_chain_link and is_counted
 
 
 def _stated_in(market: Market, first: date | None, last: date | None) -> list[Stated]:

@@ -64,7 +64,7 @@ def keep_up(draft: Draft, legs: Sequence[Stream]) -> list[str]:
     if not (known := [each for each in draft.history.recorded.editions_tried if each.edition == editions.CURRENT]):
         known.append(record_edition(draft, tried := try_edition(draft, legs)))
         if not tried.change:
-            return list(tried.notes)
+            return list(tried.warnings)
     return [
         Problem(
             publishing.OLDER_EDITION,

@@ -15,7 +15,7 @@ from ...domain.results import at_most, counted
 from ...projections.market import Recorded
 from ...projections.reviews import Reviewed
 from ..creating.calendars import keep_calendars
-from ..history.history import Segment
+from ..history.chain_links import Segment
 from ..ports import CalendarSource, Change, Progress, Store, no_progress
 from ..writing.draft import Draft, reads
 from .edition import keep_up

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ...domain.errors import Waiting
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes.history import REVIEW_REDONE
 from ...projections.reviews import is_carried_out
 from ..history.history import History
 from .changes import difference, sets_the_same
@@ -13,51 +15,80 @@ from .redoing import Redone, redo
 
 
 def published_change(before: History, after: History, first: date, *, exactly: bool = False) -> str | None:
-    """What would go wrong with the published days, as the end of a sentence about the inputs; None if nothing.
+    """Return what a change of inputs would do to the published days, or None if it leaves them as they are.
 
-    A new figure may come as long as no published digit moves. A recorded one is only taken away if it made no
-    difference at all: that is `exactly`.
+    The text ends a sentence about the inputs. A new value may come as long as no published digit moves. A recorded one
+    is only taken away if it made no difference at all, even before rounding: that is `exactly`.
     """
-    name, last = before.stream.index_id, before.published_through or first
     try:
-        for old, new in [(before, after), *([(before.restated(), after.restated())] if before.splices else [])]:
-            for was, now in zip_longest(old.official(first, last), new.official(first, last)):
-                if not was or not now or was.day != now.day:
-                    return f"would change whether {name} has a level on {min(each.day for each in (was, now) if each)}."
-                if old.rounded(was) != new.rounded(now) or (exactly and was.levels != now.levels):
-                    return f"would change {name}'s published level of {was.day}."
-                if was.holdings != now.holdings:
-                    return f"would change {name}'s published holdings of {was.day}."
+        change = _first_change(before, after, first, exactly)
+        if change is None and before.chain_links:
+            # Later levels go on from the history that has every correction, so that must not change either.
+            change = _first_change(before.restated(), after.restated(), first, exactly)
     except Waiting as waiting:
-        return f"would mean that {name}'s published days could not be calculated. {waiting}"
+        return _cannot_be_calculated(before, waiting)
+    return change
+
+
+def _first_change(before: History, after: History, first: date, exactly: bool) -> str | None:
+    index_id = before.stream.index_id
+    last = before.published_through or first
+    for was, now in zip_longest(before.official(first, last), after.official(first, last)):
+        if not was or not now or was.day != now.day:
+            day = min(each.day for each in (was, now) if each)
+            return f"would change whether {index_id} has a level on {day}."
+        if before.rounded(was) != after.rounded(now) or (exactly and was.levels != now.levels):
+            return f"would change {index_id}'s published level of {was.day}."
+        if was.holdings != now.holdings:
+            return f"would change {index_id}'s published holdings of {was.day}."
     return None
 
 
+def _cannot_be_calculated(history: History, waiting: Waiting) -> str:
+    return f"would mean that {history.stream.index_id}'s published days could not be calculated. {waiting}"
+
+
 class Late(NamedTuple):
-    # As `published_change` gives it.
+    """Says what late inputs do to an index."""
+
+    # What they would do to the published days, as `published_change` gives it. If None, they can be taken.
     change: str | None
-    # To be recorded with the inputs, and what is to be said of that.
+    # The reviews that must then be recorded with them.
     redone: Sequence[Redone] = ()
-    notes: Sequence[str] = ()
+    # A warning for each of those reviews that is still to come. Its text does not name the index.
+    warnings: Sequence[Problem] = ()
+
+    @property
+    def notes(self) -> list[Problem]:
+        """The warnings, each after the id of its index."""
+        return [warning.prefixed(f"{warning.place.index}: ") for warning in self.warnings]
 
 
 def with_reviews_redone(before: History, after: History, first: date, *, exactly: bool = False) -> Late:
-    """A review that is still to come is redone. One that is carried out must set what it did.
+    """Return what late inputs do, once the reviews are run again with them.
 
-    Call it before `after` has calculated anything: the states that it cached would have the old reviews.
+    A review that is still to come may change. One that is carried out must set what it did.
+    Call this before `after` has calculated anything: the states that it cached would have the old reviews.
     """
-    name, last, market = before.stream.index_id, before.published_through or first, after.market
+    index_id = before.stream.index_id
+    market = after.market
     try:
         redone = redo(before, after, first)
     except Waiting as waiting:
-        return Late(f"would mean that {name}'s published days could not be calculated. {waiting}")
-    if change := published_change(before, after.with_reviews([each.event for each in redone]), first, exactly=exactly):
-        changed = (pair for each in redone for pair in each.pairs if not sets_the_same(*pair))
-        return Late(" ".join([change, *(difference(market, *pair) for pair in islice(changed, 1))]))
-    notes = []
-    for pair in (pair for each in redone for pair in each.pairs):
-        if not any(is_carried_out(market, review, last) for review in pair if review):
-            notes.append(f"{name}: a review that is still to come is redone. {difference(market, *pair)}")
-        elif not sets_the_same(*pair):
-            return Late(f"would change a review of {name} that is carried out. {difference(market, *pair)}")
-    return Late(None, redone, list(dict.fromkeys(notes)))
+        return Late(_cannot_be_calculated(before, waiting))
+    pairs = [pair for each in redone for pair in each.pairs]
+    change = published_change(before, after.with_reviews([each.event for each in redone]), first, exactly=exactly)
+    if change:
+        for old, new in pairs:
+            if not sets_the_same(old, new):
+                return Late(f"{change} {difference(market, old, new)}")
+        return Late(change)
+    last = before.published_through or first
+    warnings = []
+    for old, new in pairs:
+        if not any(is_carried_out(market, review, last) for review in (old, new) if review):
+            text = f"a review that is still to come is redone. {difference(market, old, new)}"
+            warnings.append(Problem(REVIEW_REDONE, text, place=Place(index=index_id)))
+        elif not sets_the_same(old, new):
+            return Late(f"would change a review of {index_id} that is carried out. {difference(market, old, new)}")
+    return Late(change=None, redone=redone, warnings=list(dict.fromkeys(warnings)))

@@ -48,13 +48,9 @@ def restatement_lines(history: History, day: date, series: Sequence[str]) -> Ite
         yield from restated
         first = f"First published on {header.time:%Y-%m-%d %H:%M} UTC by {header.actor}."
         yield first if restated else f"Never restated. {first}"
-    for splice in history.splices:
-        if (
-            splice.approval
-            and splice.approval.age
-            and splice.proposal.first_day <= day <= (splice.last_published or date.min)
-        ):
-            yield f"It was left standing, and does not take in {account(splice.id)}"
+    for link in history.chain_links:
+        if link.approval and link.approval.age and link.proposal.first_day <= day <= (link.last_published or date.min):
+            yield f"It was left standing, and does not take in {account(link.id)}"
 
 
 def reviews_in_force(worked: WorkedDay) -> list[OnRecord]:

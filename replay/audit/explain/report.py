@@ -149,13 +149,13 @@ def _formula_lines(worked: WorkedDay, series: Series) -> list[str]:
 
 
 def _about_k(worked: WorkedDay) -> list[str]:
-    if not (splice := worked.segment.splice):
+    if not (link := worked.segment.chain_link):
         return []
-    name = splice.id if splice.approval else splice.proposal.linked_to
-    taken = f"{name} was put right from the day after {splice.last_published} on"
-    if not splice.continuous:
+    name = link.id if link.approval else link.proposal.linked_to
+    taken = f"{name} was put right from the day after {link.last_published} on"
+    if not link.continuous:
         return [f"{taken}, by catching up with the corrected history (k = 1)."]
-    factors = worked.segment.factors or worked.history.factors()[splice.id]
+    factors = worked.segment.factors or worked.history.factors()[link.id]
     values = ", ".join(f"{name} {spelled(k)}" for name, k in factors.items())
     used = "" if worked.segment.factors else " The level and the holdings took it then, and have gone on from there."
     return [
@@ -210,7 +210,7 @@ def _tables(
     since = reviews[0].review.day if reviews else worked.day
     behind = {each.event.correction for each in publications(stream, worked.day, day)} | inputs.references
     behind |= {each.redone_for for each in reviews}
-    behind |= {worked.segment.splice.id} if worked.segment.splice else set()
+    behind |= {worked.segment.chain_link.id} if worked.segment.chain_link else set()
     return tables | {
         "decisions": decisions_table(worked, since, inputs.references),
         "publications": publications_table(stream, worked.day, day, names),

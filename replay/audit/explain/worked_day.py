@@ -10,7 +10,8 @@ from ....domain.rulebook.levels import Series
 from ....projections.market import Market
 from ....projections.methods.explanation import Explanation, Formula, Term, spelled
 from ....projections.methods.fold import Fold, Levels, Position
-from ...history.history import History, Segment
+from ...history.chain_links import Segment
+from ...history.history import History
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def work(history: History, day: date) -> WorkedDay:
     during, carried, levels = copy(), fold.carried(day), fold.levels(day, fold.market)
     fold.close(day, levels)
     explanation = explained(day, previous, before, during, fold)
-    return WorkedDay(history, segment, day, previous, explanation, segment.times_k(levels), carried)
+    return WorkedDay(history, segment, day, previous, explanation, segment.linked_levels(levels), carried)
 
 
 def points(value: Decimal) -> Decimal:

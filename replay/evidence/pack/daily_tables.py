@@ -108,7 +108,7 @@ def _holdings(history: History, request: Request, last: date | None) -> tuple[li
     compositions: list[list[Cell]] = []
     divisors: list[list[Cell]] = []
     before: object = None
-    for close in closes(history, request.first, request.last, spliced=request.format_version > 1):
+    for close in closes(history, request.first, request.last, linked=request.format_version > 1):
         has_divisor, shares = bool(close.fold.divisors), close.fold.standing_shares
         held = (shares, has_divisor or close.factors) if shares else close.day
         # Under a divisor all series hold the same shares.
