@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ...domain.calendars import DAY
 from ...domain.errors import Waiting
 from ...domain.events import CorrectionProposed, LevelsPublished
-from ...domain.inputs import Row
+from ...domain.inputs import BASKETS, Row
 from ...domain.numbers import plain
 from ...domain.policies import Policy
 from ...domain.problems import Place, Problem, separated
@@ -195,7 +195,7 @@ def _with_recorded_outcome(linked: Correction, recorded: Sequence[Correction]) -
 def _recorded_levels(holder: History) -> _LegLevels:
     """Return the legs' levels as the holder first recorded them."""
     levels = {}
-    for row in holder.uncorrected.rows("baskets").all.values():
+    for row in holder.uncorrected.rows(BASKETS).all.values():
         levels[_LegDay(row.day, row.leg)] = row.level
     return levels
 
