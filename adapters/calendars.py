@@ -100,7 +100,7 @@ def exchange_zone(mic: str) -> str | None:
     with suppress(OSError, ValueError):
         return _unsealed(path).decode() or None
 
-    import exchange_calendars
+    import exchange_calendars  # noqa: PLC0415 - it loads pandas, and a cached calendar needs neither
 
     is_known = mic in exchange_calendars.get_calendar_names()
     zone = str(exchange_calendars.get_calendar(mic).tz) if is_known else ""
@@ -146,7 +146,7 @@ def _read(path: Path) -> _Answer | None:
 
 
 def _ask(mic: str, first: date, last: date) -> _Answer:
-    import exchange_calendars
+    import exchange_calendars  # noqa: PLC0415 - it loads pandas, and a cached calendar needs neither
 
     if mic not in (names := exchange_calendars.get_calendar_names()):
         return _Answer(first=first, last=last, names=tuple(names))

@@ -10,6 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
+
 from ..domain.errors import Refused
 from ..domain.problems import FILE, Place, Problem, Remedy
 from ..domain.problems.codes import usage
@@ -101,10 +104,6 @@ def _path_of(location: str) -> str | None:
         return None if location == ":memory:" else _real_path(location)
     if not location.startswith("sqlite"):
         return None
-    # A command begins to read its first file before it loads SQLAlchemy, which only this form needs.
-    from sqlalchemy import make_url
-    from sqlalchemy.exc import ArgumentError
-
     try:
         path = make_url(location).database
     except (ArgumentError, ValueError):

@@ -13,7 +13,6 @@ from ...domain.errors import Waiting
 from ...domain.problems import Problem
 from ..store.application import LedgerApplication
 from .arguments import PathLikeStr
-from .base import with_store_warnings
 from .operations import AllOperations
 
 
@@ -37,7 +36,7 @@ class Report:
         return "\n".join([*self.summary, *self.warnings])
 
     def _repr_html_(self) -> str:
-        """As Jupyter shows it. A dollar sign there would begin a formula."""
+        """Return the report as Jupyter shows it. MathJax is told to skip it: a dollar sign would begin a formula."""
         blocks = [(self.summary, "none" if self.ok else "3px solid #b3261e"), (self.warnings, "3px solid #e0a100")]
         block = '<pre style="white-space: pre-wrap; border-left: {}; padding-left: 8px">{}</pre>'
         parts = [block.format(border, escape("\n".join(lines))) for lines, border in blocks if lines]
@@ -58,7 +57,7 @@ def _shown(cell: Any) -> str:
 
 
 class Ledger(AllOperations[pd.DataFrame, Report]):
-    """One ledger. Figures are exact `Decimal`s, and a table's warnings are in its `attrs["warnings"]`.
+    """One ledger. Numbers are exact `Decimal`s, and a table's warnings are in its `attrs["warnings"]`.
 
     Bad input raises `Refused`, with nothing written. A publication that needs data or a decision raises `Waiting`,
     with everything before that point published. A view that stops gives what comes before, and says where in a
@@ -80,27 +79,22 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
         return self._store().application
 
     def _table(self, table: results.Table) -> pd.DataFrame:
-        table = with_store_warnings(table)
         frame = pd.DataFrame(list(table.rows), columns=list(table.columns))
         for place, column in enumerate(table.columns):
             cells = [row[place] for row in table.rows if row[place] is not None]
+            kinds = {type(cell) for cell in cells}
             if cells and all(isinstance(cell, date) for cell in cells):
                 frame[column] = pd.to_datetime(frame[column], utc=isinstance(cells[0], datetime))
-            elif (
-                self.floats
-                and cells
-                and all(type(cell) in (Decimal, int) for cell in cells)
-                and Decimal in map(type, cells)
-            ):
+            elif self.floats and kinds in ({Decimal}, {Decimal, int}):
                 frame[column] = frame[column].astype(float)
-        frame = frame.set_index(table.columns[0]) if table.is_indexed else frame
+        if table.is_indexed:
+            frame = frame.set_index(table.columns[0])
         frame.attrs["warnings"] = list(table.warnings)
         if table.stop:
             frame.attrs["stop"] = table.stop.as_data()
         return frame
 
     def _report(self, report: results.Report) -> Report:
-        report = with_store_warnings(report)
         if report.status == "waiting" and "stop" not in report.facts:
             raise Waiting(*report.warnings)
         tables = {name: self._table(table) for name, table in report.tables.items()}

@@ -26,8 +26,9 @@ def main() -> None:
 
 
 def _run() -> None:
-    from .app import app_for
-    from .output import say
+    # These are loaded once Ctrl-C is listened for, so that an interruption during start-up ends cleanly too.
+    from .app import app_for  # noqa: PLC0415
+    from .output import say  # noqa: PLC0415
 
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):

@@ -1,8 +1,7 @@
-"""The commands, and how --help lists them."""
+"""The typer application, and how --help lists its commands."""
 
 import os
-from collections.abc import Sequence
-from copy import copy
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -11,32 +10,13 @@ from typer.core import TyperGroup
 from ...domain.errors import LedgerError
 from ...domain.software import VERSION
 from . import paths
-from .commands import (
-    auditing,
-    clients,
-    correcting,
-    evidence,
-    keeping,
-    operating,
-    querying,
-    realtime,
-    selecting,
-    serving,
-    starting,
-)
+from .command import Command, Group, Standalone
+from .commands.table import BY_HEADING
 from .options import FORMAT_KEY, OutputFormat
 from .output import write_failure
 
-_BY_USER = {
-    "To begin": "demo run rulebooks create",
-    "For operations": "import retract publish status schedule correct deliver deliveries stream",
-    "For dealings with others": "complaint communication notice",
-    "For the committee": "impact approve reject decide upgrade selection-list announcement",
-    "For analysts": "levels composition inputs reviews candidates statistics factsheet export",
-    "For auditors": "explain diff reconcile corrections decisions records log document verify",
-    "For regulators, and proofs": "pack verify-pack checkpoint timestamp verify-checkpoint receipt verify-receipt",
-    "For the ledger's keeper": "serve token settings backup copy rebuild keygen",
-}
+_BY_NAME = {command.name: command for commands in BY_HEADING.values() for command in commands}
+_NAME_WIDTH = max(map(len, _BY_NAME))
 
 
 class _ByUser(TyperGroup):
@@ -54,39 +34,53 @@ class _ByUser(TyperGroup):
             raise
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
-        for heading, names in _BY_USER.items():
+        for heading, commands in BY_HEADING.items():
             with formatter.section(heading):
-                rows = [(name.ljust(17), self.commands[name].short_help or "") for name in names.split()]
-                formatter.write_dl(rows)
-
-
-app = typer.Typer(
-    cls=_ByUser,
-    help="Calculates financial indices, and can prove how. New here? Try: indexledger demo",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
-)
-_DAILY = (starting, operating, correcting, querying, selecting, realtime, clients)
-_BY_NAME = {}
-for module in (*_DAILY, auditing, evidence, keeping, serving):
-    for command in module.commands.registered_commands:
-        assert command.callback
-        _BY_NAME[command.name or command.callback.__name__.replace("_", "-")] = command
-        # A short help is wrapped in the list of commands; otherwise it is cut off.
-        command.short_help = command.short_help or (command.help or command.callback.__doc__ or "").split("\n\n")[0]
-    app.add_typer(module.commands)
+                formatter.write_dl([(command.name.ljust(_NAME_WIDTH), _summary(command)) for command in commands])
 
 
 def app_for(arguments: Sequence[str]) -> typer.Typer:
-    """With only the command that they begin with, since typer prepares every one that it has."""
-    if not arguments or arguments[0] not in _BY_NAME:
-        return app
-    alone = copy(app)
-    alone.registered_groups, alone.registered_commands = [], [_BY_NAME[arguments[0]]]
-    return alone
+    """Return an application with only the commands that these arguments need, since typer prepares all that it has."""
+    if not arguments or arguments[0] in ("-h", "--help", "--version"):
+        return _app_with([])
+    if arguments[0] in _BY_NAME:
+        return _app_with([_BY_NAME[arguments[0]]])
+    return whole_app()
+
+
+def whole_app() -> typer.Typer:
+    return _app_with(_BY_NAME.values())
+
+
+def _app_with(commands: Iterable[Command | Standalone | Group]) -> typer.Typer:
+    app = typer.Typer(
+        cls=_ByUser,
+        callback=_before_any_command,
+        help="Calculates financial indices, and can prove how. New here? Try: indexledger demo",
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
+    for command in commands:
+        _add(app, command)
+    return app
+
+
+def _add(app: typer.Typer, command: Command | Standalone | Group) -> None:
+    if isinstance(command, Group):
+        group = typer.Typer(help=command.help, no_args_is_help=True, rich_markup_mode=None)
+        for member in command.commands:
+            _add(group, member)
+        app.add_typer(group, name=command.name)
+    else:
+        last_word = command.name.split()[-1]
+        app.command(last_word, help=command.help)(command.function())
+
+
+def _summary(command: Command | Standalone | Group) -> str:
+    return command.help.split("\n\n")[0]
 
 
 def _show_version(wanted: bool) -> None:
@@ -95,7 +89,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _before_any_command(
     ledger: Annotated[
         str | None, typer.Option(metavar="PATH|URL", help="The ledger; may also follow the command.")

@@ -1,21 +1,23 @@
 """Data goes to standard output; progress and warnings to standard error."""
 
+import json
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import typer
 
 from ...domain.errors import LedgerError
+from ...domain.results import Report, Table
+from ..formats import as_csv, json_failure, json_report, json_rows, printable
 from .options import OutputFormat
+from .tables import as_text, screen_width
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
-    from ...domain.results import Report, Table
     from ..api.operations import Operations
 
 _EXIT_STATUS = {"ok": 0, "differs": 1, "waiting": 3}
@@ -34,7 +36,7 @@ class _Bars:
         if time.monotonic() < self._due:
             return
         if self._display is None:
-            from rich import console, progress
+            from rich import console, progress  # noqa: PLC0415 - only slow work needs it
 
             columns = (
                 progress.TextColumn("{task.description}", markup=False),
@@ -56,7 +58,7 @@ class _Bars:
 
 @contextmanager
 def opened(ledger: str | None, actor: str | None = None) -> Iterator["Operations"]:
-    from ..api.operations import Operations
+    from ..api.operations import Operations  # noqa: PLC0415 - --help must not load the ledger
 
     bars = _Bars()
     try:
@@ -66,23 +68,7 @@ def opened(ledger: str | None, actor: str | None = None) -> Iterator["Operations
         bars.stop()
 
 
-@contextmanager
-def opened_to_read(paths: Sequence[str], ledger: str | None, actor: str | None) -> Iterator["Operations"]:
-    """Loading the ledger's libraries takes one core for as long as packing a large file takes another."""
-    from ..files.documents import head_start
-    from ..ledger_files import guarding, location_or_default
-
-    with (
-        guarding(location_or_default(ledger)),
-        head_start(Path(paths[0])) if paths else nullcontext(),
-        opened(ledger, actor) as operations,
-    ):
-        yield operations
-
-
 def say(*lines: str) -> None:
-    from ..formats import printable
-
     for line in lines:
         print(*map(printable, line.split("\n")), sep="\n", file=sys.stderr)
 
@@ -94,21 +80,11 @@ def write(text: str) -> None:
 
 def write_failure(error: LedgerError) -> None:
     """Print an error's problems as JSON, for a program that asked for that format."""
-    import json
-
-    from ..formats import json_failure
-
     write(json.dumps(json_failure(error), indent=1, ensure_ascii=False) + "\n")
 
 
-def show(result: "Table | Report", output_format: OutputFormat) -> None:
+def show(result: Table | Report, output_format: OutputFormat) -> None:
     """Prints a result, and ends with the exit status that it calls for."""
-    import json
-
-    from ...domain.results import Table
-    from ..formats import as_csv, json_report, json_rows
-    from .tables import as_text, screen_width
-
     if output_format == "json":
         write(
             json.dumps(
@@ -131,10 +107,7 @@ def show(result: "Table | Report", output_format: OutputFormat) -> None:
         raise typer.Exit(_EXIT_STATUS[result.status])
 
 
-def _report_text(report: "Report") -> str:
-    from ..formats import printable
-    from .tables import as_text, screen_width
-
+def _report_text(report: Report) -> str:
     tables = {name: table for name, table in report.tables.items() if table.rows}
     parts = ["".join(printable(line) + "\n" for line in report.summary)]
     parts += [

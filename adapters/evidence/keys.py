@@ -3,7 +3,17 @@
 import os
 import stat
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.hazmat.primitives.serialization import (
+    Encoding,
+    NoEncryption,
+    PrivateFormat,
+    PublicFormat,
+    load_pem_private_key,
+    load_pem_public_key,
+)
 
 from ...domain.errors import Refused
 from ...domain.problems import FILE, Option, Place, Problem, Remedy
@@ -12,15 +22,12 @@ from ...replay.proofs.vouching import StampCheck
 from ..files import Upload
 from .files import Readable, output_path, read_file, staged, write_whole
 
-if TYPE_CHECKING:
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-
 KEY_VARIABLE = "INDEXLEDGER_KEY"
 _KEY_BYTES = 1 << 20
 
 
 class PrivateKey:
-    def __init__(self, key: "Ed25519PrivateKey") -> None:
+    def __init__(self, key: Ed25519PrivateKey) -> None:
         self.public_key = key.public_key().public_bytes_raw().hex()
         self._key = key
 
@@ -30,9 +37,6 @@ class PrivateKey:
 
 def make_keys(output: str | os.PathLike[str] | None) -> tuple[Path, Path, str]:
     """The private key's file, the public key's file, and the public key."""
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-    from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
-
     if not (output := output or os.environ.get(KEY_VARIABLE)):
         raise Refused(
             Problem(
@@ -53,10 +57,6 @@ def read_private_key(source: Readable | None) -> PrivateKey | None:
     """By default the one that INDEXLEDGER_KEY names, if any."""
     if source is None and not (source := os.environ.get(KEY_VARIABLE)):
         return None
-    from cryptography.exceptions import UnsupportedAlgorithm
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-    from cryptography.hazmat.primitives.serialization import load_pem_private_key
-
     file = read_file(source, _KEY_BYTES)
     try:
         key = load_pem_private_key(file.data, password=None)
@@ -90,10 +90,6 @@ def read_private_key(source: Readable | None) -> PrivateKey | None:
 def read_public_key(source: Readable | None) -> str | None:
     if source is None:
         return None
-    from cryptography.exceptions import UnsupportedAlgorithm
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
-    from cryptography.hazmat.primitives.serialization import load_pem_public_key
-
     file = read_file(source, _KEY_BYTES)
     try:
         key = load_pem_public_key(file.data)
@@ -114,6 +110,6 @@ def read_roots(source: Readable | None) -> StampCheck | None:
     """The certificates of the timestamp authorities that a checker trusts."""
     if source is None:
         return None
-    from .timestamps import stamp_check
+    from .timestamps import stamp_check  # noqa: PLC0415 - its libraries are slow to load
 
     return stamp_check(source)

@@ -50,7 +50,7 @@ def outlet(folder: Path | None, *, as_workbook: bool) -> Outlet:
 
 def _files(stem: str, mark: str, tables: Mapping[str, Table], *, as_workbook: bool) -> list[tuple[Document, bytes]]:
     if as_workbook:
-        from .workbooks import workbook_into
+        from .workbooks import workbook_into  # noqa: PLC0415 - xlsxwriter is slow to load
 
         with workbook_into(out := io.BytesIO()) as book:
             for name, table in tables.items():

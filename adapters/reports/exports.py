@@ -31,7 +31,7 @@ def form_of(output: str | PathLike[str]) -> str:
 
 
 def chart_file(levels: Table, form: str, rules: Rulebook, view: View) -> bytes:
-    from .charts import levels_chart
+    from .charts import levels_chart  # noqa: PLC0415 - matplotlib is slow to load
 
     lines: dict[str, dict[date, Decimal]] = {}
     for day, series, level, *_ in levels.rows:
@@ -46,7 +46,7 @@ def table_file(table: Table, form: str, name: str) -> bytes:
 
 
 def _workbook(table: Table, name: str) -> bytes:
-    from .workbooks import workbook_into
+    from .workbooks import workbook_into  # noqa: PLC0415 - xlsxwriter is slow to load
 
     with workbook_into(out := io.BytesIO()) as book:
         book.table(name, table)
@@ -54,8 +54,8 @@ def _workbook(table: Table, name: str) -> bytes:
 
 
 def _parquet(table: Table) -> bytes:
-    import pyarrow as pa
-    from pyarrow import parquet
+    import pyarrow as pa  # noqa: PLC0415 - it is slow to load
+    from pyarrow import parquet  # noqa: PLC0415
 
     out = io.BytesIO()
     parquet.write_table(pa.table(dict(zip(table.columns, zip(*table.rows, strict=True), strict=True))), out)

@@ -5,14 +5,14 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+import tomli_w
+
 from ...domain.errors import Refused
 from ...domain.problems import Problem
 from ...domain.problems.codes import rulebooks
 
 
 def as_toml(settings: Mapping[str, Any]) -> str:
-    import tomli_w
-
     try:
         return tomli_w.dumps(_plain(settings)) + "\n" * (not settings)
     except (TypeError, ValueError) as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
+from copy import copy
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -45,31 +46,27 @@ def open_store(
     *,
     create: bool = False,
     clock: Callable[[], datetime] | None = None,
-    warn: Callable[[str], None] = _unheard,
 ) -> "SqlStore":
-    """Opens the ledger at a path or URL. With `create`, a missing one reads as empty and is made by the first write.
-
-    `warn` is told of doubts about the clock that do not stop the work.
-    """
+    """Opens the ledger at a path or URL. With `create`, a missing one reads as empty and is made by the first write."""
     database = Database(locate(location), create=create)
     try:
         database.exists()
     except BaseException:
         database.close()
         raise
-    return SqlStore(database, clock, warn)
+    return SqlStore(database, clock)
 
 
 class SqlStore:
     """Threads may share one. Another process opens its own, from `location`."""
 
-    def __init__(self, database: Database, clock: Callable[[], datetime] | None, warn: Callable[[str], None]) -> None:
+    def __init__(self, database: Database, clock: Callable[[], datetime] | None) -> None:
         self.database = database
         self.location = database.location.address
         self.display = database.location.display
         # None for the machine's own.
         self.clock = clock
-        self._ledger_clock = LedgerClock(database, self.now, lambda: self.clock is not None, warn)
+        self._ledger_clock = LedgerClock(database, self.now, lambda: self.clock is not None, _unheard)
         self.application = LedgerApplication(database, self._ledger_clock)
         self._recent = payloads.Recent()
         self.decode_cache = DecodeCache()
@@ -86,6 +83,13 @@ class SqlStore:
     def held(self) -> AbstractContextManager[None]:
         """Keeps the connections for the length of a block. Outside one, each transaction on a file connects anew."""
         return self.database.held()
+
+    def warning_to(self, warn: Callable[[str], None]) -> "SqlStore":
+        """Return a store on the same connections that tells `warn` of doubts about the clock that stop no work."""
+        heard = copy(self)
+        heard._ledger_clock = replace(self._ledger_clock, warn=warn)
+        heard.application = LedgerApplication(self.database, heard._ledger_clock)
+        return heard
 
     def transaction(self, write: bool) -> AbstractContextManager[Connection]:
         """For an adapter's own tables. `copy_ledger` and `backup` take along those named `indexledger_...`."""

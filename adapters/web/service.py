@@ -11,17 +11,15 @@ from ...domain.aggregate.invariants import same_actor
 from ...domain.errors import NotFound, Refused
 from ...domain.events import CorrectionProposed
 from ...domain.input_file import InputFile
-from ...domain.results import Cell, Report, Table
+from ...domain.results import Report, Table
 from ...domain.rulebook import Rulebook
-from ...replay.corrections.retract import Wanted
 from ...replay.ports import EventFilter
-from ...replay.queries.status import STATUS_COLUMNS, status_of
 from ...replay.views.views import history_at
-from ..api.arguments import PathLikeStr
+from ..api.arguments import PathLikeStr, family_of, overrides_of
 from ..api.operations import Operations
 from ..api.saved_readings import SavedReading
-from ..api.subjects.operating import family_of, overrides_of
-from ..calendars import exchange_sessions
+from ..api.status_cache import StatusCache
+from ..api.subjects.importing import record_files
 from ..evidence.keys import read_private_key
 from ..files import Upload
 from ..store import SqlStore
@@ -52,8 +50,9 @@ class Service(Operations):
     def __init__(self, location: PathLikeStr | None, settings: Settings) -> None:
         super().__init__(location)
         self.chosen = settings
-        self._standings: dict[str, tuple[object, list[Cell]]] = {}
-        with self._operation():
+        self._is_local = False
+        self._status_cache = StatusCache()
+        with self._call():
             self.signs = read_private_key(settings.key) is not None
         # Opened now, so that a missing ledger is refused at the start, and threads share one store.
         self.store: SqlStore = self._store(create=settings.may_create)
@@ -62,7 +61,7 @@ class Service(Operations):
             pass  # a wrong choice is refused now, rather than at the first publication
 
     def local_user(self) -> str:
-        return self._actor(None)
+        return self._call().actor(None)
 
     def indices(self, index: str | None = None) -> Table:
         """Unlike `status`, this calculates nothing."""
@@ -84,7 +83,9 @@ class Service(Operations):
         dry_run: bool,
     ) -> Report:
         """As `import_`, of files that are read already."""
-        return self._record(files, index, actor, revision, to_keep, dry_run=dry_run)
+        with self._call() as call:
+            report = record_files(call, files, index, actor, revision, to_keep, dry_run=dry_run)
+        return call.with_store_warnings(report)
 
     def create_once(self, rulebook: Upload, options: dict[str, Any], actor: str) -> Report:
         """As `create`, except that the very same indices may be there already."""
@@ -97,48 +98,27 @@ class Service(Operations):
                 return Report([f"These are there already, with the same rules: {', '.join(b.name for b in wanted)}."])
             raise
 
-    def approve(
-        self,
-        correction: str,
-        *,
-        ruling: str | None = None,
-        reviews: str | None = None,
-        reason: str | None = None,
-        impact: str | None = None,
-        actor: str | None = None,
-    ) -> Report:
-        same = {"state": "approved", "ruling": ruling and ((reason or "").strip() or None)}
-        same |= ({"outcome": ruling} if ruling else {}) | ({"reviews": reviews} if reviews == "redo" else {})
-        approve = partial(
-            super().approve, correction, ruling=ruling, reviews=reviews, reason=reason, impact=impact, actor=actor
-        )
-        return self._once(correction, actor, same, approve)
+    def approve_once(self, correction: str, options: dict[str, Any], actor: str) -> Report:
+        """As `approve`, except that the actor may have given the very same approval already."""
+        same: dict[str, str | None] = {"state": "approved", "ruling": None}
+        if options.get("ruling"):
+            same["outcome"] = options["ruling"]
+            same["ruling"] = (options.get("reason") or "").strip() or None
+        if options.get("reviews") == "redo":
+            same["reviews"] = "redo"
+        return self._once(correction, actor, same, partial(self.approve, correction, **options, actor=actor))
 
-    def reject(self, correction: str, *, reason: str, actor: str | None = None) -> Report:
-        same, reject = {"state": "rejected", "ruling": reason.strip()}, super().reject
-        return self._once(correction, actor, same, lambda: reject(correction, reason=reason, actor=actor))
+    def reject_once(self, correction: str, options: dict[str, Any], actor: str) -> Report:
+        """As `reject`, except that the actor may have given the very same rejection already."""
+        same = {"state": "rejected", "ruling": options["reason"].strip()}
+        return self._once(correction, actor, same, partial(self.reject, correction, **options, actor=actor))
 
     def is_proposer(self, correction: str, actor: str) -> bool:
         proposals = self.store.search(EventFilter(topics=[CorrectionProposed.topic], subject=correction, limit=1))
         return any(same_actor(record.header.actor, actor) for record in proposals)
 
-    def _imported(self, file: PathLikeStr | Upload, kind: str | None) -> Wanted:
-        """A caller's text is never taken for a path."""
-        return super()._imported(file, kind) if isinstance(file, Upload) else Wanted(str(file), kind=kind)
-
-    def _status(self, index: str | None) -> Table:
-        """Every visit to the home page counts all the indices, so each is worked out again only when it has changed."""
-        if index:
-            return super()._status(index)
-        indices, now = {each.index_id: each for each in self.store.load_all()}, self.store.now()
-        for name, each in indices.items():
-            heads = [indices[held].state.hash for held in (name, *each.first_rules.children)]
-            if self._standings.get(name, [None])[0] != (key := (heads, each.today(now))):
-                self._standings[name] = key, status_of(self.store, exchange_sessions, each)
-        return Table(STATUS_COLUMNS, [self._standings[name][1] for name in indices])
-
     def _once(
-        self, correction: str, actor: str | None, same: Mapping[str, str | None], settle: Callable[[], Report]
+        self, correction: str, actor: str, same: Mapping[str, str | None], settle: Callable[[], Report]
     ) -> Report:
         """A caller whose answer was lost sends the same settlement again, and should hear that it is done."""
         try:
@@ -147,7 +127,7 @@ class Service(Operations):
             raise
         except Refused:
             rows = [row for row in self.corrections().records() if row["correction"] == correction]
-            by_caller = rows and same_actor(str(rows[0]["settled_by"] or ""), self._actor(actor))
+            by_caller = rows and same_actor(str(rows[0]["settled_by"] or ""), actor)
             if by_caller and all(same.items() <= row.items() for row in rows):
                 return self.impact(correction)
             raise

@@ -12,9 +12,8 @@ from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS
 from ...domain.problems import Place, Problem
 from ...domain.problems.codes import usage
-from ..api.arguments import read_options
+from ..api.arguments import file_kind, read_options
 from ..api.saved_readings import SavedReading, read_as_saved, to_save
-from ..api.subjects.operating import file_kind
 from ..files import Upload
 from ..files.documents import base_name
 from ..files.peeking import peek

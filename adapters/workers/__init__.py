@@ -33,7 +33,7 @@ def workers_for(store: SqlStore, count: int | None, scheduler: str | None) -> It
             "Leave out --scheduler, or move the ledger: indexledger copy postgresql://USER@HOST/DATABASE"
         )
     require_extra("distributed", "cluster")
-    from .cluster import cluster_at
+    from .cluster import cluster_at  # noqa: PLC0415 - it needs the optional extra `cluster`
 
     with cluster_at(scheduler, store.database.location) as cluster:
         yield cluster

@@ -7,7 +7,7 @@ from random import Random
 
 from typer.main import get_command
 
-from indexledger.adapters.cli.app import app, app_for
+from indexledger.adapters.cli.app import app_for, whole_app
 from indexledger.adapters.cli.tables import as_text
 from indexledger.domain.results import Table
 from support.serving import fill
@@ -30,11 +30,12 @@ def test_any_table_fits_any_width_and_loses_no_word():
 
 
 def test_a_command_that_is_prepared_alone_has_all_its_options():
-    for name, command in get_command(app).commands.items():
+    for name, command in get_command(whole_app()).commands.items():
         alone = get_command(app_for([name, "--help"])).commands
         assert [each.opts for each in alone[name].params] == [each.opts for each in command.params]
-        assert len(alone) == 1 or name == "token"
-    assert app_for([]) is app_for(["--ledger", "verify"]) is app_for(["verfy"]) is app
+        assert len(alone) == 1
+    for arguments in (["--ledger", "verify"], ["verfy"]):
+        assert get_command(app_for(arguments)).commands.keys() == get_command(whole_app()).commands.keys()
 
 
 def test_a_screen_gets_its_width_and_a_pipe_a_row_on_each_line(cli, desk, monkeypatch):
@@ -49,7 +50,7 @@ def test_a_screen_gets_its_width_and_a_pipe_a_row_on_each_line(cli, desk, monkey
 def test_help_lists_each_command_once_under_its_user(cli):
     text = cli("--help").out
 
-    assert sorted(re.findall(r"(?m)^  ([a-z][a-z-]+) ", text)) == sorted(get_command(app).commands)
+    assert sorted(re.findall(r"(?m)^  ([a-z][a-z-]+) ", text)) == sorted(get_command(whole_app()).commands)
     assert text.index("For analysts") < text.index("  export ") < text.index("For auditors")
 
 

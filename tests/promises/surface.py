@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 import typer
 
 import indexledger
-from indexledger.adapters.api.groups import Reading
-from indexledger.adapters.cli.app import app
+from indexledger.adapters.api.shared_options import Reading
+from indexledger.adapters.cli.app import whole_app
 from indexledger.adapters.web.access.logins import Logins
 from indexledger.adapters.web.app import create_app
 from indexledger.adapters.web.service import Service, Settings
@@ -109,7 +109,7 @@ def events():
 
 
 def surface():
-    return {*python_api(), *commands(typer.main.get_command(app)), *routes(), *events()}
+    return {*python_api(), *commands(typer.main.get_command(whole_app())), *routes(), *events()}
 
 
 def pinned():

@@ -2,7 +2,7 @@
 
 from datetime import UTC, date, datetime, timedelta
 
-from indexledger.adapters.api.subjects import correcting, operating
+from indexledger.adapters.api.subjects import creating, deciding, operating
 from indexledger.domain.errors import NotFound, Refused
 from indexledger.domain.events import CalendarRecorded
 
@@ -33,7 +33,7 @@ class Library:
 
     def __init__(self, monkeypatch, through, holidays=()):
         self.release(1, through, holidays)
-        for module in (operating, correcting):
+        for module in (creating, deciding, operating):
             monkeypatch.setattr(module, "exchange_sessions", self)
 
     def release(self, number, through, holidays=()):

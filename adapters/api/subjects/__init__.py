@@ -1,1 +1,1 @@
-"""The operations, by subject."""
+"""The operations, by subject. Each is a function of a `Call` and of the options that it declares."""

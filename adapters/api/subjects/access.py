@@ -1,34 +1,50 @@
 """Tokens for the service."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
-from ....domain.results import Report, Table
+from ....domain.results import Cell, Report, Table
 from ...store import tokens
-from ..base import Base, ReportT, TableT
+from ..arguments import list_of
+from ..call import Call
+from ..options import About, Form
+from ..shared_options import Actor
 
 _COLUMNS = ("id", "owner", "role", "created_by", "created_at", "revoked_by", "revoked_at")
 
 
-class Access(Base[TableT, ReportT]):
-    def token_create(
-        self, owner: str, *, role: str, index: str | Sequence[str] = (), actor: str | None = None
-    ) -> ReportT:
-        """Makes a token for an auditor, operator, approver, admin or client. The table `token` is its only copy.
+def token_create(
+    call: Call,
+    owner: Annotated[str, About("OWNER", "The actor of whatever is written with this token.")],
+    *,
+    role: Annotated[str, About("ROLE", "auditor, operator, approver, admin or client.")],
+    index: Annotated[
+        str | Sequence[str], About("ID", "An index that a client may see; may be repeated.", Form.TEXTS)
+    ] = (),
+    actor: Actor = None,
+) -> Report:
+    """Make a token for an auditor, operator, approver, admin or client. The table `token` is its only copy.
 
-        A client sees the published levels and files of each `index` that it names, and nothing else.
-        """
-        indices = [index] if isinstance(index, str) else index
-        token, secret = tokens.issue(self._store(create=True), owner, role, self._actor(actor), indices)
-        table = Table(("id", "owner", "role", "token"), [[token.id, token.owner, token.role, secret]])
-        return self._report(Report(["Keep the token now: the ledger holds only its hash."], {"token": table}))
+    A client sees the published levels and files of each `index` that it names, and nothing else.
+    """
+    token, secret = tokens.issue(call.store(create=True), owner, role, call.actor(actor), list_of(index))
+    table = Table(("id", "owner", "role", "token"), [[token.id, token.owner, token.role, secret]])
+    return Report(["Keep the token now: the ledger holds only its hash."], {"token": table})
 
-    def token_list(self) -> TableT:
-        """The tokens by id, revoked ones too."""
-        found = tokens.all_tokens(self._store())
-        rows = [[*(getattr(token, name) for name in _COLUMNS), " ".join(token.indices) or None] for token in found]
-        return self._table(Table((*_COLUMNS, "indices"), rows))
 
-    def token_revoke(self, id: str, *, actor: str | None = None) -> ReportT:
-        """Ends a token, and every login made with it."""
-        token = tokens.revoke(self._store(), id, self._actor(actor))
-        return self._report(Report([f"The token {token.id} of {token.owner} is revoked."]))
+def token_list(call: Call) -> Table:
+    """List the tokens by id, revoked ones too."""
+    rows = []
+    for token in tokens.all_tokens(call.store()):
+        row: list[Cell] = [getattr(token, name) for name in _COLUMNS]
+        row.append(" ".join(token.indices) or None)
+        rows.append(row)
+    return Table((*_COLUMNS, "indices"), rows)
+
+
+def token_revoke(
+    call: Call, id: Annotated[str, About("ID", "The token's id, from `token list`.")], *, actor: Actor = None
+) -> Report:
+    """End a token, and every login made with it."""
+    token = tokens.revoke(call.store(), id, call.actor(actor))
+    return Report([f"The token {token.id} of {token.owner} is revoked."])

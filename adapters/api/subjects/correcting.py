@@ -1,142 +1,119 @@
-"""Corrections and committee decisions."""
+"""Proposing corrections, and settling them."""
 
-import re
-from collections.abc import Mapping, Sequence
-from typing import Unpack
+from collections.abc import Mapping
+from typing import Annotated, Unpack
 
-from ....domain.errors import Refused
-from ....domain.rulebook.family import Family
-from ....replay.corrections.decide import decide
-from ....replay.corrections.motion import Motion
-from ....replay.corrections.propose import correct
-from ....replay.corrections.settle import approve, reject, ruling_of
-from ....replay.corrections.upgrade import upgrade
-from ....replay.queries.corrections import corrections, decisions, impact
-from ...calendars import exchange_sessions
-from ...files import Upload, read_cells
-from ...rulebooks import Overrides
-from ..arguments import Data, PathLikeStr, day_of, number_of, read_options
-from ..base import Base, ReportT, TableT
-from ..groups import DecisionTerms, Reading, spelled_out
+from ....domain.problems import Option, Placeholder
+from ....domain.results import Report, Table
+from ....replay.corrections.propose import correct as propose_correction
+from ....replay.corrections.settle import approve as approve_correction
+from ....replay.corrections.settle import reject as reject_correction
+from ....replay.corrections.settle import ruling_of
+from ....replay.corrections.upgrade import upgrade as upgrade_indices
+from ....replay.queries.corrections import corrections as corrections_table
+from ....replay.queries.corrections import impact as impact_report
+from ...files import read_cells
+from ..arguments import Data, conflicting, file_kind, missing, read_options
+from ..call import Call
+from ..options import About, Form, switch
 from ..saved_readings import read_as_saved
-from .operating import family_of, file_kind
+from ..shared_options import Actor, AnyIndexId, DryRun, Kind, OnlyIndex, Reading, Reason, Reference
+
+Correction = Annotated[str, About("CORRECTION", "The correction's id.")]
 
 
-def _amended(rulebook: PathLikeStr | Upload) -> Family:
-    """`decide` has no --start or --currency, so the file must say everything itself."""
-    try:
-        return family_of(rulebook, Overrides())
-    except Refused as refusal:
-        problems = (re.sub(r"Pass --[\w-]+, or add", "Add", problem) for problem in refusal.problems)
-        raise type(refusal)(*problems, "To print the rules in force: indexledger rulebooks --index ID") from None
+def correct(
+    call: Call,
+    kind: Kind,
+    data: Annotated[
+        "Data | None", About("FILE", "The right rows. A `void` column marks wrong ones.", Form.INPUT, name="file")
+    ] = None,
+    *,
+    reason: Reason,
+    row: Annotated[
+        Mapping[str, object] | None,
+        About("COLUMN=VALUE", "One row, cell by cell, instead of a file.", Form.PAIRS, name="value"),
+    ] = None,
+    void: Annotated[bool, switch("Take these rows away.")] = False,
+    id: Reference = None,
+    index: OnlyIndex = None,
+    dry_run: DryRun = False,
+    actor: Actor = None,
+    **reading: Unpack[Reading],
+) -> Report:
+    """Propose to add, replace or void inputs, from a file, a DataFrame or one `row`, and report the impact."""
+    store = call.store()
+    if data is not None and not row:
+        file = read_as_saved(store, file_kind(kind), data, reading, voids="all" if void else "column")
+    elif data is None and row:
+        cells = {name: str(value) for name, value in row.items() if value is not None}
+        file = read_cells(file_kind(kind), cells, read_options(reading), void=void)
+    else:
+        refusal = conflicting if row else missing
+        raise refusal("Give either a file, or one row as ", Option("row", Placeholder("COLUMN=VALUE")), " options.")
+    return propose_correction(store, file, reason, call.actor(actor), reference=id, index_id=index, dry_run=dry_run)
 
 
-def _names(given: Sequence[str] | None) -> list[str] | None:
-    """Return each name once. A single text has commas between its names."""
-    if isinstance(given, str):
-        given = [name.strip() for name in given.split(",") if name.strip()]
-    return list(dict.fromkeys(given)) if given else None
+def approve(
+    call: Call,
+    correction: Correction,
+    *,
+    ruling: Annotated[
+        str | None,
+        About(
+            "restate|prospective",
+            "Overrule the policy, or rule where it asks.",
+            field_help="restate or prospective; needs a reason.",
+        ),
+    ] = None,
+    reviews: Annotated[
+        str | None,
+        About(
+            "redo|stand",
+            "For carried-out reviews that it changes. Default: the policy's.",
+            field_help="redo, or with a reason stand: for carried-out reviews that it changes.",
+        ),
+    ] = None,
+    reason: Annotated[str | None, About("TEXT", "For a ruling, or for letting reviews stand.")] = None,
+    impact: Annotated[
+        str | None,
+        About(
+            "DIGEST",
+            "Of the impact that you saw. Refuse if the impact has changed since.",
+            field_help="The digest of the impact that you saw. Refused if that has changed.",
+        ),
+    ] = None,
+    actor: Actor = None,
+) -> Report:
+    """Apply the policy, or a ruling (`restate` or `prospective`) with its reason. The proposer may not.
+
+    `reviews` is `redo` or, with a reason, `stand`: what becomes of carried-out reviews that it changes.
+    `impact` is the digest of the impact that you saw. The approval is refused if the impact has changed since.
+    """
+    ruled = ruling_of(ruling, reason, reviews)
+    return approve_correction(call.store(), correction, call.actor(actor), ruled, impact)
 
 
-def _motion(kind: str, reason: str, indices: list[str], reference: str | None, given: DecisionTerms) -> Motion:
-    exchange, rulebook = given.get("exchange"), given.get("rulebook")
-    terms = {
-        "notice_waived": given.get("waive_notice"),
-        "instrument": given.get("instrument"),
-        "successor": given.get("successor"),
-        "members": _names(given.get("members")),
-        "overrides": _names(given.get("overrides")),
-        "weight_pct": number_of(given.get("weight_pct"), "--weight-pct"),
-        "cap_pct": number_of(given.get("cap_pct"), "--cap-pct"),
-        "price": number_of(given.get("price"), "--price"),
-        "until": day_of(given.get("until"), "--until"),
-        "exchange": exchange and exchange.upper(),
-        "input_kind": given.get("input") or ("prices" if kind == "disregard" else None),
-        "withdraws": given.get("decision"),
-    }
-    effective, announced = day_of(given.get("effective"), "--effective"), day_of(given.get("announced"), "--announced")
-    amended = None if rulebook is None else _amended(rulebook)
-    return Motion(kind, reason, effective, indices, reference, announced, terms, given.get("which"), amended)
+def reject(call: Call, correction: Correction, *, reason: Reason, actor: Actor = None) -> Report:
+    """Close a proposed correction. Nothing changes."""
+    return reject_correction(call.store(), correction, reason, call.actor(actor))
 
 
-class Correcting(Base[TableT, ReportT]):
-    def correct(
-        self,
-        kind: str,
-        data: "Data | None" = None,
-        *,
-        reason: str,
-        row: Mapping[str, object] | None = None,
-        void: bool = False,
-        id: str | None = None,
-        index: str | None = None,
-        dry_run: bool = False,
-        actor: str | None = None,
-        **reading: Unpack[Reading],
-    ) -> ReportT:
-        """Proposes to add, replace or void inputs, from a file, a DataFrame or one `row`, and reports the impact."""
-        store = self._store()
-        if (data is None) == (not row):
-            raise Refused("Give either a file, or one row as --value COLUMN=VALUE options.")
-        if data is None:
-            cells = {name: str(value) for name, value in (row or {}).items() if value is not None}
-            file = read_cells(file_kind(kind), cells, read_options(reading), void=void)
-        else:
-            file = read_as_saved(self._store(), file_kind(kind), data, reading, voids="all" if void else "column")
-        return self._report(
-            correct(store, file, reason, self._actor(actor), reference=id, index_id=index, dry_run=dry_run)
-        )
+def upgrade(call: Call, index: AnyIndexId = None, *, dry_run: DryRun = False, actor: Actor = None) -> Report:
+    """Move indices to the current edition of the calculation. Where that changes their past, it is proposed."""
+    return upgrade_indices(call.store(), index, call.actor(actor), dry_run=dry_run)
 
-    def approve(
-        self,
-        correction: str,
-        *,
-        ruling: str | None = None,
-        reviews: str | None = None,
-        reason: str | None = None,
-        impact: str | None = None,
-        actor: str | None = None,
-    ) -> ReportT:
-        """Applies the policy, or a ruling (`restate` or `prospective`) with its reason. Not by the proposer.
 
-        `reviews` is `redo` or, with a reason, `stand`: what becomes of carried-out reviews that it changes.
-        `impact` is the digest of the impact that you saw. The approval is refused if the impact has changed since.
-        """
-        ruled = ruling_of(ruling, reason, reviews)
-        return self._report(approve(self._store(), correction, self._actor(actor), ruled, impact))
+def corrections(
+    call: Call,
+    index: AnyIndexId = None,
+    *,
+    state: Annotated[str | None, About("STATE", "proposed, approved or rejected.")] = None,
+) -> Table:
+    """List the corrections, each `proposed`, `approved` or `rejected`."""
+    return corrections_table(call.store(), index, state)
 
-    def reject(self, correction: str, *, reason: str, actor: str | None = None) -> ReportT:
-        """Closes a proposed correction. Nothing changes."""
-        return self._report(reject(self._store(), correction, reason, self._actor(actor)))
 
-    def upgrade(self, index: str | None = None, *, dry_run: bool = False, actor: str | None = None) -> ReportT:
-        """Moves indices to the current edition of the calculation. Where that changes their past, it is proposed."""
-        return self._report(upgrade(self._store(), index, self._actor(actor), dry_run=dry_run))
-
-    def corrections(self, index: str | None = None, *, state: str | None = None) -> TableT:
-        """The corrections, each `proposed`, `approved` or `rejected`."""
-        return self._table(corrections(self._store(), index, state))
-
-    def impact(self, correction: str) -> ReportT:
-        """What an open correction would change now, or what a settled one changed."""
-        return self._report(impact(self._store(), correction))
-
-    @spelled_out
-    def decide(
-        self,
-        kind: str,
-        *,
-        reason: str,
-        index: str | Sequence[str] | None = None,
-        id: str | None = None,
-        dry_run: bool = False,
-        actor: str | None = None,
-        **given: Unpack[DecisionTerms],
-    ) -> ReportT:
-        """Records a committee decision. One that reaches into published days is proposed as a correction."""
-        motion = _motion(kind, reason, [index] if isinstance(index, str) else list(index or ()), id, given)
-        return self._report(decide(self._store(), exchange_sessions, motion, self._actor(actor), dry_run=dry_run))
-
-    def decisions(self, index: str | None = None) -> TableT:
-        """The committee's decisions."""
-        return self._table(decisions(self._store(), index))
+def impact(call: Call, correction: Correction) -> Report:
+    """Show what an open correction would change now, or what a settled one changed."""
+    return impact_report(call.store(), correction)

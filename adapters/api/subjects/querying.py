@@ -1,122 +1,150 @@
-"""Reading a ledger. Nothing here writes."""
+"""Reading levels, members, inputs and events. Nothing here writes."""
 
-from collections.abc import Callable, Sequence
-from typing import Unpack
+from collections.abc import Sequence
+from typing import Annotated
 
-from ....domain.errors import Refused
+from ....domain.problems import Option
 from ....domain.results import Table
 from ....replay.clients.constituents import constituents
 from ....replay.intraday.levels import intraday_levels, levels_at
 from ....replay.ports import EventFilter
-from ....replay.queries.inputs import inputs
-from ....replay.queries.log import log
-from ....replay.queries.reviews import candidates, reviews
-from ....replay.views.views import as_wide, composition, levels
-from ..arguments import DateLike, KnownAt, day_of, day_or_time_of, known_at_of, time_of, view_of
-from ..base import Base, ReportT, TableT
-from ..groups import WhichHistory, spelled_out
+from ....replay.queries.inputs import inputs as inputs_table
+from ....replay.queries.log import log as log_table
+from ....replay.views.views import as_wide
+from ....replay.views.views import composition as composition_table
+from ....replay.views.views import levels as closing_levels
+from ..arguments import (
+    LAST_POSITION,
+    DateLike,
+    conflicting,
+    day_of,
+    day_or_time_of,
+    known_at_of,
+    list_of,
+    period_of,
+    time_of,
+    view_of,
+)
+from ..call import Call
+from ..options import About, Form, switch
+from ..shared_options import AsKnownAt, First, IndexId, Kind, Last, OnDate, OnlyIndex, Series, UnderPolicy, ViewName
+
+_LARGEST_LIMIT = 2**31
 
 
-class Querying(Base[TableT, ReportT]):
-    @spelled_out
-    def levels(
-        self,
-        index: str,
-        *,
-        series: str | None = None,
-        first: DateLike | None = None,
-        last: DateLike | None = None,
-        details: bool = False,
-        intraday: bool = False,
-        at: DateLike | None = None,
-        wide: bool = False,
-        **which: Unpack[WhichHistory],
-    ) -> TableT:
-        """Columns date, series and level. `details` adds what is back-tested, disrupted, carried or suspicious.
+def levels(
+    call: Call,
+    index: IndexId,
+    *,
+    series: Series = None,
+    first: First = None,
+    last: Last = None,
+    details: Annotated[bool, switch("Add what is back-tested, disrupted, carried or suspicious.")] = False,
+    intraday: Annotated[
+        bool, switch("Each second's level; --from and --to may be times. Default: the latest day.")
+    ] = False,
+    at: Annotated[DateLike | None, About("TIME", "The intraday level that stood at this time.")] = None,
+    wide: Annotated[bool, switch("A row for each date, and a column for each series.")] = False,
+    view: ViewName = "official",
+    policy: UnderPolicy = None,
+    as_known_at: AsKnownAt = None,
+) -> Table:
+    """Return the columns date, series and level. `details` adds what is back-tested, disrupted, carried or suspicious.
 
-        `intraday` gives those of each second, by default of the latest day, and `at` those that stood at one time.
-        They are the same in every view. `wide` gives a row for each date, and a column for each series.
-        """
-        if wide and details:
-            raise Refused("--wide has room for the levels alone. Leave out --details, or --wide.")
-        shaped: Callable[[Table], Table] = as_wide if wide else lambda table: table
-        if intraday or at:
-            known_at = view_of(which).known_at
-            if details or (at and (first or last)):
-                raise Refused("--details is for closing levels, and --at takes no --from or --to. Leave one out.")
-            if at:
-                return self._table(shaped(levels_at(self._store(), index, series, time_of(at, "--at"), known_at)))
-            bounds = day_or_time_of(first, "--from"), day_or_time_of(last, "--to")
-            return self._table(shaped(intraday_levels(self._store(), index, series, bounds, known_at)))
-        period, seen = (day_of(first, "--from"), day_of(last, "--to")), view_of(which)
-        return self._table(shaped(levels(self._store(), index, seen, series, *period, details=details)))
+    `intraday` gives those of each second, by default of the latest day, and `at` those that stood at one time.
+    They are the same in every view. `wide` gives a row for each date, and a column for each series.
+    """
+    if wide and details:
+        cause = " has room for the levels alone. Leave out "
+        raise conflicting(Option("wide"), cause, Option("details"), ", or ", Option("wide"), ".")
+    seen = view_of(view, policy, as_known_at)
+    if (details and (intraday or at)) or (at and (first or last)):
+        about_at = (Option("at"), " takes no ", Option("first"), " or ", Option("last"))
+        raise conflicting(Option("details"), " is for closing levels, and ", *about_at, ". Leave one out.")
+    if at:
+        table = levels_at(call.store(), index, series, time_of(at, Option("at")), seen.known_at)
+    elif intraday:
+        bounds = (day_or_time_of(first, Option("first")), day_or_time_of(last, Option("last")))
+        table = intraday_levels(call.store(), index, series, bounds, seen.known_at)
+    else:
+        first_day, last_day = period_of(first, last)
+        table = closing_levels(call.store(), index, seen, series, first_day, last_day, details=details)
+    return as_wide(table) if wide else table
 
-    @spelled_out
-    def composition(
-        self,
-        index: str,
-        date: DateLike,
-        *,
-        series: str | None = None,
-        at: str = "after-close",
-        **which: Unpack[WhichHistory],
-    ) -> TableT:
-        """The members after that day's close and its rebalance: weight, shares, price and FX.
 
-        `at="close"` gives those in force during the day, and `at="open"` those after its actions, at the previous
-        closes as adjusted. Both have the columns of the evening's files.
-        """
-        seen = view_of(which)
-        if at != "after-close":
-            return self._table(constituents(self._store(), index, day_of(date, "DATE"), seen, series, at))
-        return self._table(composition(self._store(), index, day_of(date, "DATE"), seen, series))
+def composition(
+    call: Call,
+    index: IndexId,
+    date: OnDate,
+    *,
+    series: Series = None,
+    at: Annotated[
+        str, About("MOMENT", "open (after the day's actions), close (during the day) or after-close.")
+    ] = "after-close",
+    view: ViewName = "official",
+    policy: UnderPolicy = None,
+    as_known_at: AsKnownAt = None,
+) -> Table:
+    """Return the members after that day's close and its rebalance: weight, shares, price and FX.
 
-    def inputs(
-        self,
-        kind: str,
-        *,
-        index: str | None = None,
-        instrument: str | None = None,
-        first: DateLike | None = None,
-        last: DateLike | None = None,
-        as_known_at: KnownAt | None = None,
-    ) -> TableT:
-        """The recorded inputs of a kind, as corrected."""
-        period = day_of(first, "--from"), day_of(last, "--to")
-        return self._table(inputs(self._store(), kind, index, instrument, *period, known_at_of(as_known_at)))
+    `at="close"` gives those in force during the day, and `at="open"` those after its actions, at the previous
+    closes as adjusted. Both have the columns of the end-of-day files.
+    """
+    seen = view_of(view, policy, as_known_at)
+    store = call.store()
+    day = day_of(date, "DATE")
+    if at == "after-close":
+        return composition_table(store, index, day, seen, series)
+    return constituents(store, index, day, seen, series, at)
 
-    def reviews(self, index: str, *, as_known_at: KnownAt | None = None) -> TableT:
-        """The recorded reviews."""
-        return self._table(reviews(self._store(), index, known_at_of(as_known_at)))
 
-    def candidates(
-        self, index: str, date: DateLike | None = None, *, kind: str | None = None, as_known_at: KnownAt | None = None
-    ) -> TableT:
-        """The candidates of the latest review on or before a day: each figure, and why each was taken or left."""
-        return self._table(candidates(self._store(), index, day_of(date, "DATE"), kind, known_at_of(as_known_at)))
+def inputs(
+    call: Call,
+    kind: Kind,
+    *,
+    index: OnlyIndex = None,
+    instrument: Annotated[str | None, About("ID", "Only this instrument, rate, currency or contract.")] = None,
+    first: First = None,
+    last: Last = None,
+    as_known_at: AsKnownAt = None,
+) -> Table:
+    """Return the recorded inputs of a kind, as corrected."""
+    first_day, last_day = period_of(first, last)
+    return inputs_table(call.store(), kind, index, instrument, first_day, last_day, known_at_of(as_known_at))
 
-    def log(
-        self,
-        *,
-        index: str | None = None,
-        topic: str | Sequence[str] | None = None,
-        actor: str | None = None,
-        first: DateLike | None = None,
-        last: DateLike | None = None,
-        after: int = 0,
-        limit: int | None = None,
-        newest_first: bool = False,
-        payloads: bool = False,
-    ) -> TableT:
-        """The events, by position. `first` and `last` filter by the days that an event is about."""
-        wanted = EventFilter(
-            index=index,
-            topics=[topic] if isinstance(topic, str) else list(topic or ()),
-            actor=actor,
-            first=day_of(first, "--from"),
-            last=day_of(last, "--to"),
-            after_position=min(after, 2**62),
-            limit=None if limit is None else min(max(limit, 0), 2**31),
-            newest_first=newest_first,
-        )
-        return self._table(log(self._store(), wanted, payloads=payloads))
+
+def log(
+    call: Call,
+    *,
+    index: OnlyIndex = None,
+    topic: Annotated[
+        str | Sequence[str] | None, About("TOPIC", "Such as correction or levels.published.", Form.TEXTS)
+    ] = None,
+    actor: Annotated[str | None, About("NAME", "Only this actor's events.")] = None,
+    first: First = None,
+    last: Last = None,
+    after: Annotated[int, About("POSITION", "Only events after this position.", Form.COUNT, minimum=0)] = 0,
+    limit: Annotated[int | None, About("N", "At most this many.", Form.COUNT, minimum=1)] = None,
+    newest_first: Annotated[
+        bool,
+        About(
+            None, "Begin with the latest event.", Form.SWITCH, field_help="Only the latest events, with no next page."
+        ),
+    ] = False,
+    payloads: Annotated[bool, switch("Add each event's stored JSON.")] = False,
+) -> Table:
+    """List the events, by position. `first` and `last` filter by the days that an event is about."""
+    first_day, last_day = period_of(first, last)
+    if limit is not None:
+        limit = min(max(limit, 0), _LARGEST_LIMIT)
+    wanted = EventFilter(
+        index=index,
+        topics=list_of(topic),
+        actor=actor,
+        first=first_day,
+        last=last_day,
+        after_position=min(after, LAST_POSITION),
+        limit=limit,
+        newest_first=newest_first,
+    )
+    return log_table(call.store(), wanted, payloads=payloads)

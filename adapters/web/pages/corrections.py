@@ -61,7 +61,7 @@ def propose(ledger: Served, request: Request, actor: Operator, form: Annotated[P
             index=form.index or None,
             actor=actor,
             **options,
-            **form.reading(),
+            **form.keywords(),
         )
     except (Refused, Waiting) as error:
         shown = {"kinds": _KINDS, "indices": ledger.store.index_ids(), "sent": dict(form)}
@@ -95,16 +95,10 @@ def settle(
         request.state.caller.require("approve")
     try:
         if verdict == "reject":
-            ledger.reject(reference, reason=reason, actor=actor)
+            ledger.reject_once(reference, {"reason": reason}, actor)
         else:
-            ledger.approve(
-                reference,
-                ruling=ruling or None,
-                reviews=reviews or None,
-                reason=reason or None,
-                impact=impact or None,
-                actor=actor,
-            )
+            given = {"ruling": ruling, "reviews": reviews, "reason": reason, "impact": impact}
+            ledger.approve_once(reference, {name: text for name, text in given.items() if text}, actor)
     except (Refused, Waiting) as error:
         sent = {"ruling": ruling, "reviews": reviews, "reason": reason}
         return _correction(ledger, request, reference, 422, problems=problems_of(request, error), sent=sent)

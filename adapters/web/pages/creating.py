@@ -12,7 +12,7 @@ from ....domain.policies import PRESETS
 from ....domain.problems import FILE, Placeholder, Problem, Remedy
 from ....domain.problems.codes import general, usage
 from ....domain.results import Report, Table, counted
-from ...api.subjects.operating import family_of, overrides_of
+from ...api.arguments import family_of, overrides_of
 from ...files import Upload
 from ...rulebooks import built_in_text
 from ..access.callers import Operator

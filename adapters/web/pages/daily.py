@@ -11,11 +11,12 @@ from ....domain.inputs import FILE_KINDS
 from ....domain.results import Cell, Report, Table
 from ....replay.ports import EventFilter
 from ...api.saved_readings import saved_readings
+from ...api.subjects import operating
 from ..access.callers import Admin, Operator
 from ..addresses import address
-from ..arguments import upload_of
 from ..rendering import page
-from ..routes.operating import Import, Publication
+from ..routes.operating import Import
+from ..routes.parameters import FormBody, fields_of
 from ..service import Served, Service
 from .context import attempt
 from .file_cards import card_of
@@ -30,7 +31,8 @@ class ImportForm(Import):
     kind: str
 
 
-class PublicationForm(Publication):
+@fields_of(operating.publish)
+class PublicationForm(FormBody):
     csrf: str = ""
 
 
@@ -42,7 +44,9 @@ def daily(ledger: Served, request: Request, kind: str = "", index: str = "") -> 
 @router.post("/daily/import")
 def import_(ledger: Served, request: Request, actor: Operator, form: Annotated[ImportForm, Form()]) -> Response:
     def work() -> Report:
-        return ledger.import_(form.kind, *map(upload_of, form.file), actor=actor, **form.options(), **form.reading())
+        keywords = form.keywords()
+        files = keywords.pop("data")
+        return ledger.import_(form.kind, *files, **keywords, actor=actor)
 
     return close_page(ledger, request, work, dict(form))
 
@@ -50,8 +54,7 @@ def import_(ledger: Served, request: Request, actor: Operator, form: Annotated[I
 @router.post("/daily/publish")
 def publish(ledger: Served, request: Request, actor: Operator, form: Annotated[PublicationForm, Form()]) -> Response:
     def work() -> Report:
-        index, through = form.index or None, form.through or None
-        return ledger.publish(index, through=through, dry_run=form.dry_run, actor=actor, **ledger.chosen.pool())
+        return ledger.publish(**form.keywords(), actor=actor, **ledger.chosen.pool())
 
     return close_page(ledger, request, work, dict(form))
 

@@ -1,7 +1,7 @@
 """Verification, the record pack, and the original files."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
@@ -11,12 +11,13 @@ from ....domain.problems import Problem
 from ....domain.problems.codes import usage
 from ....domain.results import Cell, Table
 from ....replay.ports import EventFilter
+from ...api.subjects import recording
 from ..access.callers import Admin, Reader
-from ..arguments import chosen_file, upload_of
 from ..downloads import download, written
 from ..rendering import page
-from ..routes.evidence import PackRequest, Signed
+from ..routes.evidence import Signed
 from ..routes.keeping import Verification
+from ..routes.parameters import FormBody, fields_of
 from ..service import Served
 from .context import attempt
 from .index import Tab
@@ -32,7 +33,8 @@ class PackCheck(Signed):
     csrf: str = ""
 
 
-class PackForm(PackRequest):
+@fields_of(recording.pack)
+class PackForm(FormBody):
     csrf: str = ""
 
 
@@ -43,14 +45,15 @@ def verification(ledger: Served, request: Request) -> Response:
 
 @router.post("/verify")
 def verify(ledger: Served, request: Request, form: Annotated[VerificationForm, Form()]) -> Response:
-    index = form.index or None
-    report = ledger.verify(index, **form.checks(), **ledger.chosen.pool())
+    keywords = form.keywords()
+    index = keywords.get("index")
+    report = ledger.verify(**keywords, **ledger.chosen.pool())
     return page(request, "verification", indices=ledger.store.stored_index_ids(), report=report, sent={"index": index})
 
 
 @router.post("/verify/pack")
 def verify_pack(ledger: Served, request: Request, form: Annotated[PackCheck, Form()]) -> Response:
-    check = partial(ledger.verify_pack, upload_of(form.file), public_key=chosen_file(form.public_key))
+    check = partial(ledger.verify_pack, **form.keywords())
     status, shown = attempt(request, check)
     return page(request, "verification", status, indices=ledger.store.index_ids(), **shown)
 
@@ -74,11 +77,11 @@ def pack_form(tab: Tab) -> Response:
 
 @router.post("/indices/{id}/pack")
 def pack(tab: Tab, actor: Reader, form: Annotated[PackForm, Form()]) -> Response:
-    request: dict[str, Any] = {name: value or None for name, value in form if name != "csrf"}
+    request = form.keywords()
     with tab.trying():
         make = partial(tab.ledger.pack, tab.id, **request, key=tab.ledger.chosen.key, actor=actor)
         return written(f"{tab.id}-pack.zip", make)
-    return _pack_page(tab, sent=dict(form))
+    return _pack_page(tab, sent=request)
 
 
 def _pack_page(tab: Tab, **more: object) -> Response:

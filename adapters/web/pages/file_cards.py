@@ -10,7 +10,7 @@ from ....domain.inputs import KINDS
 from ....domain.problems import Problem
 from ....domain.results import Table, counted
 from ....replay.importing.files import reading_tables
-from ...api.groups import choices, pairs
+from ...api.options import choices, pairs
 from ...files.cells.vocabulary import column_names
 from ..tray import Dropped
 

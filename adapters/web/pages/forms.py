@@ -13,8 +13,9 @@ from ....domain.inputs import FILE_KINDS, KINDS
 from ....domain.problems import Problem
 from ....domain.problems.codes import usage
 from ....domain.results import Report
-from ...api.groups import DecisionTerms, options_of
-from ...api.subjects.operating import file_kind
+from ...api.arguments import file_kind
+from ...api.options import options_of
+from ...api.subjects import deciding
 from ...files import Upload, read_cells
 from ..access.callers import Approver, Operator, Recorder
 from ..rendering import page
@@ -104,7 +105,8 @@ def decide(ledger: Served, request: Request, actor: Approver, form: Fields) -> R
     sent = form or dict(request.query_params)
     kind = sent["kind"] = sent["kind"] if sent.get("kind") in _DECISIONS else "confirm"
     terms = [keyword for each in TERMS[kind] for term in each for keyword in _KEYWORDS.get(term, (term,))]
-    about, fields = options_of(DecisionTerms), []
+    about = {option.keyword: option.about for option in options_of(deciding.decide)}
+    fields = []
     for name in dict.fromkeys(["effective", *terms, "announced", "waive_notice"]):
         if name in about:
             label = name.replace("_pct", " (%)").replace("_", " ").capitalize()

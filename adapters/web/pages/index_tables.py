@@ -73,7 +73,7 @@ def compare(
 @router.post("/reconcile")
 def reconcile(tab: Tab, form: Annotated[Reconciliation, Form()]) -> Response:
     with tab.trying():
-        given: dict[str, Any] = {"series": form.series or None, "tolerance": form.tolerance or 0, **form.reading()}
+        given: dict[str, Any] = {"series": form.series or None, "tolerance": form.tolerance or 0, **form.keywords()}
         tab.shows["report"] = tab.ledger.reconcile(tab.id, upload_of(form.file), **given)
     return tab.page("compare", report=None, view="first-published", against="official", sent=dict(form))
 

@@ -3,73 +3,52 @@
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Response, UploadFile
+from fastapi import APIRouter, Response
 
-from ..arguments import policy_of, upload_of
+from ...api.subjects import auditing
 from ..downloads import Download, written
 from ..service import Served
 from .answers import Outcome, outcome
-from .parameters import MULTIPART, First, HowToRead, KnownAt, Last, PolicyText, Text, Viewed, ViewName
+from .parameters import MULTIPART, FormBody, Keywords, fields_of, query_of, view_query_of
 
 router = APIRouter()
 
+ExplainQuery = Annotated[Keywords, view_query_of(auditing.explain)]
 
-class Reconciliation(HowToRead):
-    file: UploadFile
-    series: Text = None
-    tolerance: str = "0"
+
+@fields_of(auditing.reconcile)
+class Reconciliation(FormBody): ...
 
 
 @router.get("/indices/{id}/explain/{date}")
-def explain(ledger: Served, id: str, date: str, viewed: Viewed, series: Text = None) -> Outcome:
+def explain(ledger: Served, id: str, date: str, query: ExplainQuery) -> Outcome:
     """How a day's level came about, down to the events."""
-    return outcome(ledger.explain(id, date, series=series, **viewed))
+    return outcome(ledger.explain(id, date, **query))
 
 
 @router.get("/indices/{id}/explain/{date}/workbook", response_class=Download)
-def explain_as_workbook(ledger: Served, id: str, date: str, viewed: Viewed, series: Text = None) -> Response:
+def explain_as_workbook(ledger: Served, id: str, date: str, query: ExplainQuery) -> Response:
     """The same as an .xlsx workbook, whose formulas arrive at each level."""
-    return written(f"{id}-{date}.xlsx", partial(ledger.explain, id, date, series=series, **viewed))
+    return written(f"{id}-{date}.xlsx", partial(ledger.explain, id, date, **query))
 
 
 @router.get("/indices/{id}/diff")
-def diff(
-    ledger: Served,
-    id: str,
-    view: Text = None,
-    policy: PolicyText = None,
-    as_known_at: KnownAt = None,
-    against_view: ViewName = "official",
-    against_policy: PolicyText = None,
-    against_as_known_at: KnownAt = None,
-    series: Text = None,
-    first: First = None,
-    last: Last = None,
-) -> Outcome:
+def diff(ledger: Served, id: str, query: Annotated[Keywords, query_of(auditing.diff)]) -> Outcome:
     """Which levels differ between two views, policies or times, and which events made them differ."""
-    report = ledger.diff(
-        id,
-        view=view,
-        policy=policy_of(policy),
-        as_known_at=as_known_at,
-        against_view=against_view,
-        against_policy=policy_of(against_policy),
-        against_as_known_at=against_as_known_at,
-        series=series,
-        first=first,
-        last=last,
-    )
-    return outcome(report)
+    return outcome(ledger.diff(id, **query))
 
 
 @router.post("/indices/{id}/reconcile")
 def reconcile(ledger: Served, id: str, form: Annotated[Reconciliation, MULTIPART]) -> Outcome:
     """Compares the official levels with a provider's. Writes nothing."""
-    file = upload_of(form.file)
-    return outcome(ledger.reconcile(id, file, series=form.series, tolerance=form.tolerance, **form.reading()))
+    return outcome(ledger.reconcile(id, **form.keywords()))
 
 
 @router.get("/indices/{id}/notice")
-def notice(ledger: Served, id: str, correction: Text = None, review: bool = False, date: Text = None) -> Outcome:
+def notice(
+    ledger: Served, id: str, query: Annotated[Keywords, query_of(auditing.notice)], date: str | None = None
+) -> Outcome:
     """A notice of an approved correction, or of the latest review by a date."""
-    return outcome(ledger.notice(id, correction=correction, review=date or review))
+    if date:
+        query["review"] = date
+    return outcome(ledger.notice(id, **query))

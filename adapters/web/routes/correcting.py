@@ -2,77 +2,60 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Request, UploadFile
-from pydantic import Field
+from fastapi import APIRouter, Request
 
-from ...api.groups import DecisionTerms, pairs
+from ...api.subjects import correcting, deciding
 from ..access.callers import Approver, Operator, Recorder
-from ..arguments import chosen_file
 from ..service import Served
 from .answers import Outcome, Page, Paged, outcome
-from .parameters import MULTIPART, Body, HowToRead, Text, keywords_of, with_fields
+from .parameters import MULTIPART, Body, FormBody, Keywords, fields_of, query_of
 
 router = APIRouter()
 
 
-class Proposal(HowToRead):
-    reason: str
-    file: UploadFile | None = None
-    value: list[str] = Field([], description="Instead of a file, one row cell by cell, as in close=104.26.")
-    void: bool = False
-    id: Text = None
-    index: Text = None
-    dry_run: bool = False
+@fields_of(correcting.correct)
+class Proposal(FormBody): ...
 
 
-class Approval(Body):
-    ruling: Text = Field(None, description="restate or prospective; needs a reason.")
-    reviews: Text = Field(None, description="redo, or with a reason stand: for carried-out reviews that it changes.")
-    reason: Text = None
-    impact: Text = Field(None, description="The digest of the impact that you saw. Refused if that has changed.")
+@fields_of(correcting.approve)
+class Approval(Body): ...
 
 
-class Rejection(Body):
-    reason: str
+@fields_of(correcting.reject)
+class Rejection(Body): ...
 
 
-class Upgrade(Body):
-    index: Text = None
-    dry_run: bool = False
+@fields_of(correcting.upgrade)
+class Upgrade(Body): ...
 
 
-@with_fields(DecisionTerms)
-class Decision(Body):
-    reason: str
-    index: list[str] = Field([])
-    id: Text = None
-    dry_run: bool = False
+@fields_of(deciding.decide)
+class Decision(FormBody): ...
 
 
 @router.post("/correct/{kind}")
 def correct(ledger: Served, actor: Operator, kind: str, form: Annotated[Proposal, MULTIPART]) -> Outcome:
     """Proposes to add, replace or void inputs, and reports the impact. Role: operator."""
-    options = form.model_dump(include={"reason", "void", "id", "index", "dry_run"})
-    file = chosen_file(form.file)
-    return outcome(ledger.correct(kind, file, row=pairs(form.value, "value"), actor=actor, **options, **form.reading()))
+    return outcome(ledger.correct(kind, **form.keywords(), actor=actor))
 
 
 @router.get("/corrections")
-def corrections(ledger: Served, paged: Paged, index: Text = None, state: Text = None) -> Page:
+def corrections(ledger: Served, paged: Paged, query: Annotated[Keywords, query_of(correcting.corrections)]) -> Page:
     """The corrections, each proposed, approved or rejected."""
-    return paged(ledger.corrections(index, state=state))
+    return paged(ledger.corrections(**query))
 
 
 @router.get("/corrections/{correction}/impact")
-def impact(ledger: Served, correction: str) -> Outcome:
+def impact(ledger: Served, correction: str, query: Annotated[Keywords, query_of(correcting.impact)]) -> Outcome:
     """What an open correction would change, or what a settled one changed."""
-    return outcome(ledger.impact(correction))
+    return outcome(ledger.impact(correction, **query))
 
 
 @router.post("/corrections/{correction}/approve")
 def approve(ledger: Served, actor: Approver, correction: str, body: Approval | None = None) -> Outcome:
     """Applies the policy, or a ruling. Role: approver, and never the proposer."""
-    return outcome(ledger.approve(correction, **dict(body or Approval()), actor=actor))
+    body = body or Approval()
+    return outcome(ledger.approve_once(correction, body.keywords(), actor))
 
 
 @router.post("/corrections/{correction}/reject")
@@ -80,23 +63,23 @@ def reject(ledger: Served, request: Request, actor: Recorder, correction: str, b
     """Closes a proposed correction. Role: approver, or the operator who proposed it."""
     if not ledger.is_proposer(correction, actor):
         request.state.caller.require("approve")
-    return outcome(ledger.reject(correction, reason=body.reason, actor=actor))
+    return outcome(ledger.reject_once(correction, body.keywords(), actor))
 
 
 @router.post("/decide/{kind}")
 def decide(ledger: Served, actor: Approver, kind: str, form: Annotated[Decision, MULTIPART]) -> Outcome:
     """Records a committee decision. One that reaches into published days becomes a correction. Role: approver."""
-    options = form.model_dump(include={"reason", "index", "id", "dry_run"})
-    return outcome(ledger.decide(kind, actor=actor, **options, **keywords_of(DecisionTerms, dict(form))))
+    return outcome(ledger.decide(kind, **form.keywords(), actor=actor))
 
 
 @router.post("/upgrade")
 def upgrade(ledger: Served, actor: Operator, body: Upgrade | None = None) -> Outcome:
     """Moves indices to the current edition of the calculation, or proposes that. Role: operator."""
-    return outcome(ledger.upgrade(**dict(body or Upgrade()), actor=actor))
+    body = body or Upgrade()
+    return outcome(ledger.upgrade(**body.keywords(), actor=actor))
 
 
 @router.get("/decisions")
-def decisions(ledger: Served, paged: Paged, index: Text = None) -> Page:
+def decisions(ledger: Served, paged: Paged, query: Annotated[Keywords, query_of(deciding.decisions)]) -> Page:
     """The committee's decisions."""
-    return paged(ledger.decisions(index))
+    return paged(ledger.decisions(**query))

@@ -1,45 +1,34 @@
-"""Checking and mending a ledger."""
+"""Checking and administering a ledger."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, UploadFile
+from fastapi import APIRouter
 
+from ...api.subjects import keeping
 from ..access.callers import Admin
-from ..arguments import chosen_file
 from ..service import Served
 from .answers import Outcome, Page, Paged, outcome
-from .parameters import MULTIPART, Body, Scope
+from .parameters import MULTIPART, Body, FormBody, fields_of
 
 router = APIRouter()
 
 
-class Verification(Scope):
-    checkpoint: UploadFile | None = None
-    public_key: UploadFile | None = None
-    timestamp_root: UploadFile | None = None
-    files: bool = False
-
-    def checks(self) -> dict[str, Any]:
-        uploads = {name: chosen_file(getattr(self, name)) for name in ("checkpoint", "public_key", "timestamp_root")}
-        return {**uploads, "files": self.files}
+@fields_of(keeping.verify)
+class Verification(FormBody): ...
 
 
-class Rebuilding(Scope):
-    clock_is_right: bool = False
-    reason: str | None = None
+@fields_of(keeping.rebuild)
+class Rebuilding(Body): ...
 
 
-class Settings(Body):
-    keep_files: bool | None = None
-    second_actor: bool | None = None
-    administrator: str | None = None
-    forget_reading: str | None = None
+@fields_of(keeping.settings)
+class Settings(Body): ...
 
 
 @router.post("/verify")
 def verify(ledger: Served, form: Annotated[Verification, MULTIPART]) -> Outcome:
     """Checks every hash, and makes every published level and review again."""
-    return outcome(ledger.verify(form.index, **form.checks(), **ledger.chosen.pool()))
+    return outcome(ledger.verify(**form.keywords(), **ledger.chosen.pool()))
 
 
 @router.post("/rebuild")
@@ -49,7 +38,7 @@ def rebuild(ledger: Served, actor: Admin, body: Rebuilding | None = None) -> Out
     With `clock_is_right` and a `reason`, it instead brings the ledger's time back to the service's clock.
     """
     body = body or Rebuilding()
-    return outcome(ledger.rebuild(body.index, clock_is_right=body.clock_is_right, reason=body.reason, actor=actor))
+    return outcome(ledger.rebuild(**body.keywords(), actor=actor))
 
 
 @router.get("/settings")
@@ -61,4 +50,4 @@ def settings(ledger: Served, paged: Paged) -> Page:
 @router.post("/settings")
 def change_settings(ledger: Served, _: Admin, paged: Paged, body: Settings) -> Page:
     """Changes the ledger's settings. Role: admin."""
-    return paged(ledger.settings(**dict(body)))
+    return paged(ledger.settings(**body.keywords()))

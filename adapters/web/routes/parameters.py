@@ -1,85 +1,176 @@
-"""Parameters that several routes share. One that a route does not know is refused, never ignored."""
+"""Makes a route's query or body from the options that its operation declares.
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
-from inspect import Parameter, Signature
-from typing import Annotated, Any, TypeVar
+No text of a request is ever taken for a path. A parameter that a route does not know is refused, never ignored.
+"""
 
-from fastapi import Depends, Form, HTTPException, Query, Request, UploadFile, params
+from collections.abc import Callable, Collection, Iterator, Sequence
+from inspect import Parameter
+from typing import Annotated, Any, ClassVar, TypeVar
+
+import fastapi
+from fastapi import Depends, HTTPException, Query, Request, UploadFile, params
 from fastapi.dependencies.models import Dependant
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from ...api.groups import LISTS, Reading, WhichHistory, choices, options_of, pairs, with_signature
-from ..arguments import policy_of, rulebook_of
+from ...api.options import Declared, Form, choices, options_in, options_of, pairs, with_signature
+from ...api.shared_options import Reading
+from ...files import Upload
+from ..arguments import chosen_file, policy_of, rulebook_of, upload_of
 
-Text = str | None
-First = Annotated[Text, Query(alias="from", description="The first day, as YYYY-MM-DD.")]
-Last = Annotated[Text, Query(alias="to", description="The last day.")]
-KnownAt = Annotated[Text, Query(description="Only what the ledger held at this time or position.")]
-ViewName = Annotated[str, Query(description="official, first-published or corrected.")]
-PolicyText = Annotated[Text, Query(description="As if this policy had ruled: a preset's name, or TOML text.")]
-MULTIPART = Form(media_type="multipart/form-data")
+# An operation's arguments, as its method takes them.
+Keywords = dict[str, Any]
+MULTIPART = fastapi.Form(media_type="multipart/form-data")
+
+_LISTS = (Form.TEXTS, Form.PAIRS, Form.CHOICES, Form.INPUTS)
+_TYPES: dict[Form, Any] = {
+    Form.COUNT: int,
+    Form.SWITCH: bool,
+    Form.ON_OR_OFF: bool,
+    **dict.fromkeys(_LISTS, list[str]),
+}
+# A multipart form carries a file as an upload. A query or JSON carries its text.
+_MULTIPART_TYPES: dict[Form, Any] = {
+    **_TYPES,
+    Form.FILE: UploadFile,
+    Form.INPUT: UploadFile,
+    Form.INPUTS: list[UploadFile],
+    Form.POLICY: UploadFile | str,
+    Form.RULEBOOK: UploadFile | str,
+    Form.IMPORTED: UploadFile | str,
+}
 
 
 class Body(BaseModel):
-    """A misspelt `dry_run` must not write."""
+    """A JSON body. It forbids other fields, because a misspelt `dry_run` must not write."""
 
     model_config = ConfigDict(extra="forbid")
+    declared: ClassVar[Sequence[Declared]] = ()
+    is_multipart: ClassVar[bool] = False
+
+    def keywords(self) -> Keywords:
+        keywords = {}
+        for option in self.declared:
+            sent = getattr(self, option.field)
+            # A browser sends a field that was left alone as blank text.
+            is_left_alone = self.is_multipart and sent == "" and not option.is_required
+            if sent is not None and not is_left_alone:
+                keywords[option.keyword] = _argument(option, sent)
+        return keywords
+
+
+class FormBody(Body):
+    """A multipart form, which can carry files."""
+
+    is_multipart: ClassVar[bool] = True
 
 
 B = TypeVar("B", bound=Body)
 
 
-class Scope(Body):
-    index: Text = None
+def fields_of(operation: Callable[..., object]) -> Callable[[type[B]], type[B]]:
+    """Give a body a field for each option of the operation. A field that the class declares itself is kept."""
+    return _with_fields(_offered(operation))
 
 
-def with_fields(group: type) -> Callable[[type[B]], type[B]]:
-    """Gives a form a group's options as fields."""
-    kinds = {"pairs": list[str], "choices": list[str], "rulebook": UploadFile | str | None}
-    fields: dict[str, Any] = {
-        about.name or keyword: (
-            kinds.get(about.form, Text),
-            Field([] if about.form in LISTS else None, description=about.help),
-        )
-        for keyword, about in options_of(group).items()
-    }
-    return lambda form: create_model(form.__name__, __base__=form, **fields)
+def query_of(
+    operation: Callable[..., object], without: Collection[str] = (), blank_is_default: Collection[str] = ()
+) -> Any:
+    """Return a dependency that takes the operation's options from the query, and gives them as `Keywords`."""
+    options = [option for option in _offered(operation) if option.keyword not in without]
+
+    def keywords(**query: Any) -> Keywords:
+        given = {}
+        for option in options:
+            sent = query[option.keyword]
+            is_left_blank = sent == "" and option.keyword in blank_is_default
+            if sent is not None and not is_left_blank:
+                given[option.keyword] = _argument(option, sent)
+        return given
+
+    return Depends(with_signature(keywords, [_query_parameter(option) for option in options]))
 
 
-def keywords_of(group: type, sent: Mapping[str, Any]) -> dict[str, Any]:
-    """As the operations take them. No text is ever taken for a path."""
-    keywords = {}
-    for keyword, about in options_of(group).items():
-        if value := sent[name := about.name or keyword]:
-            makers = {
-                "pairs": partial(pairs, option=name),
-                "choices": partial(choices, option=name),
-                "policy": policy_of,
-                "rulebook": rulebook_of,
-                "text": str,
-            }
-            keywords[keyword] = makers[about.form](value)  # type: ignore[operator]
-    return keywords
+def view_query_of(operation: Callable[..., object]) -> Any:
+    """Return `query_of` an operation that takes a view, where a blank view or time means the default."""
+    return query_of(operation, blank_is_default=("view", "as_known_at"))
 
 
-def _in_query(group: type) -> Callable[..., dict[str, Any]]:
-    parameters = [
-        Parameter(
-            name, Parameter.KEYWORD_ONLY, default=it.default, annotation=Annotated[Text, Query(description=it.help)]
-        )
-        for name, it in options_of(group).items()
-    ]
-    return with_signature(lambda **sent: keywords_of(group, sent), Signature(parameters))
+def _offered(operation: Callable[..., object]) -> list[Declared]:
+    """Return the options of a query or a body. A text that the command needs as an argument is in the address."""
+    offered = []
+    for option in options_of(operation):
+        is_in_address = option.is_required and option.is_positional and option.about.form is Form.TEXT
+        if option.about.over_http and not is_in_address:
+            offered.append(option)
+    return offered
 
 
-Viewed = Annotated[dict[str, Any], Depends(_in_query(WhichHistory))]
+def _with_fields(options: Sequence[Declared]) -> Callable[[type[B]], type[B]]:
+    def decorate(body: type[B]) -> type[B]:
+        types = _MULTIPART_TYPES if body.is_multipart else _TYPES
+        fields: dict[str, Any] = {}
+        for option in options:
+            if option.field not in body.model_fields:
+                field = Field(_default(option), description=_description(option), ge=option.about.minimum)
+                fields[option.field] = (_type(option, types), field)
+        model = create_model(body.__name__, __base__=body, **fields)
+        model.declared = options
+        return model
+
+    return decorate
 
 
-@with_fields(Reading)
-class HowToRead(Body):
-    def reading(self) -> dict[str, Any]:
-        return keywords_of(Reading, dict(self))
+def _query_parameter(option: Declared) -> Parameter:
+    query = Query(alias=option.field, description=_description(option), ge=option.about.minimum)
+    annotation = Annotated[_type(option, _TYPES), query]  # type: ignore[valid-type]
+    default = Parameter.empty if option.is_required else _default(option)
+    return Parameter(option.keyword, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _type(option: Declared, types: dict[Form, Any]) -> Any:
+    kind = types.get(option.about.form, str)
+    return kind | None if _default(option) is None else kind
+
+
+def _default(option: Declared) -> Any:
+    if option.is_required:
+        return ...
+    return [] if option.about.form in _LISTS else option.text_default
+
+
+def _description(option: Declared) -> str:
+    return option.about.field_help or option.about.help
+
+
+def _argument(option: Declared, sent: Any) -> Any:
+    """Return what was sent as the operation takes it."""
+    match option.about.form:
+        case Form.PAIRS:
+            return pairs(sent, option.field)
+        case Form.CHOICES:
+            return choices(sent, option.field)
+        case Form.POLICY:
+            return policy_of(sent)
+        case Form.RULEBOOK:
+            return rulebook_of(sent)
+        case Form.FILE | Form.INPUT:
+            return _file(option, sent)
+        case Form.INPUTS:
+            return [_file(option, each) if isinstance(each, str) else upload_of(each) for each in sent]
+        case Form.IMPORTED:
+            return sent if isinstance(sent, str) else upload_of(sent)
+    return sent
+
+
+def _file(option: Declared, sent: UploadFile | str) -> Upload | None:
+    if isinstance(sent, str):
+        return Upload(option.field, sent.encode()) if sent or option.is_required else None
+    return upload_of(sent) if option.is_required else chosen_file(sent)
+
+
+@_with_fields(options_in(Reading))
+class HowToRead(FormBody):
+    """The reading options alone, for the pages' own forms."""
 
 
 async def refuse_unknown_parameters(request: Request) -> None:
@@ -92,8 +183,8 @@ async def refuse_unknown_parameters(request: Request) -> None:
             )
     known = sorted(_query_names(route.dependant))
     if unknown := sorted(request.query_params.keys() - set(known)):
-        way_out = f"Choose from: {', '.join(known)}." if known else "This route takes no query."
-        raise HTTPException(400, f"There is no parameter {unknown[0]!r}. {way_out}")
+        advice = f"Choose from: {', '.join(known)}." if known else "This route takes no query."
+        raise HTTPException(400, f"There is no parameter {unknown[0]!r}. {advice}")
 
 
 def _query_names(dependant: Dependant) -> Iterator[str]:

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from indexledger.adapters.api.groups import choices, pairs
+from indexledger.adapters.api.options import choices, pairs
 from support.desk import weekdays
 from support.input_files import lines, read, refusal
 

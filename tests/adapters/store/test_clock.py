@@ -62,7 +62,7 @@ def as_release_1_1():
     def date(clock, connection, first, last, is_correction):
         commits.add(connection, first, last, max(clock.now(), clock.reading().latest))
 
-    return patch.object(LedgerClock, "date", date)
+    return patch.object(LedgerClock, "record_commit_time", date)
 
 
 def test_one_write_a_year_fast_warns_and_the_next_write_corrects_it(monday):

@@ -46,7 +46,7 @@ def test_the_impact_chart_is_the_same_before_and_after_approval(site):
             ["100.00", "105.00", "110.00", "115.00"],
             ["100.00", "105.00", "105.00", "115.00"],
         ]
-        site.service.approve("C1", actor="oversight")
+        site.service.approve_once("C1", {}, "oversight")
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import pytest
 from typer.main import get_command
 
 from indexledger import Refused
-from indexledger.adapters.cli.app import app as commands
+from indexledger.adapters.cli.app import whole_app
 from indexledger.adapters.web import pages
 from support.desk import text_file
 from support.marks import slow_except
@@ -185,7 +185,7 @@ def test_a_write_sent_twice_answers_twice_and_is_recorded_once(site, original):
 
 def test_every_command_has_a_route_under_its_own_name(operations):
     names = {about["operationId"].replace("_", "-") for about in operations.values()}
-    assert set(get_command(commands).commands) - names == ONLY_ON_THE_SERVER
+    assert set(get_command(whole_app()).commands) - names == ONLY_ON_THE_SERVER
 
 
 def test_only_the_health_check_and_the_login_page_are_public(site):
