@@ -19,6 +19,7 @@ from indexledger.adapters.rulebooks import (
 from indexledger.domain.errors import Refused
 from indexledger.domain.policies import PRESETS
 from support.input_files import unpacked
+from support.problems import raises_problem
 
 SERIES = '[[series]]\nname = "PR"\nreturns = "price"\n'
 TOP = 'currency = "CHF"\nstart = 2024-01-15\n'
@@ -162,9 +163,9 @@ def test_another_code_page_is_not_guessed():
 
 def test_a_built_in_name_is_never_a_path(tmp_path):
     (tmp_path / "own.toml").write_text(TOP + SERIES)
-    with pytest.raises(Refused, match="no built-in rulebook"):
+    with raises_problem(Refused, "no-such-rulebook"):
         built_in_family(str(tmp_path / "own"), GIVEN)
-    with pytest.raises(Refused, match=r"Did you mean equal-weight\?"):
+    with raises_problem(Refused, "no-such-rulebook", saying=r"Did you mean equal-weight\?"):
         load_family("equal-wieght", GIVEN)
 
 
@@ -174,7 +175,14 @@ def test_policies(tmp_path):
     assert (policy.name, policy.window, policy.material_bp) == ("house", 3, Decimal("2.5"))
     assert parse_policy(b"window = 3\nmaterial_bp = 2.5", "house.toml") == policy
     assert load_policy("two-day-window").window == 2
-    with pytest.raises(Refused, match=r"line 2: windwo: .*Did you mean window\?"):
+    with raises_problem(
+        Refused,
+        "invalid-rulebook",
+        file="house.toml",
+        line="2",
+        field="windwo",
+        saying=r"line 2: windwo: .*Did you mean window\?",
+    ):
         parse_policy(b"[policy]\nwindwo = 3", "house.toml")
 
 

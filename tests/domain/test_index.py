@@ -20,6 +20,7 @@ from indexledger.domain.events import (
 )
 from indexledger.domain.inputs import Source
 from indexledger.domain.rulebook import Rulebook
+from support.problems import raises_problem
 
 NOON = datetime(2024, 3, 1, 12, tzinfo=UTC)
 SOURCE = Source(name="x", sha256="0" * 64)
@@ -63,7 +64,7 @@ def test_an_event_that_breaks_an_invariant_is_refused_when_new_and_is_damage_whe
     with pytest.raises(Refused, match=objection):
         index.record(event, "ops", NOON)
     forged = Record.seal(event, index="x", version=3, previous=index.state.hash, actor="ops", time=NOON)
-    with pytest.raises(Damaged, match=objection):
+    with raises_problem(Damaged, "events-damaged", saying=objection):
         index.replay(forged)
 
 
@@ -72,13 +73,13 @@ def test_a_changed_byte_breaks_the_chain_at_the_next_event(index):
     again = Index("x")
     again.replay(Record(first.state.replace(b'"EUR"', b'"USD"')))
 
-    with pytest.raises(Damaged, match=r"event 2.*not chained"):
+    with raises_problem(Damaged, "events-damaged", saying=r"event 2.*not chained"):
         again.replay(second)
 
 
 @pytest.mark.parametrize("actor", ["", "  ", "two\nlines"])
 def test_an_actor_is_a_printable_name(index, actor):
-    with pytest.raises(Refused, match="--actor"):
+    with raises_problem(Refused, "invalid-option", saying="--actor"):
         index.record(publication("2024-01-02"), actor, NOON)
 
 
@@ -105,7 +106,7 @@ def test_an_old_schema_is_read_through_each_upcast_and_its_bytes_stay(index, mon
 def test_an_event_from_a_newer_version_asks_for_an_upgrade(index):
     newer = Record(index.pending[1].state.replace(b'"schema_version":1', b'"schema_version":2'))
 
-    with pytest.raises(Refused, match="Upgrade indexledger"):
+    with raises_problem(Refused, "newer-ledger", saying="Upgrade indexledger"):
         newer.event()
 
 
@@ -128,9 +129,9 @@ OPS = Stamp("ops", NOON)
 def test_the_aggregate_refuses_levels_that_no_calculation_gives(index, days, objection):
     published = [PublishedDay(day=day, levels=levels) for day, levels in days.items()]
 
-    with pytest.raises(Refused, match=objection):
+    with raises_problem(Refused, "broken-rule", saying=objection):
         index.publish(published, WEEKDAYS, OPS)
-    with pytest.raises(Refused, match=objection):
+    with raises_problem(Refused, "broken-rule", saying=objection):
         index.record(LevelsPublished(days=published, calculated_from=2, software="1"), "ops", NOON)
     assert index.version == 2
 
@@ -142,7 +143,7 @@ def decision(kind, effective, **terms):
 def test_the_aggregate_refuses_a_level_after_the_last_day(index):
     index.decide(decision("terminate", "2024-01-02"), OPS)
 
-    with pytest.raises(Refused, match="the index ends on 2024-01-02"):
+    with raises_problem(Refused, "broken-rule", saying="the index ends on 2024-01-02"):
         index.publish([PublishedDay(day="2024-01-03", levels={"PR": 100})], WEEKDAYS, OPS)
 
 
@@ -160,5 +161,5 @@ def test_a_rulebook_is_in_force_from_its_own_date(index):
     [("2024-01-01", {"title": "New"}, "published days"), ("2024-02-01", {"currency": "USD"}, "cannot change currency")],
 )
 def test_the_aggregate_refuses_an_amendment_that_the_past_rules_out(index, effective, change, objection):
-    with pytest.raises(Refused, match=objection):
+    with raises_problem(Refused, "broken-rule", saying=objection):
         index.amend(decision("amend", effective, rulebook=RULES.model_copy(update=change)), OPS)

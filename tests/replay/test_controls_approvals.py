@@ -7,6 +7,7 @@ import pytest
 from indexledger import Refused
 from support.desk import text_file
 from support.evening import PR
+from support.problems import raises_problem
 from support.serving import Site, tokens_for
 
 SPLIT = "ex_date,instrument,kind,new,old\n2024-01-02,A,split,11,10"
@@ -40,7 +41,13 @@ def test_an_approval_is_refused_once_a_further_day_would_be_restated(two_days):
     seen = propose_split(two_days).facts["impact"]
     two_days.published()
 
-    with pytest.raises(Refused, match=r"not the one that you saw.*indexledger impact C1"):
+    with raises_problem(
+        Refused,
+        "impact-changed",
+        reference="C1",
+        remedies=["impact"],
+        saying=r"not the one that you saw.*indexledger impact C1",
+    ):
         two_days.approve("C1", impact=seen, actor="oversight")
     assert two_days.series() == ["100.00", "100.00", "110.00"]
     two_days.approve("C1", impact=two_days.impact("C1").facts["impact"], actor="oversight")
@@ -51,7 +58,7 @@ def test_an_approval_is_refused_once_the_row_that_it_replaces_has_changed(two_da
     seen = two_days.correct("prices", text_file("date,A\n2024-01-03,121"), reason="Revised").facts["impact"]
     two_days.feed("prices", "date,A\n2024-01-03,122", replace=True, reason="Sent again")
 
-    with pytest.raises(Refused, match="not the one that you saw"):
+    with raises_problem(Refused, "impact-changed", reference="C1", remedies=["impact"]):
         two_days.approve("C1", impact=seen, actor="oversight")
 
 
@@ -61,7 +68,7 @@ def test_a_published_day_that_leaves_the_impact_alone_does_not_outdate_the_diges
     other = two_days.decide("disruption", effective="2024-01-08", reason="A strike")
     two_days.published()
 
-    with pytest.raises(Refused, match="not the one that you saw"):
+    with raises_problem(Refused, "impact-changed", reference="D1", remedies=["impact"]):
         two_days.approve("D1", impact=other.facts["impact"], actor="oversight")
     two_days.approve("D1", impact=seen.facts["impact"], actor="oversight")
     assert [row["state"] for row in two_days.decisions().records()] == ["approved", "proposed"]

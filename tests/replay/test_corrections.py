@@ -7,6 +7,7 @@ import pytest
 
 from indexledger import NotFound, Refused
 from support.desk import near, text_file
+from support.problems import raises_problem
 
 MISSED_DIVIDEND = "ex_date,instrument,kind,amount\n2024-01-02,A,dividend,10"
 
@@ -69,7 +70,7 @@ def test_the_proposer_cannot_approve(desk, approver):
     published(desk, "restate-all")
     propose(desk, close(2, 101))
 
-    with pytest.raises(Refused, match="someone else must approve"):
+    with raises_problem(Refused, "broken-rule", saying="someone else must approve"):
         desk.approve("C1", actor=approver)
 
 
@@ -77,9 +78,9 @@ def test_a_material_old_error_needs_a_ruling_with_a_reason(desk):
     published(desk, "two-day-window")
     propose(desk, close(2, 101))
 
-    with pytest.raises(Refused, match="--ruling restate"):
+    with raises_problem(Refused, "needs-ruling", reference="C1", remedies=["approve"]):
         desk.approve("C1", actor="oversight")
-    with pytest.raises(Refused, match="go together"):
+    with raises_problem(Refused, "missing-option", saying="go together"):
         desk.approve("C1", ruling="restate", actor="oversight")
     desk.approve("C1", ruling="prospective", reason="Products have settled", actor="oversight")
 
@@ -112,7 +113,7 @@ def test_a_rejected_correction_changes_nothing_and_stays_closed(desk):
 
     assert desk.series(view="corrected")[1] == "105.00"
     assert [row["state"] for row in desk.corrections().records()] == ["rejected"]
-    with pytest.raises(Refused, match="rejected already"):
+    with raises_problem(Refused, "broken-rule", saying="rejected already"):
         desk.approve("C1", actor="oversight")
 
 
@@ -194,7 +195,7 @@ def test_an_approval_that_one_index_refuses_reaches_none(desk):
     desk.index('policy = "two-day-window"', name="y")
     published(desk, "restate-all")
 
-    with pytest.raises(Refused, match="y: the policy asks the committee"):
+    with raises_problem(Refused, "needs-ruling", index="y", reference="C1", remedies=["approve"]):
         desk.fix("prices", close(2, 101))
 
     assert desk.series()[1] == "105.00"

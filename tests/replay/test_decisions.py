@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import near, rulebook, text_file
+from support.problems import raises_problem
 
 FIXED = '[universe]\nmembers = ["A", "B"]\n'
 # Selected on Wednesday 2024-01-03, and adjusted after Friday's close.
@@ -98,7 +99,7 @@ def test_an_action_can_be_disregarded(desk):
     day = {"ex_date": "2024-01-02", "instrument": "B"}
     desk.actions({**day, "kind": "dividend", "amount": 1}, {**day, "kind": "split", "new": 2, "old": 1})
 
-    with pytest.raises(Refused, match="--which: dividend, split"):
+    with raises_problem(Refused, "missing-option", saying="--which: dividend, split"):
         decide(desk, "disregard", instrument="B", input="actions")
     decide(desk, "disregard", instrument="B", input="actions", which="split")
     desk.published()
@@ -221,9 +222,9 @@ def test_a_rebalance_ordered_afterwards_is_recorded_at_approval(desk, ruling, le
 def test_the_notice_period_is_checked_and_waived_only_with_a_reason(desk):
     market(desk, FIXED + "[notice]\ntrading_days = 2")
 
-    with pytest.raises(Refused, match="needs 2 trading days' notice"):
+    with raises_problem(Refused, "short-notice", saying="needs 2 trading days' notice"):
         decide(desk, "remove", "2024-01-08", instrument="B", announced="2024-01-05")
-    with pytest.raises(Refused, match="give some text"):
+    with raises_problem(Refused, "invalid-option", field="notice_waived", saying="give some text"):
         decide(desk, "remove", "2024-01-08", instrument="B", announced="2024-01-05", waive_notice=" ")
     decide(desk, "add", "2024-01-08", instrument="C", announced="2024-01-04")
     decide(desk, "remove", "2024-01-08", instrument="B", announced="2024-01-05", waive_notice="Sanctions")
@@ -272,5 +273,5 @@ def test_a_futures_calendar_cannot_be_amended_under_its_published_rolls(desk):
     future, series = '[method]\nkind = "rolling-future"\nchain = "F"\n', '[{ name = "ER", returns = "excess" }]'
     desk.index(future, series=series)
 
-    with pytest.raises(Refused, match="cannot change calendar"):
+    with raises_problem(Refused, "broken-rule", remedies=["rulebooks"], saying="cannot change calendar"):
         decide(desk, "amend", rulebook=rulebook(future + '[calendar]\nholidays = ["03-14"]', series=series))

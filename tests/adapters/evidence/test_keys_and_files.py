@@ -10,6 +10,7 @@ from indexledger.adapters.evidence.archive import unzipped, zipped
 from indexledger.adapters.evidence.files import staged
 from indexledger.adapters.files import Upload
 from indexledger.domain.errors import Refused
+from support.problems import raises_problem
 from support.stores import NOON
 
 
@@ -68,7 +69,7 @@ def test_an_output_that_would_lose_something_or_cannot_be_is_refused(cli, desk, 
 
 
 def test_a_name_taken_meanwhile_is_left_alone(tmp_path):
-    with pytest.raises(Refused, match="exists already"), staged(tmp_path / "pack.zip", b"ours"):
+    with raises_problem(Refused, "output-unusable", saying="exists already"), staged(tmp_path / "pack.zip", b"ours"):
         (tmp_path / "pack.zip").write_text("theirs")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["theirs"]
 

@@ -16,6 +16,7 @@ from indexledger.adapters.store.sql import waits
 from indexledger.adapters.store.sql.schema import table_names
 from indexledger.domain.errors import Conflict, Damaged, NotFound, Refused
 from indexledger.replay.ports import Change, EventFilter
+from support.problems import raises_problem
 from support.stores import all_faults, fill, new_index, with_closes
 
 READER = """
@@ -39,12 +40,14 @@ with open_store(sys.argv[3]) as store:
 
 
 def test_reading_never_creates_a_ledger(location, tmp_path):
-    with pytest.raises(NotFound, match=r"indexledger create.*indexledger demo"):
+    with raises_problem(
+        NotFound, "no-ledger", remedies=["create", "demo"], saying=r"indexledger create.*indexledger demo"
+    ):
         open_store(location)
     with open_store(location, create=True) as store:
         assert store.index_ids() == store.load_all() == list(store.search(EventFilter())) == all_faults(store) == []
         assert store.setting("keep-files") is None
-        with pytest.raises(NotFound, match="no index 'alpha'"):
+        with raises_problem(NotFound, "no-such-index", remedies=["create"]):
             store.load("alpha")
     with pytest.raises(NotFound):
         open_store(location)
@@ -89,15 +92,18 @@ def test_sqlite_is_durable_and_opens_by_url(path):
 
 @pytest.mark.parametrize("location", ["", "sqlite://", "a\0b", "mysql://host/db"])
 def test_a_place_that_would_not_keep_a_ledger_is_refused(location):
-    with pytest.raises(Refused, match="Give a file's path"):
+    with raises_problem(Refused, "no-ledger", saying="Give a file's path"):
         open_store(location, create=True)
 
 
 def test_a_folder_or_a_missing_one_is_refused(tmp_path):
-    with pytest.raises(Refused, match="is not a ledger"):
+    with raises_problem(Refused, "no-ledger", saying="is not a ledger"):
         open_store(tmp_path, create=True)
     for location in (tmp_path / "absent" / "ledger.db", tmp_path / ("long" * 100)):
-        with pytest.raises(Refused, match="cannot be opened"), open_store(location, create=True) as store:
+        with (
+            raises_problem(Refused, "ledger-unavailable", saying="cannot be opened"),
+            open_store(location, create=True) as store,
+        ):
             fill(store)
 
 
@@ -108,7 +114,7 @@ def test_a_file_that_is_no_ledger_is_left_alone(tmp_path):
         other.execute("CREATE TABLE notes (note)")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     for path in before:
-        with pytest.raises(Refused, match="is not a ledger"), open_store(path, create=True) as store:
+        with raises_problem(Refused, "no-ledger", saying="is not a ledger"), open_store(path, create=True) as store:
             fill(store)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
@@ -117,7 +123,7 @@ def test_a_corrupt_file_is_damage(path):
     whole = path.read_bytes()
     for broken in (whole[: len(whole) // 2], whole[:40_000] + bytes(len(whole) - 40_000)):
         path.write_bytes(broken)
-        with pytest.raises(Damaged, match=r"corrupt.*backup"), open_store(path) as store:
+        with raises_problem(Damaged, "events-damaged", saying=r"corrupt.*backup"), open_store(path) as store:
             store.load_all()
 
 
@@ -125,7 +131,7 @@ def test_a_newer_format_is_refused_even_by_a_store_that_is_open(filled):
     with filled.transaction(write=True) as connection:
         connection.exec_driver_sql("UPDATE indexledger_ledger SET format = 3")
     for use in (lambda: open_store(filled.location), lambda: filled.commit([Change(new_index("gamma"))])):
-        with pytest.raises(Refused, match=r"format 3.*Upgrade"):
+        with raises_problem(Refused, "newer-ledger", saying=r"format 3.*Upgrade"):
             use()
 
 
@@ -149,14 +155,20 @@ def test_a_reader_without_locks_notices_the_owners_write(path, monkeypatch):
         patch.setattr(os, "access", lambda name, mode: mode != os.W_OK and Path(name).exists())
         reader = open_store(path)
     os.utime(path, (1, 1))
-    with pytest.raises(Refused, match="changed while it was read"), reader.transaction(write=False):  # noqa: SIM117
+    with (  # noqa: SIM117
+        raises_problem(Refused, "ledger-unavailable", saying="changed while it was read"),
+        reader.transaction(write=False),
+    ):
         with open_store(path) as owner:
             owner.commit([Change(new_index("gamma"))])
     assert reader.index_ids() == ["alpha", "beta", "gamma"]
 
 
 def test_a_reading_transaction_cannot_write(filled):
-    with pytest.raises(Refused, match="read-only"), filled.transaction(write=False) as connection:
+    with (
+        raises_problem(Refused, "ledger-unavailable", saying="read-only"),
+        filled.transaction(write=False) as connection,
+    ):
         connection.exec_driver_sql("DELETE FROM indexledger_heads")
 
 
@@ -164,7 +176,7 @@ def test_a_locked_ledger_can_be_read_and_refuses_a_writer_in_the_end(filled, mon
     monkeypatch.setattr(waits, "LOCK_SECONDS", 0.05)
     with filled.transaction(write=True), open_store(filled.location) as other:
         assert other.load("alpha").version == 5
-        with pytest.raises(Refused, match="locked by another writer"):
+        with raises_problem(Refused, "ledger-unavailable", saying="locked by another writer"):
             other.commit([Change(new_index("gamma"))])
 
 
@@ -172,7 +184,7 @@ def test_a_full_disk_writes_nothing(path):
     with open_store(path) as store, store.held():  # the limit lasts as long as its connection
         with store.transaction(write=True) as connection:
             connection.exec_driver_sql("PRAGMA max_page_count = 1")
-        with pytest.raises(Refused, match="disk is full"):
+        with raises_problem(Refused, "ledger-unavailable", saying="disk is full"):
             store.commit([Change(with_closes(store.load("beta"), 300))])
         assert (store.load("beta").version, all_faults(store)) == (3, [])
 

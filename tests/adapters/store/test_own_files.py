@@ -7,6 +7,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import Desk
+from support.problems import raises_problem
 
 READERS = {
     "import": lambda desk, file: desk.import_("prices", file),
@@ -64,7 +65,9 @@ def test_no_input_may_be_one_of_the_ledgers_files(ledger, opened, read):
         ledger.status()
         files = [name for suffix in ("", "-wal", "-shm") for name in names_of(ledger, suffix)]
         for file in files:
-            with pytest.raises(Refused, match=r"is the ledger.* cannot be read as an input"):
+            with raises_problem(
+                Refused, "invalid-option", remedies=["backup"], saying=r"is the ledger.* cannot be read as an input"
+            ):
                 read(ledger, file)
 
     assert not set(files) & set(opened)
@@ -77,7 +80,7 @@ def test_a_folder_may_not_hold_a_link_to_the_ledger(ledger, opened, tmp_path, en
     link = folder / f"prices{ending}"
     link.hardlink_to(ledger.location)
 
-    with pytest.raises(Refused, match="is the ledger itself"):
+    with raises_problem(Refused, "invalid-option", remedies=["backup"], saying="is the ledger itself"):
         ledger.import_("prices", folder)
     assert link not in opened
 
@@ -95,7 +98,7 @@ def test_a_folder_with_a_ledger_under_its_usual_name_is_imported(desk, tmp_path)
 @pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
 def test_no_output_may_replace_the_ledger(ledger, write):
     for file in names_of(ledger, ""):
-        with pytest.raises(Refused, match="is the ledger itself, and is never written over"):
+        with raises_problem(Refused, "output-unusable", saying="is the ledger itself, and is never written over"):
             write(ledger, file)
 
     ledger.verified()
@@ -104,7 +107,7 @@ def test_no_output_may_replace_the_ledger(ledger, write):
 @pytest.mark.parametrize("suffix", ["-wal", "-shm", "-journal"])
 @pytest.mark.parametrize("writer", ["pack", "keygen", "backup", "copy"])
 def test_no_output_may_take_the_name_of_a_side_file(ledger, writer, suffix):
-    with pytest.raises(Refused, match=f"is the ledger's {suffix} file"):
+    with raises_problem(Refused, "output-unusable", saying=f"is the ledger's {suffix} file"):
         WRITERS[writer](ledger, Path(ledger.location + suffix))
 
 

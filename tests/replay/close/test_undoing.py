@@ -6,6 +6,7 @@ from indexledger.domain.errors import NotFound, Refused
 from support.desk import rulebook, text_file
 from support.evening import PR, listed
 from support.evidence import files_of, table
+from support.problems import raises_problem
 
 HEAD = "date,instrument,close\n"
 WRONG = text_file(HEAD + "2024-01-03,A,120\n2024-01-03,B,120", "wrong.csv")
@@ -120,9 +121,11 @@ def test_retracting_a_replacement_brings_the_earlier_figures_back(two_days):
 def test_a_name_that_several_files_had_is_not_guessed(two_days):
     two_days.feed("prices", HEAD + "2024-01-03,A,110")
 
-    with pytest.raises(Refused, match=r"2 imports answer to prices\.csv"):
+    with raises_problem(Refused, "missing-option", file="prices.csv", saying=r"2 imports answer to prices\.csv"):
         two_days.retract("prices.csv", reason="Which?")
-    with pytest.raises(NotFound, match=r"No import of other\.csv"):
+    with raises_problem(
+        NotFound, "not-recorded", file="other.csv", remedies=["log"], saying=r"No import of other\.csv"
+    ):
         two_days.retract("other.csv", reason="Which?")
 
 
@@ -131,7 +134,7 @@ def test_a_file_that_a_later_one_built_on_is_not_retracted_from_under_it(desk):
     desk.import_("instruments", text_file("instrument,currency,country\nA,EUR,FR", "first.csv"))
     desk.import_("instruments", text_file("instrument,currency,name\nA,EUR,Alpha", "second.csv"))
 
-    with pytest.raises(Refused, match=r"second\.csv built on its row"):
+    with raises_problem(Refused, "cannot-retract", remedies=["retract"], saying=r"second\.csv built on its row"):
         desk.retract("first.csv", reason="Wrong country")
 
 
@@ -147,7 +150,7 @@ def test_a_file_that_something_published_rests_on_is_retracted_by_a_correction(t
     assert "Correction C1 is proposed" in proposed.summary[1]
     assert desk.retract("splits.csv", reason="Another company's").summary[1].startswith("Correction C1")
     assert desk.series()[-1] == "120.50"
-    with pytest.raises(Refused, match="someone else"):
+    with raises_problem(Refused, "broken-rule", saying="someone else"):
         desk.approve("C1")
     desk.approve("C1", actor="oversight")
     assert desk.series()[-1] == "115.00"

@@ -8,6 +8,7 @@ import pytest
 from indexledger import Refused
 from support.desk import text_file
 from support.guideline_markets import everything_in
+from support.problems import raises_problem
 
 # The two dearest are selected on Thursday 4 January, and bought on Monday the 8th.
 TOP_TWO = """
@@ -67,7 +68,7 @@ def test_every_report_shows_the_old_review_and_the_new(desk, tmp_path):
 @pytest.mark.parametrize("by_policy", [False, True])
 def test_a_review_can_stand_in_the_official_history_alone(desk, by_policy):
     mistyped(desk, 'policy = { reviews = "stand" }' if by_policy else "")
-    with pytest.raises(Refused, match="Give its --reason"):
+    with raises_problem(Refused, "missing-option", saying="Give its --reason"):
         desk.approve("C1", reviews="stand", actor="oversight")
     desk.approve("C1", actor="oversight", **({} if by_policy else {"reviews": "stand", "reason": "Funds have traded"}))
 
@@ -116,7 +117,9 @@ def test_a_review_that_cannot_finish_refuses_the_approval_and_stops_the_view(des
     proposed = desk.correct("prices", text_file("date,instrument\n2024-01-05,B"), void=True, reason="Never traded")
 
     assert "--reviews stand" in " ".join(proposed.warnings)
-    with pytest.raises(Refused, match=r"(?s)decide relax-caps.*--reviews stand"):
+    with raises_problem(
+        Refused, "reviews-not-redone", reference="C1", saying=r"(?s)decide relax-caps.*--reviews stand"
+    ):
         desk.approve("C1", actor="oversight")
     desk.approve("C1", reviews="stand", reason="B is to stay", actor="oversight")
     corrected = desk.levels("x", series="PR", view="corrected")
@@ -130,7 +133,13 @@ def test_a_decision_about_a_stock_that_is_then_no_member_must_go_first(desk):
     desk.decide("remove", instrument="C", effective="2024-01-09", reason="Illiquid")
     desk.published()
 
-    with pytest.raises(Refused, match="C is no member on 2024-01-09, so decision D1"):
+    with raises_problem(
+        Refused,
+        "reviews-not-redone",
+        reference="C1",
+        remedies=["approve"],
+        saying="C is no member on 2024-01-09, so decision D1",
+    ):
         desk.approve("C1", actor="oversight")
     desk.decide("withdraw", decision="D1", reason="It would not have been held")
     desk.approve("D2", actor="oversight")
