@@ -9,9 +9,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..domain.actions import Action
+    from ..domain.inputs import InputKind, Row
     from ..domain.rulebook.futures import FuturesMethod
     from ..domain.rulebook.method_settings import Underlying
     from ..domain.rulebook.methods import LongShortMethod, RollingFutureMethod
@@ -26,6 +29,12 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class EditionRules:
     number: int
+
+    # The rules by which the market reads its inputs.
+    exit_since: Callable[[Market, str, date, date], Action | None]
+    free_float_when_blank: Callable[[Market, str, date], Decimal]
+    is_still_disregarded: Callable[[InputKind, Row, Row | None], bool]
+    priced_spin_off: Callable[[Market, Action, date], Action]
 
     # The rules of the chained methods.
     leg_name: Callable[[Market, Underlying], str]

@@ -215,6 +215,11 @@ class Kind(Generic[TypedRow]):
         cells[1 if self.dated else 0] = subject
         return tuple(cells)
 
+    def with_value(self, key: Row, value: str, recorded: Row | None) -> Row:
+        """Return the row of a key with a new value in the first column after the key. The other cells stay."""
+        others = (recorded or self.row())[len(key) + 1 :]
+        return (*key, value, *others)
+
     def series_of(self, key: Row) -> Row:
         """Return a dated key without its date. The rows that share it are the history of one value."""
         return key[1:]

@@ -4,7 +4,11 @@ Nothing here is how an index should be calculated, and nothing here may change. 
 """
 
 from datetime import date
+from decimal import Decimal
 
+from ...domain.actions import Action
+from ...domain.inputs import InputKind, Row
+from ...domain.numbers import ONE
 from ...domain.rulebook.futures import FuturesMethod
 from ...domain.rulebook.method_settings import Underlying
 from ...domain.rulebook.methods import LongShortMethod, RollingFutureMethod
@@ -17,6 +21,11 @@ from ..methods.strategies.rolls import Chain, Weights
 from ..schedule import Timetable
 
 # The rules of editions 1 and 2.
+
+
+def is_disregarded_for_ever(kind: InputKind, seen: Row, standing: Row | None) -> bool:
+    """A decision sets aside whatever stands under the key, even a row that has replaced the one it saw."""
+    return True
 
 
 def leg_name_without_series(market: Market, leg: Underlying) -> str:
@@ -50,3 +59,19 @@ def roll_weights_that_may_roll_back(chain: Chain, old: FuturesMethod, held: Weig
 def no_carried_cash_rate(market: Market, method: LongShortMethod, previous: date, day: date) -> tuple[str, ...]:
     """An old fixing is not marked as carried."""
     return ()
+
+
+def whole_free_float(market: Market, instrument: str, day: date) -> Decimal:
+    """A blank free float is 100%, whatever an earlier row gave."""
+    return ONE
+
+
+def first_exit_ever(market: Market, name: str, since: date, through: date) -> Action | None:
+    """An exit counts for ever, even if the instrument trades again."""
+    exits = market.actions.exits_of(name, through)
+    return exits[0] if exits else None
+
+
+def spin_off_without_price(market: Market, spin_off: Action, day: date) -> Action:
+    """A spin-off that gives no price takes nothing from the parent's carried close."""
+    return spin_off

@@ -9,7 +9,7 @@ from dataclasses import replace
 from ...domain.events import CorrectionProposed
 from .. import legs
 from ..edition_rules import EditionRules
-from ..market import Market
+from ..market import Market, edits, exits, free_float
 from ..market.market import Edit
 from ..market.recorded import Recorded
 from ..methods.strategies import long_short, rolling_future, rolls, volatility
@@ -17,6 +17,10 @@ from . import legacy
 
 EDITION_3 = EditionRules(
     number=3,
+    exit_since=exits.standing_exit,
+    free_float_when_blank=free_float.last_given_free_float,
+    is_still_disregarded=edits.is_still_disregarded,
+    priced_spin_off=Market.at_first_close,
     leg_name=legs.leg_name,
     amended_contract=rolling_future.amended_contract,
     next_roll_weights=rolls.next_roll_weights,
@@ -28,6 +32,8 @@ EDITION_3 = EditionRules(
 EDITION_2 = replace(
     EDITION_3,
     number=2,
+    # DISREGARD_HIDES_REPLACEMENT
+    is_still_disregarded=legacy.is_disregarded_for_ever,
     # UNDERLYING_SWITCHED_EARLY
     leg_name=legacy.leg_name_without_series,
     # REVIEW_MISSES_DECISION
@@ -43,6 +49,12 @@ EDITION_1 = replace(
     number=1,
     # STALE_RATE_UNREPORTED
     carried_cash_rate=legacy.no_carried_cash_rate,
+    # BLANK_FREE_FLOAT
+    free_float_when_blank=legacy.whole_free_float,
+    # EXIT_BARS_FOR_EVER
+    exit_since=legacy.first_exit_ever,
+    # SPIN_OFF_COUNTED_TWICE
+    priced_spin_off=legacy.spin_off_without_price,
 )
 
 EDITIONS = {table.number: table for table in (EDITION_1, EDITION_2, EDITION_3)}

@@ -4,18 +4,18 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Container, Iterable
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from operator import attrgetter
 
 from ...domain.actions import EXITS, SHARE_CHANGING, TERMS, Action
 from ...domain.calendars import months
-from ...domain.inputs import KINDS, Row
+from ...domain.inputs.actions import ActionRow
 from ...domain.lazy import cached_property
 from .rows import Rows
 from .securities import Securities
 
 _EX_DATE = attrgetter("ex_date")
-_KIND = KINDS["actions"].names.index("kind")
+_SHORT_SPAN = timedelta(days=31)
 
 
 def _within(actions: list[Action], after: date, through: date) -> list[Action]:
@@ -23,10 +23,12 @@ def _within(actions: list[Action], after: date, through: date) -> list[Action]:
 
 
 class Actions:
-    """Without the cancelled ones, and without renames: those are in who the securities are."""
+    """Leaves out cancelled actions. It also leaves out renames, because `Securities` accounts for those."""
 
-    def __init__(self, rows: Rows[Row], securities: Securities) -> None:
-        self._rows, self._securities = rows, securities
+    def __init__(self, rows: Rows[ActionRow], securities: Securities) -> None:
+        self._rows = rows
+        self._securities = securities
+        self._all_by_instrument: dict[str, list[Action]] | None = None
         self._months: dict[date, list[Action]] = {}
 
     def between(self, after: date, through: date) -> list[Action]:
@@ -35,13 +37,15 @@ class Actions:
         return [action for month in months(after, through) for action in _within(self._of_month(month), after, through)]
 
     def of(self, instrument: str, after: date, through: date) -> list[Action]:
-        # A short span reads its own months, so that an ordinary day does not read every year's actions.
-        if "_by_instrument" not in vars(self) and (through - after).days <= 31:
-            return [action for action in self.between(after, through) if action.instrument == instrument]
-        return _within(self._by_instrument.get(instrument, []), after, through)
+        if self._all_by_instrument is None:
+            # A short span reads its own months, so that an ordinary day does not read every year's actions.
+            if through - after <= _SHORT_SPAN:
+                return [action for action in self.between(after, through) if action.instrument == instrument]
+            self._all_by_instrument = self._grouped(TERMS)
+        return _within(self._all_by_instrument.get(instrument, []), after, through)
 
     def share_changes(self, instrument: str) -> list[date]:
-        """The ex-dates on which its number of shares can change, in order."""
+        """Return the ex-dates on which an instrument's number of shares can change, in order."""
         return self._share_changes.get(instrument, [])
 
     @property
@@ -58,10 +62,6 @@ class Actions:
         return self._months[month]
 
     @cached_property
-    def _by_instrument(self) -> dict[str, list[Action]]:
-        return self._grouped(TERMS)
-
-    @cached_property
     def _share_changes(self) -> dict[str, list[date]]:
         return {name: sorted({each.ex_date for each in own}) for name, own in self._grouped(SHARE_CHANGING).items()}
 
@@ -71,20 +71,23 @@ class Actions:
 
     def _grouped(self, kinds: Container[str]) -> dict[str, list[Action]]:
         grouped = defaultdict(list)
-        for action in self._in_order(row for row in self._rows.all.values() if row[_KIND] in kinds):
+        for action in self._in_order(row for row in self._rows.all.values() if row.kind in kinds):
             grouped[action.instrument].append(action)
         return dict(grouped)
 
-    def _in_order(self, rows: Iterable[Row]) -> list[Action]:
-        actions = [each for each in map(Action.from_row, rows) if each.kind != "rename" and not each.status]
-        actions = list(map(self._identified, actions)) if self._securities else actions
+    def _in_order(self, rows: Iterable[ActionRow]) -> list[Action]:
+        actions = [row.action for row in rows if row.kind != "rename" and not row.status]
+        if self._securities:
+            actions = [self._identified(action) for action in actions]
         return sorted(actions, key=lambda action: (action.order, action.instrument))
 
     def _identified(self, action: Action) -> Action:
-        securities, day = self._securities, action.ex_date
-        # A spun-off line can take the id that its parent gives up.
-        other = action.other and (securities.holder if action.kind == "spin_off" else securities.meant_by)(
-            action.other, day
-        )
-        security = securities.meant_by(action.instrument, day)
+        """Return an action with its ids replaced by the securities that they mean."""
+        other = action.other
+        if other and action.kind == "spin_off":
+            # A spun-off line can take the id that its parent gives up.
+            other = self._securities.holder(other, action.ex_date)
+        elif other:
+            other = self._securities.meant_by(other, action.ex_date)
+        security = self._securities.meant_by(action.instrument, action.ex_date)
         return replace(action, instrument=security, other=other, recorded_as=action.instrument)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise, repeat
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,26 +22,36 @@ from .recorded import Recorded
 from .rows import Edits, months_back, standing_span
 from .securities import Securities
 
+# This is a close with its date.
 Close = tuple[date, Decimal]
 
 
+class _CellEdit(NamedTuple):
+    day: date
+    column: int
+    # A voided row is all blank.
+    row: PriceRow
+
+
 def _with_columns_for(columns: Mapping[str, int], names: Iterable[str]) -> Mapping[str, int]:
-    """New ones come after the blank column."""
+    """Add a column for each name that has none. New columns come after the blank one."""
     new = dict.fromkeys(name for name in names if name not in columns)
     return {**columns, **{name: place for place, name in enumerate(new, len(columns) + 1)}} if new else columns
 
 
 class Closes:
-    """By the ids under which they are recorded."""
+    """Gives closes by the ids under which they are recorded. An unknown id reads a column that is always blank."""
 
     def __init__(self, recorded: Recorded, edits: Edits) -> None:
-        self._recorded, self._edits = recorded, edits
+        self._recorded = recorded
+        self._edits = edits
         self._blank = len(recorded.listing.names)
-        self._column = _with_columns_for(recorded.listing.columns, (str(name) for _, name in edits))
-        self._edits_by_month: dict[date, list[tuple[date, int, Row | None]]] = defaultdict(list)
-        for (cell, name), row in edits.items():
-            day, column = date.fromisoformat(str(cell)), self._column[str(name)]
-            self._edits_by_month[month_of(day)].append((day, column, row))
+        self._column = _with_columns_for(recorded.listing.columns, map(PRICES.subject, edits))
+        self._edits_by_month: dict[date, list[_CellEdit]] = defaultdict(list)
+        for key, row in edits.items():
+            day = PRICES.day_of(key)
+            edit = _CellEdit(day=day, column=self._column[PRICES.subject(key)], row=PRICES.typed(row or PRICES.row()))
+            self._edits_by_month[month_of(day)].append(edit)
         self._months: dict[date, PriceMonth] = {}
         self._last_before: dict[tuple[int, date], Close | None] = {}
 
@@ -50,46 +61,58 @@ class Closes:
 
     @cached_property
     def span(self) -> tuple[date, date] | None:
-        return standing_span(self._recorded, "prices", self._edits, self._days)
+        return standing_span(self._recorded, PRICES.name, self._edits, self._days)
 
     @cached_property
     def struck(self) -> set[str]:
-        """The listed instruments whose every close was voided or retracted."""
-        doubted = self._recorded.listed_by_retracted() | {str(key[1]) for key, row in self._edits.items() if not row}
-        return {name for name in doubted if not (self.span and self.latest(name, self.span[1]))}
+        """These are the listed instruments whose every close was voided or retracted."""
+        doubted = self._recorded.listed_by_retracted() | {
+            PRICES.subject(key) for key, row in self._edits.items() if not row
+        }
+        if self.span is None:
+            return doubted
+        _, last_day = self.span
+        return {name for name in doubted if not self.latest(name, last_day)}
 
     def days_back(self, through: date, columns: Units | None = None) -> Iterator[date]:
-        """The days on which any of these instruments has a close, newest first."""
+        """Yield the days on which any of these instruments has a close, newest first."""
         for month in map(self.of_month, months_back(through, self.span)):
-            for day, row in reversed(month.rows.items()) if "close" in month.fields else ():
+            if "close" not in month.fields:
+                continue
+            for day, row in reversed(month.rows.items()):
                 closes = month.fields["close"][row]
-                if day <= through and ((closes if columns is None else closes[columns]) != MISSING).any():
+                if columns is not None:
+                    closes = closes[columns]
+                if day <= through and (closes != MISSING).any():
                     yield day
 
     def columns(self, instruments: Iterable[str]) -> Units:
         return np.fromiter(map(self._column.get, instruments, repeat(self._blank)), np.int64)
 
     def on(self, day: date, columns: Units, field: str = "close") -> Units:
-        """That day's own figures, MISSING where there is none."""
+        """Return a day's own values, with MISSING where there is none."""
         month = self.of_month(month_of(day))
         if day in month.rows and field in month.fields:
-            figures: Units = month.fields[field][month.rows[day]].take(columns)
-            return figures
+            values: Units = month.fields[field][month.rows[day]].take(columns)
+            return values
         return np.full(len(columns), MISSING)
 
     def over(self, days: Sequence[date], columns: Units, field: str = "close") -> Units:
-        """A row a day."""
+        """Return a matrix with a row for each day."""
         return np.array([self.on(day, columns, field) for day in days], dtype=np.int64).reshape(len(days), len(columns))
 
     def close(self, instrument: str, day: date) -> Decimal | None:
         month = self.of_month(month_of(day))
         if day not in month.rows or "close" not in month.fields:
             return None
-        units = int(month.fields["close"][month.rows[day], (column := self._column.get(instrument, self._blank))])
-        return None if units == MISSING else month.exact.get((day, column)) or unscaled(units, PRICE_DECIMALS)
+        column = self._column.get(instrument, self._blank)
+        units = int(month.fields["close"][month.rows[day], column])
+        if units == MISSING:
+            return None
+        return month.exact.get((day, column)) or unscaled(units, PRICE_DECIMALS)
 
     def of_day(self, instruments: Sequence[str], day: date) -> list[Decimal | None]:
-        """`close`, for many at once."""
+        """Return the `close` of many instruments. This is quicker than asking for each."""
         month = self.of_month(month_of(day))
         if day not in month.rows or "close" not in month.fields:
             return [None] * len(instruments)
@@ -97,7 +120,7 @@ class Closes:
         return [closes[self._column.get(name, self._blank)] for name in instruments]
 
     def very_small(self, first: date, last: date) -> set[str]:
-        """The instruments with a close that the arrays hold only roughly."""
+        """Return the instruments with a close that the arrays hold only roughly."""
         if first == last and not self.of_month(month_of(first)).exact:  # asked several times a day
             return set()
         cells = (cell for month in months(first, last) for cell in self.of_month(month).exact)
@@ -105,47 +128,69 @@ class Closes:
         return {name for name, column in self._column.items() if column in columns} if columns else set()
 
     def marked(self, day: date) -> dict[str, str]:
-        """The currencies that undescribed instruments' closes were marked with."""
-        if not (marks := self.of_month(month_of(day)).currencies):
+        """Return the currencies that undescribed instruments' closes were marked with."""
+        marks = self.of_month(month_of(day)).currencies
+        if not marks:
             return {}
         return {name: marks[day, column] for name, column in self._column.items() if (day, column) in marks}
 
     def latest(self, instrument: str, day: date) -> Close | None:
-        """The last close on or before a day, and its date. Never a later one."""
-        if (close := self.close(instrument, day)) is not None:
+        """Return the last close on or before a day, with its date."""
+        close = self.close(instrument, day)
+        if close is not None:
             return day, close
-        if (column := self._column.get(instrument)) is None:
+        column = self._column.get(instrument)
+        if column is None:
             return None
-        if found := self._last_in(month_of(day), column, day):
-            return found
-        # Remembered by month, or a long suspension would be searched through again each day.
-        empty = [month_of(day)]
-        for month in months_back(month_of(day) - DAY, self.span):
-            if (column, empty[-1]) in self._last_before or (found := self._last_in(month, column, day)):
+        return self._last_in(month_of(day), column, day) or self._last_before_month(column, month_of(day))
+
+    def _last_before_month(self, column: int, month: date) -> Close | None:
+        """The answer is kept for each month passed, or a long suspension would be searched through again each day."""
+        passed = [month]
+        found = None
+        for earlier in months_back(month - DAY, self.span):
+            if (column, passed[-1]) in self._last_before:
                 break
-            empty.append(month)
-        found = self._last_before.get((column, empty[-1]), found)
-        self._last_before.update({(column, month): found for month in empty})
+            found = self._last_in(earlier, column, month - DAY)
+            if found:
+                break
+            passed.append(earlier)
+        found = self._last_before.get((column, passed[-1]), found)
+        for each in passed:
+            self._last_before[column, each] = found
         return found
 
     def rows(self, first: date | None, last: date | None, instrument: str | None = None) -> Iterator[PriceRow]:
-        """In the canonical columns, by day and instrument."""
+        """Yield the rows of a span, in order of day and instrument."""
         if not self.span:
             return
-        first, last = max(first or date.min, self.span[0]), min(last or date.max, self.span[1])
+        first_recorded, last_recorded = self.span
+        first = max(first or date.min, first_recorded)
+        last = min(last or date.max, last_recorded)
         names = [instrument] if instrument else sorted(self._column)
         columns = self.columns(names)
-        for day in (day for month in months(first, last) for day in self.of_month(month).rows if first <= day <= last):
-            figures = [self.on(day, columns, field).tolist() for field in FIELDS]
-            small = self.very_small(day, day)
-            for name, *units in zip(names, *figures, strict=True):
-                if any(cells := [spelled(figure, field) for figure, field in zip(units, FIELDS, strict=True)]):
-                    cells[0] = plain(self.close(name, day) or ZERO) if name in small else cells[0]
-                    yield PRICES.typed((day.isoformat(), name, *cells))
+        for month in months(first, last):
+            for day in self.of_month(month).rows:
+                if first <= day <= last:
+                    yield from self._rows_of_day(day, names, columns)
+
+    def _rows_of_day(self, day: date, names: Sequence[str], columns: Units) -> Iterator[PriceRow]:
+        closes = self._texts(day, columns, "close")
+        volumes = self._texts(day, columns, "volume")
+        turnovers = self._texts(day, columns, "turnover")
+        small = self.very_small(day, day)
+        for name, close, volume, turnover in zip(names, closes, volumes, turnovers, strict=True):
+            if close or volume or turnover:
+                if name in small:
+                    close = plain(self.close(name, day) or ZERO)
+                yield PriceRow(date=day.isoformat(), instrument=name, close=close, volume=volume, turnover=turnover)
+
+    def _texts(self, day: date, columns: Units, field: str) -> list[str | None]:
+        return [spelled(units, field) for units in self.on(day, columns, field).tolist()]
 
     def get(self, key: Row) -> PriceRow | None:
-        day = date.fromisoformat(str(key[0]))
-        return next(self.rows(day, day, key[1]), None)
+        day = PRICES.day_of(key)
+        return next(self.rows(day, day, PRICES.subject(key)), None)
 
     def of_month(self, month: date) -> PriceMonth:
         if month not in self._months:
@@ -166,39 +211,57 @@ class Closes:
         return None
 
     def _edited(self, month: date) -> PriceMonth:
-        recorded, edits = self._recorded.prices_of_month(month), self._edits_by_month.get(month, [])
+        recorded = self._recorded.prices_of_month(month)
+        edits = self._edits_by_month.get(month, [])
         if not edits and len(self._column) == self._blank:
             return recorded
-        rows = {day: row for row, day in enumerate(sorted({*recorded.rows, *(day for day, _, _ in edits)}))}
-        given = {name for *_, row in edits if row for name, cell in zip(FIELDS, row[2:], strict=True) if cell}
-        shape = len(rows), len(self._column) + 1
-        fields = {name: np.full(shape, MISSING) for name in FIELDS if name in recorded.fields or name in given}
-        for name, figures in recorded.fields.items():
-            fields[name][[rows[day] for day in recorded.rows], : self._blank + 1] = figures
-        exact, currencies = dict(recorded.exact), dict(recorded.currencies)
-        for day, column, row in edits:
-            exact.pop((day, column), None)
-            if not (row and row[2]):
-                currencies.pop((day, column), None)
-            elif 0 < (close := Decimal(row[2])) < SMALL_CLOSE and close != round_half_up(close, PRICE_DECIMALS):
-                exact[day, column] = close
-            for name, cell in zip(FIELDS, row[2:] if row else (None, None, None), strict=True):
-                if name in fields:
-                    units = MISSING if cell is None else scaled(Decimal(cell), FIELD_DECIMALS[name])
-                    fields[name][rows[day], column] = units
-        return PriceMonth(rows, fields, exact, currencies)
+        prices = self._with_room_for(edits, recorded)
+        for edit in edits:
+            _apply(edit, prices)
+        return prices
+
+    def _with_room_for(self, edits: list[_CellEdit], recorded: PriceMonth) -> PriceMonth:
+        """Return a copy of a month that has the days, instruments and fields that the edits need."""
+        days = sorted({*recorded.rows, *(edit.day for edit in edits)})
+        rows = {day: row for row, day in enumerate(days)}
+        given = {field for edit in edits for field in FIELDS if PRICES.cell(edit.row, field)}
+        shape = (len(rows), len(self._column) + 1)
+        fields = {field: np.full(shape, MISSING) for field in FIELDS if field in recorded.fields or field in given}
+        recorded_rows = [rows[day] for day in recorded.rows]
+        for field, values in recorded.fields.items():
+            fields[field][recorded_rows, : self._blank + 1] = values
+        return PriceMonth(rows, fields, dict(recorded.exact), dict(recorded.currencies))
+
+
+def _apply(edit: _CellEdit, prices: PriceMonth) -> None:
+    cell = (edit.day, edit.column)
+    close = edit.row.close_decimal
+    prices.exact.pop(cell, None)
+    if close is None:
+        prices.currencies.pop(cell, None)
+    elif 0 < close < SMALL_CLOSE and close != round_half_up(close, PRICE_DECIMALS):
+        prices.exact[cell] = close
+    for field, values in prices.fields.items():
+        text = PRICES.cell(edit.row, field)
+        units = MISSING if text is None else scaled(Decimal(text), FIELD_DECIMALS[field])
+        values[prices.rows[edit.day], edit.column] = units
 
 
 class SecurityCloses(Closes):
-    """As the calculation sees them: by security, and rounded where the rulebook says so."""
+    """Gives closes as the calculation sees them: by security, and rounded where the rulebook says so."""
 
     def __init__(self, by_id: Closes, securities: Securities, is_rounded: Callable[[date], bool]) -> None:
         super().__init__(by_id._recorded, {})
-        self._by_id, self._is_rounded, self._edits = by_id, is_rounded, by_id._edits
+        self._by_id = by_id
+        self._is_rounded = is_rounded
+        self._edits = by_id._edits
         moved = {by_id._column[name]: held for name, held in securities.holders.items() if name in by_id._column}
-        self._column = _with_columns_for(by_id._column, (each for held in moved.values() for _, each in held))
-        # For each id that has changed hands: its column, and each holder's first day and column.
-        self._moves = {column: [(day, self._column[each]) for day, each in held] for column, held in moved.items()}
+        holders = [tenure.name for timeline in moved.values() for tenure in timeline]
+        self._column = _with_columns_for(by_id._column, holders)
+        # The column of each id that has changed hands has the first day and the column of each later holder.
+        self._moves: dict[int, list[tuple[date, int]]] = {}
+        for column, timeline in moved.items():
+            self._moves[column] = [(tenure.since, self._column[tenure.name]) for tenure in timeline]
 
     @property
     def span(self) -> tuple[date, date] | None:
@@ -206,22 +269,31 @@ class SecurityCloses(Closes):
 
     def _edited(self, month: date) -> PriceMonth:
         prices = self._by_id.of_month(month)
-        if rounded := [cell for cell in prices.exact if self._is_rounded(cell[0])]:
-            prices = replace(prices, exact={cell: x for cell, x in prices.exact.items() if cell not in rounded})
+        exact = {(day, column): close for (day, column), close in prices.exact.items() if not self._is_rounded(day)}
+        if len(exact) < len(prices.exact):
+            prices = replace(prices, exact=exact)
         if not self._moves:
             return prices
-        days, width = list(prices.rows), len(self._column) + 1
-        fields = {name: np.full((len(days), width), MISSING) for name in prices.fields}
-        for name, figures in prices.fields.items():
-            fields[name][:, : figures.shape[1]] = figures
-            fields[name][:, list(self._moves)] = MISSING
-            for column, holders in self._moves.items():
-                starts = [0, *(bisect_left(days, day) for day, _ in holders), len(days)]
-                for (first, end), to in zip(pairwise(starts), (column, *(to for _, to in holders)), strict=True):
-                    fields[name][first:end, to] = figures[first:end, column]
-        exact = {self._moved(cell): close for cell, close in prices.exact.items()}
-        return PriceMonth(prices.rows, fields, exact, {self._moved(c): x for c, x in prices.currencies.items()})
+        fields = {field: self._by_security(values, list(prices.rows)) for field, values in prices.fields.items()}
+        exact = {self._moved(cell): close for cell, close in exact.items()}
+        currencies = {self._moved(cell): currency for cell, currency in prices.currencies.items()}
+        return PriceMonth(prices.rows, fields, exact, currencies)
+
+    def _by_security(self, by_id: Units, days: list[date]) -> Units:
+        """Move each stretch of an id's column to the column of the security that had the id then."""
+        moved = np.full((len(days), len(self._column) + 1), MISSING)
+        moved[:, : by_id.shape[1]] = by_id
+        moved[:, list(self._moves)] = MISSING
+        for column, holders in self._moves.items():
+            starts = [0, *(bisect_left(days, since) for since, _ in holders), len(days)]
+            targets = [column, *(target for _, target in holders)]
+            for (first, end), target in zip(pairwise(starts), targets, strict=True):
+                moved[first:end, target] = by_id[first:end, column]
+        return moved
 
     def _moved(self, cell: tuple[date, int]) -> tuple[date, int]:
         day, column = cell
-        return day, next((to for since, to in reversed(self._moves.get(column, ())) if since <= day), column)
+        for since, target in reversed(self._moves.get(column, ())):
+            if since <= day:
+                return day, target
+        return cell

@@ -3,30 +3,40 @@
 from datetime import date
 
 from ...domain.actions import Action
-from ...domain.editions import Mistake
 from .market import Market
 
 
 def standing_exit(market: Market, name: str, since: date, through: date) -> Action | None:
-    """One that went ex from `since` through `through`, or an earlier one with no close after it by `since`."""
-    if not (exits := market.actions.exits_of(name, through)):
+    """Return the exit that counts in a span.
+
+    That is one that went ex within the span, or an earlier one after which there was no close by `since`.
+    """
+    exits = market.actions.exits_of(name, through)
+    if not exits:
         return None
-    if insolvency := next((each for each in exits if each.kind == "insolvency"), None):
-        return insolvency
+    for action in exits:
+        if action.kind == "insolvency":
+            return action
+    last_exit = exits[-1]
     latest = market.closes.latest(name, since)
-    return None if latest and exits[-1].ex_date < latest[0] else exits[-1]
+    if latest is None:
+        return last_exit
+    closed_on, _ = latest
+    return None if last_exit.ex_date < closed_on else last_exit
 
 
 def exit_since(market: Market, name: str, since: date, through: date) -> Action | None:
-    """For what is held or bought."""
-    if market.keeps(Mistake.EXIT_BARS_FOR_EVER):
-        return next(iter(market.actions.exits_of(name, through)), None)
-    return standing_exit(market, name, since, through)
+    """Return the exit that keeps an instrument from being held or bought."""
+    return market.edition.exit_since(market, name, since, through)
 
 
 def barring_exit(market: Market, name: str, day: date) -> Action | None:
-    """An instrument that has left can be selected again if it has a close on the selection day."""
-    if not (exits := market.actions.exits_of(name, day)):
+    """Return the exit that keeps an instrument from being selected. A close on the selection day lifts the bar."""
+    exits = market.actions.exits_of(name, day)
+    if not exits:
         return None
     session = market.sessions.trading.on_or_before(day)
-    return exit_since(market, name, session, day) or (exits[-1] if market.closes.close(name, session) is None else None)
+    standing = exit_since(market, name, session, day)
+    if standing:
+        return standing
+    return exits[-1] if market.closes.close(name, session) is None else None

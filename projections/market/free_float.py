@@ -6,72 +6,97 @@ from datetime import date
 from decimal import Decimal
 
 from ...domain.actions import SHARE_CHANGING
-from ...domain.editions import Mistake
-from ...domain.errors import Waiting
+from ...domain.inputs import HOLDINGS, SHARES
+from ...domain.inputs.holdings import HoldingRow
 from ...domain.numbers import HUNDRED, ONE, ZERO
 from ...domain.rulebook.members import FreeFloat
+from . import waits
 from .market import Market
 
 
 def free_float(market: Market, instrument: str, day: date) -> Decimal:
-    rules, described = market.rules.on(day).free_float, market.described.on(instrument, day)
-    if described and _is_among(described.type, rules.whole_types):
+    """Return the fraction of an instrument's shares that is not in fixed ownership."""
+    rules = market.rules.on(day).free_float
+    description = market.described.on(instrument, day)
+    if description and _is_among(description.type, rules.whole_types):
         return ONE
-    if (row := market.rows("shares").latest(day, instrument)) and row[3]:
-        return Decimal(row[3])
-    holdings = market.rows("holdings")
-    has_holdings = any(holdings.latest(day, instrument, holder) for holder in holdings.names_under(instrument))
-    if not has_holdings and not market.keeps(Mistake.BLANK_FREE_FLOAT):
-        dates, rows = market.rows("shares").history(instrument)
-        given = (row[3] for row in reversed(rows[: bisect_right(dates, day.isoformat())]) if row[3])
-        return Decimal(next(given, ONE))
-    if (fixed := _in_fixed_ownership(market, instrument, day, rules)) > 1:
-        raise Waiting(
-            f"The holdings of {instrument} sum to {fixed:.2%} on {day}. A stake holds until its holder's next row: "
-            "give a holder that has sold a stake of 0, or run: indexledger correct holdings FILE"
-        )
+    count = market.rows(SHARES).latest(day, instrument)
+    if count and count.free_float:
+        return Decimal(count.free_float)
+    holdings = _holdings(market, instrument, day)
+    if not holdings:
+        return market.edition.free_float_when_blank(market, instrument, day)
+    fixed = _in_fixed_ownership(holdings, rules)
+    if fixed > 1:
+        raise waits.stakes_above_whole(instrument, fixed, day)
     return ONE - fixed
 
 
-def _in_fixed_ownership(market: Market, instrument: str, day: date, rules: FreeFloat) -> Decimal:
-    """The stakes of each holder, or group of holders, that reaches the threshold. Exempt holders never count."""
-    holdings = market.rows("holdings")
-    stakes: dict[str | None, list[tuple[Decimal, bool]]] = defaultdict(list)
-    for row in (holdings.latest(day, instrument, holder) for holder in holdings.names_under(instrument)):
-        if row and not _is_among(row[3], rules.exempt_holders):
-            _, _, holder, holder_type, stake, group = row
-            stakes[group or holder].append((Decimal(str(stake)), _is_among(holder_type, rules.fixed_holders)))
+def last_given_free_float(market: Market, instrument: str, day: date) -> Decimal:
+    """A blank keeps the free float that an earlier row gave. If no row gave one, all the shares float."""
+    dates, rows = market.rows(SHARES).history(instrument)
+    so_far = rows[: bisect_right(dates, day.isoformat())]
+    for row in reversed(so_far):
+        if row.free_float:
+            return Decimal(row.free_float)
+    return ONE
+
+
+def _holdings(market: Market, instrument: str, day: date) -> list[HoldingRow]:
+    """Return each holder's latest row."""
+    rows = market.rows(HOLDINGS)
+    latest = (rows.latest(day, instrument, holder) for holder in rows.names_under(instrument))
+    return [row for row in latest if row]
+
+
+def _in_fixed_ownership(holdings: list[HoldingRow], rules: FreeFloat) -> Decimal:
+    """Add up the stakes of long-term holders, and of each holder or group that reaches the threshold.
+
+    Exempt holders never count.
+    """
+    groups: dict[str, list[HoldingRow]] = defaultdict(list)
+    for row in holdings:
+        if not _is_among(row.holder_type, rules.exempt_holders):
+            groups[row.group or row.holder].append(row)
     fixed = ZERO
-    for together in stakes.values():
-        is_large = sum(stake for stake, _ in together) >= rules.threshold_pct / HUNDRED
-        fixed += sum(stake for stake, is_long_term in together if is_large or is_long_term)
+    for group in groups.values():
+        is_large = sum(row.stake_decimal for row in group) >= rules.threshold_pct / HUNDRED
+        counted = [row for row in group if is_large or _is_among(row.holder_type, rules.fixed_holders)]
+        fixed += sum(row.stake_decimal for row in counted)
     return fixed
 
 
 def _is_among(word: str | None, words: tuple[str, ...]) -> bool:
-    """`Pension fund` is `pension_fund`."""
-    return word is not None and (word in words or word.lower().replace(" ", "_").replace("-", "_") in words)
+    """A file's `Pension fund` is a rulebook's `pension_fund`."""
+    if word is None:
+        return False
+    return word in words or word.lower().replace(" ", "_").replace("-", "_") in words
 
 
 def float_shares(market: Market, instrument: str, day: date) -> Decimal | None:
     shares = market.shares(instrument, day)
-    return shares and shares * free_float(market, instrument, day)
+    if not shares:
+        return shares
+    return shares * free_float(market, instrument, day)
 
 
 def needed_float_shares(market: Market, instrument: str, day: date) -> Decimal:
-    if (shares := float_shares(market, instrument, day)) is None:
-        raise Waiting(f"{instrument} has no share count on or before {day}. Import one: indexledger import shares FILE")
+    """Return the float shares, or wait for a share count."""
+    shares = float_shares(market, instrument, day)
+    if shares is None:
+        raise waits.no_share_count(instrument, day)
     return shares
 
 
 def float_changes(market: Market, instrument: str, after: date, through: date) -> list[date]:
-    """The days of a span on which an instrument's float shares can differ from the day before."""
-    holdings = market.rows("holdings")
-    dated = [
-        market.rows("shares").history(instrument),
-        *(holdings.history(instrument, holder) for holder in holdings.names_under(instrument)),
-    ]
-    days = {date.fromisoformat(day) for dates, _ in dated for day in dates}
+    """Return the days of a span on which an instrument's float shares can differ from those of the day before."""
+    count_dates, _ = market.rows(SHARES).history(instrument)
+    dates = set(count_dates)
+    holdings = market.rows(HOLDINGS)
+    for holder in holdings.names_under(instrument):
+        stake_dates, _ = holdings.history(instrument, holder)
+        dates.update(stake_dates)
+    days = set(map(date.fromisoformat, dates))
     days |= {each.ex_date for each in market.actions.of(instrument, after, through) if each.kind in SHARE_CHANGING}
     days |= {day for day, _ in market.rules.versions}
     return sorted(day for day in days if after < day <= through)

@@ -1,37 +1,41 @@
 """The days on which an id changes hands."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from ...domain.actions import Action
-from ...domain.inputs import KINDS, Row
-from ...domain.inputs.instruments import described_from
+from ...domain.inputs.actions import ActionRow
+from ...domain.inputs.instruments import InstrumentRow
 from .rows import Rows
 from .securities import Change
 
 
-def id_changes(actions: Rows[Row], descriptions: Callable[[], Iterable[Row]]) -> Iterator[Change]:
-    """By a rename; or by a new ISIN after a delisting or an insolvency, which shows another company."""
+def id_changes(actions: Rows[ActionRow], descriptions: Rows[InstrumentRow]) -> Iterator[Change]:
+    """An id changes hands by a rename, or when a new ISIN after a delisting or an insolvency shows another company."""
     if not actions.span:
         return
-    yield from (Change(each.ex_date, each.instrument, each.other) for each in _of_kind(actions, "rename"))
-    with_isin: dict[str, list[Row]] = defaultdict(list)
-    for row in (row for row in descriptions() if _isin(row)):
-        with_isin[str(row[0])].append(row)
-    pairs = (pair for rows in with_isin.values() for pair in pairwise(sorted(rows, key=described_from)))
-    if changed := [(old, new) for old, new in pairs if _isin(old) != _isin(new)]:
-        gone = [each for kind in ("delisting", "insolvency") for each in _of_kind(actions, kind)]
-        for old, new in changed:
-            if any(
-                each.instrument == new[0] and described_from(old) <= each.ex_date < described_from(new) for each in gone
-            ):
-                yield Change(described_from(new), str(new[0]), None)
+    for rename in _of_kind(actions, "rename"):
+        yield Change(day=rename.day, old=rename.instrument, new=rename.other)
+    new_isins = list(_isin_changes(descriptions.all.values()))
+    if not new_isins:
+        return
+    exits = _of_kind(actions, "delisting") + _of_kind(actions, "insolvency")
+    for old, new in new_isins:
+        if any(each.instrument == new.instrument and old.holds_from <= each.day < new.holds_from for each in exits):
+            yield Change(day=new.holds_from, old=new.instrument, new=None)
 
 
-def _isin(row: Row) -> str | None:
-    return KINDS["instruments"].cell(row, "isin")
+def _isin_changes(descriptions: Iterable[InstrumentRow]) -> Iterator[tuple[InstrumentRow, InstrumentRow]]:
+    """Yield the row before and the row after each change of an instrument's ISIN."""
+    by_instrument: dict[str, list[InstrumentRow]] = defaultdict(list)
+    for row in descriptions:
+        if row.isin:
+            by_instrument[row.instrument].append(row)
+    for rows in by_instrument.values():
+        for old, new in pairwise(sorted(rows, key=lambda row: row.holds_from)):
+            if old.isin != new.isin:
+                yield old, new
 
 
-def _of_kind(actions: Rows[Row], kind: str) -> list[Action]:
-    return [each for each in map(Action.from_row, actions.having(kind)) if each.kind == kind and not each.status]
+def _of_kind(actions: Rows[ActionRow], kind: str) -> list[ActionRow]:
+    return [row for row in actions.having(kind) if row.kind == kind and not row.status]

@@ -20,10 +20,14 @@ from ...domain.events import (
     ReviewCompleted,
     ReviewsRedone,
 )
-from ...domain.inputs import KINDS, Row
+from ...domain.inputs import KINDS, PRICES, Row
 from ...domain.lazy import cached_property
 from .decode_cache import DecodeCache
 from .price_months import Listing, PriceMonth
+
+
+def _event_of(kind: str) -> type[ClosesRecorded | InputsRecorded]:
+    return ClosesRecorded if KINDS[kind].is_stored_as_closes else InputsRecorded
 
 
 class Recorded:
@@ -65,7 +69,7 @@ class Recorded:
 
     @property
     def edition(self) -> int:
-        """Before any correction."""
+        """This is the edition before any correction."""
         return max([self.created.edition, *(each.edition for each in self.editions_tried if not each.change)])
 
     @cached_property
@@ -78,7 +82,7 @@ class Recorded:
         return self._listing
 
     def reviews_of_month(self, month: date) -> list[tuple[int, ReviewCompleted | ReviewsRedone]]:
-        """Each with its version."""
+        """Return the reviews of a month, each with its version."""
         if month not in self._reviews:
             select = partial(self.stream.select, first=month, last=month_end(month))
             self._reviews[month] = [
@@ -97,12 +101,12 @@ class Recorded:
 
     @cached_property
     def retracted(self) -> set[int]:
-        """The versions of the events that count for nothing."""
+        """These are the versions of the events that count for nothing."""
         return {version for _, each in self._all_revisions if each.retracts for version in each.versions}
 
     @property
     def revisions(self) -> list[tuple[int, InputsRevised]]:
-        """Those that stand, each with its version."""
+        """These are the revisions that stand, each with its version."""
         return [(version, each) for version, each in self._all_revisions if version not in self.retracted]
 
     def listed_by_retracted(self) -> set[str]:
@@ -111,25 +115,26 @@ class Recorded:
         return {name for event in lists for name in event.instruments}
 
     def standing(self, kind: str, first: date | None = None, last: date | None = None) -> list[Record]:
-        """The events that hold the rows of a kind, but for retracted ones."""
-        records = self.stream.select([ClosesRecorded if kind == "prices" else InputsRecorded], kind, first, last)
+        """Return the events that hold the rows of a kind, except retracted ones."""
+        records = self.stream.select([_event_of(kind)], kind, first, last)
         return [record for record in records if record.header.version not in self.retracted]
 
     def span(self, kind: str) -> tuple[date, date] | None:
         if kind not in self._spans:
-            self._spans[kind] = self.stream.span(ClosesRecorded if kind == "prices" else InputsRecorded, kind)
+            self._spans[kind] = self.stream.span(_event_of(kind), kind)
         return self._spans[kind]
 
     def rows(self, kind: str) -> dict[Row, Any]:
-        """By key. A later row for a key has filled blanks of the earlier, or revised it."""
+        """Return the typed rows by key. A later row for a key has filled blanks of the earlier, or revised it."""
         if kind not in self._all_rows:
             self._all_rows[kind] = self._keyed(kind, None, None)
         return self._all_rows[kind]
 
     def days_naming(self, kind: str, word: str) -> set[date | None]:
-        """The first days of the events that have this cell."""
+        """Return the first days of the events that have this cell."""
         if (kind, word) not in self._naming:
-            cell, records = f'"{word}"'.encode(), self.standing(kind) if self.span(kind) else []
+            cell = f'"{word}"'.encode()
+            records = self.standing(kind) if self.span(kind) else []
             self._naming[kind, word] = {record.header.first_day for record in records if cell in record.state}
         return self._naming[kind, word]
 
@@ -140,7 +145,7 @@ class Recorded:
 
     def prices_of_month(self, month: date) -> PriceMonth:
         if month not in self._price_months:
-            records = self.standing("prices", month, month_end(month)) if self._has("prices", month) else []
+            records = self.standing(PRICES.name, month, month_end(month)) if self._has(PRICES.name, month) else []
             self._price_months[month] = self._decode_cache.month(month, records, self.listing)
         return self._price_months[month]
 

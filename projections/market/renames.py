@@ -37,8 +37,10 @@ def _is_in_use(market: Market, name: str, old_id: str, ex_date: date) -> bool:
     if market.id_of(holder, ex_date) != name or market.actions.exits_of(holder, ex_date):
         return False
     latest = market.closes.latest(holder, eve)
-    if latest is None or latest[0] < ex_date - _STILL_TRADING:
+    if latest is None:
+        return False
+    day, close = latest
+    if day < ex_date - _STILL_TRADING:
         return False
     # A vendor may give a security's past closes under its new id too.
-    day, close = latest
     return close != market.closes.close(market.securities.holder(old_id, eve), day)

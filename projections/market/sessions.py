@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
-from itertools import repeat
 from typing import NamedTuple
 
 from ...domain.calendars import DAY, Days, is_holiday
 from ...domain.errors import UnknownDay
 from ...domain.events import CalendarRecorded
-from ...domain.inputs import Row
+from ...domain.inputs.holidays import HolidayRow
+from . import waits
 from .rules import Rules
 
 
@@ -30,7 +30,7 @@ class Exchange:
         self._years = {day.year for day in holidays}
 
     def is_open(self, day: date) -> bool | None:
-        """None if that is not known."""
+        """Say whether the exchange is open on a day, or return None if that is not known."""
         if day in self._holidays:
             return False
         for first, last in self._spans:
@@ -39,7 +39,7 @@ class Exchange:
         return self.usually_opens(day) if day.year in self._years else None
 
     def usually_opens(self, day: date) -> bool:
-        """On that day of the week, in the last year that the library knew. Some exchanges trade on Sundays."""
+        """Say whether it opened on this day of the week in the last known year. Some exchanges trade on Sundays."""
         if not self._spans:
             return day.weekday() < 5
         latest = self._last - DAY * ((self._last.weekday() - day.weekday()) % 7)
@@ -51,10 +51,10 @@ def _outside(event: CalendarRecorded, days: set[date]) -> set[date]:
     return {day for day in days if not event.first <= day <= event.last}
 
 
-def exchanges_of(calendars: Sequence[CalendarRecorded], holidays: Iterable[Row]) -> dict[str, Exchange]:
+def exchanges_of(calendars: Sequence[CalendarRecorded], holidays: Iterable[HolidayRow]) -> dict[str, Exchange]:
     closed: dict[str, list[date]] = defaultdict(list)
-    for day, name in holidays:
-        closed[str(name)].append(date.fromisoformat(str(day)))
+    for row in holidays:
+        closed[row.calendar].append(row.day)
     return {
         mic: Exchange([event for event in calendars if event.exchange == mic], closed[mic])
         for mic in {*closed, *(event.exchange for event in calendars)}
@@ -86,7 +86,9 @@ class Sessions:
 
         With `assumes`, a day that no calendar knows yet is taken for an ordinary one.
         """
-        self._rules, self._exchanges, self._assumes = rules, exchanges, assumes
+        self._rules = rules
+        self._exchanges = exchanges
+        self._assumes = assumes
         self._fixings = fixings
         self._unplanned = [] if planned else rules.unplanned
         self._sessions = {mic: Days(partial(self._is_open, mic)) for mic in exchanges}
@@ -107,50 +109,52 @@ class Sessions:
         return mic in self._sessions
 
     def of_exchange(self, mic: str | None) -> Days:
-        """Its own sessions; the index's trading days where the stream has no calendar for it."""
+        """Return an exchange's sessions, or the index's trading days if the stream has no calendar for it."""
         return self._sessions.get(mic or "", self.trading)
 
     def was_open(self, mic: str | None, day: date) -> bool:
-        """A member's exchange. Where no calendar says, the index's trading days stand in."""
+        """Say whether a member's exchange was open. Where no calendar says, the index's trading days stand in."""
         try:
             return self._is_open(mic, day) if mic else day in self.trading
         except UnknownDay:
             return day in self.trading
 
     def _is_calculation_day(self, day: date) -> bool:
-        if (decided := self._decided(None, day)) is not None:
+        decided = self._decided(None, day)
+        if decided is not None:
             return decided
         calendar = self._rules.on(day).calendar
         if calendar.holidays and is_holiday(day, calendar.holidays):
             return False
         if calendar.fixings:
             return self._fixings(calendar.fixings).is_fixing_day(day)
-        return all(map(self._is_open, calendar.calculation, repeat(day))) if calendar.calculation else day.weekday() < 5
+        if calendar.calculation:
+            return all(self._is_open(mic, day) for mic in calendar.calculation)
+        return day.weekday() < 5
 
     def _is_trading_day(self, day: date) -> bool:
         exchanges = () if self._decided(None, day) else self._rules.on(day).calendar.trading
-        return day in self.calculation and all(map(self._is_open, exchanges, repeat(day)))
+        return day in self.calculation and all(self._is_open(mic, day) for mic in exchanges)
 
     def _is_short(self, day: date) -> bool:
         known = self._rules.on(day).exchanges & self._exchanges.keys()
         return any(day in self._exchanges[mic].short_days for mic in known)
 
     def _decided(self, mic: str | None, day: date) -> bool | None:
-        """Whether the committee's last word on an exchange, or on the whole index, was that it is open."""
+        """Say whether the committee's last word on an exchange, or on the whole index, was that it is open."""
         for decision in reversed(self._unplanned):
             if decision.exchange == mic and decision.covers(day):
                 return decision.kind == "session"
         return None
 
     def _is_open(self, mic: str, day: date) -> bool:
-        if (decided := self._decided(mic, day)) is not None:
+        decided = self._decided(mic, day)
+        if decided is not None:
             return decided
         exchange = self._exchanges.get(mic) or Exchange(())
-        if (is_open := exchange.is_open(day)) is not None:
+        is_open = exchange.is_open(day)
+        if is_open is not None:
             return is_open
         if self._assumes:
             return exchange.usually_opens(day)
-        raise UnknownDay(
-            f"The sessions of {mic} are not known for {day}. Import its holidays of {day.year} "
-            "(indexledger import holidays FILE), or upgrade the exchange_calendars package."
-        )
+        raise waits.sessions_unknown(mic, day)
