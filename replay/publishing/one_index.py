@@ -11,6 +11,8 @@ from ...domain.calendars import DAY
 from ...domain.errors import UnknownDay, Waiting
 from ...domain.events import PublicationWaited, PublishedDay
 from ...domain.findings import Finding, once_then_counted
+from ...domain.problems import DATE, REASON, Option, Place, Problem, Remedy
+from ...domain.problems.codes import checks, corrections, publishing
 from ...domain.results import at_most, counted
 from ...projections.market import Recorded
 from ...projections.reviews import Reviewed
@@ -35,7 +37,7 @@ class Outcome:
     days: int = 0
     reviews: int = 0
     levels: Mapping[str, Decimal] = field(default_factory=dict)
-    waits_for: Sequence[str] = ()
+    waits_for: Sequence[Problem] = ()
     # The day that waits, and those of its findings that a confirmation would settle.
     waiting_day: date | None = None
     findings: Sequence[Finding] = ()
@@ -83,7 +85,7 @@ def _drafted(
             findings += found
             reviews += reviewed
         if through and last < min(through, draft.index.state.terminated or date.max):
-            raise NotYet(f"The days after {last} are still to come.")
+            raise NotYet(Problem(checks.FUTURE_DAY, f"The days after {last} are still to come."))
     except Waiting as waiting:
         outcome.waits_for = [*waiting.problems, *(() if days else _start_outside_the_data(draft))]
         wait = _to_record(draft, waiting, days)
@@ -159,14 +161,22 @@ def _ready_segment(draft: Draft) -> Segment:
     return segment
 
 
-def _start_outside_the_data(draft: Draft) -> Iterator[str]:
+def _start_outside_the_data(draft: Draft) -> Iterator[Problem]:
     rules = draft.index.first_rules
     if draft.index.state.published_through or rules.children:
         return
     if (span := draft.history.market.priced) and not span[0] <= rules.start <= span[1]:
         yield (
-            f"It starts on {rules.start}, but its prices run from {span[0]} to {span[1]}. "
-            "If the start is wrong, create it again with another --start and --id."
+            Problem(
+                publishing.WRONG_START,
+                f"It starts on {rules.start}, but its prices run from {span[0]} to {span[1]}. If the start is "
+                "wrong, create it again with another ",
+                Option("start"),
+                " and ",
+                Option("id"),
+                ".",
+                place=Place(day=rules.start),
+            )
         )
 
 
@@ -190,8 +200,15 @@ def _prepare(
     state, rules, today = draft.index.state, draft.index.first_rules, draft.today
     if linked := state.open_links:
         raise Waiting(
-            f"A basket was restated, and the committee must rule on it: indexledger approve {linked[0]} --ruling "
-            'restate --reason "...", or --ruling prospective.'
+            Problem(
+                corrections.NEEDS_RULING,
+                "A basket was restated, and the committee must rule on it: ",
+                Remedy("approve", correction=linked[0], ruling="restate", reason=REASON),
+                ", or ",
+                Option("ruling", "prospective"),
+                ".",
+                place=Place(reference=linked[0]),
+            )
         )
     data = last_day_with_data(draft, children) or date.min
     # With no data at all, an index that should have started says what it waits for.
@@ -202,8 +219,16 @@ def _prepare(
     warnings += keep_calendars(draft, calendars, last)
     if not state.published_through and rules.start not in draft.history.market.sessions.calculation:
         raise Waiting(
-            f"Its start, {rules.start}, is no calculation day. Create it again with another --start and --id, or: "
-            f'indexledger decide session --index {draft.id} --effective {rules.start} --reason "..."'
+            Problem(
+                publishing.WRONG_START,
+                f"Its start, {rules.start}, is no calculation day. Create it again with another ",
+                Option("start"),
+                " and ",
+                Option("id"),
+                ", or: ",
+                Remedy("decide", kind="session", index=draft.id, effective=rules.start, reason=REASON),
+                place=Place(day=rules.start),
+            )
         )
     legs = [store.stream(child.index_id, child.version) for child in children]
     if last > (state.published_through or date.min):
@@ -242,19 +267,20 @@ def _describe(
             f"{names}"
         )
     if disrupted := [day.day for day in days if draft.history.market.rules.is_disrupted(day.day)]:
-        outcome.warnings.append(
-            f"A declared disruption holds back rebalances and rolls on {counted(len(disrupted), 'day')}; "
-            f"last on {disrupted[-1]}."
-        )
-        if draft.history.market.rules.is_disrupted(date.max):
-            outcome.warnings[-1] += (
-                f" It has no end yet: indexledger decide end-disruption --index {draft.id} "
-                '--effective DATE --reason "..."'
-            )
+        outcome.warnings.append(_about_disruption(draft, disrupted))
     try:
         draft.history.market.sessions.trading.between(days[-1].day, days[-1].day + _CALENDAR_NOTICE)
     except UnknownDay as unknown:
-        outcome.warnings.append(str(unknown))
+        outcome.warnings.append(unknown.as_one())
     open_ones = [name for name, first_day in _wait_state(draft).open_proposals.items() if first_day <= days[-1].day]
     if open_ones:
-        outcome.warnings.append(f"These levels leave out {', '.join(open_ones)}, which no one has approved yet.")
+        text = f"These levels leave out {', '.join(open_ones)}, which no one has approved yet."
+        outcome.warnings.append(Problem(corrections.AWAITS_APPROVAL, text))
+
+
+def _about_disruption(draft: Draft, days: Sequence[date]) -> str:
+    text = f"A declared disruption holds back rebalances and rolls on {counted(len(days), 'day')}; last on {days[-1]}."
+    if not draft.history.market.rules.is_disrupted(date.max):
+        return text
+    end = Remedy("decide", kind="end-disruption", index=draft.id, effective=DATE, reason=REASON)
+    return Problem(publishing.OPEN_DISRUPTION, f"{text} It has no end yet: ", end)

@@ -6,7 +6,7 @@ from functools import partial
 from traceback import format_exc
 
 from ...domain.aggregate.index import Index
-from ...domain.errors import Conflict, Damaged, LedgerError, Refused, about_index, as_problem
+from ...domain.errors import Conflict, Damaged, LedgerError, Refused, about_index
 from ...domain.problems import Place, Problem
 from ...domain.problems.codes import general
 from ...domain.results import Cell, Report, Table, at_most, counted, joined
@@ -141,7 +141,7 @@ def _report(outcomes: Sequence[Outcome], dry_run: bool) -> Report:
     ]
     table = Table(("index", "days", "reviews", "published_through", "levels", "waits_for"), rows)
     waits = [
-        as_problem(reason).prefixed(f"{outcome.index} waits: ", place=Place(index=outcome.index))
+        reason.prefixed(f"{outcome.index} waits: ", place=Place(index=outcome.index))
         for outcome in outcomes
         for reason in outcome.waits_for
     ]
