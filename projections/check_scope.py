@@ -7,6 +7,7 @@ from itertools import islice
 
 from ..domain.findings import Check, Finding
 from ..domain.inputs import KINDS
+from ..domain.releases import THIS_RELEASE, Release
 from .market import Market
 
 
@@ -20,8 +21,8 @@ class CheckScope:
     watched_from: date = date.max
     # By day, the checks that watch it because it has waited.
     waited: Mapping[date, Collection[Check]] = field(default_factory=dict)
-    # Whether the days were published by release 1.1.0 or earlier, and are held to the checks of that release.
-    is_older_release: bool = False
+    # The release that publishes the days, or did. They are held to its checks.
+    release: Release = THIS_RELEASE
 
     def watches(self, day: date, check: Check) -> bool:
         return day >= self.watched_from or check in self.waited.get(day, ())

@@ -8,14 +8,15 @@ from decimal import Decimal
 
 from ...domain.aggregate.stream import Stream, horizon_of
 from ...domain.calendars import DAY
-from ...domain.editions import Mistake
 from ...domain.events import CorrectionProposed, InputsRecorded
+from ...domain.problems.codes.history import DOES_NOT_VERIFY
+from ...domain.releases import Release, Writers
 from ...projections.legs import index_of, series_under
 from ...projections.market import Market
 from ..history.fold_cache import FoldCache
 from ..history.history import History
 from ..publishing.published import publications
-from .verdict import place_of
+from .verdict import about_event
 
 _LONGEST_GAP_DAYS = 31
 
@@ -46,18 +47,19 @@ class _Child:
 def leg_faults(parent: Stream, streams: Mapping[str, Stream]) -> Iterator[str]:
     """`streams` has those of the indices that `parent` holds."""
     market = History.of(parent, FoldCache(parent.index_id)).market
+    creator = Writers(parent).of(1)
     children = {name: _Child(streams[name]) for name in market.rules.first.children}
     for record in parent.select([InputsRecorded, CorrectionProposed]) if children else ():
         event = record.event()
         assert isinstance(event, InputsRecorded | CorrectionProposed)
-        if event.kind == "baskets" and (fault := _fault(event, children, market, horizon_of(parent))):
-            yield f"{place_of(record)}: {fault}"
+        if event.kind == "baskets" and (fault := _fault(event, children, market, creator, horizon_of(parent))):
+            yield about_event(DOES_NOT_VERIFY, record, fault)
             return
 
 
-def _series_allowed(market: Market, name: str) -> set[str]:
-    """Before edition 3, an index's own id also stood for the series of whichever amendment came last."""
-    if name != index_of(name) or market.recorded.created.edition >= Mistake.UNDERLYING_SWITCHED_EARLY.mended_in:
+def _series_allowed(market: Market, creator: Release, name: str) -> set[str]:
+    """Return the series that a row under this name can be of, given the release that created the stream."""
+    if name != index_of(name) or creator.records_leg_series_by_date:
         return {series_under(market, name).series}
     amended = [each.rulebook for each in (*market.rules.decisions, *market.withdrawn) if each.rulebook]
     legs = [leg for rules in (market.rules.first, *amended) for leg in rules.method.held]
@@ -65,7 +67,11 @@ def _series_allowed(market: Market, name: str) -> set[str]:
 
 
 def _fault(
-    event: InputsRecorded | CorrectionProposed, children: Mapping[str, _Child], market: Market, horizon: date
+    event: InputsRecorded | CorrectionProposed,
+    children: Mapping[str, _Child],
+    market: Market,
+    creator: Release,
+    horizon: date,
 ) -> str | None:
     sources = event.baskets.values() if isinstance(event, CorrectionProposed) else [event.source]
     versions = {}
@@ -79,7 +85,9 @@ def _fault(
         if on > horizon:
             continue
         published = (
-            children[held].levels(on, versions[held], _series_allowed(market, str(name))) if held in versions else []
+            children[held].levels(on, versions[held], _series_allowed(market, creator, str(name)))
+            if held in versions
+            else []
         )
         if Decimal(str(level)) not in published:
             return f"it has {name} at {level} on {day}, which is not the level that {held} had published."

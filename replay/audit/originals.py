@@ -37,7 +37,7 @@ from ..importing.routing import Known
 from ..intraday.feeds import Feed, sort_feed
 from ..ports import Store
 from ..writing.draft import Draft, keeps_files
-from .verdict import Verdict, second_release_through
+from .verdict import Verdict
 
 # A DataFrame's floats are rounded to 15 digits as they are read, and its kept CSV has all 17.
 _FLOAT_TOLERANCE = Decimal("1e-14")
@@ -79,7 +79,7 @@ class _Originals:
             if isinstance(event, FileImported):
                 self._check_import(record, event, ticks.pop(event.source, []) if event.kind == "ticks" else pending)
             elif pending:
-                self._verdict.lapse(pending[0], "its rows belong to no import.")
+                self._verdict.breach(pending[0], "its rows belong to no import.")
             if isinstance(event, TicksRecorded) and event.source:
                 ticks.setdefault(event.source, []).append(record)
             self._check_source(record, event)
@@ -87,7 +87,7 @@ class _Originals:
                 self._index.replay(each)
             pending = []
         for record in [*pending[:1], *(records[0] for records in ticks.values())]:
-            self._verdict.lapse(record, "its rows belong to no import.")
+            self._verdict.breach(record, "its rows belong to no import.")
         if self._not_kept:
             why = "" if not keeps_files(self._store) else ", though this ledger keeps originals now"
             self._verdict.notes.append(f"{self._stream.index_id}: {counted(self._not_kept, 'file')} went unkept{why}.")
@@ -101,17 +101,17 @@ class _Originals:
             if (data := self._store.document(source.sha256)) is None:
                 self._not_kept += 1
             elif not any(each.is_like(rules) for each in self._reader.rulebooks(source.name, data, rules)):
-                self._verdict.lapse(record, f"its rulebook is not that of the kept file {source.name}.")
+                self._verdict.breach(record, f"its rulebook is not that of the kept file {source.name}.")
         elif isinstance(event, CorrectionProposed) and (event.rows or event.voids):
             before = self._records[record.header.version - 2].event()
             is_imported = isinstance(before, FileImported) and before.source == event.source
             if not (is_imported or event.retracts or event.kind == "baskets"):
-                self._verdict.lapse(record, "its rows belong to no import.")
+                self._verdict.breach(record, "its rows belong to no import.")
 
     def _check_import(self, record: Record, imported: FileImported, records: Sequence[Record]) -> None:
         name, events = imported.source.name, [each.event() for each in records]
         if any(getattr(event, "source", imported.source) != imported.source for event in events):
-            return self._verdict.lapse(records[0], f"its rows name another file than their import, {name}.")
+            return self._verdict.breach(records[0], f"its rows name another file than their import, {name}.")
         if not imported.kept or (data := self._store.document(imported.source.sha256)) is None:
             self._not_kept += 1
             return None
@@ -128,7 +128,7 @@ class _Originals:
         except Refused as refusal:
             first = first or f"it cannot be read again. {refusal.problems[0]}"
         if imported.options is None:
-            return self._verdict.lapse(record, f"the kept file {name} does not give its events: {first}")
+            return self._verdict.breach(record, f"the kept file {name} does not give its events: {first}")
         return self._verdict.fault(record, f"the kept file {name} does not give its events: {first}")
 
     def _subject(self, events: Sequence[Event]) -> str | None:
@@ -147,9 +147,10 @@ class _Originals:
         return Draft(self._store, Index(self._index.index_id, self._index.state.model_copy(deep=True)), "(verify)")
 
     def _drafts_to_try(self) -> Iterator[Draft]:
-        """Releases through 1.1.0 chose a file's rows by the last rulebook alone, even before its date."""
+        """Yield the index as it stood before an import, once for each way in which its release can have routed rows."""
         yield self._draft()
-        if self._index.state.decided and self._index.version < second_release_through(self._stream):
+        release = self._verdict.writers.of(self._index.version + 1)
+        if self._index.state.decided and not release.routes_rows_by_date:
             draft = self._draft()
             state = draft.index.state
             state.first_rulebook = draft.index.rules_on(date.max)
@@ -178,7 +179,7 @@ class _Originals:
 
     @staticmethod
     def _whole(draft: Draft, file: InputFile, rows: Iterable[Row]) -> list[Row]:
-        """With their blanks filled, as an older release proposed them."""
+        """Return rows with their blanks filled. A proposal means the same with the recorded values as without."""
         kind, market = file.kind, draft.history.inputs
         return [kind.overlaid(market.row(kind.name, kind.key(row)), row) for row in rows]
 

@@ -37,7 +37,7 @@ from ..publishing.gate import Gate, Looked
 from ..publishing.published import for_publication
 from ..publishing.waits import WaitLog
 from .reruns import Assessments, reviews_fault
-from .verdict import Verdict, second_release_through
+from .verdict import Verdict
 
 _TURNS = (CorrectionApproved, LateInputsAccepted, EditionTried, DecisionRecorded)
 # What later closes and rates can settle. A pack for a period withholds those.
@@ -80,7 +80,6 @@ class Publications:
         self._stream, self._cache, self._verdict, self._assessments = stream, cache, verdict, assessments
         self._is_partial = horizon_of(stream) < date.max
         self._wait_log = WaitLog(stream)
-        self._older_release_through = second_release_through(stream)
         self._start = events_of(stream, IndexCreated)[0].rulebook.start
 
     def runs(self, start: date, reviews: Sequence[Record]) -> dict[int, list[Batch]]:
@@ -159,8 +158,8 @@ class Publications:
         header = batch.records[0].header
         published_through = batch.first - DAY if batch.first > self._start else None
         state = self._wait_log.at(header.version, published_through)
-        is_older = header.version <= self._older_release_through
-        return Gate(calculation, state, header.time, horizon=horizon, is_older_release=is_older)
+        release = self._verdict.writers.of(header.version)
+        return Gate(calculation, state, header.time, horizon=horizon, release=release)
 
     def _waits(self, looked: Looked) -> list[str]:
         excused = _LOOKING_AHEAD if self._is_partial else ()
@@ -183,7 +182,7 @@ class Publications:
             waits += [(record, day, why) for why in reasons[:1]]
         for record, day, why in waits[:1]:
             more = f" So should {len(waits) - 1:,} more of that publication's days." if waits[1:] else ""
-            self._verdict.lapse(record, f"{day} was published, and should have waited. {why}{more}")
+            self._verdict.breach(record, f"{day} was published, and should have waited. {why}{more}")
         return due
 
 

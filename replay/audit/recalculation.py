@@ -18,6 +18,7 @@ from ...domain.events import (
     ReviewCompleted,
     ReviewsRedone,
 )
+from ...domain.releases import Writers
 from ..corrections.impact import Impact
 from ..history.fold_cache import FoldCache
 from ..history.history import History
@@ -27,7 +28,7 @@ from ..reviews.late import published_change
 from ..reviews.redoing import redo
 from .publications import Publications, level_difference
 from .reruns import Assessments, Fault, redone_fault, reviews_fault
-from .verdict import Verdict, first_release_through
+from .verdict import Verdict
 
 _REVIEWING = (ReviewCompleted.topic, ReviewsRedone.topic, CandidatesAssessed.topic, WITHHELD)
 # Late inputs are checked together, up to the next of these.
@@ -42,7 +43,8 @@ def recalculated(stream: Stream, cache: FoldCache) -> Verdict:
 class _Recalculation:
     def __init__(self, stream: Stream, cache: FoldCache) -> None:
         self._stream, self._cache, self._records = stream, cache, list(stream.records())
-        self._verdict, self._assessments = Verdict(first_release_through(stream)), Assessments(stream)
+        self._verdict = Verdict(Writers(stream))
+        self._assessments = Assessments(stream)
         self._start = events_of(stream, IndexCreated)[0].rulebook.start
         self._unclaimed = {record.header.version: record for record in stream.select([ReviewsRedone])}
         self._late_through = 0
@@ -90,7 +92,9 @@ class _Recalculation:
         return list(takewhile(lambda each: each.header.topic in _REVIEWING, self._records[version:]))
 
     def _called_by(self, approval: Record) -> list[Record]:
-        """Release 1.0.0 recorded the review of an approved decision right after the approval."""
+        """Return the reviews of an approved decision that were recorded right after its approval."""
+        if not self._verdict.release_of(approval).records_review_after_approval:
+            return []
         reviews = (
             each for each in self._following(approval.header.version) if each.header.topic == ReviewCompleted.topic
         )
@@ -107,7 +111,7 @@ class _Recalculation:
         proposal, scratch = events_of(self._stream, CorrectionProposed, approval.id)[0], self._cache.copy()
         redone, called = self._redone_after(version, approval.id), self._called_by(record)
         is_whole = (approval.last_published or date.min) <= horizon_of(self._stream)
-        if not approval.reviews and not self._verdict.is_excused(record):
+        if not approval.reviews and self._verdict.release_of(record).records_rule_for_reviews:
             self._verdict.fault(record, f"{approval.id} does not say what became of the reviews.")
         trial = Impact(self._at(version - 1, scratch), proposal, approval.reviews)
         if called or (not approval.reviews and proposal.decision and proposal.decision.kind == "rebalance"):
@@ -143,7 +147,7 @@ class _Recalculation:
         first = max(min(each.first_day for each in accepted), self._start)
         is_checked = all(each.reviews_checked for each in accepted)
         if change := self._change(record, self._late_through, first, redoes=is_checked):
-            self._verdict.lapse(record, f"the late inputs that follow had no approval, and {change}")
+            self._verdict.breach(record, f"the late inputs that follow had no approval, and {change}")
 
     def _check_edition(self, record: Record) -> None:
         """One actor's move to an edition must have changed nothing."""

@@ -5,14 +5,15 @@ from datetime import date
 from ...domain.aggregate.stream import Stream
 from ...domain.decisions import Decision
 from ...domain.findings import MISSING_RATE, MISSING_VALUE, Finding
+from ...domain.releases import Release
 from ...projections.market.rules import Rules
 from .waits import actions_changed_since, inputs_changed_since
 
 
 class Confirmations:
-    def __init__(self, rules: Rules, stream: Stream, *, is_older_release: bool) -> None:
+    def __init__(self, rules: Rules, stream: Stream, release: Release) -> None:
         self._stream = stream
-        self._is_older_release = is_older_release
+        self._is_unconditional = not release.ties_decisions_to_inputs
         confirmations = rules.decided("confirm")
         self._seen = {finding.key for each in confirmations for finding in each.findings or ()}
         self._lasting = [each for each in confirmations if each.until]
@@ -26,7 +27,7 @@ class Confirmations:
         name = finding.name.upper()
         set_price = self._set_prices.get((finding.day, name)) or self._set_prices.get((day, name))
         # A price that the committee set says nothing about an action that it did not see.
-        if set_price and (self._is_older_release or not actions_changed_since(self._stream, set_price)):
+        if set_price and (self._is_unconditional or not actions_changed_since(self._stream, set_price)):
             return True
         if finding.check in MISSING_RATE and any(_lasts_for(each, finding) for each in self._lasting):
             return True
@@ -39,8 +40,8 @@ class Confirmations:
             return True
         if confirmation.findings is not None:
             return False
-        # Release 1.1.0 did not record what such a confirmation saw, and let it hold for any value.
-        return self._is_older_release or not inputs_changed_since(self._stream, confirmation)
+        # This confirmation does not record what it saw, so it holds only while the inputs stay as they were.
+        return self._is_unconditional or not inputs_changed_since(self._stream, confirmation)
 
 
 def _lasts_for(confirmation: Decision, missing_rate: Finding) -> bool:

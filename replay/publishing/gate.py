@@ -6,17 +6,16 @@ from zoneinfo import ZoneInfo
 
 from ...domain.errors import Waiting, as_problem
 from ...domain.events import PublicationWaited
-from ...domain.findings import Check, Finding
+from ...domain.findings import Finding
 from ...domain.problems import REASON, Place, Problem, Remedy
 from ...domain.problems.codes import checks, corrections
+from ...domain.releases import THIS_RELEASE, Release
 from ...projections.calculation import Calculation
 from ...projections.check_scope import CheckScope, first_recent_day
 from ...projections.methods.fold import Day
 from .confirmations import Confirmations
 from .remedies import RETRACT, problems_of
 from .waits import WaitState
-
-_CHECKS_SINCE_1_2: tuple[Check, ...] = ("implausible-input",)
 
 
 class NotYet(Waiting):
@@ -48,36 +47,35 @@ class Gate:
         now: datetime,
         *,
         horizon: date = date.max,
-        is_older_release: bool = False,
+        release: Release = THIS_RELEASE,
     ) -> None:
-        """Inputs dated after `horizon` count as not yet there. `is_older_release` applies the checks of 1.1.0."""
+        """Inputs dated after `horizon` count as not yet there. The checks are those that `release` made."""
         market = calculation.market
         self._calculation = calculation
         self._rules = market.rules
         self._securities = market.securities
         self._now = now
-        self._is_older_release = is_older_release
-        self._proposals = {} if is_older_release else state.open_proposals
-        self._confirmations = Confirmations(market.rules, market.recorded.stream, is_older_release=is_older_release)
+        self._release = release
+        self._proposals = state.open_proposals if release.waits_for_open_proposals else {}
+        self._confirmations = Confirmations(market.rules, market.recorded.stream, release)
         self._today = self._local_today()
         horizon = min(horizon, self._today)
         self._recent_from = first_recent_day(market, horizon)
-        is_catching_up = state.has_published and not is_older_release
+        is_catching_up = state.has_published and release.watches_recent_days
         if is_catching_up:
             self._recent_from = state.watched_from(self._recent_from)
         scope = CheckScope(
             horizon=horizon,
             watched_from=self._recent_from if is_catching_up else date.max,
             waited=state.checks_by_day(),
-            is_older_release=is_older_release,
+            release=release,
         )
         self._watch = calculation.fold.watch(scope)
 
     def _local_today(self) -> date:
         """Return the last day that has come in the index's time zone."""
         today = self._rules.date_at(self._now)
-        if self._is_older_release:
-            # Release 1.1.0 took the zone from the last rulebook, even one that was not in force yet.
+        if not self._release.takes_zone_by_date:
             today = self._now.astimezone(ZoneInfo(self._rules.on(date.max).intraday.zone)).date()
         return date.max if "future-day" in self._rules.on(today).checks.off else today
 
@@ -95,7 +93,7 @@ class Gate:
                 place=Place(day=day),
             )
         local = self._now.astimezone(ZoneInfo(hours.zone))
-        closes = None if self._is_older_release else hours.stated_close
+        closes = hours.stated_close if self._release.waits_for_stated_close else None
         if closes and local.replace(tzinfo=None) < datetime.combine(day, closes):
             return Problem(
                 checks.FUTURE_DAY,
@@ -168,6 +166,6 @@ class Gate:
     def _holds_up(self, finding: Finding, day: date) -> bool:
         if not finding.check or finding.check in self._rules.on(day).checks.off:
             return False
-        if self._is_older_release and finding.check in _CHECKS_SINCE_1_2:
+        if finding.check in self._release.missing_checks:
             return False
         return not self._confirmations.settles(finding, day)

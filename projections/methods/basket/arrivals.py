@@ -97,10 +97,9 @@ class Arrivals:
     def late_rates(self, currencies: Iterable[str], previous: date | None, day: date) -> Iterator[Finding | None]:
         market = self._market
         for currency in sorted(set(map(major_of, currencies))):
-            # Release 1.1.0 waited only for a currency that had a rate on the day before.
-            if self._scope.is_older_release and (not previous or rate_day(market, currency, previous) != previous):
-                continue
-            yield late_rate(market, self._scope, currency, day, day)
+            is_awaited = self._scope.release.waits_for_every_currency
+            if is_awaited or (previous and rate_day(market, currency, previous) == previous):
+                yield late_rate(market, self._scope, currency, day, day)
 
     def repeated(self, members: Collection[str], columns: Units, previous: date, day: date) -> Iterator[Finding | None]:
         """A repeated file waits on the last day with closes, and on a day that is watched. On any other it warns."""
@@ -134,8 +133,8 @@ class Arrivals:
             "then. Was a file sent again?"
         )
         is_last = next(closes.days_back(max(day, self._today), columns)) == day
-        # Release 1.1.0 only warned of one exchange's file.
-        waits = (is_last or is_watched) and not (exchange and self._scope.is_older_release)
+        can_wait = not exchange or self._scope.release.waits_for_repeated_exchange
+        waits = can_wait and (is_last or is_watched)
         return Finding(day=day, name="", text=text, check="repeated-file" if waits else None, figures=exchange)
 
     def _mostly_repeated(self, unchanged: int, members: int, exchange: str, day: date) -> Finding | None:

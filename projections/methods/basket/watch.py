@@ -105,7 +105,7 @@ class BasketWatch(Watch):
                     f"A rename gives {name}'s id to another security by {day}, though {name} is a member with no exit."
                 )
                 yield Finding(day=day, name=name, text=text, check="disagreement")
-        if self._previous and market.securities and not self._scope.is_older_release:
+        if self._previous and market.securities and self._scope.release.waits_for_displaced_member:
             for each in displacements(market, self._previous, day):
                 if each.security in members:
                     yield Finding(
@@ -154,7 +154,7 @@ class BasketWatch(Watch):
 
     def _rates_of_actions(self, actions: list[Action], currencies: list[str], day: date) -> Iterator[Finding | None]:
         """An action in a currency that no member is quoted in needs that currency's rate of the previous day."""
-        if not actions or not self._previous or self._scope.is_older_release:
+        if not actions or not self._previous or not self._scope.release.waits_for_rates_of_actions:
             return
         needed = {major_of(action.currency) for action in actions if action.currency}
         for currency in sorted(needed - set(map(major_of, currencies))):

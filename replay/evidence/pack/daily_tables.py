@@ -29,12 +29,11 @@ def daily_tables(history: History, request: Request, others: Histories) -> dict[
         published.setdefault(publication.day.day, []).append(publication)
     published = dict(sorted(published.items()))
     compositions, divisors = _holdings(history, request, max(published, default=None))
+    corrected_view = corrected(history, others) if request.tables.has_corrected_view else history.restated()
     return {
         "levels": Sheet(
             "date series official first_published corrected back_tested disrupted published_by published_at event",
-            _levels(
-                history, published, history.restated() if request.format_version == 1 else corrected(history, others)
-            ),
+            _levels(history, published, corrected_view),
         ),
         "restatements": Sheet(
             "date series old new correction restated_at event",
@@ -49,11 +48,11 @@ def daily_tables(history: History, request: Request, others: Histories) -> dict[
     }
 
 
-def _levels(history: History, published: dict[date, list[Publication]], mended: History) -> Rows:
+def _levels(history: History, published: dict[date, list[Publication]], corrected_view: History) -> Rows:
     """The corrected level is blank from where that view stops."""
     right = {}
     with suppress(Waiting):
-        for each in mended.official(min(published), max(published)) if published else ():
+        for each in corrected_view.official(min(published), max(published)) if published else ():
             right[each.day] = history.rounded(each)
     for day, (first, *later) in published.items():
         latest = (later or [first])[-1]
@@ -87,16 +86,15 @@ def _restatements(published: dict[date, list[Publication]]) -> Rows:
 
 
 def _warnings(published: dict[date, list[Publication]], request: Request) -> Sheet:
-    """Of every publication. Format 1 has only what the latest one of each day carried."""
     rows: list[list[Cell]] = []
     for day, those in published.items():
-        carrying = those[-1:] if request.format_version == 1 else those
+        carrying = those if request.tables.has_every_publication else those[-1:]
         rows += [[day, "carried", text, each.record.header.version] for each in carrying for text in each.day.carried]
         first = those[0]
         for text in first.day.warnings:
-            is_notice = request.format_version > 1 and text in first.day.notices
+            is_notice = request.tables.marks_notices and text in first.day.notices
             rows.append([day, "notice" if is_notice else "suspicious", text, first.record.header.version])
-    if request.format_version == 1:
+    if not request.tables.has_every_publication:
         return Sheet("date kind text", (row[:-1] for row in rows))
     return Sheet("date kind text event", rows)
 
@@ -108,7 +106,7 @@ def _holdings(history: History, request: Request, last: date | None) -> tuple[li
     compositions: list[list[Cell]] = []
     divisors: list[list[Cell]] = []
     before: object = None
-    for close in closes(history, request.first, request.last, linked=request.format_version > 1):
+    for close in closes(history, request.first, request.last, linked=request.tables.has_linked_holdings):
         has_divisor, shares = bool(close.fold.divisors), close.fold.standing_shares
         held = (shares, has_divisor or close.factors) if shares else close.day
         # Under a divisor all series hold the same shares.
@@ -142,9 +140,9 @@ def _reviews(history: History, request: Request) -> Sheet:
     for each in on_record(history.stream, None, request.last):
         review, header = each.review, each.record.header
         when = review.day, review.kind, review.selection_day, review.adjustment_day
-        redone = [each.redone_for, each.replaced_by, each.assessed_in] if request.format_version > 1 else []
+        redone = [each.redone_for, each.replaced_by, each.assessed_in] if request.tables.has_redone_reviews else []
         rows.append([*when, len(review.targets), review.decision, header.actor, header.version, *redone])
-    more = " redone_for replaced_by candidates_event" if request.format_version > 1 else ""
+    more = " redone_for replaced_by candidates_event" if request.tables.has_redone_reviews else ""
     return Sheet(f"date kind selection_day adjustment_day targets decision actor event{more}", rows)
 
 

@@ -26,8 +26,6 @@ INPUT_COLUMNS = {
     "levels": "date series level published_at reason",
     "baskets": "date index level",
 }
-# How many columns the kinds had in format 1, where they have more now.
-_FIRST_WIDTHS = {"instruments": 9, "actions": 10}
 # Their rows hold until the next, so one from before the period can count in it.
 _STANDING = ("shares", "holdings", "facts", "rates", "taxes", "holidays", "compositions")
 Rows = Iterator[Sequence[Cell]]
@@ -37,7 +35,7 @@ def input_tables(history: History, request: Request) -> dict[str, Sheet]:
     """Only the kinds that have rows."""
     tables = {"files": Sheet("kind name sha256 size rows kept actor time event", _files(history))}
     for kind, names in INPUT_COLUMNS.items():
-        columns = names.split()[: _FIRST_WIDTHS.get(kind) if request.format_version == 1 else None]
+        columns = names.split()[: request.tables.input_widths.get(kind)]
         rows = _prices(history, request) if kind == "prices" else _rows(history, request, kind, len(columns))
         if first := next(rows, None):
             tables[f"inputs/{kind}"] = Sheet(f"{' '.join(columns)} file actor event", chain([first], rows))

@@ -23,6 +23,7 @@ from ....domain.events.records import (
     Hex32,
 )
 from ....domain.model import Name, Text
+from ....domain.releases import THIS_RELEASE, PackFormat, pack_format
 from ....domain.results import Cell
 from ...proofs.envelope import Envelope
 
@@ -35,7 +36,7 @@ _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 class Request(Envelope):
     format: str = "indexledger-pack"
-    format_version: PositiveInt = 2
+    format_version: PositiveInt = THIS_RELEASE.pack_format.version
     index: Name
     first: date | None
     last: date | None
@@ -50,6 +51,11 @@ class Request(Envelope):
     disclose: Disclose = "all"
     # By index and topic, how many events are there only as hashes. The topics are the maker's word.
     withheld: dict[str, dict[str, int]] = Field(default_factory=dict)
+
+    @property
+    def tables(self) -> PackFormat:
+        """What the tables of its format hold."""
+        return pack_format(self.format_version)
 
     @property
     def horizon(self) -> date | None:
