@@ -13,6 +13,8 @@ from typing import Any
 from distributed import Client, KilledWorker
 
 from ...domain.errors import LedgerError, Refused
+from ...domain.problems import Problem
+from ...domain.problems.codes import usage
 from ...domain.software import VERSION
 from ...replay.ports import Store, T
 from ..store import open_store
@@ -34,7 +36,7 @@ def cluster_at(scheduler: str, location: Location) -> Iterator["Cluster"]:
             raise ValueError("the address is blank")
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, TypeError) as error:
-        raise Refused(
+        raise _unavailable(
             f"The scheduler at {scheduler!r} cannot be reached ({error}). Nothing was written. "
             "Start one with `dask scheduler`, and give its address as tcp://HOST:PORT."
         ) from None
@@ -60,9 +62,9 @@ class Cluster:
                     results = [task(store, index_id) for index_id in share]
                 yield from results
         except ImportError as error:
-            raise Refused(f'A worker lacks {error.name}. Run on its machine: pip install ".[cluster]"') from None
+            raise _unavailable(f'A worker lacks {error.name}. Run on its machine: pip install ".[cluster]"') from None
         except (OSError, CancelledError):
-            raise Refused(
+            raise _unavailable(
                 f"The scheduler at {self.scheduler} was lost. Run the command again when it is back."
             ) from None
 
@@ -78,26 +80,31 @@ class Cluster:
         deadline = time.monotonic() + NO_WORKER_SECONDS
         while not self.client.nthreads():
             if time.monotonic() > deadline:
-                raise Refused(
+                raise _unavailable(
                     f"The cluster at {self.scheduler} has no worker. "
                     f"Start some with `dask worker {self.scheduler}`, and run the command again."
                 )
             time.sleep(0.1)
 
 
+def _unavailable(cause: str) -> Refused:
+    return Refused(Problem(usage.CLUSTER_UNAVAILABLE, cause))
+
+
 def _sealed(work: Callable[[list[str]], list[T]]) -> Callable[[list[str]], list[T]]:
-    """Unpickled within the task: Dask hangs on a task that a worker cannot read, and fails if the scheduler cannot."""
+    """Wrap work in a pickle: Dask hangs if a worker cannot read a task, and fails if the scheduler cannot."""
     pickled = pickle.dumps(work)
     return lambda index_ids: pickle.loads(pickled)(index_ids)
 
 
 def _run(location: Location, version: str, task: Callable[[Store, str], T], index_ids: Sequence[str]) -> list[T]:
-    """On a worker. A `Location` keeps its password out of Dask's logs."""
+    """This runs on a worker. A `Location` keeps its password out of Dask's logs."""
     if version != VERSION:
-        raise Refused(f"A worker has indexledger {VERSION}, and this command {version}. Install the same on all.")
+        raise _unavailable(f"A worker has indexledger {VERSION}, and this command {version}. Install the same on all.")
     try:
         store = open_store(location.address)
     except LedgerError as error:
-        raise Refused("A worker of the cluster cannot open the ledger.", *error.problems) from None
+        cause = Problem(usage.CLUSTER_UNAVAILABLE, "A worker of the cluster cannot open the ledger.")
+        raise Refused(cause, *error.problems) from None
     with store:
         return [task(store, index_id) for index_id in index_ids]

@@ -14,7 +14,7 @@ import pytest
 
 from indexledger.adapters.calendars import exchange_sessions
 from indexledger.adapters.store import open_store
-from indexledger.adapters.workers import cluster, cores, workers_for
+from indexledger.adapters.workers import cluster, cores, pool, workers_for
 from indexledger.domain.errors import Damaged, Refused
 from indexledger.replay.audit import verify as verifying
 from indexledger.replay.ports import in_turn
@@ -108,8 +108,8 @@ def is_running(pid):
 
 
 def test_a_thread_shares_a_publication_with_a_helper(location, tmp_path, visits):
-    with ThreadPoolExecutor() as pool:
-        report = pool.submit(publish, filled(location, tmp_path), partial(tasks.meet, visits), 2).result()
+    with ThreadPoolExecutor() as threads:
+        report = threads.submit(publish, filled(location, tmp_path), partial(tasks.meet, visits), 2).result()
     assert report.summary == ["Published 45 days of 9 indices."]
     (helper,) = tasks.visitors(visits) - {os.getpid()}
     assert not is_running(helper)
@@ -131,10 +131,27 @@ def test_verify_finds_damage_with_helpers_too(path, visits):
 def test_work_that_is_soon_done_starts_no_process(path, monkeypatch):
     started = []
     monkeypatch.setattr(cores, "PATIENCE_SECONDS", 600)
-    monkeypatch.setattr(subprocess, "Popen", lambda *command, **_: started.append(command))
+    monkeypatch.setattr(pool, "ProcessPoolExecutor", lambda *size, **_: started.append(size))
     publish(path, count=8)
     assert started == []
     check_levels(path)
+
+
+def test_the_caller_does_all_the_work_where_no_process_can_be_started(path, monkeypatch):
+    tried = []
+
+    def refuse(*_, **__):
+        tried.append(True)
+        raise OSError("No semaphores")
+
+    monkeypatch.setattr(pool, "ProcessPoolExecutor", refuse)
+    environment = dict(os.environ)
+    with open_store(path) as store, workers_for(store, 2, None) as workers:
+        results = workers(store, tasks.own_name, ["a", "b", "c"])
+        first = next(results)
+        tasks.wait_until(lambda: tried)
+        assert [first, *results] == ["a", "b", "c"]
+    assert dict(os.environ) == environment
 
 
 def test_a_store_with_its_own_clock_keeps_its_work(path):
@@ -149,24 +166,33 @@ def test_the_work_of_a_killed_helper_is_done_again(path, visits):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("end", [None, signal.SIGINT, signal.SIGKILL], ids=["done", "ctrl-c", "killed"])
+@pytest.mark.parametrize(
+    "end", [None, signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=["done", "ctrl-c", "stopped", "killed"]
+)
 def test_a_script_runs_once_and_leaves_no_helper_behind(path, tmp_path, visits, importing_support, end):
     (tmp_path / "script.py").write_text(SCRIPT)
     hook = "meet_and_stay" if end else "meet"
     command = [sys.executable, tmp_path / "script.py", hook, visits, "publish", "--workers", "2", "--ledger", path]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=importing_support, start_new_session=True, **pipes) as script:
+    temporary = tmp_path / "temporary"
+    temporary.mkdir()
+    # The working directory is no place to import from.
+    (visits.parent / "inbox").mkdir()
+    (visits.parent / "inbox" / "loky.py").write_text("raise SystemExit('A data file was run.')")
+    surroundings = {"env": importing_support | {"TMPDIR": str(temporary)}, "cwd": visits.parent / "inbox"}
+    with subprocess.Popen(command, start_new_session=True, **surroundings, **pipes) as script:
         (helper,) = tasks.wait_until(lambda: tasks.visitors(visits) - {script.pid})
-        if end:
+        if end == signal.SIGINT:
             # To its whole group, as a terminal does.
             os.killpg(script.pid, end)
+        elif end:
+            script.send_signal(end)
         out, err = script.communicate()
-    assert (out.count("begun"), "Traceback" in err) == (1, False), err
-    assert script.returncode == {None: 0, signal.SIGINT: 130, signal.SIGKILL: -signal.SIGKILL}[end]
-    if end == signal.SIGKILL:
-        # An orphan finishes what it has in hand, and writes none of it.
-        visits.rename(tmp_path / "released")
+    assert out.count("begun") == 1
+    assert [line for line in err.splitlines() if not line.startswith(("Interrupted.", "spread: "))] == []
+    assert script.returncode == {None: 0, signal.SIGINT: 130, signal.SIGTERM: -15, signal.SIGKILL: -9}[end]
     tasks.wait_until(lambda: not is_running(helper))
+    assert list(temporary.iterdir()) == []
     assert bool(published(path)) == (end is None)
     publish(path, count=1)
     check_levels(path)
@@ -208,16 +234,20 @@ def test_days_are_shown_for_a_lone_index_and_indices_for_many(path):
 
 
 @pytest.mark.parametrize(
-    ("options", "says"),
+    ("options", "code", "named", "remedies"),
     [
-        ({"workers": 0}, "1 or more"),
-        ({"scheduler": "unused"}, "share a PostgreSQL ledger.*indexledger copy"),
-        ({"scheduler": "unused", "workers": 2}, "Give one of them"),
+        ({"workers": 0}, "invalid-option", ["workers"], []),
+        ({"scheduler": "unused"}, "conflicting-options", ["scheduler"], ["copy"]),
+        ({"scheduler": "unused", "workers": 2}, "conflicting-options", ["workers", "scheduler"], []),
     ],
 )
-def test_workers_that_cannot_be_had_are_refused(path, options, says):
-    with Desk(path) as desk, pytest.raises(Refused, match=says):
+def test_workers_that_cannot_be_had_are_refused(path, options, code, named, remedies):
+    with Desk(path) as desk, pytest.raises(Refused) as refusal:
         desk.publish(**options)
+    (problem,) = refusal.value.problems
+    assert problem.code == code
+    assert [option.name for option in problem.options] == named
+    assert [remedy.operation for remedy in problem.remedies] == remedies
 
 
 def test_a_missing_extra_or_scheduler_is_refused(postgres_url, tmp_path, monkeypatch):
@@ -239,7 +269,7 @@ def test_a_cluster_that_loses_a_worker_publishes_each_level_once(
     location, log = filled(postgres_url, tmp_path), tmp_path / "dask.log"
     (tmp_path / "indexledger.py").write_text("raise ModuleNotFoundError(name='indexledger')")
     bare = {**os.environ, "PYTHONPATH": str(tmp_path)}
-    with ThreadPoolExecutor() as pool, ExitStack() as stack:
+    with ThreadPoolExecutor() as threads, ExitStack() as stack:
 
         def dask(*words, environment=importing_support):
             command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
@@ -268,7 +298,7 @@ def test_a_cluster_that_loses_a_worker_publishes_each_level_once(
             patch.setattr(cluster, "VERSION", "0.0.0")
             publish(location, scheduler=address)
 
-        publication = pool.submit(publish, location, partial(tasks.stall_first_at, "e", visits), scheduler=address)
+        publication = threads.submit(publish, location, partial(tasks.stall_first_at, "e", visits), scheduler=address)
         (stalled,) = tasks.wait_until(lambda: tasks.visitors(visits))
         next(worker for worker in started if worker.pid == stalled).kill()
         assert publication.result().summary == ["Published 45 days of 9 indices."]
@@ -278,7 +308,7 @@ def test_a_cluster_that_loses_a_worker_publishes_each_level_once(
             assert desk.verify(scheduler=address).status == "ok"
 
         (tmp_path / "again").mkdir()
-        publication = pool.submit(
+        publication = threads.submit(
             publish, location, partial(tasks.stall_first_at, "e", tmp_path / "again"), None, address
         )
         tasks.wait_until(lambda: tasks.visitors(tmp_path / "again"))

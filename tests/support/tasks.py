@@ -50,3 +50,7 @@ def stall_first_at(stalling_index, folder, index_id):
     if index_id == stalling_index:
         Path(folder, str(os.getpid())).touch()
         wait_until(lambda: visitors(folder) != {os.getpid()})
+
+
+def own_name(store, index_id):
+    return index_id
