@@ -13,13 +13,18 @@ from ...domain.events.inputs import ReadWith
 from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, InputKind
 from ...domain.model import Frozen, Name, Text, built
+from ...domain.problems import Option, Place, Placeholder, Problem, Remedy
+from ...domain.problems.codes import general, usage
 from ..files import ReadOptions, Upload, read_input
 from ..files.documents import base_name
 from ..files.options import as_words
 from ..store import SqlStore
-from .arguments import Data, read_options, source_of
+from .arguments import Data, conflicting, invalid, read_options, source_of
 
-_PREFIX, _NONE = "reading ", "none"
+# The ledger's settings hold each under this prefix and its name.
+_PREFIX = "reading "
+_NONE = "none"
+_WITHOUT_SAVED = Option("saved", _NONE)
 
 
 class SavedReading(Frozen):
@@ -32,12 +37,15 @@ class SavedReading(Frozen):
         return fnmatchcase(file_name.casefold(), self.pattern.casefold())
 
     def under(self, given: ReadOptions) -> ReadOptions:
-        """What is given wins, a column at a time."""
-        laid: dict[str, Any] = {}
+        """Return the saved options, overridden by those given. Mappings are merged column by column."""
+        merged: dict[str, Any] = {}
         for name, saved in self.options.items():
             own = getattr(given, name)
-            laid[name] = {**saved, **own} if isinstance(saved, dict) else own or saved
-        return replace(given, **laid)
+            if isinstance(saved, dict):
+                merged[name] = {**saved, **own}
+            else:
+                merged[name] = own or saved
+        return replace(given, **merged)
 
     def __str__(self) -> str:
         return f"{self.pattern}: {join([self.kind, *as_words(self.under(ReadOptions()))])}"
@@ -49,19 +57,25 @@ def saved_readings(store: SqlStore) -> list[SavedReading]:
 
 
 def to_save(name: str, pattern: str | None, files: list[InputFile]) -> SavedReading:
-    """By default for files whose names differ from the first in their digits alone."""
+    """Return the options with which these files were read, by default for names that differ only in their digits."""
     file = files[0]
     if name == _NONE:
-        raise Refused(f"--saved {_NONE} means no saved options. Choose another name for --save-as.")
+        raise invalid(_WITHOUT_SAVED, " means no saved options. Choose another name for ", Option("save_as"), ".")
     if any((each.kind, each.options) != (file.kind, file.options) for each in files):
-        raise Refused("--save-as keeps the options of one kind of file. Import that vendor's files by themselves.")
+        cause = " keeps the options of one kind of file. Import that vendor's files by themselves."
+        raise conflicting(Option("save_as"), cause)
     options = dict(file.options)
-    if isinstance(constants := options.get("constants"), dict):  # one day's date would misdate every later file
+    constants = options.get("constants")
+    if isinstance(constants, dict):
+        # One day's date would misdate every later file.
         options["constants"] = {key: str(text) for key, text in constants.items() if key != file.kind.names[0]}
-    pattern = pattern or re.sub(r"\d+(?:[-_.]\d+)*", "*", re.sub(r"([*?\[])", r"[\1]", file.name))
+    if not pattern:
+        escaped_name = re.sub(r"([*?\[])", r"[\1]", file.name)
+        pattern = re.sub(r"\d+(?:[-_.]\d+)*", "*", escaped_name)
     saved = built(SavedReading, name=name, pattern=pattern, kind=file.kind.name, options=options)
     if not saved.fits(file.name):
-        raise Refused(f"--pattern {pattern} does not fit {file.name}. Use * for any text, as in vendor_*.csv.")
+        cause = f" {pattern} does not fit {file.name}. Use * for any text, as in vendor_*.csv."
+        raise invalid(Option("pattern"), cause)
     return saved
 
 
@@ -77,31 +91,46 @@ def forget(store: SqlStore, name: str) -> None:
 def read_as_saved(
     store: SqlStore, kind: InputKind | None, data: Data, reading: Mapping[str, object], **more: Any
 ) -> InputFile:
-    """With no kind, a saved reading gives that too."""
-    options, source = read_options(reading, **more), source_of(data)
+    """Read a file with the saved options that fit it, if any do. With no kind, they give that too."""
+    options = read_options(reading, **more)
+    source = source_of(data)
     name = base_name(source.name) if isinstance(source, Path | Upload) else ""
-    if not (saved := _for_file(saved_readings(store), name, kind, reading.get("saved"))):
+    saved = _for_file(saved_readings(store), name, kind, reading.get("saved"))
+    if saved is None:
         return read_input(kind, source, options)
     try:
         file = read_input(kind or KINDS[saved.kind], source, saved.under(options))
     except Refused as refusal:
-        way_out = f"{name} was read with the options saved as {saved.name} ({saved}). To do without: --saved {_NONE}"
-        raise Refused(*refusal.problems, way_out) from None
+        background = f"{name} was read with the options saved as {saved.name} ({saved}). To do without: "
+        advice = Problem(general.ADVICE, background, _WITHOUT_SAVED, place=Place(file=name))
+        raise Refused(*refusal.problems, advice) from None
     return replace(file, reading={"saved options": saved.name, **file.reading})
 
 
 def _for_file(every: list[SavedReading], name: str, kind: InputKind | None, wanted: object) -> SavedReading | None:
+    if wanted == _NONE:
+        return None
     if wanted:
-        return None if wanted == _NONE else _named(every, str(wanted))
+        return _named(every, str(wanted))
     kinds = [kind.name] if kind else [*KINDS]
     fitting = [each for each in every if name and each.fits(name) and each.kind in kinds]
     if len(fitting) > 1:
         names = " and ".join(each.name for each in fitting)
-        raise Refused(f"{name} fits the saved options {names}. Choose one with --saved NAME, or --saved {_NONE}.")
+        problem = Problem(
+            usage.MISSING_OPTION,
+            f"{name} fits the saved options {names}. Choose one with ",
+            Option("saved", Placeholder("NAME")),
+            ", or ",
+            _WITHOUT_SAVED,
+            ".",
+            place=Place(file=name),
+        )
+        raise Refused(problem)
     return fitting[0] if fitting else None
 
 
 def _named(every: list[SavedReading], name: str) -> SavedReading:
-    if not (found := next((each for each in every if each.name == name), None)):
-        raise NotFound(f"No reading options are saved as {name!r}. See: indexledger settings")
-    return found
+    for each in every:
+        if each.name == name:
+            return each
+    raise NotFound(Problem(usage.NOT_FOUND, f"No reading options are saved as {name!r}. See: ", Remedy("settings")))

@@ -31,19 +31,21 @@ def _run() -> None:
     from .output import say  # noqa: PLC0415
 
     for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(encoding="utf-8", errors="backslashreplace")
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         try:
             app_for(sys.argv[1:])(prog_name="indexledger", windows_expand_args=False)
         except SystemExit as end:
             # typer gives a closed pipe status 1, which here means that a check found a difference.
-            raise (end.__context__ if isinstance(end.__context__, BrokenPipeError) else end) from None
+            if isinstance(end.__context__, BrokenPipeError):
+                raise end.__context__ from None
+            raise
         finally:
             sys.stdout.flush()
     except LedgerError as error:
         say(*error.problems)
-        sys.exit(1 if isinstance(error, Damaged) else 3 if isinstance(error, Waiting) else 2)
+        sys.exit(_exit_status(error))
     except OSError as error:
         # Python would otherwise fail again as it flushes on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -54,3 +56,11 @@ def _run() -> None:
             "Whatever was recorded stays so. Mend that, and run the command again."
         )
         sys.exit(2)
+
+
+def _exit_status(error: LedgerError) -> int:
+    if isinstance(error, Damaged):
+        return 1
+    if isinstance(error, Waiting):
+        return 3
+    return 2

@@ -26,7 +26,8 @@ def run_interruptibly(work: Callable[[], None]) -> None:
             os._exit(128 + max(came, default=signal.SIGINT))
         usual_hook(unraisable)
 
-    usual_hook, sys.unraisablehook = sys.unraisablehook, on_unraisable
+    usual_hook = sys.unraisablehook
+    sys.unraisablehook = on_unraisable
     # A job in the background is meant to ignore Ctrl-C.
     listening = [number for number, usual in _USUAL.items() if signal.getsignal(number) is usual]
     for number in listening:

@@ -1,12 +1,11 @@
 """The committee's decisions."""
 
-import re
 from collections.abc import Sequence
 from typing import Annotated
 
 from ....domain.errors import Refused
 from ....domain.problems import Option, Placeholder, Problem, Remedy
-from ....domain.problems.codes import general
+from ....domain.problems.codes import general, rulebooks, usage
 from ....domain.results import Report, Table
 from ....domain.rulebook.family import Family
 from ....replay.corrections.decide import decide as record_decision
@@ -89,9 +88,18 @@ def _amended(rulebook: PathLikeStr | Upload) -> Family:
     try:
         return family_of(rulebook, Overrides())
     except Refused as refusal:
-        problems = (re.sub(r"Pass --[\w-]+, or add", "Add", problem) for problem in refusal.problems)
+        problems = map(_without_option, refusal.problems)
         advice = Problem(general.ADVICE, "To print the rules in force: ", Remedy("rulebooks", index=Placeholder("ID")))
         raise type(refusal)(*problems, advice) from None
+
+
+def _without_option(problem: Problem) -> Problem:
+    """Restate a problem whose remedy is an option of `create`."""
+    if problem.code != usage.MISSING_OPTION:
+        return problem
+    place = problem.place
+    cause = f"{place.file} gives no `{place.field}`. Add the key to the file."
+    return Problem(rulebooks.INVALID_RULEBOOK, cause, place=place)
 
 
 def _names(given: Sequence[str] | None) -> list[str] | None:
