@@ -1,15 +1,17 @@
 """A file's content, once it has been read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from .errors import as_problem
 from .events import FileImported
 from .events.inputs import ReadWith
 from .inputs import Document, InputKind, Row
+from .problems import Code, Part, Place, Problem
 from .results import at_most
 
-if TYPE_CHECKING:  # it loads numpy
+if TYPE_CHECKING:  # Importing it loads numpy.
     from .price_table import PriceTable
 
 
@@ -31,7 +33,7 @@ class InputFile:
     warnings: Sequence[str] = ()
     # A date of the file, if all of them may be midnights east of Europe, written in UTC.
     midnight: str | None = None
-    # Those that were given for reading it. Recorded, so that it can be read again.
+    # These options were given for reading the file. They are recorded, so that it can be read again.
     options: ReadWith = field(default_factory=dict, compare=False)
     # Its path and reading options as a command takes them, for a message that suggests one. Never recorded.
     given_as: str = field(default="FILE", compare=False)
@@ -52,6 +54,22 @@ class InputFile:
             options=dict(self.options),
         )
 
+    def all_rows(self) -> Sequence[Row]:
+        """Return the rows of any kind. For prices this is slow, since it makes a row of each close."""
+        if self.prices is None:
+            return self.rows
+        return [row for row, _ in self.prices.rows()]
+
+    def problem(self, code: Code, line: int | None, *parts: Part, row: Row | None = None) -> Problem:
+        """Return a problem that begins with the file's name and a line. `row` adds to its place."""
+        place = Place(file=self.name, line=line)
+        if row is not None:
+            place = replace(place, day=self.kind.day(row), instrument=self.kind.subject(row))
+        lead = f"{self.name}: " if line is None else f"{self.name}, line {line}: "
+        return Problem(code, lead, *parts, place=place)
+
     def placed(self, text: str) -> str:
-        """A warning that begins with the file's name, once."""
-        return text if text.startswith((f"{self.name}:", f"{self.name},", f"{self.name} ")) else f"{self.name}: {text}"
+        """Return a warning that begins with the file's name, once."""
+        if text.startswith((f"{self.name}:", f"{self.name},", f"{self.name} ")):
+            return text
+        return as_problem(text).prefixed(f"{self.name}: ", place=Place(file=self.name))

@@ -27,6 +27,11 @@ class ActionRow(NamedTuple):
         return datetime.date.fromisoformat(self.ex_date)
 
     @property
+    def changes_case_only(self) -> bool:
+        """This is true of a rename from `abc` to `ABC`."""
+        return self.kind == "rename" and self.instrument.casefold() == str(self.other).casefold()
+
+    @property
     def action(self) -> Action:
         return Action(
             ex_date=self.day,
@@ -68,6 +73,9 @@ class ActionsKind(Kind[ActionRow]):
 
     def faults(self, row: ActionRow) -> list[str]:
         return row.action.faults()
+
+    def is_cancelled(self, row: Row) -> bool:
+        return bool(self.typed(row).status)
 
     def introduced_by(self, rows: Sequence[Row]) -> Introduced:
         actions = [self.typed(row) for row in rows]

@@ -126,7 +126,7 @@ class Kind(Generic[TypedRow]):
         """A kind has no state of its own, so another process simply makes it again."""
         return type(self), ()
 
-    # A kind may override the next five methods.
+    # A kind may override the next six methods.
 
     def faults(self, row: TypedRow) -> list[str]:
         """Say why a row with well-formed cells is still not valid. The list is empty if it is valid."""
@@ -147,6 +147,10 @@ class Kind(Generic[TypedRow]):
         days = [day for day in map(self.day, rows) if day]
         return self.bears_from(min(days)) if days else None
 
+    def is_cancelled(self, row: Row) -> bool:
+        """Say whether a row only records that something will not happen."""
+        return False
+
     def is_replaced(self, seen: Row, standing: Row) -> bool:
         """Say whether the row that stands under a key differs from the one that was once seen there.
 
@@ -163,6 +167,11 @@ class Kind(Generic[TypedRow]):
     @cached_property
     def key_places(self) -> tuple[int, ...]:
         return tuple(place for place, column in enumerate(self.columns) if column.key)
+
+    @property
+    def value_column(self) -> str:
+        """This is the first column that is not part of the key."""
+        return next(column.name for column in self.columns if not column.key)
 
     @cached_property
     def dated(self) -> bool:

@@ -33,7 +33,7 @@ from ...projections.intraday.ticks import moment_of, unpacked
 from ...projections.market.price_months import rows_of
 from ..corrections.propose import proposal_from
 from ..importing.files import REVISED_BY_ITSELF, import_again
-from ..importing.routing import Known
+from ..importing.known import Known
 from ..intraday.feeds import Feed, sort_feed
 from ..ports import Store
 from ..writing.draft import Draft, keeps_files

@@ -14,7 +14,7 @@ from ...domain.problems.codes import corrections, rulebooks, usage
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.family import Family
 from ...domain.rulebook.tiers import Tiers
-from ..importing.routing import Known
+from ..importing.known import Known
 from ..writing.draft import Draft
 
 

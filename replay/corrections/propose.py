@@ -7,19 +7,16 @@ from ...domain.errors import Refused
 from ...domain.events import CorrectionProposed
 from ...domain.input_file import InputFile
 from ...domain.inputs import InputKind, Row, in_order
-from ...domain.inputs.instruments import described_from
+from ...domain.inputs.specification import TakenBy
 from ...domain.model import built
 from ...domain.problems import Place, Problem, Remedy
 from ...domain.problems.codes import corrections, general
 from ...domain.results import Report, Table, at_most
-from ..importing.cancellations import aimed
-from ..importing.compositions import corrected_baskets, still_held
-from ..importing.currencies import undescribed_marks
-from ..importing.descriptions import as_they_hold
-from ..importing.letter_case import LETTER_CASE_REMEDY, misspelt_ids
+from ..importing.handling import Routing
+from ..importing.kinds import handling_of
+from ..importing.letter_case import check_letter_case
 from ..importing.midnights import check_days
-from ..importing.prices import ids_by_code, with_ids_of_the_day
-from ..importing.routing import OWN_KINDS, Known, left_behind, routed, takers
+from ..importing.routing import left_behind, routed, takers
 from ..ports import Store
 from ..writing.draft import Draft, commit, drafts, keeps_files, writes
 from ..writing.references import check_unused, next_reference
@@ -41,7 +38,7 @@ def correct(
     dry_run: bool = False,
 ) -> Report:
     """One correction reaches every index that recorded the input, or would take it."""
-    if file.kind.name == "ticks":
+    if file.kind.is_intraday:
         raise Refused(
             Problem(
                 corrections.INVALID_CORRECTION,
@@ -58,9 +55,7 @@ def correct(
             for d in reached
             if (p := proposal_from(d, file, reason, reference, chosen=_holds(d, file) or bool(index_id)))
         }
-    misspelt = list(misspelt_ids(file, reached))
-    if misspelt:
-        raise Refused(*at_most(misspelt), LETTER_CASE_REMEDY)
+    check_letter_case(file, reached)
     check_days(file, list(proposals))
     _check_voids(file, proposals)
     if not proposals:
@@ -83,7 +78,7 @@ def correct(
     report = preview(indices, reference, dry_run=dry_run)
     if not dry_run:
         commit(store, indices, [file.document])
-    kept = list(still_held(reached[0].history.inputs, file.rows)) if file.kind.name == "compositions" else []
+    kept = handling_of(file.kind).correction_warnings(reached[0].history.inputs, file.rows)
     warnings = [*file.warnings, *kept, *report.warnings, *(left_behind(reached[0]) if index_id else ())]
     return replace(report, warnings=warnings)
 
@@ -99,28 +94,23 @@ def _reached(store: Store, file: InputFile, indices: Sequence[Draft], index_id: 
 def _holds(draft: Draft, file: InputFile) -> bool:
     """Whether an index has recorded a row of the file, though it might not take that row by itself today."""
     kind = file.kind
-    if draft.is_abandoned or kind.name in OWN_KINDS:
+    if draft.is_abandoned or kind.taken_by is TakenBy.ONE_INDEX:
         return False
     if draft.stored is None or (file.prices is not None and not draft.index.state.terminated):
         return False
-    return any(draft.history.inputs.row(kind.name, kind.key(row)) for row in (*_rows(file), *file.voids))
-
-
-def _rows(file: InputFile) -> Sequence[Row]:
-    return file.rows if file.prices is None else [row for row, _ in file.prices.rows()]
+    return any(draft.history.inputs.row(kind.name, kind.key(row)) for row in (*file.all_rows(), *file.voids))
 
 
 def proposal_from(
     draft: Draft, file: InputFile, reason: str, reference: str, *, chosen: bool
 ) -> CorrectionProposed | None:
-    kind, market = file.kind, draft.history.inputs
-    voided = (market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, draft, chosen=chosen))
-    voids, rows = [row for row in voided if row], []
-    if file.prices is not None and file.prices.marks is not None:
-        _check_marks(draft, file)
-    given = routed(file, _rows(file), draft, chosen=chosen, by_old_ids=kind.name != "actions")
-    offered = [row for _, row in (aimed(given, market) if kind.name == "actions" else given)]
-    for row in corrected_baskets(market, file.name, offered, voids) if kind.name == "compositions" else offered:
+    kind = file.kind
+    market = draft.history.inputs
+    voided = [market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, draft, chosen=chosen)]
+    voids = [row for row in voided if row]
+    routing = Routing(file=file, draft=draft, chosen=chosen, by_old_ids=True)
+    rows = []
+    for row in handling_of(kind).rows_to_correct(routing, file.all_rows(), voids):
         recorded = market.row(kind.name, kind.key(row))
         # A blank keeps what is recorded, unless the same correction voids the row first.
         if recorded in voids or kind.overlaid(recorded, row) != recorded:
@@ -131,33 +121,14 @@ def proposal_from(
     return proposal_of(draft, kind, rows, voids, **terms)
 
 
-def _check_marks(draft: Draft, file: InputFile) -> None:
-    assert file.prices
-    known, codes = (
-        Known(draft, file.aliases, by_old_ids=True),
-        {n: code for code, n in enumerate(file.prices.instruments)},
-    )
-    if marks := undescribed_marks(draft.history, *with_ids_of_the_day(file, known, ids_by_code(file, known, codes))):
-        at, currency = next(iter(marks.items()))
-        raise Refused(
-            Problem(
-                corrections.INVALID_CORRECTION,
-                f"{file.name}, line {file.prices.lines[at]}: the close is marked as {currency}, and no "
-                f"instruments row gives {draft.id} that currency. Correct the instruments first.",
-                place=Place(file=file.name, line=int(file.prices.lines[at]), index=draft.id),
-            )
-        )
-
-
 def proposal_of(
     draft: Draft, kind: InputKind, rows: Sequence[Row], voids: Sequence[Row], **terms: object
 ) -> CorrectionProposed:
-    days = [kind.bears_from(day) for row in (*rows, *voids) if (day := kind.day(row))]
-    if not kind.dated:
-        held = as_they_hold(draft.history.inputs, [*rows, *voids])
-        days = [max(described_from(row), draft.index.first_rules.start) for row in held]
+    held = handling_of(kind).as_they_hold(draft.history.inputs, [*rows, *voids])
+    # A correction counts from its rows' own days, even for an instrument that the index has not met yet.
+    first_day = kind.first_day_affected(held, draft.index.first_rules.start, lambda: set(map(kind.subject, held)))
     edits = {"kind": kind.name, "rows": in_order(rows), "voids": in_order(voids)}
-    return built(CorrectionProposed, first_day=min(days), **edits, **terms)
+    return built(CorrectionProposed, first_day=first_day, **edits, **terms)
 
 
 def _check_voids(file: InputFile, proposals: Mapping[Draft, CorrectionProposed]) -> None:

@@ -9,7 +9,7 @@ from ...domain.currencies import major_of
 from ...domain.errors import NotFound, Refused
 from ...domain.problems import Option, Place, Problem
 from ...domain.problems.codes import corrections, usage
-from ..importing.routing import Known
+from ..importing.known import Known
 from ..ports import Store
 from ..writing.draft import Draft
 from .motion import Motion, earlier_decision, rows_named, tiers_on

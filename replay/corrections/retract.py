@@ -16,17 +16,16 @@ from ...domain.events import (
     InstrumentsListed,
     LateInputsAccepted,
 )
-from ...domain.inputs import KINDS, Source
+from ...domain.inputs import HOLIDAYS, KINDS, Source
 from ...domain.model import built
 from ...domain.problems import FILE, REASON, Option, Place, Problem, Remedy
 from ...domain.problems.codes import corrections, general, usage
 from ...domain.results import Cell, Report, Table, at_most, text_of
 from ..history.revised import differing_rows
 from ..history.taken_over import stated
-from ..importing.compositions import recorded_on
 from ..importing.corrected_rows import corrected_keys, set_by
-from ..importing.descriptions import as_they_hold
-from ..importing.holidays import has_closes, is_recorded_session
+from ..importing.kinds import handling_of
+from ..importing.kinds.holidays import has_closes, is_recorded_session
 from ..importing.routing import left_behind
 from ..ports import Store
 from ..reviews.late import with_reviews_redone
@@ -75,7 +74,9 @@ def retract(
         if trial.late_from
     }
     changes = [late.change for late in lates.values()]
-    changes += [_change_to_taken_over(draft, trial) for draft, trial in trials.items() if kind == "levels"]
+    changes += [
+        _change_to_taken_over(draft, trial) for draft, trial in trials.items() if KINDS[kind].is_published_history
+    ]
     change = next(filter(None, changes), None)
     if change:
         report = _propose(store, indices, imports, trials, reason, dry_run)
@@ -83,7 +84,7 @@ def retract(
         return replace(report, summary=summary, warnings=[*warnings, *report.warnings])
     for draft, trial in trials.items():
         _check_corrected_rows(draft, trial, source, kind)
-        if kind == "holidays" and needs_second_actor(store):
+        if KINDS[kind].is_calendar and needs_second_actor(store):
             _check_sessions_stay(draft, trial, source)
     if not dry_run:
         for trial, late in lates.items():
@@ -111,11 +112,9 @@ def _check_corrected_rows(draft: Draft, trial: Draft, source: Source, kind: str)
     """A corrected row can rest on the file: by the cells that it left blank, or by the rest of its basket."""
     before = draft.history.inputs
     after = trial.history.inputs
+    handling = handling_of(KINDS[kind])
     for key, correction in corrected_keys(before, kind).items():
-        is_changed = before.row(kind, key) != after.row(kind, key)
-        if kind == "compositions" and before.row(kind, key):
-            is_changed |= set(recorded_on(before, str(key[0]))) != set(recorded_on(after, str(key[0])))
-        if is_changed:
+        if handling.rows_that_go_with(before, key) != handling.rows_that_go_with(after, key):
             raise Refused(
                 Problem(
                     corrections.CANNOT_RETRACT,
@@ -131,8 +130,8 @@ def _check_sessions_stay(draft: Draft, trial: Draft, source: Source) -> None:
     """A calendar of the user's own knows a year by its holidays. Once they were gone, any day could be made one."""
     before = draft.history.market
     after = trial.history.market
-    removed = before.rows("holidays").all.keys() - after.rows("holidays").all.keys()
-    for year, calendar in sorted({(int(str(day)[:4]), str(calendar)) for day, calendar in removed}):
+    removed = set(before.rows(HOLIDAYS).all.values()) - set(after.rows(HOLIDAYS).all.values())
+    for year, calendar in sorted({(row.day.year, row.calendar) for row in removed}):
         exchange = after.exchanges.get(calendar)
         for day in (date(year, 1, 1) + DAY * number for number in range(366)):
             is_forgotten = exchange is None or exchange.is_open(day) is None
@@ -142,7 +141,7 @@ def _check_sessions_stay(draft: Draft, trial: Draft, source: Source) -> None:
                         corrections.NEEDS_SECOND_ACTOR,
                         f"{draft.id}: without {source.name}, {day} is no session of {calendar}, though it has "
                         "closes. In this ledger that takes two actors: ",
-                        Remedy("correct", kind="holidays", data=FILE, reason=REASON),
+                        Remedy("correct", kind=HOLIDAYS.name, data=FILE, reason=REASON),
                         place=Place(file=source.name, index=draft.id),
                     )
                 )
@@ -167,7 +166,7 @@ def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] 
                 place=Place(file=wanted.name),
             )
         )
-    if all(kind == "ticks" for _, kind in named):
+    if all(KINDS[kind].is_intraday for _, kind in named):
         raise Refused(
             Problem(corrections.CANNOT_RETRACT, "Intraday levels are never restated, so ticks cannot be retracted.")
         )
@@ -253,9 +252,9 @@ def _retracted(draft: Draft, imports: Sequence[_Import], terms: Mapping[str, obj
         if (day := part.header.first_day) and part.header.topic == ClosesRecorded.topic:
             reaches.append(day if draft.index.is_published(day) else None)
         elif isinstance(event := part.event(), InputsRecorded | InputsRevised):
-            rows = as_they_hold(draft.history.inputs, event.rows) if kind == "instruments" else event.rows
+            rows = handling_of(KINDS[kind]).as_they_hold(draft.history.inputs, event.rows)
             reaches.append(draft.index.state.rows_reach_back_to(kind, rows))
-    trial.reach_back_to(min(filter(None, reaches), default=None), calendar=kind == "holidays")
+    trial.reach_back_to(min(filter(None, reaches), default=None), calendar=KINDS[kind].is_calendar)
     trial.record(built(InputsRevised, versions=tuple(part.header.version for part in parts), **terms))
     return trial
 
@@ -270,7 +269,7 @@ def _about_later_files(imports: Mapping[Draft, Sequence[_Import]], kind: str) ->
         for record in draft.history.recorded.standing(kind, first, last) if parts else ():
             is_near = not days or (record.header.last_day or date.max) >= min(days)
             if record.header.version > found[0].record.header.version and record not in parts and is_near:
-                later = record.read(ClosesRecorded) if kind == "prices" else record.read(InputsRecorded)
+                later = record.read(ClosesRecorded) if KINDS[kind].is_stored_as_closes else record.read(InputsRecorded)
                 _check_unmixed(parts, later)
                 names.add(later.source.name)
     texts = [f"{name} came later, and what it repeated of these rows goes too. Import it again." for name in names]

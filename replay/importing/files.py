@@ -1,19 +1,18 @@
-"""Importing files: into every index that can use them, in one transaction."""
+"""Importing files into every index that can use them, in one transaction."""
 
 import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from datetime import date
-from itertools import islice
-
-import numpy as np
 
 from ...domain.errors import Refused
 from ...domain.events import InputsRevised
 from ...domain.input_file import InputFile
 from ...domain.inputs import in_order
 from ...domain.model import built
-from ...domain.results import Cell, Report, Table, at_most, counted
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import general
+from ...domain.problems.codes import inputs as codes
+from ...domain.results import Report
 from ..history.history import History
 from ..ports import Progress, Store, no_progress
 from ..reviews.late import Late, published_change, with_reviews_redone
@@ -22,27 +21,13 @@ from ..writing.draft import Draft, commit, drafts, keeps_files, writes
 from ..writing.references import next_reference
 from .controls import check_import
 from .midnights import check_days
-from .prices import PriceImport, ids_by_code, with_ids_of_the_day
-from .routing import Known, left_behind, routed, takers, why_untaken
-from .rows import Taken, import_rows
-from .suspicions import about_prices, about_rows
+from .one_file import FileResult, draft_file
+from .remedies import correct_file, replace_by_file
+from .report import import_report
+from .routing import left_behind, takers
+from .taken import Taken
 
-# Descriptions, baskets and actions come first, since they make instruments known to an index.
-_FIRST = ("instruments", "compositions", "actions")
 REVISED_BY_ITSELF = "It cancels actions, or takes the place of rows that were voided or cancelled"
-
-
-@dataclass
-class _Result:
-    file: InputFile
-    taken: dict[Draft, Taken] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    # The id under which it revises recorded rows, if it does.
-    revision: str | None = None
-    # What it did to reviews that are still to come.
-    notes: list[str] = field(default_factory=list)
-    untaken_rows: int = 0
-    untaken_names: list[str] = field(default_factory=list)
 
 
 @writes
@@ -56,17 +41,17 @@ def import_files(
     dry_run: bool = False,
     progress: Progress = no_progress,
 ) -> Report:
-    """With the reason for a `revision`, the files' figures replace recorded ones on which nothing published rests."""
+    """With the reason for a `revision`, the files' values replace recorded ones on which nothing published rests."""
     with store.one_moment():
         indices = drafts(store, index_id, actor)
-        report, kept = draft_import(
+        report, recorded = draft_import(
             store, files, indices, chosen=bool(index_id), revision=revision, dry_run=dry_run, progress=progress
         )
     if not dry_run:
-        commit(store, indices, [file.document for file in kept])
-    return dataclasses.replace(
-        report, warnings=[*report.warnings, *(left_behind(indices[0]) if index_id and kept else ())]
-    )
+        commit(store, indices, [file.document for file in recorded])
+    if index_id and recorded:
+        return dataclasses.replace(report, warnings=[*report.warnings, *left_behind(indices[0])])
+    return report
 
 
 def draft_import(
@@ -79,177 +64,116 @@ def draft_import(
     dry_run: bool,
     progress: Progress,
 ) -> tuple[Report, list[InputFile]]:
-    """The report, and the files from which something was recorded."""
-    results: list[_Result] = []
-    kept, only = keeps_files(store), f" --index {indices[0].id}" if chosen else ""
-    for file in sorted(files, key=lambda file: (*_FIRST, file.kind.name).index(file.kind.name)):
+    """Draft the files and check the result. Return the report, and the files from which something was recorded."""
+    index_id = indices[0].id if chosen else None
+    results: list[FileResult] = []
+    for file in sorted(files, key=lambda file: file.kind.import_order):
         progress("Recording", len(results), len(files))
-        taking = takers(file, indices, chosen=chosen)
-        versions = {draft: draft.index.version for draft in taking}
-        results.append(result := _import(file, taking, chosen, replace=revision is not None))
-        check_days(file, list(result.taken))
-        for draft, taken in result.taken.items():
-            if taken.replaced and not taken.conflicts:
-                drafted = tuple(each.revision for each in results if each.revision)
-                result.revision = result.revision or next_reference(store, "R", drafted)
-                _record_revision(draft, result, versions[draft], revision or REVISED_BY_ITSELF)
-            if taken.new and not taken.conflicts:
-                draft.record(file.imported(taken.new, kept=kept, warnings=result.warnings))
+        revisions = tuple(each.revision for each in results if each.revision)
+        results.append(_draft_with_receipt(store, file, indices, chosen=chosen, reason=revision, taken_ids=revisions))
     progress("Recording", len(files), len(files))
     for result in results:
-        check_import(store, result.file, result.taken, indices, only)
-    # One file must not replace the figures of another that came with it.
-    again = [_import(each.file, list(each.taken), chosen, replace=False) for each in results[:-1] if revision]
-    if problems := [problem for result in (*results, *again) for problem in _conflicts(result, only)]:
-        raise Refused(*problems)
+        check_import(store, result.file, result.taken, indices, index_id)
+    _check_conflicts(results, index_id, replaces=bool(revision))
     for draft in indices:
         if draft.late_from:
-            _check_late(draft, draft.late_from, [r for r in results if draft in r.taken and r.taken[draft].new], only)
-    return _report(results, indices, dry_run), [r.file for r in results if any(taken.new for taken in r.taken.values())]
+            _check_late(draft, draft.late_from, [each for each in results if each.is_new_to(draft)], index_id)
+    recorded = [result.file for result in results if any(taken.new for taken in result.taken.values())]
+    return import_report(results, indices, dry_run=dry_run), recorded
 
 
 def import_again(file: InputFile, draft: Draft, *, chosen: bool, replace: bool) -> Taken:
-    """Drafts the file's rows alone, for comparing them with what was recorded."""
-    return _import(file, [draft], chosen, replace=replace).taken.get(draft, Taken())
+    """Draft the file's rows alone, so that they can be compared with what was recorded."""
+    result = draft_file(file, [draft], chosen=chosen, replace=replace)
+    return result.taken.get(draft, Taken())
 
 
-def _import(file: InputFile, indices: Sequence[Draft], chosen: bool, *, replace: bool) -> _Result:
-    if file.prices is not None:
-        return _import_prices(file, indices, replace)
-    return _import_rows(file, indices, chosen, replace)
+def _draft_with_receipt(
+    store: Store,
+    file: InputFile,
+    indices: Sequence[Draft],
+    *,
+    chosen: bool,
+    reason: str | None,
+    taken_ids: tuple[str, ...],
+) -> FileResult:
+    """Draft a file's rows, then its revision if it replaces any, and then the event that says how it was read.
+
+    `taken_ids` are the ids of the revisions that earlier files of this import have drafted.
+    """
+    taking = takers(file, indices, chosen=chosen)
+    versions_before = {draft: draft.index.version for draft in taking}
+    result = draft_file(file, taking, chosen=chosen, replace=reason is not None)
+    check_days(file, list(result.taken))
+    is_kept = keeps_files(store)
+    for draft, taken in result.taken.items():
+        if taken.conflicts:
+            continue
+        if taken.replaced:
+            result.revision = result.revision or next_reference(store, "R", taken_ids)
+            _record_revision(draft, result, versions_before[draft], reason or REVISED_BY_ITSELF)
+        if taken.new:
+            draft.record(file.imported(taken.new, kept=is_kept, warnings=result.warnings))
+    return result
 
 
-def _record_revision(draft: Draft, result: _Result, version_before: int, reason: str) -> None:
-    file, rows = result.file, in_order(result.taken[draft].over_corrections)
+def _record_revision(draft: Draft, result: FileResult, version_before: int, reason: str) -> None:
+    kind = result.file.kind
+    rows = in_order(result.taken[draft].over_corrections)
     versions = tuple(range(version_before + 1, draft.index.version + 1))
-    draft.reach_back_to(
-        draft.index.state.rows_reach_back_to(file.kind.name, rows), calendar=file.kind.name == "holidays"
+    draft.reach_back_to(draft.index.state.rows_reach_back_to(kind.name, rows), calendar=kind.is_calendar)
+    source = result.file.document.source
+    event = built(
+        InputsRevised, id=result.revision, reason=reason, kind=kind.name, source=source, versions=versions, rows=rows
     )
-    terms = {"kind": file.kind.name, "source": file.document.source, "versions": versions, "rows": rows}
-    draft.record(built(InputsRevised, id=result.revision, reason=reason, **terms))
+    draft.record(event)
 
 
-def _import_prices(file: InputFile, indices: Sequence[Draft], replace: bool) -> _Result:
-    table, result = file.prices, _Result(file, warnings=list(file.warnings))
-    assert table is not None
-    codes = {name: code for code, name in enumerate(table.instruments)}
-    untaken = np.ones(len(codes), dtype=bool)
-    for draft in indices:
-        if ids := ids_by_code(file, known := Known(draft, file.aliases), codes):
-            result.taken[draft] = taken = PriceImport(
-                draft, *with_ids_of_the_day(file, known, ids), replace=replace
-            ).run()
-            # Each instrument is looked at once, in the first index that takes it.
-            if taken.new and not taken.conflicts and (unseen := {c: name for c, name in ids.items() if untaken[c]}):
-                result.warnings += about_prices(draft.history.market, table, unseen)
-            untaken[list(ids)] = False
-    result.untaken_rows = int(untaken[table.codes].sum())
-    result.untaken_names = [table.instruments[code] for code in np.flatnonzero(untaken).tolist()]
-    return result
+def _check_conflicts(results: Sequence[FileResult], index_id: str | None, *, replaces: bool) -> None:
+    checked = list(results)
+    if replaces:
+        # One file must not replace the values of another that came with it, so the earlier ones are tried again.
+        for result in results[:-1]:
+            checked.append(draft_file(result.file, list(result.taken), chosen=bool(index_id), replace=False))
+    problems = [problem for result in checked for problem in _conflicts(result, index_id)]
+    if problems:
+        raise Refused(*problems)
 
 
-def _import_rows(file: InputFile, indices: Sequence[Draft], chosen: bool, replace: bool) -> _Result:
-    result, untaken = _Result(file, warnings=list(file.warnings)), set(range(len(file.rows)))
-    for draft in indices:
-        if rows := list(routed(file, file.rows, draft, chosen=chosen)):
-            result.taken[draft] = taken = import_rows(draft, file, rows, replace=replace)
-            if taken.new and (unseen := [row for place, row in rows if place in untaken]):
-                result.warnings += about_rows(draft.history.market, file, unseen)
-            untaken.difference_update(place for place, _ in rows)
-    result.untaken_rows = len(untaken)
-    result.untaken_names = sorted({str(file.rows[place][1 if file.kind.dated else 0]) for place in untaken})
-    return result
-
-
-def _way_out(file: InputFile, only: str) -> str:
-    return f'To change it: indexledger correct {file.kind.name} {file.given_as}{only} --reason "..."'
-
-
-def _conflicts(result: _Result, only: str) -> list[str]:
-    """Those of the first index that has any: the others mostly repeat them."""
+def _conflicts(result: FileResult, index_id: str | None) -> list[Problem]:
+    """Return the conflicts of the first index that has any. The other indices mostly repeat them."""
     taken = next((taken for taken in result.taken.values() if taken.conflicts), None)
     if taken is None:
         return []
-    more = [f"... and {taken.unlisted_conflicts:,} more."] if taken.unlisted_conflicts else []
-    file = result.file
-    revise = f'indexledger import {file.kind.name} {file.given_as}{only} --replace --reason "..."'
-    return [*taken.conflicts, *more, f"If nothing published rests on it: {revise}", _way_out(file, only)]
+    problems = list(taken.conflicts)
+    if taken.unlisted_conflicts:
+        problems.append(Problem(general.MORE_PROBLEMS, f"... and {taken.unlisted_conflicts:,} more."))
+    replacement = replace_by_file(result.file, index_id)
+    problems.append(Problem(general.ADVICE, "If nothing published rests on it: ", replacement))
+    problems.append(_advice_to_correct(result.file, index_id))
+    return problems
 
 
-def _check_late(draft: Draft, first: date, results: Sequence[_Result], only: str) -> None:
+def _advice_to_correct(file: InputFile, index_id: str | None) -> Problem:
+    return Problem(general.ADVICE, "To change it: ", correct_file(file, index_id))
+
+
+def _check_late(draft: Draft, first: date, results: Sequence[FileResult], index_id: str | None) -> None:
     """Inputs for published days are only taken if every level and holding stays as it is."""
-    assert draft.stored  # only a stored index has published days
-    files, replaces = [result.file for result in results], any(result.taken[draft].replaced for result in results)
+    assert draft.stored  # Only a stored index has published days.
+    files = [result.file for result in results]
+    replaces = any(result.taken[draft].replaced for result in results)
     before = History.of(draft.stored, draft.cache)
-    if all(file.kind.name == "holidays" for file in files):  # a review that a calendar moves is caught up
+    if all(file.kind.is_calendar for file in files):
+        # A review that a calendar moves is caught up later, so none is run again here.
         late = Late(published_change(before, draft.history, first, exactly=replaces))
     else:
         late = with_reviews_redone(before, draft.history, first, exactly=replaces)
     if late.change:
-        place = f"{', '.join(file.name for file in files)}: these inputs come late"
-        raise Refused(f"{place}, and {late.change}", *(_way_out(file, only) for file in files))
+        lead = f"{', '.join(file.name for file in files)}: these inputs come late, and "
+        problem = Problem(codes.LATE_INPUT, lead, late.change, place=Place(index=draft.id))
+        raise Refused(problem, *(_advice_to_correct(file, index_id) for file in files))
     record_redone(draft, late.redone)
-    for result in results[:1]:
-        result.notes += late.notes
+    if results:
+        results[0].notes += late.notes
     draft.refresh_fold_states()
-
-
-def _report(results: Sequence[_Result], indices: Sequence[Draft], dry_run: bool) -> Report:
-    rows: list[list[Cell]] = [
-        [result.file.name, result.file.kind.name, draft.id, taken.new, taken.known]
-        for result in results
-        for draft, taken in result.taken.items()
-    ]
-    tables = {"files": Table(("file", "kind", "index", "new_rows", "known_rows"), rows)}
-    tables |= _replaced(results)
-    if dry_run:
-        tables |= reading_tables([result.file for result in results])
-    summary: list[str] = []
-    warnings: list[str] = []
-    for result in results:
-        name, taking = result.file.name, [taken for taken in result.taken.values() if taken.new]
-        new = f"{counted(max((taken.new for taken in taking), default=0), 'new row')}"
-        where = counted(len(taking), "index", "indices")
-        summary.append(
-            f"{name}: {new if len(taking) == 1 else 'new rows'} for {where}." if taking else f"{name}: nothing new."
-        )
-        summary += at_most(result.notes, 20)
-        warnings += map(result.file.placed, at_most(result.warnings, 20))
-        if result.revision:
-            replaced = counted(max(taken.replaced for taken in taking), "row")
-            summary.append(f"{name}: revision {result.revision} replaces {replaced}. The old figures stay on record.")
-        if void := max((taken.still_void for taken in result.taken.values()), default=0):
-            warnings.append(
-                f"{name}: a correction voided {counted(void, 'row')} with these very figures, so they stay out. "
-                f'To take them after all: indexledger correct {result.file.kind.name} FILE --reason "..."'
-            )
-        if result.untaken_rows:
-            warnings.append(
-                f"{name}: no index took {counted(result.untaken_rows, 'row')}, "
-                f"of {', '.join(at_most(result.untaken_names, 10)).removesuffix('.')}. "
-                + why_untaken(result.file, indices)
-            )
-    return Report([*summary, *(["Nothing was written."] if dry_run else [])], tables, warnings)
-
-
-def _replaced(results: Sequence[_Result]) -> dict[str, Table]:
-    """The first few of each file. Indices mostly hold the same rows, so each is listed once."""
-    rows: list[list[Cell]] = []
-    for result in results:
-        kind = result.file.kind
-        for old, new in dict.fromkeys(change for taken in result.taken.values() for change in taken.changes):
-            cells = zip(kind.columns, old or [None] * len(new), new, strict=True)
-            rows += [[kind.describe(new), c.name, was, now] for c, was, now in cells if was != now and not c.key]
-    return {"replaced": Table(("row", "column", "old", "new"), rows, abridge=True)} if rows else {}
-
-
-def reading_tables(files: Sequence[InputFile]) -> dict[str, Table]:
-    """How the files were understood, for a dry run."""
-    readings = [[file.name, aspect, value] for file in files for aspect, value in file.reading.items()]
-    first_rows = {f"first rows of {file.name}": _first_rows(file) for file in files}
-    return {"reading": Table(("file", "aspect", "understood_as"), readings), **first_rows}
-
-
-def _first_rows(file: InputFile) -> Table:
-    rows = file.rows if file.prices is None else (row for row, _ in file.prices.rows())
-    return Table(file.kind.names, list(islice(rows, 5)))

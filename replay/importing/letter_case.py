@@ -2,48 +2,50 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...domain.actions import Action
+from ...domain.errors import Refused
 from ...domain.input_file import InputFile
+from ...domain.inputs import ACTIONS, INSTRUMENTS
+from ...domain.problems import FILE, Problem, Remedy
+from ...domain.problems.codes import general
+from ...domain.problems.codes import inputs as codes
+from ...domain.results import at_most
 from ...projections.market import Market
 from ..writing.draft import Draft
-from .routing import Known
-
-LETTER_CASE_REMEDY = (
-    "Correct the spelling in the file. If it is another instrument, describe it first: "
-    "indexledger import instruments FILE"
-)
+from .kinds import handling_of
+from .known import Known
 
 
-def misspelt_ids(file: InputFile, indices: Sequence[Draft]) -> Iterator[str]:
-    """Yield a problem for each id that differs from a known one only in letter case.
+def check_letter_case(file: InputFile, indices: Sequence[Draft]) -> None:
+    """Refuse a file of rows that has such an id. One that is described, or has closes, is another instrument."""
+    problems = list(_misspelt_ids(file, indices))
+    if problems:
+        text = "Correct the spelling in the file. If it is another instrument, describe it first: "
+        advice = Problem(general.ADVICE, text, Remedy("import", kind=INSTRUMENTS.name, data=FILE))
+        raise Refused(*at_most(problems), advice)
 
-    An id that is described, or has closes of its own, is another instrument.
-    """
+
+def _misspelt_ids(file: InputFile, indices: Sequence[Draft]) -> Iterator[Problem]:
     lines = _first_lines(file)
-    if not lines:
-        return
-    doubted = [draft for draft in indices if _has_two_spellings(draft, file, set(lines))]
-    if not doubted:
+    if not lines or not any(_has_two_spellings(draft, file, set(lines)) for draft in indices):
         return
     established = {name for draft in indices for name in _established_ids(draft.history.market)}
     spellings = {name.casefold(): name for name in sorted(established)}
     for name, line in lines.items():
         known = spellings.get(name.casefold())
         if known and established.isdisjoint([name, *file.aliases.get(name, ())]):
-            yield f"{file.name}, line {line}: {name} differs from the known instrument {known} only in letter case."
+            text = f"{name} differs from the known instrument {known} only in letter case."
+            yield file.problem(codes.ID_MISSPELT, line, text)
 
 
 def _first_lines(file: InputFile) -> dict[str, int]:
     """Return each id that the rows name, with the first line that does."""
     lines: dict[str, int] = {}
-    if "instrument" not in file.kind.names[1:] or file.kind.name == "ticks":
+    if not file.kind.is_about_instruments or file.kind.is_intraday:
         return lines
+    handling = handling_of(file.kind)
     for row, line in zip(file.rows, file.lines, strict=False):
-        lines.setdefault(str(row[1]), line)
-        if file.kind.name == "actions" and file.kind.cell(row, "other"):
-            action = Action.from_row(row)
-            if not _changes_case_only(action):
-                lines.setdefault(str(action.other), line)
+        for name in handling.instruments_named(row):
+            lines.setdefault(name, line)
     return lines
 
 
@@ -55,14 +57,9 @@ def _has_two_spellings(draft: Draft, file: InputFile, names: set[str]) -> bool:
 
 def _established_ids(market: Market) -> set[str]:
     ids = set(market.closes_by_id.instruments) - market.closes_by_id.struck
-    ids.update(str(key[0]) for key in market.rows("instruments").all)
+    ids.update(row.instrument for row in market.rows(INSTRUMENTS).all.values())
     ids.update(market.described.by_code())
     for _, rules in market.rules.versions:
         ids.update(rules.named_instruments)
-    renames = map(Action.from_row, market.rows("actions").having("rename"))
-    ids.update(str(action.other) for action in renames if _changes_case_only(action))
+    ids.update(str(row.other) for row in market.rows(ACTIONS).having("rename") if row.changes_case_only)
     return ids
-
-
-def _changes_case_only(action: Action) -> bool:
-    return action.kind == "rename" and action.instrument.casefold() == str(action.other).casefold()

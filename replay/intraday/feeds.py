@@ -18,7 +18,7 @@ from ...projections.intraday.spot import pair_of
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import MICROSECONDS, Tick, seconds_into
 from ...projections.market import Market
-from ..importing.routing import Known
+from ..importing.known import Known
 
 # A feed's clock may run this far ahead of the ledger's.
 _CLOCK_SKEW = timedelta(minutes=1)

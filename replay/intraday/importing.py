@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
 from ...domain.results import Cell, Report, Table, at_most, counted
-from ..importing.files import reading_tables
+from ..importing.report import reading_tables
 from ..ports import Store
 from ..writing.draft import Draft, commit, drafts, keeps_files, writes
 from .feeds import Feed, latest_credible

@@ -11,7 +11,7 @@ from ...domain.numbers import PRICE_DECIMALS, round_half_up, scaled, unscaled
 from ...domain.rulebook.method_settings import Underlying
 from ...projections.intraday.ticks import MICROSECONDS, Tick, second_of
 from ..history.history import History
-from ..importing.routing import Known
+from ..importing.known import Known
 from ..ports import Store
 from ..publishing.legs import source_of
 from ..writing.draft import Draft

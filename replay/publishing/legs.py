@@ -7,11 +7,11 @@ from ...domain.aggregate.index import Index
 from ...domain.aggregate.stream import Stream
 from ...domain.calendars import DAY
 from ...domain.events import LevelsPublished
-from ...domain.inputs import Row, Source
+from ...domain.inputs import BASKETS, Row, Source
 from ...domain.numbers import plain
 from ...projections.legs import held_series, index_of, series_under
 from ...projections.market import Market
-from ..importing.rows import record_rows
+from ..importing.recording import record_rows
 from ..writing.draft import Draft
 from .published import standing
 
@@ -47,7 +47,7 @@ def record_legs(parent: Draft, child: Index, stream: Stream, through: date) -> N
         if held.index == child.index_id:
             rows += _leg_rows(stream, name, held.series, days)
     new_rows = [row for row in rows if not parent.history.inputs.row("baskets", row[:2])]
-    record_rows(parent, "baskets", source_of(child), new_rows)
+    record_rows(parent, BASKETS, source_of(child), new_rows)
 
 
 def _days_needed(parent: Draft, through: date) -> list[date]:

@@ -9,7 +9,7 @@ from typing import Any
 from ....domain.inputs import KINDS
 from ....domain.problems import Problem
 from ....domain.results import Table, counted
-from ....replay.importing.files import reading_tables
+from ....replay.importing.report import reading_tables
 from ...api.options import choices, pairs
 from ...files.cells.vocabulary import column_names
 from ..tray import Dropped
