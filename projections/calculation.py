@@ -57,7 +57,8 @@ class Calculation:
 
     def open(self, day: date) -> Fold:
         """The fold during a day after the start: its actions and fee applied, its close still to come."""
-        self.advance_through(day - DAY).fold.adjustments = []
+        self.advance_through(day - DAY)
+        self.fold.begin_day()
         with exact():
             self.fold.open(day)
         return self.fold

@@ -11,7 +11,7 @@ from weakref import ref
 
 import numpy as np
 
-from ..domain.actions import PRICE_STAYS, Action, effect
+from ..domain.actions import PRICE_STAYS, Action
 from ..domain.calendars import DAY, add_months, month_of, months
 from ..domain.errors import Waiting
 from ..domain.findings import Check, Finding
@@ -19,6 +19,7 @@ from ..domain.lazy import cached_property
 from ..domain.numbers import HUNDRED, ONE, ZERO, plain, round_half_up, settled
 from ..domain.price_table import MISSING, SMALL_CLOSE, Units
 from ..domain.rulebook.levels import Checks
+from .action_effects import effect
 from .check_scope import CheckScope
 from .market import Market
 from .market.exits import standing_exit

@@ -6,7 +6,7 @@ A calculator calls the entry, as in `market.edition.leg_name(market, leg)`, and 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -14,13 +14,22 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..domain.actions import Action
+    from ..domain.decisions import Decision
+    from ..domain.events.reviews import ReviewCompleted, Sets
     from ..domain.inputs import InputKind, Row
+    from ..domain.rulebook import Rulebook
     from ..domain.rulebook.futures import FuturesMethod
+    from ..domain.rulebook.levels import Series
     from ..domain.rulebook.method_settings import Underlying
-    from ..domain.rulebook.methods import LongShortMethod, RollingFutureMethod
+    from ..domain.rulebook.methods import BasketMethod, LongShortMethod, RollingFutureMethod
     from ..domain.rulebook.strategies import VolatilityTarget
     from .market import Market
+    from .market.rules import Rules
     from .market.sessions import Sessions
+    from .methods.basket.holdings import Holdings
+    from .methods.basket.member_changes import MemberChange
+    from .methods.basket.state import BasketState, Books, Exit, Pending, Shares
+    from .methods.fold import Journal
     from .methods.strategies.rolling_future import Contract
     from .methods.strategies.rolls import Chain, Weights
     from .schedule import Timetable
@@ -35,6 +44,36 @@ class EditionRules:
     free_float_when_blank: Callable[[Market, str, date], Decimal]
     is_still_disregarded: Callable[[InputKind, Row, Row | None], bool]
     priced_spin_off: Callable[[Market, Action, date], Action]
+
+    # The rules for the dates of reviews.
+    timing_changes: Callable[[Rules], list[date]]
+    review_sessions: Callable[[Sessions, date], Sessions]
+
+    # The rules for what an equity index holds, and how it is valued.
+    series_in_force: Callable[[Market, date], list[Series]]
+    kind_of_shares_held: Callable[[str, Sets], Sets | None]
+    valued_session: Callable[[Market, str, Exit, date], date | None]
+    carried_action_rates: Callable[[Holdings, date, date], list[str]]
+
+    # The rules for an equity index's exits.
+    prevailing_actions: Callable[[Sequence[Action]], list[Action]]
+    held_exit: Callable[[Action, BasketMethod, str], Exit]
+    is_due_to_leave: Callable[[Market, Exit, int, date], bool]
+    close_since: Callable[[Market, BasketState, str, date, date], Decimal | None]
+    acquirer_shares: Callable[[Rulebook, Action, Decimal], Decimal | None]
+
+    # The rules for changes of members and of shares between reviews.
+    cap_decided_joiners: Callable[[Holdings, Books, MemberChange, date, Journal], Books]
+    capped_shares: Callable[[Holdings, Shares, Collection[str], date, date], Shares]
+    capped_values: Callable[[Holdings, Mapping[str, Decimal], Collection[str], date, date], dict[str, Decimal]]
+    update_shares: Callable[[Holdings, Decision, date, Journal], None]
+    shares_after_update: Callable[[Holdings, Pending, date], Shares]
+
+    # The rules for a review that is under way.
+    share_factor_until_bought: Callable[[Market, str, date, date], Decimal]
+    relaxation_so_far: Callable[[Market, ReviewCompleted, date], Decision | None]
+    new_target_cap: Callable[[Market, str, date, Decimal, Decision | None], Decimal]
+    successor_cap: Callable[[Market, ReviewCompleted, str, Decimal], Decimal]
 
     # The rules of the chained methods.
     leg_name: Callable[[Market, Underlying], str]

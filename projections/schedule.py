@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from ..domain.calendars import DAY, add_months, month_end, month_of, months, nth_weekday
-from ..domain.editions import Mistake
 from ..domain.errors import UnknownDay
 from ..domain.rulebook import Rulebook
 from ..domain.rulebook.timing import ORDINALS, WEEKDAYS, Calendar, Schedule
@@ -64,6 +63,17 @@ def _named_in(schedule: Schedule, month: date) -> list[date]:
     return [day for day in days if wanted == "day" or day.weekday() == WEEKDAYS.index(wanted)]
 
 
+def timing_changes(rules: Rules) -> list[date]:
+    """Return the days on which an amendment changes the schedule or the calendar. Reviews are joined across them."""
+    amended_on = [effective for effective, _ in rules.versions if effective > rules.first.start]
+    return [day for day in amended_on if _timing(rules.on(day)) != _timing(rules.on(day - DAY))]
+
+
+def review_sessions(sessions: Sessions, ruled_on: date) -> Sessions:
+    """Reviews are counted in the calendar of one day, so that a later calendar moves nothing before its date."""
+    return sessions.as_ruled_on(ruled_on)
+
+
 class Timetable:
     """The ordinary reviews of an index, across the amendments of its schedule and its calendar."""
 
@@ -72,14 +82,11 @@ class Timetable:
         self._market = market
         self._sessions = sessions or market.planned
         self._of_month: dict[tuple[date, date], list[ReviewDates]] = {}
-        self._is_amended_in_time = sessions is not None or not market.keeps(Mistake.REVIEW_MISSES_DECISION)
         rules = market.rules
         self._amended_on = [effective for effective, _ in rules.versions if effective > rules.first.start]
-        self._changed_on = [
-            day
-            for day in self._amended_on
-            if self._is_amended_in_time and _timing(rules.on(day)) != _timing(rules.on(day - DAY))
-        ]
+        # The dates ahead reach no level, so they follow today's rules under every edition.
+        self._changed_on = timing_changes(rules) if sessions else market.edition.timing_changes(rules)
+        self._review_sessions = review_sessions if sessions else market.edition.review_sessions
 
     def selections(self, after: date, through: date) -> list[ReviewDates]:
         """Return the reviews whose selection day lies in a span, as they are planned on its last day."""
@@ -116,11 +123,11 @@ class Timetable:
         return _across_amendment(old, new, changed_on, self._market.rules)
 
     def _scheduled(self, ruled_on: date, first: date, last: date) -> list[ReviewDates]:
-        """Count by the schedule and the calendar of one day, so that a later calendar moves nothing before its date."""
+        """Return the reviews that are selected in or near some months, by the rules of one day alone."""
         schedule = self._market.rules.on(ruled_on).schedule
         if not schedule:
             return []
-        sessions = self._sessions.as_ruled_on(ruled_on) if self._is_amended_in_time else self._sessions
+        sessions = self._review_sessions(self._sessions, ruled_on)
         earlier, later = -(-max(schedule.offset, 0) // 15), (schedule.gap - min(schedule.offset, 0)) // 15
         reach = months(add_months(first, -1 - earlier), add_months(last, 1 + later))
         found: dict[date, ReviewDates] = {}

@@ -1,7 +1,7 @@
 """What every method answers for: a day's open, value and close, and all that is asked about them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -13,6 +13,8 @@ from ...domain.decisions import Decision
 from ...domain.errors import Refused
 from ...domain.events import ReviewCompleted
 from ...domain.findings import Finding
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes import calculation
 from ...domain.results import Table
 from ..check_scope import CheckScope
 from ..market import Market
@@ -29,7 +31,8 @@ class Adjustment:
 
     moment: Moment
     cause: str
-    what: str
+    # What changed, such as "divisor" or "shares". It is blank in a cause that is yet to be given its changes.
+    what: str = ""
     # The series of a divisor or of the standard method's shares; otherwise blank.
     series: str = ""
     instrument: str = ""
@@ -38,6 +41,15 @@ class Adjustment:
     actions: tuple[Action, ...] = ()
     review: ReviewCompleted | None = None
     decision: str | None = None
+
+
+@dataclass
+class Journal:
+    """The record of one day's step. It is given to each function that changes the holdings."""
+
+    adjustments: list[Adjustment] = field(default_factory=list)
+    # What the day's publication should mention.
+    notices: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -69,6 +81,7 @@ class Day:
     # After the close. Only for telling whether two histories hold the same.
     holdings: object
     adjustments: list[Adjustment] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
 
 
 class Past(Protocol):
@@ -90,8 +103,8 @@ class Watch:
     def before(self, day: date) -> None:
         """Called before the day's step."""
 
-    def findings(self, day: date) -> Iterable[Finding | None]:
-        """Called after the step, even one that had to wait."""
+    def findings(self, day: date, notices: Sequence[str]) -> Iterable[Finding | None]:
+        """Check the day after its step, even one that had to wait. `notices` are those that the step returned."""
         return ()
 
     def lacks(self, day: date) -> Iterable[str]:
@@ -104,7 +117,15 @@ class Fold(ABC):
 
     def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
         self.market = market
-        self.adjustments: list[Adjustment] = []
+        self.journal = Journal()
+
+    @property
+    def adjustments(self) -> list[Adjustment]:
+        """The changes of the day that was begun last."""
+        return self.journal.adjustments
+
+    def begin_day(self) -> None:
+        self.journal = Journal()
 
     @property
     @abstractmethod
@@ -233,21 +254,26 @@ class Fold(ABC):
     @classmethod
     def selection_list(cls, past: Past, day: date | None) -> Table:
         name = past.market.rules.first.name
-        raise Refused(f"{name} is not selected from a selection list. See: indexledger candidates {name}")
+        text = f"{name} is not selected from a selection list. See: "
+        remedy = Remedy("candidates", index=name)
+        raise Refused(Problem(calculation.NOT_IN_THIS_METHOD, text, remedy, place=Place(index=name)))
 
     @classmethod
     def announcement(cls, past: Past, day: date | None) -> Table:
         name = past.market.rules.first.name
-        raise Refused(f"{name} has no reviews of shares and free float. See: indexledger reviews {name}")
+        text = f"{name} has no reviews of shares and free float. See: "
+        remedy = Remedy("reviews", index=name)
+        raise Refused(Problem(calculation.NOT_IN_THIS_METHOD, text, remedy, place=Place(index=name)))
 
     def step(self, day: date) -> Day:
-        self.adjustments = []
+        self.begin_day()
         if self.last_day is None:
             self.start(day)
             levels = dict(self.market.base_levels)
             carried = self.carried(day)
         else:
             self.open(day)
-            carried, levels = self.carried(day), self.levels(day, self.market)
+            carried = self.carried(day)
+            levels = self.levels(day, self.market)
         self.close(day, levels)
-        return Day(day, levels, carried, self.holdings(), self.adjustments)
+        return Day(day, levels, carried, self.holdings(), self.journal.adjustments, self.journal.notices)

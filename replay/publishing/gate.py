@@ -127,7 +127,7 @@ class Gate:
             lacking += [*waiting.problems, *map(as_problem, self._watch.lacks(day))]
         findings = [Finding(day=day, name="", text=text, is_notice=True) for one in reviews for text in one.warnings]
         try:
-            findings += filter(None, self._watch.findings(day))
+            findings += filter(None, self._watch.findings(day, result.notices if result else ()))
         except Waiting as waiting:
             lacking += waiting.problems
         if not (findings or reviews or lacking):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from ....domain.actions import ORDINARY, SPECIAL, Action, effect
+from ....domain.actions import ORDINARY, SPECIAL, Action
 from ....domain.aggregate.stream import events_of
 from ....domain.calendars import add_months
 from ....domain.events import ReviewCompleted
@@ -14,12 +14,13 @@ from ....domain.inputs import Row
 from ....domain.lazy import cached_property
 from ....domain.numbers import ZERO
 from ....domain.rulebook.levels import Series
+from ...action_effects import effect
 from ..explanation import Contribution, Explanation, Formula, Quote, Suspect, Term, spelled
 from ..fold import Adjustment
 from .basket import Basket
+from .member_prices import member_price, quote_currency
 from .opening import reinvested
 from .suspects import stale_rates, unrecorded_dividends, unrecorded_splits, wrong_actions, wrong_taxes
-from .valuation import member_price, quote_currency, valued_session
 
 
 class BasketExplanation(Explanation[Basket]):
@@ -118,7 +119,9 @@ class BasketExplanation(Explanation[Basket]):
                 return quote(None, f"frozen at the price of its {leaving.kind}")
             if leaving.frozen:
                 return quote(market.closes.latest(name, leaving.ex_date), f"frozen by its {leaving.kind}")
-            if (session := valued_session(market, name, leaving, day)) and market.closes.close(name, session) is None:
+            if (session := market.edition.valued_session(market, name, leaving, day)) and market.closes.close(
+                name, session
+            ) is None:
                 return quote(None, "insolvent, and without a close")
         if (close := market.closes.latest(name, day)) is None:
             return quote(None, "spun off, and without a close yet")

@@ -1,32 +1,67 @@
-"""A basket's shares and divisors, and the few ways in which they can change."""
+"""An equity index's shares and divisors, and the few ways in which they can change."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.events.reviews import Sets
 from ....domain.numbers import BASIS_POINT, ZERO, round_half_up
+from ....domain.problems import Place, Problem
+from ....domain.problems.codes import calculation
+from ....domain.rulebook import Rulebook
 from ....domain.rulebook.levels import Series
 from ....domain.rulebook.methods import BasketMethod
+from ...formulas.divisor import adjusted_divisor, rebalancing_ratio
+from ...formulas.fx import in_index_currency
+from ...formulas.level import member_weight
+from ...formulas.standard_method import rescaled_shares
 from ...market import Market
-from ..fold import Adjustment
-from .state import BasketState, Books
-from .valuation import Valuation, member_price, quote_currency
+from ..fold import Adjustment, Journal
+from .member_prices import member_price, quote_currency
+from .state import SHARED_BOOK, BasketState, Books, Shares
+from .valuation import Valuation
+
+# The weightings that give share counts of their own, and what a review then sets.
+SETS_BY_WEIGHTING: dict[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
+
+
+def valued_series(rules: Rulebook) -> list[Series]:
+    """Return the series whose level is the value of the members. Dividend points are not."""
+    return [series for series in rules.series if series.returns != "dividend-points"]
+
+
+def series_in_force(market: Market, day: date) -> list[Series]:
+    """Return the series with their settings of a day. An amendment can change the tax on special dividends."""
+    return valued_series(market.rules.on(day))
+
+
+def kind_of_shares_held(weighting: str, last_set: Sets) -> Sets | None:
+    """Say whether the index holds float shares, one share of each member, or neither.
+
+    Shares of an amended weighting are on another scale than those held, so they wait for its first rebalance.
+    """
+    wanted = SETS_BY_WEIGHTING.get(weighting)
+    return wanted if wanted == last_set else None
+
+
+def changed_lines(before: Books, after: Books, why: Adjustment) -> Iterator[Adjustment]:
+    """Yield an adjustment for each member whose shares differ."""
+    for book, new in after.items():
+        old = before.get(book, {})
+        for name in sorted(old.keys() | new.keys()):
+            if old.get(name) != new.get(name):
+                line = replace(why, what="shares", series=book, instrument=name)
+                yield replace(line, before=old.get(name, ZERO), after=new.get(name, ZERO))
 
 
 class Holdings:
     def __init__(self, market: Market, state: BasketState) -> None:
-        self.market, self.state = market, state
-        self.series = [series for series in market.rules.first.series if series.returns != "dividend-points"]
+        self.market = market
+        self.state = state
+        self.series = valued_series(market.rules.first)
         self.has_divisor = market.rules.first.method.kind == "divisor"
-        self.adjustments: list[Adjustment] = []
-        # For the day's publication to repeat.
-        self.warnings: list[str] = []
-        # Of the members that the last open's actions touched.
-        self.opening_prices: dict[str, Decimal] = {}
         self._valuation: Valuation | None = None
 
     def method(self, day: date) -> BasketMethod:
@@ -35,35 +70,28 @@ class Holdings:
         return method
 
     def series_on(self, day: date) -> list[Series]:
-        """Return the series with their settings of a day. An amendment can change the tax on special dividends."""
-        if self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
-            return self.series
-        return [series for series in self.market.rules.on(day).series if series.returns != "dividend-points"]
+        return self.market.edition.series_in_force(self.market, day)
 
     def holds_float_shares(self, day: date) -> bool:
-        """Say whether the rulebook asks for float shares, and a rebalance has bought them."""
-        return self._has_weighting("float-capitalisation", "float-shares", day)
+        return self._kind_of_shares(day) == "float-shares"
 
     def holds_one_share_each(self, day: date) -> bool:
-        """Say whether the rulebook asks for one share of each member, and a rebalance has bought them."""
-        return self._has_weighting("one-share", "one-share", day)
+        return self._kind_of_shares(day) == "one-share"
 
-    def _has_weighting(self, kind: str, sets: Sets, day: date) -> bool:
-        """Shares of an amended weighting are on another scale than those held, so they wait for its first rebalance."""
-        if self.market.rules.on(day).weighting.kind != kind:
-            return False
-        return self.state.last_set == sets or self.market.keeps(Mistake.AMENDMENT_NOT_APPLIED)
+    def _kind_of_shares(self, day: date) -> Sets | None:
+        weighting = self.market.rules.on(day).weighting.kind
+        return self.market.edition.kind_of_shares_held(weighting, self.state.last_set)
 
     @property
     def price_series(self) -> str:
-        """The one whose divisor dividend points go by."""
+        """The series whose divisor dividend points go by."""
         return next(series.name for series in self.series if series.returns == "price")
 
     def book_of(self, series: str) -> str:
-        return "" if self.has_divisor else series
+        return SHARED_BOOK if self.has_divisor else series
 
     @property
-    def members(self) -> Mapping[str, Decimal]:
+    def members(self) -> Shares:
         """The first book's shares. Every book holds the same instruments."""
         return next(iter(self.state.books.values()), {})
 
@@ -74,82 +102,87 @@ class Holdings:
         return self._valuation
 
     def share_value(self, instrument: str, day: date) -> Decimal:
-        """One share of a member or of a newcomer, in the index currency."""
-        fx = self.market.rate_into_index(quote_currency(self.market, self.state, instrument, day), day)
-        return member_price(self.market, self.state, instrument, day) * fx
+        """Return one share of a member or of a newcomer, in the index currency."""
+        currency = quote_currency(self.market, self.state, instrument, day)
+        fx = self.market.rate_into_index(currency, day)
+        return in_index_currency(member_price(self.market, self.state, instrument, day), fx)
 
     def weights(self, day: date) -> Books:
-        values, totals = self.valuation.share_values(day), self.values(day)
-        return {
-            book: {name: shares * values[name] / totals[book] for name, shares in held.items()}
-            for book, held in self.state.books.items()
-        }
+        share_values = self.valuation.share_values(day)
+        values = self.values(day)
+        weights = {}
+        for book, held in self.state.books.items():
+            value = values[book]
+            weights[book] = {name: member_weight(shares, share_values[name], value) for name, shares in held.items()}
+        return weights
 
     def values(self, day: date) -> dict[str, Decimal]:
+        """Return each book's market value in the index currency."""
         values = self.valuation.values(day)
         if not values or min(values.values()) <= 0:
-            raise Waiting(
-                f"The index holds nothing of value on {day}. Correct the inputs, or add a member by decision."
-            )
+            text = f"The index holds nothing of value on {day}. Correct the inputs, or add a member by decision."
+            raise Waiting(Problem(calculation.NOTHING_HELD, text, place=Place(day=day)))
         return values
 
-    def hold(self, books: Books, why: Adjustment | None = None) -> None:
-        """Takes new shares as they are. With a reason, each changed line is noted."""
+    def hold(self, books: Books) -> None:
+        """Take new shares as they are, and forget what was known of those that have left."""
         state = self.state
-        for book, after in books.items() if why else ():
-            before = state.books.get(book, {})
-            self.adjustments += [
-                replace(
-                    why,
-                    what="shares",
-                    series=book,
-                    instrument=name,
-                    before=before.get(name, ZERO),
-                    after=after.get(name, ZERO),
-                )
-                for name in sorted(before.keys() | after.keys())
-                if why and before.get(name) != after.get(name)
-            ]
-        state.books, self._valuation = books, None
-        state.capping_factors = {name: factor for name, factor in state.capping_factors.items() if name in self.members}
-        state.figures_of = {name: day for name, day in state.figures_of.items() if name in self.members}
-        state.spun_off = {name: line for name, line in state.spun_off.items() if name in self.members}
-        state.exits = {name: leaving for name, leaving in state.exits.items() if name in self.members}
+        state.books = books
+        self._valuation = None
+        members = self.members
+        state.capping_factors = {name: factor for name, factor in state.capping_factors.items() if name in members}
+        state.figures_of = {name: day for name, day in state.figures_of.items() if name in members}
+        state.spun_off = {name: line for name, line in state.spun_off.items() if name in members}
+        state.exits = {name: leaving for name, leaving in state.exits.items() if name in members}
 
-    def absorb(self, ratios: Mapping[str, Decimal], day: date, why: Adjustment) -> None:
-        """Divides each series' level by its ratio: through the divisor, or else through all of its shares."""
+    def set_outright(self, books: Books, day: date, why: Adjustment, journal: Journal) -> None:
+        """Take new shares at a day's prices, with no move of the level."""
+        before = self.values(day)
+        self.hold(books)
+        after = self.values(day)
+        ratios = {}
+        for series in self.series:
+            book = self.book_of(series.name)
+            ratios[series.name] = rebalancing_ratio(before[book], after[book])
+        self.absorb(ratios, day, why, journal)
+
+    def absorb(self, ratios: Mapping[str, Decimal], day: date, why: Adjustment, journal: Journal) -> None:
+        """Divide each series' level by its ratio: through its divisor, or else through all of its shares."""
         if min(ratios.values()) <= 0:
-            raise Waiting(
-                f"The {why.cause} of {day} would leave nothing of the index. Correct it, or add a member first."
-            )
+            text = f"The {why.cause} of {day} would leave nothing of the index. Correct it, or add a member first."
+            raise Waiting(Problem(calculation.NOTHING_HELD, text, place=Place(day=day)))
         if all(ratio == 1 for ratio in ratios.values()):
             return
-        if not self.has_divisor:
-            self.hold(
-                {book: {n: x / ratios[book] for n, x in held.items()} for book, held in self.state.books.items()}, why
-            )
-            return
-        before = self.state.divisors
-        self.state.divisors = {name: self.round_divisor(before[name] * ratio, day) for name, ratio in ratios.items()}
-        self.adjustments += [
-            replace(why, what="divisor", series=name, before=before[name], after=after)
-            for name, after in self.state.divisors.items()
-            if after != before[name]
-        ]
+        if self.has_divisor:
+            self._step_divisors(ratios, day, why, journal)
+        else:
+            self._rescale_shares(ratios, why, journal)
 
-    def set_outright(self, books: Books, day: date, why: Adjustment, note_lines: bool = True) -> None:
-        """New shares at a day's prices, with no move of the level."""
-        before = self.values(day)
-        self.hold(books, why if note_lines else None)
-        after = self.values(day)
-        self.absorb({s.name: after[self.book_of(s.name)] / before[self.book_of(s.name)] for s in self.series}, day, why)
+    def _step_divisors(self, ratios: Mapping[str, Decimal], day: date, why: Adjustment, journal: Journal) -> None:
+        divisors = {}
+        for series, ratio in ratios.items():
+            before = self.state.divisors[series]
+            after = self.round_divisor(adjusted_divisor(before, ratio), day, journal)
+            divisors[series] = after
+            if after != before:
+                journal.adjustments.append(replace(why, what="divisor", series=series, before=before, after=after))
+        self.state.divisors = divisors
 
-    def round_divisor(self, divisor: Decimal, day: date) -> Decimal:
+    def _rescale_shares(self, ratios: Mapping[str, Decimal], why: Adjustment, journal: Journal) -> None:
+        books = {}
+        for series, held in self.state.books.items():
+            books[series] = {name: rescaled_shares(shares, ratios[series]) for name, shares in held.items()}
+        journal.adjustments += changed_lines(self.state.books, books, why)
+        self.hold(books)
+
+    def round_divisor(self, divisor: Decimal, day: date, journal: Journal) -> Decimal:
         rounded = round_half_up(divisor, self.market.rules.on(day).rounding.divisor)
-        if not rounded:
-            raise Waiting(f"The divisor rounds to zero on {day}. Amend rounding.divisor, or use a lower base level.")
-        if (off := abs(rounded / divisor - 1)) > BASIS_POINT:
-            self.warnings.append(
-                f"Rounding the divisor moves it by {off / BASIS_POINT:.1f} bp on {day}. Amend rounding.divisor."
+        if rounded == 0:
+            text = f"The divisor rounds to zero on {day}. Amend rounding.divisor, or use a lower base level."
+            raise Waiting(Problem(calculation.DIVISOR_AT_ZERO, text, place=Place(day=day, field="rounding.divisor")))
+        error_bp = abs(rounded / divisor - 1) / BASIS_POINT
+        if error_bp > 1:
+            journal.notices.append(
+                f"Rounding the divisor moves it by {error_bp:.1f} bp on {day}. Amend rounding.divisor."
             )
         return rounded

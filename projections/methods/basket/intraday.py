@@ -8,43 +8,58 @@ from ....domain.calendars import DAY
 from ....domain.events.intraday import SeriesTerms
 from ....domain.numbers import ONE, ZERO
 from .holdings import Holdings
-from .valuation import member_price, quote_currency
+from .member_prices import freezes_exits, member_price, quote_currency
+from .state import SHARED_BOOK
 
 
-def intraday_terms(held: Holdings, day: date, factors: Mapping[str, Decimal]) -> dict[str, object]:
-    market, state = held.market, held.state
-    members, freezes = sorted(held.members), held.method(day).exits == "freeze"
-    frozen = [n for n, left in sorted(state.exits.items()) if freezes and left.frozen and left.ex_date < day]
-    frozen += [
-        n for n, left in sorted(state.exits.items()) if left.frozen and left.price is not None and n not in frozen
-    ]
-    eve, units, decimals = day - DAY, held.valuation.currencies(day), market.rules.on(day).rounding.fx
-
-    def last_price(name: str) -> Decimal:
-        if name in frozen and state.exits[name].price is not None:
-            return member_price(market, state, name, day)
-        price = member_price(market, state, name, eve)
-        price = price if name in frozen or price <= 0 else market.adjusted(name, price, eve, day)
-        return market.converted(price, quote_currency(market, state, name, eve), units[name], eve)
-
-    def terms(series: str) -> SeriesTerms:
-        if series not in state.divisors:  # dividend points are known at the open
-            return SeriesTerms(book="", factor=ZERO, constant=state.dividend_points)
-        return SeriesTerms(
-            book=held.book_of(series), factor=factors.get(series, ONE) / state.divisors[series], constant=ZERO
-        )
-
-    spot = {
-        "currencies": [units[name] for name in members],
-        "currency": market.currency,
-        "fx_decimals": None if decimals == "none" else decimals,
-    }
-    return {
-        **(spot if held.valuation.foreign_currencies(day) else {}),
-        "series": {series.name: terms(series.name) for series in market.rules.first.series},
+def intraday_terms(holdings: Holdings, day: date, factors: Mapping[str, Decimal]) -> dict[str, object]:
+    market = holdings.market
+    members = sorted(holdings.members)
+    frozen = _frozen_members(holdings, day)
+    currencies = holdings.valuation.currencies(day)
+    terms: dict[str, object] = {
+        "series": {each.name: _series_terms(holdings, each.name, factors) for each in market.rules.first.series},
         "members": [market.id_of(name, day) for name in members],
-        "shares": {book: [shares[name] for name in members] for book, shares in state.books.items()},
-        "prices": list(map(last_price, members)),
-        "fx": [market.rate_into_index(units[name], eve) for name in members],
+        "shares": {book: [held[name] for name in members] for book, held in holdings.state.books.items()},
+        "prices": [_opening_price(holdings, name, day, is_frozen=name in frozen) for name in members],
+        "fx": [market.rate_into_index(currencies[name], day - DAY) for name in members],
         "frozen": [market.id_of(name, day) for name in frozen],
     }
+    if holdings.valuation.foreign_currencies(day):
+        fx_decimals = market.rules.on(day).rounding.fx
+        terms["currencies"] = [currencies[name] for name in members]
+        terms["currency"] = market.currency
+        terms["fx_decimals"] = None if fx_decimals == "none" else fx_decimals
+    return terms
+
+
+def _frozen_members(holdings: Holdings, day: date) -> list[str]:
+    """Return the members that no tick moves. One that is frozen at its close still trades on its ex-date."""
+    frozen = {name: leaving for name, leaving in sorted(holdings.state.exits.items()) if leaving.frozen}
+    earlier = []
+    if freezes_exits(holdings.market, day):
+        earlier = [name for name, leaving in frozen.items() if leaving.ex_date < day]
+    at_given_price = [name for name, leaving in frozen.items() if leaving.price is not None and name not in earlier]
+    return earlier + at_given_price
+
+
+def _opening_price(holdings: Holdings, name: str, day: date, *, is_frozen: bool) -> Decimal:
+    """Return the price that a member has until its first tick."""
+    market = holdings.market
+    state = holdings.state
+    if is_frozen and state.exits[name].price is not None:
+        return member_price(market, state, name, day)
+    eve = day - DAY
+    price = member_price(market, state, name, eve)
+    if price > 0 and not is_frozen:
+        price = market.adjusted(name, price, eve, day)
+    unit_then = quote_currency(market, state, name, eve)
+    return market.converted(price, unit_then, holdings.valuation.currencies(day)[name], eve)
+
+
+def _series_terms(holdings: Holdings, series: str, factors: Mapping[str, Decimal]) -> SeriesTerms:
+    state = holdings.state
+    if series not in state.divisors:  # Dividend points are known at the open.
+        return SeriesTerms(book=SHARED_BOOK, factor=ZERO, constant=state.dividend_points)
+    factor = factors.get(series, ONE) / state.divisors[series]
+    return SeriesTerms(book=holdings.book_of(series), factor=factor, constant=ZERO)

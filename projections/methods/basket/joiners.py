@@ -8,7 +8,6 @@ from collections.abc import Collection, Mapping
 from datetime import date
 from decimal import Decimal
 
-from ....domain.editions import Mistake
 from ....domain.errors import Waiting
 from ....domain.numbers import HUNDRED, ONE, ZERO, settled
 from ....domain.results import some
@@ -21,6 +20,7 @@ from ...reviews.weighting import caps_before_liquidity, committee_must_decide, r
 from .holdings import Holdings
 from .portfolio import portfolio_of
 from .state import Shares
+from .targets import lowest_cap
 
 
 def liquidity_cap(market: Market, name: str, day: date) -> Decimal:
@@ -34,9 +34,12 @@ def liquidity_cap(market: Market, name: str, day: date) -> Decimal:
     return illiquid.cap_pct / HUNDRED if adv[name] < illiquid.adv_below else ONE
 
 
-def capped_shares(
-    holdings: Holdings, shares: Shares, joiners: Collection[str], day: date, *, priced_on: date
-) -> Shares:
+def own_cap(market: Market, name: str, day: date) -> Decimal:
+    """Return the rulebook's cap, or the lower one of an illiquid instrument."""
+    return min(market.rules.on(day).caps.cap_pct / HUNDRED, liquidity_cap(market, name, day))
+
+
+def capped_shares(holdings: Holdings, shares: Shares, joiners: Collection[str], day: date, priced_on: date) -> Shares:
     """Return the new shares of those that the joiners' caps cut, and note their capping factors."""
     rules = holdings.market.rules.on(day)
     if not _are_capped(holdings.market, joiners, day):
@@ -53,7 +56,7 @@ def capped_shares(
 
 
 def capped_values(
-    holdings: Holdings, values: Mapping[str, Decimal], joiners: Collection[str], day: date, *, priced_on: date
+    holdings: Holdings, values: Mapping[str, Decimal], joiners: Collection[str], day: date, priced_on: date
 ) -> Weights:
     """Return the new values of those that the joiners' caps cut. The others keep theirs."""
     uncapped = {name: value for name, value in values.items() if value > 0}
@@ -75,13 +78,13 @@ def capped_values(
 def _are_capped(market: Market, joiners: Collection[str], day: date) -> bool:
     """Under a breach rule, that rule alone caps between reviews (SMI §4.2)."""
     caps = market.rules.on(day).caps
-    return bool(joiners) and caps.has_any and not caps.breach and not market.keeps(Mistake.JOINER_UNCAPPED)
+    return bool(joiners) and caps.has_any and not caps.breach
 
 
 def _capped_weights(context: ReviewContext, values: Weights, joiners: Collection[str]) -> Weights:
     rules = context.rules.caps
     relaxed = context.market.rules.relaxation(context.selection_day, context.day)
-    floor = (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
+    floor = lowest_cap(relaxed)
     groupings = [_joined_groups(context, rule, list(values), joiners, floor) for rule in rules.groups]
     caps = dict.fromkeys(values, ONE) | _own_caps(context, values, joiners)
     ucits = None if relaxed else rules.ucits

@@ -1,217 +1,257 @@
 """The committee's changes of members and of share counts, after the close of their effective day."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from ....domain.decisions import Decision
-from ....domain.editions import Mistake
-from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted, Target
 from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.results import some
 from ....domain.rulebook.tiers import Tiers
+from ...formulas.index_shares import capped_float_shares, newcomer_value
 from ...market import Market
 from ...market.free_float import needed_float_shares
 from ...reviews import seated
 from ...reviews.tiers.nesting import after_change, after_planned_change, has_tiers, leavers_and_joiners
 from ...reviews.tiers.nesting import held as tier_members
-from ..fold import Adjustment
-from .holdings import Holdings
-from .joiners import capped_shares, capped_values, liquidity_cap
-from .state import BasketState, Books, Pending, Shares
-from .targets import fixed_again, unfixed
-from .under_way import follow_decision, keep_figures
+from ..fold import Adjustment, Journal
+from .holdings import Holdings, changed_lines
+from .joiners import capped_shares, own_cap
+from .state import SHARED_BOOK, BasketState, Books, Pending, Shares
+from .targets import bought_at, with_shares_for_values, with_values_for_shares
+from .under_way import follow_decision, keep_share_counts
 
 
-class _Change(NamedTuple):
+@dataclass(frozen=True)
+class MemberChange:
     """What a decision does to the members of one index."""
 
+    decision: Decision
     leavers: list[str]
     joiners: list[str]
-    # This is the weight of a joiner that replaces no one.
+    # The weight of a joiner that replaces no one.
     weight: Decimal
 
 
-def misfit(holdings: Holdings, decision: Decision) -> str | None:
-    """Why a change of members does not fit what the index holds or is about to buy."""
-    state, tier = holdings.state, decision.tier or ""
-    members = set(state.lists[tier]) if tier in state.lists else set(holdings.members)
-    coming = {name for each in state.pending for key, name in seated([each.review]) if key in ("", tier)}
+def why_it_does_not_fit(holdings: Holdings, decision: Decision) -> str | None:
+    """Say why a change of members does not fit what the index holds or is about to buy; None if it does."""
+    state = holdings.state
+    tier = decision.tier or ""
+    members = set(state.lists.get(tier, holdings.members))
+    coming = {name for pending in state.pending for key, name in seated([pending.review]) if key in ("", tier)}
     if decision.leaver and decision.leaver not in {*members, *coming, *holdings.members}:
         return f"{decision.leaver} is no member"
-    return f"{decision.joiner} is a member already" if decision.joiner in members else None
+    if decision.joiner in members:
+        return f"{decision.joiner} is a member already"
+    return None
 
 
-def obey(holdings: Holdings, decision: Decision, day: date) -> None:
-    state = holdings.state
-    why = Adjustment("after-close", f"committee decision: {decision.kind}", "", decision=decision.id)
+def carry_out(holdings: Holdings, decision: Decision, day: date, journal: Journal) -> None:
     if decision.kind == "update-shares":
-        _update_shares(holdings, str(decision.instrument), day, why)
-        keep_figures(state, [str(decision.instrument)], day)
+        holdings.market.edition.update_shares(holdings, decision, day, journal)
+        keep_share_counts(holdings.state, _listed(decision.instrument), day)
         return
-    leaver, joiner = decision.leaver, decision.joiner
-    selection = holdings.market.rules.on(day).selection
-    leavers, joiners = [leaver] if leaver else [], [joiner] if joiner else []
-    if isinstance(selection, Tiers) and has_tiers(selection, state.lists):
-        state.lists = after_change(selection, state.lists, decision.tier or selection.hold, leaver, joiner)
-        wanted = tier_members(selection, state.lists)
-        leavers = [name for name in (*leavers, *joiners) if name not in wanted]
-        joiners = [name for name in wanted if name in (leaver, joiner)]
-    leavers = [name for name in leavers if name in holdings.members]
-    joiners = [name for name in joiners if name not in holdings.members]
-    weight = decision.weight_pct / HUNDRED if decision.weight_pct else ONE / (len(holdings.members) + 1)
-    if leavers or joiners:
-        books = _changed_books(holdings, leavers, joiners, weight, day)
-        if not holdings.market.keeps(Mistake.JOINER_UNCAPPED):
-            _cap_joiners(holdings, books, joiners, decision, day)
-        elif leavers and not holdings.market.keeps(Mistake.SUCCESSOR_UNCAPPED):
-            _cap_successors_alone(holdings, books, joiners, day)
-        holdings.set_outright(books, day, why)
-    note_in_universe(state, decision)
-    for pending in state.pending:
-        _change_targets(holdings, pending, decision, _Change(leavers, joiners, weight), day)
-        for start in pending.start_weights.values():
-            start.update({name: start.get(leaver, ZERO) if leaver else weight for name in joiners})
-            _cap_start_weights(holdings, start, leavers, joiners, day)
+    change = _change_seats(holdings, decision, day)
+    if change.leavers or change.joiners:
+        books = _changed_books(holdings, change, day)
+        books = holdings.market.edition.cap_decided_joiners(holdings, books, change, day, journal)
+        _take_books(holdings, books, decision, day, journal)
+    note_in_universe(holdings.state, decision)
+    for pending in holdings.state.pending:
+        _change_targets(holdings, pending, change, day)
+        for start_weights in pending.start_weights.values():
+            _change_start_weights(holdings, start_weights, change, day)
+
+
+def _take_books(holdings: Holdings, books: Books, decision: Decision, day: date, journal: Journal) -> None:
+    why = Adjustment("after-close", f"committee decision: {decision.kind}", decision=decision.id)
+    journal.adjustments += changed_lines(holdings.state.books, books, why)
+    holdings.set_outright(books, day, why, journal)
+
+
+def update_shares(holdings: Holdings, decision: Decision, day: date, journal: Journal) -> None:
+    """A new share count changes nothing in an index that does not hold float shares."""
+    if holdings.holds_float_shares(day):
+        take_float_shares(holdings, decision, day, journal)
+    else:
+        journal.notices.append(f"Decision {decision.id} changes no shares on {day}, since no float shares are held.")
+
+
+def take_float_shares(holdings: Holdings, decision: Decision, day: date, journal: Journal) -> None:
+    """Give a member its float shares of the day, under the capping factor that it has."""
+    name = str(decision.instrument)
+    if name not in holdings.members:
+        return
+    state = holdings.state
+    float_shares = needed_float_shares(holdings.market, name, day)
+    shares = capped_float_shares(float_shares, share_factor=ONE, capping_factor=state.capping_factors.get(name, ONE))
+    state.figures_of[name] = day
+    _take_books(holdings, {SHARED_BOOK: holdings.members | {name: shares}}, decision, day, journal)
+
+
+def _listed(name: str | None) -> list[str]:
+    return [name] if name else []
+
+
+def _joiner_weight(decision: Decision, members_before: int) -> Decimal:
+    if decision.weight_pct:
+        return decision.weight_pct / HUNDRED
+    return ONE / (members_before + 1)
+
+
+def _change_seats(holdings: Holdings, decision: Decision, day: date) -> MemberChange:
+    """Enter a decision in the index's tiers, if it has any, and return who then leaves and joins what it holds."""
+    state = holdings.state
+    leavers = _listed(decision.leaver)
+    joiners = _listed(decision.joiner)
+    tiers = holdings.market.rules.on(day).selection
+    if isinstance(tiers, Tiers) and has_tiers(tiers, state.lists):
+        state.lists = after_change(tiers, state.lists, decision.tier or tiers.hold, decision.leaver, decision.joiner)
+        wanted = tier_members(tiers, state.lists)
+        # One that joins an inner tier leaves an index that holds only the outer one, and the reverse.
+        named = leavers + joiners
+        leavers = [name for name in named if name not in wanted]
+        joiners = [name for name in wanted if name in named]
+    return MemberChange(
+        decision,
+        leavers=[name for name in leavers if name in holdings.members],
+        joiners=[name for name in joiners if name not in holdings.members],
+        weight=_joiner_weight(decision, len(holdings.members)),
+    )
 
 
 def note_in_universe(state: BasketState, decision: Decision) -> None:
     """A change of members also changes a universe that the rulebook lists."""
-    state.admitted = sorted({*state.admitted, *filter(None, [decision.joiner])} - {decision.leaver})
-    state.struck_off = sorted({*state.struck_off, *filter(None, [decision.leaver])} - {decision.joiner})
+    leavers = set(_listed(decision.leaver))
+    joiners = set(_listed(decision.joiner))
+    state.admitted = sorted(joiners.union(state.admitted) - leavers)
+    state.struck_off = sorted(leavers.union(state.struck_off) - joiners)
 
 
-def follow_member_change(holdings: Holdings, pending: Pending, decision: Decision, day: date) -> None:
-    """Apply an earlier change of members to a review that was selected again, so that it does not undo the change."""
-    leavers = [decision.leaver] if decision.leaver else []
-    joiners = [decision.joiner] if decision.joiner else []
-    # The members are counted as they were before the change.
-    members_before = len(holdings.members) + len(leavers) - len(joiners)
-    weight = decision.weight_pct / HUNDRED if decision.weight_pct else ONE / (members_before + 1)
-    _change_targets(holdings, pending, decision, _Change(leavers, joiners, weight), day)
-
-
-def _change_targets(holdings: Holdings, pending: Pending, decision: Decision, change: _Change, day: date) -> None:
-    market = holdings.market
-    selection = market.rules.on(day).selection
-    review = unfixed(holdings, pending.review, day) if pending.review.fixes_shares else pending.review
-    if review.sets == "float-shares" and review.leavers is None:
-        follow_decision(market, pending, decision, day)
-    elif isinstance(selection, Tiers) and has_tiers(selection, review.lists):
-        tier = decision.tier or selection.hold
-        lists = after_planned_change(selection, review.lists, tier, decision.leaver, decision.joiner)
-        leavers, joiners = leavers_and_joiners(selection, review.lists, lists)
-        pending.review = _retargeted(
-            market, review.model_copy(update={"lists": lists}), leavers, joiners, change.weight
-        )
-    else:
-        # A leaver that is not held yet may still be a target.
-        leavers = [decision.leaver] if decision.leaver and not decision.tier else change.leavers
-        pending.review = _retargeted(market, review, leavers, change.joiners, change.weight)
-    if review.fixes_shares:
-        pending.review = fixed_again(holdings, _with_joiners_capped(holdings, review, pending.review, day), day)
-
-
-def _changed_books(holdings: Holdings, leavers: list[str], joiners: list[str], weight: Decimal, day: date) -> Books:
+def _changed_books(holdings: Holdings, change: MemberChange, day: date) -> Books:
     """Under weights a successor takes over its leaver's value, and a newcomer is bought to its weight."""
-    market, values = holdings.market, holdings.values(day)
+    values = holdings.values(day)
     books = {}
     for book, held in holdings.state.books.items():
-        shares = {name: count for name, count in held.items() if name not in leavers}
-        freed = sum((held[name] * holdings.share_value(name, day) for name in leavers), ZERO)
-        for name in joiners:
-            if (share_value := holdings.share_value(name, day)) <= 0:
-                raise Waiting(
-                    f"{name} is priced {share_value} on {day} and cannot be bought. Correct it, or set a price."
-                )
+        shares = {name: count for name, count in held.items() if name not in change.leavers}
+        freed = sum((held[name] * holdings.share_value(name, day) for name in change.leavers), ZERO)
+        for name in change.joiners:
+            share_value = bought_at(holdings, name, day, advice="set a price")
             if holdings.holds_one_share_each(day):
                 shares[name] = ONE
             elif holdings.holds_float_shares(day):
-                shares[name], holdings.state.figures_of[name] = needed_float_shares(market, name, day), day
+                shares[name] = needed_float_shares(holdings.market, name, day)
+                holdings.state.figures_of[name] = day
+            elif freed:
+                shares[name] = freed / share_value
             else:
-                shares[name] = (freed or values[book] * weight / (1 - weight)) / share_value
+                shares[name] = newcomer_value(values[book], change.weight) / share_value
         books[book] = shares
     return books
 
 
-def _own_cap(market: Market, name: str, day: date) -> Decimal:
-    """By its own value traded, where the rulebook caps illiquid members lower."""
-    return min(market.rules.on(day).caps.cap_pct / HUNDRED, liquidity_cap(market, name, day))
-
-
-def _cap_joiners(holdings: Holdings, books: Books, joiners: Sequence[str], decision: Decision, day: date) -> None:
+def cap_decided_joiners(holdings: Holdings, books: Books, change: MemberChange, day: date, journal: Journal) -> Books:
+    """Return the books with the joiners, and their groups, held to their caps."""
+    capped = {}
     cut_names: set[str] = set()
-    for shares in books.values():
-        cut = capped_shares(holdings, shares, joiners, day, priced_on=day)
-        shares.update(cut)
+    for book, shares in books.items():
+        cut = capped_shares(holdings, shares, change.joiners, day, priced_on=day)
+        capped[book] = shares | cut
         cut_names.update(cut)
     if cut_names:
-        holdings.warnings.append(f"Decision {decision.id}: the caps lower the weight of {some(cut_names)} on {day}.")
+        decision_id = change.decision.id
+        journal.notices.append(f"Decision {decision_id}: the caps lower the weight of {some(cut_names)} on {day}.")
+    return capped
 
 
-def _with_joiners_capped(
-    holdings: Holdings, before: ReviewCompleted, after: ReviewCompleted, day: date
-) -> ReviewCompleted:
-    """A review that fixes shares is not weighted again, so its new targets are capped at the day's values."""
-    earlier = {target.instrument for target in before.targets}
-    values = {target.instrument: target.uncapped for target in after.targets}
-    cut = capped_values(holdings, values, [name for name in values if name not in earlier], day, priced_on=day)
-    targets = (each._replace(uncapped=cut.get(each.instrument, each.uncapped)) for each in after.targets)
-    return after.model_copy(update={"targets": tuple(targets)})
-
-
-def _cap_start_weights(
-    holdings: Holdings, start: Shares, leavers: Sequence[str], joiners: Sequence[str], day: date
-) -> None:
-    """A phase-in would otherwise lift a joiner over its cap again, on the way from its leaver's starting weight."""
-    staying = {name: weight for name, weight in start.items() if name not in leavers}
-    cut = capped_values(holdings, staying, joiners, day, priced_on=day)
+def _change_start_weights(holdings: Holdings, start: Shares, change: MemberChange, day: date) -> None:
+    """A joiner is phased in from its leaver's starting weight, but not from one that is above its cap."""
+    leaver = change.decision.leaver
+    weight = start.get(leaver, ZERO) if leaver else change.weight
+    start.update(dict.fromkeys(change.joiners, weight))
+    staying = {name: each for name, each in start.items() if name not in change.leavers}
+    cut = holdings.market.edition.capped_values(holdings, staying, change.joiners, day, day)
     if cut:
         lowered = staying | cut
         scale = sum(staying.values(), ZERO) / sum(lowered.values(), ZERO)
-        start.update({name: weight * scale for name, weight in lowered.items()})
+        start.update({name: each * scale for name, each in lowered.items()})
 
 
-def _cap_successors_alone(holdings: Holdings, books: Books, joiners: Sequence[str], day: date) -> None:
-    """Edition 2 gives a successor its own cap, and heeds no other."""
-    market, rules = holdings.market, holdings.market.rules.on(day)
-    if rules.caps.breach or rules.caps.transition:
-        return
-    relaxed = market.rules.relaxation(day, day)
-    for name in joiners:
-        cap = max(_own_cap(market, name, day), (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO)
-        for shares in books.values() if cap < 1 else ():
-            others = sum((count * holdings.share_value(n, day) for n, count in shares.items() if n != name), ZERO)
-            if others and (most := others * cap / (1 - cap) / holdings.share_value(name, day)) < shares[name]:
-                if rules.sets_shares:
-                    holdings.state.capping_factors[name] = most / shares[name]
-                shares[name] = most
+def follow_member_change(holdings: Holdings, pending: Pending, decision: Decision, day: date) -> None:
+    """Apply an earlier change of members to a review that was selected again, so that it does not undo the change."""
+    leavers = _listed(decision.leaver)
+    joiners = _listed(decision.joiner)
+    members_before = len(holdings.members) + len(leavers) - len(joiners)
+    change = MemberChange(decision, leavers, joiners, _joiner_weight(decision, members_before))
+    _change_targets(holdings, pending, change, day)
+
+
+def _change_targets(holdings: Holdings, pending: Pending, change: MemberChange, day: date) -> None:
+    """A review under way must not undo the decision."""
+    review = pending.review
+    if review.fixes_shares:
+        by_value = with_values_for_shares(holdings, review, day)
+        changed = _after_change(holdings.market, by_value, change, day)
+        capped = _with_new_targets_capped(holdings, by_value, changed, day)
+        pending.review = with_shares_for_values(holdings, capped, day)
+    elif review.sets == "float-shares" and review.leavers is None:
+        follow_decision(holdings.market, pending, change.decision, day)
+    else:
+        pending.review = _after_change(holdings.market, review, change, day)
+
+
+def _after_change(market: Market, review: ReviewCompleted, change: MemberChange, day: date) -> ReviewCompleted:
+    decision = change.decision
+    tiers = market.rules.on(day).selection
+    if isinstance(tiers, Tiers) and has_tiers(tiers, review.lists):
+        lists = after_planned_change(tiers, review.lists, decision.tier or tiers.hold, decision.leaver, decision.joiner)
+        leavers, joiners = leavers_and_joiners(tiers, review.lists, lists)
+        return _retargeted(market, review.model_copy(update={"lists": lists}), leavers, joiners, change.weight)
+    # A leaver that is not held yet may still be a target.
+    named_leavers = [decision.leaver] if decision.leaver and not decision.tier else change.leavers
+    return _retargeted(market, review, named_leavers, change.joiners, change.weight)
 
 
 def _retargeted(
     market: Market, review: ReviewCompleted, leavers: Sequence[str], joiners: Sequence[str], weight: Decimal
 ) -> ReviewCompleted:
-    """A review under way must not undo the decision. A target without a weight has them all weighted again."""
-    gone = next((target for target in review.targets if target.instrument in leavers), None)
-    kept = [target for target in review.targets if target.instrument not in leavers]
-    new = [name for name in joiners if all(target.instrument != name for target in kept)]
-    if not kept or not (gone or new):
-        return review.model_copy(update={"targets": tuple(kept)}) if review.leavers is not None else review
-    uncapped = gone.uncapped if gone else sum(target.uncapped for target in kept) * weight / (1 - weight)
-    cap = gone.cap if gone else max(target.cap for target in kept)
-    for name in new if review.leavers is None else ():
-        if market.rules.on(review.day).caps.illiquid and not market.keeps(Mistake.SUCCESSOR_UNCAPPED):
-            cap = _own_cap(market, name, review.selection_day)
-        kept.append(Target(instrument=name, weight=ZERO, uncapped=uncapped, cap=cap))
-    return review.model_copy(update={"targets": tuple(target._replace(weight=ZERO) for target in kept)})
+    """Return a review without its leavers and with its joiners. Weights of zero have them all weighted again."""
+    gone = [target for target in review.targets if target.instrument in leavers]
+    targets = [target for target in review.targets if target.instrument not in leavers]
+    kept_names = {target.instrument for target in targets}
+    new = [name for name in joiners if name not in kept_names]
+    is_whole = review.leavers is None
+    if not targets or not (gone or new):
+        return review if is_whole else review.model_copy(update={"targets": tuple(targets)})
+    if gone:
+        uncapped = gone[0].uncapped
+        inherited_cap = gone[0].cap
+    else:
+        uncapped = newcomer_value(sum((target.uncapped for target in targets), ZERO), weight)
+        inherited_cap = max(target.cap for target in targets)
+    if is_whole:
+        for name in new:
+            cap = market.edition.successor_cap(market, review, name, inherited_cap)
+            targets.append(Target(instrument=name, weight=ZERO, uncapped=uncapped, cap=cap))
+    return review.model_copy(update={"targets": tuple(target._replace(weight=ZERO) for target in targets)})
 
 
-def _update_shares(holdings: Holdings, name: str, day: date, why: Adjustment) -> None:
-    if not holdings.holds_float_shares(day) and not holdings.market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
-        holdings.warnings.append(f"Decision {why.decision} changes no shares on {day}, since no float shares are held.")
-    elif name in holdings.members:
-        shares = needed_float_shares(holdings.market, name, day) * holdings.state.capping_factors.get(name, ONE)
-        holdings.state.figures_of[name] = day
-        holdings.set_outright({"": {**holdings.members, name: shares}}, day, why)
+def successor_cap(market: Market, review: ReviewCompleted, name: str, inherited_cap: Decimal) -> Decimal:
+    """Where caps go by value traded, a new target has its own. Otherwise it has that of the target it follows."""
+    if market.rules.on(review.day).caps.illiquid:
+        return own_cap(market, name, review.selection_day)
+    return inherited_cap
+
+
+def _with_new_targets_capped(
+    holdings: Holdings, before: ReviewCompleted, after: ReviewCompleted, day: date
+) -> ReviewCompleted:
+    """A review that fixes shares is not weighted again, so its new targets are capped at the day's values."""
+    earlier = {target.instrument for target in before.targets}
+    values = {target.instrument: target.uncapped for target in after.targets}
+    new = [name for name in values if name not in earlier]
+    values |= holdings.market.edition.capped_values(holdings, values, new, day, day)
+    targets = tuple(target._replace(uncapped=values[target.instrument]) for target in after.targets)
+    return after.model_copy(update={"targets": targets})

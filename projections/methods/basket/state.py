@@ -1,4 +1,4 @@
-"""What a basket carries from one day to the next."""
+"""What an equity index carries from one day to the next."""
 
 from datetime import date
 from decimal import Decimal
@@ -9,8 +9,9 @@ from ....domain.events.reviews import Lists, ReviewCompleted, Sets
 
 # By instrument. Replaced whole and never changed in place, so that an earlier day's can be kept.
 Shares = dict[str, Decimal]
-# The divisor method has one book of shares, named "". The standard method has one a series.
+# Under the divisor method all series share one book. Under the standard method each has its own, under its name.
 Books = dict[str, Shares]
+SHARED_BOOK = ""
 
 
 class SpunOff(BaseModel, defer_build=True):

@@ -3,23 +3,67 @@
 from datetime import date
 from decimal import Decimal
 
+from ....domain.decisions import Decision
 from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted, Target
 from ....domain.numbers import HUNDRED, ONE, ZERO
+from ....domain.problems import REASON, Place, Problem, Remedy
+from ....domain.problems.codes import calculation
 from ...market.exits import exit_since
 from ...reviews.caps import within_caps
 from .holdings import Holdings
 from .state import Shares
 
 
-def bought_at(holdings: Holdings, name: str, day: date) -> Decimal:
-    """One share, in the index currency."""
-    if (value := holdings.share_value(name, day)) <= 0:
-        raise Waiting(f"{name} is priced {value} on {day} and cannot be bought. Correct it, or remove it.")
+def bought_at(holdings: Holdings, name: str, day: date, advice: str = "remove it") -> Decimal:
+    """Return one share in the index currency. `advice` is what else to do about one that is worth nothing."""
+    value = holdings.share_value(name, day)
+    if value <= 0:
+        text = f"{name} is priced {value} on {day} and cannot be bought. Correct it, or {advice}."
+        raise Waiting(Problem(calculation.UNUSABLE_PRICE, text, place=Place(day=day, instrument=name)))
     return value
 
 
-def _remaining(holdings: Holdings, review: ReviewCompleted, day: date) -> list[Target]:
+def lowest_cap(relaxation: Decision | None) -> Decimal:
+    """Return the cap below which a decision to relax the caps holds no member. One that names no cap lifts them all."""
+    if relaxation is None:
+        return ZERO
+    return (relaxation.cap_pct or HUNDRED) / HUNDRED
+
+
+def target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
+    """Fixed shares weigh what they are worth. If a target weight has left, the rest are weighted and capped again."""
+    if review.fixes_shares:
+        values = _values_of_fixed_shares(holdings, review, day)
+        total = sum(values.values())
+        return {name: value / total for name, value in values.items()}
+    targets = _remaining_targets(holdings, review, day)
+    if len(targets) == len(review.targets) and all(target.weight for target in targets):
+        return {target.instrument: target.weight for target in targets}
+    return _weighted_again(holdings, review, targets, day)
+
+
+def _weighted_again(holdings: Holdings, review: ReviewCompleted, targets: list[Target], day: date) -> Shares:
+    market = holdings.market
+    relaxation = market.rules.relaxation(review.selection_day, day)
+    uncapped = {target.instrument: target.uncapped for target in targets}
+    caps = {target.instrument: max(target.cap, lowest_cap(relaxation)) for target in targets}
+    weights = within_caps(market, uncapped, caps, day, relaxation)
+    if weights:
+        return weights
+    raise Waiting(
+        Problem(
+            calculation.TARGETS_OVER_CAPS,
+            f"The {len(caps)} targets left of the review of {review.selection_day} cannot meet their caps. "
+            "The committee must decide: ",
+            Remedy("decide", kind="relax-caps", index=market.rules.first.name, effective=day, reason=REASON),
+            ", or terminate.",
+            place=Place(day=day),
+        )
+    )
+
+
+def _remaining_targets(holdings: Holdings, review: ReviewCompleted, day: date) -> list[Target]:
     market = holdings.market
     with_exits = {target.instrument for target in review.targets}.intersection(market.actions.with_exits)
     gone = {name for name in with_exits if exit_since(market, name, review.selection_day, day)}
@@ -27,47 +71,34 @@ def _remaining(holdings: Holdings, review: ReviewCompleted, day: date) -> list[T
 
 
 def fixed_shares(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
-    """With the share factors of the actions since the selection day."""
-    if not (targets := _remaining(holdings, review, day)):
-        raise Waiting(f"Every target of the review of {review.selection_day} has left by {day}. Decide a rebalance.")
+    """Return the shares that a review fixed, scaled by the corporate actions since its selection day."""
+    targets = _remaining_targets(holdings, review, day)
+    if not targets:
+        text = f"Every target of the review of {review.selection_day} has left by {day}. Decide a rebalance."
+        raise Waiting(Problem(calculation.NOTHING_HELD, text, place=Place(day=day)))
     return {
-        t.instrument: t.shares * holdings.market.share_factor(t.instrument, review.selection_day, day) for t in targets
+        target.instrument: target.shares * holdings.market.share_factor(target.instrument, review.selection_day, day)
+        for target in targets
     }
 
 
-def _values(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
-    return {name: count * bought_at(holdings, name, day) for name, count in fixed_shares(holdings, review, day).items()}
+def _values_of_fixed_shares(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
+    shares = fixed_shares(holdings, review, day)
+    return {name: count * bought_at(holdings, name, day) for name, count in shares.items()}
 
 
-def target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
-    """Fixed shares weigh what they are worth. If a target weight has left, the rest are weighted and capped again."""
-    if review.fixes_shares:
-        total = sum((values := _values(holdings, review, day)).values())
-        return {name: value / total for name, value in values.items()}
-    market, targets = holdings.market, _remaining(holdings, review, day)
-    if len(targets) == len(review.targets) and all(target.weight for target in targets):
-        return {target.instrument: target.weight for target in targets}
-    relaxed = market.rules.relaxation(review.selection_day, day)
-    floor = (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
-    caps = {target.instrument: max(target.cap, floor) for target in targets}
-    if not (weights := within_caps(market, {t.instrument: t.uncapped for t in targets}, caps, day, relaxed)):
-        raise Waiting(
-            f"The {len(caps)} targets left of the review of {review.selection_day} cannot meet their caps. "
-            f"The committee must decide: indexledger decide relax-caps --index {market.rules.first.name} "
-            f'--effective {day} --reason "...", or terminate.'
-        )
-    return weights
-
-
-def unfixed(holdings: Holdings, review: ReviewCompleted, day: date) -> ReviewCompleted:
-    """One that fixes shares, with their values of a day for its figures: a decision can then change its targets."""
-    targets = tuple(Target(name, ONE, value) for name, value in _values(holdings, review, day).items())
+def with_values_for_shares(holdings: Holdings, review: ReviewCompleted, day: date) -> ReviewCompleted:
+    """Return a review that fixes shares with their values of a day instead, so that a decision can change it."""
+    values = _values_of_fixed_shares(holdings, review, day)
+    targets = tuple(Target(name, weight=ONE, uncapped=value) for name, value in values.items())
     return review.model_copy(update={"targets": targets})
 
 
-def fixed_again(holdings: Holdings, review: ReviewCompleted, day: date) -> ReviewCompleted:
-    def shares(target: Target) -> Decimal:
-        factor = holdings.market.share_factor(target.instrument, review.selection_day, day)
-        return target.uncapped / bought_at(holdings, target.instrument, day) / factor
-
-    return review.model_copy(update={"targets": tuple(each._replace(shares=shares(each)) for each in review.targets)})
+def with_shares_for_values(holdings: Holdings, review: ReviewCompleted, day: date) -> ReviewCompleted:
+    """Turn the values of `with_values_for_shares` back into shares of the selection day."""
+    targets = []
+    for target in review.targets:
+        share_factor = holdings.market.share_factor(target.instrument, review.selection_day, day)
+        shares_today = target.uncapped / bought_at(holdings, target.instrument, day)
+        targets.append(target._replace(shares=shares_today / share_factor))
+    return review.model_copy(update={"targets": tuple(targets)})

@@ -5,8 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from ....domain.decisions import Decision
-from ....domain.editions import Mistake
-from ....domain.events import Target
+from ....domain.events import ReviewCompleted, Target
 from ....domain.events.reviews import Lists
 from ....domain.numbers import HUNDRED, ZERO
 from ....domain.rulebook.tiers import Tiers
@@ -15,7 +14,9 @@ from ...market.free_float import float_shares, needed_float_shares
 from ...reviews.caps import capping_factors, within_caps
 from ...reviews.tiers.nesting import after_planned_change, has_tiers, leavers_and_joiners
 from .joiners import liquidity_cap
+from .member_prices import freezes_exits
 from .state import BasketState, Pending
+from .targets import lowest_cap
 
 
 def float_reviews(state: BasketState) -> list[Pending]:
@@ -38,12 +39,15 @@ def _refills(new: Pending, old: Pending) -> bool:
 
 
 def selected_share_factor(market: Market, name: str, selected: date, day: date) -> Decimal:
-    """What scales selected shares until they are bought. Guidelines that freeze exits leave buybacks out."""
-    freezes = getattr(market.rules.on(day).method, "exits", None) == "freeze"
-    return market.share_factor(name, selected, day, buybacks=not freezes or market.keeps(Mistake.BUYBACK_SCALES_TARGET))
+    return market.edition.share_factor_until_bought(market, name, selected, day)
 
 
-def keep_figures(state: BasketState, names: Iterable[str], day: date) -> None:
+def share_factor_until_bought(market: Market, name: str, selected: date, day: date) -> Decimal:
+    """Return what scales selected shares until they are bought. Guidelines that freeze exits leave buybacks out."""
+    return market.share_factor(name, selected, day, buybacks=not freezes_exits(market, day))
+
+
+def keep_share_counts(state: BasketState, names: Sequence[str], day: date) -> None:
     """Float shares that were updated after the cut-off do not go back to those of the cut-off."""
     for pending in float_reviews(state):
         if day > pending.review.selection_day:
@@ -68,41 +72,55 @@ def take_lists(market: Market, pending: Pending, tiers: Tiers, lists: Lists, day
     _change_targets(market, pending, leavers, joiners, day)
 
 
+def relaxation_so_far(market: Market, review: ReviewCompleted, day: date) -> Decision | None:
+    """A relaxation of the caps that takes effect after today has the review selected again on its own day."""
+    return market.rules.relaxation(review.selection_day, day)
+
+
+def new_target_cap(market: Market, name: str, cut_off: date, cap: Decimal, relaxation: Decision | None) -> Decimal:
+    """A new target has the review's cap, or a lower one if it is illiquid and the caps are not relaxed."""
+    return min(cap, max(liquidity_cap(market, name, cut_off), lowest_cap(relaxation)))
+
+
 def _change_targets(
     market: Market, pending: Pending, leavers: Sequence[str], joiners: Sequence[str], day: date
 ) -> None:
-    """The targets that result are capped again, from the figures and closes of the cut-off."""
+    """The targets that result are capped again, from the share counts and closes of the cut-off."""
     review = pending.review
-    kept = {target.instrument: target for target in review.targets if target.instrument not in leavers}
-    new = [name for name in joiners if name not in kept]
-    if not (kept or new) or (not new and len(kept) == len(review.targets)):
+    targets = {target.instrument: target for target in review.targets if target.instrument not in leavers}
+    new = [name for name in joiners if name not in targets]
+    if not new and len(targets) in (0, len(review.targets)):
         return
-    uncapped = {name: target.uncapped for name, target in kept.items()}
-    uncapped |= {name: _capitalisation(market, pending, name, day) for name in new}
+    capitalisations = {name: _capitalisation(market, pending, name, day) for name in new}
     # Before a transition, or by decision, even the lowest of the review's caps lies above the rulebook's.
-    cap = max(market.rules.on(day).caps.cap_pct / HUNDRED, min(target.cap for target in review.targets))
-    caps = {name: kept[name].cap if name in kept else cap for name in uncapped}
-    # A relaxation that takes effect later has the review selected again on its own day.
-    known_through = review.adjustment_day if market.keeps(Mistake.REVIEW_MISSES_DECISION) else day
-    relaxed = market.rules.relaxation(review.selection_day, known_through)
-    if not market.keeps(Mistake.JOINER_UNCAPPED):
-        floor = (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
-        caps |= {name: min(cap, max(liquidity_cap(market, name, review.selection_day), floor)) for name in new}
-    targets = [
-        kept.get(name) or Target(instrument=name, weight=ZERO, uncapped=uncapped[name], cap=caps[name]) for name in caps
-    ]
-    if all(uncapped.values()) and (weights := within_caps(market, uncapped, caps, day, relaxed)):
-        factors = capping_factors(uncapped, weights)
-        targets = [
-            each._replace(weight=weights[each.instrument], capping_factor=factors[each.instrument]) for each in targets
-        ]
-    pending.review = review.model_copy(update={"targets": tuple(sorted(targets, key=lambda each: each.instrument))})
+    review_cap = max(market.rules.on(day).caps.cap_pct / HUNDRED, min(target.cap for target in review.targets))
+    relaxation = market.edition.relaxation_so_far(market, review, day)
+    for name in new:
+        cap = market.edition.new_target_cap(market, name, review.selection_day, review_cap, relaxation)
+        targets[name] = Target(instrument=name, weight=ZERO, uncapped=capitalisations[name], cap=cap)
+    targets = _capped_again(market, targets, day, relaxation)
+    pending.review = review.model_copy(update={"targets": tuple(targets[name] for name in sorted(targets))})
+
+
+def _capped_again(
+    market: Market, targets: dict[str, Target], day: date, relaxation: Decision | None
+) -> dict[str, Target]:
+    """Targets stay as they are if one of them is worth nothing, or if their caps cannot be met."""
+    uncapped = {name: target.uncapped for name, target in targets.items()}
+    caps = {name: target.cap for name, target in targets.items()}
+    weights = within_caps(market, uncapped, caps, day, relaxation) if all(uncapped.values()) else None
+    if not weights:
+        return targets
+    factors = capping_factors(uncapped, weights)
+    return {name: each._replace(weight=weights[name], capping_factor=factors[name]) for name, each in targets.items()}
 
 
 def _capitalisation(market: Market, pending: Pending, name: str, day: date) -> Decimal:
-    """On the cut-off day; or today, for one that was not listed by then."""
+    """Return the free float capitalisation on the cut-off day; or today's, for one that was not listed by then."""
     cut_off = pending.review.selection_day
-    if (shares := float_shares(market, name, cut_off)) and (value := market.value(name, cut_off)):
-        return shares * value
+    shares = float_shares(market, name, cut_off)
+    share_value = market.value(name, cut_off) if shares else None
+    if shares and share_value:
+        return shares * share_value
     pending.figures_of[name] = day
     return needed_float_shares(market, name, day) * (market.value(name, day) or ZERO)

@@ -1,151 +1,127 @@
-"""Σ shares × price × FX, exactly. A day on which every member has a close is summed in integers."""
+"""The market value of one set of holdings. Members with a close of the day are summed exactly, in whole numbers."""
 
 from bisect import bisect_right
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import partial
 from itertools import groupby
 
-from ....domain.editions import Mistake
-from ....domain.errors import Waiting
 from ....domain.lazy import cached_property
-from ....domain.numbers import PRICE_DECIMALS, ZERO, all_scaled, all_unscaled, unscaled
+from ....domain.numbers import PRICE_DECIMALS, ZERO, all_scaled, all_unscaled
 from ....domain.price_table import MISSING, Units
+from ...formulas.fx import in_index_currency
+from ...formulas.level import market_value
 from ...market import Market
-from ...missing_closes import no_close_yet
-from .state import BasketState, Exit
-from .sums import Factors
+from .member_prices import member_price, quote_currency
+from .state import BasketState
 
 _SHARE_DECIMALS = 40
 
 
-def quote_currency(market: Market, state: BasketState, instrument: str, day: date) -> str:
-    if described := market.described.on(instrument, day):
-        return described.currency
-    return state.spun_off[instrument].currency if instrument in state.spun_off else market.currency
+class _Layout:
+    """The members in the order of their quote currencies, so that each currency's closes are one slice of an array."""
+
+    def __init__(self, market: Market, state: BasketState, day: date) -> None:
+        self._books = state.books
+        held = next(iter(state.books.values()), {})
+        self.currencies = dict.fromkeys(held, market.currency)
+        # With no `instruments` rows, only a spun-off line can have another unit than the index.
+        may_differ = held.keys() if market.described else held.keys() & state.spun_off.keys()
+        for name in may_differ:
+            self.currencies[name] = quote_currency(market, state, name, day)
+        self.members = sorted(sorted(held), key=self.currencies.__getitem__)
+        self.columns = market.closes.columns(self.members)
+        self.places_with_exits = [place for place, name in enumerate(self.members) if name in state.exits]
+        self.spans: dict[str, slice] = {}
+        start = 0
+        for currency, names in groupby(self.members, key=self.currencies.__getitem__):
+            stop = start + len(list(names))
+            self.spans[currency] = slice(start, stop)
+            start = stop
+        self.foreign_currencies = [currency for currency in self.spans if currency != market.currency]
+
+    @cached_property
+    def scaled_shares(self) -> dict[tuple[str, str], list[int]]:
+        """The shares as whole numbers, by book and currency."""
+        scaled = {}
+        for book, held in self._books.items():
+            for currency, span in self.spans.items():
+                shares = [held[name] for name in self.members[span]]
+                scaled[book, currency] = list(all_scaled(shares, _SHARE_DECIMALS))
+        return scaled
 
 
-def member_price(market: Market, state: BasketState, instrument: str, day: date) -> Decimal:
-    """The price at which the index counts an instrument, in its quote unit."""
-    priced_on, unit = day, partial(quote_currency, market, state, instrument)
-    if (leaving := state.exits.get(instrument)) and leaving.ex_date <= day and _freezes_exits(market, day):
-        if leaving.price is not None:
-            return market.converted(leaving.price, leaving.currency, unit(day), day)
-        if leaving.frozen:
-            priced_on = leaving.ex_date
-        elif session := valued_session(market, instrument, leaving, day):
-            return market.converted(market.closes.close(instrument, session) or ZERO, unit(session), unit(day), day)
-    if (price := market.price(instrument, priced_on)) is not None:
-        return price if priced_on == day else market.converted(price, unit(priced_on), unit(day), day)
-    if instrument in state.spun_off:
-        return state.spun_off[instrument].price
-    raise Waiting(no_close_yet(instrument, priced_on))
-
-
-def valued_session(market: Market, instrument: str, insolvency: Exit, day: date) -> date | None:
-    """The trading day whose close, or else zero, an insolvent member takes. In a disruption its value is carried."""
-    trading, carries = market.sessions.trading, not market.keeps(Mistake.ZERO_IN_DISRUPTION)
-    session = trading.on_or_before(day)
-    while carries and market.rules.is_disrupted(session) and market.closes.close(instrument, session) is None:
-        if (session := trading.shift(session, -1)) < insolvency.ex_date:
-            break
-    return session if session >= insolvency.ex_date else None
-
-
-def _freezes_exits(market: Market, day: date) -> bool:
-    return getattr(market.rules.on(day).method, "exits", None) == "freeze"
+@dataclass(frozen=True)
+class _Quotes:
+    day: date
+    # In the layout's order, with zero in the place of each member that has one of the other prices.
+    closes: Units
+    # The prices of members that have no close, a very small one, or an exit.
+    other_prices: dict[str, Decimal]
 
 
 class Valuation:
-    """Of one set of holdings in one market. Made anew whenever either changes."""
+    """Values one set of holdings in one market. It is made anew whenever either changes."""
 
     def __init__(self, market: Market, state: BasketState) -> None:
-        self._market, self._state, self._books = market, state, state.books
-        self._held, requoted = next(iter(state.books.values()), {}), market.described.requoted
-        self._requoted = sorted(day for name, days in requoted.items() if name in self._held for day in days)
-        # As it is now: the state moves on, and a check may still ask about these holdings.
+        self._market = market
+        self._state = state
+        # The state moves on, and a check may still ask about these holdings.
         self._state_then = state.model_copy()
-        self._arranged_for: int | None = None
-        self._latest: tuple[date, tuple[Units, dict[int, Decimal]]] | None = None
+        held = next(iter(state.books.values()), {})
+        requoted = market.described.requoted
+        self._currency_changes = sorted(day for name, days in requoted.items() if name in held for day in days)
+        # By the number of those changes that have taken place.
+        self._layouts: dict[int, _Layout] = {}
+        self._last_quotes: _Quotes | None = None
 
     def currencies(self, day: date) -> dict[str, str]:
-        """Each member's quote unit."""
-        self._arrange(day)
-        return self._units
+        """Return each member's quote unit."""
+        return self._layout(day).currencies
 
     def foreign_currencies(self, day: date) -> list[str]:
-        self._arrange(day)
-        return self._foreign
+        return self._layout(day).foreign_currencies
 
     def columns(self, day: date) -> Units:
-        self._arrange(day)
-        return self._columns
-
-    def _arrange(self, day: date) -> None:
-        """By currency, and again only when a member changes its own."""
-        if self._arranged_for == (changes := bisect_right(self._requoted, day)):
-            return
-        market, state, held, self._arranged_for = self._market, self._state_then, self._held, changes
-        vars(self).pop("_shares", None)
-        # With no `instruments` rows, only a spun-off line can have another unit than the index.
-        self._units = dict.fromkeys(held, market.currency)
-        for name in held if market.described else state.spun_off.keys() & held.keys():
-            self._units[name] = quote_currency(market, state, name, day)
-        self._members = sorted(sorted(held), key=self._units.__getitem__)
-        self._columns = market.closes.columns(self._members)
-        self._leaving = [place for place, name in enumerate(self._members) if name in state.exits]
-        self._by_currency: list[tuple[str, slice]] = []
-        for currency, names in groupby(self._members, self._units.get):
-            first = self._by_currency[-1][1].stop if self._by_currency else 0
-            self._by_currency.append((str(currency), slice(first, first + len(list(names)))))
-        self._foreign = [currency for currency, _ in self._by_currency if currency != market.currency]
-        self._latest = None
-
-    @cached_property
-    def _shares(self) -> dict[tuple[str, str], Factors]:
-        """By book and currency, as whole numbers."""
-        return {
-            (book, currency): Factors([*all_scaled(map(held.__getitem__, self._members[span]), _SHARE_DECIMALS)])
-            for book, held in self._books.items()
-            for currency, span in self._by_currency
-        }
+        return self._layout(day).columns
 
     def values(self, day: date) -> dict[str, Decimal]:
-        """Each book's value in the index currency."""
-        closes, others = self._quotes(day)
-        totals = dict.fromkeys(self._books, ZERO)
-        for currency, span in self._by_currency:
+        """Return each book's market value in the index currency."""
+        layout = self._layout(day)
+        quotes = self._quotes(day)
+        books = self._state_then.books
+        totals = dict.fromkeys(books, ZERO)
+        for currency, span in layout.spans.items():
             fx = self._market.rate_into_index(currency, day)
-            for book in totals:
-                units = self._shares[book, currency].sum_of_products(closes[span])
-                totals[book] += unscaled(units, _SHARE_DECIMALS + PRICE_DECIMALS) * fx
-        for place, price in others.items():
-            name = self._members[place]
-            value = price * self._market.rate_into_index(self._units[name], day)
-            for book, held in self._books.items():
-                totals[book] += held[name] * value
+            closes = quotes.closes[span].tolist()
+            for book in books:
+                shares = layout.scaled_shares[book, currency]
+                totals[book] += market_value(shares, closes, _SHARE_DECIMALS + PRICE_DECIMALS, fx)
+        for name, price in quotes.other_prices.items():
+            share_value = in_index_currency(price, self._market.rate_into_index(layout.currencies[name], day))
+            for book, held in books.items():
+                totals[book] += held[name] * share_value
         return totals
 
     def prices(self, day: date) -> dict[str, Decimal]:
-        """In each member's quote unit."""
-        closes, others = self._quotes(day)
-        prices = dict(zip(self._members, all_unscaled(closes.tolist(), PRICE_DECIMALS), strict=True))
-        return prices | {self._members[place]: price for place, price in others.items()}
+        """Return each member's price in its quote unit."""
+        quotes = self._quotes(day)
+        closes = all_unscaled(quotes.closes.tolist(), PRICE_DECIMALS)
+        return dict(zip(self._layout(day).members, closes, strict=True)) | quotes.other_prices
 
     def share_values(self, day: date) -> dict[str, Decimal]:
-        """One share of each member, in the index currency."""
-        self._arrange(day)
-        fx = {currency: self._market.rate_into_index(currency, day) for currency, _ in self._by_currency}
-        return {name: price * fx[self._units[name]] for name, price in self.prices(day).items()}
+        """Return one share of each member, in the index currency."""
+        layout = self._layout(day)
+        fx = {currency: self._market.rate_into_index(currency, day) for currency in layout.spans}
+        prices = self.prices(day)
+        return {name: in_index_currency(price, fx[layout.currencies[name]]) for name, price in prices.items()}
 
     def without_close(self, day: date) -> list[str]:
-        _, others = self._quotes(day)
-        if not others:
-            return []
-        names = (self._members[place] for place in others)
-        return sorted(name for name in names if self._market.closes.close(name, day) is None)
+        closes = self._market.closes
+        return sorted(name for name in self._quotes(day).other_prices if closes.close(name, day) is None)
 
     def carried_rates(self, day: date) -> list[str]:
+        """Return the currency pairs whose rate is of an earlier day."""
         into = self._market.currency
         return [
             f"{currency}/{into}"
@@ -153,16 +129,29 @@ class Valuation:
             if self._market.fx.rate(currency, into, day).is_carried_on(day)
         ]
 
-    def _quotes(self, day: date) -> tuple[Units, dict[int, Decimal]]:
-        """The day's closes, with zero in the place of each member that is priced otherwise; and those prices."""
-        if self._latest and self._latest[0] == day:
-            return self._latest[1]
-        self._arrange(day)
-        closes, others = self._market.closes.on(day, self._columns), {}
-        places = {*(closes == MISSING).nonzero()[0].tolist(), *self._leaving}
-        if small := self._market.closes.very_small(day, day):
-            places |= {place for place, name in enumerate(self._members) if name in small}
+    def _layout(self, day: date) -> _Layout:
+        changes = bisect_right(self._currency_changes, day)
+        if changes not in self._layouts:
+            self._layouts[changes] = _Layout(self._market, self._state_then, day)
+        return self._layouts[changes]
+
+    def _quotes(self, day: date) -> _Quotes:
+        """A day's step asks for the same day several times, so the last answer is kept."""
+        if self._last_quotes is None or self._last_quotes.day != day:
+            self._last_quotes = self._read_quotes(day)
+        return self._last_quotes
+
+    def _read_quotes(self, day: date) -> _Quotes:
+        layout = self._layout(day)
+        closes = self._market.closes.on(day, layout.columns)
+        places = set((closes == MISSING).nonzero()[0].tolist())
+        places.update(layout.places_with_exits)
+        very_small = self._market.closes.very_small(day, day)
+        if very_small:
+            places.update(place for place, name in enumerate(layout.members) if name in very_small)
+        other_prices = {}
         for place in sorted(places):
-            closes[place], others[place] = 0, member_price(self._market, self._state, self._members[place], day)
-        self._latest = day, (closes, others)
-        return closes, others
+            name = layout.members[place]
+            other_prices[name] = member_price(self._market, self._state, name, day)
+            closes[place] = 0
+        return _Quotes(day, closes, other_prices)

@@ -1,6 +1,6 @@
 """The last look at a basket's day. It sees only what the index holds or buys."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -19,8 +19,8 @@ from ...market.renames import displacements
 from ..fold import Watch
 from .arrivals import Arrivals
 from .holdings import Holdings
+from .member_prices import quote_currency
 from .opening import reinvested
-from .valuation import quote_currency
 
 
 class BasketWatch(Watch):
@@ -33,13 +33,13 @@ class BasketWatch(Watch):
     def before(self, day: date) -> None:
         holdings, self._previous = self._holdings, self._state.day
         self._held, self._valuation = holdings.members, holdings.valuation
-        self._arrivals.leaving, holdings.warnings = set(self._state.exits), []
+        self._arrivals.leaving = set(self._state.exits)
         self._stand_ins = {name: line.price for name, line in self._state.spun_off.items()}
         self._weights: Mapping[str, Decimal] = {}
         if self._previous and self._arrivals.silent(self._held, day, self._stand_ins):
             self._weights = next(iter(holdings.weights(self._previous).values()))
 
-    def findings(self, day: date) -> Iterator[Finding | None]:
+    def findings(self, day: date, notices: Sequence[str]) -> Iterator[Finding | None]:
         market, now, previous = self._market, self._holdings.members, self._previous
         actions, currencies = self._actions(day), self._currencies(day)
         lines = self._new_lines(actions, day) if actions else {}
@@ -47,6 +47,8 @@ class BasketWatch(Watch):
         for each in self._prices.between(previous or day - DAY, day, members):
             yield each.model_copy(update={"check": None}) if each.name in self._arrivals.leaving else each
         yield from self._identities(members, day)
+        for text in notices:
+            yield Finding(day=day, name="", text=text, is_notice=True)
         yield from self._roundings(currencies, day)
         if not market.rules.is_disrupted(day):
             yield from self._arrived(day, members, lines, currencies)
@@ -119,8 +121,6 @@ class BasketWatch(Watch):
 
     def _roundings(self, currencies: list[str], day: date) -> Iterator[Finding]:
         market = self._market
-        for text in self._holdings.warnings:
-            yield Finding(day=day, name="", text=text, is_notice=True)
         for currency in currencies:
             with suppress(Waiting):
                 if (off := abs(market.fx.rate(currency, market.currency, day).rounded_by)) > BASIS_POINT:

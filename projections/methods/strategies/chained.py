@@ -1,7 +1,7 @@
 """The base class of the methods in which each level builds on the one before."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import ClassVar, Generic, TypeVar
@@ -153,7 +153,7 @@ class _ChainedWatch(Watch, Generic[State, Settings]):
     def before(self, day: date) -> None:
         self._before = self._calculator.state.model_copy() if self._calculator.last_day else None
 
-    def findings(self, day: date) -> Iterator[Finding | None]:
+    def findings(self, day: date, notices: Sequence[str]) -> Iterator[Finding | None]:
         calculator = self._calculator
         yield from calculator.findings(self._before, day, self._scope)
         if self._before is None or not calculator.stays_at_zero:

@@ -120,7 +120,7 @@ class RollingFuture(Chained[RollingFutureState, RollingFutureMethod]):
         new = self._bought(day, old.levels, after_month=old.contract.month)
         self.state = new
         cause = f"roll from {old.contract.name} into {new.contract.name}"
-        self.adjustments += [
+        self.journal.adjustments += [
             Adjustment("after-close", cause, "units", instrument=old.contract.name, before=old.units, after=ZERO),
             Adjustment("after-close", cause, "units", instrument=new.contract.name, before=ZERO, after=new.units),
         ]
