@@ -139,35 +139,3 @@ class Action:
 
 def _number(cell: str | None) -> Decimal | None:
     return None if cell is None else Decimal(cell)
-
-
-@dataclass(frozen=True)
-class Effect:
-    """What an action does to one share held before it."""
-
-    price: Decimal
-    share_factor: Decimal = ONE
-    cash: Decimal = ZERO
-
-
-def effect(action: Action, p: Decimal) -> Effect:
-    """The theoretical price after an action, from the price p before it. The action is in p's unit."""
-    r, s, amount = action.ratio, action.price or ZERO, action.amount or ZERO
-    match action.kind:
-        case "dividend" | "capital_repayment" | "special_dividend":
-            return Effect(p - amount, cash=amount)
-        case "dividend_adjustment":
-            return Effect(p, cash=amount)
-        case "spin_off":
-            return Effect(p - s * r)
-        case "foreign_stock_dividend":
-            return Effect(p - s * r, cash=s * r)
-        case "rights" if s + amount < p:  # nobody subscribes above the market; `amount` is the dividend disadvantage
-            return Effect((p + (s + amount) * r) / (1 + r), 1 + r)
-        case "buyback" if s > p:  # nobody tenders below the market
-            return Effect((p - r * s) / (1 - r), 1 - r)
-        case "stock_dividend":
-            return Effect(p / (1 + r), 1 + r)
-        case "split":
-            return Effect(p / r, r)
-    return Effect(p)

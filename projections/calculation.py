@@ -6,9 +6,15 @@ from typing import Protocol
 
 from ..domain.calendars import DAY, month_of
 from ..domain.numbers import exact
+from .market.rules import Rules
 from .methods.fold import Day, Fold
 from .methods.table import method_of
 from .reviews import Reviews
+
+
+def ever_chains_rounded_levels(rules: Rules) -> bool:
+    """Say whether any version of the rulebook builds on the rounded level."""
+    return any(version.chains_rounded_levels for _, version in rules.versions)
 
 
 class States(Protocol):

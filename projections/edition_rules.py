@@ -75,6 +75,9 @@ class EditionRules:
     new_target_cap: Callable[[Market, str, date, Decimal, Decision | None], Decimal]
     successor_cap: Callable[[Market, ReviewCompleted, str, Decimal], Decimal]
 
+    # The rule for the level that a prospective correction goes on from.
+    ever_chains_rounded_levels: Callable[[Rules], bool]
+
     # The rules of the chained methods.
     leg_name: Callable[[Market, Underlying], str]
     amended_contract: Callable[[Contract, RollingFutureMethod, Sessions], Contract]

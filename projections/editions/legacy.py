@@ -90,6 +90,11 @@ def series_of_first_rulebook(market: Market, day: date) -> list[Series]:
     return valued_series(market.rules.first)
 
 
+def first_chains_rounded_levels(rules: Rules) -> bool:
+    """A prospective correction goes by the first rulebook's rounding, whatever an amendment says."""
+    return rules.first.chains_rounded_levels
+
+
 def kind_of_shares_in_rulebook(weighting: str, last_set: Sets) -> Sets | None:
     """An amended weighting counts at once, before a rebalance has bought its shares."""
     return SETS_BY_WEIGHTING.get(weighting)

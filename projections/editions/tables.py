@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...domain.events import CorrectionProposed
-from .. import legs, schedule
+from .. import calculation, legs, schedule
 from ..edition_rules import EditionRules
 from ..market import Market, edits, exits, free_float
 from ..market.market import Edit
@@ -51,6 +51,7 @@ EDITION_3 = EditionRules(
     relaxation_so_far=under_way.relaxation_so_far,
     new_target_cap=under_way.new_target_cap,
     successor_cap=member_changes.successor_cap,
+    ever_chains_rounded_levels=calculation.ever_chains_rounded_levels,
     leg_name=legs.leg_name,
     amended_contract=rolling_future.amended_contract,
     next_roll_weights=rolls.next_roll_weights,
@@ -77,6 +78,7 @@ EDITION_2 = replace(
     relaxation_so_far=legacy.relaxation_by_adjustment_day,
     rescheduled_dates=legacy.dates_of_both_schedules,
     # AMENDMENT_NOT_APPLIED
+    ever_chains_rounded_levels=legacy.first_chains_rounded_levels,
     series_in_force=legacy.series_of_first_rulebook,
     kind_of_shares_held=legacy.kind_of_shares_in_rulebook,
     is_due_to_leave=legacy.has_served_notice,

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
+from math import prod
 
 from ...domain.currencies import MINOR_UNITS, major_of, parts_of
 from ...domain.inputs.fx import FxRow
 from ...domain.numbers import ONE, ZERO, exact, round_half_up
+from ..formulas.fx import cross_rate
 from . import waits
 from .rows import Rows, months_back
 from .rules import Rules
@@ -105,20 +107,20 @@ class Fx:
 
 def _along(path: Sequence[str], links: Links, decimals: int | str) -> Rate:
     """Return the rate from the first currency of a path into the last. `decimals` is a word if it is not rounded."""
-    numerator = ONE
-    denominator = ONE
+    direct = []
+    inverse = []
     rows = []
     for here, there in pairwise(path):
         row = links[here][there]
         rows.append(row)
         if row.base == here:
-            numerator *= row.rate_decimal
+            direct.append(row.rate_decimal)
         else:
-            denominator *= row.rate_decimal
-    unrounded = numerator / denominator
+            inverse.append(row.rate_decimal)
+    unrounded = cross_rate(direct, inverse)
     if isinstance(decimals, str):
         return Rate(unrounded, tuple(rows))
     value = round_half_up(unrounded, decimals)
     if not value:
         raise waits.fx_rate_rounds_to_zero(path[0], path[-1], rows[0].day)
-    return Rate(value, tuple(rows), rounded_by=value * denominator / numerator - 1)
+    return Rate(value, tuple(rows), rounded_by=value * prod(inverse) / prod(direct) - 1)

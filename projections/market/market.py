@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import Any, overload
 
-from ...domain.actions import SHARE_CHANGING, Action, effect
+from ...domain.actions import SHARE_CHANGING, Action
 from ...domain.calendars import DAY
 from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.editions import Mistake
@@ -31,7 +31,9 @@ from ...domain.inputs.facts import FactRow
 from ...domain.inputs.specification import Kind, TypedRow
 from ...domain.lazy import cached_property
 from ...domain.numbers import HUNDRED, ONE, ZERO
+from ..action_effects import effect
 from ..edition_rules import EditionRules
+from ..formulas.fx import converted, cross_rate, in_index_currency
 from . import waits
 from .actions import Actions
 from .closes import Closes, SecurityCloses
@@ -259,7 +261,7 @@ class Market:
     def converted(self, money: Decimal, unit: str, into: str, day: date) -> Decimal:
         if unit == into:
             return money
-        return money * self.rate_into_index(unit, day) / self.rate_into_index(into, day)
+        return converted(money, self.rate_into_index(unit, day), self.rate_into_index(into, day))
 
     def price(self, instrument: str, day: date) -> Decimal | None:
         """Return the latest close by a day, adjusted for each action that has gone ex since, in that day's unit."""
@@ -294,7 +296,7 @@ class Market:
         price = self.price(instrument, day)
         if not price:
             return price
-        return price * self.rate_into_index(self.currency_of(instrument, day), day)
+        return in_index_currency(price, self.rate_into_index(self.currency_of(instrument, day), day))
 
     def values(self, instruments: Sequence[str], day: date) -> list[Decimal | None]:
         """Return the `value` of many instruments. This is quicker than asking for each."""
@@ -305,7 +307,7 @@ class Market:
         else:
             units = [self.currency] * len(instruments)
         return [
-            close * rate(unit) if close else self.value(name, day)
+            in_index_currency(close, rate(unit)) if close else self.value(name, day)
             for name, close, unit in zip(instruments, closes, units, strict=True)
         ]
 
@@ -338,7 +340,8 @@ class Market:
         stated_in = action.currency or (description.currency if description else unit)
         if stated_in == unit or (action.amount is None and action.price is None):
             return action
-        return action.converted(self.rate_into_index(stated_in, day) / self.rate_into_index(unit, day))
+        rate = cross_rate(direct=[self.rate_into_index(stated_in, day)], inverse=[self.rate_into_index(unit, day)])
+        return action.converted(rate)
 
     def share_factor(self, instrument: str, after: date, through: date, *, buybacks: bool = True) -> Decimal:
         """Return how many shares one share has become through the actions of a span."""

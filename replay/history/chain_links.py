@@ -18,7 +18,6 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Protocol
 
-from ...domain.editions import Mistake
 from ...domain.events.corrections import Factors
 from ...domain.lazy import cached_property
 from ...domain.numbers import ONE, exact
@@ -138,13 +137,7 @@ def can_scale_levels(with_every_correction: Market, in_segment: Market) -> bool:
     It cannot if the method is not proportional to its level, or if the index ever builds on its rounded level.
     """
     is_proportional = all(rules.method.is_proportional for _, rules in with_every_correction.rules.versions)
-    return is_proportional and not _chains_rounded_levels(in_segment)
-
-
-def _chains_rounded_levels(market: Market) -> bool:
-    if market.keeps(Mistake.AMENDMENT_NOT_APPLIED):
-        return market.rules.first.chains_rounded_levels
-    return any(rules.chains_rounded_levels for _, rules in market.rules.versions)
+    return is_proportional and not in_segment.edition.ever_chains_rounded_levels(in_segment.rules)
 
 
 def go_on_from_linked_level(calculation: Calculation, last_published: date, factors: Levels) -> None:
