@@ -1,4 +1,4 @@
-"""Reads input files as vendors and people save them."""
+"""Reads input files as vendors and people save them. Start with `stages.py`, which shows the whole path."""
 
 from .documents import Upload, expand, read_document
 from .options import ReadOptions, check_used

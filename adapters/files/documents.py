@@ -4,7 +4,7 @@ import io
 import re
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from hashlib import sha256
@@ -17,14 +17,17 @@ import zstandard
 from ...domain.beside import beside
 from ...domain.errors import Refused
 from ...domain.inputs import Document, Source
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import files
 from ..ledger_files import refuse_as_input
 from .limits import FILE_BYTES
+from .problems import refusal
 
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".psv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
     *(".parquet", ".pq", ".jsonl", ".ndjson", ".gz", ".zip"),
 )
-# Rows of figures repeat little but their neighbours, so a short window packs them best.
+# Rows of numbers repeat little but their neighbours, so a short window packs them best.
 _PACKING = zstandard.ZstdCompressionParameters(
     strategy=zstandard.STRATEGY_LAZY2,
     min_match=5,
@@ -34,9 +37,8 @@ _PACKING = zstandard.ZstdCompressionParameters(
     chain_log=16,
     write_checksum=True,
 )
-# Large, since a thread has to wait for the interpreter's lock again after each.
+# Chunks are large, since a thread has to wait for the interpreter's lock again after each.
 _CHUNK = 4 << 20
-_head_starts: dict[tuple[Path, object], Callable[[], Document]] = {}
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Upload:
 
 
 def base_name(name: str) -> str:
-    """Without folders, and fit to be stored and printed."""
+    """Return a file's name without its folders, fit to be stored and printed."""
     last = re.split(r"[/\\]", name)[-1]
     printable = "".join(character if character.isprintable() else "_" for character in last)[-255:]
     return printable if printable.strip(". ") else "unnamed"
@@ -82,12 +84,14 @@ def rereadable(source: Path | Upload) -> Path | Upload:
 
 
 def fingerprint(source: Path | Upload) -> tuple[int, ...] | None:
-    """Changes when a regular file is written to or replaced."""
+    """Return a value that changes when a regular file is written to or replaced. Anything else has none."""
+    if isinstance(source, Upload):
+        return None
     try:
-        status = source.stat() if isinstance(source, Path) else None
+        status = source.stat()
     except (OSError, ValueError):
         return None
-    return (status.st_ino, status.st_size, status.st_mtime_ns) if status and stat.S_ISREG(status.st_mode) else None
+    return (status.st_ino, status.st_size, status.st_mtime_ns) if stat.S_ISREG(status.st_mode) else None
 
 
 def read_document(source: Path | Upload) -> Document:
@@ -95,26 +99,20 @@ def read_document(source: Path | Upload) -> Document:
 
 
 def read_document_beside(source: Path | Upload) -> AbstractContextManager[Callable[[], Document]]:
-    """On a thread, which gives up when the caller leaves without its result."""
-    begun = isinstance(source, Path) and _head_starts.get((source, fingerprint(source)))
-    return nullcontext(begun) if begun else beside(partial(_packed, source))
-
-
-@contextmanager
-def head_start(path: Path) -> Iterator[None]:
-    """Begins on a regular file that is about to be read. The work is used only if the file has not changed by then."""
-    with ExitStack() as stack:
-        if found := fingerprint(path):
-            _head_starts[path, found] = stack.enter_context(read_document_beside(path))
-            stack.callback(_head_starts.pop, (path, found))
-        yield
+    """Read the document on a thread, which gives up when the caller leaves without its result."""
+    return beside(partial(_packed, source))
 
 
 def _packed(source: Path | Upload, abandoned: Event) -> Document:
-    name, digest, packed, size = base_name(source.name), sha256(), io.BytesIO(), 0
+    name = base_name(source.name)
+    digest = sha256()
+    packed = io.BytesIO()
+    size = 0
     packer = zstandard.ZstdCompressor(compression_params=_PACKING).compressobj()
     with opened(source) as file:
-        while not abandoned.is_set() and (chunk := file.read(_CHUNK)):
+        while chunk := file.read(_CHUNK):
+            if abandoned.is_set():
+                break
             size += len(chunk)
             _check_size(name, size, FILE_BYTES)
             digest.update(chunk)
@@ -124,17 +122,18 @@ def _packed(source: Path | Upload, abandoned: Event) -> Document:
 
 
 def expand(paths: Iterable[str | Path]) -> list[Path]:
-    """A folder stands for the data files directly in it."""
-    files: list[Path] = []
+    """Return these files, with the data files directly in a folder in its place."""
+    found: list[Path] = []
     for path in map(Path, paths):
         try:
             inside = sorted(filter(_is_data_file, path.iterdir())) if path.is_dir() else [path]
         except OSError as error:
-            raise Refused(f"{path} cannot be read: {error.strerror}.") from None
+            raise refusal(files.FILE_UNREADABLE, str(path), f"cannot be read: {error.strerror}.") from None
         if not inside:
-            raise Refused(f"The folder {path} holds no data file ({', '.join(DATA_SUFFIXES)}).")
-        files += inside
-    return list(dict.fromkeys(files))
+            why = f"The folder {path} holds no data file ({', '.join(DATA_SUFFIXES)})."
+            raise Refused(Problem(files.FILE_UNREADABLE, why, place=Place(file=str(path))))
+        found += inside
+    return list(dict.fromkeys(found))
 
 
 def _is_data_file(path: Path) -> bool:
@@ -142,7 +141,8 @@ def _is_data_file(path: Path) -> bool:
     hidden = path.name.startswith((".", "~"))
     if hidden or is_note or path.is_dir():
         return False
-    if path.suffix.lower() == ".json":  # only an array, since a folder's other JSON is rarely a table
+    if path.suffix.lower() == ".json":
+        # Only an array counts, since a folder's other JSON is rarely a table.
         with _open(path) as file:
             return file.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"[")
     return path.suffix.lower() in DATA_SUFFIXES
@@ -153,13 +153,18 @@ def _open(path: Path) -> BinaryIO:
     try:
         return path.open("rb")
     except FileNotFoundError:
-        raise Refused(f"There is no file {path}.") from None
+        raise Refused(
+            Problem(files.FILE_UNREADABLE, f"There is no file {path}.", place=Place(file=str(path)))
+        ) from None
     except IsADirectoryError:
-        raise Refused(f"{path} is a folder. Name a file.") from None
+        raise refusal(files.FILE_UNREADABLE, str(path), "is a folder. Name a file.") from None
     except (OSError, ValueError) as error:
-        raise Refused(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
+        raise refusal(
+            files.FILE_UNREADABLE, str(path), f"cannot be read: {getattr(error, 'strerror', error)}."
+        ) from None
 
 
 def _check_size(name: str, size: int, limit: int) -> None:
     if size > limit:
-        raise Refused(f"{base_name(name)} is larger than the limit of {limit >> 20:,} MiB for such a file.")
+        why = f"is larger than the limit of {limit >> 20:,} MiB for such a file."
+        raise refusal(files.FILE_OVER_LIMIT, base_name(name), why)

@@ -1,4 +1,4 @@
-"""How much a file may hold. docs/input-files.md states the same figures."""
+"""How much a file may hold. docs/input-files.md states the same numbers."""
 
 FILE_BYTES = 2 << 30
 UNPACKED_BYTES = 2 << 30
@@ -16,4 +16,5 @@ DIGITS = 40
 LISTED_PROBLEMS = 50
 # Reading stops here, since the file is refused anyway.
 COUNTED_PROBLEMS = 10_000
-FIRST_YEAR, LAST_YEAR = 1900, 2199
+FIRST_YEAR = 1900
+LAST_YEAR = 2199

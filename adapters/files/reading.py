@@ -1,129 +1,120 @@
-"""Reads a file, an upload or a DataFrame as one kind of input."""
+"""The reader's entry points: for a file, an upload or a DataFrame, and for one row that is typed in."""
 
 import csv
-import gc
 import io
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
-from ...domain.inputs import Document, InputKind
-from .documents import Upload, base_name, fingerprint, opened, read_document, read_document_beside, rereadable
-from .options import ReadOptions, as_recorded, as_typed, check_columns, checked, for_kind
+from ...domain.inputs import InputKind
+from ...domain.problems import Option, Place, Placeholder, Problem
+from ...domain.problems.codes import files, usage
+from .documents import Upload, base_name, fingerprint, opened, read_document_beside, rereadable
+from .options import ReadOptions, as_typed, check_columns, checked, for_kind
+from .problems import refusal
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from .formats.table import Table
-
 _NO_OPTIONS = ReadOptions()
-_CELLS_NAME = "typed-in.csv"
+_TYPED_IN = "typed-in.csv"
+# The `instrument` option may stand for any of these cells of a row that is typed in.
 _NAMED_BY_INSTRUMENT = ("instrument", "name", "contract", "base", "quote")
 
 
 def read_input(
     kind: InputKind | None, source: "Path | Upload | DataFrame", options: ReadOptions = _NO_OPTIONS
 ) -> InputFile:
-    """With no kind, the file's name or its columns tell it, and options for other kinds' columns are passed over."""
+    """Read one table. With no kind, its name or its columns tell it, and options for other kinds are ignored."""
     options = checked(options)
     try:
         if isinstance(source, Path | Upload):
-            file = _read_file(kind, rereadable(source), options)
-            path = str(source) if isinstance(source, Path) else "-" if file.name == "standard input" else file.name
-            return replace(file, given_as=as_typed(path, options if kind else for_kind(file.kind, options)))
-        if "pandas" not in sys.modules or not isinstance(source, sys.modules["pandas"].DataFrame):
-            raise Refused(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
-        from .formats.columnar import frame_table
-
-        table, rendering = frame_table(source)
-        return _read_table(kind, table, options, lambda: read_document(rendering))
+            return _read_file(kind, source, options)
+        return _read_frame(kind, source, options)
     except MemoryError:
         name = base_name(source.name) if isinstance(source, Path | Upload) else "The DataFrame"
-        raise Refused(f"{name} does not fit in the memory that is free. Split it, by year for instance.") from None
+        why = "does not fit in the memory that is free. Split it, by year for instance."
+        raise refusal(files.FILE_OVER_LIMIT, name, why) from None
+
+
+def _read_file(kind: InputKind | None, given: Path | Upload, options: ReadOptions) -> InputFile:
+    source = rereadable(given)
+    name = base_name(source.name)
+    before = fingerprint(source)
+    # Another thread hashes and compresses the file while this one loads numpy and parses it.
+    with opened(source) as stream, read_document_beside(source) as document:
+        from .decode import OpenFile
+        from .stages import read_in_stages
+
+        try:
+            file = read_in_stages(OpenFile(name, stream, document), kind, options)
+        except OSError as error:
+            raise refusal(files.FILE_UNREADABLE, name, f"cannot be read: {error.strerror}.") from None
+    if fingerprint(source) != before:
+        raise refusal(files.FILE_UNREADABLE, name, "changed while it was read. Try again once it is complete.")
+
+    own_options = options if kind else for_kind(file.kind, options)
+    return replace(file, given_as=as_typed(_path_as_typed(given, file), own_options))
+
+
+def _path_as_typed(source: Path | Upload, file: InputFile) -> str:
+    if isinstance(source, Path):
+        return str(source)
+    return "-" if file.name == "standard input" else file.name
+
+
+def _read_frame(kind: InputKind | None, frame: "DataFrame", options: ReadOptions) -> InputFile:
+    # Whoever has a DataFrame has loaded pandas, so it need not be loaded to ask.
+    if "pandas" not in sys.modules or not isinstance(frame, sys.modules["pandas"].DataFrame):
+        why = f"Give a file's path or a DataFrame, not a {type(frame).__name__}."
+        raise Refused(Problem(usage.INVALID_OPTION, why))
+    from .stages import read_in_stages
+
+    return read_in_stages(frame, kind, options)
 
 
 def read_cells(
     kind: InputKind, cells: Mapping[str, str], options: ReadOptions = _NO_OPTIONS, *, void: bool = False
 ) -> InputFile:
-    """One row, given as options. It is kept as a file of two lines."""
+    """Read one row that is given as options. It is kept as a file of two lines."""
     given = {name: text for name, text in cells.items() if text and text.strip()}
     check_columns(kind, given, "the row")
-    needed = [column.name for column in kind.columns if column.required and (column.key or not void)]
-    if kind.name == "prices" and given.keys() & {"volume", "turnover"} and not void:
-        needed.remove("close")
-    if kind.name == "instruments" and "date" in given and not void:
-        needed.remove("currency")
-    named = {*given, *options.constants, *(_NAMED_BY_INSTRUMENT if options.instrument else ())}
-    if absent := [name for name in needed if name not in named]:
-        missing = " ".join(f"--value {name}=..." for name in absent)
-        raise Refused(f"A row of {kind.name} needs {', '.join(absent)}. Add: {missing}")
-    csv.writer(text := io.StringIO(), lineterminator="\n").writerows([given, given.values()])
-    upload = Upload(_CELLS_NAME, text.getvalue().encode(errors="replace"))
+    _check_complete(kind, given, options, void)
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([given.keys(), given.values()])
+    upload = Upload(_TYPED_IN, text.getvalue().encode(errors="replace"))
+    options = replace(options, separator=",", encoding=None, voids="all" if void else "never")
     try:
-        file = read_input(
-            kind, upload, replace(options, separator=",", encoding=None, voids="all" if void else "never")
-        )
-    except Refused as refusal:
-        raise Refused(*(problem.removeprefix(f"{_CELLS_NAME}, line 2: ") for problem in refusal.problems)) from None
+        file = read_input(kind, upload, options)
+    except Refused as refused:
+        raise Refused(*map(_without_the_file, refused.problems)) from None
     if not (file.rows or file.prices or file.voids):
-        raise Refused(f"{', '.join(given.values())} is not a row of {kind.name}: it lacks a date or a figure.")
+        why = f"{', '.join(given.values())} is not a row of {kind.name}: it lacks a date or a figure."
+        raise Refused(Problem(files.INVALID_ROW, why))
     return file
 
 
-def _read_file(kind: InputKind | None, source: Path | Upload, options: ReadOptions) -> InputFile:
-    name, before = base_name(source.name), fingerprint(source)
-    # Hashing and compressing run beside the parsing.
-    with opened(source) as stream, read_document_beside(source) as document:
-        from .formats.detecting import open_table
-
-        try:
-            table = open_table(name, stream, options, kind.name if kind else None)
-            file = _read_table(kind, table, options, document)
-        except OSError as error:
-            raise Refused(f"{name} cannot be read: {error.strerror}.") from None
-    if fingerprint(source) != before:
-        raise Refused(f"{name} changed while it was read. Try again once it is complete.")
-    return file
+def _check_complete(kind: InputKind, given: Mapping[str, str], options: ReadOptions, void: bool) -> None:
+    named = {*given, *options.constants}
+    if options.instrument:
+        named.update(_NAMED_BY_INSTRUMENT)
+    absent = []
+    for column in kind.columns:
+        is_excused = void or given.keys() & set(kind.file_form.column(column.name).optional_with)
+        if column.required and column.name not in named and (column.key or not is_excused):
+            absent.append(column.name)
+    if absent:
+        why = f"A row of {kind.name} needs {', '.join(absent)}. Add: "
+        raise Refused(Problem(usage.MISSING_OPTION, why, Option("row", dict.fromkeys(absent, Placeholder("...")))))
 
 
-def _read_table(
-    kind: InputKind | None, table: "Table", options: ReadOptions, document: Callable[[], Document]
-) -> InputFile:
-    from .content.interpreting import Interpretation
-    from .layout.across import is_across, turned
-    from .layout.header import places_of
-    from .layout.kinds import kind_of
-    from .layout.planning import plan_for
-    from .layout.wide import WIDE_KINDS
-
-    if kind is None:
-        kind, told_by = kind_of(table, options)
-        table.reading["kind"], options = f"{kind.name}, by {told_by}", for_kind(kind, options)
-        own = (name for name in options.where if name in kind.names or any(places_of(r, name) for _, r in table.head))
-        options = replace(options, where={name: options.where[name] for name in own})
-    if options.field and kind.name in ("prices", "compositions") and options.field not in kind.names:
-        raise Refused(f"--field {options.field} is no figure of {kind.name}. Choose from: {', '.join(kind.names[2:])}.")
-    check_columns(kind, options.columns, "--column")
-    check_columns(kind, options.constants, "--set")
-    with _collector_paused():
-        if kind.name in WIDE_KINDS and kind.name != "facts" and is_across(kind, table):
-            table = turned(kind, table, options)
-        file = Interpretation(kind, table, plan_for(kind, table, options), options).file(document())
-    return replace(file, options=as_recorded(options))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, and searching a million of them for some again and again takes as long as reading them."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
+def _without_the_file(problem: Problem) -> Problem:
+    """The user typed the row and knows of no file, so a problem in the row names none."""
+    if problem.parts[0] != f"{_TYPED_IN}, line 2: ":
+        return problem
+    return Problem(problem.code, *problem.parts[1:], place=Place(field=problem.place.field))

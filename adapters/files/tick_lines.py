@@ -5,110 +5,135 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from ...domain.errors import Refused
-from ...domain.inputs import KINDS, Row
+from ...domain.inputs import TICKS, Row
+from ...domain.problems import Option
+from ...domain.problems.codes import files
 from .cells import names, words
-from .cells.dates import EVIDENT, has_date_shape
-from .cells.numbers import figure
+from .cells.dates import EVIDENT, has_date_shape, parse_date
+from .cells.numbers import parse_number
+from .cells.times import as_stored, in_utc, repeated_hour
 from .limits import LINE_BYTES
-from .options import ReadOptions, check_columns, checked
-from .problems import Unreadable, listed, shown
+from .options import ReadOptions, check_for_kind, checked
+from .problems import Unreadable, at_line, listed, located, shown
 
-_TICKS = KINDS["ticks"]
+_SOURCE = "standard input"
 
 
 class TickLines:
-    """No column can be looked at as a whole here, so a cell that could be read in two ways needs an option."""
+    """No column can be looked at as a whole here, so a cell that could be read in two ways needs an option.
+
+    The stages load numpy, which no command should wait for at its start. So they are imported where they are used.
+    """
 
     def __init__(self, options: ReadOptions) -> None:
-        self._options = options = checked(options)
-        check_columns(_TICKS, options.columns, "--column")
-        check_columns(_TICKS, options.constants, "--set")
+        self._options = checked(options)
+        check_for_kind(TICKS, self._options)
         self._zone = ZoneInfo(options.zone) if options.zone else None
-        self._separator, self._mark = options.separator, options.decimal
+        self._separator = self._options.separator
+        self._decimal_mark = self._options.decimal
         self._header: list[str] = []
-        self._places = {name: place for place, name in enumerate(_TICKS.names)}
-        self._last: datetime | None = None
+        self._positions = {name: position for position, name in enumerate(TICKS.names)}
+        self._last_time: datetime | None = None
 
     def read(self, line: str, number: int) -> Row | None:
-        """None for a header, a comment, a blank line, or another instrument than the one picked."""
+        """Return None for a header, a comment, a blank line, or another instrument than the one picked."""
         try:
-            if len(line) > LINE_BYTES:
-                raise Unreadable(f"the line is longer than {LINE_BYTES >> 20} MiB, the limit")
-            text = line.strip("\ufeff\r\n ")
-            cells = self._cells(text) if text.strip(",;|\t") else None
-            return self._row(cells) if cells is not None else None
-        except (Unreadable, csv.Error) as error:
-            raise Refused(f"standard input, line {number}: {error}.") from None
+            row = self._split(line)
+            return None if row is None else self._tick(row)
+        except Unreadable as error:
+            raise Refused(located(error.problem, _SOURCE, number).followed_by(".")) from None
+        except csv.Error as error:
+            raise Refused(at_line(files.FILE_DAMAGED, _SOURCE, number, f"{error}.")) from None
 
-    def _cells(self, text: str) -> dict[str, str] | None:
-        from .formats.delimited import likeliest_separator, split
-        from .formats.json_lines import json_cells
-
-        if text.startswith("{"):
-            header, row = (cells := json_cells(text)).keys(), list(cells.values())
-            if list(header) != self._header:
-                self._take_header(list(header))
-        elif text.startswith("#"):
+    def _split(self, line: str) -> list[str] | None:
+        if len(line) > LINE_BYTES:
+            raise Unreadable(f"the line is longer than {LINE_BYTES >> 20} MiB, the limit", code=files.FILE_OVER_LIMIT)
+        text = line.strip("\ufeff\r\n ")
+        if not text.strip(",;|\t") or text.startswith("#"):
             return None
-        else:
-            separator = self._separator or likeliest_separator([text])
-            row = split(text, separator)
-            self._separator = separator if len(row) > 1 else self._separator
-            if row == self._header or (self._last is None and not self._header and not any(map(has_date_shape, row))):
-                self._take_header(row)
-                return None
-            if any(map(str.strip, row[len(self._header or _TICKS.names) :])):
-                raise Unreadable(f"there are more cells than {listed(self._header or _TICKS.names)}")
-        return {name: row[place] for name, place in self._places.items() if place < len(row)}
+        return self._split_json(text) if text.startswith("{") else self._split_delimited(text)
+
+    def _split_json(self, text: str) -> list[str]:
+        from .decode.json_rows import json_cells
+
+        cells = json_cells(text)
+        if list(cells) != self._header:
+            self._take_header(list(cells))
+        return list(cells.values())
+
+    def _split_delimited(self, text: str) -> list[str] | None:
+        from .decode.delimited import likeliest_separator, split
+
+        separator = self._separator or likeliest_separator([text])
+        row = split(text, separator)
+        if len(row) > 1:
+            self._separator = separator
+        is_first = self._last_time is None and not self._header
+        if row == self._header or (is_first and not any(map(has_date_shape, row))):
+            self._take_header(row)
+            return None
+        header = self._header or TICKS.names
+        if any(map(str.strip, row[len(header) :])):
+            raise Unreadable(f"there are more cells than {listed(header)}", code=files.UNEVEN_ROW)
+        return row
 
     def _take_header(self, header: list[str]) -> None:
-        from .layout.header import match
+        from .find_table.header import match_header
 
-        found = match(_TICKS, header, self._options.columns)
-        given = {*found.places, *self._options.constants, *(["instrument"] if self._options.instrument else [])}
-        if found.faults or found.rivals or not given >= {"time", "instrument", "price"}:
+        match = match_header(TICKS, header, self._options.columns)
+        given = {*match.positions, *self._options.constants}
+        if self._options.instrument:
+            given.add("instrument")
+        if match.not_found or match.ties or not given >= {"time", "instrument", "price"}:
             raise Unreadable(
-                f"{listed(header)} is neither a tick nor a header that names time, instrument and price once each. "
-                "Write time,instrument,price, or map the names with --column"
+                f"{listed(header)} is neither a tick nor a header that names time, instrument and price once each. ",
+                "Write time,instrument,price, or map the names with ",
+                Option("columns"),
+                code=files.NO_HEADER,
             )
-        self._header, self._places = header, found.places
+        self._header = header
+        self._positions = match.positions
 
-    def _row(self, cells: dict[str, str]) -> Row | None:
-        from .content.days import spelled
-
+    def _tick(self, row: list[str]) -> Row | None:
         wanted = self._options.instrument
-        cells = {"instrument": wanted or "", **self._options.constants, **cells}
+        in_row = {name: row[position] for name, position in self._positions.items() if position < len(row)}
+        cells = {"instrument": wanted or "", **self._options.constants, **in_row}
         instrument = names.identifier(cells["instrument"])
         if instrument is None:
             raise Unreadable("`instrument` is blank")
         if wanted and instrument.casefold() != wanted.casefold():
             return None
-        price, on_book = self._price(cells.get("price", "")), words.boolean(cells.get("on_book", ""))
-        self._last = self._moment(cells.get("time", ""))
-        return spelled(self._last), instrument, price, on_book
+        price = self._price(cells.get("price", ""))
+        on_book = words.boolean(cells.get("on_book", ""))
+        self._last_time = self._time(cells.get("time", ""))
+        return TICKS.row(time=as_stored(self._last_time), instrument=instrument, price=price, on_book=on_book)
 
     def _price(self, text: str) -> str:
-        found = figure(text)
-        if found is None or found.percent or found.abbreviated:
+        number = parse_number(text)
+        if number is None or number.percent or number.abbreviated:
             raise Unreadable(f"{shown(text)} is not a price")
-        if found.mark and not found.doubtful:
-            if self._mark not in (None, found.mark):
-                raise Unreadable(f"{shown(text)} has another decimal mark than {self._mark!r}. Keep to one")
-            self._mark = found.mark
-        mark = self._mark or ("." if self._separator == "," and found.mark == "." else "")
-        if found.doubtful and not mark:
-            raise Unreadable(f"{shown(text)} may have three decimals or be a thousand times as much. Pass --decimal")
-        return found.under(mark)
+        if number.mark and not number.doubtful:
+            if self._decimal_mark not in (None, number.mark):
+                why = f"{shown(text)} has another decimal mark than {self._decimal_mark!r}. Keep to one"
+                raise Unreadable(why, code=files.DECIMAL_MARK_UNCLEAR)
+            self._decimal_mark = number.mark
+        # Between commas, a point is a decimal point.
+        mark = self._decimal_mark or ("." if self._separator == "," and number.mark == "." else "")
+        if number.doubtful and not mark:
+            why = f"{shown(text)} may have three decimals or be a thousand times as much. Pass "
+            raise Unreadable(why, Option("decimal"), code=files.DECIMAL_MARK_UNCLEAR)
+        return number.under(mark)
 
-    def _moment(self, text: str) -> datetime:
-        from .content.days import came_twice, dated, moments
-
-        found = dated(text)
+    def _time(self, text: str) -> datetime:
+        stamp = parse_date(text)
+        # Nobody puts the month first between dots.
         order = self._options.date_order or ("dmy" if "." in text.strip()[:3] else None)
-        days = {day for name, day in found.days.items() if name in (EVIDENT, order or name)}
+        days = {day for own_order, day in stamp.days.items() if order is None or own_order in (EVIDENT, order)}
         if len(days) != 1:
-            raise Unreadable(f"the order of day and month in {shown(text)} is not clear. Pass --date-order")
-        first, second = moments(text, found, days.pop(), self._zone)
-        if first != second and (self._last is None or self._last <= first):
-            raise Unreadable(came_twice(text))
-        return second
+            why = f"the order of day and month in {shown(text)} is not clear. Pass "
+            raise Unreadable(why, Option("date_order"), code=files.DATE_ORDER_UNCLEAR)
+        moments = in_utc(text, stamp, days.pop(), self._zone)
+        # A time that came twice is known to be the second only if the first has passed.
+        if moments.first != moments.second and (self._last_time is None or self._last_time <= moments.first):
+            raise repeated_hour(text)
+        return moments.second

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 # A typed number's decimal mark is not open to doubt, and says nothing about the text cells around it.
 # So it is written with one of these, which no text file may hold.
-FLOAT_POINT, EXACT_POINT = "\x02", "\x03"
+FLOAT_POINT = "\x02"
+EXACT_POINT = "\x03"
 
 
 def as_text(value: object) -> str:
@@ -21,7 +22,7 @@ def as_text(value: object) -> str:
 
 
 def as_percent(value: object) -> str:
-    """As a spreadsheet shows it: 0.035 is 3.5%."""
+    """Return a value as a spreadsheet shows it in percent: 0.035 is 3.5%."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         return as_text(value)
     return f"{value * 100:.15g}%".replace(".", EXACT_POINT)

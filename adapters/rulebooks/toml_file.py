@@ -11,7 +11,7 @@ from ...domain.errors import Refused
 from ...domain.numbers import exact
 from ...domain.problems import Place, Problem
 from ...domain.problems.codes import rulebooks, usage
-from ..files.decoding import decode
+from ..files.text_encoding import decode
 
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 12

@@ -16,7 +16,7 @@ from ..api.arguments import file_kind, read_options
 from ..api.saved_readings import SavedReading, read_as_saved, to_save
 from ..files import Upload
 from ..files.documents import base_name
-from ..files.peeking import peek
+from ..files.preview import preview
 from ..store import SqlStore
 
 _KEPT_SECONDS, _MOST_FILES = 12 * 3600, 200
@@ -51,7 +51,7 @@ class Dropped:
             self.file = file
         except Refused as refusal:
             self.problems = list(refusal.problems)
-        self.first_rows = peek(KINDS[self.likely_kind], self.upload, read_options(self.reading))
+        self.first_rows = preview(KINDS[self.likely_kind], self.upload, read_options(self.reading))
 
 
 class Tray:

@@ -4,6 +4,8 @@ import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from .file_columns import DATE, INSTRUMENT, a_fraction
+from .file_form import FileColumn, FileForm, Recognition
 from .specification import Column, Kind, key_column
 
 
@@ -37,6 +39,29 @@ class HoldingsKind(Kind[HoldingRow]):
         Column("group"),
     )
     holds_until_replaced = True
+
+    file_form = FileForm(
+        columns=(
+            DATE,
+            INSTRUMENT,
+            FileColumn("holder", "shareholder holdername owner investor aktionar actionnaire detenteur"),
+            FileColumn(
+                "holder_type",
+                "shareholdertype investortype aktionarstyp typedactionnaire | type typ category",
+                syntax="snake_case",
+            ),
+            FileColumn(
+                "stake",
+                "holding ownership anteil beteiligung participation",
+                unit="fraction",
+                doubts_percent_header=True,
+                check_range=a_fraction,
+            ),
+            FileColumn("group", "holdergroup gruppe groupe"),
+        ),
+        well_known=("holder", "holder_type", "stake", "group"),
+        recognition=Recognition("holdings?|shareholders?", name_rank=90),
+    )
 
 
 HOLDINGS = HoldingsKind()

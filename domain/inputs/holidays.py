@@ -4,6 +4,8 @@ import datetime
 from typing import NamedTuple
 
 from ..calendars import LOOKS_AHEAD
+from .file_columns import DATE
+from .file_form import FileColumn, FileForm, Recognition
 from .specification import Kind, TakenBy, key_column
 
 
@@ -29,6 +31,17 @@ class HolidaysKind(Kind[HolidayRow]):
     reaches_back = LOOKS_AHEAD
     holds_until_replaced = True
     is_calendar = True
+
+    file_form = FileForm(
+        columns=(
+            DATE,
+            FileColumn("calendar", "kalender calendrier | exchange mic borse boerse bourse market", syntax="capitals"),
+        ),
+        well_known=("calendar",),
+        # Any table of prices may have a date and an exchange.
+        recognition=Recognition("holidays?|feiertage|feries", name_rank=70, needs_exact_header="calendar"),
+        subject="calendar",
+    )
 
 
 HOLIDAYS = HolidaysKind()

@@ -2,8 +2,13 @@
 
 import datetime
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from ..exchanges import is_mic
+from .file_columns import COUNTRY, CURRENCY, INSTRUMENT, warn_of_unusual_countries
+from .file_form import FileColumn, FileForm, Recognition
+from .file_rows import FileRows
 from .specification import Column, Introduced, Kind, Row, key_column
 
 
@@ -31,6 +36,13 @@ class InstrumentRow(NamedTuple):
         return tuple(code for code in (self.isin, self.ric) if code)
 
 
+def _warn_of_unusual_exchanges(rows: FileRows) -> None:
+    unusual = rows.where("exchange", lambda exchange: exchange and not is_mic(exchange)) & rows.given
+    examples = rows.examples("exchange", unusual)
+    text = f"exchanges are matched by MICs such as XNAS, or your own calendars, unlike {examples}"
+    rows.warn(unusual, "exchange", text)
+
+
 class InstrumentsKind(Kind[InstrumentRow]):
     name = "instruments"
     purpose = "Each instrument's currency and description, for conversion, tax and eligibility"
@@ -50,6 +62,33 @@ class InstrumentsKind(Kind[InstrumentRow]):
     introduces_instruments = True
     describes_instruments = True
     import_order = 1
+
+    file_form = FileForm(
+        columns=(
+            replace(INSTRUMENT, falls_back_on=("isin", "ric")),
+            # A dated description may leave its currency to an earlier one.
+            replace(CURRENCY, optional_with=("date",)),
+            FileColumn(
+                "exchange", "mic exchangecode borse boerse handelsplatz bourse | venue market marche", syntax="capitals"
+            ),
+            COUNTRY,
+            FileColumn("type", "securitytype sharetype instrumenttype typ gattung", syntax="snake_case"),
+            FileColumn("sector", "gics gicssector sektor secteur | industry branche"),
+            FileColumn("name", "companyname securityname bezeichnung nom libelle | company firma unternehmen societe"),
+            FileColumn("isin", "isincode codeisin idisin", syntax="isin"),
+            FileColumn("ric", "riccode reuters"),
+            FileColumn(
+                "date",
+                "datum | validfrom gultigab effectivedate effective | asof asofdate stichtag",
+                needs_named_kind=True,
+            ),
+        ),
+        well_known=("instrument", "currency", "exchange", "country", "type", "sector", "name", "isin", "ric"),
+        recognition=Recognition("instruments?|securities|tickers|constituents|universe", name_rank=130),
+        collects_aliases=False,
+        warns_of_footer=True,
+        checks=(warn_of_unusual_countries, _warn_of_unusual_exchanges),
+    )
 
     def introduced_by(self, rows: Sequence[Row]) -> Introduced:
         descriptions = [self.typed(row) for row in rows]

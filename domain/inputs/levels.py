@@ -4,6 +4,8 @@ import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from .file_columns import CLOSE_HEADERS, DATE, PRICE_HEADERS, VALUE_HEADERS
+from .file_form import FileColumn, FileForm, Recognition, WideForm
 from .specification import Column, Kind, TakenBy, key_column
 
 
@@ -38,6 +40,27 @@ class LevelsKind(Kind[LevelRow]):
     taken_by = TakenBy.ONE_INDEX
     is_published_history = True
 
+    file_form = FileForm(
+        columns=(
+            DATE,
+            FileColumn("series", "serie reihe variant | index instrument symbol ticker"),
+            FileColumn(
+                "level",
+                f"indexlevel indexvalue indexstand stand niveau "
+                f"| close {CLOSE_HEADERS} | {PRICE_HEADERS} {VALUE_HEADERS}",
+                is_price=True,
+            ),
+            FileColumn("published_at", "published publicationtime publishedon"),
+            FileColumn("reason", "grund motif"),
+        ),
+        well_known=("series", "level"),
+        # Closes have the same columns as levels without a time of publication.
+        recognition=Recognition("levels?", name_rank=140, needs_columns=("published_at",)),
+        subject="series",
+        wide=WideForm(),
+        skips_blank_values=True,
+    )
+
 
 LEVELS = LevelsKind()
 
@@ -67,6 +90,7 @@ class ProviderLevelsKind(Kind[ProviderLevelRow]):
         Column("series", key=True),
         Column("level", "number", required=True),
     )
+    file_form = LevelsKind.file_form
 
 
 PROVIDER_LEVELS = ProviderLevelsKind()

@@ -4,6 +4,8 @@ import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from .file_columns import DATE, RATE_PCT
+from .file_form import FileColumn, FileForm, Recognition, WideForm
 from .specification import Column, Kind, TakenBy, key_column
 
 
@@ -21,6 +23,9 @@ class RateRow(NamedTuple):
         return Decimal(self.rate_pct)
 
 
+_BENCHMARKS = "euribor|libor|eonia|estr|saron|sofr|sonia"
+
+
 class RatesKind(Kind[RateRow]):
     name = "rates"
     purpose = "Interest rates that the rules name"
@@ -33,6 +38,20 @@ class RatesKind(Kind[RateRow]):
     taken_by = TakenBy.INDICES_THAT_NAME_A_RATE
     holds_until_replaced = True
     is_market_data = True
+
+    file_form = FileForm(
+        columns=(
+            DATE,
+            FileColumn("name", "ratename series index bezeichnung nom | instrument symbol ticker id"),
+            RATE_PCT,
+        ),
+        well_known=("rate_pct",),
+        recognition=Recognition(f"rates?|zinsen|{_BENCHMARKS}", name_rank=120),
+        subject="name",
+        subject_in_words="rate",
+        wide=WideForm(series_hint=_BENCHMARKS),
+        skips_blank_values=True,
+    )
 
 
 RATES = RatesKind()

@@ -4,6 +4,8 @@ import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from .file_columns import CLOSE_HEADERS, DATE, PRICE_HEADERS, VALUE_HEADERS
+from .file_form import FileColumn, FileForm, Recognition, WideForm
 from .specification import Column, Kind, key_column
 
 
@@ -33,6 +35,24 @@ class SettlementsKind(Kind[SettlementRow]):
     is_market_data = True
     is_closing_price = True
     watched_column = "settlement"
+
+    file_form = FileForm(
+        columns=(
+            DATE,
+            FileColumn("contract", "contractmonth deliverymonth kontrakt contrat | expiry maturity verfall echeance"),
+            FileColumn(
+                "settlement",
+                "settle settlementprice pxsettle abrechnungspreis coursdecompensation "
+                f"| {CLOSE_HEADERS} close | {PRICE_HEADERS} {VALUE_HEADERS}",
+                is_price=True,
+            ),
+        ),
+        well_known=("contract", "settlement"),
+        recognition=Recognition("settlements?|futures?", name_rank=30),
+        subject="contract",
+        wide=WideForm(),
+        skips_blank_values=True,
+    )
 
 
 SETTLEMENTS = SettlementsKind()

@@ -4,6 +4,8 @@ import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from .file_columns import DATE, INSTRUMENT, a_fraction, above_zero
+from .file_form import FileColumn, FileForm, Recognition, WideForm
 from .specification import Column, Kind, key_column, optional_decimal
 
 
@@ -40,6 +42,32 @@ class SharesKind(Kind[SharesRow]):
     watched_column = "shares"
     # Share counts jump with every split.
     jumps_are_usual = True
+
+    file_form = FileForm(
+        columns=(
+            DATE,
+            INSTRUMENT,
+            FileColumn(
+                "shares",
+                "sharesoutstanding numberofshares sharecount totalshares aktien anzahlaktien aktienanzahl "
+                "nombredactions nombredetitres | anzahl actions",
+                may_be_abbreviated=True,
+                check_range=above_zero,
+            ),
+            FileColumn(
+                "free_float",
+                "float freefloatfactor ff streubesitz flottant",
+                unit="fraction",
+                doubts_percent_header=True,
+                check_range=a_fraction,
+            ),
+        ),
+        well_known=("shares", "free_float"),
+        recognition=Recognition("shares", name_rank=100),
+        wide=WideForm(allows_units=False),
+        skips_blank_values=True,
+        kept_with=("free_float",),
+    )
 
 
 SHARES = SharesKind()

@@ -10,6 +10,7 @@ from operator import itemgetter
 from typing import Generic, Literal, TypeVar
 
 from ..lazy import cached_property
+from .file_form import FileForm
 
 # Cells are canonical text, so equal values are equal strings: ISO dates, `numbers.plain` decimals,
 # `true` or `false`, and UTC times as 2024-03-01T08:00:00.000000Z. A blank is None.
@@ -25,13 +26,11 @@ class Column:
     type: CellType = "text"
     required: bool = False
     key: bool = False
-    # These are other headers that a file of this kind may give the column.
-    spellings: str = ""
 
 
-def key_column(name: str, cell_type: CellType = "text", *, spellings: str = "") -> Column:
+def key_column(name: str, cell_type: CellType = "text") -> Column:
     """Return a column that is part of the key and may not be blank."""
-    return Column(name, cell_type, required=True, key=True, spellings=spellings)
+    return Column(name, cell_type, required=True, key=True)
 
 
 class TakenBy(Enum):
@@ -80,6 +79,8 @@ class Kind(Generic[TypedRow]):
     # The fields of the named tuple and the columns are in the stored order. A new column goes last.
     row_type: type[TypedRow]
     columns: tuple[Column, ...]
+    # The file reader knows the kind only through this: its headers, its layouts and the checks of its rows.
+    file_form: FileForm = FileForm()
 
     storage: Storage = Storage.ROWS
     # This is false if only the ledger itself records such rows.

@@ -4,6 +4,8 @@ import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from .file_columns import INSTRUMENT, PRICE_HEADERS, TIME_HEADERS
+from .file_form import FileColumn, FileForm, Recognition
 from .specification import Column, Kind, Storage, key_column
 
 
@@ -33,6 +35,19 @@ class TicksKind(Kind[TickRow]):
         Column("on_book", "boolean"),
     )
     storage = Storage.TICKS
+
+    file_form = FileForm(
+        columns=(
+            FileColumn("time", f"{TIME_HEADERS} tradetime zeit uhrzeit heure | date datum"),
+            INSTRUMENT,
+            FileColumn("price", f"{PRICE_HEADERS} tradeprice | last lastprice pxlast | close"),
+            FileColumn("on_book", "onorderbook orderbook"),
+        ),
+        well_known=("time", "on_book"),
+        recognition=Recognition("ticks?|intraday", name_rank=40),
+        skips_blank_values=True,
+        allows_repeats=True,
+    )
 
 
 TICKS = TicksKind()

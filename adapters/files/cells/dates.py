@@ -10,11 +10,11 @@ from typing import NamedTuple
 from ..limits import FIRST_YEAR, LAST_YEAR
 from ..problems import Unreadable, shown
 from ..typed import with_points
-from .words import checked, folded, is_missing_figure, trimmed
+from .words import checked, folded, is_missing_number, trimmed
 
 ORDERS = ("dmy", "mdy", "ymd")
 EVIDENT = ""
-# In English, German, French, Italian, Spanish, Portuguese, Dutch, the Nordic languages and Polish, without accents.
+# These are English, German, French, Italian, Spanish, Portuguese, Dutch, Nordic and Polish, without accents.
 _MONTH_NAMES = (
     "jan january januar janner janv janvier gen gennaio ene enero janeiro januari sty styczen stycznia",
     "feb february februar fev fevr fevrier febbraio febrero fevereiro februari febr lut luty lutego",
@@ -45,95 +45,137 @@ _CLOCK = re.compile(
 )
 _ISO = re.compile(r"20\d\d-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[-+]\d\d:[0-5]\d)?)?", re.ASCII)
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?(?:z|[-+]\d\d:\d\d)?", re.ASCII)
-_EXCEL_DAY_ZERO, _UNIX_ZERO = datetime(1899, 12, 30, tzinfo=UTC), datetime(1970, 1, 1, tzinfo=UTC)
+_COUNT = re.compile(r"(?:\d{5}|\d{9,19})(?:[.,]\d+)?", re.ASCII)
+_FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|del)\b|(?<=\d) ?r\.?$")
+_EXCEL_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
+_UNIX_ZERO = datetime(1970, 1, 1, tzinfo=UTC)
+# A delivery month is written as 2018-03, 03/2018, Mar 18, H18 or H (Mar 18).
+_YEAR = r"(?P<year>\d\d|\d{4})"
+_CONTRACTS = (
+    r"(?P<year>\d{4})[-/. ]?(?P<number>\d\d)(?:-\d\d(?:[t ]00:00:00[.0]*)?)?",
+    r"(?P<number>\d\d?)[-/. ](?P<year>\d{4})",
+    rf"(?P<name>[a-z]{{2,}})[-/.' ]*{_YEAR}",
+    rf"(?P<code>[{_MONTH_CODES}]) ?{_YEAR}",
+    rf"(?P<code>[{_MONTH_CODES}]) ?\((?P<name>[a-z]+)[-/.' ]*{_YEAR}\)",
+)
 
 
 class Stamp(NamedTuple):
-    # The day under each order that makes one; under EVIDENT alone if the spelling leaves no choice.
+    """A date as it was written, perhaps with a time of day."""
+
+    # The day under each order that makes one, or under EVIDENT alone if the spelling leaves no choice.
     days: Mapping[str, date]
     clock: time | None = None
     zone: tzinfo | None = None
-    # A count of days or seconds. Only a column that is known to hold dates is read so.
+    # Whether it is a count of days or seconds. Only a column that is known to hold dates is read so.
     is_count: bool = False
 
 
-def stamp(cell: str) -> Stamp | None:
-    """None unless it has the shape of a date. It may still name no day, as 30 February does."""
+def parse_date(cell: str) -> Stamp:
+    """Return a cell's date, and refuse a cell that names no day."""
+    stamp = parse_stamp(checked(cell))
+    if not stamp or not stamp.days:
+        raise Unreadable(f"{shown(cell)} is not a day of the years {FIRST_YEAR} to {LAST_YEAR}; write it as 2024-01-31")
+    return stamp
+
+
+def parse_stamp(cell: str) -> Stamp | None:
+    """Return None unless the cell has the shape of a date. It may still name no day, as 30 February does."""
     if len(cell) > 80:
         return None
-    if _ISO.fullmatch(cell):  # the usual spelling needs none of the work below
+    # The usual spelling needs none of the work below.
+    if _ISO.fullmatch(cell):
         with suppress(ValueError):
             moment = datetime.fromisoformat(cell)
             return Stamp({EVIDENT: moment.date()}, moment.time() if len(cell) > 10 else None, moment.tzinfo)
     text = " ".join(folded(with_points(trimmed(cell))).removeprefix("'").split())
-    if re.fullmatch(r"(?:\d{5}|\d{9,19})(?:[.,]\d+)?", text, re.ASCII):
+    if _COUNT.fullmatch(text):
         return _counted(text.replace(",", "."))
-    found = _CLOCK.search(text) if ":" in text else None
-    days = _days(text[: found.start()] if found else text)
+    clock = _CLOCK.search(text) if ":" in text else None
+    days = _days(text[: clock.start()] if clock else text)
     if days is None:
         return None
+    if clock is None:
+        return Stamp(days)
     try:
-        return Stamp(days, _clock(found), _zone(found)) if found else Stamp(days)
+        return Stamp(days, _clock(clock), _zone(clock))
     except ValueError:
         return Stamp({})
 
 
 def is_date(cell: str) -> bool:
-    """Beyond doubt, so that a row which has one is not a header."""
-    found = stamp(cell) if len(cell) > 5 and not cell.isalpha() else None
-    return bool(found and found.days and not found.is_count)
+    """Return whether a cell is a date beyond doubt, so that a row which has it is not a header."""
+    stamp = parse_stamp(cell) if len(cell) > 5 and not cell.isalpha() else None
+    return bool(stamp and stamp.days and not stamp.is_count)
 
 
 def is_time_alone(cell: str) -> bool:
-    """As a live quote has it, in the place of a date."""
+    """Return whether a cell is a time without a date, as a live quote has it."""
     return bool(re.fullmatch(r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]\.?m\.?)?(?: [a-z]{2,4})?", folded(trimmed(cell[:40]))))
 
 
 def has_date_shape(cell: str) -> bool:
-    return (cell[4:8:3] == "--" and cell[:4].isdigit()) or stamp(cell) is not None
+    begins_as_iso = cell[4:8:3] == "--" and cell[:4].isdigit()
+    return begins_as_iso or parse_stamp(cell) is not None
 
 
 @lru_cache(maxsize=4096)
 def _days(text: str) -> Mapping[str, date] | None:
-    if weekday := _WEEKDAY.match(text):
+    weekday = _WEEKDAY.match(text)
+    if weekday:
         text = text[weekday.end() :]
     if re.fullmatch(r"(?:19|20|21)\d{6}(?:\.0)?", text, re.ASCII):
-        return _valid({EVIDENT: (text[:4], text[4:6], text[6:8])})
-    if found := _NUMERIC.fullmatch(text):
-        first, _, second, third = found.groups()
-        if len(first) > 2:
-            return _valid({EVIDENT: (first, second, third)})
-        return _valid({"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)})
+        return _under(EVIDENT, year=text[:4], month=text[4:6], day=text[6:8])
+    numeric = _NUMERIC.fullmatch(text)
+    if numeric is None:
+        return _days_with_month_name(text)
+    first = numeric[1]
+    second = numeric[3]
+    third = numeric[4]
+    if len(first) > 2:
+        return _under(EVIDENT, year=first, month=second, day=third)
+    return {
+        **_under("dmy", day=first, month=second, year=third),
+        **_under("mdy", month=first, day=second, year=third),
+        **_under("ymd", year=first, month=second, day=third),
+    }
+
+
+def _days_with_month_name(text: str) -> dict[str, date] | None:
     if not re.fullmatch(r"[a-z0-9 ,./'-]+", text):
         return None
-    tokens = re.findall(
-        r"[a-z]+|\d+", re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|del)\b|(?<=\d) ?r\.?$", "", text)
-    )
-    numbers, months = [token for token in tokens if token.isdigit()], [token for token in tokens if token in _MONTHS]
+    tokens = re.findall(r"[a-z]+|\d+", _FILLERS.sub("", text))
+    numbers = [token for token in tokens if token.isdigit()]
+    months = [str(_MONTHS[token]) for token in tokens if token in _MONTHS]
     if len(tokens) != 3 or len(numbers) != 2 or not months:
         return None
-    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-    return _valid({EVIDENT: (year, str(_MONTHS[months[0]]), day)})
+    if len(numbers[0]) == 4:
+        return _under(EVIDENT, year=numbers[0], month=months[0], day=numbers[1])
+    return _under(EVIDENT, day=numbers[0], month=months[0], year=numbers[1])
 
 
-def _valid(spellings: Mapping[str, tuple[str, str, str]]) -> dict[str, date]:
-    days = {}
-    for order, (year, month, day) in spellings.items():
-        if len(day) <= 2 and FIRST_YEAR <= _year(year) <= LAST_YEAR:
-            with suppress(ValueError):
-                days[order] = date(_year(year), int(month), int(day))
-    return days
+def _under(order: str, *, year: str, month: str, day: str) -> dict[str, date]:
+    """Return the day under the name of its order, or nothing if there is no such day."""
+    if len(day) > 2 or not FIRST_YEAR <= _year(year) <= LAST_YEAR:
+        return {}
+    try:
+        return {order: date(_year(year), int(month), int(day))}
+    except ValueError:
+        return {}
 
 
 def _year(digits: str) -> int:
-    return int(digits) + (0 if len(digits) != 2 else 2000 if digits < "60" else 1900)
+    if len(digits) != 2:
+        return int(digits)
+    return int(digits) + (2000 if digits < "60" else 1900)
 
 
 def _clock(found: re.Match[str]) -> time:
     hour = int(found["hour"])
     if found["half"] and hour <= 12:
         hour = hour % 12 + (12 if found["half"] == "p" else 0)
-    return time(hour, int(found["minute"]), int(found["second"] or 0), int((found["fraction"] or "").ljust(6, "0")[:6]))
+    microsecond = int((found["fraction"] or "").ljust(6, "0")[:6])
+    return time(hour, int(found["minute"]), int(found["second"] or 0), microsecond)
 
 
 def _zone(found: re.Match[str]) -> tzinfo | None:
@@ -146,11 +188,11 @@ def _zone(found: re.Match[str]) -> tzinfo | None:
 def _counted(text: str) -> Stamp | None:
     whole, _, fraction = text.partition(".")
     if len(whole) == 5:
-        # A spreadsheet's days. Its fractions are good to a millisecond.
+        # This counts a spreadsheet's days. Its fractions are good to a millisecond.
         moment = _EXCEL_DAY_ZERO + timedelta(int(whole), milliseconds=round(float(f"0.{fraction}0") * 86_400_000))
         zone = None
     elif len(whole) % 3 != 2:
-        # Seconds since 1970, or thousandths of them and finer, told apart by their number of digits.
+        # This counts seconds since 1970, or thousandths of them and finer, told apart by their number of digits.
         finer = (len(whole) - 9) // 3 * 3
         microseconds = int((whole + fraction.ljust(6, "0"))[: len(whole) - finer + 6])
         moment, zone = _UNIX_ZERO + timedelta(microseconds=microseconds), UTC
@@ -161,22 +203,27 @@ def _counted(text: str) -> Stamp | None:
 
 
 def contract(cell: str) -> str | None:
-    """A future's delivery month, as 2018-03."""
+    """Return a future's delivery month, as 2018-03."""
     text = folded(with_points(checked(cell)))
-    if is_missing_figure(text):
+    if is_missing_number(text):
         return None
-    year, month = "", 0
-    if found := re.fullmatch(r"(\d{4})[-/. ]?(\d\d)(?:-\d\d(?:[t ]00:00:00[.0]*)?)?", text, re.ASCII):
-        year, month = found[1], int(found[2])
-    elif found := re.fullmatch(r"(\d\d?)[-/. ](\d{4})", text, re.ASCII):
-        year, month = found[2], int(found[1])
-    elif (found := re.fullmatch(r"([a-z]+)[-/.' ]*(\d\d|\d{4})", text, re.ASCII)) and found[1] in _MONTHS:
-        year, month = found[2], _MONTHS[found[1]]
-    elif found := re.fullmatch(rf"([{_MONTH_CODES}]) ?(\d\d|\d{{4}})", text, re.ASCII):
-        year, month = found[2], _MONTH_CODES.index(found[1]) + 1
-    elif found := re.fullmatch(rf"([{_MONTH_CODES}]) ?\(([a-z]+)[-/.' ]*(\d\d|\d{{4}})\)", text, re.ASCII):
-        year, month = found[3], _MONTH_CODES.index(found[1]) + 1
-        month *= month == _MONTHS.get(found[2])
-    if not (1 <= month <= 12 and FIRST_YEAR <= _year(year) <= LAST_YEAR):
-        raise Unreadable(f"{shown(cell)} is not a delivery month; write it as 2018-03")
-    return f"{_year(year)}-{month:02}"
+    for pattern in _CONTRACTS:
+        found = re.fullmatch(pattern, text, re.ASCII)
+        if found:
+            month = _delivery_month(found.groupdict())
+            year = _year(found["year"])
+            if 1 <= month <= 12 and FIRST_YEAR <= year <= LAST_YEAR:
+                return f"{year}-{month:02}"
+    raise Unreadable(f"{shown(cell)} is not a delivery month; write it as 2018-03")
+
+
+def _delivery_month(parts: Mapping[str, str]) -> int:
+    """Return 0 if the month is unknown, or if its code and its name disagree."""
+    months = set()
+    if "number" in parts:
+        months.add(int(parts["number"]))
+    if "name" in parts:
+        months.add(_MONTHS.get(parts["name"], 0))
+    if "code" in parts:
+        months.add(_MONTH_CODES.index(parts["code"]) + 1)
+    return months.pop() if len(months) == 1 else 0

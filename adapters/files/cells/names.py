@@ -1,42 +1,19 @@
-"""Identifiers, codes and other text in their one spelling. Each reader gives None for a blank."""
+"""Identifiers, codes and other text in their one spelling. Each function returns None for a blank."""
 
 import re
 import unicodedata
 
-from ....domain.actions import CANCELLED, TERMS
 from ..problems import Unreadable, shown
 from ..typed import with_points
-from .words import checked, folded, is_missing, is_missing_figure
+from .words import checked, folded, is_missing, is_missing_number
 
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _SPOILED = re.compile(r"#[A-Z/0]+[!?]|#+|\d[.,]\d+E\+\d+")
+_ECB_KEY = re.compile(r"EXR\.[A-Z]\.([A-Z]{3})\.([A-Z]{3})\.")
+_BUNDESBANK_KEY = re.compile(r"BBEX3\.[A-Z]\.([A-Z]{3})\.([A-Z]{3})\.[\w.]+")
+_PAIR = re.compile(r"([a-z]{3}) ?[-/_.: ]? ?([a-z]{3})(?:=[XR]?|(?: \w+)? Curncy)?", re.IGNORECASE | re.ASCII)
 CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "FR.": "CHF", "SFR.": "CHF", "SFR": "CHF"}
-_ACTION_KINDS = {kind.replace("_", ""): kind for kind in TERMS} | {
-    **dict.fromkeys(("cashdividend", "ordinarydividend", "regulardividend", "dividende"), "dividend"),
-    **dict.fromkeys(("specialcashdividend", "sonderdividende"), "special_dividend"),
-    **dict.fromkeys(("stocksplit", "sharesplit", "aktiensplit"), "split"),
-    "rightsissue": "rights",
-    "bonusissue": "stock_dividend",
-    "nationalization": "nationalisation",
-    **dict.fromkeys(("placement", "conversion"), "share_change"),
-    **dict.fromkeys(("tickerchange", "symbolchange"), "rename"),
-}
-# ISO 15022's event codes.
-_ACTION_KINDS |= {
-    "dvca": "dividend", "capd": "capital_repayment", "dvse": "stock_dividend", "bonu": "stock_dividend",
-    "splf": "split", "splr": "split", "rhts": "rights", "soff": "spin_off", "bids": "buyback", "mrgr": "merger",
-    "tend": "takeover", "dlst": "delisting", "brup": "insolvency",
-}  # fmt: skip
-# ISO's code for a change of id, or of name alone. Only the row's `other` tells which.
-NAME_CHANGE = "chan"
 _MINOR_SPELLINGS = {"GBp": "GBp", "ZAr": "ZAC", "ZAc": "ZAC", "ILs": "ILA", "ILa": "ILA", "KWd": "KWF", "KWf": "KWF"}
-_CANCELLING = re.compile(
-    "cancel|^canc$|^with$|withdr|lapsed|delet|rescind|revok|void|omitted|abort|abandon|storn|abgesagt|annul|zuruckgez"
-)
-_STANDING = re.compile(
-    "(re|un|not_)?(confirm|announc|declar|approv|activ|effectiv|complet|final|paid|payable|pending|propos|estimat|expect"
-    "|updat|revis|amend|correct|valid|open|new|repl|live|ok|bestatigt|angekundigt|annonc|definiti)"
-)
 
 
 def text(cell: str) -> str | None:
@@ -50,6 +27,10 @@ def text(cell: str) -> str | None:
     return unicodedata.normalize("NFC", plain) or None
 
 
+def has_isin_shape(name: str) -> bool:
+    return bool(_ISIN.fullmatch(name))
+
+
 def identifier(cell: str) -> str | None:
     name = text(cell)
     if name and _SPOILED.fullmatch(name):
@@ -60,8 +41,9 @@ def identifier(cell: str) -> str | None:
         try:
             isin.validate(name)
         except exceptions.InvalidChecksum:
-            raise Unreadable(isin_fault(name)) from None
-        except exceptions.ValidationError:  # no such country, so it only looks like an ISIN
+            raise Unreadable(str(isin_fault(name))) from None
+        except exceptions.ValidationError:
+            # There is no such country, so it only looks like an ISIN.
             pass
     return name
 
@@ -71,20 +53,22 @@ def isin_fault(name: str) -> str | None:
 
     if not _ISIN.fullmatch(name):
         return f"{shown(name)} is not an ISIN, which is two capital letters, nine letters or digits and a check digit"
-    if (digit := isin.calc_check_digit(name[:-1])) != name[-1]:
+    digit = isin.calc_check_digit(name[:-1])
+    if digit != name[-1]:
         return f"the ISIN {name} is mistyped: its check digit would be {digit}. Look it up again"
     return None if isin.is_valid(name) else f"the ISIN {name} does not begin with a country's code"
 
 
 def isin_code(cell: str) -> str | None:
-    name = None if is_missing_figure(cell) else (text(cell) or "").replace(" ", "").upper()
-    if name and (fault := isin_fault(name)):
+    name = None if is_missing_number(cell) else (text(cell) or "").replace(" ", "").upper()
+    fault = isin_fault(name) if name else None
+    if fault:
         raise Unreadable(fault)
     return name or None
 
 
 def currency(cell: str) -> str | None:
-    if is_missing_figure(cell):
+    if is_missing_number(cell):
         return None
     code = checked(cell)
     if code in _MINOR_SPELLINGS or code.upper() == "GBX":
@@ -101,44 +85,33 @@ def currency(cell: str) -> str | None:
 
 
 def currency_pair(cell: str) -> tuple[str, str] | None:
-    """Base and quote."""
-    if key := re.search(r"EXR\.[A-Z]\.([A-Z]{3})\.([A-Z]{3})\.", cell):  # the ECB's series keys name the quote first
+    """Return the base and the quote currency."""
+    # The series keys of the ECB and the Bundesbank name the quote first.
+    key = _ECB_KEY.search(cell) or _BUNDESBANK_KEY.fullmatch(cell.strip())
+    if key:
         return key[2], key[1]
-    if key := re.fullmatch(r"BBEX3\.[A-Z]\.([A-Z]{3})\.([A-Z]{3})\.[\w.]+", cell.strip()):  # so do the Bundesbank's
-        return key[2], key[1]
-    found = re.fullmatch(r"([a-z]{3}) ?[-/_.: ]? ?([a-z]{3})(?:=[XR]?|(?: \w+)? Curncy)?", cell.strip(), re.I | re.A)
-    return (found[1], found[2]) if found else None
+    pair = _PAIR.fullmatch(cell.strip())
+    return (pair[1], pair[2]) if pair else None
 
 
 def capitals(cell: str) -> str | None:
-    return unicodedata.normalize("NFKC", name).upper() if (name := text(cell)) else None
+    name = text(cell)
+    return unicodedata.normalize("NFKC", name).upper() if name else None
 
 
 def snake_case(cell: str) -> str | None:
-    return re.sub(r"[\s_-]+", "_", name.lower()) if (name := text(cell)) else None
+    name = text(cell)
+    return re.sub(r"[\s_-]+", "_", name.lower()) if name else None
 
 
-def action_kind(cell: str) -> str | None:
-    return _ACTION_KINDS.get(name.replace("_", ""), name) if (name := snake_case(cell)) else None
+def unaccented(cell: str) -> str | None:
+    """Return a word in snake case and without accents."""
+    return folded(snake_case(cell) or "") or None
 
 
 def marked_currency(sign: str) -> str | None:
-    """That of a sign on a figure or in its header. None for one that several currencies share."""
+    """Return the currency of a sign on a number or in its header, or None if several currencies share the sign."""
     try:
         return "GBp" if sign == "p" else currency(sign)
     except Unreadable:
         return None
-
-
-def basis(cell: str) -> str | None:
-    if (name := snake_case(cell)) not in (None, "cum", "ex"):
-        raise Unreadable(f"{shown(cell)} is neither cum nor ex")
-    return name
-
-
-def status(cell: str) -> str | None:
-    """`cancelled`; nothing for an action that stands; and any other word as it is."""
-    word = folded(snake_case(cell) or "")
-    if _CANCELLING.search(word) and not word.startswith(("not_", "un")):
-        return CANCELLED
-    return None if not word or _STANDING.match(word) else word

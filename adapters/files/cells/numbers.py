@@ -8,14 +8,14 @@ from ....domain.numbers import plain
 from ..limits import DIGITS
 from ..problems import Unreadable, shown
 from ..typed import EXACT_POINT, FLOAT_POINT
-from .words import checked, is_missing_figure
+from .words import checked, is_missing_number
 
 _POWERS = {"k": 3, "tsd": 3, "m": 6, "mn": 6, "mm": 6, "mio": 6, "b": 9, "bn": 9, "mrd": 9, "md": 9, "bln": 9, "mln": 6}
 _CODES = "AUD|BRL|CAD|CHF|CNY|CZK|DKK|EUR|GB[PpXx]|HKD|HUF|ILS|INR|JPY|KRW|MXN|NOK|NZD|PLN|RON|SEK|SGD|TRY|TWD|USD|ZAR"
 _CODES += "|ZA[cr]|IL[As]|KW[DFd]"
 CURRENCY = rf"(?:{_CODES}|(?:US|[ACRS]|HK|NZ)?\$|[€£¥₹₩]|S?Fr\.?|kr\.?|zł)"
 _BARE = re.compile(r"(-?(?:0|[1-9][0-9]{0,14}))(?:\.([0-9]{1,14}))?")
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     rf"(?P<open>\()?(?P<sign>[-+])? ?(?P<before>{CURRENCY})? ?(?P<late_sign>[-+])?"
     r"(?P<body>[.,]?[0-9](?:[0-9.,' \x02\x03]*[0-9])?)(?:(?P<dash>[.,]--?)|\.)?(?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?"
     rf" ?(?P<power>(?i:{'|'.join(_POWERS)})\.?)? ?(?:(?P<percent>%)|(?P<after>{CURRENCY}|p))?"
@@ -27,10 +27,10 @@ _OTHER_MARK = {".": ",", ",": "."}
 _SPREADSHEET_DIGITS = Context(15, traps=[])
 
 
-class Figure(NamedTuple):
-    # Canonical. In a doubtful figure, the mark is taken to group thousands.
+class Number(NamedTuple):
+    # The number in its one spelling. In a doubtful number, the mark is taken to group thousands.
     value: str
-    # The decimal mark that the figure proves; in a doubtful one, the mark that it has.
+    # The decimal mark that the number proves. In a doubtful number, it is the mark that the number has.
     mark: str = ""
     doubtful: bool = False
     percent: bool = False
@@ -39,54 +39,99 @@ class Figure(NamedTuple):
     is_float: bool = False
 
     def under(self, decimal_mark: str) -> str:
-        """Its value in a column with that mark."""
+        """Return the value in a column with that decimal mark."""
         value = shifted(self.value, -3) if self.doubtful and self.mark == decimal_mark else self.value
-        noisy = self.is_float and len(value) > 16
-        return plain(_SPREADSHEET_DIGITS.plus(Decimal(value))) if noisy else value
+        # A float's last digits are noise, which a spreadsheet does not show either.
+        is_noisy = self.is_float and len(value) > 16
+        return plain(_SPREADSHEET_DIGITS.plus(Decimal(value))) if is_noisy else value
+
+
+class _Digits(NamedTuple):
+    whole: str
+    fraction: str = ""
+    mark: str = ""
+    # Whether the mark may be a decimal mark, though it was taken to group thousands.
+    doubtful: bool = False
 
 
 def shifted(value: str, power: int) -> str:
+    """Return a number times a power of ten."""
     return plain(Decimal(f"{value}e{power}"))
 
 
-def figure(cell: str) -> Figure | None:
-    """None for a blank, or a word for one."""
-    if bare := _BARE.fullmatch(cell):
-        whole, fraction = bare.groups("")
-        if len(fraction) == 3 and len(digits := whole.lstrip("-")) <= 3 and digits != "0":
-            return Figure(whole + fraction, ".", True)
-        value = cell.rstrip("0").rstrip(".") if fraction else cell
-        return Figure("0" if value == "-0" else value, "." if fraction else "")
+def is_number(cell: str) -> bool:
+    try:
+        return parse_number(cell) is not None
+    except Unreadable:
+        return False
+
+
+def parse_number(cell: str) -> Number | None:
+    """Return None for a blank, or for a word that means one."""
+    bare = _BARE.fullmatch(cell)
+    if bare:
+        return _bare_number(cell, whole=bare[1], fraction=bare[2] or "")
     text = checked(cell)
-    if is_missing_figure(text):
+    if is_missing_number(text):
         return None
-    found = _DRESSED.fullmatch(text.translate(_SAME_SIGNS).removeprefix("'"))
+    found = _FORMATTED.fullmatch(text.translate(_SAME_SIGNS).removeprefix("'"))
     signs = [sign for sign in found.group("open", "sign", "late_sign", "last_sign") if sign] if found else []
     if not found or len(signs) > 1 or (found["before"] and found["after"]):
         raise Unreadable(f"{shown(cell)} is not a number")
-    whole, fraction, mark, doubtful = _parts(cell, found["body"] + (found["dash"] or "").replace("-", "0"))
-    if doubtful and found["exponent"]:
-        whole, fraction, doubtful = whole[:-3], whole[-3:], False
+
+    # A dash after the mark stands for no cents, as in 12.-
+    digits = _digits(cell, found["body"] + (found["dash"] or "").replace("-", "0"))
+    if digits.doubtful and found["exponent"]:
+        # Nobody groups thousands before an exponent.
+        digits = _Digits(digits.whole[:-3], digits.whole[-3:], digits.mark)
     power = int(found["exponent"] or 0) + _POWERS.get((found["power"] or "").lower().rstrip("."), 0)
-    number = Decimal(f"{'-' if signs and signs != ['+'] else ''}{whole or 0}.{fraction}0e{power}")
-    if len(whole + fraction) > DIGITS or (number and abs(number.adjusted()) >= DIGITS):
+    minus = "-" if signs and signs != ["+"] else ""
+    number = Decimal(f"{minus}{digits.whole or 0}.{digits.fraction}0e{power}")
+    if len(digits.whole + digits.fraction) > DIGITS or (number and abs(number.adjusted()) >= DIGITS):
         raise Unreadable(f"{shown(cell)} has more than {DIGITS} digits, the limit")
-    dress = bool(found["percent"]), bool(found["power"]), found["before"] or found["after"] or ""
-    return Figure(plain(number), mark, doubtful, *dress, FLOAT_POINT in text)
+    return Number(
+        plain(number),
+        mark=digits.mark,
+        doubtful=digits.doubtful,
+        percent=bool(found["percent"]),
+        abbreviated=bool(found["power"]),
+        currency=found["before"] or found["after"] or "",
+        is_float=FLOAT_POINT in text,
+    )
 
 
-def _parts(cell: str, body: str) -> tuple[str, str, str, bool]:
-    """The digits before and after the decimal mark, that mark, and whether it may group thousands instead."""
+def _bare_number(cell: str, whole: str, fraction: str) -> Number:
+    """Most numbers are digits with at most one point, and need none of the work that the others do."""
+    unsigned = whole.lstrip("-")
+    if len(fraction) == 3 and len(unsigned) <= 3 and unsigned != "0":
+        return Number(whole + fraction, mark=".", doubtful=True)
+    value = cell.rstrip("0").rstrip(".") if fraction else cell
+    return Number("0" if value == "-0" else value, mark="." if fraction else "")
+
+
+def _digits(cell: str, body: str) -> _Digits:
     if body.isdigit():
-        return body, "", "", False
-    if grouped := _GROUPED.fullmatch(body):
-        group = grouped[1] or grouped[2]
-        doubtful = group in _OTHER_MARK and body.count(group) == 1
-        return body.replace(group, ""), "", group if doubtful else _OTHER_MARK.get(group, ""), doubtful
+        return _Digits(body)
+    separator = _group_separator(body)
+    if separator:
+        whole = body.replace(separator, "")
+        if separator in _OTHER_MARK and body.count(separator) == 1:
+            return _Digits(whole, mark=separator, doubtful=True)
+        return _Digits(whole, mark=_OTHER_MARK.get(separator, ""))
+
     at = max(map(body.rfind, (".", ",", FLOAT_POINT, EXACT_POINT)))
-    whole, mark, fraction = body[:at], body[at], body[at + 1 :]
-    if at >= 0 and (grouped := _GROUPED.fullmatch(whole)) and mark not in whole:
-        whole = whole.replace(grouped[1] or grouped[2], "")
+    whole = body[:at]
+    mark = body[at]
+    fraction = body[at + 1 :]
+    separator = _group_separator(whole)
+    if separator and separator != mark:
+        whole = whole.replace(separator, "")
     if at < 0 or not fraction.isdigit() or not (whole + fraction).isdigit():
         raise Unreadable(f"{shown(cell)} is not a number: its digits are not grouped in threes")
-    return whole, fraction, mark if mark in _OTHER_MARK else "", False
+    return _Digits(whole, fraction, mark if mark in _OTHER_MARK else "")
+
+
+def _group_separator(digits: str) -> str | None:
+    """Return what separates the thousands, if this is a whole number in proper groups."""
+    grouped = _GROUPED.fullmatch(digits)
+    return (grouped[1] or grouped[2]) if grouped else None

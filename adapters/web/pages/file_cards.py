@@ -11,7 +11,7 @@ from ....domain.problems import Problem
 from ....domain.results import Table, counted
 from ....replay.importing.report import reading_tables
 from ...api.options import choices, pairs
-from ...files.cells.vocabulary import column_names
+from ...files.forms import column_names
 from ..tray import Dropped
 
 _GUESS = re.compile(r"(?:best guess:|as with) (--.*?)(?:\. If each .*|\.?)$")

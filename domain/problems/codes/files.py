@@ -1,1 +1,28 @@
 """Reading a file."""
+
+from . import Code
+
+FILE_UNREADABLE = Code("file-unreadable", "The file is missing, cannot be opened, or changed while it was read.")
+FILE_OVER_LIMIT = Code("file-over-limit", "The file, or a part of it, is larger than a limit allows.")
+FILE_DAMAGED = Code("file-damaged", "The file is incomplete, or breaks the rules of its own format.")
+FILE_FORMAT = Code("file-format", "The file is in a format that is not read.")
+FILE_ENCODING = Code("file-encoding", "The encoding of the file's text is unknown, mixed or guessed.")
+FILE_EMPTY = Code("file-empty", "The file has no rows, or none of those that were asked for.")
+SHEET_UNCLEAR = Code("sheet-unclear", "It is not clear which sheet of a workbook, or file of an archive, is meant.")
+KIND_UNCLEAR = Code("kind-unclear", "Neither the file's name nor its columns tell which kind of input it holds.")
+NO_HEADER = Code("no-header", "No header was found.")
+LAYOUT_UNCLEAR = Code("layout-unclear", "It is not clear what the table's columns stand for.")
+LAYOUT_ASSUMED = Code("layout-assumed", "The table was read under an assumption that the file does not confirm.")
+COLUMN_MISSING = Code("column-missing", "A column that is needed, or that an option names, is not in the file.")
+COLUMN_AMBIGUOUS = Code("column-ambiguous", "Several headers could be the same column.")
+COLUMN_NOT_READ = Code("column-not-read", "A column that may matter was not read.")
+ADJUSTED_CLOSE = Code("adjusted-close", "The file has adjusted closes only.")
+UNEVEN_ROW = Code("uneven-row", "A row has more or fewer cells than the header.")
+ROW_SKIPPED = Code("row-skipped", "Rows were left out.")
+INVALID_CELL = Code("invalid-cell", "A cell is blank, out of range, or not of its column's type.")
+DATE_ORDER_UNCLEAR = Code("date-order-unclear", "The order of day and month is unclear or mixed.")
+DECIMAL_MARK_UNCLEAR = Code("decimal-mark-unclear", "The decimal mark is unclear or mixed.")
+TIME_ZONE_UNCLEAR = Code("time-zone-unclear", "A time cannot be placed without its time zone or its offset.")
+INVALID_ROW = Code("invalid-row", "A row's cells do not fit together.")
+DUPLICATE_KEY = Code("duplicate-key", "The file gives two different rows for one key.")
+UNUSUAL_VALUE = Code("unusual-value", "A value was read, but may not mean what it should.")

@@ -7,9 +7,9 @@ from random import Random
 import pytest
 
 from indexledger.adapters.files import ReadOptions, TickLines
-from indexledger.adapters.files.cells.numbers import figure
-from indexledger.adapters.files.content.price_figures import bare_units
-from indexledger.adapters.files.formats import delimited, text
+from indexledger.adapters.files.cells.numbers import parse_number
+from indexledger.adapters.files.decode import delimited, text
+from indexledger.adapters.files.parse_cells.bare_numbers import parse_bare_numbers
 from indexledger.domain.errors import Refused
 from indexledger.domain.inputs import FILE_KINDS
 from support import table_forms
@@ -106,9 +106,9 @@ def test_figures_read_in_bulk_agree_with_those_read_singly(decimals):
     random = Random(decimals)
     alphabets = ["0123456789.", "0459,", "09\x02", "0123456789" * 3 + ".,-e é"]
     texts = ["".join(random.choices(random.choice(alphabets), k=random.randint(0, 20))) for _ in range(ROUNDS * 200)]
-    units, marks, doubtful, is_bare = bare_units(texts, decimals)
+    units, marks, doubtful, is_bare = parse_bare_numbers(texts, decimals)
     assert is_bare.sum() > len(texts) / 4
     for at in is_bare.nonzero()[0]:
-        one = figure(texts[at])
+        one = parse_number(texts[at])
         expected = Decimal(one.value).scaleb(decimals).to_integral_value(ROUND_HALF_UP)
         assert (units[at], marks[at], doubtful[at]) == (expected, ord(one.mark or "\0"), one.doubtful), texts[at]

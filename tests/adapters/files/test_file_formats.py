@@ -13,7 +13,6 @@ import pandas as pd
 import pytest
 
 from indexledger.adapters.files import Upload, expand, read_document
-from indexledger.adapters.files.documents import head_start
 from indexledger.domain.errors import Refused
 from support.input_files import lines, read, refusal, unpacked
 
@@ -125,21 +124,15 @@ def test_a_document_holds_the_files_own_bytes(tmp_path):
     assert unpacked(document.compressed) == data
 
 
-def test_a_head_start_on_a_file_is_used_only_while_the_file_stays_as_it_was(tmp_path):
-    (path := tmp_path / "prices.csv").write_text(PRICES)
-    with head_start(path):
-        assert read("prices", path).document is read("prices", path).document
-        assert unpacked(read("prices", path).document.compressed).decode() == PRICES
-        path.write_text(longer := PRICES + "2024-01-16,A,1.6\n")
-        assert unpacked(read("prices", path).document.compressed).decode() == longer
+def test_a_pipe_is_read_and_kept_whole(tmp_path):
+    pipe = tmp_path / "pipe.csv"
+    os.mkfifo(pipe)
+    threading.Thread(target=pipe.write_text, args=[PRICES]).start()
+    assert unpacked(read("prices", pipe).document.compressed).decode() == PRICES
 
 
-def test_a_head_start_leaves_what_is_no_regular_file_to_the_reader(tmp_path):
-    os.mkfifo(pipe := tmp_path / "pipe.csv")
-    with head_start(tmp_path / "absent.csv"), head_start(tmp_path), head_start(pipe):
-        assert "There is no file" in refusal("prices", tmp_path / "absent.csv")
-        threading.Thread(target=pipe.write_text, args=[PRICES]).start()
-        assert unpacked(read("prices", pipe).document.compressed).decode() == PRICES
+def test_a_file_that_is_not_there_is_refused(tmp_path):
+    assert "There is no file" in refusal("prices", tmp_path / "absent.csv")
 
 
 def test_a_folder_stands_for_its_data_files(tmp_path):

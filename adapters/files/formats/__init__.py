@@ -1,1 +1,0 @@
-"""File formats, each opened as a table of text."""

@@ -1,1 +1,0 @@
-"""Where in a table the header and each column stand."""
