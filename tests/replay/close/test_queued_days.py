@@ -1,5 +1,7 @@
 """Days that queue behind a wait are checked as closely as if each had been published on its evening."""
 
+from itertools import pairwise
+
 from support.desk import weekdays
 
 DAYS = weekdays("2024-01-01", 14)
@@ -18,7 +20,7 @@ def test_each_day_with_late_closes_waits_in_its_turn_however_old_it_is_by_then(d
     for place, day in enumerate(DAYS[4:]):
         evening(desk, day, A=101 + place, B=101 + place, C=101 + place)
 
-    for late, following in zip(DAYS[1:3], DAYS[2:4], strict=True):
+    for late, following in pairwise(DAYS[1:4]):
         report = evening(desk, late, B=115, C=115)
         assert report.status == "waiting"
         assert following in " ".join(report.warnings)
