@@ -146,7 +146,7 @@ WITHHELD = "withheld"
 
 @dataclass(frozen=True, kw_only=True)
 class Withheld(Record):
-    """An event of which a pack has only the hash. Its header says nothing but its place."""
+    """Stands for an event of which a pack has only the hash. Its header says nothing but its place."""
 
     digest: str
     place: Header
@@ -154,7 +154,8 @@ class Withheld(Record):
     @classmethod
     def after(cls, before: Record, digest: str) -> "Withheld":
         blank = {"topic": WITHHELD, "actor": "", "subject": "", "first_day": None, "last_day": None}
-        place = before.header.model_copy(update={"version": before.header.version + 1, "previous": before.hash} | blank)
+        link = {"version": before.header.version + 1, "previous": before.hash}
+        place = before.header.model_copy(update=link | blank)
         return cls(b'{"withheld":"%s"}\nnull' % digest.encode(), digest=digest, place=place)
 
     @property

@@ -19,10 +19,10 @@ class Stream(Protocol):
     def version(self) -> int: ...
 
     def until(self, version: int) -> "Stream":
-        """The same stream, cut after an earlier version."""
+        """Return the same stream, cut after an earlier version."""
 
     def records(self, after: int = 0) -> Iterator[Record]:
-        """Every record after a version, in order, without holding them all at once."""
+        """Yield every record after a version, in order, without holding them all at once."""
 
     def select(
         self,
@@ -31,10 +31,10 @@ class Stream(Protocol):
         first: date | None = None,
         last: date | None = None,
     ) -> list[Record]:
-        """In order of version, the records of these kinds whose first day lies from `first` through `last`."""
+        """Return the records of these kinds whose first day lies from `first` through `last`, in order."""
 
     def span(self, kind: type[Event], subject: str) -> tuple[date, date] | None:
-        """The earliest first day and the latest last day of such records."""
+        """Return the earliest first day and the latest last day of such records, or None if there are none."""
 
 
 def events_of(
@@ -44,7 +44,7 @@ def events_of(
 
 
 class MemoryStream:
-    """Records held in memory, after those of a stored stream if one is given: a pack's, or a draft's."""
+    """Holds a pack's records, or those of a unit of work after the stored stream that it began with."""
 
     def __init__(self, index_id: str, records: Iterable[Record], stored: Stream | None = None) -> None:
         self.index_id = index_id
@@ -52,10 +52,12 @@ class MemoryStream:
         self._records = list(records)
         self._stored_version = stored.version if stored else 0
         self.version = self._stored_version + len(self._records)
+        # By topic, and by the month of the first day.
         self._filed: dict[str, dict[date | None, list[Record]]] = defaultdict(lambda: defaultdict(list))
         for record in self._records:
             day = record.header.first_day
-            self._filed[record.header.topic][day and month_of(day)].append(record)
+            month = month_of(day) if day else None
+            self._filed[record.header.topic][month].append(record)
 
     def until(self, version: int) -> Stream:
         if version >= self.version:
@@ -83,28 +85,34 @@ class MemoryStream:
     def span(self, kind: type[Event], subject: str) -> tuple[date, date] | None:
         headers = [record.header for record in self._held(kind, subject, None, None)]
         days = [day for header in headers for day in (header.first_day, header.last_day) if day]
-        days += (self._stored and self._stored.span(kind, subject)) or ()
+        stored_span = self._stored.span(kind, subject) if self._stored else None
+        if stored_span:
+            days += stored_span
         return (min(days), max(days)) if days else None
 
     def _held(self, kind: type[Event], subject: str | None, first: date | None, last: date | None) -> list[Record]:
-        by_month = self._filed[kind.topic]
         if first or last:
-            first, last = first or date.min, last or date.max
-            start = month_of(first)
-            # One month is asked for most, and is found without a search.
-            near = chain.from_iterable(
-                by_month.get(month, ())
-                for month in ([start] if start == month_of(last) else by_month)
-                if month and start <= month <= last
-            )
-            records = [record for record in near if first <= (record.header.first_day or first) <= last]
+            records = self._held_between(kind, first or date.min, last or date.max)
         else:
-            records = list(chain.from_iterable(by_month.values()))
-        return records if subject is None else [record for record in records if record.header.subject == subject]
+            records = list(chain.from_iterable(self._filed[kind.topic].values()))
+        if subject is None:
+            return records
+        return [record for record in records if record.header.subject == subject]
+
+    def _held_between(self, kind: type[Event], first: date, last: date) -> list[Record]:
+        by_month = self._filed[kind.topic]
+        first_month = month_of(first)
+        if first_month == month_of(last):
+            # One month is asked for most, and is found without a search.
+            months = [first_month]
+        else:
+            months = [month for month in by_month if month and first_month <= month <= last]
+        near = chain.from_iterable(by_month.get(month, ()) for month in months)
+        return [record for record in near if first <= (record.header.first_day or first) <= last]
 
 
 class PartialStream(MemoryStream):
-    """One whose later days are withheld. It counts as published through its horizon, whatever a whole event holds."""
+    """Holds a stream whose later days are withheld. It counts as published through its horizon at most."""
 
     def __init__(self, index_id: str, records: Iterable[Record], horizon: date) -> None:
         super().__init__(index_id, records)
@@ -115,9 +123,12 @@ class PartialStream(MemoryStream):
 
     def span(self, kind: type[Event], subject: str) -> tuple[date, date] | None:
         span = super().span(kind, subject)
-        return (span[0], min(span[1], self.horizon)) if span and kind is LevelsPublished else span
+        if span is None or kind is not LevelsPublished:
+            return span
+        first, last = span
+        return first, min(last, self.horizon)
 
 
 def horizon_of(stream: Stream) -> date:
-    """The last day that it can be replayed for."""
+    """Return the last day for which a stream can be replayed."""
     return stream.horizon if isinstance(stream, PartialStream) else date.max

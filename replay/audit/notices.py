@@ -15,6 +15,9 @@ from ...domain.events import (
     ReviewCompleted,
 )
 from ...domain.numbers import HUNDRED, round_half_up
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes.corrections import NO_SUCH_CORRECTION
+from ...domain.problems.codes.history import NO_SUCH_REVIEW, NOT_APPROVED
 from ...domain.results import Cell, Report, Table, counted
 from ...domain.rulebook import Rulebook
 from ..corrections.report import LEVEL_COLUMNS, bp, level_changes
@@ -71,11 +74,31 @@ def correction_notice(store: Store, index_id: str, reference: str) -> Report:
 def _approval(stream: Stream, reference: str) -> Record:
     records = stream.select([CorrectionProposed, CorrectionApproved, CorrectionRejected], reference)
     if not records:
-        raise NotFound(f"{stream.index_id} has no correction {reference!r}. List them: indexledger corrections")
+        raise NotFound(
+            Problem(
+                NO_SUCH_CORRECTION,
+                f"{stream.index_id} has no correction {reference!r}. List them: ",
+                Remedy("corrections"),
+                place=Place(index=stream.index_id, reference=reference),
+            )
+        )
     if records[-1].header.topic == CorrectionRejected.topic:
-        raise Refused(f"{reference} was rejected and changed nothing, so there is nothing to give notice of.")
+        raise Refused(
+            Problem(
+                NOT_APPROVED,
+                f"{reference} was rejected and changed nothing, so there is nothing to give notice of.",
+                place=Place(reference=reference),
+            )
+        )
     if records[-1].header.topic != CorrectionApproved.topic:
-        raise Refused(f"{reference} is not approved yet. See what it would change: indexledger impact {reference}")
+        raise Refused(
+            Problem(
+                NOT_APPROVED,
+                f"{reference} is not approved yet. See what it would change: ",
+                Remedy("impact", correction=reference),
+                place=Place(reference=reference),
+            )
+        )
     return records[-1]
 
 
@@ -114,7 +137,12 @@ def review_notice(store: Store, index_id: str, day: date | None) -> Report:
     found = next(newest_first(history.stream, history.market.rules.first.start, through), None)
     if found is None:
         raise NotFound(
-            f"{index_id} has no review{f' by {day}' if day else ''}. List them: indexledger reviews {index_id}"
+            Problem(
+                NO_SUCH_REVIEW,
+                f"{index_id} has no review{f' by {day}' if day else ''}. List them: ",
+                Remedy("reviews", index=index_id),
+                place=Place(index=index_id, day=day),
+            )
         )
     review, record, old = found.review, found.record, found.replaces.review if found.replaces else None
     rules, described = history.market.rules.on(review.day), history.market.described

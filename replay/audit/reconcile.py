@@ -8,6 +8,9 @@ from itertools import islice
 from ...domain.errors import NotFound, Refused
 from ...domain.input_file import InputFile
 from ...domain.numbers import round_half_up
+from ...domain.problems import Option, Place, Problem, Remedy
+from ...domain.problems.codes.history import NOT_COMPARABLE, UNEXPLAINED_BREAK
+from ...domain.problems.codes.usage import INVALID_OPTION
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ...domain.rulebook import Rulebook
 from ..corrections.report import bp
@@ -31,15 +34,23 @@ _CAUSE_COLUMNS = ("cause", "subject", "detail", "series", "level_with_it", "resi
 def reconcile(store: Store, index_id: str, file: InputFile, series: str | None, tolerance: Decimal) -> Report:
     """`tolerance` is in index points, after rounding the provider's levels to the rulebook's decimals."""
     if tolerance < 0:
-        raise Refused(f"--tolerance: {tolerance} is negative. Give index points, such as 0.01.")
+        raise Refused(
+            Problem(INVALID_OPTION, Option("tolerance"), f": {tolerance} is negative. Give index points, such as 0.01.")
+        )
     history = history_at(store, index_id)
     given, warnings = _provider_levels(history, file, series)
     ours = {day: each.day.levels for day, each in standing(history.stream, min(given), max(given)).items()}
     theirs = {day: given[day] for day in ours if day in given}
     if not theirs:
         raise Refused(
-            f"{file.name} runs from {min(given)} to {max(given)}, and {index_id} is published for none of its days. "
-            "Publish them first, or check --date-order."
+            Problem(
+                NOT_COMPARABLE,
+                f"{file.name} runs from {min(given)} to {max(given)}, and {index_id} is published for none of "
+                "its days. Publish them first, or check ",
+                Option("date_order"),
+                ".",
+                place=Place(file=file.name, index=index_id),
+            )
         )
     warnings += _not_compared(index_id, file, ours, given)
     breaks: list[list[Cell]] = [
@@ -91,13 +102,25 @@ def _provider_levels(history: History, file: InputFile, series: str | None) -> t
         if (name := ours[label]) and name in wanted:
             day = date.fromisoformat(str(cell))
             if name in levels.setdefault(day, {}):
-                raise Refused(f"{file.name}, line {line}: {name} of {day} is in the file twice, under two names.")
+                raise Refused(
+                    Problem(
+                        NOT_COMPARABLE,
+                        f"{file.name}, line {line}: {name} of {day} is in the file twice, under two names.",
+                        place=Place(file=file.name, line=line),
+                    )
+                )
             levels[day][name] = round_half_up(Decimal(str(level)), history.market.rules.on(day).rounding.level)
     if not levels:
         has = ", ".join(at_most(sorted(filter(None, labels)), 10))
         raise Refused(
-            f"{file.name} has no levels of {' or '.join(wanted)}{f'; it has {has}' if has else ''}. "
-            "For a file of one series, say which it is with --series."
+            Problem(
+                NOT_COMPARABLE,
+                f"{file.name} has no levels of {' or '.join(wanted)}{f'; it has {has}' if has else ''}. For a "
+                "file of one series, say which it is with ",
+                Option("series"),
+                ".",
+                place=Place(file=file.name),
+            )
         )
     unknown = sorted(label or "(blank)" for label, name in ours.items() if not name)
     warnings = [f"{file.name}: {', '.join(at_most(unknown, 10))} is no series of {rules.name}."] if unknown else []
@@ -124,7 +147,12 @@ def _not_compared(index_id: str, file: InputFile, ours: Levels, given: Levels) -
 def _verdict(index_id: str, day: date, fitting: Sequence[Trial], tried: int) -> list[str]:
     if not fitting:
         return [
-            f"Of {counted(tried, 'likely cause')} tried, none fits its size. See: indexledger explain {index_id} {day}"
+            Problem(
+                UNEXPLAINED_BREAK,
+                f"Of {counted(tried, 'likely cause')} tried, none fits its size. See: ",
+                Remedy("explain", index=index_id, date=day),
+                place=Place(index=index_id, day=day),
+            )
         ]
     best = fitting[0]
     rivals = sum(trial.days_explained == best.days_explained for trial in fitting[1:])

@@ -15,6 +15,11 @@ from ...domain.beside import beside
 from ...domain.errors import Damaged, LedgerError, NotFound, Refused, Waiting
 from ...domain.events import CandidatesAssessed, ClosesRecorded, FileImported, LevelsPublished
 from ...domain.events.records import CommunicationRecorded, ComplaintRecorded, Correspondence, FilesDelivered, TreeHead
+from ...domain.problems import Place, Problem, Remedy, separated
+from ...domain.problems.codes.evidence import EVIDENCE_DAMAGED
+from ...domain.problems.codes.history import DOES_NOT_VERIFY, NO_CHECKPOINT
+from ...domain.problems.codes.store import EVENTS_DAMAGED, NEWER_LEDGER, READ_MODEL_DAMAGED
+from ...domain.problems.codes.usage import NO_SUCH_INDEX
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ...projections.market.decode_cache import DecodeCache
 from ..history.fold_cache import REVISION, FoldCache
@@ -66,27 +71,61 @@ def replayed(
         try:
             event = index.replay(record)
         except Refused as unknown:
-            raise Damaged(f"{unknown} If this is the latest release, the event was altered.") from None
+            raise Damaged(
+                Problem(
+                    NEWER_LEDGER,
+                    f"{unknown} If this is the latest release, the event was altered.",
+                    place=Place(index=index_id),
+                )
+            ) from None
         except Damaged as damage:
             if str(damage).startswith(f"{index_id}, event"):
                 raise
             raise Damaged(
-                f"{index_id}, event {index.version + 1}: {str(damage).removeprefix('Position 0: ')}"
+                Problem(
+                    EVENTS_DAMAGED,
+                    f"{index_id}, event {index.version + 1}: ",
+                    *separated([each.reworded(_without_position) for each in damage.problems], "\n"),
+                    place=Place(index=index_id),
+                )
             ) from None
         if isinstance(event, ClosesRecorded):
             _check_and_cache(record, event, len(index.state.listed), decode_cache)
     if not taken:
-        raise Damaged(f"{index_id}: its events are gone. Restore the ledger from a backup.")
+        raise Damaged(
+            Problem(
+                EVENTS_DAMAGED,
+                f"{index_id}: its events are gone. Restore the ledger from a backup.",
+                place=Place(index=index_id),
+            )
+        )
     return index, PartialStream(index_id, taken, horizon) if horizon else MemoryStream(index_id, taken)
+
+
+def _without_position(text: str) -> str:
+    """A pack's events have no position in a ledger."""
+    return text.removeprefix("Position 0: ")
 
 
 def _check_and_cache(record: Record, closes: ClosesRecorded, listed: int, decode_cache: DecodeCache) -> None:
     if not _fits(closes, listed):
-        raise Damaged(f"{place_of(record)}: its figures do not fit the list of instruments.")
+        raise Damaged(
+            Problem(
+                EVENTS_DAMAGED,
+                f"{place_of(record)}: its figures do not fit the list of instruments.",
+                place=Place(index=record.header.index),
+            )
+        )
     try:
         decode_cache.add_day(record, closes)
     except OverflowError:
-        raise Damaged(f"{place_of(record)}: it has a figure that is larger than any import allows.") from None
+        raise Damaged(
+            Problem(
+                EVENTS_DAMAGED,
+                f"{place_of(record)}: it has a figure that is larger than any import allows.",
+                place=Place(index=record.header.index),
+            )
+        ) from None
 
 
 def _fits(closes: ClosesRecorded, listed: int) -> bool:
@@ -105,12 +144,23 @@ def distrusted(index_id: str) -> Iterator[None]:
     try:
         yield
     except (Waiting, NotFound) as error:
-        raise Damaged(f"{index_id}: its events cannot be replayed. {error}") from None
+        raise Damaged(
+            Problem(
+                DOES_NOT_VERIFY,
+                f"{index_id}: its events cannot be replayed. ",
+                *separated(error.problems, "\n"),
+                place=Place(index=index_id),
+            )
+        ) from None
     except LedgerError:
         raise
     except Exception as error:
         raise Damaged(
-            f"{index_id}: replaying it failed with {error!r:.200}. It is damaged, or that is a bug."
+            Problem(
+                DOES_NOT_VERIFY,
+                f"{index_id}: replaying it failed with {error!r:.200}. It is damaged, or that is a bug.",
+                place=Place(index=index_id),
+            )
         ) from error
 
 
@@ -128,11 +178,27 @@ def verify(
     stamp = about_timestamp(kept.checkpoint, kept.stamp_check) if kept else Report([])
     heads = [head for head in checkpoint.heads if index_id in (None, head.index)] if checkpoint else []
     if checkpoint and not heads:
-        raise Refused(f"The checkpoint does not cover {index_id}. Give another, or leave the index out.")
+        raise Refused(
+            Problem(
+                NO_CHECKPOINT,
+                f"The checkpoint does not cover {index_id}. Give another, or leave the index out.",
+                place=Place(index=index_id),
+            )
+        )
     ids = _ids(store, None if heads else index_id)
-    faults = [f"{h.index}: the checkpoint {wrong}." for h in heads if (wrong := signature_fault(h, public_key))]
+    faults: list[str] = [
+        Problem(EVIDENCE_DAMAGED, f"{h.index}: the checkpoint {wrong}.", place=Place(index=h.index))
+        for h in heads
+        if (wrong := signature_fault(h, public_key))
+    ]
     faults += [
-        f"{h.index}: the checkpoint covers {h.size} events, and all are gone." for h in heads if h.index not in ids
+        Problem(
+            EVENTS_DAMAGED,
+            f"{h.index}: the checkpoint covers {h.size} events, and all are gone.",
+            place=Place(index=h.index),
+        )
+        for h in heads
+        if h.index not in ids
     ]
     faults += stamp.warnings if stamp.status != "ok" else ()
     ids, results = [name for name in ids if index_id in (None, name)], []
@@ -159,14 +225,22 @@ def verify(
         summary += stamp.summary
         warnings += [*([] if public_key else [signer_unknown("checkpoint")]), *stamp.warnings]
         if uncovered := sorted(set(ids) - {head.index for head in heads}):
-            warnings.append(f"The checkpoint does not cover {', '.join(at_most(uncovered, 20))}.")
+            warnings.append(
+                Problem(NO_CHECKPOINT, f"The checkpoint does not cover {', '.join(at_most(uncovered, 20))}.")
+            )
     return Report(summary, tables, warnings)
 
 
 def _ids(store: Store, index_id: str | None) -> list[str]:
     ids = store.stored_index_ids()  # an index whose events are all gone is a fault of the ledger as a whole
     if index_id and index_id not in ids:
-        raise NotFound(f"There is no index {index_id!r}. The ledger has: {', '.join(at_most(ids, 20)) or 'none'}.")
+        raise NotFound(
+            Problem(
+                NO_SUCH_INDEX,
+                f"There is no index {index_id!r}. The ledger has: {', '.join(at_most(ids, 20)) or 'none'}.",
+                place=Place(index=index_id),
+            )
+        )
     return [index_id] if index_id else ids
 
 
@@ -212,7 +286,12 @@ def _fold_state_faults(store: Store, index: Index, states: list[FoldState]) -> I
         )
         # A writer that got in meanwhile has replaced them by right.
         if wrong and store.stream(name).version == index.version:
-            yield f"{name}: the cached state of {month:%Y-%m} does not follow from the events. Run: indexledger rebuild"
+            yield Problem(
+                READ_MODEL_DAMAGED,
+                f"{name}: the cached state of {month:%Y-%m} does not follow from the events. Run: ",
+                Remedy("rebuild"),
+                place=Place(index=name),
+            )
 
 
 def _lost_files(store: Store, stream: MemoryStream) -> Iterator[str]:
@@ -222,7 +301,11 @@ def _lost_files(store: Store, stream: MemoryStream) -> Iterator[str]:
     kept |= {file.sha256: file.name for event in events_of(stream, FilesDelivered) for file in event.files}
     for sha256, name in kept.items():
         if not store.has_document(sha256):
-            yield f"{stream.index_id}: the kept file {name} ({sha256}) is gone. Restore it from a backup."
+            yield Problem(
+                EVENTS_DAMAGED,
+                f"{stream.index_id}: the kept file {name} ({sha256}) is gone. Restore it from a backup.",
+                place=Place(index=stream.index_id, file=name),
+            )
 
 
 def rebuild(store: Store, index_id: str | None = None, *, progress: Progress = no_progress) -> Report:

@@ -8,6 +8,9 @@ from decimal import Decimal
 from ...domain.calendars import DAY
 from ...domain.errors import NotFound, Refused
 from ...domain.numbers import ONE, round_half_up
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes.history import NOT_PUBLISHED
+from ...domain.problems.codes.usage import INVALID_OPTION
 from ...domain.results import Cell, Table
 from ...projections.methods.explanation import figure
 from ...projections.methods.fold import Fold, Position
@@ -110,14 +113,22 @@ def _held(segment: Segment, day: date) -> Held:
 @reads
 def constituents(store: Store, index_id: str, day: date, view: View, series: str | None, at: str) -> Table:
     if at not in ("open", "close"):
-        raise Refused(f"--at cannot be {at!r}. Choose open, close or after-close.")
+        raise Refused(Problem(INVALID_OPTION, Option("at"), f" cannot be {at!r}. Choose open, close or after-close."))
     history = history_at(store, index_id, view.known_at)
     rules, last = history.recorded.created.rulebook, history.published_through
     name = chosen_series(rules, series)[0]
     is_ahead = at == "open" and last and day > last and day == next_day(history, last)
     on = day if is_ahead else published_day(history, day)
     if at == "open" and on == rules.start:
-        raise NotFound(f"{index_id} was first bought at the close of {on}, so it has no open that day. Use --at close.")
+        raise NotFound(
+            Problem(
+                NOT_PUBLISHED,
+                f"{index_id} was first bought at the close of {on}, so it has no open that day. Use ",
+                Option("at", "close"),
+                ".",
+                place=Place(index=index_id, day=on),
+            )
+        )
     with viewing(store, history, view, on) as seen:
         held = (at_open if at == "open" else during)(seen, on)
     warnings = [f"{day} is not a calculation day; this is {on}."] if on != day else []

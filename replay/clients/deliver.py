@@ -11,6 +11,9 @@ from ...domain.errors import NotFound
 from ...domain.events import CorrectionApproved, CorrectionProposed
 from ...domain.events.records import Attachment, FilesDelivered
 from ...domain.inputs import Document
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes.history import NOT_PUBLISHED
+from ...domain.problems.codes.usage import NOT_FOUND
 from ...domain.results import Cell, Report, Table, at_most, counted, text_of
 from ..history.history import History
 from ..ports import Store
@@ -47,7 +50,14 @@ def deliver(store: Store, index_id: str | None, day: date | None, actor: str, ou
     results = [_deliver(store, name, day, actor, outlet, bool(index_id)) for name in ids]
     rows, waits = [row for each in results for row in each.rows], [text for each in results for text in each.waits]
     if not rows and not waits:
-        raise NotFound(f"No index has a level{f' for {day}' if day else ''}. See: indexledger status")
+        raise NotFound(
+            Problem(
+                NOT_PUBLISHED,
+                f"No index has a level{f' for {day}' if day else ''}. See: ",
+                Remedy("status"),
+                place=Place(day=day),
+            )
+        )
     summary = [f"Delivered {counted(len(rows), 'file')}.", *at_most([note for each in results for note in each.notes])]
     return Report(summary, {"files": Table(COLUMNS, rows, abridge=True)}, at_most(waits), "waiting" if waits else "ok")
 
@@ -60,7 +70,13 @@ def _deliver(store: Store, index_id: str, day: date | None, actor: str, outlet: 
     if not is_named and not _is_due(history, day, done):
         return done
     if (close := published_day(history, day)) != day and not events_of(history.stream, FilesDelivered, None, day, day):
-        raise NotFound(f"{day} is not a calculation day of {index_id}. The one before is {close}.")
+        raise NotFound(
+            Problem(
+                NOT_PUBLISHED,
+                f"{day} is not a calculation day of {index_id}. The one before is {close}.",
+                place=Place(index=index_id, day=day),
+            )
+        )
     contents: dict[str, bytes] = {}
     documents: list[Document] = []
     for each in sorted({day, *_corrected_days(history)}):
@@ -92,7 +108,14 @@ def _is_due(history: History, day: date, done: Delivered) -> bool:
     if not rules.first.start <= day <= rules.last_day or day not in history.market.expected.calculation:
         return False
     if day > (history.published_through or date.min):
-        done.waits.append(f"{rules.first.name} is not published for {day}. See: indexledger status {rules.first.name}")
+        done.waits.append(
+            Problem(
+                NOT_PUBLISHED,
+                f"{rules.first.name} is not published for {day}. See: ",
+                Remedy("status", index=rules.first.name),
+                place=Place(index=rules.first.name, day=day),
+            )
+        )
     return not done.waits
 
 
@@ -138,4 +161,4 @@ def delivered_file(store: Store, index_id: str, name: str) -> bytes:
             for file in (file for file in record.read(FilesDelivered).files if file.name == name):
                 if (content := store.document(file.sha256)) is not None:
                     return content
-    raise NotFound(f"{index_id} has delivered no file {name[:200]!r}.")
+    raise NotFound(Problem(NOT_FOUND, f"{index_id} has delivered no file {name[:200]!r}.", place=Place(index=index_id)))

@@ -10,6 +10,9 @@ from ...domain.calendars import DAY, add_months
 from ...domain.errors import NotFound, Refused, Waiting
 from ...domain.events import PublishedDay
 from ...domain.numbers import HUNDRED, ZERO, round_half_up
+from ...domain.problems import Option, Place, Problem, Remedy
+from ...domain.problems.codes.history import NOT_PUBLISHED
+from ...domain.problems.codes.usage import INVALID_OPTION
 from ...domain.results import Cell, Table
 from ..history.history import History
 from ..ports import Store
@@ -53,12 +56,27 @@ def statistics(
     rules = history.recorded.created.rulebook
     points = {each.name for each in rules.series if each.returns == "dividend-points"}
     if not (names := [name for name in chosen_series(rules, series) if name not in points]):
-        raise Refused(f"{series} counts dividend points, which have no return. Choose another --series.")
+        raise Refused(
+            Problem(
+                INVALID_OPTION,
+                f"{series} counts dividend points, which have no return. Choose another ",
+                Option("series"),
+                ".",
+                place=Place(index=index_id),
+            )
+        )
     days, seen, stop = days_in(store, history, view, None, last)
     if not any(name in day.levels for day in days for name in names):
         if stop:
             raise Waiting(stop.reason)
-        raise NotFound(f"{index_id} has no level{f' by {last}' if last else ''}. See: indexledger status {index_id}")
+        raise NotFound(
+            Problem(
+                NOT_PUBLISHED,
+                f"{index_id} has no level{f' by {last}' if last else ''}. See: ",
+                Remedy("status", index=index_id),
+                place=Place(index=index_id),
+            )
+        )
     rows: list[list[Cell]] = []
     traded = dict[date, Decimal | None]()
     for name in names:

@@ -8,6 +8,8 @@ from datetime import date, timedelta
 from ...domain.calendars import DAY, LATEST, LOOKS_AHEAD
 from ...domain.errors import Refused
 from ...domain.events import CalendarRecorded
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes.history import CALENDAR_CHANGED
 from ...projections.market.sessions import Exchange
 from ..ports import CalendarSource
 from ..reviews.late import published_change
@@ -91,8 +93,14 @@ def _take(draft: Draft, sessions: CalendarRecorded, known: date) -> list[str]:
         trial.record(sessions)
         if change := published_change(draft.history, trial.history, first):
             return [
-                f"{sessions.origin} has other sessions for {what}. They are not taken, since they {change} "
-                "Record each day that differs: indexledger decide closure, or decide session."
+                Problem(
+                    CALENDAR_CHANGED,
+                    f"{sessions.origin} has other sessions for {what}. They are not taken, since they {change} "
+                    "Record each day that differs: ",
+                    Remedy("decide", kind="closure"),
+                    ", or decide session.",
+                    place=Place(index=draft.id),
+                )
             ]
         draft.reach_back_to(first, calendar=True)
     draft.record(sessions)

@@ -5,6 +5,10 @@ from datetime import date
 
 from ...domain.aggregate.index import Index
 from ...domain.errors import NotFound, Refused, UnknownDay, Waiting
+from ...domain.problems import Option, Place, Problem, separated
+from ...domain.problems.codes.publishing import WRONG_START
+from ...domain.problems.codes.rulebooks import INVALID_RULEBOOK, NO_CALENDAR
+from ...domain.problems.codes.usage import ID_TAKEN
 from ...domain.results import Cell, Report, Table
 from ...domain.rulebook import Rulebook
 from ...domain.rulebook.family import Family
@@ -51,7 +55,17 @@ def drafted(
             if exists_ok and family.has_made(store.load(rules.name).first_rules):
                 continue
             other = " with other rules" if exists_ok else ""
-            raise Refused(f"There is an index {rules.name} already{other}. Choose another --id, or another --ledger.")
+            raise Refused(
+                Problem(
+                    ID_TAKEN,
+                    f"There is an index {rules.name} already{other}. Choose another ",
+                    Option("id"),
+                    ", or another ",
+                    Option("ledger"),
+                    ".",
+                    place=Place(index=rules.name),
+                )
+            )
         _check_legs(store, rules, family)
         made.append(draft := Draft(store, Index(rules.name), actor))
         whole = rules.rounding_like(UNROUNDED)
@@ -76,11 +90,31 @@ def check_start(draft: Draft) -> list[str]:
         first = draft.history.market.sessions.calculation.on_or_after(rules.start)
     except Waiting as waiting:
         if isinstance(waiting, UnknownDay) and all(event.first <= rules.start for event in recorded):
-            return [f"{rules.name} cannot be published yet. {waiting}"]
-        raise Refused(f"{rules.name} cannot start on {rules.start}. {waiting}") from None
+            return [
+                Problem(
+                    NO_CALENDAR,
+                    f"{rules.name} cannot be published yet. ",
+                    *separated(waiting.problems, "\n"),
+                    place=Place(index=rules.name),
+                )
+            ]
+        raise Refused(
+            Problem(
+                WRONG_START,
+                f"{rules.name} cannot start on {rules.start}. ",
+                *separated(waiting.problems, "\n"),
+                place=Place(index=rules.name, day=rules.start),
+            )
+        ) from None
     if first != rules.start:
         raise Refused(
-            f"{rules.name}: the start, {rules.start}, is not a calculation day. The next is {first}: use --start."
+            Problem(
+                WRONG_START,
+                f"{rules.name}: the start, {rules.start}, is not a calculation day. The next is {first}: use ",
+                Option("start"),
+                ".",
+                place=Place(index=rules.name, day=rules.start),
+            )
         )
     return []
 
@@ -95,4 +129,5 @@ def _check_legs(store: Store, rules: Rulebook, family: Family) -> None:
         versions = [sibling] if sibling else store.load(leg.index).rules_since(rules.start)
         problems += leg_problems(rules, leg, versions)
     if problems:
-        raise Refused(*(f"{rules.name}: {problem}" for problem in problems))
+        place = Place(index=rules.name)
+        raise Refused(*(Problem(INVALID_RULEBOOK, f"{rules.name}: ", text, place=place) for text in problems))

@@ -10,6 +10,9 @@ from ...domain.errors import Damaged, LedgerError, NotFound, Refused
 from ...domain.events import LevelsPublished
 from ...domain.events.records import CheckpointSigned, Hex32, TreeHead
 from ...domain.model import Name, Number
+from ...domain.problems import FILE, Place, Problem, Remedy
+from ...domain.problems.codes.history import NO_CHECKPOINT, NOT_PUBLISHED
+from ...domain.problems.codes.store import EVENTS_DAMAGED
 from ...domain.results import Report, Table
 from ..ports import Store
 from ..proofs.checkpoints import history_fault, signature_fault, tree_of
@@ -40,17 +43,28 @@ def receipt_for(store: Store, index_id: str, day: date) -> Receipt:
     """For the official levels, under the latest checkpoint on record."""
     stream = store.stream(index_id)
     if not (publication := standing(stream, day, day).get(day)):
-        raise NotFound(f"{index_id} has no level for {day}. List its days: indexledger levels {index_id}")
+        raise NotFound(
+            Problem(
+                NOT_PUBLISHED,
+                f"{index_id} has no level for {day}. List its days: ",
+                Remedy("levels", index=index_id),
+                place=Place(index=index_id, day=day),
+            )
+        )
     record, checkpoints = publication.record, stream.select([CheckpointSigned])
     head = checkpoints[-1].read(CheckpointSigned).head if checkpoints else None
     if not head or head.size < record.header.version:
         raise Refused(
-            f"No checkpoint covers {index_id}'s level of {day} yet. "
-            f"Sign one first: indexledger checkpoint {index_id} --key FILE --output FILE"
+            Problem(
+                NO_CHECKPOINT,
+                f"No checkpoint covers {index_id}'s level of {day} yet. Sign one first: ",
+                Remedy("checkpoint", index=index_id, key=FILE, output=FILE),
+                place=Place(index=index_id, day=day),
+            )
         )
     tree = tree_of(stream)
     if fault := history_fault(head, tree):
-        raise Damaged(f"{fault} Run: indexledger verify")
+        raise Damaged(Problem(EVENTS_DAMAGED, f"{fault} Run: ", Remedy("verify"), place=Place(index=index_id)))
     proof = tuple(sibling.hex() for sibling in tree.inclusion_proof(record.header.version - 1, head.size))
     levels = publication.day.levels
     return Receipt(index=index_id, day=day, levels=levels, event=record.state.decode(), proof=proof, head=head)

@@ -12,6 +12,9 @@ from ...domain.errors import NotFound, Refused
 from ...domain.events.records import Attachment, CommunicationRecorded, ComplaintRecorded, Correspondence, Stage
 from ...domain.inputs import Document
 from ...domain.model import built
+from ...domain.problems import Option, Place, Placeholder, Problem, Remedy
+from ...domain.problems.codes.history import FUTURE_TIME
+from ...domain.problems.codes.usage import CONFLICTING_OPTIONS, ID_TAKEN, INVALID_OPTION, MISSING_OPTION, NOT_FOUND
 from ...domain.results import Cell, Report, Table, at_most
 from ..ports import EventFilter, Store
 from ..views.views import check_period
@@ -45,19 +48,46 @@ def record_communication(store: Store, note: Note, channel: str | None, actor: s
 @writes
 def record_complaint(store: Store, stage: str, note: Note, actor: str) -> Report:
     if stage not in get_args(Stage):
-        raise Refused(f"A complaint has no stage {stage!r}. Choose from: {', '.join(get_args(Stage))}.")
+        raise Refused(
+            Problem(INVALID_OPTION, f"A complaint has no stage {stage!r}. Choose from: {', '.join(get_args(Stage))}.")
+        )
     if stage == "received":
         return _open(store, "complaint", note, actor, stage=stage)
     if not note.reference or note.party or note.indices:
-        raise Refused(f"Name the complaint with --id. Its {stage} takes no --party or --index: they are on record.")
+        raise Refused(
+            Problem(
+                CONFLICTING_OPTIONS,
+                "Name the complaint with ",
+                Option("id"),
+                f". Its {stage} takes no ",
+                Option("party"),
+                " or ",
+                Option("index"),
+                ": they are on record.",
+            )
+        )
     if not (earlier := _on_record(store, ComplaintRecorded, note.reference)):
-        raise NotFound(f"There is no complaint {note.reference!r}. List them: indexledger records")
+        raise NotFound(
+            Problem(
+                NOT_FOUND,
+                f"There is no complaint {note.reference!r}. List them: ",
+                Remedy("records"),
+                place=Place(reference=note.reference),
+            )
+        )
     drafts = [Draft(store, store.load(name), actor) for name in sorted({name for name, _ in earlier})]
     involved, received = any(map(_has_taken_part, drafts)), earlier[0][1]
     fields = _fields(store, note) | {"id": note.reference, "party": received.party}
     event = built(ComplaintRecorded, **fields, stage=stage, involved=involved)
     if event.day < received.day:
-        raise Refused(f"--date {event.day} lies before {event.id} was received, on {received.day}.")
+        raise Refused(
+            Problem(
+                INVALID_OPTION,
+                Option("date"),
+                f" {event.day} lies before {event.id} was received, on {received.day}.",
+                place=Place(reference=event.id),
+            )
+        )
     if event == earlier[-1][1]:
         return Report([f"This is recorded already, under {event.id}."], _listed(event.id, drafts))
     _record(store, drafts, event, note)
@@ -70,7 +100,9 @@ def record_complaint(store: Store, stage: str, note: Note, actor: str) -> Report
 
 def _open(store: Store, kind: str, note: Note, actor: str, **more: object) -> Report:
     if not note.party:
-        raise Refused(f"Say whom the {kind} is from or with: --party NAME.")
+        raise Refused(
+            Problem(MISSING_OPTION, f"Say whom the {kind} is from or with: ", Option("party", Placeholder("NAME")), ".")
+        )
     drafts, earlier = _concerned(store, note.indices, actor), _on_record(store, _KINDS[kind])
     taken = {event.id for _, event in earlier}
     reference = note.reference or next(name for n in count(1) if (name := f"{kind}-{n}") not in taken)
@@ -80,7 +112,15 @@ def _open(store: Store, kind: str, note: Note, actor: str, **more: object) -> Re
         if {name for name, each in earlier if each.id == twin} == {draft.id for draft in drafts}:
             return Report([f"This is recorded already, as {twin}."], _listed(twin, drafts))
     if reference in taken:
-        raise Refused(f"There is a {kind} {reference} already. Choose another --id.")
+        raise Refused(
+            Problem(
+                ID_TAKEN,
+                f"There is a {kind} {reference} already. Choose another ",
+                Option("id"),
+                ".",
+                place=Place(reference=reference),
+            )
+        )
     _record(store, drafts, event, note)
     return Report([f"The {kind} is recorded as {reference}."], _listed(reference, drafts))
 
@@ -89,7 +129,12 @@ def _concerned(store: Store, named: Sequence[str], actor: str) -> list[Draft]:
     ids = sorted(set(named)) or store.index_ids()
     if not named and len(ids) != 1:
         raise Refused(
-            f"Say which index this is about, with --index: {', '.join(at_most(ids, 20)) or 'there is none yet'}."
+            Problem(
+                MISSING_OPTION,
+                "Say which index this is about, with ",
+                Option("index"),
+                f": {', '.join(at_most(ids, 20)) or 'there is none yet'}.",
+            )
         )
     return [Draft(store, store.load(name), actor) for name in ids]
 
@@ -105,7 +150,14 @@ def _fields(store: Store, note: Note) -> dict[str, object]:
     today = store.now().date()
     # East of Greenwich it may be tomorrow already.
     if note.day and (note.day - today).days > 1:
-        raise Refused(f"--date {note.day} lies in the future. Give the day on which it happened.")
+        raise Refused(
+            Problem(
+                FUTURE_TIME,
+                Option("date"),
+                f" {note.day} lies in the future. Give the day on which it happened.",
+                place=Place(day=note.day),
+            )
+        )
     attached = (Attachment(name=d.source.name, sha256=d.source.sha256, size=d.size) for d in note.documents)
     return {"day": note.day or today, "text": note.text, "attachments": tuple(dict.fromkeys(attached))}
 
@@ -128,7 +180,9 @@ def _listed(reference: str, drafts: Sequence[Draft]) -> dict[str, Table]:
 def records(store: Store, index_id: str | None, kind: str | None, first: date | None, last: date | None) -> Table:
     check_period(first, last)
     if kind not in (None, *_KINDS):
-        raise Refused(f"There is no kind of record {kind!r}. Choose from: {', '.join(_KINDS)}.")
+        raise Refused(
+            Problem(INVALID_OPTION, f"There is no kind of record {kind!r}. Choose from: {', '.join(_KINDS)}.")
+        )
     if index_id:
         store.load(index_id)
     topics = [each.topic for name, each in _KINDS.items() if kind in (None, name)]
@@ -145,7 +199,13 @@ def records(store: Store, index_id: str | None, kind: str | None, first: date | 
 def kept_document(store: Store, sha256: str) -> bytes:
     if (content := store.document(sha256.strip().lower())) is None:
         raise NotFound(
-            f"No file is kept under {sha256!r}. Give all 64 digits of a SHA-256 from `indexledger records` or "
-            "`indexledger log --topic file --payloads`. Files imported while keep-files was off are not kept."
+            Problem(
+                NOT_FOUND,
+                f"No file is kept under {sha256!r}. Give all 64 digits of a SHA-256 from `",
+                Remedy("records"),
+                "` or `",
+                Remedy("log", topic="file", payloads=True),
+                "`. Files imported while keep-files was off are not kept.",
+            )
         )
     return content

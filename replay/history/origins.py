@@ -1,14 +1,16 @@
-"""Where a figure came from: its event, its actor and its file."""
+"""Where a value came from: its event, its actor and its file."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from ...domain.aggregate.record import Record
 from ...domain.calendars import month_end, month_of
 from ...domain.decisions import Decision
 from ...domain.events import ClosesRecorded, CorrectionProposed, DecisionRecorded, InputsRecorded
-from ...domain.inputs import KINDS, Row, Source
+from ...domain.inputs import KINDS, PRICES, Row, Source
 from ...projections.legs import index_of
 from ...projections.market import Market
+from ...projections.market.market import Edit
 from ...projections.market.price_months import places_of
 from .history import History
 
@@ -17,51 +19,73 @@ from .history import History
 class Origin:
     record: Record
     source: Source | None
-    # The correction or decision that set the figure, if one did.
+    # The correction or decision that set the value, if one did.
     reference: str | None = None
 
     def __str__(self) -> str:
-        position = f"position {self.record.position}" if self.record.position else "this import"
-        return ", ".join(filter(None, [self.reference, self.source.name if self.source else None, position]))
+        parts = []
+        if self.reference:
+            parts.append(self.reference)
+        if self.source and self.source.name:
+            parts.append(self.source.name)
+        parts.append(f"position {self.record.position}" if self.record.position else "this import")
+        return ", ".join(parts)
 
 
 class Origins:
-    """Of the rows of one market. Each month's events are read once."""
+    """Finds the origins of one market's rows. It reads each event once."""
 
     def __init__(self, history: History, market: Market) -> None:
-        self._stream, self._market = history.stream, market
-        self._imported: dict[tuple[str, str], dict[Row, Origin]] = {}
+        self._stream = history.stream
+        self._market = market
+        # By kind, and by the day of closes or the month of other dated rows.
+        self._imported: dict[tuple[str, date | None], dict[Row, Origin]] = {}
 
     def of(self, kind: str, key: Row) -> Origin | None:
-        if change := self._market.editors.get((kind, key)):
-            baskets = change.baskets if isinstance(change, CorrectionProposed) else {}
-            event = DecisionRecorded if isinstance(change, Decision) else type(change)
-            # In a view, a leg's level may come from no event.
-            records = self._stream.select([event], change.id)
-            return (
-                Origin(records[0], baskets.get(index_of(str(key[-1])), change.source), change.id) if records else None
-            )
-        period = str(key[0])[: 10 if kind == "prices" else 7] if KINDS[kind].dated else ""
-        if (kind, period) not in self._imported:
-            self._imported[kind, period] = self._closes(key) if kind == "prices" else self._rows(kind, key)
-        return self._imported[kind, period].get(key)
+        """Return the correction, revision or decision that last set a row, or else the event that imported it."""
+        change = self._market.editors.get((kind, key))
+        if change:
+            return self._of_change(change, key)
+        day = KINDS[kind].day(key)
+        if day and kind == PRICES.name:
+            if (kind, day) not in self._imported:
+                self._imported[kind, day] = self._of_closes(day)
+            return self._imported[kind, day].get(key)
+        month = month_of(day) if day else None
+        if (kind, month) not in self._imported:
+            self._imported[kind, month] = self._of_rows(kind, month)
+        return self._imported[kind, month].get(key)
 
-    def _closes(self, key: Row) -> dict[Row, Origin]:
-        """The event that gave the close, or else the first that gave any figure."""
-        day, listed = KINDS["prices"].day(key), self._market.recorded.listing.names
+    def _of_change(self, change: Edit, key: Row) -> Origin | None:
+        event = DecisionRecorded if isinstance(change, Decision) else type(change)
+        records = self._stream.select([event], change.id)
+        if not records:
+            # In a view, a leg's level may come from no event.
+            return None
+        source = change.source
+        if isinstance(change, CorrectionProposed):
+            # A linked correction names a source for each leg, and a leg's name ends its row's key.
+            source = change.baskets.get(index_of(str(key[-1])), source)
+        return Origin(records[0], source, change.id)
+
+    def _of_closes(self, day: date) -> dict[Row, Origin]:
+        """Return for each instrument the last event that gave its close, or else the first that gave any value."""
+        listed = self._market.recorded.listing.names
         origins: dict[Row, Origin] = {}
-        for record in self._market.recorded.standing("prices", day, day):
+        for record in self._market.recorded.standing(PRICES.name, day, day):
             event = record.read(ClosesRecorded)
             origin = Origin(record, event.source)
-            for at, place in enumerate(places_of(event).tolist()):
-                if (key[0], listed[place]) not in origins or (event.close and event.close.units[at] is not None):
-                    origins[key[0], listed[place]] = origin
+            for at, column in enumerate(places_of(event).tolist()):
+                key = (day.isoformat(), listed[column])
+                gives_close = event.close is not None and event.close.units[at] is not None
+                if gives_close or key not in origins:
+                    origins[key] = origin
         return origins
 
-    def _rows(self, kind: str, key: Row) -> dict[Row, Origin]:
-        day = KINDS[kind].day(key)
+    def _of_rows(self, kind: str, month: date | None) -> dict[Row, Origin]:
+        """Return the last event that gave each row of a month. A kind without dates has no months."""
         origins: dict[Row, Origin] = {}
-        for record in self._market.recorded.standing(kind, day and month_of(day), day and month_end(day)):
+        for record in self._market.recorded.standing(kind, month, month_end(month) if month else None):
             event = record.read(InputsRecorded)
             origins |= dict.fromkeys(map(KINDS[kind].key, event.rows), Origin(record, event.source))
         return origins

@@ -9,6 +9,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ...domain.events import PublishedDay
+from ...domain.inputs import LEVELS
+from ...domain.problems import Problem
+from ...domain.problems.codes.history import TAKEN_OVER
 from ...projections.market import Market
 from .correction import Correction
 from .history import History
@@ -18,6 +21,8 @@ Restated = Sequence[tuple[PublishedDay | None, PublishedDay]]
 
 
 class Stated(NamedTuple):
+    """Holds one level as it was published elsewhere."""
+
     day: date
     series: str
     level: Decimal
@@ -56,11 +61,13 @@ def first_taken_over(history: History, first: date | None, last: date | None) ->
 
 
 def changes_between(before: History, after: History) -> Restated:
+    """Return the taken-over days that differ between two histories."""
     old = {day.day: day for day in taken_over(before, None, None)}
     new = {day.day: day for day in taken_over(after, None, None)}
     for day in old.keys() - new.keys():
         new[day] = PublishedDay(day=day, levels={}, taken_over=True)
-    return [(old.get(day), new[day]) for day in sorted(new) if day not in old or old[day].levels != new[day].levels]
+    changed = [day for day in sorted(new) if day not in old or old[day].levels != new[day].levels]
+    return [(old.get(day), new[day]) for day in changed]
 
 
 def restated_by(history: History, reference: str) -> Restated:
@@ -73,33 +80,35 @@ def restated_by(history: History, reference: str) -> Restated:
     return []
 
 
-def mark(last: date) -> str:
-    return f"The levels through {last} are taken over from elsewhere, and are not recalculated."
+def mark(last: date) -> Problem:
+    """Return the warning that goes with taken-over levels."""
+    return Problem(TAKEN_OVER, f"The levels through {last} are taken over from elsewhere, and are not recalculated.")
 
 
 def _lets_them_stand(correction: Correction) -> bool:
-    """An approval that did not count the taken-over levels changed them, whatever its outcome."""
+    """Say whether a correction of taken-over levels was ruled prospective, and so left them as they were."""
+    # An approval that did not count the taken-over levels changed them, whatever its outcome.
     is_counted = correction.approval is None or correction.approval.counts_taken_over
     return correction.proposal.kind == "levels" and correction.is_chain_link and is_counted
 
 
 def _stated_in(market: Market, first: date | None, last: date | None) -> list[Stated]:
-    rows = market.rows("levels")
+    rows = market.rows(LEVELS)
     start = market.rules.first.start
     if not rows.span or (first and first >= start):
         return []
-    # Of one day's rows, one with no time is the first.
-    found = (
-        Stated(
-            date.fromisoformat(str(day)),
-            str(series),
-            Decimal(str(level)),
-            datetime.fromisoformat(at) if at else None,
-            why,
+    found = []
+    # Among one day's rows, one with no time is the first.
+    for row in sorted(rows.all.values(), key=lambda row: (row.date, row.published_at or "")):
+        day = date.fromisoformat(row.date)
+        if day >= start or not (first or date.min) <= day <= (last or date.max):
+            continue
+        published_at = datetime.fromisoformat(row.published_at) if row.published_at else None
+        level = Stated(
+            day=day, series=str(row.series), level=Decimal(row.level), published_at=published_at, reason=row.reason
         )
-        for day, series, level, at, why in sorted(rows.all.values(), key=lambda row: (row[0], row[3] or ""))
-    )
-    return [each for each in found if (first or date.min) <= each.day <= (last or date.max) and each.day < start]
+        found.append(level)
+    return found
 
 
 def _as_published(days: dict[date, dict[str, Decimal]]) -> list[PublishedDay]:

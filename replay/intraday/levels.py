@@ -11,6 +11,9 @@ from ...domain.errors import Refused
 from ...domain.events.intraday import DayOpened, IntradayPublished, TicksRecorded
 from ...domain.inputs import KINDS
 from ...domain.numbers import PRICE_DECIMALS, plain, unscaled
+from ...domain.problems import FILE, Option, Place, Problem, Remedy
+from ...domain.problems.codes.history import NO_INTRADAY_LEVELS
+from ...domain.problems.codes.usage import CONFLICTING_OPTIONS
 from ...domain.results import Cell, Table, text_of
 from ...projections.intraday.ticks import moment_of, unpacked
 from ..history.history import History
@@ -57,7 +60,15 @@ def intraday_levels(
         period = span[1], span[1]
     first, last = period
     if first and last and (first > last if type(first) is type(last) else _date(first) > _date(last) + DAY):
-        raise Refused(f"--from {text_of(first)} lies after --to {text_of(last)}. Swap them.")
+        raise Refused(
+            Problem(
+                CONFLICTING_OPTIONS,
+                Option("first"),
+                f" {text_of(first)} lies after ",
+                Option("last"),
+                f" {text_of(last)}. Swap them.",
+            )
+        )
     rows = [row for _, day in _days(history, series, first, last) for row in day if _within(row[0], first, last)]
     return Table(COLUMNS, rows, [] if rows else [_none_for(index_id, "this period")])
 
@@ -77,7 +88,12 @@ def levels_at(
 
 
 def _none_for(index_id: str, when: str) -> str:
-    return f"{index_id} has no intraday level for {when}. They come from ticks: indexledger import ticks FILE"
+    return Problem(
+        NO_INTRADAY_LEVELS,
+        f"{index_id} has no intraday level for {when}. They come from ticks: ",
+        Remedy("import", kind="ticks", data=FILE),
+        place=Place(index=index_id),
+    )
 
 
 def _days(history: History, series: str | None, first: Bound, last: Bound) -> Iterator[tuple[date, list[list[Cell]]]]:

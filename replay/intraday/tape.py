@@ -10,6 +10,9 @@ from ...domain.errors import Waiting
 from ...domain.events import Event
 from ...domain.events.intraday import DayOpened, Hours, IntradayPublished, TicksRecorded
 from ...domain.inputs import Source
+from ...domain.problems import Place, Placeholder, Problem, Remedy
+from ...domain.problems.codes.corrections import NEEDS_RULING
+from ...domain.problems.codes.history import NOT_PUBLISHED
 from ...domain.software import VERSION
 from ...projections.intraday.hours import hours_of
 from ...projections.intraday.ticker import Ticker
@@ -32,8 +35,13 @@ def opening(history: History, day: date, hours: Hours | None = None) -> DayOpene
         return None
     if (history.published_through or date.min) < (previous := days.shift(day, -1)):
         raise Waiting(
-            f"The ticks of {day} need the close of {previous}. Publish it first (indexledger publish {index_id}), "
-            "and then give them again."
+            Problem(
+                NOT_PUBLISHED,
+                f"The ticks of {day} need the close of {previous}. Publish it first (",
+                Remedy("publish", index=index_id),
+                "), and then give them again.",
+                place=Place(index=index_id, day=previous),
+            )
         )
     intraday, segment = rules.on(day).intraday, history.segment(day)
     hours = hours or hours_of(intraday, day, ZoneInfo(intraday.zone))
@@ -86,7 +94,14 @@ class Tape:
             return
         state, earlier = draft.index.state, self.ticker.opened if self.ticker else None
         if linked := [name for name in state.open_corrections if state.corrections[name].linked]:
-            raise Waiting(f"A basket was restated, and needs a ruling: indexledger approve {linked[0]} --ruling")
+            raise Waiting(
+                Problem(
+                    NEEDS_RULING,
+                    "A basket was restated, and needs a ruling: ",
+                    Remedy("approve", correction=linked[0], ruling=Placeholder("")),
+                    place=Place(reference=linked[0]),
+                )
+            )
         opened = opening(history, self.day, earlier.hours if earlier else None)
         if opened and not (earlier and same_terms(earlier, opened)):
             draft.record(opened)

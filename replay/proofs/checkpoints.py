@@ -11,6 +11,11 @@ from ...domain.aggregate.stream import Stream
 from ...domain.errors import Damaged, NotFound, Refused
 from ...domain.events.records import CheckpointSigned, Hex32, TreeHead
 from ...domain.model import Frozen, Name
+from ...domain.problems import Option, Place, Placeholder, Problem, Remedy
+from ...domain.problems.codes.evidence import EVIDENCE_DAMAGED
+from ...domain.problems.codes.history import NO_CHECKPOINT
+from ...domain.problems.codes.store import EVENTS_DAMAGED
+from ...domain.problems.codes.usage import NO_SUCH_INDEX
 from ...domain.results import Table
 from ..ports import Store
 from ..writing.draft import Draft, commit, writes
@@ -57,7 +62,14 @@ def tree_of(stream: Stream) -> Tree:
     hashes = [NO_HASH]
     for record in stream.records():
         if record.header.previous != hashes[-1]:
-            raise Damaged(f"{stream.index_id}, event {len(hashes)}: the chain is broken. Run: indexledger verify")
+            raise Damaged(
+                Problem(
+                    EVENTS_DAMAGED,
+                    f"{stream.index_id}, event {len(hashes)}: the chain is broken. Run: ",
+                    Remedy("verify"),
+                    place=Place(index=stream.index_id),
+                )
+            )
         hashes.append(record.hash)
     return Tree(map(bytes.fromhex, hashes[1:]))
 
@@ -79,10 +91,24 @@ def head_of(stream: Stream, now: datetime, signer: Signer | None) -> TreeHead:
 
 def sign_checkpoint(store: Store, index_id: str | None, signer: Signer, since: Checkpoint | None = None) -> Checkpoint:
     if not (ids := [index_id] if index_id else store.index_ids()):
-        raise NotFound("The ledger has no index yet. Create one first: indexledger create RULEBOOK")
+        raise NotFound(
+            Problem(
+                NO_SUCH_INDEX,
+                "The ledger has no index yet. Create one first: ",
+                Remedy("create", rulebook=Placeholder("RULEBOOK")),
+            )
+        )
     earlier = [head for head in since.heads if index_id in (None, head.index)] if since else []
     if since and not earlier:
-        raise Refused(f"The earlier checkpoint does not cover {index_id}. Give another, or leave --since out.")
+        raise Refused(
+            Problem(
+                NO_CHECKPOINT,
+                f"The earlier checkpoint does not cover {index_id}. Give another, or leave ",
+                Option("since"),
+                " out.",
+                place=Place(index=index_id),
+            )
+        )
     streams = {name: store.stream(name) for name in ids}
     heads = tuple(head_of(stream, store.now(), signer) for stream in streams.values())
     return Checkpoint(heads=heads, consistency=tuple(_growth(head, streams.get(head.index)) for head in earlier))
@@ -91,7 +117,15 @@ def sign_checkpoint(store: Store, index_id: str | None, signer: Signer, since: C
 def _growth(earlier: TreeHead, stream: Stream | None) -> Growth:
     tree = tree_of(stream) if stream else Tree(())
     if fault := history_fault(earlier, tree):
-        raise Refused(f"{fault} Check that --since is a checkpoint of this ledger, and run: indexledger verify")
+        raise Refused(
+            Problem(
+                EVIDENCE_DAMAGED,
+                f"{fault} Check that ",
+                Option("since"),
+                " is a checkpoint of this ledger, and run: ",
+                Remedy("verify"),
+            )
+        )
     proof = tuple(node.hex() for node in tree.consistency_proof(earlier.size, tree.size))
     return Growth(index=earlier.index, size=earlier.size, root=earlier.root, proof=proof)
 

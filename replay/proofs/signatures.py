@@ -5,6 +5,9 @@ from typing import Protocol
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
+from ...domain.problems import Option, Problem
+from ...domain.problems.codes.history import NOT_VOUCHED_FOR
+
 
 class Signer(Protocol):
     @property
@@ -22,7 +25,10 @@ def is_signed(message: bytes, signature: bytes, public_key: str) -> bool:
 
 
 def signer_unknown(what: str) -> str:
-    return (
+    return Problem(
+        NOT_VOUCHED_FOR,
         f"The {what} was checked against the key that it names itself, which anyone could have made. "
-        "To learn who signed it, get the administrator's public key another way, and give it with --public-key."
+        "To learn who signed it, get the administrator's public key another way, and give it with ",
+        Option("public_key"),
+        ".",
     )

@@ -5,6 +5,9 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from ...domain.errors import Damaged
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes.evidence import NO_TIMESTAMP
+from ...domain.problems.codes.history import NOT_VOUCHED_FOR
 from ...domain.results import Report, at_most, counted
 from .checkpoints import Checkpoint, signature_fault
 from .merkle import is_consistent
@@ -24,11 +27,16 @@ StampCheck = Callable[[str, bytes], Stamp]
 
 def about_timestamp(checkpoint: Checkpoint, check: StampCheck | None) -> Report:
     if not check:
-        unchecked = "The checkpoint's timestamp was not checked. Give the authority's root with --timestamp-root."
+        unchecked = Problem(
+            NOT_VOUCHED_FOR,
+            "The checkpoint's timestamp was not checked. Give the authority's root with ",
+            Option("timestamp_root"),
+            ".",
+        )
         return Report([], warnings=[unchecked] if checkpoint.timestamp else [])
     try:
         if not checkpoint.timestamp:
-            raise Damaged("A root was given, but the checkpoint has no timestamp.")
+            raise Damaged(Problem(NO_TIMESTAMP, "A root was given, but the checkpoint has no timestamp."))
         stamp = check(checkpoint.timestamp, checkpoint.stamped)
     except Damaged as damage:
         return Report([], warnings=damage.problems, status="differs")
@@ -60,7 +68,14 @@ def verify_checkpoint(
         summary.append(f"History only grew: the earlier checkpoint's {count} are under this one, unchanged.")
     warnings = [*([] if public_key else [signer_unknown("checkpoint")]), *stamp.warnings]
     if checkpoint.consistency and not since:
-        warnings.append("Its consistency proof was not checked. Give the earlier checkpoint with --since.")
+        warnings.append(
+            Problem(
+                NOT_VOUCHED_FOR,
+                "Its consistency proof was not checked. Give the earlier checkpoint with ",
+                Option("since"),
+                ".",
+            )
+        )
     return Report(summary, {"heads": checkpoint.table()}, warnings)
 
 
@@ -75,6 +90,12 @@ def _growth_faults(since: Checkpoint, checkpoint: Checkpoint) -> Iterator[str]:
             if is_consistent(trees[0], trees[1], list(map(bytes.fromhex, proof or ()))):
                 continue
             if proof is None and old.size < new.size:
-                yield f"{old.index}: it has no proof from the earlier checkpoint. Ask for one made with --since."
+                yield Problem(
+                    NOT_VOUCHED_FOR,
+                    f"{old.index}: it has no proof from the earlier checkpoint. Ask for one made with ",
+                    Option("since"),
+                    ".",
+                    place=Place(index=old.index),
+                )
             else:
                 yield f"{old.index}: its history does not begin with the earlier checkpoint's {old.size} events."

@@ -13,6 +13,9 @@ from ...domain.events import (
     DecisionRecorded,
     LevelsPublished,
 )
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes.corrections import NO_SUCH_CORRECTION
+from ...domain.problems.codes.usage import INVALID_OPTION
 from ...domain.results import Cell, Report, Table, joined, text_of
 from ..corrections.propose import impact_report
 from ..corrections.report import INPUT_COLUMNS, LEVEL_COLUMNS, REVIEW_COLUMNS, bp, input_changes, level_changes
@@ -85,7 +88,7 @@ def correction_rows(stream: Stream) -> Iterator[list[Cell]]:
 @reads
 def corrections(store: Store, index_id: str | None = None, state: str | None = None) -> Table:
     if state not in (None, *STATES):
-        raise Refused(f"There is no state {state!r}. Choose from: {', '.join(STATES)}.")
+        raise Refused(Problem(INVALID_OPTION, f"There is no state {state!r}. Choose from: {', '.join(STATES)}."))
     rows = (row for stream in _streams(store, index_id, [CorrectionProposed.topic]) for row in correction_rows(stream))
     return Table(
         CORRECTION_COLUMNS, sorted((row for row in rows if state in (None, row[2])), key=lambda row: text_of(row[7]))
@@ -97,7 +100,14 @@ def impact(store: Store, reference: str) -> Report:
     """Of an open correction, what it would change now. Of a settled one, what it changed."""
     proposed = list(store.search(EventFilter(topics=[CorrectionProposed.topic], subject=reference)))
     if not proposed:
-        raise NotFound(f"There is no correction {reference!r}. List them: indexledger corrections")
+        raise NotFound(
+            Problem(
+                NO_SUCH_CORRECTION,
+                f"There is no correction {reference!r}. List them: ",
+                Remedy("corrections"),
+                place=Place(reference=reference),
+            )
+        )
     streams = [store.stream(record.header.index) for record in proposed]
     rows = [row for stream in streams for row in correction_rows(stream) if row[0] == reference]
     if rows[0][2] == "proposed":

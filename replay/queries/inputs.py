@@ -6,6 +6,8 @@ from decimal import Decimal
 
 from ...domain.calendars import months
 from ...domain.inputs import InputKind, Row, in_order, input_kind
+from ...domain.problems import Option, Problem
+from ...domain.problems.codes.history import INPUTS_DIFFER
 from ...domain.results import Cell, Table
 from ...projections.market import Market
 from ..intraday.levels import recorded_ticks
@@ -33,7 +35,14 @@ def inputs(
         return recorded_ticks(histories, instrument, first, last)
     rows = {row for history in histories for row in rows_of(history.inputs, kind, instrument, first, last)}
     disagree = len({kind.key(row) for row in rows}) < len(rows)
-    warnings = ["The indices hold different figures for some rows, so both are listed. Choose one with --index."]
+    warnings = [
+        Problem(
+            INPUTS_DIFFER,
+            "The indices hold different figures for some rows, so both are listed. Choose one with ",
+            Option("index"),
+            ".",
+        )
+    ]
     if not rows:
         return Table(kind.names, [], [f"No recorded row of {kind.name} matches."])
     return Table(kind.names, [typed(kind, row) for row in in_order(rows)], warnings if disagree else [])

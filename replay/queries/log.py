@@ -6,6 +6,8 @@ from ...domain import events
 from ...domain.aggregate.record import Record
 from ...domain.clock import formatted
 from ...domain.errors import Refused
+from ...domain.problems import Problem
+from ...domain.problems.codes.usage import INVALID_OPTION
 from ...domain.results import Cell, Table, at_most, counted
 from ..ports import EventFilter, Store
 from ..views.views import check_period
@@ -24,7 +26,11 @@ def log(store: Store, wanted: EventFilter, *, payloads: bool = False) -> Table:
         word: [topic for topic in events.TOPICS if word in (topic, topic.partition(".")[0])] for word in wanted.topics
     }
     if unknown := [word for word, matching in topics.items() if not matching]:
-        raise Refused(f"There is no topic {unknown[0]!r}. Choose from: {', '.join(sorted(events.TOPICS))}.")
+        raise Refused(
+            Problem(
+                INVALID_OPTION, f"There is no topic {unknown[0]!r}. Choose from: {', '.join(sorted(events.TOPICS))}."
+            )
+        )
     records = store.search(replace(wanted, topics=[topic for matching in topics.values() for topic in matching]))
     rows = [[*log_row(record), *([record.payload.decode()] if payloads else [])] for record in records]
     return Table((*LOG_COLUMNS, *(["payload"] if payloads else [])), rows)

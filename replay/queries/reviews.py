@@ -7,6 +7,9 @@ from itertools import takewhile
 
 from ...domain.errors import NotFound
 from ...domain.numbers import round_half_up
+from ...domain.problems import Place, Problem, Remedy
+from ...domain.problems.codes.calculation import NOT_IN_THIS_METHOD
+from ...domain.problems.codes.history import NO_SUCH_REVIEW
 from ...domain.results import Cell, Table
 from ...projections.schedule import LONGEST_REVIEW
 from ..history.history import History
@@ -59,12 +62,24 @@ def candidates(
     """Of the latest review on or before a day, with each figure and why the candidate was taken or left."""
     history = history_at(store, index_id, known_at)
     if not history.has_reviews:
-        raise NotFound(f"{index_id} selects no members, so it has no candidates. See: indexledger schedule {index_id}")
+        raise NotFound(
+            Problem(
+                NOT_IN_THIS_METHOD,
+                f"{index_id} selects no members, so it has no candidates. See: ",
+                Remedy("schedule", index=index_id),
+                place=Place(index=index_id),
+            )
+        )
     through = min(day or date.max, history.published_through or date.min)
     standing = newest_first(history.stream, history.recorded.created.rulebook.start, through)
     if not (found := next((each for each in standing if kind in (None, each.review.kind)), None)):
         raise NotFound(
-            f"{index_id} has no such review{f' by {day}' if day else ''}. List them: indexledger reviews {index_id}"
+            Problem(
+                NO_SUCH_REVIEW,
+                f"{index_id} has no such review{f' by {day}' if day else ''}. List them: ",
+                Remedy("reviews", index=index_id),
+                place=Place(index=index_id, day=day),
+            )
         )
     return candidates_of(history, found)
 

@@ -6,6 +6,9 @@ from itertools import compress
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
 from ...domain.errors import Refused, UnknownDay, Waiting
+from ...domain.problems import Part, Place, Problem, Remedy
+from ...domain.problems.codes.history import IN_ARREARS
+from ...domain.problems.codes.usage import INVALID_OPTION
 from ...domain.results import Cell, Table, at_most, joined
 from ..creating.calendars import keep_calendars
 from ..ports import CalendarSource, Store
@@ -55,7 +58,7 @@ def status_of(store: Store, calendars: CalendarSource, index: Index) -> list[Cel
 def in_state(table: Table, state: str | None) -> Table:
     """An index that waits or is ready can be overdue as well."""
     if state not in (None, *STATES):
-        raise Refused(f"There is no state {state!r}. Choose from: {', '.join(STATES)}.")
+        raise Refused(Problem(INVALID_OPTION, f"There is no state {state!r}. Choose from: {', '.join(STATES)}."))
     kept = [state in (None, row["state"], row["overdue_since"] and "overdue") for row in table.records()]
     return Table(table.columns, list(compress(table.rows, kept)))
 
@@ -67,7 +70,9 @@ def arrears(table: Table) -> list[str]:
         if row["overdue_since"] or row["state"] == "waiting":
             how = f"is overdue since {row['overdue_since']}" if row["overdue_since"] else "waits"
             needs = f"It needs {row['waits_for']}." if row["state"] == "overdue" else row["waits_for"]
-            lines.append(f"{row['index']} {how}. {needs or 'Run: indexledger publish'}")
+            next_step: list[Part] = [str(needs)] if needs else ["Run: ", Remedy("publish")]
+            index_id = str(row["index"])
+            lines.append(Problem(IN_ARREARS, f"{index_id} {how}. ", *next_step, place=Place(index=index_id)))
     return at_most(lines)
 
 

@@ -5,6 +5,8 @@ from datetime import date
 
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes.history import NO_INTRADAY_LEVELS
 from ...domain.results import Report
 from ...domain.rulebook.family import Family
 from ...projections.market import Recorded
@@ -31,7 +33,11 @@ def run(
     ticking = [rules.name for rules in family.rulebooks if rules.method.has_intraday_levels]
     if ticks and not ticking:
         raise Refused(
-            f"{ticks[0].name}: this rulebook has closing levels only, so it takes no ticks. Leave the file out."
+            Problem(
+                NO_INTRADAY_LEVELS,
+                f"{ticks[0].name}: this rulebook has closing levels only, so it takes no ticks. Leave the file out.",
+                place=Place(file=ticks[0].name),
+            )
         )
     check_times(store, ticks)
     files[:] = [file for file in files if file.kind.name != "ticks"]

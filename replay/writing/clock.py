@@ -5,6 +5,9 @@ from contextlib import suppress
 from ...domain.clock import WrongClock, formatted
 from ...domain.errors import Damaged, Refused
 from ...domain.events import ClockCorrected
+from ...domain.problems import REASON, Option, Place, Problem, Remedy
+from ...domain.problems.codes.store import CLOCK
+from ...domain.problems.codes.usage import MISSING_OPTION
 from ...domain.results import Report, at_most
 from ..ports import EventFilter, Store
 from .draft import commit, drafts, writes
@@ -30,13 +33,16 @@ def clock_corrections(store: Store, index_id: str | None) -> list[str]:
 
 @writes
 def correct_clock(store: Store, reason: str, actor: str) -> Report:
-    """Records in every stream that the ledger's time had run ahead. The store then dates its transactions anew."""
+    """Record in every stream that the ledger's time had run ahead. The store then dates its transactions anew."""
     if not reason.strip():
-        raise Refused('Say what was wrong with the clock, with --reason "...".')
+        raise Refused(
+            Problem(MISSING_OPTION, "Say what was wrong with the clock, with ", Option("reason", REASON), ".")
+        )
     indices = drafts(store, None, actor)
     reading = store.clock_reading()
-    if reading.differs_from_server:
-        raise WrongClock(str(reading.problem()))
+    problem = reading.problem()
+    if problem and reading.differs_from_server:
+        raise WrongClock(problem)
     if not (reading.latest and reading.is_behind_ledger):
         return Report(["The ledger's time is not ahead of this clock. Nothing was written."])
     warnings = []
@@ -45,12 +51,20 @@ def correct_clock(store: Store, reason: str, actor: str) -> Report:
         published_through = draft.index.state.published_through
         if published_through and published_through > draft.today:
             warnings.append(
-                f"{draft.id} is published through {published_through}, which has not come yet. Those levels stand. "
-                "Check their inputs when the days come, and fix any that are wrong with: indexledger correct"
+                Problem(
+                    CLOCK,
+                    f"{draft.id} is published through {published_through}, which has not come yet. Those levels "
+                    "stand. Check their inputs when the days come, and fix any that are wrong with: ",
+                    Remedy("correct"),
+                    place=Place(index=draft.id),
+                )
             )
     commit(store, indices)
-    summary = (
-        f"The ledger's time had run ahead to {formatted(reading.latest)}, and is back at {formatted(reading.now)}. "
-        "The events keep the times that they were given, and --as-known-at sees them all."
+    summary = Problem(
+        CLOCK,
+        f"The ledger's time had run ahead to {formatted(reading.latest)}, and is back at "
+        f"{formatted(reading.now)}. The events keep the times that they were given, and ",
+        Option("as_known_at"),
+        " sees them all.",
     )
     return Report([summary], warnings=at_most(warnings))

@@ -1,4 +1,4 @@
-"""Writing: events are drafted against one version of each stream, and committed together or drafted again."""
+"""The unit of work: events are made against one version of each stream, and committed together or made again."""
 
 import random
 import time
@@ -15,6 +15,9 @@ from ...domain.errors import Conflict, NotFound, Refused
 from ...domain.events import Event, LateInputsAccepted
 from ...domain.inputs import Document
 from ...domain.numbers import exact
+from ...domain.problems import Placeholder, Problem, Remedy
+from ...domain.problems.codes.store import WRITE_CONFLICT
+from ...domain.problems.codes.usage import NO_SUCH_INDEX
 from ...projections.market import Recorded
 from ..history.fold_cache import FoldCache
 from ..history.history import History
@@ -26,20 +29,26 @@ _ATTEMPTS = 60
 
 
 class Draft:
+    """Collects the events that one use case adds to one index, until they are committed or dropped."""
+
     def __init__(self, store: Store, index: Index, actor: str, decoded: Recorded | None = None) -> None:
         """`decoded` is what was read of this stream at an earlier version, and need not be read again."""
-        self.index, self.id, self.actor = index, index.index_id, actor
+        self.index = index
+        self.id = index.index_id
+        self.actor = actor
         stored_version = index.version - len(index.pending)
+        # The stream without the new events, or None for an index that is being created.
         self.stored = store.stream(index.index_id, stored_version) if stored_version else None
-        # The aggregate gives its list away when it is saved.
-        self._drafted = index.pending
         self.cache = FoldCache(index.index_id, store)
+        self.decoded = decoded
+        # The cached states that are to be committed with the events.
         self.fold_states: Sequence[FoldState] = ()
-        # The first published day that the drafted inputs reach back to.
+        # The first published day that the new inputs reach back to.
         self.late_from: date | None = None
         self._store = store
+        # The aggregate gives this list away when it is saved, so it is kept here too.
+        self._drafted = index.pending
         self._history: History | None = None
-        self.decoded = decoded
 
     def stamp(self, actor: str | None = None) -> Stamp:
         """Return who gives a command to the index, and when. By default it is this draft's actor."""
@@ -51,28 +60,31 @@ class Draft:
 
     @property
     def stream(self) -> Stream:
-        """With what has been drafted so far."""
-        return self.stored if self.stored and not self._drafted else MemoryStream(self.id, self._drafted, self.stored)
+        """The stream with the events that have been added so far."""
+        if self.stored and not self._drafted:
+            return self.stored
+        return MemoryStream(self.id, self._drafted, self.stored)
 
     @property
     def history(self) -> History:
+        """The official history with the events that have been added so far."""
         if self._history is None or self._history.stream.version != self.index.version:
             self._history = History.of(self.stream, self.cache, self.decoded)
             self.decoded = self._history.recorded
         return self._history
 
     def copy(self, actor: str | None = None) -> "Draft":
-        """For trying something out. Nothing drafted on it reaches this one."""
+        """Return a copy for trying something out. No event that is added to it reaches this one."""
         trial = Draft(self._store, self.index.copy(), actor or self.actor, self.decoded)
         trial.late_from = self.late_from
         return trial
 
     def one_moment(self) -> AbstractContextManager[object]:
-        """For many reads in a row, which then cost less."""
+        """Return a context in which reads see the ledger at one moment, and cost less."""
         return self._store.one_moment()
 
     def reach_back_to(self, day: date | None, *, calendar: bool = False) -> None:
-        """Before inputs that can bear on published days. Whoever drafts them must check that they change none."""
+        """Record that the inputs to come can bear on published days. The caller must check that they change none."""
         if day and (self.late_from is None or day < self.late_from):
             self.late_from = day
             self.record(LateInputsAccepted(first_day=day, calendar=calendar, reviews_checked=not calendar))
@@ -83,23 +95,31 @@ class Draft:
 
     @property
     def is_abandoned(self) -> bool:
-        """Whether it was ended with nothing published."""
+        """Say whether the index was ended with nothing published."""
         return not self.index.state.published_through and self.index.has_ended(self.today)
 
     def refresh_fold_states(self) -> None:
-        """After anything that publishes days, or reaches back into them."""
+        """Bring the cached states up to date. Call this after publishing days, or reaching back into them."""
         self.fold_states = self.history.fold_states()
 
 
 def drafts(store: Store, index_id: str | None, actor: str) -> list[Draft]:
-    """Of one index, or of all."""
+    """Begin a unit of work for one index, or for each index if none is named."""
     with store.one_moment():
-        return [Draft(store, index, actor) for index in ([store.load(index_id)] if index_id else all_indices(store))]
+        indices = [store.load(index_id)] if index_id else all_indices(store)
+        return [Draft(store, index, actor) for index in indices]
 
 
 def all_indices(store: Store) -> list[Index]:
-    if not (indices := store.load_all()):
-        raise NotFound("The ledger has no index yet. Create one first: indexledger create RULEBOOK")
+    indices = store.load_all()
+    if not indices:
+        raise NotFound(
+            Problem(
+                NO_SUCH_INDEX,
+                "The ledger has no index yet. Create one first: ",
+                Remedy("create", rulebook=Placeholder("RULEBOOK")),
+            )
+        )
     return indices
 
 
@@ -110,14 +130,17 @@ def commit(
     read: Iterable[Index] = (),
     attachments: Sequence[Document] = (),
 ) -> None:
-    """`read` are indices that the drafts rest on, and that must not have moved meanwhile.
+    """Write the new events of several indices in one transaction.
 
+    `read` are indices that the work rests on, and that must not have moved meanwhile.
     `attachments` are records in themselves, so they are kept whatever the setting says about `documents`.
     """
     changes = {index.index_id: Change(index) for index in read}
     changes |= {draft.id: Change(draft.index, draft.fold_states) for draft in written if draft.index.pending}
-    if any(change.index.pending for change in changes.values()):
-        store.commit(list(changes.values()), [*(documents if keeps_files(store) else ()), *attachments])
+    if not any(change.index.pending for change in changes.values()):
+        return
+    kept = documents if keeps_files(store) else ()
+    store.commit(list(changes.values()), [*kept, *attachments])
 
 
 def needs_second_actor(store: Store) -> bool:
@@ -129,7 +152,7 @@ def keeps_files(store: Store) -> bool:
 
 
 def writes(use_case: Callable[Concatenate[Store, P], T]) -> Callable[Concatenate[Store, P], T]:
-    """Runs a use case in exact arithmetic, and again from the start whenever another writer got in first."""
+    """Make a use case run in exact arithmetic, and again from the start whenever another writer got in first."""
 
     @wraps(use_case)
     def attempt(store: Store, /, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -138,14 +161,20 @@ def writes(use_case: Callable[Concatenate[Store, P], T]) -> Callable[Concatenate
                 with exact():
                     return use_case(store, *args, **kwargs)
             except Conflict:
-                time.sleep(random.SystemRandom().uniform(0, min(0.01 * 2**number, 1)))
-        raise Refused("Other writers kept getting in first, and nothing was written. Run the command again.")
+                # A random pause keeps two writers from colliding again.
+                longest_pause_seconds = min(0.01 * 2**number, 1)
+                time.sleep(random.SystemRandom().uniform(0, longest_pause_seconds))
+        raise Refused(
+            Problem(
+                WRITE_CONFLICT, "Other writers kept getting in first, and nothing was written. Run the command again."
+            )
+        )
 
     return attempt
 
 
 def reads(use_case: Callable[P, T]) -> Callable[P, T]:
-    """Runs a use case in exact arithmetic."""
+    """Make a use case run in exact arithmetic."""
 
     @wraps(use_case)
     def run(*args: P.args, **kwargs: P.kwargs) -> T:

@@ -2,6 +2,8 @@
 
 from ...domain.errors import Refused
 from ...domain.events import CorrectionProposed, DecisionRecorded, InputsRevised
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes.usage import ID_TAKEN
 from ..ports import EventFilter, Store
 
 _NOUNS = {CorrectionProposed.topic: "correction", DecisionRecorded.topic: "decision", InputsRevised.topic: "revision"}
@@ -25,4 +27,12 @@ def next_reference(store: Store, letter: str, also_taken: tuple[str, ...] = ()) 
 def check_unused(store: Store, reference: str) -> None:
     noun = references_in(store).get(reference)
     if noun:
-        raise Refused(f"There is a {noun} {reference} already. Choose another --id.")
+        raise Refused(
+            Problem(
+                ID_TAKEN,
+                f"There is a {noun} {reference} already. Choose another ",
+                Option("id"),
+                ".",
+                place=Place(reference=reference),
+            )
+        )

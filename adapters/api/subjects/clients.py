@@ -7,6 +7,7 @@ from ....domain.errors import Refused, Waiting
 from ....domain.numbers import ZERO, exact
 from ....domain.problems import Option, Place, Problem, Remedy
 from ....domain.problems.codes import usage
+from ....domain.problems.codes.general import ADVICE
 from ....domain.results import Report, Table, counted
 from ....replay.clients.constituents import after_close
 from ....replay.clients.deliver import deliver as deliver_files
@@ -138,8 +139,11 @@ def export(
     else:
         content = table_file(table, form, "constituents" if constituents else "levels")
     write_whole(path, content, replace=True)
-    report = Report([f"Wrote {path}: {counted(len(table.rows), 'row')}."], warnings=table.warnings)
-    return report.stopping(table.stop)
+    wrote = f"Wrote {path}: {counted(len(table.rows), 'row')}."
+    if constituents and table.stop:
+        # Programs catch this to learn that the constituents are not whole.
+        raise Waiting(table.stop.reason, Problem(ADVICE, "The file has the days before the stop only."))
+    return Report([wrote], warnings=table.warnings).stopping(table.stop)
 
 
 def _check_has_rows(table: Table, index: str) -> None:

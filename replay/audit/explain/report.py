@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from ....domain.events import PublishedDay
 from ....domain.numbers import ZERO
+from ....domain.problems import Place, Problem, Remedy
+from ....domain.problems.codes.general import NOTE
+from ....domain.problems.codes.history import DOES_NOT_VERIFY
 from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.levels import Rounding, Series
 from ....projections.methods.explanation import Contribution, Formula, figure, spelled
@@ -75,7 +78,12 @@ def explain(store: Store, index_id: str, day: date, view: View, series: str | No
     ]
     warnings = [f"{day} is not a calculation day; this explains {close}."] if close != day else []
     warnings += on_record.warnings if on_record else ()
-    warnings += [f"{index_id}: {fault} Run: indexledger verify {index_id}" for fault in faults]
+    warnings += [
+        Problem(
+            DOES_NOT_VERIFY, f"{index_id}: {fault} Run: ", Remedy("verify", index=index_id), place=Place(index=index_id)
+        )
+        for fault in faults
+    ]
     report = Report(summary, _tables(history, worked, day, names, added), warnings, "differs" if faults else "ok")
     workings = [_working(worked, each, on_record if is_recorded else None) for each in chosen]
     facts = {"index": index_id, "date": close, "view": str(view), "series": [_facts(worked, each) for each in workings]}
@@ -104,7 +112,14 @@ def _from_elsewhere(history: History, past: Sequence[Stated]) -> Report:
     ]
     for correction in history.corrections:
         if any(new.day == past[0].day for _, new in restated_by(history, correction.id)):
-            summary.append(f"It was RESTATED here by {correction.id}. See: indexledger impact {correction.id}")
+            summary.append(
+                Problem(
+                    NOTE,
+                    f"It was RESTATED here by {correction.id}. See: ",
+                    Remedy("impact", correction=correction.id),
+                    place=Place(reference=correction.id),
+                )
+            )
     return Report(summary, {"publications": Table(("date", "series", "level", "published_at", "reason"), past)})
 
 

@@ -9,6 +9,8 @@ from ....domain.aggregate.record import Record, Withheld
 from ....domain.aggregate.stream import Stream
 from ....domain.errors import Damaged, Refused
 from ....domain.events import ClockCorrected
+from ....domain.problems import Place, Problem
+from ....domain.problems.codes.evidence import EVIDENCE_DAMAGED
 from ....domain.results import Cell, Report, Table, at_most, counted
 from ....projections.market.decode_cache import DecodeCache
 from ...proofs.checkpoints import Checkpoint, history_fault, signature_fault, tree_of
@@ -78,13 +80,14 @@ def verify_pack(files: Files, pack_sha256: str, public_key: str | None) -> Repor
 
 
 def _stop_at(faults: Iterable[str]) -> None:
-    if found := list(faults):
+    found = [fault if isinstance(fault, Problem) else Problem(EVIDENCE_DAMAGED, fault) for fault in faults]
+    if found:
         raise Damaged(*found)
 
 
 def _file(files: Files, name: str) -> bytes:
     if name not in files:
-        raise Damaged(f"{name} is missing.")
+        raise Damaged(Problem(EVIDENCE_DAMAGED, f"{name} is missing.", place=Place(file=name)))
     return files[name]
 
 
@@ -139,7 +142,13 @@ def _signer_faults(files: Files, request: Request, public_key: str | None) -> It
 def _records(files: Files, index_id: str, request: Request) -> Iterator[Record]:
     *lines, rest = _file(files, events_path(index_id)).split(b"\n")
     if rest or len(lines) % 2 or not lines:
-        raise Damaged(f"{events_path(index_id)} does not end with a whole event.")
+        raise Damaged(
+            Problem(
+                EVIDENCE_DAMAGED,
+                f"{events_path(index_id)} does not end with a whole event.",
+                place=Place(file=events_path(index_id), index=index_id),
+            )
+        )
     record, withheld = None, 0
     for state in map(b"\n".join, zip(lines[::2], lines[1::2], strict=True)):
         if record and request.horizon and (found := _WITHHELD.fullmatch(state)):
@@ -148,7 +157,13 @@ def _records(files: Files, index_id: str, request: Request) -> Iterator[Record]:
             record = Record(state)
         yield record
     if withheld != sum(request.withheld.get(index_id, {}).values()):
-        raise Damaged(f"{events_path(index_id)} withholds {counted(withheld, 'event')}, and {REQUEST} says otherwise.")
+        raise Damaged(
+            Problem(
+                EVIDENCE_DAMAGED,
+                f"{events_path(index_id)} withholds {counted(withheld, 'event')}, and {REQUEST} says otherwise.",
+                place=Place(file=events_path(index_id), index=index_id),
+            )
+        )
 
 
 def _head_faults(request: Request, checkpoint: Checkpoint, streams: Mapping[str, Stream]) -> Iterator[str]:

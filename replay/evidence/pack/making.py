@@ -11,6 +11,10 @@ from ....domain.aggregate.stream import Stream
 from ....domain.errors import Damaged, Refused
 from ....domain.events.records import Disclose, PackIssued
 from ....domain.model import built
+from ....domain.problems import FILE, Option, Place, Problem, Remedy
+from ....domain.problems.codes.history import NOT_PUBLISHED, NOT_VOUCHED_FOR
+from ....domain.problems.codes.store import EVENTS_DAMAGED
+from ....domain.problems.codes.usage import INVALID_OPTION
 from ....domain.results import Cell, Report, Table, at_most
 from ....domain.software import VERSION
 from ...ports import Store
@@ -48,13 +52,20 @@ def make_pack(
     """Writes nothing. Like `verify`, it calculates from the events alone."""
     check_period(*period)
     if disclose not in get_args(Disclose):
-        raise Refused(f"--disclose cannot be {disclose!r}. Choose period or all.")
+        raise Refused(Problem(INVALID_OPTION, Option("disclose"), f" cannot be {disclose!r}. Choose period or all."))
     published, (first, last) = store.load(index_id).state.published_through, period
     streams = replayed_streams(index_id, lambda name: store.stream(name).records(), store.decode_cache)
     withheld = {}
     if disclose == "period":
         if not published or published < (first or date.min):
-            raise Refused(f"{index_id} has no published level in this period. See: indexledger status {index_id}")
+            raise Refused(
+                Problem(
+                    NOT_PUBLISHED,
+                    f"{index_id} has no published level in this period. See: ",
+                    Remedy("status", index=index_id),
+                    place=Place(index=index_id),
+                )
+            )
         whole, last = streams, min(last or date.max, published)
         streams = replayed_streams(index_id, lambda name: disclosed(whole[name], first, last), store.decode_cache, last)
         withheld = {name: _withheld(whole[name], streams[name]) for name in streams}
@@ -68,7 +79,13 @@ def make_pack(
     files |= {REQUEST: request.as_bytes(), CHECKPOINT: checkpoint.as_bytes()}
     for path, attachment in attachments_of(contents.history.stream).items():
         if (document := store.document(attachment.sha256)) is None:
-            raise Damaged(f"{index_id}: the kept file {attachment.name} is gone. Restore it from a backup.")
+            raise Damaged(
+                Problem(
+                    EVENTS_DAMAGED,
+                    f"{index_id}: the kept file {attachment.name} is gone. Restore it from a backup.",
+                    place=Place(index=index_id, file=attachment.name),
+                )
+            )
         files[path] = document
     files[REPORT] = reporter(contents, checkpoint)
     files[MANIFEST] = manifest_of(files)
@@ -94,7 +111,13 @@ def pack_report(pack: Pack, name: str, sha256: str) -> Report:
     contents, request = pack.contents, pack.contents.request
     row: list[Cell] = [request.index, request.first, request.last, len(contents.files), request.signed, sha256]
     tables = {"pack": Table(("index", "first", "last", "files", "signed", "sha256"), [row])}
-    warnings = [] if request.signed else ["The pack is unsigned, and says so. To sign one, give --key FILE."]
+    warnings: list[str] = (
+        []
+        if request.signed
+        else [
+            Problem(NOT_VOUCHED_FOR, "The pack is unsigned, and says so. To sign one, give ", Option("key", FILE), ".")
+        ]
+    )
     warnings += at_most(contents.notes)
     if contents.files[table_path("levels")].count(b"\n") == 1:
         warnings.append(f"{request.index} has no published level in this period.")

@@ -1,10 +1,14 @@
 """A view that has to stop gives everything before that day, and says so in each interface."""
 
+from dataclasses import FrozenInstanceError
 from datetime import date
+from functools import partial
 
 import pytest
 
 from indexledger import Ledger, Waiting
+from indexledger.replay.views.through_legs import corrected, under
+from indexledger.replay.views.views import history_at
 from support.desk import rulebook, text_file
 from support.serving import Site, tokens_for
 
@@ -64,6 +68,27 @@ def test_python_says_where_it_stops(stopped, tmp_path):
         assert "stop" not in ledger.levels("x").attrs
         with pytest.raises(Waiting, match="stops before 2024-01-08"):
             ledger.composition("x", "2024-01-08", view="corrected")
+
+
+def test_an_export_of_constituents_raises_waiting(stopped, tmp_path):
+    with Ledger(stopped.location) as ledger, pytest.raises(Waiting) as raised:
+        ledger.export("top", constituents=True, view="corrected", output=tmp_path / "top.csv")
+
+    assert raised.value.problems[0].code == "view-stops"
+    assert (tmp_path / "top.csv").read_text().splitlines()[-1].startswith("2024-01-04")
+
+
+def test_the_view_of_a_holder_leaves_its_official_history_whole(stopped):
+    store = stopped._store()
+    official = history_at(store, "top")
+    view = under(official, official.market.rules.first.policy, partial(history_at, store))
+    corrected_view = corrected(official, partial(history_at, store))
+
+    assert corrected_view.limit.first_unreached == date(2024, 1, 5)
+    assert official.limit.first_unreached == date.max
+    assert view.reading is corrected_view.reading is official.reading
+    with pytest.raises(FrozenInstanceError):
+        official.limit = corrected_view.limit
 
 
 def test_http_says_where_it_stops(stopped):
