@@ -1,20 +1,22 @@
 """Correction policies: when an error is restated, and when it is only put right from now on."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
+from .inputs import KINDS
 from .model import Frozen, Name, Number
 
 Outcome = Literal["restate", "prospective"]
 
 
 ReviewRule = Literal["redo", "stand"]
-Corrected = Literal[
-    "instruments", "prices", "fx", "actions", "shares", "holdings", "facts", "rates", "taxes", "settlements",
-    "holidays", "compositions", "levels", "baskets", "decision", "edition",
-]  # fmt: skip
+# A correction is of a kind of input, of a decision, or of the edition.
+if TYPE_CHECKING:
+    Corrected = str
+else:
+    Corrected = Literal[(*(kind.name for kind in KINDS.values() if not kind.is_intraday), "decision", "edition")]
 
 
 class Terms(Frozen):

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import islice
 
 from ..domain.findings import Check, Finding
-from ..domain.inputs import KINDS
+from ..domain.inputs import HOLIDAYS, KINDS
 from ..domain.releases import THIS_RELEASE, Release
 from .market import Market
 
@@ -43,7 +43,7 @@ def is_set_aside(market: Market, kind: str, name: str, day: date) -> bool:
 
 def is_gap_explained(market: Market, kind: str, name: str, day: date) -> bool:
     """Say whether a `holidays` row or a decision explains why a currency or an interest rate has no row of a day."""
-    if market.row("holidays", (day.isoformat(), name)):
+    if market.row(HOLIDAYS, (day.isoformat(), name)):
         return True
     closures = (each for each in market.rules.decided("closure") if each.exchange in (None, name))
     return any(each.covers(day) for each in closures) or is_set_aside(market, kind, name, day)

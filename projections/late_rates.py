@@ -5,6 +5,7 @@ from datetime import date
 
 from ..domain.errors import Waiting
 from ..domain.findings import Finding
+from ..domain.inputs import HOLIDAYS
 from .check_scope import CheckScope, holiday_notice, is_gap_explained
 from .market import Market
 
@@ -13,7 +14,7 @@ def rate_day(market: Market, currency: str, day: date) -> date:
     """Return the date of the rate that stands on a day, or `date.min`. A cross has the date of its older leg."""
     with suppress(Waiting):
         rows = market.fx.rate(currency, market.currency, day).rows
-        return min((date.fromisoformat(str(row[0])) for row in rows), default=day)
+        return min((row.day for row in rows), default=day)
     return date.min
 
 
@@ -35,5 +36,5 @@ def late_rate(market: Market, scope: CheckScope, currency: str, needed: date, da
 
 def is_rate_explained(market: Market, currency: str, day: date) -> bool:
     """Say whether a decision, or a holiday of either currency, explains why the pair has no rate of a day."""
-    is_home_holiday = market.row("holidays", (day.isoformat(), market.currency)) is not None
+    is_home_holiday = market.row(HOLIDAYS, (day.isoformat(), market.currency)) is not None
     return is_home_holiday or is_gap_explained(market, "fx", currency, day)

@@ -4,40 +4,24 @@ from bisect import bisect_right
 from collections import Counter
 from decimal import Decimal
 
+from ...domain.inputs import InputKind
 from ...domain.numbers import HUNDRED, plain, round_half_up
 from ...domain.results import counted
-from ...replay.evidence.pack.input_tables import INPUT_COLUMNS
+from ...replay.evidence.pack.input_tables import TABULATED_KINDS
 from .packed_tables import Line, PackedTables, when
 from .pdf import Pages
-
-_USES = {
-    "instruments": "Each instrument's currency and description, for conversion, tax and eligibility",
-    "prices": "Closes value the holdings; volumes and turnover measure liquidity",
-    "fx": "Convert prices and dividends into the index currency",
-    "actions": "Dividends and other corporate actions adjust shares or divisors",
-    "shares": "Shares outstanding and free float, where the rules rank or weight by them",
-    "holdings": "Shareholdings, from which free float is derived",
-    "facts": "Company figures, where the rules screen, rank or weight by them",
-    "rates": "Interest rates that the rules name",
-    "taxes": "Withholding tax on the dividends of net series",
-    "settlements": "Settlement prices value the futures contract that is held",
-    "holidays": "Days on which a calendar is closed",
-    "compositions": "The members, with their weights or index shares",
-    "levels": "Published elsewhere before the start: taken over, and not recalculated",
-    "baskets": "Published levels of the indices that this one holds",
-}
 
 
 class InputData:
     def __init__(self, pages: Pages, tables: PackedTables) -> None:
         self._pages, self._tables = pages, tables
-        self._by_day: dict[str, Counter[str]] = {}
+        self._by_day: dict[InputKind, Counter[str]] = {}
         self._events: set[tuple[int, str]] = set()
-        for kind, columns in INPUT_COLUMNS.items():
-            first_column, by_day = columns.split()[0], Counter[str]()
-            for line in tables.lines(f"inputs/{kind}"):
-                by_day[line[first_column]] += 1
-                if kind != "baskets":  # they come from no file
+        for kind in TABULATED_KINDS:
+            by_day = Counter[str]()
+            for line in tables.lines(f"inputs/{kind.name}"):
+                by_day[line[kind.names[0]]] += 1
+                if kind.comes_from_files:
                     self._events.add((int(line["event"]), line["file"]))
             self._by_day |= {kind: by_day} if by_day else {}
         self.rows = sum(by_day.total() for by_day in self._by_day.values())
@@ -59,8 +43,8 @@ class InputData:
         )
         rows = []
         for kind, by_day in self._by_day.items():
-            span = "undated" if kind == "instruments" else " to ".join(dict.fromkeys([min(by_day), max(by_day)]))
-            rows.append([kind, f"{by_day.total():,}", span, _USES[kind]])
+            span = " to ".join(dict.fromkeys([min(by_day), max(by_day)])) if kind.dated else "undated"
+            rows.append([kind.name, f"{by_day.total():,}", span, kind.purpose])
         self._pages.table({"Kind": 12, "Rows": 9, "Dates": 24, "Use": 55}, rows)
         if days := self._tables["intraday"]:
             self._pages.text(

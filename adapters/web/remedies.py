@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from ...domain.inputs import KINDS
 from ...domain.problems import Option, Part, Placeholder, Problem, Remedy
 from ...domain.problems.command_text import flag_name, pairs_of
 from .addresses import address
@@ -38,7 +39,9 @@ _PAGES = {
 }
 _INDEX_TABS = {"reviews": "Reviews", "candidates": "Reviews", "levels": "Levels", "composition": "Composition"}
 # A page has a form for correcting one value of these kinds.
-_SINGLE_VALUE_KINDS = ("prices", "settlements", "rates")
+_SINGLE_VALUE_KINDS = [
+    kind.name for kind in KINDS.values() if kind.is_market_data and kind.comes_from_files and len(kind.key_names) == 2
+]
 # Words that lead to a command or a flag, and what a page says in their place.
 _BEFORE_A_BUTTON = {
     "actor runs: ": "actor approves it: ", "Run: ": "", "run: ": "", "See: ": "", "List them: ": "", "`": "",

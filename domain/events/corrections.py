@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from ..decisions import Decision
 from ..editions import Edition
-from ..inputs import Row, Source, widened
+from ..inputs import KINDS, Row, Source, widened
 from ..model import Name, Number, Text
 from ..policies import Outcome, Policy, ReviewRule
 from .base import Event, Span
@@ -66,6 +66,10 @@ class CorrectionProposed(CorrectionEvent):
 
     def span(self) -> Span:
         return self.first_day, self.first_day
+
+    @property
+    def is_of_taken_over_levels(self) -> bool:
+        return self.kind in KINDS and KINDS[self.kind].is_published_history
 
     @property
     def about(self) -> str:

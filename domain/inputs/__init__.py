@@ -23,9 +23,9 @@ from .taxes import TAXES
 from .ticks import TICKS
 
 __all__ = [
-    "ACTIONS", "BASKETS", "COMPOSITIONS", "FACTS", "FILE_KINDS", "FX", "HOLDINGS", "HOLIDAYS", "INSTRUMENTS", "KINDS",
-    "LEVELS", "PRICES", "PROVIDER_LEVELS", "RATES", "SETTLEMENTS", "SHARES", "TAXES", "TICKS", "Column", "Document",
-    "InputKind", "Row", "Source", "in_order", "input_kind", "widened",
+    "ACTIONS", "BASKETS", "COMPOSITIONS", "CORRECTABLE_KINDS", "FACTS", "FILE_KINDS", "FX", "HOLDINGS", "HOLIDAYS",
+    "INSTRUMENTS", "KINDS", "LEVELS", "PRICES", "PROVIDER_LEVELS", "RATES", "SETTLEMENTS", "SHARES", "TAXES", "TICKS",
+    "Column", "Document", "InputKind", "Row", "Source", "in_order", "input_kind", "widened",
 ]  # fmt: skip
 
 # Code that serves every kind needs no particular row type.
@@ -51,6 +51,8 @@ _ALL: list[InputKind] = [
 ]
 KINDS: Mapping[str, InputKind] = {kind.name: kind for kind in _ALL}
 FILE_KINDS = tuple(kind.name for kind in _ALL if kind.comes_from_files)
+# A user can correct these, and list them by day.
+CORRECTABLE_KINDS = tuple(name for name in FILE_KINDS if not KINDS[name].is_intraday)
 
 _Rows = TypeVar("_Rows", list[Row], tuple[Row, ...])
 

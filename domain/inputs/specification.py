@@ -169,6 +169,10 @@ class Kind(Generic[TypedRow]):
     def key_places(self) -> tuple[int, ...]:
         return tuple(place for place, column in enumerate(self.columns) if column.key)
 
+    @cached_property
+    def key_names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns if column.key)
+
     @property
     def value_column(self) -> str:
         """This is the first column that is not part of the key."""
@@ -225,14 +229,24 @@ class Kind(Generic[TypedRow]):
         cells[1 if self.dated else 0] = subject
         return tuple(cells)
 
-    def with_value(self, key: Row, value: str, recorded: Row | None) -> Row:
-        """Return the row of a key with a new value in the first column after the key. The other cells stay."""
-        others = (recorded or self.row())[len(key) + 1 :]
-        return (*key, value, *others)
+    def value(self, row: Row) -> Decimal:
+        """Return the number in the `value_column`, such as a close or a settlement. It must not be blank."""
+        return Decimal(str(self.cell(row, self.value_column)))
+
+    def with_value(self, key: Row, value: str, recorded: Row | None = None) -> Row:
+        """Return the row of a key with a new number in the `value_column`. The other recorded cells stay."""
+        cells = self.cells(recorded) if recorded else {}
+        cells.update(zip(self.key_names, key, strict=True))
+        cells[self.value_column] = value
+        return self.row(**cells)
 
     def series_of(self, key: Row) -> Row:
         """Return a dated key without its date. The rows that share it are the history of one value."""
         return key[1:]
+
+    def qualifiers(self, row: Row) -> Row:
+        """Return the key cells that tell apart the rows of one date and subject, such as an action's kind."""
+        return self.key(row)[2:]
 
     def bears_from(self, day: date) -> date:
         """Return the first day whose calculation a row of this date can touch."""

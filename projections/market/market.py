@@ -122,6 +122,12 @@ class Market:
             return self.closes_by_id.get(key)
         return self.rows(specification).get(key)
 
+    def rows_on(self, kind: InputKind, day: date) -> list[Row]:
+        """Return the rows of a dated kind that are dated on a day."""
+        if kind.is_stored_as_closes:
+            return list(self.closes_by_id.rows(day, day))
+        return self.rows(kind).on(day)
+
     def span(self, kind: InputKind) -> tuple[date, date] | None:
         """Return the first and the last day on which a dated kind has a row."""
         return self.closes_by_id.span if kind.is_stored_as_closes else self.rows(kind).span

@@ -52,7 +52,9 @@ class Recorded:
         if InputsRevised.topic in topics:
             return
         added = {header.subject for header in headers if header.topic == InputsRecorded.topic}
-        self._row_months = {key: rows for key, rows in earlier._row_months.items() if key[0] not in added}
+        self._row_months = {
+            (kind, month): rows for (kind, month), rows in earlier._row_months.items() if kind not in added
+        }
         self._all_rows = {kind: rows for kind, rows in earlier._all_rows.items() if kind not in added}
         if InstrumentsListed.topic not in topics:
             self._listing = earlier._listing

@@ -9,6 +9,7 @@ from decimal import Decimal
 from ...domain.aggregate.stream import Stream, horizon_of
 from ...domain.calendars import DAY
 from ...domain.events import CorrectionProposed, InputsRecorded
+from ...domain.inputs import BASKETS, KINDS
 from ...domain.problems.codes.history import DOES_NOT_VERIFY
 from ...domain.releases import Release, Writers
 from ...projections.legs import index_of, series_under
@@ -52,9 +53,14 @@ def leg_faults(parent: Stream, streams: Mapping[str, Stream]) -> Iterator[str]:
     for record in parent.select([InputsRecorded, CorrectionProposed]) if children else ():
         event = record.event()
         assert isinstance(event, InputsRecorded | CorrectionProposed)
-        if event.kind == "baskets" and (fault := _fault(event, children, market, creator, horizon_of(parent))):
+        if _holds_leg_levels(event) and (fault := _fault(event, children, market, creator, horizon_of(parent))):
             yield about_event(DOES_NOT_VERIFY, record, fault)
             return
+
+
+def _holds_leg_levels(event: InputsRecorded | CorrectionProposed) -> bool:
+    """The levels of held indices are the inputs that come from no file."""
+    return event.kind in KINDS and not KINDS[event.kind].comes_from_files
 
 
 def _series_allowed(market: Market, creator: Release, name: str) -> set[str]:
@@ -80,15 +86,15 @@ def _fault(
         if named not in children or children[named].hashes.get(source.name) != source.sha256:
             return f"it took basket levels from {source.name}, and that index has no such event with that hash."
         versions[named] = int(version)
-    for day, name, level in event.rows:
-        on, held = date.fromisoformat(str(day)), index_of(str(name))
-        if on > horizon:
+    for row in map(BASKETS.typed, event.rows):
+        held = index_of(row.leg)
+        if row.day > horizon:
             continue
         published = (
-            children[held].levels(on, versions[held], _series_allowed(market, creator, str(name)))
+            children[held].levels(row.day, versions[held], _series_allowed(market, creator, row.leg))
             if held in versions
             else []
         )
-        if Decimal(str(level)) not in published:
-            return f"it has {name} at {level} on {day}, which is not the level that {held} had published."
+        if row.level_decimal not in published:
+            return f"it has {row.leg} at {row.level} on {row.date}, which is not the level that {held} had published."
     return None

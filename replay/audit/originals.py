@@ -26,7 +26,7 @@ from ...domain.events import (
 )
 from ...domain.events.intraday import TicksRecorded
 from ...domain.input_file import InputFile
-from ...domain.inputs import Row, Source, in_order
+from ...domain.inputs import KINDS, InputKind, Row, Source, in_order
 from ...domain.results import counted
 from ...domain.rulebook import Rulebook
 from ...projections.intraday.ticks import moment_of, unpacked
@@ -58,7 +58,7 @@ def check_originals(store: Store, stream: Stream, reader: Reader, verdict: Verdi
 
 def _holds_rows(event: Event) -> bool:
     if isinstance(event, InputsRecorded | InputsRevised):
-        return event.kind != "baskets" and not getattr(event, "retracts", False)
+        return KINDS[event.kind].comes_from_files and not getattr(event, "retracts", False)
     return isinstance(event, ClosesRecorded | InstrumentsListed)
 
 
@@ -77,7 +77,9 @@ class _Originals:
                 pending.append(record)
                 continue
             if isinstance(event, FileImported):
-                self._check_import(record, event, ticks.pop(event.source, []) if event.kind == "ticks" else pending)
+                self._check_import(
+                    record, event, ticks.pop(event.source, []) if KINDS[event.kind].is_intraday else pending
+                )
             elif pending:
                 self._verdict.breach(pending[0], "its rows belong to no import.")
             if isinstance(event, TicksRecorded) and event.source:
@@ -105,7 +107,7 @@ class _Originals:
         elif isinstance(event, CorrectionProposed) and (event.rows or event.voids):
             before = self._records[record.header.version - 2].event()
             is_imported = isinstance(before, FileImported) and before.source == event.source
-            if not (is_imported or event.retracts or event.kind == "baskets"):
+            if not (is_imported or event.retracts or not KINDS[event.kind].comes_from_files):
                 self._verdict.breach(record, "its rows belong to no import.")
 
     def _check_import(self, record: Record, imported: FileImported, records: Sequence[Record]) -> None:
@@ -119,7 +121,7 @@ class _Originals:
         events += [each for each in following if isinstance(each, CorrectionProposed)]
         first = None
         try:
-            for file in self._reader.inputs(imported, data, self._subject(events)):
+            for file in self._reader.inputs(imported, data, self._subject(KINDS[imported.kind], events)):
                 for difference in self._differences(file, events):
                     if not difference:
                         self._held += 1
@@ -131,10 +133,10 @@ class _Originals:
             return self._verdict.breach(record, f"the kept file {name} does not give its events: {first}")
         return self._verdict.fault(record, f"the kept file {name} does not give its events: {first}")
 
-    def _subject(self, events: Sequence[Event]) -> str | None:
+    def _subject(self, kind: InputKind, events: Sequence[Event]) -> str | None:
         listed, names = self._listed(events), set[str | None]()
         for row in (row for event in events for row in _rows(event, listed)):
-            names.add(row[1])
+            names.add(kind.subject(row) or None)
             if len(names) > 1:
                 return None
         return next(iter(names), None)
@@ -159,7 +161,7 @@ class _Originals:
 
     def _differences(self, file: InputFile, events: Sequence[Event]) -> Iterator[str | None]:
         """The first, with and without the index named: the record does not say which it was."""
-        if file.kind.name == "ticks":
+        if file.kind.is_intraday:
             yield self._tick_difference(file, events)
             return
         last = events[-1] if events else None

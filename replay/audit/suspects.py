@@ -42,10 +42,10 @@ def _wrong_prices(worked: WorkedDay, series: str) -> Iterator[tuple[Decimal, Sus
         name, kind = worked.market.id_of(held.instrument, worked.day), worked.explanation.quote(held.instrument).kind
         tried = [("mis-scaled price", held.price * factor, f"× {plain(factor)}") for factor in _SCALES]
         if stale := _previous_figure(worked, kind, held):
-            tried.insert(0, ("stale price", Decimal(str(stale[2])), f"that of {stale[0]}"))
+            tried.insert(0, ("stale price", KINDS[kind].value(stale), f"that of {KINDS[kind].day_of(stale)}"))
         for cause, price, how in tried:
             if (price := round_half_up(price, PRICE_DECIMALS)) != held.price and 0 < price < 10**12:
-                row = (day, name, plain(price), *[None] * (len(KINDS[kind].columns) - 3))
+                row = KINDS[kind].with_value((day, name), plain(price))
                 detail = f"{plain(price)} ({how}) in place of {figure(held.price):f}"
                 yield (
                     held.shares * (price - held.price) * held.fx * scale,
@@ -59,7 +59,7 @@ def _mistyped(worked: WorkedDay, series: str, size: Decimal) -> Iterator[Suspect
     step = worked.market.rules.on(worked.day).rounding.smallest_change
     for held in worked.positions(series):
         kind, name = worked.explanation.quote(held.instrument).kind, worked.market.id_of(held.instrument, worked.day)
-        before = Decimal(str(row[2])) if (row := _previous_figure(worked, kind, held)) else held.price
+        before = KINDS[kind].value(row) if (row := _previous_figure(worked, kind, held)) else held.price
         for price in map(Decimal, _slips(format(round_half_up(held.price, PRICE_DECIMALS).normalize(), "f"))):
             if price > 0 and before > 0 and abs(held.shares * (price - held.price) * held.fx * scale - size) <= step:
                 row = (worked.day.isoformat(), name, plain(price), *[None] * (len(KINDS[kind].columns) - 3))
@@ -81,10 +81,13 @@ def _slips(text: str) -> list[str]:
 
 def _previous_figure(worked: WorkedDay, kind: str, held: Position) -> Row | None:
     assert worked.previous
-    if kind != "prices":
+    if not KINDS[kind].is_stored_as_closes:
         return worked.market.row(kind, (worked.previous.isoformat(), held.instrument))
     close = worked.market.closes.latest(held.instrument, worked.previous)
-    return (close[0].isoformat(), held.instrument, plain(close[1])) if close else None
+    if close is None:
+        return None
+    day, price = close
+    return KINDS[kind].with_value((day.isoformat(), held.instrument), plain(price))
 
 
 def _shifted_adjustments(worked: WorkedDay, agreed: date) -> Iterator[Suspect]:

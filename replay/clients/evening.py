@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...domain.actions import Action
 from ...domain.calendars import DAY, months
 from ...domain.errors import Waiting
+from ...domain.inputs import ACTIONS
 from ...domain.numbers import HUNDRED, ZERO, round_half_up
 from ...domain.results import Cell, Table
 from ...projections.market import Market
@@ -109,8 +110,8 @@ def _shares(held: Mapping[str, Position], security: str) -> Decimal | None:
 
 def _coming(market: Market, day: date) -> Iterator[tuple[str, Action]]:
     """As they are recorded, renames and cancelled ones too, each with its security."""
-    rows = (row for month in months(day, day + _AHEAD) for row in market.rows("actions").of_month(month).values())
-    for action in sorted(map(Action.from_row, rows), key=lambda action: (action.order, action.instrument)):
+    rows = (row for month in months(day, day + _AHEAD) for row in market.rows(ACTIONS).of_month(month).values())
+    for action in sorted((row.action for row in rows), key=lambda action: (action.order, action.instrument)):
         if day < action.ex_date <= day + _AHEAD:
             named_on = action.ex_date - DAY * (action.kind == "rename")
             yield market.securities.meant_by(action.instrument, named_on), action
@@ -119,5 +120,5 @@ def _coming(market: Market, day: date) -> Iterator[tuple[str, Action]]:
 def _pro_forma(closed: Held) -> Iterator[list[Cell]]:
     for review, fold in closed.fold.pro_forma(closed.day):
         due = fold.market.rules.postponed(review.adjustment_day)
-        for row in Held(fold, closed.factors, closed.day).rows(closed.books):
-            yield [*row[:-1], review.kind, review.selection_day, due]
+        for cells in Held(fold, closed.factors, closed.day).rows(closed.books):
+            yield [*cells[:-1], review.kind, review.selection_day, due]

@@ -31,7 +31,9 @@ class Impact:
         counts_taken_over: bool = True,
     ) -> None:
         """With no rule for reviews, it is measured as approvals without one were: on the reviews on record."""
-        self.counts_taken_over = counts_taken_over and proposal.kind == "levels" and bool(history.published_through)
+        self.counts_taken_over = (
+            counts_taken_over and proposal.is_of_taken_over_levels and bool(history.published_through)
+        )
         self.history, self.proposal, self.reviews = history, proposal, reviews
         self.policy = policy_for(history, proposal)
         self._last = history.published_through or date.min

@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from ...domain.calendars import month_of
 from ...domain.decisions import MEMBER_CHANGES, Decision
 from ...domain.errors import NotFound, Refused
-from ...domain.inputs import Row, input_kind
+from ...domain.inputs import CORRECTABLE_KINDS, Row, input_kind
 from ...domain.model import built
 from ...domain.problems import REASON, Option, Place, Placeholder, Problem, Remedy
 from ...domain.problems.codes import corrections, rulebooks, usage
@@ -129,7 +128,7 @@ def rows_named(draft: Draft, motion: Motion) -> list[Row]:
     kind = input_kind(str(motion.terms.get("input_kind") or "prices"))
     name = motion.terms.get("instrument")
     day = motion.effective
-    if not name or not day or not kind.dated or kind.name in ("ticks", "baskets"):
+    if not name or not day or not kind.dated or kind.name not in CORRECTABLE_KINDS:
         raise Refused(
             Problem(
                 usage.MISSING_OPTION,
@@ -142,16 +141,9 @@ def rows_named(draft: Draft, motion: Motion) -> list[Row]:
                 " date.",
             )
         )
-    market, key = (
-        draft.history.market,
-        (day.isoformat(), Known(draft, {}, by_old_ids=True).id_of(str(name), day) or str(name)),
-    )
-    rows = (
-        [market.row("prices", key)]
-        if kind.name == "prices"
-        else market.rows(kind.name).of_month(month_of(day)).values()
-    )
-    return [row for row in rows if row and row[:2] == key and motion.which in (None, *kind.key(row)[2:])]
+    subject = Known(draft, {}, by_old_ids=True).id_of(str(name), day) or str(name)
+    rows = [row for row in draft.history.market.rows_on(kind, day) if kind.subject(row) == subject]
+    return [row for row in rows if motion.which in (None, *kind.qualifiers(row))]
 
 
 def _one_row(draft: Draft, motion: Motion) -> list[Row]:
@@ -167,12 +159,14 @@ def _one_row(draft: Draft, motion: Motion) -> list[Row]:
             )
         )
     if len(rows) > 1:
+        kind = input_kind(str(motion.terms["input_kind"]))
+        choices = [str(kind.qualifiers(row)[0]) for row in rows]
         raise Refused(
             Problem(
                 usage.MISSING_OPTION,
                 f"{draft.id} has {len(rows)} {what}. Choose with ",
                 Option("which"),
-                f": {', '.join(str(row[2]) for row in rows)}.",
+                f": {', '.join(choices)}.",
             )
         )
     return rows

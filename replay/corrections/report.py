@@ -51,8 +51,9 @@ def input_changes(history: History, proposal: CorrectionProposed) -> list[list[C
     rows: list[list[Cell]] = []
     for kind_name, key, new in history.market.edits_by(proposal):
         kind, old = KINDS[kind_name], history.market.row(kind_name, key)
-        for place, column in enumerate(kind.columns):
-            was, now = (row[place] if row else None for row in (old, new))
+        for column in kind.columns:
+            was = kind.cell(old, column.name) if old else None
+            now = kind.cell(new, column.name) if new else None
             if was != now and not (column.key and column.name != "kind"):
                 rows.append([history.stream.index_id, kind_name, " ".join(filter(None, key)), column.name, was, now])
     return rows

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 from itertools import zip_longest
 from typing import cast, get_args
 
@@ -10,7 +9,7 @@ from ...domain.aggregate.invariants import against_approving, same_actor
 from ...domain.aggregate.stream import events_of
 from ...domain.errors import NotFound, Refused, about_index, as_problem
 from ...domain.events import CorrectionApproved, CorrectionProposed
-from ...domain.inputs import Row
+from ...domain.inputs import BASKETS, Row
 from ...domain.model import built
 from ...domain.policies import Outcome, ReviewRule
 from ...domain.problems import REASON, Option, Place, Placeholder, Problem, Remedy
@@ -267,7 +266,7 @@ def cannot_redo(assessed: Assessed) -> list[Problem]:
 def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | None:
     """The basket levels that the parent recorded, and that are no longer the official ones."""
     waiting = (row for name in parent.index.state.open_links for row in proposal_in(parent, name).rows)
-    recorded = parent.history.inputs.rows("baskets").all | {row[:2]: row for row in waiting}
+    recorded = parent.history.inputs.rows(BASKETS).all | {BASKETS.key(row): BASKETS.typed(row) for row in waiting}
     rows: list[Row] = []
     for child in (child for child in children if child.restated):
         first = child.restated[0][1].day
@@ -280,9 +279,9 @@ def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | 
     return CorrectionProposed(
         id=next(name for n in range(len(taken) + 1) if (name := f"{stem}.{n}" if n else stem) not in taken),
         reason=f"{' and '.join(child.draft.id for child in children)} restated by {cause.id}: {cause.reason}"[:10_000],
-        first_day=date.fromisoformat(min(str(row[0]) for row in rows)),
-        kind="baskets",
-        rows=tuple(sorted(rows, key=lambda row: (str(row[0]), str(row[1])))),
+        first_day=min(map(BASKETS.day_of, rows)),
+        kind=BASKETS.name,
+        rows=tuple(BASKETS.by_key(rows)),
         baskets={child.draft.id: source_of(child.draft.index) for child in children},
         linked_to=cause.id,
     )

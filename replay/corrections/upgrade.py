@@ -1,10 +1,10 @@
 """Taking a mended calculation into an index's past. Where that changes it, it is a correction like any other."""
 
 from collections.abc import Sequence
-from datetime import date
 
 from ...domain import editions
 from ...domain.events import CorrectionProposed
+from ...domain.inputs import BASKETS
 from ...domain.results import Cell, Report, Table, counted
 from ..ports import Store
 from ..publishing.edition import leg_levels_for_edition, record_edition, try_edition
@@ -27,7 +27,7 @@ def upgrade(store: Store, index_id: str | None, actor: str, *, dry_run: bool = F
     report = Report([f"The current edition is {editions.CURRENT}."])
     if any(reference in draft.index.state.corrections for draft in indices):
         report = preview(indices, reference, dry_run=dry_run)
-    moved = counted(sum(row[2] == "moved" for row in rows), "index", "indices")
+    moved = counted(sum(cells[2] == "moved" for cells in rows), "index", "indices")
     if not dry_run:
         commit(store, indices)
     summary = [*report.summary, f"{moved} {'would move' if dry_run else 'moved'} with no change to anything published."]
@@ -56,8 +56,8 @@ def _upgraded(draft: Draft, children: Sequence[Draft], reference: str) -> tuple[
     proposal = CorrectionProposed(
         id=reference,
         reason=f"Edition {editions.CURRENT} of the calculation corrects mistakes of the earlier ones",
-        first_day=min([draft.index.first_rules.start, *(date.fromisoformat(str(row[0])) for row in rows[:1])]),
-        kind="baskets" if rows else "edition",
+        first_day=min([draft.index.first_rules.start, *map(BASKETS.day_of, rows[:1])]),
+        kind=BASKETS.name if rows else "edition",
         rows=tuple(rows),
         baskets={child.id: source_of(child.index) for child in children if rows},
         edition=editions.CURRENT,

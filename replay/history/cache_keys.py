@@ -8,6 +8,7 @@ from datetime import date
 
 from ...domain.calendars import month_of
 from ...domain.events import CorrectionProposed
+from ...domain.inputs import KINDS
 from .correction import Correction
 from .fold_cache import KeyPart
 from .reading import StreamReading
@@ -29,6 +30,6 @@ def key_parts(reading: StreamReading, corrections: Sequence[Correction], reviews
 
 def _first_affected_day(proposal: CorrectionProposed) -> date:
     """Only a change of closes is trusted to leave the earlier days of its month alone."""
-    if proposal.kind == "prices":
+    if proposal.kind in KINDS and KINDS[proposal.kind].is_stored_as_closes:
         return proposal.first_day
     return month_of(proposal.first_day)

@@ -5,9 +5,10 @@ from datetime import date
 
 from ...domain.aggregate.stream import Stream, events_of
 from ...domain.events import CorrectionApproved, CorrectionProposed
+from ...domain.inputs import KINDS
 from ...domain.policies import Outcome, ReviewRule
 
-_VALUATION_INPUTS = ("prices", "fx", "settlements", "baskets", "rates")
+_VALUATION_INPUTS = {kind.name for kind in KINDS.values() if kind.is_market_data}
 
 
 @dataclass(frozen=True)

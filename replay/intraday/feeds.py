@@ -9,7 +9,7 @@ from functools import cache
 from zoneinfo import ZoneInfo
 
 from ...domain.currencies import major_of
-from ...domain.inputs import Row, Source
+from ...domain.inputs import TICKS, Row, Source
 from ...domain.numbers import BASIS_POINT, HUNDRED, PRICE_DECIMALS, plain, scaled, unscaled
 from ...domain.price_table import SMALL_CLOSE
 from ...domain.results import at_most, counted
@@ -76,16 +76,16 @@ def sort_feed(feed: Feed, known: Known, market: Market) -> Sorted:
     untaken = set()
     ticks: dict[date, list[Tick]] = defaultdict(list)
     latest: dict[date, int] = {}
-    for cell, name, price, on_book in feed.rows:
-        text = str(cell)
+    for row in map(TICKS.typed, feed.rows):
+        text = row.time
         day, when = minute(text[:16])
         when += int(text[17:19] + text[20:26])
         if when >= latest.get(day, when):
             latest[day] = when
-        if known_as := id_of(name, day):
-            ticks[day].append((when, known_as, units(price), on_book != "false"))
+        if known_as := id_of(row.instrument, day):
+            ticks[day].append((when, known_as, units(row.price), row.on_book != "false"))
         else:
-            untaken.add(str(name))
+            untaken.add(row.instrument)
     return Sorted(dict(ticks), latest, untaken, sorted(rough))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ...domain.errors import Refused
 from ...domain.input_file import InputFile
+from ...domain.inputs import TICKS
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ..importing.report import reading_tables
 from ..ports import Store
@@ -35,10 +36,10 @@ def import_ticks(
 def check_times(store: Store, files: Sequence[InputFile]) -> None:
     latest = latest_credible(store.now())
     problems = [
-        f"{file.name}, line {line}: {row[0]} is still to come. Check the time, and --zone."
+        f"{file.name}, line {line}: {TICKS.date_text(row)} is still to come. Check the time, and --zone."
         for file in files
         for row, line in zip(file.rows, file.lines, strict=True)
-        if str(row[0]) > latest
+        if TICKS.date_text(row) > latest
     ]
     if problems:
         raise Refused(*at_most(problems))
@@ -86,11 +87,12 @@ def _report(feeds: Mapping[Feed, InputFile], outcomes: Mapping[str, Outcome], dr
 def _about_files(feeds: Mapping[Feed, InputFile], outcomes: Mapping[str, Outcome]) -> Iterator[str]:
     for feed, file in feeds.items():
         yield from map(file.placed, at_most(file.warnings, 20))
-        names = {str(row[1]) for row in file.rows}
+        names = set(map(TICKS.subject, file.rows))
         untaken = names.intersection(*(each.untaken.get(feed, names) for each in outcomes.values()))
         if untaken:
+            count = sum(TICKS.subject(row) in untaken for row in file.rows)
             yield (
-                f"{file.name}: no index took {counted(sum(row[1] in untaken for row in file.rows), 'row')}, "
+                f"{file.name}: no index took {counted(count, 'row')}, "
                 f"of {', '.join(at_most(sorted(untaken), 10))}. "
                 "An index of equities takes the instruments that it knows."
             )

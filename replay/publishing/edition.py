@@ -6,7 +6,7 @@ from datetime import date
 from ...domain import editions
 from ...domain.aggregate.stream import Stream
 from ...domain.events import EditionTried
-from ...domain.inputs import Row, in_order
+from ...domain.inputs import BASKETS, Row, in_order
 from ...domain.problems import Place, Problem, Remedy
 from ...domain.problems.codes import publishing
 from ..reviews.late import Late, with_reviews_redone
@@ -24,8 +24,8 @@ def try_edition(draft: Draft, legs: Sequence[Stream]) -> Late:
         return Late(None)
     trial = _under_current_edition(draft)
     if wrong_rows := _rows_of_another_series(trial, legs):
-        day, name, _ = wrong_rows[0]
-        return Late(f"would take another series of {name} on {day}.")
+        first = BASKETS.typed(wrong_rows[0])
+        return Late(f"would take another series of {first.leg} on {first.date}.")
     return with_reviews_redone(draft.history, trial.history, draft.index.first_rules.start, exactly=True)
 
 
@@ -48,7 +48,7 @@ def _rows_of_another_series(trial: Draft, legs: Sequence[Stream]) -> list[Row]:
     is_amended = any(each.kind == "amend" for each in (*market.rules.decisions, *market.withdrawn))
     if not is_amended or trial.index.state.open_links:
         return []
-    return [row for leg in legs for row in outdated_rows(market, market.rows("baskets").all, leg, date.min)]
+    return [row for leg in legs for row in outdated_rows(market, market.rows(BASKETS).all, leg, date.min)]
 
 
 def record_edition(draft: Draft, tried: Late) -> EditionTried:

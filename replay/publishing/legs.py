@@ -8,6 +8,7 @@ from ...domain.aggregate.stream import Stream
 from ...domain.calendars import DAY
 from ...domain.events import LevelsPublished
 from ...domain.inputs import BASKETS, Row, Source
+from ...domain.inputs.baskets import LegLevelRow
 from ...domain.numbers import plain
 from ...projections.legs import held_series, index_of, series_under
 from ...projections.market import Market
@@ -34,7 +35,7 @@ def _leg_rows(child: Stream, name: str, series: str, days: Sequence[date]) -> li
         days_back = (day - DAY * n for n in range(_LONGEST_GAP_DAYS + 1))
         latest = next((each for each in days_back if each in levels), None)
         if latest:
-            rows.append((day.isoformat(), name, plain(levels[latest].day.levels[series])))
+            rows.append(LegLevelRow(date=day.isoformat(), leg=name, level=plain(levels[latest].day.levels[series])))
     return rows
 
 
@@ -46,7 +47,7 @@ def record_legs(parent: Draft, child: Index, stream: Stream, through: date) -> N
     for name, held in held_series(market).items():
         if held.index == child.index_id:
             rows += _leg_rows(stream, name, held.series, days)
-    new_rows = [row for row in rows if not parent.history.inputs.row("baskets", row[:2])]
+    new_rows = [row for row in rows if not parent.history.inputs.row(BASKETS, BASKETS.key(row))]
     record_rows(parent, BASKETS, source_of(child), new_rows)
 
 
@@ -67,21 +68,21 @@ def _days_needed(parent: Draft, through: date) -> list[date]:
 def outdated_rows(market: Market, recorded: Mapping[Row, Row], child: Stream, first: date) -> list[Row]:
     """Return a held index's official levels from a day on, where they differ from the `recorded` ones."""
     days_by_name: dict[str, list[date]] = {}
-    for day, name in recorded:
-        if index_of(str(name)) == child.index_id and str(day) >= first.isoformat():
-            days_by_name.setdefault(str(name), []).append(date.fromisoformat(str(day)))
+    for old in map(BASKETS.typed, recorded.values()):
+        if index_of(old.leg) == child.index_id and old.day >= first:
+            days_by_name.setdefault(old.leg, []).append(old.day)
     rows = []
     for name, days in days_by_name.items():
         rows += _leg_rows(child, name, series_under(market, name).series, sorted(days))
-    return [row for row in rows if recorded[row[:2]] != row]
+    return [row for row in rows if recorded[BASKETS.key(row)] != row]
 
 
 def unrecorded_rows(market: Market, child: Stream) -> list[Row]:
     """Return the levels that are missing of a series that an amendment holds, on the days that have any row."""
-    recorded = market.rows("baskets").all
-    days = sorted({date.fromisoformat(str(day)) for day, name in recorded if name == child.index_id})
+    recorded = market.rows(BASKETS).all
+    days = sorted({row.day for row in recorded.values() if row.leg == child.index_id})
     rows = []
     for name, held in held_series(market).items():
         if held.index == child.index_id:
             rows += _leg_rows(child, name, held.series, days)
-    return [row for row in rows if row[:2] not in recorded]
+    return [row for row in rows if BASKETS.key(row) not in recorded]

@@ -18,7 +18,7 @@ from ...domain.events import (
     PublicationWaited,
 )
 from ...domain.findings import Check
-from ...domain.inputs import KINDS
+from ...domain.inputs import ACTIONS, KINDS
 
 # A day that waits while it is recent stays under these checks, however many days follow it.
 _LASTING: tuple[Check, ...] = ("late-closes", "repeated-file", "likely-split", "late-rate", "late-fixing")
@@ -88,7 +88,8 @@ def inputs_changed_since(stream: Stream, decision: Decision) -> bool:
     changes += stream.select([InputsRevised, CorrectionApproved])
     headers = (record.header for record in changes if record.header.version > put_forward)
     # The levels of held indices are recorded by the publication itself.
-    return any(header.subject not in (decision.id, "baskets") for header in headers)
+    own_subjects = {decision.id} | {kind.name for kind in KINDS.values() if not kind.comes_from_files}
+    return any(header.subject not in own_subjects for header in headers)
 
 
 def actions_changed_since(stream: Stream, decision: Decision) -> bool:
@@ -99,7 +100,7 @@ def actions_changed_since(stream: Stream, decision: Decision) -> bool:
     for record in stream.select([InputsRecorded], "actions", None, decision.effective):
         if record.header.version > put_forward or record.header.version in revised:
             rows = record.read(InputsRecorded).rows
-            if any(KINDS["actions"].cell(row, "instrument") == decision.instrument for row in rows):
+            if any(ACTIONS.subject(row) == decision.instrument for row in rows):
                 return True
     return False
 

@@ -50,7 +50,7 @@ def corrected(history: History, others: Histories) -> History:
     levels, view = _leg_levels(view, legs, _first_departure(legs.values()), date.max)
     changed = {}
     for leg_day, level in levels.items():
-        if _row_of(leg_day, level) != view.market.row("baskets", (leg_day.day.isoformat(), leg_day.name)):
+        if _row_of(leg_day, level) != view.market.row(BASKETS, (leg_day.day.isoformat(), leg_day.name)):
             changed[leg_day] = level
     if not changed:
         return view

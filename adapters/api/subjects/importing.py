@@ -121,7 +121,7 @@ def record_files(
 ) -> Report:
     """Record files that have been read, and save the reading options in `to_keep`."""
     store = call.store()
-    tick_files = [file.name for file in files if file.kind.name == "ticks"]
+    tick_files = [file.name for file in files if file.kind.is_intraday]
     if not tick_files:
         report = import_files(store, files, index, actor, revision=revision, dry_run=dry_run, progress=call.progress)
     elif revision:

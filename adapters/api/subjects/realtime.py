@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Unpack
 
 from ....domain.errors import Refused, Waiting
-from ....domain.inputs import Row
+from ....domain.inputs import TICKS, Row
 from ....domain.problems import Option, Place, Problem
 from ....domain.problems.codes import usage
 from ....domain.results import Table, at_most
@@ -68,8 +68,8 @@ def stream(
 def _tick(reader: TickLines, line: str, line_number: int, latest: str) -> Row | None:
     """Return a line's tick, or None for a header or a blank line."""
     row = reader.read(line, line_number)
-    if row and str(row[0]) > latest:
-        cause = f"standard input, line {line_number}: {row[0]} is still to come. Check "
+    if row and TICKS.date_text(row) > latest:
+        cause = f"standard input, line {line_number}: {TICKS.date_text(row)} is still to come. Check "
         place = Place(file="standard input", line=line_number)
         raise Refused(Problem(usage.TICK_IN_FUTURE, cause, Option("zone"), ".", place=place))
     return row

@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse
 from ....domain.aggregate.invariants import same_actor
 from ....domain.errors import Refused, Waiting
 from ....domain.events import CorrectionProposed
-from ....domain.inputs import FILE_KINDS
+from ....domain.inputs import CORRECTABLE_KINDS
 from ....domain.results import Cell, Report
 from ....replay.ports import EventFilter
 from ..access.callers import Operator, Recorder
@@ -23,7 +23,6 @@ from .charts import impact_chart
 from .context import instrument_names
 
 router = APIRouter()
-_KINDS = [kind for kind in FILE_KINDS if kind != "ticks"]
 
 
 class Proposal(HowToRead):
@@ -47,7 +46,9 @@ def corrections(ledger: Served, request: Request, state: str = "") -> Response:
 
 @router.get("/correct")
 def proposal_form(ledger: Served, request: Request, _: Operator) -> Response:
-    return page(request, "proposal", kinds=_KINDS, indices=ledger.store.index_ids(), sent=request.query_params)
+    return page(
+        request, "proposal", kinds=CORRECTABLE_KINDS, indices=ledger.store.index_ids(), sent=request.query_params
+    )
 
 
 @router.post("/correct")
@@ -64,7 +65,7 @@ def propose(ledger: Served, request: Request, actor: Operator, form: Annotated[P
             **form.keywords(),
         )
     except (Refused, Waiting) as error:
-        shown = {"kinds": _KINDS, "indices": ledger.store.index_ids(), "sent": dict(form)}
+        shown = {"kinds": CORRECTABLE_KINDS, "indices": ledger.store.index_ids(), "sent": dict(form)}
         return page(request, "proposal", 422, problems=problems_of(request, error), **shown)
     reference = str(report.tables["impact"].records()[0]["correction"])
     if form.dry_run:

@@ -98,7 +98,7 @@ def _due(ledger: Service, running: list[dict[str, Cell]]) -> Table:
     for row in running:
         if isinstance(last := row["published_through"], date):
             rows += map(list, ledger.schedule(str(row["index"]), last=last + timedelta(days=7)).rows)
-    return Table(("date", "index", "event", "detail"), sorted(rows, key=lambda row: str(row[0])))
+    return Table(("date", "index", "event", "detail"), sorted(rows, key=lambda cells: str(cells[0])))
 
 
 def arrived(ledger: Service, most: int) -> Table:

@@ -9,7 +9,7 @@ from starlette.datastructures import UploadFile
 
 from ....domain.decisions import TERMS
 from ....domain.errors import Refused
-from ....domain.inputs import FILE_KINDS, KINDS
+from ....domain.inputs import CORRECTABLE_KINDS, FILE_KINDS, KINDS
 from ....domain.problems import Problem
 from ....domain.problems.codes import usage
 from ....domain.results import Report
@@ -50,7 +50,6 @@ _DECISIONS = {
 # A decision's terms, as the operation calls them.
 _KEYWORDS = {"input_kind": ("input", "instrument"), "rows": ("which",), "withdraws": ("decision",)}
 _DATES = ("effective", "announced", "until")
-_KINDS = [kind for kind in FILE_KINDS if kind != "ticks"]
 
 
 @dataclass(frozen=True)
@@ -130,7 +129,7 @@ def decide(ledger: Served, request: Request, actor: Approver, form: Fields) -> R
 @router.api_route("/figure", methods=["GET", "POST"])
 def figure(ledger: Served, request: Request, actor: Operator, form: Fields) -> Response:
     sent = form or dict(request.query_params)
-    kind = KINDS[sent["kind"] if sent.get("kind") in _KINDS else "prices"]
+    kind = KINDS[sent["kind"] if sent.get("kind") in CORRECTABLE_KINDS else "prices"]
     sent["kind"] = kind.name
     if "name" in sent:  # from a finding, which knows a day and a name alone
         sent |= {f"cell_{kind.names[0]}": sent.get("date"), f"cell_{kind.names[1]}": sent["name"]}
@@ -148,7 +147,7 @@ def figure(ledger: Served, request: Request, actor: Operator, form: Fields) -> R
         how = {"reason": given["reason"], "index": given["index"], "void": bool(given["void"])}
         return ledger.correct(kind.name, row=row, **how, dry_run=step == "preview", actor=actor)
 
-    fields = [Field("kind", "Kind of input", "select", options=_KINDS, required=True, reloads=True)]
+    fields = [Field("kind", "Kind of input", "select", options=CORRECTABLE_KINDS, required=True, reloads=True)]
     fields += [
         _index(ledger, "Every index that uses it"),
         *cells,

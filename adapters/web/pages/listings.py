@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from fastapi import APIRouter, Request, Response
 
-from ....domain.inputs import FILE_KINDS, KINDS, input_kind
+from ....domain.inputs import CORRECTABLE_KINDS, KINDS, input_kind
 from ....domain.results import Cell, Report, Table, text_of
 from ....replay.views.views import history_at
 from ..addresses import address
@@ -14,7 +14,6 @@ from ..service import Served, Service
 from .context import From, To, attempt, instrument_names
 
 router = APIRouter()
-_DAILY = ("prices", "fx", "settlements", "rates")
 
 
 @router.get("/schedule")
@@ -44,14 +43,14 @@ def inputs(
     def correcting(row: Mapping[str, Cell]) -> str:
         return address("figure", kind=kind, keep={f"cell_{name}": text_of(row[name]) for name in KINDS[kind].names})
 
-    kinds, names = [each for each in FILE_KINDS if each != "ticks"], instrument_names(ledger, {index} & {*ids})
+    names = instrument_names(ledger, {index} & {*ids})
     return page(
         request,
         "inputs",
         status,
         indices=ids,
         index=index,
-        kinds=kinds,
+        kinds=CORRECTABLE_KINDS,
         kind=kind,
         correcting=correcting,
         names=names,
@@ -62,12 +61,12 @@ def inputs(
 def _recorded(ledger: Service, kind: str, index: str, instrument: str, first: str, last: str) -> Report:
     """With no days, the last week of a daily input. Newest first."""
     market, of_kind = history_at(ledger.store, index).inputs, input_kind(kind)
-    span = market.closes_by_id.span if kind == "prices" else market.rows(kind).span if kind in _DAILY else None
+    span = market.span(of_kind) if of_kind.is_market_data and of_kind.comes_from_files else None
     since = first or (span[1] - timedelta(days=6) if span and not (last or instrument) else None)
     table = ledger.inputs(kind, index=index, instrument=instrument.strip() or None, first=since, last=last or None)
     edited = market.edits[kind].keys()
     rows = [[*row, of_kind.key(tuple(text_of(cell) or None for cell in row)) in edited] for row in table.rows]
-    rows.sort(key=lambda row: text_of(row[0]), reverse=of_kind.dated)
+    rows.sort(key=lambda cells: text_of(cells[0]), reverse=of_kind.dated)
     return Report([], {kind: Table((*table.columns, "corrected"), rows)}, table.warnings)
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from ....domain.actions import EXITS, Action
 from ....domain.errors import Waiting
-from ....domain.inputs import KINDS
+from ....domain.inputs import ACTIONS, TAXES
 from ....domain.numbers import HUNDRED, ZERO, plain, round_half_up
 from ....domain.rulebook.levels import Series
 from ...market import Market
@@ -17,7 +17,6 @@ from ..explanation import Suspect, trial_edit
 from .holdings import Holdings
 from .opening import reinvested
 
-_ACTIONS = KINDS["actions"]
 _SPLIT_LIKE = Decimal("1.2")
 _DIVIDENDS_TRIED = 3
 
@@ -25,9 +24,9 @@ _DIVIDENDS_TRIED = 3
 def stale_rates(held: Holdings, day: date) -> Iterator[Suspect]:
     market = held.market
     rates = (market.fx.rate(currency, market.currency, day) for currency in held.valuation.foreign_currencies(day))
-    fresh = list(dict.fromkeys(row for rate in rates for row in rate.rows if row[0] == day.isoformat()))
+    fresh = list(dict.fromkeys(row for rate in rates for row in rate.rows if row.day == day))
     for rows in [*([row] for row in fresh), *([fresh] if len(fresh) > 1 else [])]:
-        pairs = ", ".join(f"{row[1]}/{row[2]}" for row in rows)
+        pairs = ", ".join(f"{row.base}/{row.quote}" for row in rows)
         yield Suspect(
             "stale FX rate", pairs, f"the rate before {day} in place of the day's", trial_edit("fx", voids=rows)
         )
@@ -35,18 +34,18 @@ def stale_rates(held: Holdings, day: date) -> Iterator[Suspect]:
 
 def wrong_actions(market: Market, held: Collection[str], agreed: date, day: date) -> Iterator[Suspect]:
     for action in market.actions.between(agreed, market.sessions.calculation.shift(day, 1)):
-        row, what = market.row("actions", action.key), f"{action.kind} of {action.ex_date}"
+        row, what = market.row(ACTIONS, action.key), f"{action.kind} of {action.ex_date}"
         # A leaver of an earlier day is no longer held.
         if not row or not (action.instrument in held or action.kind in EXITS):
             continue
         if action.ex_date > day:
-            early = trial_edit("actions", [_ACTIONS.with_cells(row, ex_date=day.isoformat())], [row])
-            yield Suspect("early action", str(row[1]), f"the {what} applied on {day}", early)
+            early = trial_edit("actions", [ACTIONS.with_cells(row, ex_date=day.isoformat())], [row])
+            yield Suspect("early action", row.instrument, f"the {what} applied on {day}", early)
             continue
-        yield Suspect("missed action", str(row[1]), f"the {what} left out", trial_edit("actions", voids=[row]))
+        yield Suspect("missed action", row.instrument, f"the {what} left out", trial_edit("actions", voids=[row]))
         if action.kind not in EXITS:
-            again = _ACTIONS.with_cells(row, id=f"{action.id or ''} again")
-            yield Suspect("doubled action", str(row[1]), f"the {what} applied twice", trial_edit("actions", [again]))
+            again = ACTIONS.with_cells(row, id=f"{action.id or ''} again")
+            yield Suspect("doubled action", row.instrument, f"the {what} applied twice", trial_edit("actions", [again]))
 
 
 def unrecorded_splits(held: Holdings, previous: date, day: date) -> Iterator[Suspect]:
@@ -58,7 +57,7 @@ def unrecorded_splits(held: Holdings, previous: date, day: date) -> Iterator[Sus
         if min(price, before) > 0 and (jump := max(price, before) / min(price, before)) >= _SPLIT_LIKE:
             for ratio in sorted({Fraction(jump).limit_denominator(most) for most in (1, 2, 4)} - {Fraction(1)}):
                 new, old = (ratio if price < before else 1 / ratio).as_integer_ratio()
-                row = _ACTIONS.row(
+                row = ACTIONS.row(
                     ex_date=day.isoformat(), instrument=name, kind="split", new=str(new), old=str(old), id="unrecorded"
                 )
                 detail = f"a split of {new} for {old} on {day}, which this ledger lacks"
@@ -90,7 +89,7 @@ def wrong_taxes(
         for pct in dict.fromkeys((*(round_half_up(implied_pct, decimals) for decimals in (0, 1)), statutory)):
             if 0 <= pct <= 100 and pct != rate * HUNDRED:
                 detail = f"{plain(pct)}% in place of {plain(rate * HUNDRED)}%"
-                row = (day.isoformat(), country, plain(pct))
+                row = TAXES.row(date=day.isoformat(), country=country, rate_pct=plain(pct))
                 yield Suspect("wrong tax rate", country, detail, trial_edit("taxes", [row]))
 
 
@@ -110,6 +109,6 @@ def unrecorded_dividends(
                 found.append((abs(before - amount - prices[name]) / before, market.id_of(name, day), amount))
     for _, name, amount in sorted(found)[:_DIVIDENDS_TRIED]:
         for figure in dict.fromkeys(plain(round_half_up(amount, decimals)) for decimals in (1, 2, 4)):
-            row = _ACTIONS.row(ex_date=day.isoformat(), instrument=name, kind=kind, amount=figure, id="unrecorded")
+            row = ACTIONS.row(ex_date=day.isoformat(), instrument=name, kind=kind, amount=figure, id="unrecorded")
             detail = f"a {kind} of {figure} on {day}, which this ledger lacks"
             yield Suspect("missed dividend", name, detail, trial_edit("actions", [row]))

@@ -6,6 +6,7 @@ from datetime import date
 from ....domain.calendars import DAY
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
+from ....domain.inputs import RATES
 from ....domain.numbers import ONE
 from ....domain.problems import FILE, Place, Problem, Remedy
 from ....domain.problems.codes import calculation
@@ -25,7 +26,7 @@ _RECENT = DAY * 7
 def _last_day_with_fixing(market: Market, version_day: date, today: date) -> date | None:
     """Return the last day whose level the rate of one version gives. With a calendar, that is the day after."""
     rate = settings_on(market, version_day, CompoundedRateMethod).rate
-    dates, _ = market.rows("rates").history(rate)
+    dates, _ = market.rows(RATES).history(rate)
     if not dates:
         return None
     rules = market.rules.on(today)

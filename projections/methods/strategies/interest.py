@@ -9,7 +9,8 @@ from decimal import Decimal
 from ....domain.calendars import DAY
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
-from ....domain.inputs import Row
+from ....domain.inputs import RATES
+from ....domain.inputs.rates import RateRow
 from ....domain.numbers import HUNDRED, ONE
 from ....domain.problems import Place, Problem, Remedy
 from ....domain.problems.codes import calculation
@@ -22,10 +23,6 @@ from ..explanation import Term
 
 # A rate of 1% or more that changes so many times over was probably given as a fraction, or in basis points.
 _CHANGE_OF_UNIT = 50
-
-
-def _rate_pct(row: Row) -> Decimal:
-    return Decimal(str(row[2]))
 
 
 @dataclass(frozen=True)
@@ -42,8 +39,8 @@ class Accrual:
         return self.market.expected.calculation.shift(self.previous, 1 - self.settings.lag)
 
     @property
-    def row(self) -> Row | None:
-        return self.market.rows("rates").latest(self.fixing_day, self.settings.rate)
+    def row(self) -> RateRow | None:
+        return self.market.rows(RATES).latest(self.fixing_day, self.settings.rate)
 
     @property
     def rate(self) -> Decimal:
@@ -85,7 +82,7 @@ class Accrual:
         return [Term("rate", label, self.rate), Term("interest", "interest", self.interest, cell)]
 
     def findings(self, scope: CheckScope) -> Iterator[Finding]:
-        dates, rows = self.market.rows("rates").history(self.settings.rate)
+        dates, rows = self.market.rows(RATES).history(self.settings.rate)
         count = bisect_right(dates, self.fixing_day.isoformat())
         if count == 0:
             return
@@ -96,7 +93,7 @@ class Accrual:
             yield missing
         is_late = missing is not None and missing.check is not None
         if not is_late and count > 1 and self._is_first_use(date.fromisoformat(last)):
-            yield from self._large_move(_rate_pct(rows[count - 2]), _rate_pct(rows[count - 1]), last)
+            yield from self._large_move(rows[count - 2].rate_pct_decimal, rows[count - 1].rate_pct_decimal, last)
 
     def _large_move(self, before_pct: Decimal, now_pct: Decimal, dated: str) -> Iterator[Finding]:
         smaller = min(abs(before_pct), abs(now_pct))
@@ -127,5 +124,5 @@ class Accrual:
     @property
     def _days_overdue(self) -> int:
         row = self.row
-        dated = date.fromisoformat(str(row[0])) if row else self.fixing_day
+        dated = row.day if row else self.fixing_day
         return (self.fixing_day - dated - DAY * self.settings.holds_days).days

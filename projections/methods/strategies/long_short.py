@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from ....domain.decisions import Decision
 from ....domain.events.intraday import SeriesTerms
 from ....domain.findings import Finding
+from ....domain.inputs import RATES
 from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.problems import Problem
 from ....domain.rulebook.method_settings import Interest
@@ -68,7 +69,7 @@ def carried_cash_rate(market: Market, method: LongShortMethod, previous: date, d
     """Return the cash rate's name if the day is funded at an old fixing."""
     if method.watched_rate:
         return Accrual(market, method.watched_rate, previous, day).carried
-    if not method.cash_rate or market.rows("rates").get((previous.isoformat(), method.cash_rate)):
+    if not method.cash_rate or market.rows(RATES).get((previous.isoformat(), method.cash_rate)):
         return ()
     return (method.cash_rate,)
 

@@ -7,7 +7,8 @@ from decimal import Decimal
 
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
-from ....domain.inputs import Row
+from ....domain.inputs import SETTLEMENTS
+from ....domain.inputs.settlements import SettlementRow
 from ....domain.problems import FILE, REASON, Place, Placeholder, Problem, Remedy
 from ....domain.problems.codes import calculation
 from ...checks import move_finding
@@ -23,12 +24,12 @@ def contract_name(month: date) -> str:
 def settlement(market: Market, contract: str, day: date) -> Decimal:
     """Return the day's own settlement. Only in a declared disruption does an earlier one stand in."""
     if market.rules.is_disrupted(day):
-        row = market.rows("settlements").latest(day, contract)
+        row = market.rows(SETTLEMENTS).latest(day, contract)
     else:
         row = _own_row(market, contract, day)
     if row is None:
         raise Waiting(_no_settlement(contract, day))
-    return _price_in(row)
+    return row.settlement_decimal
 
 
 def _no_settlement(contract: str, day: date) -> Problem:
@@ -58,7 +59,7 @@ def settlement_quote(market: Market, contract: str, day: date) -> Quote:
     row = _own_row(market, contract, day)
     if row:
         return Quote("settlements", row)
-    return Quote("settlements", market.rows("settlements").latest(day, contract), "no settlement in a disruption")
+    return Quote("settlements", market.rows(SETTLEMENTS).latest(day, contract), "no settlement in a disruption")
 
 
 def settlement_move(market: Market, contract: str, previous: date, day: date) -> Finding | None:
@@ -67,7 +68,9 @@ def settlement_move(market: Market, contract: str, previous: date, day: date) ->
     if before is None or today is None:
         return None
     checks = market.rules.on(day).checks
-    return move_finding(contract, f"{contract}'s settlement", day, _price_in(before), _price_in(today), checks)
+    return move_finding(
+        contract, f"{contract}'s settlement", day, before.settlement_decimal, today.settlement_decimal, checks
+    )
 
 
 def doubt_about_contract(name: str) -> Problem | None:
@@ -76,9 +79,5 @@ def doubt_about_contract(name: str) -> Problem | None:
     return Problem(calculation.UNKNOWN_NAME, "Name a contract by its delivery month, such as 2024-03.")
 
 
-def _own_row(market: Market, contract: str, day: date) -> Row | None:
-    return market.rows("settlements").get((day.isoformat(), contract))
-
-
-def _price_in(row: Row) -> Decimal:
-    return Decimal(str(row[2]))
+def _own_row(market: Market, contract: str, day: date) -> SettlementRow | None:
+    return market.rows(SETTLEMENTS).get((day.isoformat(), contract))

@@ -9,7 +9,7 @@ from ....domain.calendars import DAY
 from ....domain.decisions import Decision
 from ....domain.errors import Waiting
 from ....domain.findings import Finding
-from ....domain.inputs import Row
+from ....domain.inputs import BASKETS, Row
 from ....domain.numbers import plain, round_half_up
 from ....domain.problems import FILE, Place, Problem, Remedy
 from ....domain.problems.codes import calculation
@@ -54,9 +54,9 @@ class Priced:
         """A held index's level is recorded for each day, even where it is that of an earlier one."""
         if self.underlying.outside:
             return self.market.closes.latest(self.name, self.day)
-        row = self.market.rows("baskets").get((self.day.isoformat(), self.row_name))
+        row = self.market.rows(BASKETS).get((self.day.isoformat(), self.row_name))
         decimals = self.market.rules.on(self.day).method.leg_decimals
-        return (self.day, round_half_up(Decimal(str(row[2])), decimals)) if row else None
+        return (self.day, round_half_up(row.level_decimal, decimals)) if row else None
 
     @property
     def is_current(self) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from decimal import Decimal
 
 from ....domain.aggregate.record import Record
@@ -44,7 +43,8 @@ class InputTables:
         for held in (each.position for each in contributions):
             if (quote := self._explanation.quote(held.instrument)).note:
                 row = quote.row
-                close: list[Cell] = [date.fromisoformat(str(row[0])), Decimal(str(row[2]))] if row else [None, None]
+                kind = KINDS[quote.kind]
+                close: list[Cell] = [kind.day_of(row), kind.value(row)] if row else [None, None]
                 rows.append(
                     [self._id(held.instrument), figure(held.price), *close, quote.note, *self._of_row(quote.kind, row)]
                 )
@@ -54,7 +54,9 @@ class InputTables:
         """Actions, FX rates, tax rates, interest rates and the previous settlement."""
         rows: list[list[Cell]] = []
         for kind, row in dict.fromkeys(self._explanation.other_rows()):
-            cells = zip(KINDS[kind].columns[1:], row[1:], strict=True)
+            cells = [
+                (column, cell) for column, cell in zip(KINDS[kind].columns, row, strict=True) if column.type != "date"
+            ]
             said = " ".join(cell if column.key else f"{column.name} {cell}" for column, cell in cells if cell)
             rows.append([kind, KINDS[kind].day(row), said, *self._of_row(kind, row)])
         for kind, said in self._explanation.defaults():

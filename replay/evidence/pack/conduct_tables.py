@@ -21,7 +21,6 @@ from ....domain.results import Cell
 from ....projections.market.market import Edit
 from ...history.history import History
 from ...history.revised import differing_rows, records_at
-from .input_tables import INPUT_COLUMNS
 from .layout import Sheet, document_path
 
 _TERMS = "instrument successor members tier weight_pct cap_pct price until exchange input_kind withdraws"
@@ -143,7 +142,7 @@ def _revised(
 
 
 def _cells(kind: str, row: Row | None) -> dict[str, str | None]:
-    return dict(zip(INPUT_COLUMNS[kind].split(), row or (), strict=False))
+    return dict(zip(KINDS[kind].names, row or (), strict=False))
 
 
 def _key(key: Row) -> str:
@@ -175,7 +174,7 @@ def _sets_aside(act: _Act, old: Row | None, new: Row | None) -> bool:
 def _disregarded(act: _Act, kind: str, key: Row, old: Row | None, new: Row | None) -> list[Cell]:
     how = ("overridden" if new else "disregarded") if act.decision else ("replaced" if new else "voided")
     how = "retracted" if getattr(act.change, "retracts", False) else how
-    keys = {INPUT_COLUMNS[kind].split()[place] for place in KINDS[kind].key_places}
+    keys = set(KINDS[kind].key_names)
     kept = keys | {name for name, cell in _cells(kind, new).items() if cell == _cells(kind, old)[name]}
     figures = "; ".join(f"{name}={cell}" for name, cell in _cells(kind, old).items() if cell and name not in kept)
     return [act.change.id, act.state, how, kind, _key(key), figures, act.change.reason, *act.signed_off]

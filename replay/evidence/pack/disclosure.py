@@ -29,7 +29,7 @@ from ....domain.events import (
 )
 from ....domain.events.intraday import DayOpened, IntradayPublished, TicksRecorded
 from ....domain.events.records import WarningsRaised
-from ....domain.inputs import KINDS
+from ....domain.inputs import KINDS, InputKind
 
 _BY_DAY = (ClosesRecorded, LevelsPublished, ReviewCompleted, ReviewsRedone, CandidatesAssessed)
 _INTRADAY = (DayOpened, TicksRecorded, IntradayPublished)
@@ -74,7 +74,7 @@ class _Needed:
         topic, is_by_then = header.topic, (header.first_day or date.max) <= last
         is_known = header.version <= self._settled or self._is_late
         if topic in (ClosesRecorded.topic, InputsRecorded.topic):
-            is_needed = is_known if header.subject in ("instruments", "holidays") else is_by_then
+            is_needed = is_by_then if _counts_from_its_date(KINDS[header.subject]) else is_known
             self._has_rows |= is_needed
             self._has_withheld_rows |= not is_needed
             return is_needed
@@ -110,3 +110,8 @@ class _Needed:
                     self._references.add(header.subject)
                 return header.subject in self._references
         return False
+
+
+def _counts_from_its_date(kind: InputKind) -> bool:
+    """Rows that have no date, or that reach back before it, can bear on a period that ends before them."""
+    return kind.dated and not kind.reaches_back

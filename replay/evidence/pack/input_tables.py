@@ -1,44 +1,28 @@
 """The tables of inputs, as they were first recorded. What corrections made of them is a table of its own."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
-from itertools import chain
+from itertools import chain, islice
 
 from ....domain.events import ClosesRecorded, FileImported, InputsRecorded
+from ....domain.inputs import KINDS, PRICES, InputKind
 from ....domain.results import Cell
 from ....projections.market.price_months import rows_of
 from ...history.history import History
 from .layout import Request, Sheet
 
-INPUT_COLUMNS = {
-    "instruments": "instrument currency exchange country type sector name isin ric date",
-    "prices": "date instrument close volume turnover",
-    "fx": "date base quote rate",
-    "actions": "ex_date instrument kind amount currency new old price other id basis status",
-    "shares": "date instrument shares free_float",
-    "holdings": "date instrument holder holder_type stake group",
-    "facts": "date instrument field value",
-    "rates": "date name rate_pct",
-    "taxes": "date country rate_pct",
-    "settlements": "date contract settlement",
-    "holidays": "date calendar",
-    "compositions": "date instrument weight shares",
-    "levels": "date series level published_at reason",
-    "baskets": "date index level",
-}
-# Their rows hold until the next, so one from before the period can count in it.
-_STANDING = ("shares", "holdings", "facts", "rates", "taxes", "holidays", "compositions")
+# Ticks have no table of their own. They are only counted.
+TABULATED_KINDS = [kind for kind in KINDS.values() if not kind.is_intraday]
 Rows = Iterator[Sequence[Cell]]
 
 
 def input_tables(history: History, request: Request) -> dict[str, Sheet]:
-    """Only the kinds that have rows."""
+    """Return the table of files, and a table for each kind that has rows."""
     tables = {"files": Sheet("kind name sha256 size rows kept actor time event", _files(history))}
-    for kind, names in INPUT_COLUMNS.items():
-        columns = names.split()[: request.tables.input_widths.get(kind)]
-        rows = _prices(history, request) if kind == "prices" else _rows(history, request, kind, len(columns))
+    for kind in TABULATED_KINDS:
+        columns = kind.names[: request.tables.input_widths.get(kind.name)]
+        rows = _prices(history, request) if kind.is_stored_as_closes else _rows(history, request, kind, columns)
         if first := next(rows, None):
-            tables[f"inputs/{kind}"] = Sheet(f"{' '.join(columns)} file actor event", chain([first], rows))
+            tables[f"inputs/{kind.name}"] = Sheet(f"{' '.join(columns)} file actor event", chain([first], rows))
     return tables
 
 
@@ -49,18 +33,20 @@ def _files(history: History) -> Rows:
         yield [event.kind, *file, event.rows, event.kept, header.actor, header.time, header.version]
 
 
-def _rows(history: History, request: Request, kind: str, width: int) -> Rows:
-    period = request.model_copy(update={"first": None}) if kind in _STANDING else request
-    for record in history.stream.select([InputsRecorded], kind):
-        event, header = record.read(InputsRecorded), record.header
+def _rows(history: History, request: Request, kind: InputKind, columns: Sequence[str]) -> Rows:
+    # A row that holds until the next can count in the period although it is dated before it.
+    period = request.model_copy(update={"first": None}) if kind.holds_until_replaced else request
+    for record in history.stream.select([InputsRecorded], kind.name):
+        event = record.read(InputsRecorded)
+        origin: list[Cell] = [event.source.name, record.header.actor, record.header.version]
         for row in event.rows:
-            if kind == "instruments" or period.covers(date.fromisoformat(str(row[0]))):
-                yield [*row[:width], event.source.name, header.actor, header.version]
+            if not kind.dated or period.covers(kind.day_of(row)):
+                yield [*islice(row, len(columns)), *origin]
 
 
 def _prices(history: History, request: Request) -> Rows:
     listed = history.recorded.listing.names
-    for record in history.stream.select([ClosesRecorded], "prices", request.first, request.last):
+    for record in history.stream.select([ClosesRecorded], PRICES.name, request.first, request.last):
         event = record.read(ClosesRecorded)
         origin = event.source.name, record.header.actor, record.header.version
         yield from ([*row, *origin] for row in rows_of(event, listed))

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from .....domain.calendars import add_months
-from .....domain.inputs import Row
+from .....domain.inputs import SETTLEMENTS, Row
 from .....domain.numbers import ZERO
 from .....domain.rulebook.levels import Series
 from ....formulas.futures import futures_level
@@ -53,7 +53,7 @@ class FuturesExplanation(Explanation[Futures]):
         held = self.during.state.weights
         previous = self.previous or self.day
         for name in held | self.after.state.weights:
-            row = self.market.rows("settlements").latest(previous if name in held else self.day, name)
+            row = self.market.rows(SETTLEMENTS).latest(previous if name in held else self.day, name)
             if row:
                 yield "settlements", row
         accrual = self.during.accrual(previous, self.day, self.market)

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from .....domain.calendars import DAY, add_months, month_of
-from .....domain.inputs import Row
+from .....domain.inputs import RATES, Row
 from .....domain.numbers import ONE, ZERO
 from .....domain.rulebook.levels import Series
 from ....schedule import Timetable
@@ -106,7 +106,7 @@ class LongShortExplanation(Explanation[LongShort]):
         if self.previous is None:
             return
         rate_name = index.method(self.day).cash_rate
-        fixing = self.market.rows("rates").latest(self.previous, rate_name) if rate_name else None
+        fixing = self.market.rows(RATES).latest(self.previous, rate_name) if rate_name else None
         if fixing:
             yield "rates", fixing
         for leg in index.priced(index.state.reset.day).values():

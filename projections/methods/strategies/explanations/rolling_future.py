@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from .....domain.inputs import Row
+from .....domain.inputs import SETTLEMENTS, Row
 from .....domain.rulebook.levels import Series
 from ....formulas.futures import rolling_future_level
 from ...explanation import Explanation, Formula, Quote, Term, spelled
@@ -35,7 +35,7 @@ class RollingFutureExplanation(Explanation[RollingFuture]):
 
     def other_rows(self) -> Iterator[tuple[str, Row]]:
         """Yield the previous settlement, and that of a contract that is rolled into."""
-        settlements = self.market.rows("settlements")
+        settlements = self.market.rows(SETTLEMENTS)
         held = self.during.state.contract.name
         bought = self.after.state.contract.name
         rows = [settlements.latest(self.previous or self.day, held)]
