@@ -35,7 +35,7 @@ class Stop:
 
     # The last day that it reaches. None if it reaches none of those asked for.
     after: date | None
-    reason: str
+    reason: Problem
 
     def as_data(self) -> dict[str, Cell]:
         return {"after": self.after, "reason": self.reason}

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...domain import results
-from ...domain.errors import Waiting
+from ...domain.errors import Waiting, as_problem
 from ...domain.problems import Problem
 from ..store.application import LedgerApplication
 from .arguments import PathLikeStr
@@ -96,6 +96,6 @@ class Ledger(AllOperations[pd.DataFrame, Report]):
 
     def _report(self, report: results.Report) -> Report:
         if report.status == "waiting" and "stop" not in report.facts:
-            raise Waiting(*report.warnings)
+            raise Waiting(*map(as_problem, report.warnings))
         tables = {name: self._table(table) for name, table in report.tables.items()}
         return Report(report.status == "ok", list(report.summary), list(report.warnings), tables, dict(report.facts))

@@ -24,7 +24,7 @@ from sqlalchemy import BigInteger, Connection, Row, Select, Table, bindparam, se
 from ...domain.aggregate.record import Record
 from ...domain.errors import Conflict, Damaged
 from ...domain.inputs import Document
-from ...domain.problems import Problem
+from ...domain.problems import Place, Problem
 from ...domain.problems.codes import store
 from ...replay.ports import Change
 from . import catalogue, fold_states, heads, payloads, stored
@@ -185,7 +185,13 @@ def _end(index_id: str, records: Sequence[Record], row: Row[Any] | None, read: h
         fits &= head == (record.header.version - 1, record.header.previous)
         head = record.header.version, record.hash
     if not fits:
-        raise VersionConflict(f"{index_id} was changed by another writer meanwhile. Run the command again.")
+        raise VersionConflict(
+            Problem(
+                store.WRITE_CONFLICT,
+                f"{index_id} was changed by another writer meanwhile. Run the command again.",
+                place=Place(index=index_id),
+            )
+        )
     return head
 
 

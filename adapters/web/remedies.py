@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ...domain.inputs import KINDS
-from ...domain.problems import Option, Part, Placeholder, Problem, Remedy
+from ...domain.problems import Option, Part, Placeholder, Problem, Remedy, separated
+from ...domain.problems.codes import general
 from ...domain.problems.command_text import flag_name, pairs_of
+from ...domain.results import Joined
 from .addresses import address
 
 
@@ -51,6 +53,8 @@ _BEFORE_A_FIELD = {"Pass ": "Set ", " pass ": " set "}
 
 def pieces(message: str) -> Iterator[str | Button]:
     """Yield a message as a page shows it. Text that is no problem, such as an event's stored text, stays as it is."""
+    if isinstance(message, Joined) and isinstance(message.parts, list):
+        message = Problem(general.NOTE, *separated(message.parts, " "))
     if not isinstance(message, Problem):
         yield message
         return

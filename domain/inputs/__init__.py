@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from ..errors import Refused
+from ..problems import Problem
+from ..problems.codes import usage
 from .actions import ACTIONS
 from .baskets import BASKETS
 from .compositions import COMPOSITIONS
@@ -59,7 +61,9 @@ _Rows = TypeVar("_Rows", list[Row], tuple[Row, ...])
 
 def input_kind(name: str) -> InputKind:
     if name not in KINDS:
-        raise Refused(f"There is no input kind {name!r}. Choose from: {', '.join(FILE_KINDS)}.")
+        raise Refused(
+            Problem(usage.INVALID_OPTION, f"There is no input kind {name!r}. Choose from: {', '.join(FILE_KINDS)}.")
+        )
     return KINDS[name]
 
 

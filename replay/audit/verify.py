@@ -79,7 +79,7 @@ def replayed(
                 )
             ) from None
         except Damaged as damage:
-            if str(damage).startswith(f"{index_id}, event"):
+            if damage.problems[0].place.index == index_id:
                 raise
             raise Damaged(
                 Problem(

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from ...domain.decisions import Decision
 from ...domain.errors import Refused
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes import corrections
 from ..creating.calendars import record_calendar
 from ..creating.create import check_start
 from ..creating.legs_check import leg_problems
@@ -25,7 +27,10 @@ def check_amendment(draft: Draft, amendment: Decision, indices: Sequence[Draft],
 
 def check_legs_and_holders(draft: Draft, amendment: Decision, indices: Sequence[Draft]) -> None:
     """An approval checks this again, since the other indices may have been amended meanwhile."""
-    problems = [f"{draft.id}: {problem}" for problem in _problems(draft, amendment, indices)]
+    problems = [
+        Problem(corrections.INVALID_DECISION, f"{draft.id}: {why}", place=Place(index=draft.id))
+        for why in _problems(draft, amendment, indices)
+    ]
     if problems:
         raise Refused(*problems)
 

@@ -17,6 +17,8 @@ from ...domain.errors import Waiting
 from ...domain.events import ReviewsRedone
 from ...domain.events.corrections import Factors
 from ...domain.lazy import cached_property
+from ...domain.problems import Problem
+from ...domain.problems.codes import general
 from ...projections.calculation import Calculation
 from ...projections.market import Market, Recorded
 from ...projections.methods.fold import Day, Fold
@@ -33,12 +35,14 @@ from .review_choice import ReviewChoice, first_doubtful_day, has_reviews, left_r
 # Makes the object that supplies a calculation's reviews, from its market, the last published day and the rulings.
 MakesReviews = Callable[[Market, date | None, Rulings], Reviews]
 
+_NO_REASON = Problem(general.NOTE)
+
 
 class Limit(NamedTuple):
     """Says where a view ends because the view of an index that it holds ends there. By default it never does."""
 
     first_unreached: date = date.max
-    reason: str = ""
+    reason: Problem = _NO_REASON
 
 
 @dataclass(frozen=True, eq=False)

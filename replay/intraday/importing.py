@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...domain.errors import Refused
+from ...domain.errors import Refused, about_index, as_problem
 from ...domain.input_file import InputFile
 from ...domain.inputs import TICKS
+from ...domain.problems import Option, Place, Problem
+from ...domain.problems.codes import history
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ..importing.report import reading_tables
 from ..ports import Store
@@ -36,7 +38,13 @@ def import_ticks(
 def check_times(store: Store, files: Sequence[InputFile]) -> None:
     latest = latest_credible(store.now())
     problems = [
-        f"{file.name}, line {line}: {TICKS.date_text(row)} is still to come. Check the time, and --zone."
+        Problem(
+            history.FUTURE_TIME,
+            f"{file.name}, line {line}: {TICKS.date_text(row)} is still to come. Check the time, and ",
+            Option("zone"),
+            ".",
+            place=Place(file=file.name, line=line),
+        )
         for file in files
         for row, line in zip(file.rows, file.lines, strict=True)
         if TICKS.date_text(row) > latest
@@ -71,8 +79,12 @@ def _report(feeds: Mapping[Feed, InputFile], outcomes: Mapping[str, Outcome], dr
     for name, outcome in outcomes.items():
         if seconds := sum(len(event.seconds) for event in outcome.published):
             summary.append(f"{name}: levels for {counted(seconds, 'second')}.")
-    waits = [f"{name} waits: {reason}" for name, outcome in outcomes.items() for reason in outcome.waits_for]
-    warnings = [f"{name}: {text}" for name, outcome in outcomes.items() for text in at_most(outcome.warnings, 20)]
+    waits = [
+        as_problem(reason).prefixed(f"{name} waits: ", place=Place(index=name))
+        for name, outcome in outcomes.items()
+        for reason in outcome.waits_for
+    ]
+    warnings = [about_index(name, text) for name, outcome in outcomes.items() for text in at_most(outcome.warnings, 20)]
     if dry_run:
         tables |= reading_tables(list(feeds.values()))
         summary.append("Nothing was written.")

@@ -1,15 +1,16 @@
 """Where each index stands, and what comes next."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 from itertools import compress
 
 from ...domain.aggregate.index import Index
 from ...domain.calendars import DAY
-from ...domain.errors import Refused, UnknownDay, Waiting
-from ...domain.problems import Part, Place, Problem, Remedy
+from ...domain.errors import Refused, UnknownDay, Waiting, about_index
+from ...domain.problems import Part, Place, Problem, Remedy, separated
 from ...domain.problems.codes.history import IN_ARREARS
 from ...domain.problems.codes.usage import INVALID_OPTION
-from ...domain.results import Cell, Table, at_most, joined
+from ...domain.results import Cell, Joined, Table, at_most, joined
 from ..creating.calendars import keep_calendars
 from ..ports import CalendarSource, Store
 from ..publishing.one_index import draft_publication, last_day_with_data
@@ -63,17 +64,24 @@ def in_state(table: Table, state: str | None) -> Table:
     return Table(table.columns, list(compress(table.rows, kept)))
 
 
-def arrears(table: Table) -> list[str]:
-    """What a monitor should raise: each index that is overdue or waits."""
-    lines = []
+def arrears(table: Table) -> list[Problem]:
+    """Return what a monitor should raise: a problem for each index that is overdue or waits."""
+    problems = []
     for row in table.records():
         if row["overdue_since"] or row["state"] == "waiting":
-            how = f"is overdue since {row['overdue_since']}" if row["overdue_since"] else "waits"
-            needs = f"It needs {row['waits_for']}." if row["state"] == "overdue" else row["waits_for"]
-            next_step: list[Part] = [str(needs)] if needs else ["Run: ", Remedy("publish")]
             index_id = str(row["index"])
-            lines.append(Problem(IN_ARREARS, f"{index_id} {how}. ", *next_step, place=Place(index=index_id)))
-    return at_most(lines)
+            how = f"is overdue since {row['overdue_since']}" if row["overdue_since"] else "waits"
+            problems.append(Problem(IN_ARREARS, f"{index_id} {how}. ", *_next_step(row), place=Place(index=index_id)))
+    return at_most(problems)
+
+
+def _next_step(row: Mapping[str, Cell]) -> list[Part]:
+    waits_for = row["waits_for"]
+    if row["state"] == "overdue":
+        return [f"It needs {waits_for}."]
+    if isinstance(waits_for, Joined):
+        return separated(waits_for.parts, " ")
+    return ["Run: ", Remedy("publish")]
 
 
 def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date) -> tuple[str, str | None, date | None]:
@@ -119,5 +127,7 @@ def schedule(
         try:
             draft.history.market.planned.trading.between(start - DAY, min(end, draft.history.market.rules.last_day))
         except UnknownDay as unknown:
-            warnings.append(f"{index.index_id}: later dates assume ordinary weeks. {unknown}")
+            warnings.append(
+                about_index(index.index_id, unknown.as_one().prefixed("later dates assume ordinary weeks. "))
+            )
     return Table(("date", "index", "event", "detail"), sorted(rows, key=lambda row: str(row[0])), at_most(warnings))

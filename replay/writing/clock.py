@@ -13,7 +13,7 @@ from ..ports import EventFilter, Store
 from .draft import commit, drafts, writes
 
 
-def clock_warnings(store: Store) -> list[str]:
+def clock_warnings(store: Store) -> list[Problem]:
     """Say whether the clock is clearly wrong. Damage is left for the caller's own checks to report."""
     try:
         problem = store.clock_reading().problem()

@@ -9,7 +9,7 @@ from typing import Annotated, Unpack
 from ....domain.errors import Refused
 from ....domain.input_file import InputFile
 from ....domain.inputs import InputKind
-from ....domain.problems import REASON, Option, Placeholder
+from ....domain.problems import REASON, Option, Placeholder, Problem
 from ....domain.results import Report, at_most
 from ....replay.corrections.retract import Wanted
 from ....replay.corrections.retract import retract as retract_import
@@ -81,7 +81,7 @@ def read_files(call: Call, kind: InputKind | None, data: Sequence[Data], reading
         raise missing("There is nothing to import. Name a file.")
     options = read_options(reading)
     files: list[InputFile] = []
-    problems: list[str] = []
+    problems: list[Problem] = []
     for source in sources:
         call.progress("Reading", len(files), len(sources))
         try:

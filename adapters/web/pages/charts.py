@@ -37,7 +37,7 @@ def history_chart(
         try:
             levels = ledger.levels(index, series=series, view=view, policy=policy, as_known_at=known_at)
         except Waiting as waiting:
-            warnings.append(f"{OVERLAYS[name]} cannot be drawn. {waiting}")
+            warnings.append(waiting.as_one().prefixed(f"{OVERLAYS[name]} cannot be drawn. "))
         else:
             lines.append(_line(name, OVERLAYS[name], _by_day(levels.rows)))
     span = text_of(official.rows[0][0]), text_of(official.rows[-1][0])

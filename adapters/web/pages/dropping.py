@@ -72,7 +72,11 @@ def record(
                 Problem(usage.BAD_REQUEST, f"{unread[0]} cannot be read yet. Say how to read it, or remove it.")
             )
         if not dropped or (step in ("replace", "correct") and not reason.strip()):
-            raise Refused("Say why the recorded rows change, under Reason." if dropped else "Drop a file first.")
+            raise Refused(
+                Problem(usage.MISSING_OPTION, "Say why the recorded rows change, under Reason.")
+                if dropped
+                else Problem(usage.MISSING_OPTION, "Drop a file first.")
+            )
         if step == "correct":
             if dropped[1:]:
                 raise Refused(
