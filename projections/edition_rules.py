@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ..domain.rulebook.method_settings import Underlying
     from ..domain.rulebook.methods import BasketMethod, LongShortMethod, RollingFutureMethod
     from ..domain.rulebook.strategies import VolatilityTarget
+    from ..domain.rulebook.tiers import Tiers
     from .market import Market
     from .market.rules import Rules
     from .market.sessions import Sessions
@@ -32,6 +33,10 @@ if TYPE_CHECKING:
     from .methods.fold import Journal
     from .methods.strategies.rolling_future import Contract
     from .methods.strategies.rolls import Chain, Weights
+    from .reviews import Reviewed
+    from .reviews.cache import ReviewCache
+    from .reviews.context import ReviewContext
+    from .reviews.portfolio import Portfolio
     from .schedule import Timetable
 
 
@@ -44,6 +49,14 @@ class EditionRules:
     free_float_when_blank: Callable[[Market, str, date], Decimal]
     is_still_disregarded: Callable[[InputKind, Row, Row | None], bool]
     priced_spin_off: Callable[[Market, Action, date], Action]
+
+    # The rules for selecting members.
+    former_holders_of_code: Callable[[ReviewContext, str], list[str]]
+    member_among_holders: Callable[[ReviewContext, list[str]], str]
+    removal_bars_selection: Callable[[Market, Decision], bool]
+    relaxation_of_review: Callable[[ReviewContext], Decision | None]
+    decisions_on_reviews: Callable[[Market, date, date], list[Decision]]
+    refills_due: Callable[[Market, Portfolio, Tiers, date, date, ReviewCache], list[Reviewed]]
 
     # The rules for the dates of reviews.
     timing_changes: Callable[[Rules], list[date]]

@@ -1,8 +1,12 @@
-"""When reviews fall. Counted in planned days; a closure or the committee only delays the step itself."""
+"""The days on which reviews fall.
+
+They are counted in planned days, so a closure or a decision only delays the rebalance itself.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from math import ceil
 
 from ..domain.calendars import DAY, add_months, month_end, month_of, months, nth_weekday
 from ..domain.errors import UnknownDay
@@ -14,53 +18,77 @@ from .market.sessions import Sessions
 
 # No review takes longer than this from its selection to its last step.
 LONGEST_REVIEW = timedelta(days=120)
+_FEWEST_SESSIONS_A_MONTH = 15
 
 
 def named_day(rule: str, month: date) -> date:
-    """`third-friday` of a month, open or not."""
-    if rule in ("first-day", "last-day"):
-        return month if rule == "first-day" else month_end(month)
+    """Return the day of a month that a rule such as `third-friday` names, whether or not it is a trading day."""
+    if rule == "first-day":
+        return month
+    if rule == "last-day":
+        return month_end(month)
     ordinal, weekday = rule.split("-")
-    if ordinal == "last":
-        week = (month_end(month) - DAY * back for back in range(7))
-        return next(day for day in week if day.weekday() < 5 and weekday in ("weekday", WEEKDAYS[day.weekday()]))
-    return nth_weekday(month, WEEKDAYS.index(weekday), ORDINALS.index(ordinal) + 1)
+    if ordinal != "last":
+        return nth_weekday(month, WEEKDAYS.index(weekday), ORDINALS.index(ordinal) + 1)
+    last_week = [month_end(month) - DAY * back for back in range(7)]
+    weekdays = [day for day in last_week if day.weekday() < 5]
+    return next(day for day in weekdays if weekday in ("weekday", WEEKDAYS[day.weekday()]))
 
 
 @dataclass(frozen=True)
 class ReviewDates:
-    # What tells it from the others: its month, or its scheduled day where a month has several.
+    # This tells a review from the others. Where a month has several, it is the scheduled day and not the month.
     month: date
     selection: date
     adjustment: date
     is_frequent: bool = False
 
     @property
-    def name(self) -> tuple[date, bool]:
-        """What is the same for one review under two schedules."""
+    def identity(self) -> tuple[date, bool]:
+        """This stays the same when an amendment moves the review's days."""
         return self.month, self.is_frequent
 
 
 def review_dates(schedule: Schedule, month: date, sessions: Sessions) -> ReviewDates:
-    days = sessions.full_trading if schedule.skip_short_days else sessions.trading
+    """Return the days of one review. The schedule names one of them, and the other lies `gap` trading days away."""
     day = month if schedule.is_frequent else named_day(schedule.day, month)
-    if schedule.if_closed == "previous" or (
-        schedule.day in ("last-day", "last-weekday") and schedule.if_closed == "next"
-    ):
-        day = days.on_or_before(day)
-    elif schedule.if_closed == "next":
-        day = days.on_or_after(day)
-    day = sessions.trading.shift(day, schedule.offset) if schedule.offset else day
+    day = _moved_if_closed(schedule, day, sessions)
+    if schedule.offset:
+        day = sessions.trading.shift(day, schedule.offset)
     if schedule.names == "selection":
-        return ReviewDates(month, day, sessions.trading.shift(day, schedule.gap), schedule.is_frequent)
-    return ReviewDates(month, sessions.trading.shift(day, -schedule.gap), day, schedule.is_frequent)
+        selection = day
+        adjustment = sessions.trading.shift(day, schedule.gap)
+    else:
+        selection = sessions.trading.shift(day, -schedule.gap)
+        adjustment = day
+    return ReviewDates(month, selection, adjustment, schedule.is_frequent)
 
 
-def _named_in(schedule: Schedule, month: date) -> list[date]:
+def _moved_if_closed(schedule: Schedule, day: date, sessions: Sessions) -> date:
+    open_days = sessions.full_trading if schedule.skip_short_days else sessions.trading
+    if schedule.if_closed == "previous":
+        return open_days.on_or_before(day)
+    if schedule.if_closed == "next":
+        # The last day of a month stays in its month.
+        is_month_end = schedule.day in ("last-day", "last-weekday")
+        return open_days.on_or_before(day) if is_month_end else open_days.on_or_after(day)
+    return day
+
+
+def _scheduled_near(schedule: Schedule, first: date, last: date) -> list[date]:
+    """Return the `ReviewDates.month` of each review whose selection day can lie in or near some months."""
+    # An offset or a gap can carry a selection day out of the month that the schedule names.
+    months_earlier = ceil(max(schedule.offset, 0) / _FEWEST_SESSIONS_A_MONTH)
+    months_later = (schedule.gap - min(schedule.offset, 0)) // _FEWEST_SESSIONS_A_MONTH
+    reach = months(add_months(first, -1 - months_earlier), add_months(last, 1 + months_later))
+    review_months = [month for month in reach if month.month in schedule.months]
     if not schedule.is_frequent:
-        return [month]
-    days, wanted = (month + DAY * n for n in range(month_end(month).day)), schedule.day.removeprefix("every-")
-    return [day for day in days if wanted == "day" or day.weekday() == WEEKDAYS.index(wanted)]
+        return review_months
+    days = [month + DAY * passed for month in review_months for passed in range(month_end(month).day)]
+    if schedule.day == "every-day":
+        return days
+    weekday = WEEKDAYS.index(schedule.day.removeprefix("every-"))
+    return [day for day in days if day.weekday() == weekday]
 
 
 def timing_changes(rules: Rules) -> list[date]:
@@ -90,7 +118,8 @@ class Timetable:
 
     def selections(self, after: date, through: date) -> list[ReviewDates]:
         """Return the reviews whose selection day lies in a span, as they are planned on its last day."""
-        first, last = month_of(after), month_of(through)
+        first = month_of(after)
+        last = month_of(through)
         if first != last:
             planned = self._planned(through, first, last)
         else:
@@ -128,11 +157,9 @@ class Timetable:
         if not schedule:
             return []
         sessions = self._review_sessions(self._sessions, ruled_on)
-        earlier, later = -(-max(schedule.offset, 0) // 15), (schedule.gap - min(schedule.offset, 0)) // 15
-        reach = months(add_months(first, -1 - earlier), add_months(last, 1 + later))
         found: dict[date, ReviewDates] = {}
-        for named in (day for month in reach if month.month in schedule.months for day in _named_in(schedule, month)):
-            # Its adjustment lies beyond the calendar, so no day can be published with it. It runs once that is known.
+        for named in _scheduled_near(schedule, first, last):
+            # A review whose adjustment lies beyond the calendar is left out. It runs once that day is known.
             with suppress(UnknownDay):
                 if schedule.day != "every-day" or named in sessions.trading:
                     dates = review_dates(schedule, named, sessions)
@@ -160,12 +187,12 @@ def _across_amendment(
     def is_to_come(dates: ReviewDates) -> bool:
         return dates.selection > rules.first.start and rules.postponed(dates.adjustment) >= effective
 
-    unmatched = {dates.name: dates for dates in new}
+    unmatched = {dates.identity: dates for dates in new}
     joined = []
     for old_dates in old:
         if old_dates.selection <= rules.first.start:
             continue
-        new_dates = unmatched.pop(old_dates.name, None)
+        new_dates = unmatched.pop(old_dates.identity, None)
         if new_dates and is_to_come(old_dates) and is_to_come(new_dates):
             joined.append(new_dates)
         elif new_dates or old_dates.selection < effective:

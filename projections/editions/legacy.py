@@ -19,6 +19,7 @@ from ...domain.rulebook.levels import Series
 from ...domain.rulebook.method_settings import Underlying
 from ...domain.rulebook.methods import BasketMethod, LongShortMethod, RollingFutureMethod
 from ...domain.rulebook.strategies import VolatilityTarget
+from ...domain.rulebook.tiers import Tiers
 from ..formulas.corporate_actions import shares_received
 from ..formulas.index_shares import newcomer_value
 from ..market import Market
@@ -30,11 +31,16 @@ from ..methods.basket.leavers import held_exit
 from ..methods.basket.member_changes import MemberChange, take_float_shares
 from ..methods.basket.outright_shares import shares_of_targets
 from ..methods.basket.state import BasketState, Books, Exit, Pending, Shares
-from ..methods.basket.targets import lowest_cap
 from ..methods.fold import Journal
 from ..methods.strategies.long_short import with_newly_scheduled
 from ..methods.strategies.rolling_future import Contract
 from ..methods.strategies.rolls import Chain, Weights
+from ..reviews import Reviewed
+from ..reviews.cache import ReviewCache
+from ..reviews.caps import lowest_cap
+from ..reviews.context import ReviewContext
+from ..reviews.named import former_holders_of_code
+from ..reviews.portfolio import Portfolio
 from ..schedule import Timetable
 
 # The rules of editions 1 and 2.
@@ -153,7 +159,39 @@ def _with_one_capped(holdings: Holdings, shares: Shares, name: str, cap: Decimal
     return shares | {name: most}
 
 
+def relaxation_before_adjustment_day(context: ReviewContext) -> Decision | None:
+    """A relaxation misses a review whose rebalance is held back beyond its adjustment day."""
+    return context.market.rules.relaxation(context.selection_day, context.adjustment_day)
+
+
+def no_decisions_on_reviews(market: Market, previous: date, day: date) -> list[Decision]:
+    """No amendment or relaxation has a review selected again."""
+    return []
+
+
+def no_refills(
+    market: Market, portfolio: Portfolio, tiers: Tiers, previous: date, day: date, cache: ReviewCache
+) -> list[Reviewed]:
+    """A seat that falls vacant after a review's cut-off stays empty, unless a replacement at the open fills it."""
+    return []
+
+
 # The rules of edition 1 alone.
+
+
+def former_holders_at_start_alone(context: ReviewContext, code: str) -> list[str]:
+    """After the start, a member that is named by a code leaves when the code is corrected."""
+    return former_holders_of_code(context, code) if context.kind == "start" else []
+
+
+def last_holder(context: ReviewContext, holders: list[str]) -> str:
+    """Of the securities that share a code, the last one is taken, even if another is the member."""
+    return holders[-1]
+
+
+def every_removal_bars_selection(market: Market, decision: Decision) -> bool:
+    """Selling a spun-off line bars it from the selection lists."""
+    return True
 
 
 def all_actions(going_ex: Sequence[Action]) -> list[Action]:

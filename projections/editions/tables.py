@@ -23,6 +23,9 @@ from ..methods.basket import (
     under_way,
 )
 from ..methods.strategies import long_short, rolling_future, rolls, volatility
+from ..reviews import context, named, reselection
+from ..reviews.between import refill
+from ..reviews.tiers import bars
 from . import legacy
 
 EDITION_3 = EditionRules(
@@ -31,6 +34,12 @@ EDITION_3 = EditionRules(
     free_float_when_blank=free_float.last_given_free_float,
     is_still_disregarded=edits.is_still_disregarded,
     priced_spin_off=Market.at_first_close,
+    former_holders_of_code=named.former_holders_of_code,
+    member_among_holders=named.member_among_holders,
+    removal_bars_selection=bars.removal_bars_selection,
+    relaxation_of_review=context.relaxation_of_review,
+    decisions_on_reviews=reselection.decisions_on_reviews,
+    refills_due=refill.refills_due,
     timing_changes=schedule.timing_changes,
     review_sessions=schedule.review_sessions,
     series_in_force=holdings.series_in_force,
@@ -72,7 +81,11 @@ EDITION_2 = replace(
     is_still_disregarded=legacy.is_disregarded_for_ever,
     # UNDERLYING_SWITCHED_EARLY
     leg_name=legacy.leg_name_without_series,
+    # SEAT_LEFT_EMPTY
+    refills_due=legacy.no_refills,
     # REVIEW_MISSES_DECISION
+    relaxation_of_review=legacy.relaxation_before_adjustment_day,
+    decisions_on_reviews=legacy.no_decisions_on_reviews,
     timing_changes=legacy.no_timing_changes,
     review_sessions=legacy.sessions_of_every_version,
     relaxation_so_far=legacy.relaxation_by_adjustment_day,
@@ -92,6 +105,11 @@ EDITION_2 = replace(
 EDITION_1 = replace(
     EDITION_2,
     number=1,
+    # CODE_LOSES_MEMBER
+    former_holders_of_code=legacy.former_holders_at_start_alone,
+    member_among_holders=legacy.last_holder,
+    # SOLD_LINE_BARRED
+    removal_bars_selection=legacy.every_removal_bars_selection,
     # INSOLVENCY_LOSES
     prevailing_actions=legacy.all_actions,
     # EXIT_PRICE_IGNORED

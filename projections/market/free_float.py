@@ -8,8 +8,9 @@ from decimal import Decimal
 from ...domain.actions import SHARE_CHANGING
 from ...domain.inputs import HOLDINGS, SHARES
 from ...domain.inputs.holdings import HoldingRow
-from ...domain.numbers import HUNDRED, ONE, ZERO
+from ...domain.numbers import HUNDRED, ONE
 from ...domain.rulebook.members import FreeFloat
+from ..formulas.free_float import Stake, fixed_ownership
 from . import waits
 from .market import Market
 
@@ -50,20 +51,13 @@ def _holdings(market: Market, instrument: str, day: date) -> list[HoldingRow]:
 
 
 def _in_fixed_ownership(holdings: list[HoldingRow], rules: FreeFloat) -> Decimal:
-    """Add up the stakes of long-term holders, and of each holder or group that reaches the threshold.
-
-    Exempt holders never count.
-    """
-    groups: dict[str, list[HoldingRow]] = defaultdict(list)
+    """Group the stakes of those who act together. Exempt holders never count, even in a group."""
+    groups: dict[str, list[Stake]] = defaultdict(list)
     for row in holdings:
         if not _is_among(row.holder_type, rules.exempt_holders):
-            groups[row.group or row.holder].append(row)
-    fixed = ZERO
-    for group in groups.values():
-        is_large = sum(row.stake_decimal for row in group) >= rules.threshold_pct / HUNDRED
-        counted = [row for row in group if is_large or _is_among(row.holder_type, rules.fixed_holders)]
-        fixed += sum(row.stake_decimal for row in counted)
-    return fixed
+            stake = Stake(row.stake_decimal, is_long_term=_is_among(row.holder_type, rules.fixed_holders))
+            groups[row.group or row.holder].append(stake)
+    return fixed_ownership(groups.values(), threshold=rules.threshold_pct / HUNDRED)
 
 
 def _is_among(word: str | None, words: tuple[str, ...]) -> bool:

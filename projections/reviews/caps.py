@@ -1,144 +1,157 @@
-"""Capping of weights: each member's, those of groups, and the UCITS rule."""
+"""The last step of a review: the caps. This module finds which caps apply, and `formulas/` meets them."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
+from ...domain.calendars import add_months, month_of, months
 from ...domain.decisions import Decision
-from ...domain.errors import Waiting
-from ...domain.numbers import HUNDRED, ONE, ZERO, settled
-from ...domain.results import some
+from ...domain.events import Target
+from ...domain.numbers import HUNDRED, ONE, ZERO
 from ...domain.rulebook.weights import GroupCap
+from ..formulas.cap_transition import transition_cap
+from ..formulas.capping import Weights
+from ..formulas.capping_factors import capping_factors
+from ..formulas.group_caps import Grouping, capped_in_groups
+from ..formulas.ucits import capped_for_ucits
 from ..market import Market
-
-Weights = dict[str, Decimal]
-_MOST_ROUNDS, _SETTLED, _CLOSE_ENOUGH = 2000, Decimal("1e-34"), Decimal("1e-9")
-# The groups that an `instruments` row gives. Any other is a fact.
-_DESCRIBED = ("sector", "country")
+from ..schedule import review_dates
+from . import waits
+from .context import ReviewContext
 
 
-class Grouping(NamedTuple):
-    groups: Sequence[Sequence[str]]
-    cap: Decimal
-    # Members that are in none of the capped groups.
-    exempt: Sequence[str] = ()
+def apply_caps(context: ReviewContext, uncapped: Weights) -> list[Target]:
+    """Return the targets, sorted by name. `uncapped` holds values in proportion to the weights before the caps."""
+    worthless = [name for name, value in uncapped.items() if value <= 0]
+    if worthless:
+        raise waits.no_weight(worthless, context.selection_day)
+    caps = caps_before_liquidity(context, uncapped)
+    caps = _lowered_for_illiquid(context, caps)
+    return capped_targets(context, uncapped, caps)
 
 
-def can_be_met(caps: Mapping[str, Decimal]) -> bool:
-    return settled(sum(caps.values(), Decimal(0))) >= 1
+def caps_before_liquidity(context: ReviewContext, uncapped: Weights) -> Weights:
+    """Return each member's own cap: the rulebook's, or a higher one during a transition to it."""
+    rules = context.rules.caps
+    cap = rules.cap_pct / HUNDRED
+    if rules.transition:
+        return _caps_in_transition(context, uncapped, cap, step=rules.transition.step_pct / HUNDRED)
+    return dict.fromkeys(uncapped, cap)
 
 
-def capped(uncapped: Mapping[str, Decimal], caps: Mapping[str, Decimal], whole: Decimal = ONE) -> Weights:
-    """Sets each weight above its cap to the cap, spreads the excess over the others in proportion, and repeats.
-
-    `uncapped` may be in any unit. The caps must sum to `whole` or more.
-    """
-    weights: dict[str, Decimal] = {}
-    free = dict(uncapped)
-    while free:
-        room, total = whole - sum(weights.values()), sum(free.values())
-        spread = {name: figure * room / total for name, figure in free.items()}
-        over = [name for name, weight in spread.items() if weight > caps[name]]
-        weights.update({name: caps[name] for name in over} or spread)
-        free = {name: figure for name, figure in free.items() if name not in weights}
-    return {name: weights[name] for name in uncapped}
-
-
-def _scale(uncapped: Mapping[str, Decimal], weights: Weights) -> Decimal:
-    """Weight ÷ uncapped figure, of the members that are not at their caps."""
-    return max(weights[name] / uncapped[name] for name in weights)
+def _caps_in_transition(context: ReviewContext, uncapped: Weights, cap: Decimal, step: Decimal) -> Weights:
+    """Nothing is capped before the transition. It ends once a review has left no member above the cap."""
+    review_number = transition_reviews(context, context.adjustment_day)
+    if not review_number:
+        return dict.fromkeys(uncapped, ONE)
+    begins = context.kind == "start" or (context.kind == "ordinary" and review_number == 1)
+    if not begins and not context.portfolio.eased_caps:
+        return dict.fromkeys(uncapped, cap)
+    total = sum(uncapped.values())
+    weights = {name: value / total for name, value in uncapped.items()}
+    context.notes.append(f"Review {review_number} of the transition to the cap.")
+    context.candidates.note("uncapped_weight", weights)
+    return {name: transition_cap(weight, cap, step, review_number) for name, weight in weights.items()}
 
 
-def _group_factors(uncapped: Weights, caps: Mapping[str, Decimal], grouping: Grouping) -> Weights | None:
-    """By member: 1 in a group under its cap, and in any other what brings the group down to it."""
-    scales: Weights = {}
-    free, room = list(grouping.groups), ONE
-    while free or grouping.exempt:
-        figures = {name: uncapped[name] for group in (*free, grouping.exempt) for name in group}
-        if settled(sum((caps[name] for name in figures), ZERO)) < settled(room):
-            return None
-        weights = capped(figures, caps, room)
-        if not (over := [group for group in free if settled(sum((weights[n] for n in group), ZERO)) > grouping.cap]):
-            common = _scale(uncapped, weights)
-            return {name: min(scales.get(name, common) / common, ONE) for name in uncapped}
-        for group in over:
-            own = capped({name: uncapped[name] for name in group}, caps, grouping.cap)
-            scales |= dict.fromkeys(group, _scale(uncapped, own))
-        free, room = [group for group in free if group not in over], room - grouping.cap * len(over)
-    return None
+def transition_reviews(context: ReviewContext, through: date) -> int:
+    """Count the ordinary reviews of the transition whose adjustment day is on or before a day."""
+    transition = context.rules.caps.transition
+    schedule = context.rules.schedule
+    assert transition
+    assert schedule
+    first_month = date.fromisoformat(f"{transition.first_review}-01")
+    # The review of an earlier month is surely over, so no calendar is needed for it.
+    recent_since = add_months(month_of(through), -3)
+    count = 0
+    for month in months(first_month, through):
+        if month.month not in schedule.months:
+            continue
+        if month < recent_since or review_dates(schedule, month, context.market.planned).adjustment <= through:
+            count += 1
+    return count
 
 
-def capped_in_groups(uncapped: Weights, caps: Mapping[str, Decimal], groupings: Sequence[Grouping]) -> Weights | None:
-    """Weight = min(its own cap, its uncapped weight × the factor of each of its groups). None if that cannot be met.
-
-    With several groupings, each one's factors are found in turn under the others', until they stand still.
-    """
-    if not can_be_met(caps):
-        return None
-    factors, figures, before = [dict.fromkeys(uncapped, ONE) for _ in groupings], uncapped, None
-    for _ in range(_MOST_ROUNDS):
-        for place, grouping in enumerate(groupings):
-            figures = {name: figure / factors[place][name] for name, figure in figures.items()}
-            if (found := _group_factors(figures, caps, grouping)) is None:
-                return None
-            factors[place], figures = found, {name: figure * found[name] for name, figure in figures.items()}
-        weights = capped(figures, caps)
-        if len(groupings) < 2 or (before and all(abs(weights[name] - before[name]) < _SETTLED for name in weights)):
-            break
-        before = weights
-    sums = ((sum(weights[name] for name in group), each.cap) for each in groupings for group in each.groups)
-    return weights if all(total <= cap + _CLOSE_ENOUGH for total, cap in sums) else None
+def _lowered_for_illiquid(context: ReviewContext, caps: Weights) -> Weights:
+    illiquid = context.rules.caps.illiquid
+    if not illiquid:
+        return caps
+    thinly_traded = [name for name in caps if context.adv.get(name, ZERO) < illiquid.adv_below]
+    return caps | {name: min(caps[name], illiquid.cap_pct / HUNDRED) for name in thinly_traded}
 
 
-def group_of(market: Market, rule: GroupCap, name: str, day: date) -> str | None:
-    if rule.by in _DESCRIBED:
-        trait: str | None = getattr(market.described.on(name, day), rule.by, None)
-    else:
-        trait = market.fact(name, rule.by, day)
-    return trait and trait.casefold()
+def lowest_cap(relaxation: Decision | None) -> Decimal:
+    """Return the level to which a decision raises every cap. A decision that names none lifts the caps whole."""
+    if not relaxation:
+        return ZERO
+    return (relaxation.cap_pct or HUNDRED) / HUNDRED
 
 
-def missing_group(rule: GroupCap, names: Sequence[str], day: date) -> Waiting:
-    kind = "instruments" if rule.by in _DESCRIBED else "facts"
-    return Waiting(
-        f"The cap on each {rule.by} needs that of {some(names)} on {day}. Run: indexledger import {kind} FILE"
+def relaxed_caps(context: ReviewContext, caps: Weights) -> Weights:
+    relaxation = context.relaxation
+    if not relaxation:
+        return caps
+    lowest = lowest_cap(relaxation)
+    return {name: max(cap, lowest) for name, cap in caps.items()}
+
+
+def capped_targets(context: ReviewContext, uncapped: Weights, caps: Weights) -> list[Target]:
+    """Return the targets under the members' own caps and the rulebook's others, as a decision may have relaxed them."""
+    rules = context.rules
+    relaxation = context.relaxation
+    if relaxation:
+        caps = relaxed_caps(context, caps)
+        context.notes.append(f"Decision {relaxation.id} relaxes the caps and the minimum of members.")
+    weights = within_caps(context.market, uncapped, caps, context.day, relaxation)
+    if not weights:
+        raise waits.caps_cannot_be_met(rules.name, context.selection_day, caps)
+    is_by_float = rules.weighting.kind == "float-capitalisation"
+    factors = capping_factors(uncapped, weights) if is_by_float else dict.fromkeys(weights, ONE)
+
+    context.candidates.note("weight", weights)
+    if any(cap < 1 for cap in caps.values()) or rules.caps.groups or rules.caps.ucits:
+        context.candidates.note("cap", caps)
+        if is_by_float:
+            context.candidates.note("capping_factor", factors)
+    return [
+        Target(name, weight=weights[name], uncapped=uncapped[name], cap=caps[name], capping_factor=factors[name])
+        for name in sorted(weights)
+    ]
+
+
+def within_caps(
+    market: Market, uncapped: Weights, caps: Mapping[str, Decimal], day: date, relaxation: Decision | None = None
+) -> Weights | None:
+    """Return weights under the members' own caps, the caps on groups and the UCITS rule, or None if there are none."""
+    rules = market.rules.on(day).caps
+    groupings = [_grouping(market, rule, list(uncapped), day, relaxation) for rule in rules.groups]
+    if not rules.ucits or relaxation:
+        return capped_in_groups(uncapped, caps, groupings)
+    return capped_for_ucits(
+        uncapped,
+        caps,
+        groupings,
+        cap=rules.ucits.cap_pct / HUNDRED,
+        large_above=rules.ucits.above_pct / HUNDRED,
+        large_together=rules.ucits.together_pct / HUNDRED,
     )
 
 
-def _grouping(market: Market, rule: GroupCap, names: Sequence[str], day: date, floor: Decimal) -> Grouping:
+def group_of(market: Market, rule: GroupCap, name: str, day: date) -> str | None:
+    """Return the group in which a cap counts an instrument. Groups that differ only in case are one."""
+    group: str | None
+    if rule.by in waits.DESCRIBED_GROUPS:
+        group = getattr(market.described.on(name, day), rule.by, None)
+    else:
+        group = market.fact(name, rule.by, day)
+    return None if group is None else group.casefold()
+
+
+def _grouping(market: Market, rule: GroupCap, names: Sequence[str], day: date, relaxation: Decision | None) -> Grouping:
     groups: dict[str | None, list[str]] = defaultdict(list)
     for name in names:
         groups[group_of(market, rule, name, day)].append(name)
     if None in groups:
-        raise missing_group(rule, groups[None], day)
-    return Grouping(list(groups.values()), max(rule.cap_pct / HUNDRED, floor))
-
-
-def within_caps(
-    market: Market, uncapped: Weights, caps: Mapping[str, Decimal], day: date, relaxed: Decision | None = None
-) -> Weights | None:
-    """Under the members' own caps and the rest of the rulebook's. None if they cannot be met."""
-    rules, floor = market.rules.on(day).caps, (relaxed.cap_pct or HUNDRED) / HUNDRED if relaxed else ZERO
-    groupings = [_grouping(market, rule, list(uncapped), day, floor) for rule in rules.groups]
-    if not (ucits := rules.ucits) or relaxed:
-        return capped_in_groups(uncapped, caps, groupings)
-    large, small, together = (pct / HUNDRED for pct in (ucits.cap_pct, ucits.above_pct, ucits.together_pct))
-    limits = {name: min(caps[name], large) for name in uncapped}
-    while weights := capped_in_groups(uncapped, limits, groupings):
-        above = sorted(
-            (n for n in weights if settled(weights[n]) > small), key=lambda n: (-weights[n], -uncapped[n], n)
-        )
-        if settled(sum((weights[name] for name in above), ZERO)) <= together:
-            break
-        # The smallest of them comes down, and none of the others may rise into its place.
-        limits = {name: cap if name in above[:-1] else min(cap, small) for name, cap in limits.items()}
-    return weights
-
-
-def capping_factors(uncapped: Mapping[str, Decimal], weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
-    """What each member's float shares are multiplied by to give it its weight: 1 for those not capped."""
-    scales = {name: weights[name] / figure for name, figure in uncapped.items()}
-    largest = max(scales.values())
-    return {name: ONE if settled(scale / largest) == 1 else scale / largest for name, scale in scales.items()}
+        raise waits.missing_group(rule, groups[None], day)
+    return Grouping(groups=list(groups.values()), cap=max(rule.cap_pct / HUNDRED, lowest_cap(relaxation)))

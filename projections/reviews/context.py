@@ -1,63 +1,22 @@
-"""One review in the making: when it is, what is held, and what it has found out about each candidate."""
+"""The review context: what one review is given, and what it has found out so far."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
-from typing import Any
 
-from indexledger.domain.decisions import Decision
-from indexledger.domain.editions import Mistake
-from indexledger.domain.events import CandidatesAssessed
-from indexledger.domain.events.reviews import Lists, ReviewKind
-from indexledger.domain.findings import Finding
-from indexledger.domain.numbers import plain, round_half_up
-from indexledger.domain.results import some
-from indexledger.domain.rulebook import Rulebook
-from indexledger.domain.rulebook.methods import BasketMethod
-from indexledger.projections.market import Market
-from indexledger.projections.reviews.portfolio import Portfolio
-
-Figure = Decimal | Fraction | float | int | str | None
-
-
-def spelled(figure: Figure) -> str | None:
-    """For the record only; ranks and weights are made from the figure itself."""
-    if isinstance(figure, Decimal):
-        return _decimal(figure)
-    if isinstance(figure, float):
-        return _float(figure)
-    if isinstance(figure, Fraction):
-        return _decimal(Decimal(figure.numerator) / figure.denominator)
-    return None if figure is None else str(figure)
-
-
-def _decimal(figure: Decimal) -> str:
-    text = str(figure)
-    if figure and "." in text[-11:] and "E" not in text:
-        return text.rstrip("0").rstrip(".")
-    return text if text.isdecimal() else plain(round_half_up(figure, 10))
-
-
-def _float(figure: float) -> str:
-    """Few enough digits to be the same on every platform."""
-    text = f"{figure:.9g}"
-    return plain(Decimal(text)) if "e" in text else text
-
-
-def _spelled_column(figures: Sequence[Any]) -> list[str | None]:
-    """A long review spells some ten thousand figures, and a column is mostly of one type."""
-    spellers: dict[type, Callable[[Any], str | None]] = {Decimal: _decimal, float: _float, int: str, str: str}
-    kinds = set(map(type, figures)) - {type(None)}
-    spell = spellers.get(kinds.pop(), spelled) if len(kinds) == 1 else spelled
-    return [None if figure is None else spell(figure) for figure in figures]
-
-
-def equity_method(market: Market, day: date) -> BasketMethod:
-    method = market.rules.on(day).method
-    assert isinstance(method, BasketMethod)
-    return method
+from ...domain.decisions import Decision
+from ...domain.events import CandidatesAssessed, ReviewCompleted
+from ...domain.events.reviews import Lists, ReviewKind
+from ...domain.findings import Finding
+from ...domain.results import some
+from ...domain.rulebook import Rulebook
+from ...domain.rulebook.methods import BasketMethod
+from ..market import Market
+from .cache import ReviewCache
+from .candidates import CandidateTable
+from .portfolio import Portfolio
+from .record import Reviewed
 
 
 @dataclass
@@ -65,32 +24,37 @@ class ReviewContext:
     market: Market
     portfolio: Portfolio
     kind: ReviewKind
-    # The calculation day on which it runs.
+    # The review runs on `day` under that day's rules, and reads the inputs of the selection day.
     day: date
     selection_day: date
+    # Its rebalance begins after the close of this day.
     adjustment_day: date
+    _: KW_ONLY
+    # A scheduled review has its month, and an extraordinary one has the id of its decision.
     month: date | None = None
     decision: str | None = None
-    # Whether a close with no volume is taken for a day of heavy trading, to see if that would matter.
-    generous: bool = False
-    unknown_volumes: set[str] = field(default_factory=set)
-    # Candidates whose exchange is no MIC, where a rule depends on it.
-    unknown_exchanges: set[str] = field(default_factory=set)
-    # The candidates that passed every screen.
+    cache: ReviewCache = field(default_factory=ReviewCache)
+    # In a trial run, a close without a volume counts as heavy trading, to see whether that would change the result.
+    assumes_heavy_trading: bool = False
+
+    # The steps of the review fill in the rest.
+    candidates: CandidateTable = field(default_factory=CandidateTable)
+    # These candidates passed every screen.
     eligible: Sequence[str] = ()
-    # The candidates that passed the screens on facts, or failed only by a fact outside its range.
-    screened_by_facts: set[str] = field(default_factory=set)
-    # What is doubtful in the inputs that were read.
-    findings: list[Finding] = field(default_factory=list)
-    # Known once the universe is screened, if the rulebook measures it.
+    # The screens measure the ADV, if the rulebook needs it.
     adv: Mapping[str, Decimal] = field(default_factory=dict)
-    # What the selection hands to the next one.
+    # The review hands these lists on to the next one.
     lists: Lists = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    # Notes that the day's publication repeats.
+    # A warning is a note that the day's publication repeats.
     warnings: list[str] = field(default_factory=list)
-    _figures: dict[str, Mapping[str, Figure]] = field(default_factory=dict)
-    _verdicts: dict[str, tuple[bool, str]] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    # These candidates have a close without a volume.
+    unknown_volumes: set[str] = field(default_factory=set)
+    # A rule depends on the exchange of these candidates, and it is not given as a MIC.
+    unknown_exchanges: set[str] = field(default_factory=set)
+    # These candidates passed the screens on facts, or failed only by a fact outside its plausible range.
+    screened_by_facts: set[str] = field(default_factory=set)
 
     @property
     def rules(self) -> Rulebook:
@@ -98,38 +62,42 @@ class ReviewContext:
 
     @property
     def relaxation(self) -> Decision | None:
-        """The decision that relaxes this review's caps. It may take effect while the rebalance is held back."""
-        is_in_time = not self.market.keeps(Mistake.REVIEW_MISSES_DECISION)
-        last = max(self.adjustment_day, self.day) if is_in_time else self.adjustment_day
-        return self.market.rules.relaxation(self.selection_day, last)
+        """This is the decision that relaxes the review's caps and its minimum of members, if there is one."""
+        return self.market.edition.relaxation_of_review(self)
 
-    def again(self, *, generous: bool) -> "ReviewContext":
-        """With nothing found out yet."""
-        when = self.day, self.selection_day, self.adjustment_day, self.month
-        return ReviewContext(self.market, self.portfolio, self.kind, *when, self.decision, generous)
+    def fresh_copy(self, *, assumes_heavy_trading: bool) -> "ReviewContext":
+        """Return the context of the same review, with nothing found out yet."""
+        return ReviewContext(
+            self.market,
+            self.portfolio,
+            self.kind,
+            self.day,
+            self.selection_day,
+            self.adjustment_day,
+            month=self.month,
+            decision=self.decision,
+            cache=self.cache,
+            assumes_heavy_trading=assumes_heavy_trading,
+        )
 
-    def note(self, column: str, figures: Mapping[str, Figure]) -> None:
-        self._figures[column] = figures
-
-    def warn(self, what: str, instruments: list[str]) -> None:
-        self.warnings.append(f"In the review of {self.selection_day} these candidates {what}: {some(instruments)}.")
-
-    def take(self, instrument: str, reason: str) -> None:
-        self._verdicts[instrument] = True, reason
-
-    def leave(self, instrument: str, reason: str) -> None:
-        self._verdicts[instrument] = False, reason
+    def warn_of_candidates(self, what: str, names: list[str]) -> None:
+        self.warnings.append(f"In the review of {self.selection_day} these candidates {what}: {some(names)}.")
 
     def assessment(self) -> CandidatesAssessed:
-        names = sorted(self._verdicts)
-        figures = [_spelled_column(list(map(column.get, names))) for column in self._figures.values()]
-        verdicts = list(map(self._verdicts.__getitem__, names))
-        taken, reasons = ["true" if is_taken else "false" for is_taken, _ in verdicts], [why for _, why in verdicts]
-        # Every cell was made here, and checking thousands again would take a tenth of a review.
-        return CandidatesAssessed.model_construct(
-            kind=self.kind,
-            day=self.day,
-            columns=("instrument", "selected", "reason", *self._figures),
-            rows=list(zip(names, taken, reasons, *figures, strict=True)),
-            notes=(*self.notes, *self.warnings),
-        )
+        return self.candidates.as_event(self.kind, self.day, notes=[*self.notes, *self.warnings])
+
+    def completed(self, result: ReviewCompleted) -> Reviewed:
+        """Return a result together with the table of candidates and the warnings that led to it."""
+        return Reviewed(result, self.assessment(), tuple(self.warnings))
+
+
+def relaxation_of_review(context: ReviewContext) -> Decision | None:
+    """A relaxation counts from the selection day to the rebalance, even while the rebalance is held back."""
+    last_day = max(context.adjustment_day, context.day)
+    return context.market.rules.relaxation(context.selection_day, last_day)
+
+
+def equity_method(market: Market, day: date) -> BasketMethod:
+    method = market.rules.on(day).method
+    assert isinstance(method, BasketMethod)
+    return method

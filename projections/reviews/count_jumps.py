@@ -7,23 +7,26 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from indexledger.domain.actions import BIDS
-from indexledger.domain.calendars import add_months
-from indexledger.domain.errors import Waiting
-from indexledger.domain.inputs import Row
-from indexledger.projections.checks import factor_between, figures_of
-from indexledger.projections.market import Market
+from ...domain.actions import BIDS
+from ...domain.calendars import add_months
+from ...domain.errors import Waiting
+from ...domain.inputs import SHARES
+from ...domain.inputs.shares import SharesRow
+from ..checks import factor_between, figures_of
+from ..market import Market
 
-# Longer than the time between two yearly reviews. Twice as long is searched, to see whether a jump only goes back.
+# This is longer than the time between two yearly reviews.
 _RECENT_MONTHS = 13
+# Twice as long is searched, to see whether a recent jump only undoes an older one.
+_SEARCHED_MONTHS = 2 * _RECENT_MONTHS
 
 
 class Jump(NamedTuple):
     day: date
-    # The count before, scaled by the share factors of the actions since.
+    # This is the count before, scaled by the share factors of the actions since.
     expected: Decimal
     given: Decimal
-    # Whether it lies in the last months, or brought the count that is in force.
+    # A jump is recent if it lies in the last months, or brought the count that is in force.
     is_recent: bool
 
     @property
@@ -31,55 +34,68 @@ class Jump(NamedTuple):
         return factor_between(self.given, self.expected)
 
     @property
-    def figures(self) -> str:
+    def in_words(self) -> str:
         return f"{figures_of(self.expected, self.given)} on {self.day}"
 
 
 def unexplained_jumps(market: Market, name: str, day: date, factor: Decimal) -> Iterator[Jump]:
-    """Yield the jumps up to a day, oldest first."""
-    dates, rows = market.rows("shares").history(name)
-    end = bisect_right(dates, day.isoformat())
-    if end < 2:
+    """Yield the jumps by a factor or more up to a day, oldest first."""
+    rows = _searched_rows(market, name, day)
+    if not rows or not _can_hold_a_jump(market, name, rows, factor):
         return
-    first_searched = bisect_right(dates, add_months(day, -2 * _RECENT_MONTHS).isoformat())
-    searched = rows[max(min(first_searched, end - 1) - 1, 0) : end]
-    counts = [Decimal(str(count)) for count in {row[2] for row in searched}]
-    if min(counts) <= 0 or (max(counts) < factor * min(counts) and not market.actions.share_changes(name)):
-        return
-    for before, row in pairwise(searched):
-        expected = _expected_count(market, name, before, _day_of(row))
-        count = Decimal(str(row[2]))
-        if expected and factor_between(count, expected) >= factor and not _issues_shares(market, name, before, row):
-            is_recent = row is searched[-1] or _day_of(row) > add_months(day, -_RECENT_MONTHS)
-            yield Jump(_day_of(row), expected, count, is_recent)
+    for before, row in pairwise(rows):
+        expected = _expected_count(market, name, before, row.day)
+        if not expected or factor_between(row.shares_decimal, expected) < factor:
+            continue
+        if not _issued_shares(market, name, before, row):
+            is_recent = row is rows[-1] or row.day > add_months(day, -_RECENT_MONTHS)
+            yield Jump(row.day, expected=expected, given=row.shares_decimal, is_recent=is_recent)
 
 
 def lasting(jumps: Sequence[Jump], factor: Decimal) -> list[Jump]:
-    """Leave out each jump that the next one undoes, and that next one."""
-    left: list[Jump] = []
+    """Leave out each pair of jumps of which the second undoes the first."""
+    kept: list[Jump] = []
     for jump in jumps:
-        if left and factor_between(left[-1].given * jump.given, left[-1].expected * jump.expected) < factor:
-            left.pop()
+        if kept and factor_between(kept[-1].given * jump.given, kept[-1].expected * jump.expected) < factor:
+            kept.pop()
         else:
-            left.append(jump)
-    return left
+            kept.append(jump)
+    return kept
 
 
-def _day_of(row: Row) -> date:
-    return date.fromisoformat(str(row[0]))
+def _searched_rows(market: Market, name: str, day: date) -> list[SharesRow]:
+    """Return the rows of the searched months with the one before them, and at least the last two rows."""
+    dates, rows = market.rows(SHARES).history(name)
+    end = bisect_right(dates, day.isoformat())
+    if end < 2:
+        return []
+    first_in_span = bisect_right(dates, add_months(day, -_SEARCHED_MONTHS).isoformat())
+    first_compared = min(first_in_span, end - 1)
+    return rows[max(first_compared - 1, 0) : end]
 
 
-def _expected_count(market: Market, name: str, row: Row, day: date) -> Decimal | None:
+def _can_hold_a_jump(market: Market, name: str, rows: Sequence[SharesRow], factor: Decimal) -> bool:
+    """Most stocks have steady counts and no splits, and are spared the comparison of each row with the last."""
+    counts = [Decimal(count) for count in {row.shares for row in rows}]
+    if min(counts) <= 0:
+        return False
+    return max(counts) >= factor * min(counts) or bool(market.actions.share_changes(name))
+
+
+def _expected_count(market: Market, name: str, row: SharesRow, day: date) -> Decimal | None:
     try:
-        return Decimal(str(row[2])) * market.share_factor(name, _day_of(row), day)
-    except Waiting:  # An old action may be in a currency that has no rate, and a check must not ask for one.
+        return row.shares_decimal * market.share_factor(name, row.day, day)
+    except Waiting:
+        # An old action may be in a currency that has no rate, and a check must not ask for one.
         return None
 
 
-def _issues_shares(market: Market, name: str, before: Row, row: Row) -> bool:
+def _issued_shares(market: Market, name: str, before: SharesRow, row: SharesRow) -> bool:
     """Say whether a placement, or a bid paid in its shares, lies between the rows or in the month before the second."""
-    since = min(_day_of(before), add_months(_day_of(row), -1))
-    return any(
-        (action.kind == "share_change" and action.instrument == name) or (action.kind in BIDS and action.other == name)
-        for action in market.actions.between(since, _day_of(row))
-    )
+    since = min(before.day, add_months(row.day, -1))
+    for action in market.actions.between(since, row.day):
+        is_placement = action.kind == "share_change" and action.instrument == name
+        is_own_bid = action.kind in BIDS and action.other == name
+        if is_placement or is_own_bid:
+            return True
+    return False

@@ -1,80 +1,102 @@
-"""A review whose members, and their weights or index shares, come from `compositions`."""
+"""Compositions that are given as inputs, with their members' weights or index shares."""
 
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from indexledger.domain.calendars import months
-from indexledger.domain.errors import Waiting
-from indexledger.domain.inputs import Row
-from indexledger.domain.inputs.compositions import fault_of, held_in
-from indexledger.domain.numbers import ZERO
-from indexledger.domain.results import some
-from indexledger.projections.market import Market
-from indexledger.projections.market.exits import barring_exit
-from indexledger.projections.market.rows import months_back
-from indexledger.projections.missing_closes import no_close_yet
-
+from ...domain.calendars import months
+from ...domain.errors import Waiting, as_problem
+from ...domain.inputs import COMPOSITIONS
+from ...domain.inputs.compositions import CompositionRow, fault_of, held_in
+from ...domain.numbers import ZERO
+from ..market import Market
+from ..market.exits import barring_exit
+from ..market.rows import months_back
+from ..missing_closes import no_close_yet
+from . import waits
 from .context import ReviewContext
 
+_MOST_PROBLEMS = 50
 
-class Given(NamedTuple):
-    # In proportion to the weights.
-    figures: dict[str, Decimal]
-    # Of the selection day, if shares are given.
-    shares: dict[str, Decimal] | None
+
+class GivenComposition(NamedTuple):
+    # These values are in proportion to the weights.
+    uncapped: dict[str, Decimal]
+    # If index shares are given, these are they as of the selection day.
+    shares: dict[str, Decimal] | None = None
 
 
 def is_given_between(market: Market, after: date, through: date) -> bool:
-    rows, span = market.rows("compositions"), (after.isoformat(), through.isoformat())
-    return any(span[0] < str(key[0]) <= span[1] for month in months(after, through) for key in rows.of_month(month))
+    rows = market.rows(COMPOSITIONS)
+    return any(after < row.day <= through for month in months(after, through) for row in rows.of_month(month).values())
 
 
-def given_basket(context: ReviewContext) -> Given:
-    """The latest by the selection day."""
-    market, day = context.market, context.selection_day
-    dated, rows = _latest(market, day)
-    if fault := fault_of(rows):
-        raise Waiting(f"The composition of {dated} {fault}. Put it right: indexledger correct compositions FILE")
-    held = {market.securities.meant_by(str(row[1]), dated): row for row in held_in(rows)}
-    if len(held) < len(held_in(rows)):
-        raise Waiting(
-            f"The composition of {dated} has one security under two ids. Run: indexledger correct compositions"
-        )
+def given_composition(context: ReviewContext) -> GivenComposition:
+    """Return the latest composition by the selection day, without the members that have had an exit."""
+    market = context.market
+    day = context.selection_day
+    dated, rows = _latest_rows(market, day)
+    held = _by_security(market, dated, rows)
     context.notes.append(f"The composition is that of {dated}.")
-    is_new = context.kind == "start" or (context.kind == "ordinary" and not context.month)
-    for name, leaving in ((name, barring_exit(market, name, day)) for name in list(held)):
-        if leaving and is_new and leaving.ex_date <= dated:
-            raise Waiting(
-                f"The composition of {dated} has {name}, which left by its {leaving.kind} of {leaving.ex_date}. "
-                'Take it out: indexledger import compositions FILE --replace --reason "..."'
-            )
-        if leaving:
-            context.leave(name, f"{leaving.kind} on {leaving.ex_date}")
-            del held[name]
-    if context.rules.universe.undescribed == "wait" and (unknown := held.keys() - set(market.described)):
-        raise Waiting(f"No instruments row describes {some(unknown)}. Import one: indexledger import instruments FILE")
-    values = {name: market.value(name, day) for name in held}
-    if unpriced := [name for name, value in values.items() if value is None]:
-        raise Waiting(*(f"In the composition of {dated}, {no_close_yet(name, day)}" for name in unpriced[:50]))
+    held = _without_exits(context, dated, held)
+    if context.rules.universe.undescribed == "wait":
+        undescribed = held.keys() - set(market.described)
+        if undescribed:
+            raise waits.undescribed_members(undescribed, day)
+    share_values = _share_values(market, dated, list(held), day)
     for name in held:
-        context.take(name, f"in the composition of {dated}")
+        context.candidates.take(name, f"in the composition of {dated}")
     for name in context.portfolio.members.keys() - held.keys():
-        context.leave(name, f"not in the composition of {dated}")
-    if weights := {name: Decimal(row[2]) for name, row in held.items() if row[2]}:
-        context.note("given_weight", weights)
-        return Given(weights, None)
-    shares = {name: Decimal(str(row[3])) * market.share_factor(name, dated, day) for name, row in held.items()}
-    context.note("given_shares", shares)
-    return Given({name: count * (values[name] or ZERO) for name, count in shares.items()}, shares)
+        context.candidates.leave(name, f"not in the composition of {dated}")
+
+    weights = {name: Decimal(row.weight) for name, row in held.items() if row.weight}
+    if weights:
+        context.candidates.note("given_weight", weights)
+        return GivenComposition(weights)
+    shares = {name: Decimal(str(row.shares)) * market.share_factor(name, dated, day) for name, row in held.items()}
+    context.candidates.note("given_shares", shares)
+    return GivenComposition({name: shares[name] * share_values[name] for name in held}, shares)
 
 
-def _latest(market: Market, day: date) -> tuple[date, list[Row]]:
-    rows = market.rows("compositions")
+def _latest_rows(market: Market, day: date) -> tuple[date, list[CompositionRow]]:
+    rows = market.rows(COMPOSITIONS)
     for month in months_back(day, rows.span):
-        if dated := max((str(key[0]) for key in rows.of_month(month) if str(key[0]) <= day.isoformat()), default=None):
-            return date.fromisoformat(dated), [row for key, row in rows.of_month(month).items() if key[0] == dated]
-    later = f" The first is of {rows.span[0]}: create the index again with that --start." if rows.span else ""
-    raise Waiting(
-        f"There is no composition on or before {day}.{later} Import one: indexledger import compositions FILE"
-    )
+        dates = [row.day for row in rows.of_month(month).values() if row.day <= day]
+        if dates:
+            return max(dates), rows.on(max(dates))
+    raise waits.no_composition(day, first_given=rows.span[0] if rows.span else None)
+
+
+def _by_security(market: Market, dated: date, rows: list[CompositionRow]) -> dict[str, CompositionRow]:
+    fault = fault_of(rows)
+    if fault:
+        raise waits.faulty_composition(dated, fault)
+    held_rows = held_in(rows)
+    by_security = {market.securities.meant_by(row.instrument, dated): row for row in held_rows}
+    if len(by_security) < len(held_rows):
+        raise waits.security_given_twice(dated)
+    return by_security
+
+
+def _without_exits(context: ReviewContext, dated: date, held: dict[str, CompositionRow]) -> dict[str, CompositionRow]:
+    """A scheduled reset drops a member that has left. A new composition must not name one that left before it."""
+    is_new = context.kind == "start" or (context.kind == "ordinary" and not context.month)
+    staying = {}
+    for name, row in held.items():
+        leaving = barring_exit(context.market, name, context.selection_day)
+        if not leaving:
+            staying[name] = row
+        elif is_new and leaving.ex_date <= dated:
+            raise waits.given_after_exit(dated, name, leaving)
+        else:
+            context.candidates.leave(name, f"{leaving.kind} on {leaving.ex_date}")
+    return staying
+
+
+def _share_values(market: Market, dated: date, names: list[str], day: date) -> dict[str, Decimal]:
+    values = {name: market.value(name, day) for name in names}
+    unpriced = [name for name, value in values.items() if value is None]
+    if unpriced:
+        problems = [as_problem(no_close_yet(name, day)) for name in unpriced[:_MOST_PROBLEMS]]
+        raise Waiting(*(problem.prefixed(f"In the composition of {dated}, ") for problem in problems))
+    return {name: value or ZERO for name, value in values.items()}

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from ...domain.events import ReviewCompleted
 from ...domain.events.reviews import Lists
+from ...domain.numbers import ONE
 
 
 class UnderWay(NamedTuple):
@@ -76,3 +77,7 @@ class Portfolio:
     def present_and_planned_lists(self) -> list[Lists]:
         """The lists as they are, and then as each review under way will leave them."""
         return [self.lists, *(each.review.lists for each in self.under_way)]
+
+    def float_shares_held(self, name: str) -> Decimal:
+        """Return a member's index shares without its capping factor."""
+        return self.members[name] / self.capping_factors.get(name, ONE)

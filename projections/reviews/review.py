@@ -1,89 +1,64 @@
-"""One review, from the universe to the targets."""
+"""One review, step by step: universe, screens, selection, weights, caps."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
-
-from indexledger.domain.errors import Waiting
-from indexledger.domain.events import ReviewCompleted, Target
-from indexledger.domain.events.reviews import Sets
-from indexledger.domain.findings import Finding
-from indexledger.domain.results import some
-from indexledger.projections.reviews.record import Reviewed
-
-from .caps import capping_factors
+from ...domain.events import ReviewCompleted
+from . import waits
+from .caps import apply_caps
 from .context import ReviewContext
-from .given import Given, given_basket
-from .plausibility import implausible_inputs
-from .selection import select
+from .given import given_composition
+from .plausibility import unknown_exchanges, with_findings
+from .purchase import Purchase, purchase_of_given_shares, purchase_of_weights
+from .record import Reviewed
+from .screens import screen
+from .selection import first_members, select
 from .universe import universe
-from .weighting import committee_must_decide, targets
-
-_SETS: dict[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
+from .weighting import uncapped_weights
 
 
 def review(context: ReviewContext) -> Reviewed:
-    reviewed = checked(_review, context)
-    assert reviewed
-    day, names = context.selection_day, sorted(context.unknown_exchanges)
-    exchanges = {name: context.market.exchange_of(name, day) for name in names}
-    findings = (
-        Finding(
-            day=context.day,
-            name=name,
-            text=f"The review of {day} needs the exchange of {some(n for n in names if exchanges[n] == exchange)}, "
-            f"and {exchange} is not a MIC.",
-            check="guess",
-            figures="exchange",
-        )
-        for name, exchange in exchanges.items()
-    )
-    return reviewed._replace(findings=(*reviewed.findings, *findings))
-
-
-def checked(run: Callable[[ReviewContext], Reviewed | None], context: ReviewContext) -> Reviewed | None:
-    """Run a review, and add the findings about its inputs."""
-    reviewed = _doubting_volumes(run, context)
-    if not reviewed:
-        return None
-    return reviewed._replace(findings=(*reviewed.findings, *implausible_inputs(context, reviewed.result)))
-
-
-def _doubting_volumes(run: Callable[[ReviewContext], Reviewed | None], context: ReviewContext) -> Reviewed | None:
-    """A close with no volume is unknown, not zero. So the review is tried again as if much had been traded."""
+    """Run a review, and add what is doubtful in the inputs that it read."""
+    run = _from_given_composition if context.rules.selection.kind == "given" else _from_rules
     reviewed = run(context)
-    if not reviewed or not context.unknown_volumes:
-        return reviewed
-    with suppress(Waiting):
-        if (other := run(context.again(generous=True))) and _outcome(other.result) == _outcome(reviewed.result):
-            return reviewed
-    text = (
-        f"The review of {context.selection_day} could come out otherwise with the volumes that are missing beside "
-        f"closes of {some(context.unknown_volumes)}."
-    )
-    findings = (Finding(day=context.day, name=n, text=text, check="unknown-volume") for n in context.unknown_volumes)
-    return reviewed._replace(findings=tuple(sorted(findings, key=lambda finding: finding.name)))
+    reviewed = with_findings(context, reviewed, run_again=run)
+    return reviewed.with_findings(unknown_exchanges(context))
 
 
-def _outcome(result: ReviewCompleted) -> object:
-    return [target[:2] for target in result.targets], {name: set(members) for name, members in result.lists.items()}
+def _from_rules(context: ReviewContext) -> Reviewed:
+    candidates = universe(context)
+    eligible = screen(context, candidates)
+    members = first_members(context, eligible)
+    if not members:
+        members = select(context, eligible)
+    _require_enough_members(context, len(members))
+    uncapped = uncapped_weights(context, members)
+    targets = apply_caps(context, uncapped)
+    return _completed(context, purchase_of_weights(context, targets))
 
 
-def _review(context: ReviewContext) -> Reviewed:
-    if given := given_basket(context) if context.rules.selection.kind == "given" else None:
-        members = list(given.figures)
-    else:
-        eligible = universe(context)
-        members = _named_by_committee(context, eligible) or select(context, eligible)
+def _from_given_composition(context: ReviewContext) -> Reviewed:
+    """A given composition takes the place of every step but the caps."""
+    given = given_composition(context)
+    _require_enough_members(context, len(given.uncapped))
+    targets = apply_caps(context, given.uncapped)
+    if given.shares:
+        return _completed(context, purchase_of_given_shares(targets, given.shares))
+    return _completed(context, purchase_of_weights(context, targets))
+
+
+def _require_enough_members(context: ReviewContext, count: int) -> None:
     minimum = context.rules.universe.minimum
-    relaxed = context.relaxation
-    if not members or (len(members) < minimum and not relaxed):
-        raise Waiting(
-            f"The review of {context.selection_day} finds {len(members)} members and needs {minimum}"
-            f"{_some_reasons(context)}.{_volumes(context)} If no input is missing: "
-            f"{committee_must_decide(context.rules.name, context.selection_day)}"
-        )
-    sets, set_to = what_it_sets(context, targets(context, members, given.figures if given else None), given)
+    if count and (count >= minimum or context.relaxation):
+        return
+    raise waits.too_few_members(
+        context.rules.name,
+        context.selection_day,
+        found=count,
+        minimum=minimum,
+        left_out=context.candidates.left_out(),
+        unknown_volumes=context.unknown_volumes,
+    )
+
+
+def _completed(context: ReviewContext, purchase: Purchase) -> Reviewed:
     result = ReviewCompleted(
         kind=context.kind,
         day=context.day,
@@ -91,40 +66,9 @@ def _review(context: ReviewContext) -> Reviewed:
         adjustment_day=context.adjustment_day,
         month=context.month,
         decision=context.decision,
-        sets=sets,
+        sets=purchase.sets,
         targets=(),
         lists=context.lists,
-    ).model_copy(update={"targets": tuple(set_to)})  # to validate them would make each one again
-    return Reviewed(result, context.assessment(), tuple(context.warnings))
-
-
-def what_it_sets(context: ReviewContext, weighted: list[Target], given: Given | None) -> tuple[Sets, list[Target]]:
-    if given and given.shares:
-        factors = capping_factors(given.figures, {each.instrument: each.weight for each in weighted})
-        return "index-shares", [t._replace(shares=given.shares[t.instrument] * factors[t.instrument]) for t in weighted]
-    if context.rules.weighting.fixed_on == "adjustment":
-        return _SETS.get(context.rules.weighting.kind, "weights"), weighted
-    value = partial(context.portfolio.prices.purchase_value, day=context.selection_day)
-    return "fixed-shares", [each._replace(shares=each.weight / value(each.instrument)) for each in weighted]
-
-
-def _named_by_committee(context: ReviewContext, eligible: list[str]) -> list[str]:
-    """Tiers take their first members tier by tier, in their own selection."""
-    named = context.market.rules.decided("first-members")
-    if context.kind != "start" or not named or context.rules.selection.kind == "tiers":
-        return []
-    members = list(named[-1].members or ())
-    for name in eligible:
-        context.leave(name, f"not named by decision {named[-1].id}")
-    for name in members:
-        context.take(name, f"named by decision {named[-1].id}")
-    return members
-
-
-def _volumes(context: ReviewContext) -> str:
-    return f" Some closes of {some(context.unknown_volumes)} have no volume." if context.unknown_volumes else ""
-
-
-def _some_reasons(context: ReviewContext) -> str:
-    left_out = [f"{name}: {reason}" for name, taken, reason, *_ in context.assessment().rows if taken == "false"]
-    return f" (left out: {'; '.join(left_out[:3])}{'; ...' if len(left_out) > 3 else ''})" if left_out else ""
+    )
+    # The targets are put in afterwards, since validating them would make each one again.
+    return context.completed(result.model_copy(update={"targets": purchase.targets}))

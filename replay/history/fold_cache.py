@@ -15,7 +15,7 @@ from ...projections.methods.fold import Fold
 from ..ports import FoldState, Store
 
 # Raise this whenever the form of a cached state or of a key changes. States of another revision are never read.
-REVISION = "4:"
+REVISION = "5:"
 
 
 class KeyPart(NamedTuple):

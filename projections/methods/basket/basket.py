@@ -61,7 +61,7 @@ class Basket(Fold):
     # The steps of a day.
 
     def start(self, day: date) -> None:
-        reviews = self._reviewer.at("close", day)
+        reviews = self._reviewer.first_reviews(day)
         if not reviews:
             text = f"The stream has levels but no first review for {day}. Run: "
             raise Damaged(Problem(calculation.NO_FIRST_REVIEW, text, Remedy("verify"), place=Place(day=day)))
@@ -73,7 +73,7 @@ class Basket(Fold):
     def open(self, day: date) -> None:
         previous = self.state.day
         assert previous is not None
-        replacements = self._reviewer.at("open", day)
+        replacements = self._reviewer.adjustments("open", day)
         value_before = self.held.values(previous) if replacements else None
         for replacement in replacements:
             fill_vacancies(self.held, replacement, previous, self.journal)
@@ -120,12 +120,12 @@ class Basket(Fold):
             self._rebalance(day, levels)
         for decision in decisions[before_rebalance:]:
             self._carry_out(decision, day)
-        state.pending.extend(self._reviewer.at("after-rebalance", day))
+        state.pending.extend(self._reviewer.adjustments("after-rebalance", day))
         state.day = day
 
     def _carry_out(self, decision: Decision, day: date) -> None:
         why = why_it_does_not_fit(self.held, decision)
-        if why and self._reviews.moved.intersection((decision.instrument, decision.successor)):
+        if why and self._reviewer.has_moved((decision.instrument, decision.successor)):
             raise Waiting(
                 Problem(
                     calculation.DECISION_DOES_NOT_FIT,

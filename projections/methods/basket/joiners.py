@@ -12,15 +12,17 @@ from ....domain.errors import Waiting
 from ....domain.numbers import HUNDRED, ONE, ZERO, settled
 from ....domain.results import some
 from ....domain.rulebook.weights import GroupCap, Ucits
+from ...formulas.capping import Weights
+from ...formulas.capping_factors import capping_factors
+from ...formulas.group_caps import Grouping, capped_in_groups
 from ...market import Market
-from ...reviews.caps import Grouping, Weights, capped_in_groups, capping_factors, group_of, missing_group
+from ...reviews.caps import caps_before_liquidity, group_of, lowest_cap, relaxed_caps
 from ...reviews.context import ReviewContext
-from ...reviews.statistics import average_daily_value
-from ...reviews.weighting import caps_before_liquidity, committee_must_decide, relaxed_caps
+from ...reviews.liquidity import average_daily_value
+from ...reviews.waits import committee_must_decide, missing_group
 from .holdings import Holdings
 from .portfolio import portfolio_of
 from .state import Shares
-from .targets import lowest_cap
 
 
 def liquidity_cap(market: Market, name: str, day: date) -> Decimal:

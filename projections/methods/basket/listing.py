@@ -1,4 +1,4 @@
-"""The selection list of an index that is selected in tiers, drawn from the inputs as they are known."""
+"""The selection list of an index that is selected in tiers, as a table, and the days on which lists are due."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,73 +7,101 @@ from fractions import Fraction
 
 from ....domain.calendars import DAY, add_months, month_end, months
 from ....domain.errors import NotFound
+from ....domain.inputs import PRICES
 from ....domain.numbers import round_half_up
+from ....domain.problems import FILE, Place, Problem, Remedy
+from ....domain.problems.codes import reviews as codes
 from ....domain.results import Cell, Table
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
-from ...reviews.tiers.selection_list import last_month_end, latest_list_day
-from ...reviews.tiers.selection_list import selection_list as drawn
+from ...reviews.tiers.nesting import innermost_tiers
+from ...reviews.tiers.selection_list import Listed, draw_list, last_month_end, latest_list_day
 from ...schedule import Timetable
 from ..coming import Coming
 from ..fold import Past
 
 COLUMNS = (
-    *("date", "list", "rank", "instrument", "tier", "score", "average_capitalisation", "capitalisation_share"),
-    *("turnover", "turnover_share", "turnover_rank", "counted_sessions", "mostly_abroad"),
-)
+    "date", "list", "rank", "instrument", "tier", "score", "average_capitalisation", "capitalisation_share",
+    "turnover", "turnover_share", "turnover_rank", "counted_sessions", "mostly_abroad",
+)  # fmt: skip
 
 
 def selection_list(past: Past, day: date | None) -> Table | None:
-    """The latest one drawn by a day, best first. None if the index is not selected from one."""
-    market, index_id, start = past.market, past.market.rules.first.name, past.market.rules.first.start
-    if not isinstance(tiers := market.rules.on(day or date.max).selection, Tiers):
+    """Return the latest list by a day, drawn from the inputs as they are known. Only an index in tiers has one."""
+    market = past.market
+    tiers = market.rules.on(day or date.max).selection
+    if not isinstance(tiers, Tiers):
         return None
-    if not (span := market.closes.span):
-        raise NotFound(f"{index_id} has no closes to draw a selection list from. Run: indexledger import prices FILE")
+    index_id = market.rules.first.name
+    if not market.closes.span:
+        text = f"{index_id} has no closes to draw a selection list from. Run: "
+        remedy = Remedy("import", kind=PRICES.name, data=FILE)
+        raise NotFound(Problem(codes.NO_SELECTION_LIST, text, remedy, place=Place(index=index_id)))
+    first_close, last_close = market.closes.span
     # A month that ends on a weekend is complete with its last session.
-    day = min(day or date.max, market.sessions.trading.shift(span[1], 1) - DAY)
-    drawn_on = last_month_end((tiers.list_month, *tiers.provisional_months), max(day, span[0]))
-    list_day = latest_list_day(market, tiers, day) if day >= start else drawn_on
-    if not (listed := drawn(market, list_day, day)).lines:
-        raise NotFound(f"{index_id} has no closes and share counts for a selection list by {day}. Give a later date.")
-    kind = "start" if list_day != drawn_on else "yearly" if list_day.month == tiers.list_month else "provisional"
-    tier_of = _tiers_on(past, tiers, list_day)
-    rows: list[list[Cell]] = [
-        [
-            *(list_day, kind, line.rank, market.id_of(name, list_day), tier_of.get(name), _share(line.score)),
-            *(round_half_up(line.average_capitalisation, 2), _share(line.capitalisation_share)),
-            *(round_half_up(line.turnover, 2), _share(line.turnover_share), line.turnover_rank),
-            *(line.counted_sessions, line.mostly_abroad),
-        ]
-        for name, line in listed.lines.items()
-    ]
-    return Table(COLUMNS, rows)
+    known_through = market.sessions.trading.shift(last_close, 1) - DAY
+    day = min(day or date.max, known_through)
+    regular_day = last_month_end((tiers.list_month, *tiers.provisional_months), max(day, first_close))
+    list_day = latest_list_day(market, tiers, day) if day >= market.rules.first.start else regular_day
+    listed = draw_list(market, list_day, ruled_on=day)
+    if not listed.lines:
+        text = f"{index_id} has no closes and share counts for a selection list by {day}. Give a later date."
+        raise NotFound(Problem(codes.NO_SELECTION_LIST, text, place=Place(index=index_id, day=day)))
+    kind = _kind_of_list(tiers, list_day) if list_day == regular_day else "start"
+    tier_of = _published_tiers(past, tiers, list_day)
+    return Table(
+        COLUMNS, [_row(market, list_day, kind, line, tier_of.get(name)) for name, line in listed.lines.items()]
+    )
 
 
 def list_days(market: Market, first: date, last: date) -> Iterator[Coming]:
-    for day in map(month_end, months(first, last)):
+    for month in months(first, last):
+        day = month_end(month)
         tiers = market.rules.on(day).selection
         if isinstance(tiers, Tiers) and day.month in (tiers.list_month, *tiers.provisional_months):
-            yield Coming(day, "selection list", "yearly" if day.month == tiers.list_month else "provisional")
+            yield Coming(day, "selection list", _kind_of_list(tiers, day))
 
 
 def member_announcements(market: Market, first: date, last: date) -> Iterator[Coming]:
+    """Yield the days on which the changes of the yearly selection are announced."""
     tiers = market.rules.on(first).selection
-    if isinstance(tiers, Tiers) and tiers.announce_months and first <= last:
-        ahead = tiers.announce_months
-        for dates in Timetable(market, market.expected).selections(first - DAY, add_months(last, ahead + 1)):
-            if dates.month.month == tiers.review_month:
-                day = market.expected.trading.on_or_before(add_months(dates.adjustment, -ahead))
-                yield Coming(day, "announcement", f"changes of members at the review of {dates.month:%Y-%m}")
+    if not isinstance(tiers, Tiers) or not tiers.announce_months or first > last:
+        return
+    timetable = Timetable(market, market.expected)
+    for dates in timetable.selections(first - DAY, add_months(last, tiers.announce_months + 1)):
+        if dates.month.month == tiers.review_month:
+            day = market.expected.trading.on_or_before(add_months(dates.adjustment, -tiers.announce_months))
+            yield Coming(day, "announcement", f"changes of members at the review of {dates.month:%Y-%m}")
 
 
-def _tiers_on(past: Past, tiers: Tiers, day: date) -> dict[str, str]:
-    """Each member's innermost tier, as far as it is published."""
+def _kind_of_list(tiers: Tiers, day: date) -> str:
+    return "yearly" if day.month == tiers.list_month else "provisional"
+
+
+def _published_tiers(past: Past, tiers: Tiers, day: date) -> dict[str, str]:
+    """Return each member's innermost tier on a day, or on the last published day if that is earlier."""
     if not past.published_through:
         return {}
-    lists = past.fold_after(min(day, past.published_through)).state.lists
-    return {name: tier for tier in reversed(tiers.names) for name in lists.get(tier, ())}
+    return innermost_tiers(tiers, past.fold_after(min(day, past.published_through)).state.lists)
 
 
-def _share(share: Fraction) -> Decimal:
+def _row(market: Market, day: date, kind: str, line: Listed, tier: str | None) -> list[Cell]:
+    return [
+        day,
+        kind,
+        line.rank,
+        market.id_of(line.instrument, day),
+        tier,
+        _rounded_share(line.score),
+        round_half_up(line.average_capitalisation, 2),
+        _rounded_share(line.capitalisation_share),
+        round_half_up(line.turnover, 2),
+        _rounded_share(line.turnover_share),
+        line.turnover_rank,
+        line.counted_sessions,
+        line.mostly_abroad,
+    ]
+
+
+def _rounded_share(share: Fraction) -> Decimal:
     return round_half_up(Decimal(share.numerator) / share.denominator, 10)

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from ...reviews.portfolio import HeldExit, Portfolio, UnderWay
 from .holdings import Holdings
+from .state import Pending
 from .targets import bought_at
 
 
@@ -16,7 +17,7 @@ def portfolio_of(holdings: Holdings, day: date) -> Portfolio:
         members=holdings.members,
         holds_float_shares=holdings.holds_float_shares(day),
         lists=state.lists,
-        under_way=[UnderWay(each.review, each.steps_taken) for each in state.pending],
+        under_way=[as_under_way(each) for each in state.pending],
         exits=exits,
         capping_factors=state.capping_factors,
         eased_caps=state.eased_caps,
@@ -25,6 +26,10 @@ def portfolio_of(holdings: Holdings, day: date) -> Portfolio:
         struck_off=state.struck_off,
         valuer=_HoldingsValuer(holdings),
     )
+
+
+def as_under_way(pending: Pending) -> UnderWay:
+    return UnderWay(pending.review, pending.steps_taken)
 
 
 class _HoldingsValuer:

@@ -66,3 +66,5 @@ class BasketState(BaseModel, defer_build=True):
     # What the committee has put into a fixed universe, and taken out of it.
     admitted: list[str] = Field(default_factory=list)
     struck_off: list[str] = Field(default_factory=list)
+    # In a view that runs the reviews again: those that it has taken or left otherwise than the record has it.
+    moved_by_reviews: list[str] = Field(default_factory=list)

@@ -3,14 +3,13 @@
 from datetime import date
 from decimal import Decimal
 
-from ....domain.decisions import Decision
 from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted, Target
-from ....domain.numbers import HUNDRED, ONE, ZERO
+from ....domain.numbers import ONE
 from ....domain.problems import REASON, Place, Problem, Remedy
 from ....domain.problems.codes import calculation
 from ...market.exits import exit_since
-from ...reviews.caps import within_caps
+from ...reviews.caps import lowest_cap, within_caps
 from .holdings import Holdings
 from .state import Shares
 
@@ -22,13 +21,6 @@ def bought_at(holdings: Holdings, name: str, day: date, advice: str = "remove it
         text = f"{name} is priced {value} on {day} and cannot be bought. Correct it, or {advice}."
         raise Waiting(Problem(calculation.UNUSABLE_PRICE, text, place=Place(day=day, instrument=name)))
     return value
-
-
-def lowest_cap(relaxation: Decision | None) -> Decimal:
-    """Return the cap below which a decision to relax the caps holds no member. One that names no cap lifts them all."""
-    if relaxation is None:
-        return ZERO
-    return (relaxation.cap_pct or HUNDRED) / HUNDRED
 
 
 def target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:

@@ -9,14 +9,14 @@ from ....domain.events import ReviewCompleted, Target
 from ....domain.events.reviews import Lists
 from ....domain.numbers import HUNDRED, ZERO
 from ....domain.rulebook.tiers import Tiers
+from ...formulas.capping_factors import capping_factors
 from ...market import Market
 from ...market.free_float import float_shares, needed_float_shares
-from ...reviews.caps import capping_factors, within_caps
+from ...reviews.caps import lowest_cap, within_caps
 from ...reviews.tiers.nesting import after_planned_change, has_tiers, leavers_and_joiners
 from .joiners import liquidity_cap
 from .member_prices import freezes_exits
 from .state import BasketState, Pending
-from .targets import lowest_cap
 
 
 def float_reviews(state: BasketState) -> list[Pending]:

@@ -1,56 +1,57 @@
-"""A breach: too many members above the limit after a close, so that the caps apply again after the next one."""
+"""A breach: too many members weigh more than a limit after a close, so the caps apply again after the next one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
-from indexledger.domain.errors import UnknownDay
-from indexledger.domain.events import ReviewCompleted
-from indexledger.domain.numbers import HUNDRED, ONE, settled
-from indexledger.domain.rulebook.weights import Breach
-from indexledger.projections.market import Market
-from indexledger.projections.reviews.portfolio import Portfolio
-from indexledger.projections.reviews.record import Reviewed
-
+from ....domain.errors import UnknownDay
+from ....domain.events import ReviewCompleted
+from ....domain.numbers import HUNDRED, ONE, settled
+from ....domain.rulebook.weights import Breach
+from ...formulas.capping import Weights, members_above
+from ...formulas.free_float import float_capitalisation
+from ...market import Market
+from ..caps import capped_targets, relaxed_caps, transition_reviews
 from ..context import ReviewContext
-from ..weighting import capped_targets, relaxed_caps, transition_reviews
+from ..portfolio import Portfolio
+from ..record import Reviewed
 
 
-def breach_due(market: Market, portfolio: Portfolio, day: date, breach: Breach) -> Reviewed | None:
-    state, weights = portfolio, portfolio.prices.weights(day)
-    above = sorted(name for name, weight in weights.items() if settled(weight) > breach.above_pct / HUNDRED)
+def breach_due(market: Market, portfolio: Portfolio, breach: Breach, day: date) -> Reviewed | None:
+    """Return new capping factors if a day's close is a breach (SMI §2.3)."""
+    weights = portfolio.prices.weights(day)
+    above = sorted(members_above(weights, breach.above_pct / HUNDRED))
     if len(above) < breach.members or day not in market.sessions.trading:
         return None
-    try:
-        following = market.sessions.trading.shift(day, 1)
-    except UnknownDay:  # a step follows the first close from its day on
-        following = market.expected.trading.shift(day, 1)
-    context = ReviewContext(market, portfolio, "breach", day, day, following)
-    if _is_in_hand(context) or (context.rules.caps.transition and not transition_reviews(context, day)):
+    next_day = _next_trading_day(market, day)
+    context = ReviewContext(market, portfolio, "breach", day, selection_day=day, adjustment_day=next_day)
+    if _is_capped_anyway(context) or _is_before_transition(context):
         return None
-    # From the float shares in force in the index, whatever newer rows say.
-    values = portfolio.prices.share_values(day)
-    floating = {name: shares / state.capping_factors.get(name, ONE) for name, shares in portfolio.members.items()}
-    uncapped = {name: shares * values[name] for name, shares in floating.items() if shares * values[name] > 0}
+    # The float shares in force in the index count, whatever newer rows say.
+    float_shares = {name: portfolio.float_shares_held(name) for name in portfolio.members}
+    share_values = portfolio.prices.share_values(day)
+    sizes = {name: float_capitalisation(shares, share_values[name]) for name, shares in float_shares.items()}
+    uncapped = {name: size for name, size in sizes.items() if size > 0}
     caps = _caps(context, uncapped)
-    if all(settled(weights[name] - cap + 1) <= 1 for name, cap in relaxed_caps(context, caps).items()):
+    if _are_within(weights, relaxed_caps(context, caps)):
         return None
+
     context.notes.append(f"{', '.join(above)} closed above {breach.above_pct}%.")
-    context.note("weight_before", weights)
-    context.note("float_shares", floating)
+    context.candidates.note("weight_before", weights)
+    context.candidates.note("float_shares", float_shares)
     for name in uncapped:
-        context.take(name, f"above {breach.above_pct}%" if name in above else "a member")
+        context.candidates.take(name, f"above {breach.above_pct}%" if name in above else "a member")
     result = ReviewCompleted(
         kind="breach",
         day=day,
         moment="after-rebalance",
         selection_day=day,
-        adjustment_day=context.adjustment_day,
+        adjustment_day=next_day,
         sets="capping-factors",
         targets=tuple(capped_targets(context, uncapped, caps)),
         leavers=(),
     )
-    return Reviewed(result, context.assessment())
+    return context.completed(result)
 
 
 def capped_again(market: Market, portfolio: Portfolio, first: ReviewCompleted, day: date) -> Reviewed:
@@ -58,22 +59,38 @@ def capped_again(market: Market, portfolio: Portfolio, first: ReviewCompleted, d
     context = ReviewContext(market, portfolio, "breach", day, first.selection_day, first.adjustment_day)
     uncapped = {target.instrument: target.uncapped for target in first.targets}
     for name in uncapped:
-        context.take(name, "a member")
+        context.candidates.take(name, "a member")
     targets = tuple(capped_targets(context, uncapped, _caps(context, uncapped)))
-    result = first.model_copy(update={"day": day, "moment": "close", "targets": targets})
-    return Reviewed(result, context.assessment())
+    return context.completed(first.model_copy(update={"day": day, "moment": "close", "targets": targets}))
 
 
-def _caps(context: ReviewContext, names: Iterable[str]) -> dict[str, Decimal]:
-    eased = context.portfolio.eased_caps
-    return {name: eased.get(name, context.rules.caps.cap_pct / HUNDRED) for name in names}
+def _next_trading_day(market: Market, day: date) -> date:
+    try:
+        return market.sessions.trading.shift(day, 1)
+    except UnknownDay:
+        # A guess does no harm, since a step follows the first close from its day on.
+        return market.expected.trading.shift(day, 1)
 
 
-def _is_in_hand(context: ReviewContext) -> bool:
-    """Whether new factors come by the next close anyway: a review's, or those of a breach that a disruption delays."""
-    postponed = context.market.rules.postponed
-    return any(
-        (review.kind == "breach" or review.leavers is None)
-        and postponed(review.adjustment_day) <= context.adjustment_day
-        for review in (pending.review for pending in context.portfolio.under_way)
-    )
+def _is_capped_anyway(context: ReviewContext) -> bool:
+    """Say whether new factors come by the next close: a review's, or those of a breach that a disruption delays."""
+    for review in context.portfolio.reviews_under_way:
+        sets_all_factors = review.kind == "breach" or review.leavers is None
+        if sets_all_factors and context.market.rules.postponed(review.adjustment_day) <= context.adjustment_day:
+            return True
+    return False
+
+
+def _is_before_transition(context: ReviewContext) -> bool:
+    return bool(context.rules.caps.transition) and not transition_reviews(context, context.day)
+
+
+def _caps(context: ReviewContext, names: Iterable[str]) -> Weights:
+    """A member goes back to the rulebook's cap, or to the higher one that it had at the last review."""
+    cap = context.rules.caps.cap_pct / HUNDRED
+    return {name: context.portfolio.eased_caps.get(name, cap) for name in names}
+
+
+def _are_within(weights: Mapping[str, Decimal], caps: Weights) -> bool:
+    # The excess is settled beside 1, so that the last working digits of a weight at its cap do not count.
+    return all(settled(weights[name] - cap + ONE) <= ONE for name, cap in caps.items())

@@ -4,38 +4,46 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from indexledger.domain.events import ReviewCompleted
-from indexledger.domain.events.reviews import Lists
-from indexledger.domain.rulebook.tiers import Tiers
-from indexledger.projections.market import Market
-from indexledger.projections.reviews.portfolio import Portfolio
-from indexledger.projections.reviews.record import Reviewed
-
+from ....domain.events import ReviewCompleted
+from ....domain.rulebook.tiers import Tiers
+from ...market import Market
+from ..cache import ReviewCache
+from ..caps import apply_caps
 from ..context import ReviewContext
-from ..review import checked, what_it_sets
-from ..statistics import average_daily_value
-from ..tiers import seats
-from ..tiers.nesting import has_tiers, held
-from ..tiers.selecting import note_list
-from ..weighting import targets
-from .replacement import keeping_seats, note_new_seats, open_to_successors
+from ..liquidity import average_daily_value
+from ..plausibility import with_findings
+from ..portfolio import Portfolio
+from ..purchase import purchase_of_weights
+from ..record import Reviewed
+from ..tiers import bars, seats
+from ..tiers.nesting import has_tiers, held, seated
+from ..tiers.seats import Reasons
+from ..tiers.selection_list import note_list
+from ..weighting import uncapped_weights
+from .vacancies import barred_successors, list_of_successors, note_new_seats, serving_notice
 
 
-def refills_due(market: Market, portfolio: Portfolio, previous: date, day: date, tiers: Tiers) -> list[Reviewed | None]:
+def refills_due(
+    market: Market, portfolio: Portfolio, tiers: Tiers, previous: date, day: date, cache: ReviewCache
+) -> list[Reviewed]:
     """Make each review under way again if it has a vacant seat. The new one takes its place."""
-    due = []
-    for pending in portfolio.under_way:
-        review = pending.review
-        if pending.steps_taken or _follows_replacements(portfolio, review, day) or not has_tiers(tiers, review.lists):
+    refills = []
+    for under_way in portfolio.under_way:
+        review = under_way.review
+        if under_way.steps_taken or _follows_replacements(portfolio, review, day) or not has_tiers(tiers, review.lists):
             continue
-        gone = seats.exited(market, review.lists[tiers.names[-1]], review.selection_day, day)
+        gone = bars.exited(market, seated(tiers, review.lists), review.selection_day, day)
         if review.sets == "float-shares":
-            staying = keeping_seats(market, portfolio, gone, tiers, review.lists, day)
-            gone = {name: why for name, why in gone.items() if name not in staying}
-        if seats.is_short(tiers, seats.without(tiers, review.lists, gone)):
-            context = ReviewContext(market, portfolio, "replacement", day, previous, review.adjustment_day)
-            due.append(checked(partial(_refilled, review=review, tiers=tiers, gone=gone), context))
-    return due
+            staying = serving_notice(market, portfolio, tiers, gone, review.lists, day)
+            gone = {name: reason for name, reason in gone.items() if name not in staying}
+        if not seats.has_vacancy(tiers, seats.without(tiers, review.lists, gone)):
+            continue
+        context = ReviewContext(market, portfolio, "replacement", day, previous, review.adjustment_day, cache=cache)
+        refill = partial(_refill, review=review, tiers=tiers, gone=gone)
+        reviewed = refill(context)
+        if reviewed:
+            refills.append(with_findings(context, reviewed, run_again=refill))
+    return refills
 
 
 def _follows_replacements(portfolio: Portfolio, review: ReviewCompleted, day: date) -> bool:
@@ -43,31 +51,34 @@ def _follows_replacements(portfolio: Portfolio, review: ReviewCompleted, day: da
     return review.sets == "float-shares" and portfolio.holds_float_shares and review.day < day
 
 
-def _refilled(context: ReviewContext, review: ReviewCompleted, tiers: Tiers, gone: seats.Reasons) -> Reviewed | None:
+def _refill(context: ReviewContext, review: ReviewCompleted, tiers: Tiers, gone: Reasons) -> Reviewed | None:
     vacated = seats.without(tiers, review.lists, gone)
-    listed, barred = open_to_successors(context, tiers, vacated)
+    listed = list_of_successors(context, tiers)
+    barred = barred_successors(context, tiers, vacated, listed)
     filled = seats.refilled(tiers, vacated, listed, barred)
     if filled == vacated:
         return None
+    members = held(tiers, filled)
     note_list(context, listed)
-    for name, why in (barred | gone).items():
-        context.leave(name, why)
-    for name in held(tiers, filled):
-        context.take(name, "a member")
+    for name, reason in (barred | gone).items():
+        context.candidates.leave(name, reason)
+    for name in members:
+        context.candidates.take(name, "a member")
     note_new_seats(context, tiers, review.lists, filled)
-    changes = {"kind": "replacement", "day": context.day, "lists": review.lists | filled}
-    result = review.model_copy(update=changes)
-    if held(tiers, filled) != held(tiers, review.lists):
+    result = review.model_copy(update={"kind": "replacement", "day": context.day, "lists": review.lists | filled})
+    if members != held(tiers, review.lists):
+        # The copy shares the table of candidates, the notes and the findings, so the new weights are recorded here.
         at_cut_off = replace(context, kind=review.kind, selection_day=review.selection_day)
-        result = _weighted_again(at_cut_off, result, tiers, filled)
-    return Reviewed(result, context.assessment(), tuple(context.warnings))
+        result = _weighted_again(at_cut_off, result, members)
+    return context.completed(result)
 
 
-def _weighted_again(at_cut_off: ReviewContext, review: ReviewCompleted, tiers: Tiers, lists: Lists) -> ReviewCompleted:
-    """Every member is weighted and capped by its own values of the cut-off day."""
-    members = held(tiers, lists)
+def _weighted_again(at_cut_off: ReviewContext, review: ReviewCompleted, members: list[str]) -> ReviewCompleted:
+    """Weight and cap every member by its own values of the cut-off day."""
     liquidity = at_cut_off.rules.universe.liquidity
     if liquidity and at_cut_off.rules.caps.illiquid:
-        at_cut_off.adv, _ = average_daily_value(at_cut_off.market, members, liquidity, at_cut_off.selection_day)
-    sets, weighted = what_it_sets(at_cut_off, targets(at_cut_off, members), None)
-    return review.model_copy(update={"sets": sets, "targets": tuple(weighted)})
+        at_cut_off.adv = average_daily_value(at_cut_off.market, members, liquidity, at_cut_off.selection_day).adv
+    uncapped = uncapped_weights(at_cut_off, members)
+    targets = apply_caps(at_cut_off, uncapped)
+    purchase = purchase_of_weights(at_cut_off, targets)
+    return review.model_copy(update={"sets": purchase.sets, "targets": purchase.targets})

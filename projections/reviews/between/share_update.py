@@ -1,69 +1,134 @@
-"""A large change of shares or free float that comes with a corporate action, and does not wait for the review."""
+"""Changes of shares or free float that do not wait for the next review."""
 
 from datetime import date
 
-from indexledger.domain.actions import ORDINARY
-from indexledger.domain.calendars import months
-from indexledger.domain.events import ReviewCompleted, Target
-from indexledger.domain.events.reviews import Moment
-from indexledger.domain.numbers import HUNDRED, ONE, ZERO, settled
-from indexledger.domain.rulebook.weights import ShareUpdates
-from indexledger.projections.market import Market
-from indexledger.projections.market.exits import exit_since
-from indexledger.projections.market.free_float import free_float, needed_float_shares
-from indexledger.projections.reviews.portfolio import Portfolio
-from indexledger.projections.reviews.record import Reviewed
-
+from ....domain.actions import ORDINARY, Action
+from ....domain.calendars import months
+from ....domain.events import ReviewCompleted, Target
+from ....domain.events.reviews import Moment
+from ....domain.inputs import SHARES
+from ....domain.numbers import HUNDRED, ONE, ZERO, settled
+from ....domain.rulebook.weights import ShareUpdates
+from ...formulas.free_float import float_capitalisation
+from ...market import Market
+from ...market.exits import exit_since
+from ...market.free_float import free_float, needed_float_shares
 from ..context import ReviewContext
 from ..plausibility import implausible_inputs
+from ..portfolio import Portfolio
+from ..record import Reviewed
 
 
-def share_update_due(
-    market: Market, portfolio: Portfolio, previous: date, day: date, rules: ShareUpdates
+def large_changes_due(
+    market: Market, portfolio: Portfolio, rules: ShareUpdates, previous: date, day: date
 ) -> Reviewed | None:
-    market, state = market, portfolio
-    actions = market.actions.between(market.sessions.calculation.shift(previous, -rules.action_days), day)
-    tied = {name: each for each in actions if each.kind not in ORDINARY for name in (each.instrument, each.other)}
-    if not tied:
+    """Return an update of each large change that comes with a corporate action. It follows a notice (SMI §4.2)."""
+    actions = _recent_actions(market, rules, previous, day)
+    if not actions:
         return None
-    watched = {*portfolio.members, *(target.instrument for each in state.under_way for target in each.review.targets)}
-    changes = {
-        name: change
-        for name in sorted(watched & tied.keys(), key=str)
-        if name
-        and not (name in state.exits and state.exits[name].is_frozen)
-        and (change := _large_change(market, name, previous, day, rules))
-    }
-    if not changes:
+    reasons = {}
+    for name in sorted(_targets_under_way(portfolio).union(portfolio.members) & actions.keys()):
+        if name in portfolio.exits and portfolio.exits[name].is_frozen:
+            continue
+        change = _large_change(market, name, rules, previous, day)
+        if change:
+            action = actions[name]
+            reasons[name] = f"{change}, with {action.instrument}'s {action.kind} of {action.ex_date}"
+    if not reasons:
         return None
-    context = ReviewContext(
-        market, portfolio, "share-update", day, day, market.sessions.trading.shift(day, rules.notice)
-    )
-    for name, change in changes.items():
-        context.take(name, f"{change}, with {tied[name].instrument}'s {tied[name].kind} of {tied[name].ex_date}")
-    return _updating(context, list(changes), "after-rebalance")
+    after_notice = market.sessions.trading.shift(day, rules.notice)
+    context = ReviewContext(market, portfolio, "share-update", day, selection_day=day, adjustment_day=after_notice)
+    return _update(context, reasons, "after-rebalance")
 
 
-def counts_due(market: Market, portfolio: Portfolio, previous: date, day: date) -> Reviewed | None:
-    """Each `shares` row of a member, or of one that is about to be bought, after the close of its date."""
-    market, state, span = market, portfolio, (previous.isoformat(), day.isoformat())
-    keys = (key for month in months(previous, day) for key in market.rows("shares").of_month(month))
-    dated = {market.securities.meant_by(str(name), day) for on, name in keys if span[0] < str(on) <= span[1]}
-    coming = {target.instrument for each in state.under_way for target in each.review.targets}
-    context, names = ReviewContext(market, portfolio, "share-update", day, day, day), []
-    for name in sorted(dated & {*portfolio.members, *coming}):
-        held = portfolio.members.get(name, ZERO) / state.capping_factors.get(name, ONE)
-        is_new = name in coming or settled(needed_float_shares(market, name, day)) != settled(held)
-        if is_new and name not in state.exits and not exit_since(market, name, day, day):
-            context.take(name, "it has a new share count or free float")
-            names.append(name)
-    return _updating(context, names, "close") if names else None
+def new_counts_due(market: Market, portfolio: Portfolio, previous: date, day: date) -> Reviewed | None:
+    """Return an update for each `shares` row of a member, or of one about to be bought, after the close of its date."""
+    coming = _targets_under_way(portfolio)
+    reasons = {}
+    for name in sorted(_with_new_rows(market, previous, day)):
+        if name not in coming and not _has_other_float_shares(market, portfolio, name, day):
+            continue
+        if name not in portfolio.exits and not exit_since(market, name, day, day):
+            reasons[name] = "it has a new share count or free float"
+    if not reasons:
+        return None
+    context = ReviewContext(market, portfolio, "share-update", day, selection_day=day, adjustment_day=day)
+    return _update(context, reasons, "close")
 
 
-def _updating(context: ReviewContext, names: list[str], moment: Moment) -> Reviewed:
-    market, state, day = context.market, context.portfolio, context.day
-    floating = {name: needed_float_shares(market, name, day) for name in names}
-    context.note("float_shares", floating)
+def _targets_under_way(portfolio: Portfolio) -> set[str]:
+    return {target.instrument for review in portfolio.reviews_under_way for target in review.targets}
+
+
+def _recent_actions(market: Market, rules: ShareUpdates, previous: date, day: date) -> dict[str, Action]:
+    """Return the last action that names each instrument, other than an ordinary dividend."""
+    since = market.sessions.calculation.shift(previous, -rules.action_days)
+    by_instrument = {}
+    for action in market.actions.between(since, day):
+        if action.kind in ORDINARY:
+            continue
+        by_instrument[action.instrument] = action
+        if action.other:
+            by_instrument[action.other] = action
+    return by_instrument
+
+
+def _large_change(market: Market, name: str, rules: ShareUpdates, previous: date, day: date) -> str | None:
+    """Say what has changed by more than the rulebook's limits, if anything has."""
+    old_count = market.shares(name, previous)
+    new_count = market.shares(name, day)
+    if not old_count or not new_count or exit_since(market, name, day, day):
+        return None
+    # What the actions' own share factors do to the count is in the index already, and is no change.
+    expected_count = old_count * market.share_factor(name, previous, day)
+    growth = settled(new_count / expected_count) - 1
+    if abs(growth) > rules.shares_above_pct / HUNDRED:
+        return f"its shares change by {growth:+.2%}"
+    old_float = free_float(market, name, previous)
+    new_float = free_float(market, name, day)
+    limit_points = rules.free_float_above_points
+    if rules.free_float_above_pct:
+        limit_points = old_float * rules.free_float_above_pct
+    if abs(new_float - old_float) > limit_points / HUNDRED:
+        return f"its free float goes from {old_float:.2%} to {new_float:.2%}"
+    return None
+
+
+def _with_new_rows(market: Market, previous: date, day: date) -> set[str]:
+    # This runs at every close, so the rows' dates are compared as the text that they are.
+    after = previous.isoformat()
+    through = day.isoformat()
+    securities = set()
+    for month in months(previous, day):
+        for row in market.rows(SHARES).of_month(month).values():
+            if after < row.date <= through:
+                securities.add(market.securities.meant_by(row.instrument, day))
+    return securities
+
+
+def _has_other_float_shares(market: Market, portfolio: Portfolio, name: str, day: date) -> bool:
+    if name not in portfolio.members:
+        return False
+    return settled(needed_float_shares(market, name, day)) != settled(portfolio.float_shares_held(name))
+
+
+def _update(context: ReviewContext, reasons: dict[str, str], moment: Moment) -> Reviewed:
+    """Give some members their float shares of the day. Each keeps its capping factor."""
+    market = context.market
+    day = context.day
+    for name, reason in reasons.items():
+        context.candidates.take(name, reason)
+    float_shares = {name: needed_float_shares(market, name, day) for name in reasons}
+    context.candidates.note("float_shares", float_shares)
+    targets = [
+        Target(
+            instrument=name,
+            weight=ZERO,
+            uncapped=float_capitalisation(shares, market.value(name, day) or ZERO),
+            capping_factor=context.portfolio.capping_factors.get(name, ONE),
+        )
+        for name, shares in float_shares.items()
+    ]
     result = ReviewCompleted(
         kind="share-update",
         day=day,
@@ -71,28 +136,7 @@ def _updating(context: ReviewContext, names: list[str], moment: Moment) -> Revie
         selection_day=day,
         adjustment_day=context.adjustment_day,
         sets="float-shares",
-        targets=tuple(
-            Target(
-                instrument=name,
-                weight=ZERO,
-                uncapped=shares * (market.value(name, day) or ZERO),
-                capping_factor=state.capping_factors.get(name, ONE),
-            )
-            for name, shares in floating.items()
-        ),
+        targets=tuple(targets),
         leavers=(),
     )
-    return Reviewed(result, context.assessment(), findings=implausible_inputs(context, result))
-
-
-def _large_change(market: Market, name: str, previous: date, day: date, rules: ShareUpdates) -> str | None:
-    """What the actions' own share factors do to the count is in the index already, and is no change."""
-    before, after = market.shares(name, previous), market.shares(name, day)
-    if not before or not after or exit_since(market, name, day, day):
-        return None
-    growth = settled(after / (before * market.share_factor(name, previous, day))) - 1
-    if abs(growth) > rules.shares_above_pct / HUNDRED:
-        return f"its shares change by {growth:+.2%}"
-    old, new = free_float(market, name, previous), free_float(market, name, day)
-    limit = old * rules.free_float_above_pct if rules.free_float_above_pct else rules.free_float_above_points
-    return f"its free float goes from {old:.2%} to {new:.2%}" if abs(new - old) > limit / HUNDRED else None
+    return context.completed(result).with_findings(implausible_inputs(context, result))

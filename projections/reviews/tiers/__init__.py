@@ -1,5 +1,1 @@
-"""Selection into nested tiers of fixed size, from a ranked list."""
-
-from .selecting import select_tiers
-
-__all__ = ["select_tiers"]
+"""Selection into nested tiers of fixed size, such as the SMI inside the SMI Expanded. Begin with `selection.py`."""

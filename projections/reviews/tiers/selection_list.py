@@ -1,25 +1,37 @@
-"""The selection list: the universe, ranked by its shares of float capitalisation and of turnover."""
+"""The selection list: the eligible stocks, ranked by their shares of float capitalisation and of turnover."""
 
-from bisect import bisect_left
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
-from weakref import WeakKeyDictionary
+from functools import partial
 
-from indexledger.domain.calendars import DAY, add_months, month_end
-from indexledger.domain.errors import Waiting
-from indexledger.domain.numbers import PRICE_DECIMALS, ZERO, scaled, settled, unscaled
-from indexledger.domain.price_table import FIELD_DECIMALS, FIELDS, MISSING, SMALL_CLOSE
-from indexledger.domain.rulebook.tiers import Tiers
-from indexledger.projections.market import Market
-from indexledger.projections.market.free_float import float_changes, float_shares
-from indexledger.projections.reviews.portfolio import Portfolio
-
+from ....domain.calendars import add_months, month_end
+from ....domain.numbers import ZERO
+from ....domain.rulebook.tiers import Tiers
+from ...formulas.ranks import ranks_by
+from ...formulas.selection_list_score import score, shares_of_total
+from ...market import Market
+from .. import waits
 from ..context import ReviewContext
-from ..statistics import last_months
+from ..portfolio import Portfolio
+from ..screens import screen
 from ..universe import universe
+from ..windows import last_months
+from .trading_year import TradingYear, trading_years
+
+# A review records these values of each line, in this order.
+_NOTED_COLUMNS = (
+    "rank",
+    "score",
+    "average_capitalisation",
+    "capitalisation_share",
+    "turnover",
+    "turnover_share",
+    "turnover_rank",
+    "counted_sessions",
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +46,7 @@ class Listed:
     turnover: Decimal
     turnover_share: Fraction
     turnover_rank: int
-    # How many of the window's sessions its turnover was counted on. Fewer than all for a new listing.
+    # The turnover was counted on this many of the window's sessions. A new listing has fewer than all.
     counted_sessions: int
     mostly_abroad: bool
 
@@ -42,77 +54,101 @@ class Listed:
 @dataclass(frozen=True)
 class SelectionList:
     day: date
-    # Best first.
-    lines: dict[str, Listed]
-    # Why each other instrument is not on it.
-    left_out: dict[str, str]
-    # Those with a close that has neither a volume nor a turnover.
+    # The best line comes first.
+    lines: Mapping[str, Listed] = field(default_factory=dict)
+    # This says why each other candidate is not on the list.
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    # These have a close with neither a volume nor a turnover.
     unknown_volumes: frozenset[str] = frozenset()
 
-
-_SMALL_UNITS = scaled(SMALL_CLOSE, PRICE_DECIMALS)
-# A vacancy that nothing can fill asks for the same list every day.
-_DRAWN: WeakKeyDictionary[Market, dict[tuple[date, int, bool], SelectionList]] = WeakKeyDictionary()
+    def rank_of(self, name: str) -> int:
+        """Return a stock's rank, or 0 if it is not on the list."""
+        return self.lines[name].rank if name in self.lines else 0
 
 
 def last_month_end(months: tuple[int, ...], through: date) -> date:
+    """Return the latest end of one of these months of the year, on or before a day."""
     ends = (month_end(add_months(through, -back)) for back in range(13))
     return next(end for end in ends if end <= through and end.month in months)
 
 
 def latest_list_day(market: Market, tiers: Tiers, through: date) -> date:
-    """Of the yearly list, a provisional one, or the one that the index started from."""
-    return max(last_month_end((tiers.list_month, *tiers.provisional_months), through), market.rules.first.start)
-
-
-def selection_list(market: Market, day: date, rules_of: date, *, generous: bool = False) -> SelectionList:
-    """Over the window that ends on `day`, by the rulebook in force on `rules_of`."""
-    drawn, key = _DRAWN.setdefault(market, {}), (day, id(market.rules.on(rules_of)), generous)
-    if key not in drawn:
-        drawn[key] = _draw(ReviewContext(market, Portfolio(), "start", rules_of, day, day, generous=generous))
-    return drawn[key]
+    """Return the day of the latest list: the yearly one, a provisional one, or the one that the index started from."""
+    drawn_on = last_month_end((tiers.list_month, *tiers.provisional_months), through)
+    return max(drawn_on, market.rules.first.start)
 
 
 def list_for(context: ReviewContext, day: date) -> SelectionList:
-    listed = selection_list(context.market, day, context.day, generous=context.generous)
+    """Return the list of a day for a review. It is cached, since a vacancy that stays open asks for it daily."""
+    market = context.market
+    heavy_trading = context.assumes_heavy_trading
+    rulebook_version = sum(effective <= context.day for effective, _ in market.rules.versions)
+    draw = partial(draw_list, market, day, ruled_on=context.day, assumes_heavy_trading=heavy_trading)
+    listed = context.cache.get(("selection list", day, rulebook_version, heavy_trading), draw)
     context.unknown_volumes |= listed.unknown_volumes
     return listed
 
 
-def _draw(context: ReviewContext) -> SelectionList:
-    market, day, tiers = context.market, context.selection_day, context.rules.selection
+def note_list(context: ReviewContext, listed: SelectionList) -> None:
+    """Record the list with the review's candidates."""
+    context.notes.append(f"The selection list is that of {listed.day}.")
+    for column in _NOTED_COLUMNS:
+        context.candidates.note(column, {name: getattr(line, column) for name, line in listed.lines.items()})
+
+
+def draw_list(market: Market, day: date, *, ruled_on: date, assumes_heavy_trading: bool = False) -> SelectionList:
+    """Draw the list over the window that ends on a day, by the rulebook that is in force on `ruled_on`."""
+    tiers = market.rules.on(ruled_on).selection
     assert isinstance(tiers, Tiers)
     if not market.closes.span or day < market.closes.span[0]:
-        return SelectionList(day, {}, {})
-    screened = universe(context)
-    names = [name for name in screened if market.shares(name, day)]
-    left_out = {str(name): str(reason) for name, _, reason, *_ in context.assessment().rows}
-    left_out |= dict.fromkeys(sorted({*screened} - {*names}), "no share count")
+        return SelectionList(day)
+    # Every index of a family has the same list, so it is screened as for an index that holds nothing.
+    context = ReviewContext(
+        market,
+        Portfolio(),
+        kind="start",
+        day=ruled_on,
+        selection_day=day,
+        adjustment_day=day,
+        assumes_heavy_trading=assumes_heavy_trading,
+    )
+    names = []
+    for name in screen(context, universe(context)):
+        if market.shares(name, day):
+            names.append(name)
+        else:
+            context.candidates.leave(name, "no share count")
+
     window = last_months(market.sessions.trading, tiers.window_months, day)
-    columns = market.closes.columns(names)
-    figures = zip(*(market.closes.over(window, columns, field).T.tolist() for field in FIELDS), strict=True)
-    years = {name: _Year(market, name, window, *own) for name, own in zip(names, figures, strict=True)}
-    if blind := [name for name, year in years.items() if year.lacks_turnover]:
-        raise Waiting(
-            f"The selection list of {day} needs the turnover of {', '.join(blind[:10])}. "
-            "Import prices with a volume or a turnover column."
-        )
-    for year in years.values() if context.generous else ():
-        year.fill_with_busiest_day()
-    unknown = frozenset({name for name, year in years.items() if year.unknown} | context.unknown_volumes)
-    return SelectionList(day, _ranked(market, tiers, day, years), left_out, unknown)
+    years = trading_years(market, names, window)
+    without_turnover = [name for name, year in years.items() if year.has_no_turnover]
+    if without_turnover:
+        raise waits.no_turnover(without_turnover, day)
+    with_gaps = [name for name, year in years.items() if year.has_gaps]
+    if assumes_heavy_trading:
+        for name in with_gaps:
+            years[name].fill_gaps_with_busiest_day()
+    return SelectionList(
+        day,
+        lines=_ranked_lines(market, tiers, day, years),
+        left_out=context.candidates.left_out(),
+        unknown_volumes=frozenset(context.unknown_volumes.union(with_gaps)),
+    )
 
 
-def _ranked(market: Market, tiers: Tiers, day: date, years: dict[str, "_Year"]) -> dict[str, Listed]:
-    """Score = half the share of the capitalisations + half the share of the turnovers. Ties go to size, then name."""
+def _ranked_lines(market: Market, tiers: Tiers, day: date, years: Mapping[str, TradingYear]) -> dict[str, Listed]:
+    """Rank by score. Ties go to the larger capitalisation, and then by name."""
     sizes = {name: year.average_capitalisation() for name, year in years.items()}
     turnovers = {name: year.turnover(tiers.new_listing_days) for name, year in years.items()}
-    size_shares, turnover_shares = _shares_of_total(sizes), _shares_of_total(turnovers)
-    scores = {name: (size_shares[name] + turnover_shares[name]) / 2 for name in years}
+    size_shares = shares_of_total(sizes)
+    turnover_shares = shares_of_total(turnovers)
+    scores = {name: score(size_shares[name], turnover_shares[name]) for name in years}
     ranked = sorted(years, key=lambda name: (-scores[name], -sizes[name], name))
-    by_turnover = {name: rank for rank, name in enumerate(sorted(ranked, key=lambda name: -turnovers[name]), 1)}
-    return {
-        name: Listed(
+    turnover_ranks = ranks_by(turnovers, tie_order=ranked, highest_first=True)
+    lines = {}
+    for rank, name in enumerate(ranked, 1):
+        traded_abroad = market.figure(name, tiers.foreign_fact, day) or ZERO
+        lines[name] = Listed(
             instrument=name,
             rank=rank,
             score=scores[name],
@@ -120,81 +156,8 @@ def _ranked(market: Market, tiers: Tiers, day: date, years: dict[str, "_Year"]) 
             capitalisation_share=size_shares[name],
             turnover=turnovers[name],
             turnover_share=turnover_shares[name],
-            turnover_rank=by_turnover[name],
-            counted_sessions=len(years[name].counted(tiers.new_listing_days)),
-            mostly_abroad=(market.figure(name, tiers.foreign_fact, day) or ZERO) > tiers.foreign_above,
+            turnover_rank=turnover_ranks[name],
+            counted_sessions=len(years[name].counted_sessions(tiers.new_listing_days)),
+            mostly_abroad=traded_abroad > tiers.foreign_above,
         )
-        for rank, name in enumerate(ranked, 1)
-    }
-
-
-def _shares_of_total(figures: dict[str, Decimal]) -> dict[str, Fraction]:
-    total = sum(map(Fraction, figures.values())) or 1
-    return {name: Fraction(figure) / total for name, figure in figures.items()}
-
-
-class _Year:
-    """One instrument over the window. Closes, volumes and turnovers are scaled integers, one a session."""
-
-    def __init__(
-        self, market: Market, name: str, window: list[date], closes: list[int], volumes: list[int], turnovers: list[int]
-    ) -> None:
-        self._market, self._name, self._window = market, name, window
-        self._closes, self._volumes, self._turnovers = closes, volumes, turnovers
-        self._currencies = [market.currency_of(name, window[0])] * len(window)
-        if name in market.described.requoted:
-            self._currencies = [market.currency_of(name, day) for day in window]
-        traded = [place for place, close in enumerate(closes) if close != MISSING]
-        self.unknown = [place for place in traded if volumes[place] == turnovers[place] == MISSING]
-        self.lacks_turnover = bool(traded) and self.unknown == traded
-        was_listed = market.closes.latest(name, window[0] - DAY) is not None
-        self._first = 0 if was_listed else min(traded, default=len(window))
-        # Where all prices begin with the window, a close on its first day is no sign of a new listing.
-        has_earlier_prices = market.closes.span is not None and market.closes.span[0] < window[0]
-        self._is_new = not was_listed and (self._first > 0 or has_earlier_prices)
-
-    def fill_with_busiest_day(self) -> None:
-        """Scores are shares of a total, so a boundless figure for one would reorder all the others."""
-        busiest = max(map(self._traded, range(len(self._window)))) if self.unknown else ZERO
-        for place in self.unknown:
-            self._turnovers[place] = scaled(busiest, FIELD_DECIMALS["turnover"])
-
-    def average_capitalisation(self) -> Decimal:
-        """Of price × float shares, over the sessions from the first close on which there is a share count."""
-        market, window = self._market, self._window
-        changes = (bisect_left(window, day) for day in float_changes(market, self._name, window[0], window[-1]))
-        bounds = sorted({self._first, len(window), *(place for place in changes if place > self._first)})
-        total, sessions = ZERO, 0
-        for first, end in pairwise(bounds):
-            if (shares := float_shares(market, self._name, window[first])) is not None:
-                total += shares * sum(self._price(place) * self._fx(place) for place in range(first, end))
-                sessions += end - first
-        return settled(total / sessions) if sessions else ZERO
-
-    def counted(self, new_listing_days: int) -> range:
-        return range(self._first + new_listing_days if self._is_new else 0, len(self._window))
-
-    def turnover(self, new_listing_days: int) -> Decimal:
-        """A new listing's is scaled by the window's sessions ÷ the sessions counted."""
-        if not (counted := self.counted(new_listing_days)):
-            return ZERO
-        total = sum((value * self._fx(place) for place in counted if (value := self._traded(place))), ZERO)
-        return settled(total * len(self._window) / len(counted))
-
-    def _traded(self, place: int) -> Decimal:
-        close, volume, turnover = self._closes[place], self._volumes[place], self._turnovers[place]
-        if turnover != MISSING:
-            return unscaled(turnover, FIELD_DECIMALS["turnover"])
-        if MISSING in (close, volume):
-            return ZERO
-        if close < _SMALL_UNITS:
-            return self._price(place) * unscaled(volume, FIELD_DECIMALS["volume"])
-        return unscaled(close * volume, PRICE_DECIMALS + FIELD_DECIMALS["volume"])
-
-    def _price(self, place: int) -> Decimal:
-        if self._closes[place] < _SMALL_UNITS:  # or MISSING
-            return self._market.price(self._name, self._window[place]) or ZERO
-        return unscaled(self._closes[place], PRICE_DECIMALS)
-
-    def _fx(self, place: int) -> Decimal:
-        return self._market.rate_into_index(self._currencies[place], self._window[place])
+    return lines

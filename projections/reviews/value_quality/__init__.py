@@ -1,5 +1,1 @@
-"""Selection of calm stocks by value and quality ranks. One concept a file; `selection.py` has their order."""
-
-from .selection import select_value_quality
-
-__all__ = ["select_value_quality"]
+"""Selection of calm stocks by value and by quality (Euro Premia §2.1.1). Begin with `selection.py`."""

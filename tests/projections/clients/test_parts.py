@@ -8,7 +8,7 @@ import pytest
 
 from indexledger import Refused
 from indexledger.domain.numbers import exact
-from indexledger.projections.reviews.caps import Grouping, capped_in_groups
+from indexledger.projections.formulas.group_caps import Grouping, capped_in_groups
 from support.desk import near, text_file
 
 BY_SIZE = '[weighting]\nkind = "fact"\nfield = "size"\n'

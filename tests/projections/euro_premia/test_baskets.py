@@ -10,7 +10,7 @@ from math import log, sqrt
 import pytest
 
 from indexledger.adapters.rulebooks import Overrides, load_family
-from indexledger.projections.reviews.value_quality.merton import solve
+from indexledger.projections.formulas.merton import solve
 from support.desk import near, text_file
 from support.guideline_markets import (
     LONG,

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indexledger.domain.rulebook.value_quality import ValueQuality
-from indexledger.projections.reviews.value_quality.merton import solve
-from indexledger.projections.reviews.value_quality.piotroski import Year, criteria
-from indexledger.projections.reviews.value_quality.ranking import Ranking, deciles
-from indexledger.projections.reviews.value_quality.side_baskets import tilted
-from indexledger.projections.reviews.value_quality.value_ranks import doubled_rank, sector_relative
+from indexledger.projections.formulas.merton import solve
+from indexledger.projections.formulas.piotroski import Accounts, piotroski_criteria
+from indexledger.projections.formulas.ranks import deciles, doubled_rank, most_traded_first, ranks_by
+from indexledger.projections.formulas.side_baskets import tilted_value_weight
+from indexledger.projections.formulas.value_score import sector_relative
 
 N = NormalDist().cdf
 
@@ -60,8 +60,8 @@ def test_the_solver_gives_no_answer_where_floats_cannot_find_one():
 
 
 # Every ratio is the same in both years, on figures that are 5% larger: each criterion is met by a hair.
-PRIOR = Year(*map(Decimal, (0, 0, 1050, 410, 300, 200, 100, 70, 900, 1000)))
-NOW = Year(*(figure * Decimal("1.05") for figure in PRIOR))
+PRIOR = Accounts(*map(Decimal, (0, 0, 1050, 410, 300, 200, 100, 70, 900, 1000)))
+NOW = Accounts(*(figure * Decimal("1.05") for figure in PRIOR))
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ NOW = Year(*(figure * Decimal("1.05") for figure in PRIOR))
         ({"sales": 0}, {}, [8, 9]),
         ({"current_liabilities": 0}, {}, [6]),
         ({}, {"opening_assets": None}, [4, 5, 9]),
-        (dict.fromkeys(Year._fields), {}, [1, 2, 3, 4, 5, 6, 7, 8, 9]),
+        (dict.fromkeys(Accounts._fields), {}, [1, 2, 3, 4, 5, 6, 7, 8, 9]),
     ],
 )
 def test_each_piotroski_criterion_holds_at_equality_and_fails_beyond_it_or_without_a_figure(now, prior, failing):
@@ -89,7 +89,7 @@ def test_each_piotroski_criterion_holds_at_equality_and_fails_beyond_it_or_witho
         year._replace(**{name: None if figure is None else Decimal(figure) for name, figure in changes.items()})
         for year, changes in ((NOW, now), (PRIOR, prior))
     )
-    assert [number for number, met in enumerate(criteria(*years, Decimal(5)), 1) if not met] == failing
+    assert [number for number, met in enumerate(piotroski_criteria(*years, Decimal(5)), 1) if not met] == failing
 
 
 def test_scores_that_floats_would_tell_apart_share_their_rank():
@@ -100,9 +100,10 @@ def test_scores_that_floats_would_tell_apart_share_their_rank():
 
 
 def test_ties_go_to_the_higher_adv_in_either_direction():
-    ranking, scores = Ranking(list("ABCD"), {"A": 1, "B": 2, "C": 2, "D": 9}), {"A": 5, "B": 5, "C": 5, "D": 4}
-    assert list(ranking.highest_first(scores)) == list("BCAD")
-    assert list(ranking.lowest_first(scores)) == list("DBCA")
+    tie_order = most_traded_first("ABCD", {"A": 1, "B": 2, "C": 2, "D": 9})
+    scores = {"A": 5, "B": 5, "C": 5, "D": 4}
+    assert list(ranks_by(scores, tie_order, highest_first=True)) == list("BCAD")
+    assert list(ranks_by(scores, tie_order, highest_first=False)) == list("DBCA")
 
 
 def test_deciles_run_from_ten_to_zero():
@@ -114,4 +115,6 @@ def test_deciles_run_from_ten_to_zero():
     [("0.035", "0.01", "0.5"), ("0.03501", "0.01", "0.8"), ("-0.05", "-0.025", "0.5"), ("-0.05", "-0.02499", "0.2")],
 )
 def test_the_tilt_needs_a_lead_of_more_than_two_and_a_half_points(value, quality, weight):
-    assert tilted(Decimal(value), Decimal(quality), ValueQuality(kind="value-quality")) == Decimal(weight)
+    rules = ValueQuality(kind="value-quality")
+    settings = {"above_points": rules.tilt_above_points, "tilt_pct": rules.tilt_pct}
+    assert tilted_value_weight(Decimal(value), Decimal(quality), **settings) == Decimal(weight)

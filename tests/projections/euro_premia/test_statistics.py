@@ -13,7 +13,8 @@ from indexledger.domain.numbers import exact
 from indexledger.domain.rulebook.members import Liquidity
 from indexledger.projections.editions.tables import market_of
 from indexledger.projections.market import Recorded
-from indexledger.projections.reviews.statistics import average_daily_value, compounded_return, log_returns
+from indexledger.projections.reviews.liquidity import average_daily_value
+from indexledger.projections.reviews.returns import compounded_return, log_returns
 from support.desk import weekdays
 from support.guideline_markets import feed_rows
 

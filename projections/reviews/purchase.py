@@ -1,0 +1,38 @@
+"""What a review's rebalance is to buy: weights, float shares, one share each, or numbers of shares."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from ...domain.events import Target
+from ...domain.events.reviews import Sets
+from ..formulas.capping_factors import capping_factors
+from .context import ReviewContext
+
+_SETS_BY_WEIGHTING: Mapping[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
+
+
+class Purchase(NamedTuple):
+    sets: Sets
+    targets: tuple[Target, ...]
+
+
+def purchase_of_weights(context: ReviewContext, targets: Sequence[Target]) -> Purchase:
+    """Weights are turned into shares on the adjustment day, unless the rulebook fixes them on the selection day."""
+    weighting = context.rules.weighting
+    if weighting.fixed_on == "adjustment":
+        return Purchase(_SETS_BY_WEIGHTING.get(weighting.kind, "weights"), tuple(targets))
+    fixed = []
+    for target in targets:
+        share_value = context.portfolio.prices.purchase_value(target.instrument, context.selection_day)
+        fixed.append(target._replace(shares=target.weight / share_value))
+    return Purchase("fixed-shares", tuple(fixed))
+
+
+def purchase_of_given_shares(targets: Sequence[Target], shares: Mapping[str, Decimal]) -> Purchase:
+    """Given index shares are bought as they are, but for the members that a cap cuts."""
+    uncapped = {target.instrument: target.uncapped for target in targets}
+    weights = {target.instrument: target.weight for target in targets}
+    factors = capping_factors(uncapped, weights)
+    capped = [target._replace(shares=shares[target.instrument] * factors[target.instrument]) for target in targets]
+    return Purchase("index-shares", tuple(capped))
