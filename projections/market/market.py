@@ -69,8 +69,6 @@ class Market:
         self._rows: dict[str, Rows[Any]] = {}
         self._fixings: dict[str, Fixings] = {}
         self._share_factors: dict[tuple[str, date, bool], Decimal] = {}
-        # What reviews have worked out from these inputs, kept for the next review.
-        self.derived: dict[object, Any] = {}
 
     def keeps(self, mistake: Mistake) -> bool:
         return self.edition.number < mistake.mended_in
