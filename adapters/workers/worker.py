@@ -22,6 +22,9 @@ _WATCH_SECONDS = 0.2
 def begin(caller_pid: int, folder: Path) -> None:
     # Ctrl-C is for the caller, which ends its workers itself.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "setsid"):
+        # The worker then outlives a kill of the caller's whole group just long enough to remove the folder.
+        os.setsid()
     # A calculation makes millions of small objects and hardly a cycle.
     gc.set_threshold(1_000_000, 20, 20)
     threading.Thread(target=_end_with_caller, args=(caller_pid, folder), daemon=True).start()

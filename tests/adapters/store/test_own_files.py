@@ -112,7 +112,7 @@ def test_no_output_may_take_the_name_of_a_side_file(ledger, writer, suffix):
 
 
 @pytest.mark.parametrize("form", ["{}", "sqlite:///{}"])
-def test_the_command_takes_no_head_start_on_the_ledger(ledger, cli, opened, form):
+def test_the_command_never_opens_the_ledger_as_an_input(ledger, cli, opened, form):
     done = cli("import", "prices", ledger.location, "--ledger", form.format(ledger.location))
 
     assert done.status == 2
