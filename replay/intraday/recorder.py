@@ -8,6 +8,8 @@ from datetime import date
 from ...domain.errors import Refused, Waiting
 from ...domain.events.intraday import IntradayPublished
 from ...domain.numbers import PRICE_DECIMALS, round_half_up, scaled, unscaled
+from ...domain.problems import Place, Problem
+from ...domain.problems.codes.history import NO_INTRADAY_LEVELS
 from ...domain.rulebook.method_settings import Underlying
 from ...projections.intraday.ticks import MICROSECONDS, Tick, second_of
 from ..history.history import History
@@ -35,7 +37,13 @@ def with_legs(store: Store, index_id: str, actor: str) -> list[Draft]:
     """An index after those that it holds, whose levels are its ticks."""
     index = store.load(index_id)
     if not index.first_rules.method.has_intraday_levels:
-        raise Refused(f"{index_id} has closing levels only, so it takes no ticks.")
+        raise Refused(
+            Problem(
+                NO_INTRADAY_LEVELS,
+                f"{index_id} has closing levels only, so it takes no ticks.",
+                place=Place(index=index_id),
+            )
+        )
     held = {draft.id: draft for child in index.first_rules.children for draft in with_legs(store, child, actor)}
     return [*held.values(), Draft(store, index, actor)]
 

@@ -9,6 +9,9 @@ from promises.first_edition import DAYS
 
 from indexledger import Refused
 from indexledger.domain.editions import CURRENT, Mistake
+from indexledger.domain.problems import Place, Problem
+from indexledger.domain.problems.codes.history import REVIEW_REDONE
+from indexledger.replay.reviews.late import Late
 from support.desk import Desk, rulebook, text_file
 
 # The stories of each edition's mistakes, and the ledgers that its release wrote.
@@ -65,6 +68,13 @@ def test_an_index_whose_past_stays_as_it_is_moves_by_itself(opened):
         assert (carried["2024-01-04"], carried[DAYS[-1]], edition(old)) == (None, "USD/EUR", CURRENT)
         assert old.upgrade().tables["editions"].rows == [["x", CURRENT, "current", None]]
         old.verified()
+
+
+def test_a_review_that_the_move_redoes_names_its_index_once(opened, monkeypatch):
+    warning = Problem(REVIEW_REDONE, "a review that is still to come is redone.", place=Place(index="x"))
+    monkeypatch.setattr("indexledger.replay.publishing.edition.try_edition", lambda *_: Late(None, (), [warning]))
+    with opened("STALE_RATE_UNREPORTED") as old:
+        assert "x: a review that is still to come is redone." in old.publish().warnings
 
 
 def test_an_index_of_the_second_edition_moves_by_itself_too(tmp_path):

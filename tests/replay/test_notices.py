@@ -5,6 +5,7 @@ import pytest
 from indexledger.domain.errors import Refused
 from support.audited import said
 from support.desk import text_file
+from support.problems import raises_problem
 
 SERIES = """[
     { name = "PR", returns = "price", ric = ".XP", isin = "XS0000000009" },
@@ -59,12 +60,12 @@ def test_a_prospective_ruling_is_given_with_its_reason(published):
 
 def test_only_an_approved_correction_has_a_notice(published):
     published.correct("actions", text_file(DIVIDEND), reason="Missed", id="C1")
-    with pytest.raises(Refused, match="not approved yet"):
+    with raises_problem(Refused, "not-approved", remedies=["impact"]):
         published.notice("x", correction="C1")
     published.reject("C1", reason="It was not missed")
-    with pytest.raises(Refused, match="was rejected"):
+    with raises_problem(Refused, "not-approved", remedies=[]):
         published.notice("x", correction="C1")
-    with pytest.raises(Refused, match="has no correction 'C2'"):
+    with raises_problem(Refused, "no-such-correction", reference="C2"):
         published.notice("x", correction="C2")
 
 

@@ -11,6 +11,7 @@ from indexledger.replay.writing.draft import Draft, commit
 from support.audited import column, future, long_short, said
 from support.desk import text_file, weekdays
 from support.evening import set_clock
+from support.problems import raises_problem
 
 D = Decimal
 
@@ -204,7 +205,7 @@ def test_a_weekend_stands_for_the_day_before_and_an_unpublished_day_is_refused(d
     assert desk.explain("x", "2024-01-06").warnings == [
         "2024-01-06 is not a calculation day; this explains 2024-01-05."
     ]
-    with pytest.raises(NotFound, match="not published for 2024-01-09"):
+    with raises_problem(NotFound, "not-published", day="2024-01-09"):
         desk.explain("x", "2024-01-09")
 
 

@@ -12,6 +12,7 @@ from indexledger import Refused
 from indexledger.domain.actions import TERMS
 from support.desk import weekdays
 from support.evidence import composite
+from support.problems import raises_problem
 
 REVIEW = '[schedule]\nday = "first-thursday"\ngap = 2\n'
 FLOAT = '[weighting]\nkind = "float-capitalisation"\n'
@@ -133,7 +134,7 @@ def test_all_indices_are_delivered_and_one_that_is_behind_is_named(desk, tmp_pat
 
     assert {row[0] for row in report.tables["files"].rows} == {"a", "b", "x"}
     assert (report.status, report.warnings[0][:21]) == ("waiting", "late is not published")
-    with pytest.raises(Refused, match="not published for 2024-01-05"):
+    with raises_problem(Refused, "not-published", day="2024-01-05"):
         desk.deliver("x", "2024-01-05", output=tmp_path)
 
 

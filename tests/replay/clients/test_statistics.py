@@ -12,6 +12,7 @@ import pytest
 from indexledger import Refused
 from support.desk import weekdays
 from support.evidence import composite
+from support.problems import raises_problem
 
 
 @pytest.mark.slow
@@ -65,7 +66,7 @@ def test_turnover_is_one_way_and_a_period_that_is_not_over_is_left_out(reset):
 
 def test_an_index_with_no_level_is_refused(desk, tmp_path):
     desk.index()
-    with pytest.raises(Refused, match="has no level"):
+    with raises_problem(Refused, "not-published", remedies=["status"]):
         desk.statistics("x")
     with pytest.raises(Refused, match="not published"):
         desk.factsheet("x", output=tmp_path / "sheet.pdf")

@@ -7,6 +7,7 @@ import pytest
 from indexledger import Refused
 from support.desk import weekdays
 from support.evidence import LETTER, as_zip, composite, eventful, faults, files_of, keys, table, with_new_manifest
+from support.problems import raises_problem
 
 DAYS = weekdays("2024-01-01", 60)
 SECRETS = (b"77.77", b"7777", b"A pension fund", b"An earlier authority", b"A March matter", b"2024-03-")
@@ -83,7 +84,7 @@ def test_each_period_has_the_levels_and_holdings_of_the_whole_pack(desk, tmp_pat
 
 def test_a_period_with_no_level_or_an_unknown_choice_is_refused(desk, tmp_path):
     eventful(desk)
-    with pytest.raises(Refused, match="no published level in this period"):
+    with raises_problem(Refused, "not-published", remedies=["status"]):
         desk.pack("x", output=tmp_path / "pack.zip", first="2025-01-01", disclose="period")
     with pytest.raises(Refused, match="Choose period or all"):
         desk.pack("x", output=tmp_path / "pack.zip", disclose="some")

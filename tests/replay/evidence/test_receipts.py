@@ -5,6 +5,7 @@ import pytest
 from indexledger.adapters.files import Upload
 from indexledger.domain.errors import NotFound, Refused
 from support.evidence import eventful, faults, keys
+from support.problems import raises_problem
 
 
 @pytest.fixture
@@ -79,9 +80,9 @@ def test_a_receipt_holds_no_price_though_the_day_warned_of_one(desk, tmp_path):
 
 
 def test_a_receipt_needs_a_level_and_a_checkpoint_that_covers_it(signed, desk, tmp_path):
-    with pytest.raises(NotFound, match="no level for 2024-01-06"):
+    with raises_problem(NotFound, "not-published", day="2024-01-06", remedies=["levels"]):
         desk.receipt("x", "2024-01-06", output=tmp_path / "new.json")
     desk.fix("prices", "date,instrument,close\n2024-01-02,A,12")
-    with pytest.raises(Refused, match="No checkpoint covers"):
+    with raises_problem(Refused, "no-checkpoint", remedies=["checkpoint"]):
         desk.receipt("x", "2024-01-02", output=tmp_path / "new.json")
     assert not (tmp_path / "new.json").exists()

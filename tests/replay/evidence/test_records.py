@@ -8,6 +8,7 @@ from indexledger.domain.errors import NotFound, Refused
 from indexledger.domain.events import TOPICS
 from support.desk import Desk, text_file
 from support.evidence import LETTER
+from support.problems import raises_problem
 
 
 @pytest.fixture
@@ -54,7 +55,7 @@ def test_sending_a_record_again_adds_nothing(complained):
 
 def test_a_record_may_concern_several_indices(complained):
     complained.index(name="y")
-    with pytest.raises(Refused, match="with --index: x, y"):
+    with raises_problem(Refused, "missing-option", saying="x, y"):
         complained.complaint("received", party="A bank", text="Both")
     complained.complaint("received", party="A bank", text="Both", index=["x", "y"], id="K7")
     complained.complaint("outcome", id="K7", text="Upheld")
@@ -95,7 +96,7 @@ def test_attachments_are_kept_even_where_input_files_are_not(location, tmp_path)
         for file in (LETTER, kept):
             desk.document(sha256(file.data).hexdigest().upper(), output=tmp_path / file.name)
             assert (tmp_path / file.name).read_bytes() == file.data
-        with pytest.raises(NotFound, match="keep-files was off"):
+        with raises_problem(NotFound, "not-found", remedies=["records", "log"]):
             desk.document(sha256(dropped.data).hexdigest(), output=tmp_path / "dropped.csv")
         desk.verified()
 

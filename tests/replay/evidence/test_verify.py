@@ -12,6 +12,7 @@ from indexledger.adapters.store.sql.schema import TABLES, documents, events
 from indexledger.domain.errors import Refused
 from support.desk import Desk, rulebook, weekdays
 from support.evidence import composite, eventful, faults, forged, keys, payloads
+from support.problems import raises_problem
 from support.stores import tamper
 
 
@@ -156,7 +157,7 @@ def test_a_checkpoint_must_be_as_the_given_key_signed_it(ledger, original, tmp_p
     assert "signature does not hold" in faults(ledger.verify(checkpoint=Upload("kept.json", json.dumps(kept).encode())))
     with pytest.raises(Refused, match="Give that too"):
         ledger.verify(public_key=original / "key.pub")
-    with pytest.raises(Refused, match="is not an indexledger checkpoint"):
+    with raises_problem(Refused, "not-evidence"):
         ledger.verify(checkpoint=original / "key.pub")
 
 

@@ -9,6 +9,7 @@ from indexledger.replay.intraday.live import Live
 from support.audited import long_short
 from support.command import COMMAND, in_subprocess
 from support.desk import Desk
+from support.problems import raises_problem
 from support.ticking import HOURS, give, in_zurich, lines, ready, seconds
 
 
@@ -86,7 +87,7 @@ def test_a_bad_line_is_refused_at_the_start_and_skipped_later(desk):
 
 def test_a_stream_stops_at_a_day_that_has_to_wait(desk):
     ready(desk)
-    with pytest.raises(Waiting, match="need the close of 2024-01-02"):
+    with raises_problem(Waiting, "not-published", day="2024-01-02", remedies=["publish"]):
         streamed(desk, [*lines("09:00:01.5 A 11"), *lines("09:00:01 A 12", day="2024-01-03")])
     assert seconds(desk) == ["09:00:00 100.00", "09:00:02 105.00"]
 
