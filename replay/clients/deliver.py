@@ -95,7 +95,10 @@ def _deliver(store: Store, index_id: str, day: date | None, actor: str, outlet: 
         contents |= {document.source.name: data for document, data in files}
         documents += [document for document, _ in files]
         done.rows += _rows(index_id, event)
-        done.waits += [f"{index_id}: the files that look beyond {each} wait. {why}" for why in made.waits_for]
+        done.waits += [
+            why.prefixed(f"{index_id}: the files that look beyond {each} wait. ", place=Place(index=index_id))
+            for why in made.waits_for
+        ]
     # The event comes first. A kill can then leave a delivery with no files, but never a file that is not on record.
     with outlet.stage(contents):
         commit(store, [draft], attachments=documents)

@@ -10,6 +10,7 @@ from ...domain.calendars import DAY, months
 from ...domain.errors import Waiting
 from ...domain.inputs import ACTIONS
 from ...domain.numbers import HUNDRED, ZERO, round_half_up
+from ...domain.problems import Problem
 from ...domain.results import Cell, Table
 from ...projections.market import Market
 from ...projections.methods.fold import Position
@@ -44,7 +45,7 @@ class Evening(NamedTuple):
     # By the last part of their files' names.
     tables: dict[str, Table]
     # Why those that look ahead are left out, if they are.
-    waits_for: tuple[str, ...] = ()
+    waits_for: tuple[Problem, ...] = ()
 
 
 def evening(history: History, day: date) -> Evening:
@@ -52,7 +53,7 @@ def evening(history: History, day: date) -> Evening:
         return Evening(
             {"levels": Table(_LEVELS, list(_levels(history, day, None, None))), "closing": Table(COLUMNS, [])}
         )
-    closing, opening, ahead, waits_for = during(history, day), None, dict[str, Table](), tuple[str, ...]()
+    closing, opening, ahead, waits_for = during(history, day), None, dict[str, Table](), tuple[Problem, ...]()
     try:
         if following := next_day(history, day):
             closed, opening = after_close(history, day), at_open(history, following)
