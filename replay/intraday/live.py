@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from ...domain.errors import about_index
 from ...domain.inputs import Row
 from ...domain.results import Cell, Table, at_most
 from ..ports import Store
@@ -41,8 +42,8 @@ class Live:
             for earlier in recorder.tape(drafts[-1], event.day).published[day_range.events : -1]:
                 day_range.rows(earlier)
             rows += day_range.rows(event)
-        self.waits_for = [f"{name}: {text}" for name, each in outcomes.items() for text in each.waits_for]
-        warnings = [f"{name}: {text}" for name, each in outcomes.items() for text in each.warnings]
+        self.waits_for = [about_index(name, text) for name, each in outcomes.items() for text in each.waits_for]
+        warnings = [about_index(name, text) for name, each in outcomes.items() for text in each.warnings]
         untaken = set.intersection(*(each.untaken[feed] for each in outcomes.values() if feed in each.untaken))
         if unheard := sorted(untaken - self._untaken):
             warnings.append(f"{self._id} does not know {', '.join(at_most(unheard, 10))}; such ticks are not recorded.")
