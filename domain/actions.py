@@ -63,14 +63,6 @@ class Action:
     # The id in its row, where `instrument` has become the security that it means.
     recorded_as: str | None = field(default=None, compare=False)
 
-    @classmethod
-    def from_row(cls, row: tuple[str | None, ...]) -> "Action":
-        ex_date, instrument, kind, amount, currency, new, old, price, other, reference, basis, status = row
-        terms = (_number(amount), currency, _number(new), _number(old), _number(price))
-        return cls(
-            date.fromisoformat(str(ex_date)), str(instrument), str(kind), *terms, other, reference, basis, status
-        )
-
     @property
     def key(self) -> tuple[str | None, ...]:
         return (self.ex_date.isoformat(), self.recorded_as or self.instrument, self.kind, self.id)

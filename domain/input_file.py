@@ -8,7 +8,8 @@ from .errors import as_problem
 from .events import FileImported
 from .events.inputs import ReadWith
 from .inputs import Document, InputKind, Row
-from .problems import Code, Part, Place, Problem
+from .problems import FILE, Code, Part, Place, Problem
+from .problems.remedy import Value
 from .results import at_most
 
 if TYPE_CHECKING:  # Importing it loads numpy.
@@ -35,8 +36,8 @@ class InputFile:
     midnight: str | None = None
     # These options were given for reading the file. They are recorded, so that it can be read again.
     options: ReadWith = field(default_factory=dict, compare=False)
-    # Its path and reading options as a command takes them, for a message that suggests one. Never recorded.
-    given_as: str = field(default="FILE", compare=False)
+    # These are its path and reading options, as arguments for a remedy. They are never recorded.
+    given_as: Mapping[str, Value] = field(default_factory=lambda: {"data": FILE}, compare=False)
 
     @property
     def name(self) -> str:

@@ -1,7 +1,6 @@
 """What a caller can say about a file where the file does not say it."""
 
 import codecs
-import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import field as _field
@@ -14,6 +13,7 @@ from ...domain.inputs import InputKind
 from ...domain.problems import FILE, Option, Part, Placeholder, Problem, Remedy
 from ...domain.problems.codes import usage
 from ...domain.problems.command_text import option_text, pairs_of
+from ...domain.problems.remedy import Value
 from .forms import column_names, file_columns, file_kinds
 from .problems import did_you_mean, shown
 
@@ -115,20 +115,26 @@ def _is_zone(name: str) -> bool:
     return True
 
 
-def as_typed(path: str, options: ReadOptions) -> str:
-    """Return a file and the options that it was read with, as a command takes them."""
-    return shlex.join([path, *as_words(options)])
+def as_arguments(options: ReadOptions) -> dict[str, Value]:
+    """Return the options that were given, as a remedy takes them."""
+    arguments: dict[str, Value] = {}
+    for name in ("instrument", "field", "date_order", "decimal", "encoding", "separator", "sheet", "zone"):
+        value = getattr(options, name)
+        if value:
+            arguments[name] = "tab" if value == "\t" else value
+    for name in ("columns", "constants", "where"):
+        pairs = getattr(options, name)
+        if pairs:
+            arguments[name] = dict(pairs)
+    return arguments
 
 
 def as_words(options: ReadOptions) -> list[str]:
     words = []
-    for name in ("instrument", "field", "date_order", "decimal", "encoding", "separator", "sheet", "zone"):
-        value = getattr(options, name)
-        if value:
-            words += [option_text(Option(name)), "tab" if value == "\t" else value]
-    for name in ("columns", "constants", "where"):
-        for pair in pairs_of({key: _texts(given) for key, given in getattr(options, name).items()}):
-            words += [option_text(Option(name)), pair]
+    for name, value in as_arguments(options).items():
+        texts = pairs_of(value) if isinstance(value, Mapping) else [str(value)]
+        for text in texts:
+            words += [option_text(Option(name)), text]
     return words
 
 

@@ -14,7 +14,7 @@ from ...domain.inputs import InputKind
 from ...domain.problems import Option, Place, Placeholder, Problem
 from ...domain.problems.codes import files, usage
 from .documents import Upload, base_name, fingerprint, opened, read_document_beside, rereadable
-from .options import ReadOptions, as_typed, check_columns, checked, for_kind
+from .options import ReadOptions, as_arguments, check_columns, checked, for_kind
 from .problems import refusal
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def _read_file(kind: InputKind | None, given: Path | Upload, options: ReadOption
         raise refusal(files.FILE_UNREADABLE, name, "changed while it was read. Try again once it is complete.")
 
     own_options = options if kind else for_kind(file.kind, options)
-    return replace(file, given_as=as_typed(_path_as_typed(given, file), own_options))
+    return replace(file, given_as={"data": _path_as_typed(given, file), **as_arguments(own_options)})
 
 
 def _path_as_typed(source: Path | Upload, file: InputFile) -> str:

@@ -109,9 +109,5 @@ class InstrumentsKind(Kind[InstrumentRow]):
 INSTRUMENTS = InstrumentsKind()
 
 
-def described_from(row: Row) -> datetime.date:
-    return INSTRUMENTS.typed(row).holds_from
-
-
 def codes_of(row: Row) -> tuple[str, ...]:
     return INSTRUMENTS.typed(row).codes

@@ -7,6 +7,7 @@ from itertools import islice
 
 from ...domain.errors import NotFound, Refused
 from ...domain.input_file import InputFile
+from ...domain.inputs import PROVIDER_LEVELS
 from ...domain.numbers import round_half_up
 from ...domain.problems import Option, Place, Problem, Remedy
 from ...domain.problems.codes.history import NOT_COMPARABLE, UNEXPLAINED_BREAK
@@ -70,10 +71,10 @@ def reconcile(store: Store, index_id: str, file: InputFile, series: str | None, 
     (*_, trials), *later = islice(find_breaks(history, ours, theirs, tolerance), _BREAKS_TRIED + 1)
     fitting = [trial for trial in trials if trial.days_explained]
     summary = [
-        f"{index_id} breaks from {file.name} on {len({row[0] for row in breaks}):,} of {compared}.",
+        f"{index_id} breaks from {file.name} on {len({day for day, *_ in breaks}):,} of {compared}.",
         f"The first break is on {day}: {name} is {level} here and {provider} there ({gap:+f}).",
         *_verdict(index_id, day, fitting, len(trials)),
-        *([] if fitting else _hint(history, theirs[day].keys(), {row[1] for row in breaks if row[0] == day})),
+        *([] if fitting else _hint(history, theirs[day].keys(), {series for on, series, *_ in breaks if on == day})),
     ]
     tables["causes"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in fitting])
     tables["ruled_out"] = Table(_CAUSE_COLUMNS, [trial.row() for trial in trials[len(fitting) :][:_RULED_OUT_SHOWN]])
@@ -93,14 +94,15 @@ def _later_row(found: Break) -> list[Cell]:
 def _provider_levels(history: History, file: InputFile, series: str | None) -> tuple[Levels, list[str]]:
     rules = history.recorded.created.rulebook
     wanted = chosen_series(rules, series)
-    labels = {row[1] for row in file.rows}
+    rows = [PROVIDER_LEVELS.typed(row) for row in file.rows]
+    labels = {row.series for row in rows}
     ours = {label: _series_named(rules, label) for label in labels}
     if len(labels) == 1 and len(wanted) == 1 and not any(ours.values()):
         ours = dict.fromkeys(labels, wanted[0])
     levels: Levels = {}
-    for (cell, label, level), line in zip(file.rows, file.lines, strict=True):
-        if (name := ours[label]) and name in wanted:
-            day = date.fromisoformat(str(cell))
+    for row, line in zip(rows, file.lines, strict=True):
+        if (name := ours[row.series]) and name in wanted:
+            day = row.day
             if name in levels.setdefault(day, {}):
                 raise Refused(
                     Problem(
@@ -109,7 +111,7 @@ def _provider_levels(history: History, file: InputFile, series: str | None) -> t
                         place=Place(file=file.name, line=line),
                     )
                 )
-            levels[day][name] = round_half_up(Decimal(str(level)), history.market.rules.on(day).rounding.level)
+            levels[day][name] = round_half_up(row.level_decimal, history.market.rules.on(day).rounding.level)
     if not levels:
         has = ", ".join(at_most(sorted(filter(None, labels)), 10))
         raise Refused(

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from ...domain.calendars import DAY
 from ...domain.errors import NotFound, Refused
+from ...domain.inputs import KINDS
 from ...domain.numbers import ONE, round_half_up
 from ...domain.problems import Option, Place, Problem
 from ...domain.problems.codes.history import NOT_PUBLISHED
@@ -65,7 +66,8 @@ class Held:
         for name in series:
             for each in sorted(self.positions(name), key=lambda each: market.id_of(each.instrument, day)):
                 security, described = each.instrument, market.described.on(each.instrument, day)
-                latest = market.closes.latest(security, self.priced_on) if rules.method.priced_by == "prices" else None
+                has_closes = KINDS[rules.method.priced_by].is_stored_as_closes
+                latest = market.closes.latest(security, self.priced_on) if has_closes else None
                 yield [
                     *(day, rules.name, rules.title, name, market.id_of(security, day)),
                     *(getattr(described, column, None) for column in _DESCRIBED),

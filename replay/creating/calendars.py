@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from ...domain.calendars import DAY, LATEST, LOOKS_AHEAD
 from ...domain.errors import Refused
 from ...domain.events import CalendarRecorded
+from ...domain.inputs import HOLIDAYS
 from ...domain.problems import Place, Problem, Remedy
 from ...domain.problems.codes.history import CALENDAR_CHANGED
 from ...projections.market.sessions import Exchange
@@ -32,7 +33,7 @@ def keep_calendars(draft: Draft, calendars: CalendarSource, through: date) -> li
     market, warnings = draft.history.market, []
     used = {mic for _, rules in market.rules.versions for mic in rules.exchanges} | market.exchanges.keys()
     listed = {row.exchange for _, row in market.described.versions() if row.exchange}
-    has_holidays = {row[1] for row in market.rows("holidays").all}
+    has_holidays = {row.calendar for row in market.rows(HOLIDAYS).all.values()}
     for exchange in sorted(used | listed):
         recorded = [event for event in market.recorded.calendars if event.exchange == exchange]
         # Where the source knows no more, the user's holidays serve; for a member, the index's own days.

@@ -7,7 +7,7 @@ from ...domain.aggregate.record import Record
 from ...domain.calendars import month_end, month_of
 from ...domain.decisions import Decision
 from ...domain.events import ClosesRecorded, CorrectionProposed, DecisionRecorded, InputsRecorded
-from ...domain.inputs import KINDS, PRICES, Row, Source
+from ...domain.inputs import BASKETS, KINDS, PRICES, Row, Source
 from ...projections.legs import index_of
 from ...projections.market import Market
 from ...projections.market.market import Edit
@@ -47,7 +47,7 @@ class Origins:
         if change:
             return self._of_change(change, key)
         day = KINDS[kind].day(key)
-        if day and kind == PRICES.name:
+        if day and KINDS[kind].is_stored_as_closes:
             if (kind, day) not in self._imported:
                 self._imported[kind, day] = self._of_closes(day)
             return self._imported[kind, day].get(key)
@@ -63,9 +63,9 @@ class Origins:
             # In a view, a leg's level may come from no event.
             return None
         source = change.source
-        if isinstance(change, CorrectionProposed):
-            # A linked correction names a source for each leg, and a leg's name ends its row's key.
-            source = change.baskets.get(index_of(str(key[-1])), source)
+        if isinstance(change, CorrectionProposed) and change.baskets:
+            # A linked correction names a source for each leg.
+            source = change.baskets.get(index_of(BASKETS.subject(key)), source)
         return Origin(records[0], source, change.id)
 
     def _of_closes(self, day: date) -> dict[Row, Origin]:

@@ -46,7 +46,7 @@ def taken_over(history: History, first: date | None, last: date | None) -> list[
 
 def first_taken_over(history: History, first: date | None, last: date | None) -> list[PublishedDay]:
     """Return each day's levels as they were first published, whether elsewhere or by a restatement here."""
-    later = [each for each in history.corrections if each.proposal.kind == "levels" and each.last_published]
+    later = [each for each in history.corrections if each.proposal.is_of_taken_over_levels and each.last_published]
     later_ids = {correction.id for correction in later}
     in_force = [correction for correction in history.corrections if correction.id not in later_ids]
     rows = _stated_in(history.market_with(in_force), first, last)
@@ -73,7 +73,7 @@ def changes_between(before: History, after: History) -> Restated:
 def restated_by(history: History, reference: str) -> Restated:
     """Return the taken-over days that an approved correction changed in the official view."""
     for correction in history.corrections:
-        if correction.id == reference and correction.proposal.kind == "levels" and correction.last_published:
+        if correction.id == reference and correction.proposal.is_of_taken_over_levels and correction.last_published:
             before = History.of(history.stream.until(correction.version - 1), history.cache)
             after = History.of(history.stream.until(correction.version), history.cache)
             return changes_between(before, after)
@@ -89,7 +89,7 @@ def _lets_them_stand(correction: Correction) -> bool:
     """Say whether a correction of taken-over levels was ruled prospective, and so left them as they were."""
     # An approval that did not count the taken-over levels changed them, whatever its outcome.
     is_counted = correction.approval is None or correction.approval.counts_taken_over
-    return correction.proposal.kind == "levels" and correction.is_chain_link and is_counted
+    return correction.proposal.is_of_taken_over_levels and correction.is_chain_link and is_counted
 
 
 def _stated_in(market: Market, first: date | None, last: date | None) -> list[Stated]:

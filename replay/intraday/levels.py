@@ -9,7 +9,7 @@ from ...domain.aggregate.stream import Stream, events_of
 from ...domain.calendars import DAY
 from ...domain.errors import Refused
 from ...domain.events.intraday import DayOpened, IntradayPublished, TicksRecorded
-from ...domain.inputs import KINDS
+from ...domain.inputs import TICKS
 from ...domain.numbers import PRICE_DECIMALS, plain, unscaled
 from ...domain.problems import FILE, Option, Place, Problem, Remedy
 from ...domain.problems.codes.history import NO_INTRADAY_LEVELS
@@ -69,7 +69,7 @@ def intraday_levels(
                 f" {text_of(last)}. Swap them.",
             )
         )
-    rows = [row for _, day in _days(history, series, first, last) for row in day if _within(row[0], first, last)]
+    rows = [cells for _, day in _days(history, series, first, last) for cells in day if _within(cells[0], first, last)]
     return Table(COLUMNS, rows, [] if rows else [_none_for(index_id, "this period")])
 
 
@@ -81,9 +81,9 @@ def levels_at(
     history = history_at(store, index_id, known_at)
     for day, rows in _days(history, series, moment, moment):
         hours = events_of(history.stream, DayOpened, None, day, day)[0].hours
-        so_far = [row for row in rows if _within(row[0], None, moment)]
+        so_far = [cells for cells in rows if _within(cells[0], None, moment)]
         if so_far and moment.replace(microsecond=0) <= hours.closes:
-            return Table(COLUMNS, [row for row in so_far if row[0] == so_far[-1][0]])
+            return Table(COLUMNS, [cells for cells in so_far if cells[0] == so_far[-1][0]])
     return Table(COLUMNS, [], [_none_for(index_id, text_of(moment))])
 
 
@@ -125,7 +125,7 @@ def recorded_ticks(
     listed: Counter[tuple[Cell, ...]] = Counter()
     rows: list[tuple[datetime, str, Decimal, bool]] = []
     for history in (
-        h for h in histories if len(histories) == 1 or "ticks" in h.recorded.created.rulebook.method.inputs
+        h for h in histories if len(histories) == 1 or TICKS.name in h.recorded.created.rulebook.method.inputs
     ):
         ids, own = history.inputs.ids_meant_by(instrument) if instrument else None, Counter[tuple[Cell, ...]]()
         for row in _tick_rows(history.stream, ids, first, last):
@@ -133,7 +133,7 @@ def recorded_ticks(
             if own[row] > listed[row]:
                 rows.append(row)
         listed |= own
-    return Table(KINDS["ticks"].names, sorted(rows, key=lambda row: row[0]))
+    return Table(TICKS.names, sorted(rows, key=lambda cells: cells[0]))
 
 
 def _tick_rows(

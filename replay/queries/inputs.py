@@ -31,7 +31,7 @@ def inputs(
     check_period(first, last)
     existing = (name for name in store.index_ids() if known_at is None or store.version_at(name, known_at))
     histories = [history_at(store, name, known_at) for name in ([index_id] if index_id else existing)]
-    if kind.name == "ticks":
+    if kind.is_intraday:
         return recorded_ticks(histories, instrument, first, last)
     rows = {row for history in histories for row in rows_of(history.inputs, kind, instrument, first, last)}
     disagree = len({kind.key(row) for row in rows}) < len(rows)
@@ -52,18 +52,18 @@ def rows_of(
     market: Market, kind: InputKind, instrument: str | None, first: date | None, last: date | None
 ) -> Iterator[Row]:
     ids = market.ids_meant_by(instrument) if instrument else None
-    if kind.name == "prices":
+    if kind.is_stored_as_closes:
         for name in sorted(ids) if ids else [None]:
             yield from market.closes_by_id.rows(first, last, name)
         return
     rows = market.rows(kind.name)
     if not kind.dated:
-        yield from (row for row in rows.all.values() if not ids or row[0] in ids)
+        yield from (row for row in rows.all.values() if not ids or kind.subject(row) in ids)
     elif rows.span:
         first, last = max(first or date.min, rows.span[0]), min(last or date.max, rows.span[1])
         dated = (row for month in months(first, last) for row in rows.of_month(month).values())
-        named = (row for row in dated if not ids or ids.intersection(row[1 : 3 if kind.name == "fx" else 2]))
-        yield from (row for row in named if first.isoformat() <= str(row[0])[:10] <= last.isoformat())
+        named = (row for row in dated if not ids or ids.intersection(kind.subjects(row)))
+        yield from (row for row in named if first <= kind.day_of(row) <= last)
 
 
 def typed(kind: InputKind, row: Row) -> list[Cell]:

@@ -29,7 +29,7 @@ def run(
     progress: Progress,
 ) -> Report:
     """Empties `files` once they are recorded, since they can be large."""
-    ticks = [file for file in files if file.kind.name == "ticks"]
+    ticks = [file for file in files if file.kind.is_intraday]
     ticking = [rules.name for rules in family.rulebooks if rules.method.has_intraday_levels]
     if ticks and not ticking:
         raise Refused(
@@ -40,7 +40,7 @@ def run(
             )
         )
     check_times(store, ticks)
-    files[:] = [file for file in files if file.kind.name != "ticks"]
+    files[:] = [file for file in files if not file.kind.is_intraday]
     imported, read = _create_and_import(store, calendars, family, files, actor, progress)
     files.clear()
     ids = [rules.name for rules in family.rulebooks]
@@ -60,7 +60,7 @@ def _create_and_import(
     store: Store, calendars: CalendarSource, family: Family, files: Sequence[InputFile], actor: str, progress: Progress
 ) -> tuple[Report, dict[str, Recorded]]:
     """Indices that were made from the very same rules are taken as they are, so a run can be repeated."""
-    own = {str(row[1]) for file in files if file.kind.name == "holidays" for row in file.rows}
+    own = {file.kind.subject(row) for file in files if file.kind.is_calendar for row in file.rows}
     new = {draft.id: draft for draft in drafted(store, calendars, family, actor, exists_ok=True, own=own)}
     indices = [new.get(rules.name) or Draft(store, store.load(rules.name), actor) for rules in family.rulebooks]
     report, kept = draft_import(store, files, indices, chosen=False, dry_run=False, progress=progress)

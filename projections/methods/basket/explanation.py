@@ -10,7 +10,7 @@ from ....domain.actions import ORDINARY, SPECIAL, Action
 from ....domain.aggregate.stream import events_of
 from ....domain.calendars import add_months
 from ....domain.events import ReviewCompleted
-from ....domain.inputs import Row
+from ....domain.inputs import ACTIONS, TAXES, Row
 from ....domain.lazy import cached_property
 from ....domain.numbers import ZERO
 from ....domain.rulebook.levels import Series
@@ -63,7 +63,7 @@ class BasketExplanation(Explanation[Basket]):
     def other_rows(self) -> Iterator[tuple[str, Row]]:
         """Actions, FX rates and tax rates."""
         market, quoted = self.market, self.during.held.valuation.currencies(self.day)
-        yield from (("actions", row) for action in self.actions if (row := market.row("actions", action.key)))
+        yield from (("actions", row) for action in self.actions if (row := market.row(ACTIONS, action.key)))
         yield from (("actions", row) for row in self._renames())
         used = [(currency, self.day) for currency in sorted(set(quoted.values()))]
         for action in self.actions:  # they apply at the previous day's rates
@@ -71,12 +71,12 @@ class BasketExplanation(Explanation[Basket]):
             used += [(unit, self.previous or self.day) for unit in units]
         for currency, day in used:
             yield from (("fx", row) for row in market.fx.rate(currency, market.currency, day).rows)
-        taxes = (market.rows("taxes").latest(self.day, country) for country in self._taxing_countries())
+        taxes = (market.rows(TAXES).latest(self.day, country) for country in self._taxing_countries())
         yield from (("taxes", row) for row in taxes if row)
 
     def defaults(self) -> Iterator[tuple[str, str]]:
         for country in self._taxing_countries():
-            if not self.market.rows("taxes").latest(self.day, country):
+            if not self.market.rows(TAXES).latest(self.day, country):
                 yield "taxes", f"{country} rate_pct {self.market.rules.on(self.day).withholding_pct.get(country)}"
 
     def adjustments(self) -> list[Adjustment]:
@@ -132,8 +132,8 @@ class BasketExplanation(Explanation[Basket]):
 
     def _renames(self) -> Iterator[Row]:
         ids = {self.market.id_of(name, self.day) for name in self.during.held.members}
-        for row in self.market.rows("actions").having("rename") if self.previous and self.market.securities else ():
-            rename = Action.from_row(row)
+        for row in self.market.rows(ACTIONS).having("rename") if self.previous and self.market.securities else ():
+            rename = row.action
             if (self.previous or self.day) < rename.ex_date <= self.day and rename.other in ids and not rename.status:
                 yield row
 
