@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .methods.fold import Journal
     from .methods.strategies.rolling_future import Contract
     from .methods.strategies.rolls import Chain, Weights
-    from .reviews import Reviewed
+    from .reviews import Reviewed, Reviews
     from .reviews.cache import ReviewCache
     from .reviews.context import ReviewContext
     from .reviews.portfolio import Portfolio
@@ -60,6 +60,7 @@ class EditionRules:
 
     # The rules for the dates of reviews.
     timing_changes: Callable[[Rules], list[date]]
+    months_reviewed_since: Callable[[Reviews, date], set[date | None]]
     review_sessions: Callable[[Sessions, date], Sessions]
 
     # The rules for what an equity index holds, and how it is valued.

@@ -9,6 +9,8 @@ from datetime import date
 from decimal import Decimal
 
 from ...domain.actions import Action
+from ...domain.aggregate.stream import events_of
+from ...domain.calendars import DAY
 from ...domain.decisions import Decision
 from ...domain.events.reviews import ReviewCompleted, Sets
 from ...domain.inputs import InputKind, Row
@@ -35,7 +37,7 @@ from ..methods.fold import Journal
 from ..methods.strategies.long_short import with_newly_scheduled
 from ..methods.strategies.rolling_future import Contract
 from ..methods.strategies.rolls import Chain, Weights
-from ..reviews import Reviewed
+from ..reviews import Reviewed, Reviews
 from ..reviews.cache import ReviewCache
 from ..reviews.caps import lowest_cap
 from ..reviews.context import ReviewContext
@@ -162,6 +164,12 @@ def _with_one_capped(holdings: Holdings, shares: Shares, name: str, cap: Decimal
 def relaxation_before_adjustment_day(context: ReviewContext) -> Decision | None:
     """A relaxation misses a review whose rebalance is held back beyond its adjustment day."""
     return context.market.rules.relaxation(context.selection_day, context.adjustment_day)
+
+
+def months_first_reviewed_since(reviews: Reviews, after: date) -> set[date | None]:
+    """Only a review's first record counted, even where a correction had taken it away."""
+    recorded = events_of(reviews.market.recorded.stream, ReviewCompleted, "ordinary", after + DAY)
+    return {result.month for result in recorded}
 
 
 def no_decisions_on_reviews(market: Market, previous: date, day: date) -> list[Decision]:

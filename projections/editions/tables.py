@@ -23,7 +23,7 @@ from ..methods.basket import (
     under_way,
 )
 from ..methods.strategies import long_short, rolling_future, rolls, volatility
-from ..reviews import context, named, reselection
+from ..reviews import context, due, named, reselection
 from ..reviews.between import refill
 from ..reviews.tiers import bars
 from . import legacy
@@ -41,6 +41,7 @@ EDITION_3 = EditionRules(
     decisions_on_reviews=reselection.decisions_on_reviews,
     refills_due=refill.refills_due,
     timing_changes=schedule.timing_changes,
+    months_reviewed_since=due.months_reviewed_since,
     review_sessions=schedule.review_sessions,
     series_in_force=holdings.series_in_force,
     kind_of_shares_held=holdings.kind_of_shares_held,
@@ -87,6 +88,7 @@ EDITION_2 = replace(
     relaxation_of_review=legacy.relaxation_before_adjustment_day,
     decisions_on_reviews=legacy.no_decisions_on_reviews,
     timing_changes=legacy.no_timing_changes,
+    months_reviewed_since=legacy.months_first_reviewed_since,
     review_sessions=legacy.sessions_of_every_version,
     relaxation_so_far=legacy.relaxation_by_adjustment_day,
     rescheduled_dates=legacy.dates_of_both_schedules,

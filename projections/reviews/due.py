@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from datetime import date
 
-from ...domain.aggregate.stream import events_of
 from ...domain.calendars import DAY
 from ...domain.errors import Waiting
-from ...domain.events import ReviewCompleted
 from ..market import Market
 from ..schedule import LONGEST_REVIEW, ReviewDates, Timetable
 from .cache import ReviewCache
 from .context import ReviewContext
 from .given import is_given_between
 from .portfolio import Portfolio
-from .record import Reviewed
+from .record import Reviewed, Reviews
 from .review import review
 
 
@@ -70,7 +68,7 @@ def has_new_composition(market: Market, previous: date, day: date) -> bool:
 
 
 def scheduled_dates(
-    market: Market, timetable: Timetable, previous: date, day: date, published_through: date
+    market: Market, timetable: Timetable, previous: date, day: date, reviews: Reviews
 ) -> list[ReviewDates]:
     """Return the dates of the scheduled reviews that are selected at a day's close.
 
@@ -78,6 +76,7 @@ def scheduled_dates(
     after that day the schedule is compared with the record, and each review runs once.
     """
     rules = market.rules
+    published_through = reviews.published_through
     due = timetable.selections(previous, day)
     if not rules.first.start <= published_through < day <= published_through + LONGEST_REVIEW:
         return due
@@ -89,6 +88,10 @@ def scheduled_dates(
         due = [dates for dates in selected_by_now if dates.adjustment >= previous or dates in due]
     if not due:
         return []
-    recorded = events_of(market.recorded.stream, ReviewCompleted, "ordinary", since + DAY)
-    recorded_months = {result.month for result in recorded}
-    return [dates for dates in due if dates.month not in recorded_months]
+    reviewed_months = market.edition.months_reviewed_since(reviews, since)
+    return [dates for dates in due if dates.month not in reviewed_months]
+
+
+def months_reviewed_since(reviews: Reviews, after: date) -> set[date | None]:
+    """Return the months whose ordinary review is on record. A correction may have taken one away, or added one."""
+    return {result.month for result in reviews.standing_since(after) if result.kind == "ordinary"}

@@ -155,6 +155,10 @@ class Reviews:
         """Say whether it is known already that no review of these days is on record."""
         return through > self.published_through or (self._none_after <= after and through < self._none_before)
 
+    def standing_since(self, after: date) -> list[ReviewCompleted]:
+        """Return the recorded reviews after a day that count in this history."""
+        return [each.result for each in self._standing(self._events(after, self.published_through))]
+
     def instead_of(self, recorded: list[Taken], slot: Slot, run: Run) -> list[Taken]:
         """Return the reviews that count on a published day. An audit or a correction overrides this."""
         if slot.day < self.rulings.run_from:

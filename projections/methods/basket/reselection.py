@@ -56,6 +56,8 @@ def replace_first_selection(holdings: Holdings, new: Pending, reselection: Resel
     else:
         # Float shares that were updated after the selection day stay updated.
         new.figures_of = {name: day for name, day in state.pending[place].figures_of.items() if day > selection_day}
+        # A phase-in may begin at the weights of the close before, which only the first selection has seen.
+        new.start_weights = state.pending[place].start_weights
         state.pending[place] = new
     for decision in _member_changes_since(selection_day, reselection):
         follow_member_change(holdings, new, decision, reselection.day)

@@ -71,7 +71,7 @@ class Reviewer:
         """Run the reviews that a decision selects again, then the ordinary ones, and then the adjustments."""
         market = self._market
         holdings = self._holdings
-        scheduled = scheduled_dates(market, self._timetable, previous, day, self._reviews.published_through)
+        scheduled = scheduled_dates(market, self._timetable, previous, day, self._reviews)
         reviews: list[Reviewed] = []
         if reselection:
             reviews, holdings = select_again(holdings, reselection, scheduled)

@@ -249,3 +249,28 @@ def test_a_new_holiday_moves_the_selection_day_of_a_review_under_way(desk, known
     selections = [str(row["selection_day"]) for row in desk.reviews("x").records() if row["kind"] == "ordinary"]
     assert sorted(selections) == ["2024-03-07", "2024-03-08"]
     desk.verified()
+
+
+def test_a_review_runs_on_its_old_days_once_the_amendment_that_selected_it_early_is_withdrawn(desk):
+    desk.index(schedule(), start=START)
+    rising(desk)
+    amend(desk, "2024-03-12", schedule(gap=5))
+    desk.published(through="2024-03-13")
+    desk.decide("withdraw", decision="D1", reason="Never announced")
+    desk.approve("D2", actor="oversight")
+    desk.published()
+
+    assert rebalances(desk) == ["2024-03-15"]
+    desk.verified()
+
+
+def test_a_review_that_is_selected_again_on_its_first_step_phases_in_from_the_close_before(desk):
+    phased = '[phase_in]\ndays = 2\nstart_weights = "previous-close"\n'
+    desk.index(capped(50) + phased, start=START)
+    prices(desk, A={"2024-03-15": 125}, B={})
+    weights(desk, A=8, B=2)
+    amend(desk, "2024-03-15", capped(70) + phased)
+    desk.published()
+
+    # A weighed 50% on the 14th, so it is half way to 70%.
+    assert f"{desk.held('2024-03-15')['A']:.4f}" == "0.6000"
