@@ -26,10 +26,26 @@ def lines(kind, content, **options):
     return [" ".join(cell or "_" for cell in row).rstrip("_ ") for row in rows]
 
 
-def refusal(kind, content, **options):
+def problems(kind, content, **options):
     with pytest.raises(Refused) as refused:
         read(kind, content, **options)
-    return str(refused.value)
+    return refused.value.problems
+
+
+def refusal(kind, content, **options):
+    return "\n".join(problems(kind, content, **options))
+
+
+def fault(kind, content, **options):
+    """The code, the line and the column of the one problem for which a file is refused."""
+    (problem,) = problems(kind, content, **options)
+    return problem.code, problem.place.line, problem.place.field
+
+
+def proposals(kind, content, **options):
+    """The names of the options that the one problem of a file points to."""
+    (problem,) = problems(kind, content, **options)
+    return {option.name for option in problem.options}
 
 
 def unpacked(compressed):

@@ -1,20 +1,16 @@
 """A dropped file as the close page shows it: how it was read, and the form that changes that."""
 
-import re
-import shlex
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 from ....domain.inputs import KINDS
-from ....domain.problems import Problem
+from ....domain.problems import Placeholder, Problem
 from ....domain.results import Table, counted
 from ....replay.importing.report import reading_tables
 from ...api.options import choices, pairs
 from ...files.forms import column_names
 from ..tray import Dropped
 
-_GUESS = re.compile(r"(?:best guess:|as with) (--.*?)(?:\. If each .*|\.?)$")
 _PLAIN = ("instrument", "field", "date_order", "decimal", "encoding", "separator", "sheet", "zone", "saved")
 
 
@@ -43,15 +39,16 @@ def card_of(dropped: Dropped) -> dict[str, object]:
     }
 
 
-def _best_guess(problems: list[Problem]) -> dict[str, Mapping[str, object]]:
-    """The options that a refusal names, to fill the form with."""
-    words: list[str] = []
-    for found in filter(None, map(_GUESS.search, problems)):
-        with suppress(ValueError):
-            words += shlex.split(found[1])
-    given = [(flag, value) for flag, value in zip(words[::2], words[1::2], strict=False) if "=" in value]
-    columns, where = ([value for flag, value in given if flag == name] for name in ("--column", "--where"))
-    return {"columns": pairs(columns, ""), "where": choices(where, "")}
+def _best_guess(problems: list[Problem]) -> dict[str, dict[str, object]]:
+    """Return the columns and the conditions that a refusal proposes, to fill the form with."""
+    guess: dict[str, dict[str, object]] = {"columns": {}, "where": {}}
+    for problem in problems:
+        for option in problem.options:
+            if option.name in guess and isinstance(option.value, Mapping):
+                for name, text in option.value.items():
+                    if not isinstance(text, Placeholder):
+                        guess[option.name][name] = [text] if option.name == "where" else text
+    return guess
 
 
 def reading_from(form: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 import pytest
 
-from support.input_files import lines, read, refusal
+from support.input_files import fault, lines, proposals, read, refusal
 
 
 def closes(*cells, separator=";", **options):
@@ -46,7 +46,7 @@ def test_a_close_is_read_exactly(cell, value):
 
 @pytest.mark.parametrize("cell", ["1,23.4", "1.2.3", "12 34", "5%", "1.5K", "1O2", "#REF!", "inf", "--5", "1e13"])
 def test_what_is_not_a_price_is_refused(cell):
-    assert "line 2: `close` of S0" in refusal("prices", closes(cell)[0])
+    assert fault("prices", closes(cell)[0]) == ("invalid-cell", 2, "close")
 
 
 def test_the_decimal_mark_is_decided_for_the_whole_column():
@@ -55,10 +55,10 @@ def test_the_decimal_mark_is_decided_for_the_whole_column():
     assert read_closes("1,234", "0,500") == ["1.234", "0.5"]
     assert read_closes("1.234", separator=",") == ["1.234"]
     assert read_closes("1.234", decimal=",") == ["1234"]
-    assert "--decimal" in refusal("prices", closes("1.234")[0])
-    assert "--decimal" in refusal("prices", closes("1,234", separator=",")[0])
-    assert "different decimal marks" in refusal("prices", closes("1.5", "2,5")[0])
-    assert "does not have the decimal comma" in refusal("prices", closes("1.5")[0], decimal=",")
+    assert proposals("prices", closes("1.234")[0]) == {"decimal"}
+    assert proposals("prices", closes("1,234", separator=",")[0]) == {"decimal"}
+    assert fault("prices", closes("1.5", "2,5")[0]) == ("decimal-mark-unclear", 3, "close")
+    assert fault("prices", closes("1.5")[0], decimal=",") == ("decimal-mark-unclear", 2, "close")
 
 
 def test_a_mark_proved_far_down_a_large_file_counts_for_its_first_rows():
@@ -93,15 +93,15 @@ def test_day_and_month_are_ordered_for_the_whole_column():
     assert lines("prices", dated("01.02.2024")) == ["2024-02-01 A 1"]
     assert "2024-02-01 or 2024-01-02" in refusal("prices", dated("01/02/2024", "02/02/2024"))
     assert "line 3" in refusal("prices", dated("13/02/2024", "02/14/2024"))
-    assert "--date-order" in refusal("prices", dated("24/01/15", "24/01/16"))
+    assert proposals("prices", dated("24/01/15", "24/01/16")) == {"date_order"}
 
 
 def test_dates_that_a_spreadsheet_half_converted_are_refused():
-    assert "swapped" in refusal("prices", dated("2024-11-01", "2024-12-01", "15/01/2024"))
+    assert fault("prices", dated("2024-11-01", "2024-12-01", "15/01/2024")) == ("date-order-unclear", 4, "date")
 
 
 def test_a_european_midnight_in_utc_needs_its_zone():
-    assert "--zone" in refusal("prices", dated("2024-01-14T23:00:00Z"))
+    assert proposals("prices", dated("2024-01-14T23:00:00Z")) == {"zone"}
     assert lines("prices", dated("2024-01-14T23:00:00Z"), zone="Europe/Zurich") == ["2024-01-15 A 1"]
 
 
@@ -117,7 +117,7 @@ def test_codes_have_one_spelling():
 
 def test_an_isins_check_digit_is_checked():
     assert "check digit would be 0" in refusal("prices", "date,instrument,close\n2024-01-15,CH0038863351,1\n")
-    assert "check digit" in refusal("instruments", "instrument,currency,isin\nA,CHF,CH0038863351\n")
+    assert fault("instruments", "instrument,currency,isin\nA,CHF,CH0038863351\n") == ("invalid-cell", 2, "isin")
     assert lines("prices", "date,instrument,close\n2024-01-15,ZZ0038863351,1\n") == ["2024-01-15 ZZ0038863351 1"]
 
 
@@ -125,10 +125,10 @@ def test_fractions_and_percentages():
     shares = "date,instrument,shares,{}\n2024-01-15,A,1.5bn,{}\n"
     assert lines("shares", shares.format("free_float", "65%")) == ["2024-01-15 A 1500000000 0.65"]
     assert lines("shares", shares.format("Free Float (%)", "65")) == ["2024-01-15 A 1500000000 0.65"]
-    assert "write 0.65 or 65%" in refusal("shares", shares.format("free_float", "65"))
-    assert "look like fractions" in refusal("shares", shares.format("Free Float %", "0.65"))
+    assert fault("shares", shares.format("free_float", "65")) == ("invalid-cell", 2, "free_float")
+    assert fault("shares", shares.format("Free Float %", "0.65")) == ("invalid-cell", 2, "free_float")
     assert lines("rates", "date;name;rate\n2024-01-15;R;3,925 %\n") == ["2024-01-15 R 3.925"]
-    assert "0 to 100" in refusal("taxes", "date,country,rate_pct\n2024-01-15,CH,135\n")
+    assert fault("taxes", "date,country,rate_pct\n2024-01-15,CH,135\n") == ("invalid-cell", 2, "rate_pct")
     assert "above zero" in refusal("fx", "date,base,quote,rate\n2024-01-15,EUR,CHF,0\n")
     assert "above zero" in refusal("shares", "date,instrument,shares\n2024-01-15,A,-1\n")
 
@@ -148,7 +148,7 @@ def test_a_dividend_keeps_the_currency_written_with_it():
     assert lines("actions", action.format("amount", "USD 0.50", "")) == expected
     assert lines("actions", action.format("Amount (USD)", "0.50", "")) == expected
     assert lines("actions", action.format("amount", "$0.50", "USD")) == expected
-    assert "several currencies" in refusal("actions", action.format("amount", "$0.50", ""))
+    assert fault("actions", action.format("amount", "$0.50", "")) == ("invalid-row", 2, "currency")
     assert "but `currency` is GBp" in refusal("actions", action.format("amount", "£0.50", "GBX"))
 
 

@@ -1,14 +1,12 @@
 """Where a layout is in doubt, one message says so, and the options that it names work. All figures are made up."""
 
-import re
-import shlex
 from random import Random
 
 import pytest
 
-from indexledger.adapters.api.options import choices, pairs
+from indexledger.domain.problems import Option, Placeholder
 from support.desk import weekdays
-from support.input_files import lines, read, refusal
+from support.input_files import fault, lines, problems, proposals, read, refusal
 
 DAYS = weekdays("2024-01-15", 30)
 
@@ -28,12 +26,16 @@ def table(header, rows):
     return "\n".join([header, *(",".join(map(str, (day, *row))) for day, row in zip(DAYS, rows, strict=False))])
 
 
-def as_guessed(message):
-    """The options that a message names, as keywords."""
-    words = shlex.split(re.search(r"(?:best guess:|as with) (.*?)(?:\. If .*|\.?)$", message)[1])
-    given = {name: [v for n, v in zip(words[::2], words[1::2], strict=True) if n == name] for name in words[::2]}
-    instrument = {"instrument": "X"} if "--instrument" in given else {}
-    return {"columns": pairs(given.get("--column"), ""), "where": choices(given.get("--where"), ""), **instrument}
+def as_guessed(kind, file):
+    """The options that a file's refusal proposes, as keywords."""
+    proposed = [option for problem in problems(kind, file) for option in problem.options]
+    guess = {"columns": {}, "where": {}}
+    for option in proposed:
+        if option.name in guess:
+            guess[option.name] |= {key: text for key, text in option.value.items() if isinstance(text, str)}
+    if Option("instrument", Placeholder("NAME")) in proposed:
+        guess["instrument"] = "X"
+    return guess
 
 
 @pytest.mark.parametrize("count", [1, 4, 30])
@@ -46,7 +48,9 @@ def test_one_instruments_day_is_known_by_its_figures(header, count):
         message = refusal("prices", file := table(header, days))
 
         assert "\n" not in message and header.split(",")[2] in message
-        assert [float(row.split()[2]) for row in lines("prices", file, **as_guessed(message))] == [d[3] for d in days]
+        assert [float(row.split()[2]) for row in lines("prices", file, **as_guessed("prices", file))] == [
+            d[3] for d in days
+        ]
 
 
 def test_one_instruments_day_is_known_in_a_market_that_treads_water():
@@ -59,7 +63,7 @@ def test_the_close_is_told_from_the_open_in_any_order():
     days = trading(1)
     file = table("日期,收盘,最高,最低,开盘", [(c, h, low, o) for o, h, low, c, _ in days])
 
-    assert as_guessed(refusal("prices", file))["columns"] == {"close": "收盘"}
+    assert as_guessed("prices", file)["columns"] == {"close": "收盘"}
 
 
 @pytest.mark.slow
@@ -81,7 +85,8 @@ def test_a_close_beside_a_volume_is_not_two_instruments():
 
     assert "'Títulos' jumps like a volume" in message
     assert (
-        "If it is `volume`, pass --column 'volume=Títulos'" in read("prices", file, **as_guessed(message)).warnings[-1]
+        "If it is `volume`, pass --column 'volume=Títulos'"
+        in read("prices", file, **as_guessed("prices", file)).warnings[-1]
     )
 
 
@@ -91,29 +96,29 @@ def test_a_long_table_with_unknown_headers_gets_one_message(codes):
     message = refusal("prices", file := "\n".join(["KEY,date,P_END,R1", *rows]))
 
     assert message.endswith("--column instrument=KEY --column close=P_END")
-    assert lines("prices", file, **as_guessed(message))[0] == f"2024-01-15 {codes[0]} 10.5"
+    assert lines("prices", file, **as_guessed("prices", file))[0] == f"2024-01-15 {codes[0]} 10.5"
 
 
 def test_the_headers_of_crsp_and_compustat_are_known():
     assert lines("prices", "PERMNO,date,PRC\n10001,20240115,12.5") == ["2024-01-15 10001 12.5"]
     file = read("prices", "gvkey,datadate,tic,prccd,cshtrd,curcdd\n001001,20240115,AAA,12.5,100,USD")
 
-    assert [re.search(r"--column (\S+)\.", each)[1] for each in file.warnings] == ["volume=cshtrd", "currency=curcdd"]
+    assert [each.options[0].value for each in file.warnings] == [{"volume": "cshtrd"}, {"currency": "curcdd"}]
 
 
 SERIES = "symbol,board,date,close\nA,EQ,2024-01-15,10\nA,BL,2024-01-15,11\nB,EQ,2024-01-15,20\nC,SM,-,30"
 
 
 def test_a_key_in_several_series_names_the_option_that_picks_one():
-    message = refusal("prices", file := SERIES.replace(",-,", ",2024-01-15,"))
+    file = SERIES.replace(",-,", ",2024-01-15,")
 
-    assert lines("prices", file, **as_guessed(message)) == ["2024-01-15 A 10", "2024-01-15 B 20"]
+    assert lines("prices", file, **as_guessed("prices", file)) == ["2024-01-15 A 10", "2024-01-15 B 20"]
 
 
 def test_where_takes_any_value_of_a_column_and_every_column():
     assert lines("prices", SERIES, where={"Board": ["eq", "BL"], "instrument": "B"}) == ["2024-01-15 B 20"]
     assert "It has: EQ, BL, SM" in refusal("prices", SERIES, where={"board": "XX"})
-    assert "no column 'bord' for --where" in refusal("prices", SERIES, where={"bord": "EQ"})
+    assert fault("prices", SERIES, where={"bord": "EQ"}) == ("column-missing", 1, "bord")
     assert lines("prices", "date,kind,A\n2024-01-15,bid,1\n2024-01-15,last,2", where={"kind": "last"}) == [
         "2024-01-15 A 2"
     ]
@@ -123,7 +128,7 @@ def test_a_cube_of_rates_under_a_preamble():
     file = '"CubeId";"zimoma"\n"PublishingDate";"2024-03-01 14:30"\n\n"Date";"D0";"Value"\n'
     file += '"2024-01-15";"SARON";"1.69"\n"2024-01-15";"EG3M";"1.5"\n"2024-01-16";"SARON";"1.7"\n"2024-01-16";"EG3M";""'
 
-    assert lines("rates", file, **as_guessed(refusal("rates", file)))[0] == "2024-01-15 SARON 1.69"
+    assert lines("rates", file, **as_guessed("rates", file))[0] == "2024-01-15 SARON 1.69"
     assert "--where D0=SARON" in refusal("rates", file, instrument="SARON")
 
 
@@ -138,7 +143,7 @@ def test_a_cube_of_rates_under_a_preamble():
 )
 def test_set_names_the_one_series_of_a_wide_table(kind, file, constants, row):
     assert lines(kind, file, constants=constants) == [row]
-    assert "--set cannot" in refusal(kind, file.replace("\n", ",Other\n") + ",1", constants=constants)
+    assert proposals(kind, file.replace("\n", ",Other\n") + ",1", constants=constants) == {"constants", "instrument"}
 
 
 @pytest.mark.parametrize(
@@ -162,4 +167,4 @@ def test_what_matters_is_not_dropped_in_silence(kind, file, said):
 
 
 def test_a_row_with_a_figure_and_no_date_is_still_refused():
-    assert "`date` is blank" in refusal("prices", "date,ticker,close\n2024-01-15,A,1\n-,B,2")
+    assert fault("prices", "date,ticker,close\n2024-01-15,A,1\n-,B,2") == ("invalid-cell", 3, "date")

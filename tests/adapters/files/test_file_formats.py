@@ -14,7 +14,7 @@ import pytest
 
 from indexledger.adapters.files import Upload, expand, read_document
 from indexledger.domain.errors import Refused
-from support.input_files import lines, read, refusal, unpacked
+from support.input_files import fault, lines, proposals, read, refusal, unpacked
 
 PRICES = "date,instrument,close\n2024-01-15,A,1.5\n"
 
@@ -74,7 +74,7 @@ def test_code_pages():
     western = read("instruments", content.format("Hermès").encode("cp1252"))
     assert (western.rows[0][6], western.reading["encoding"], len(western.warnings)) == ("Hermès", "cp1252", 1)
     russian = content.format("Газпром").encode("cp1251")
-    assert "--encoding" in refusal("instruments", russian)
+    assert proposals("instruments", russian) == {"encoding"}
     assert read("instruments", russian, encoding="cp1251").rows[0][6] == "Газпром"
     assert "only a part" in refusal("instruments", content.format("è").encode() + b"B,EUR,\xe8\n")
 
@@ -132,7 +132,7 @@ def test_a_pipe_is_read_and_kept_whole(tmp_path):
 
 
 def test_a_file_that_is_not_there_is_refused(tmp_path):
-    assert "There is no file" in refusal("prices", tmp_path / "absent.csv")
+    assert fault("prices", tmp_path / "absent.csv") == ("file-unreadable", None, None)
 
 
 def test_a_folder_stands_for_its_data_files(tmp_path):
@@ -142,7 +142,7 @@ def test_a_folder_stands_for_its_data_files(tmp_path):
     assert [path.name for path in expand([tmp_path])] == ["a.XLSX", "b.csv"]
     with pytest.raises(Refused, match="no data file"):
         expand([tmp_path / "old.csv"])
-    assert "There is no file" in refusal("prices", tmp_path / "absent.csv")
+    assert fault("prices", tmp_path / "absent.csv") == ("file-unreadable", None, None)
     assert "is a folder" in refusal("prices", tmp_path)
 
 

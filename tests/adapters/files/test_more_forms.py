@@ -12,7 +12,7 @@ import pytest
 import xlsxwriter
 
 from indexledger import Refused
-from support.input_files import lines, read, refusal
+from support.input_files import fault, lines, read, refusal
 
 BLOCKS = """A SE Equity;Dates;15.01.2024;16.01.2024
 ;Bid Price;1;1
@@ -80,7 +80,7 @@ def test_headers_among_several_rows(kind, file, options, row):
 
 
 def test_a_contracts_letter_must_agree_with_its_month():
-    assert "not a delivery month" in refusal("settlements", "Date,Contract,Settle\n2024-01-15,F (Feb 24),14.5")
+    assert fault("settlements", "Date,Contract,Settle\n2024-01-15,F (Feb 24),14.5") == ("invalid-cell", 2, "contract")
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_dividends_and_splits_beside_the_closes():
     assert lines("actions", BESIDE, instrument="A") == ["2024-01-16 A dividend 1.5", *splits]
     assert lines("actions", BESIDE, instrument="A", constants={"kind": "split"}) == splits
     assert "'4 to 1' is not a number" in refusal("actions", "Date,Splits\n2024-01-15,4 to 1", instrument="A")
-    assert "no column is `kind`" in refusal("actions", "Date,Amount\n2024-01-15,4", instrument="A")
+    assert fault("actions", "Date,Amount\n2024-01-15,4", instrument="A") == ("column-missing", 1, "kind")
 
 
 def workbook(**options):

@@ -3,7 +3,7 @@ import pytest
 from indexledger.adapters.files import read_cells
 from indexledger.domain.errors import Refused
 from indexledger.domain.inputs import KINDS
-from support.input_files import lines, read, refusal
+from support.input_files import fault, lines, proposals, read, refusal
 
 BOTH = ["2024-01-15 A 1.5 10", "2024-01-15 B 2.5 20"]
 SIX = (
@@ -60,7 +60,11 @@ def test_a_sheet_of_settings_above_the_table_names_its_instrument():
 def test_the_adjusted_close_is_never_taken():
     assert lines("prices", "Date,Adj Close,Close\n2024-01-15,1,2\n", instrument="A") == ["2024-01-15 A 2"]
     for header in ("Adj Close", "Close (adj.)", "adjusted_close"):
-        assert "adjusted close" in refusal("prices", f"Date,{header},Volume\n2024-01-15,1,2\n", instrument="A")
+        assert fault("prices", f"Date,{header},Volume\n2024-01-15,1,2\n", instrument="A") == (
+            "adjusted-close",
+            1,
+            "close",
+        )
     assert "adjusted" in refusal("prices", "Date,A.Adjusted,B.Adjusted\n2024-01-15,1,2\n")
 
 
@@ -69,7 +73,7 @@ def test_tickers_that_are_also_column_names():
 
 
 def test_an_instrument_is_named_or_picked():
-    assert "--instrument" in refusal("prices", "Date,Close\n2024-01-15,1\n")
+    assert proposals("prices", "Date,Close\n2024-01-15,1\n") == {"columns", "instrument"}
     assert lines("prices", "Date,VIX Index\n2024-01-15,1\n", instrument="VIX") == ["2024-01-15 VIX 1"]
     long = "date,instrument,close\n01/02/2024,A,1\n13/02/2024,B,oops\n"
     assert lines("prices", long, instrument="A") == ["2024-02-01 A 1"]
@@ -77,12 +81,16 @@ def test_an_instrument_is_named_or_picked():
 
 
 def test_options_map_and_give_columns():
-    assert "--column close=HEADER" in refusal("prices", "date,instrument,Fixkurs,volume\n2024-01-15,A,1,2\n")
+    assert fault("prices", "date,instrument,Fixkurs,volume\n2024-01-15,A,1,2\n") == ("column-missing", 1, "close")
     assert lines("prices", "T,W,F\n2024-01-15,A,1\n", columns={"instrument": "W", "close": "f"}) == ["2024-01-15 A 1"]
     assert lines("instruments", "Ticker\nA\n", constants={"currency": "eur"}) == ["A EUR"]
-    assert "its own `currency`" in refusal("instruments", "Ticker,ccy\nA,CHF\n", constants={"currency": "EUR"})
+    assert fault("instruments", "Ticker,ccy\nA,CHF\n", constants={"currency": "EUR"}) == (
+        "conflicting-options",
+        1,
+        "currency",
+    )
     assert "Did you mean close?" in refusal("prices", "date,A\n2024-01-15,1\n", columns={"clsoe": "A"})
-    assert "could each be `close`" in refusal("prices", "date,instrument,Kurs,Preis\n2024-01-15,A,1,2\n")
+    assert fault("prices", "date,instrument,Kurs,Preis\n2024-01-15,A,1,2\n") == ("column-ambiguous", 1, "close")
     assert "needs `amount`" in refusal("actions", "ex_date,ticker,kind,Dividend %\n2024-01-15,A,dividend,3\n")
     (warning,) = read("shares", "date,instrument,shares,free_flaot\n2024-01-15,A,1,0.5\n").warnings
     assert "If it is `free_float`" in warning
@@ -100,13 +108,13 @@ def test_exchange_rates():
     assert ecb.rows == [("2024-01-15", "EUR", "USD", "1.0945")]
     assert ecb.warnings == ["eurofxref.csv, line 2: skipped for want of a `rate`."]
     assert "--set base" in read("fx", "Date,USD\n2024-01-15,0.85\n").warnings[0]
-    assert "--set base" in refusal("fx", "Date,USD,EUR\n2024-01-15,0.85,0.93\n")
+    assert proposals("fx", "Date,USD,EUR\n2024-01-15,0.85,0.93\n") == {"constants"}
     expected = ["2024-01-15 USD CHF 0.85"]
     assert lines("fx", "Date,USD,CHF\n2024-01-15,0.85,1\n", constants={"quote": "CHF"}) == expected
     assert lines("fx", "Date,USD/CHF,EURCHF=X\n2024-01-15,0.85,0.93\n", instrument="USDCHF") == expected
     assert lines("fx", "Date,Pair,Rate\n2024-01-15,USDCHF,0.85\n") == expected
     assert lines("fx", "Date,Open,Close\n2024-01-15,1,0.85\n", instrument="USD/CHF") == expected
-    assert "not exactly one" in refusal("fx", "Date,USDCHF\n2024-01-15,0.85\n", instrument="CHFUSD")
+    assert fault("fx", "Date,USDCHF\n2024-01-15,0.85\n", instrument="CHFUSD") == ("column-missing", 1, "pair")
 
 
 def test_other_kinds_may_be_wide():
@@ -138,7 +146,7 @@ def test_the_kind_comes_from_the_name_or_the_columns(name, content, kind):
 
 @pytest.mark.parametrize("content", ["a,b\n1,2\n", "date,series,level\n2024-01-15,PR,100\n"])
 def test_a_file_of_no_kind_is_refused(content):
-    assert "import KIND" in refusal(None, content)
+    assert fault(None, content) == ("kind-unclear", None, None)
 
 
 def test_a_repeated_row_counts_once_and_a_conflict_names_both_lines():
@@ -187,20 +195,20 @@ def test_all_problems_come_at_once_up_to_fifty():
 def test_a_file_without_rows_is_read_with_a_warning():
     for kind in ("actions", "prices", "facts", "ticks", "fx"):
         assert read(kind, ",".join(KINDS[kind].names)).warnings == [f"data.csv has no rows of {kind}."]
-    assert "is empty" in refusal("prices", "\n\n")
+    assert fault("prices", "\n\n") == ("file-empty", None, None)
 
 
 def test_void_rows_need_only_their_keys():
     actions = "ex_date,instrument,kind,amount,void\n2024-01-15,A,dividend,,x\n2024-01-15,B,dividend,2,\n"
     file = read("actions", actions, voids="column")
     assert ([row[1] for row in file.rows], file.voids) == (["B"], [("2024-01-15", "A", "dividend", *[None] * 9)])
-    assert "only a correction" in refusal("actions", actions)
+    assert fault("actions", actions) == ("invalid-row", 1, "void")
     void = [("2024-01-15", "A", None, None, None)]
     assert read("prices", "date,instrument\n2024-01-15,A\n", voids="all").voids == void
     assert read("prices", "date,A,B\n2024-01-15,5,N/A\n", voids="all").voids == void
     prices = "date,instrument,close,void\n2024-01-15,A,wrong,yes\n2024-01-15,{},2,no\n"
     assert read("prices", prices.format("B"), voids="column").voids == void
-    assert "also voided" in refusal("prices", prices.format("A"), voids="column")
+    assert fault("prices", prices.format("A"), voids="column") == ("duplicate-key", 3, None)
 
 
 def test_one_row_given_as_options():

@@ -2,7 +2,7 @@ import pytest
 
 from indexledger.adapters.files import ReadOptions, TickLines
 from indexledger.domain.errors import Refused
-from support.input_files import read, refusal
+from support.input_files import fault, proposals, read, refusal
 
 TICK = ("2024-01-15T08:00:01.250000Z", "A", "10.5", None)
 
@@ -29,9 +29,9 @@ def test_equal_ticks_are_two_trades():
 
 
 def test_local_times_need_a_zone_and_must_exist():
-    assert "--zone" in refusal("ticks", ticks("2024-01-15 09:00"))
-    assert "never came" in refusal("ticks", ticks("2024-03-31 02:30"), zone="Europe/Zurich")
-    assert "no time of day" in refusal("ticks", ticks("2024-03-31"), zone="Europe/Zurich")
+    assert proposals("ticks", ticks("2024-01-15 09:00")) == {"zone"}
+    assert fault("ticks", ticks("2024-03-31 02:30"), zone="Europe/Zurich") == ("time-zone-unclear", 2, "time")
+    assert fault("ticks", ticks("2024-03-31"), zone="Europe/Zurich") == ("invalid-cell", 2, "time")
 
 
 def test_the_order_of_rows_settles_the_hour_that_comes_twice():
