@@ -83,7 +83,7 @@ class Recognition:
 
 @dataclass(frozen=True)
 class WideForm:
-    """How a table with one column for each series is read."""
+    """How a table with one column for each series is read. The kind's first column must be named `date`."""
 
     # The column that the headers stand for, where that is not the subject. Rows then name their subject.
     headers_name: str | None = None

@@ -89,7 +89,7 @@ def _in_memory(name: str, stream: IO[bytes]) -> io.BytesIO:
 
 def _open_parquet(name: str, stream: IO[bytes], size: int) -> Table:
     # Arrow is slow to load, and a small CSV file does not need it.
-    from .columnar import parquet_table
+    from .parquet import parquet_table
 
     return parquet_table(name, stream, size)
 

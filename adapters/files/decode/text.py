@@ -39,7 +39,8 @@ class TextChunks:
 
     def __iter__(self) -> Iterator[Chunk]:
         held = b""
-        for piece, following in pairwise(chain(filter(None, self._pieces()), [b""])):
+        pieces = chain(filter(None, self._pieces()), [b""])
+        for piece, following in pairwise(pieces):
             data = held + piece
             if not following:
                 yield self._chunk(data.rstrip(b"\r\n\x1a") + b"\n")
