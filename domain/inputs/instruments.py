@@ -107,7 +107,3 @@ class InstrumentsKind(Kind[InstrumentRow]):
 
 
 INSTRUMENTS = InstrumentsKind()
-
-
-def codes_of(row: Row) -> tuple[str, ...]:
-    return INSTRUMENTS.typed(row).codes

@@ -1,7 +1,6 @@
 """The securities that a rulebook's list of members means."""
 
 from ...domain.inputs import INSTRUMENTS
-from ...domain.inputs.instruments import codes_of
 from .context import ReviewContext
 
 # Under this name, reviews hand on every security that the rulebook's list has meant so far.
@@ -30,7 +29,7 @@ def former_holders_of_code(context: ReviewContext, code: str) -> list[str]:
     """Return the securities that had a code until a correction replaced it, since a new code may be recorded so."""
     market = context.market
     rows = map(INSTRUMENTS.typed, market.recorded.rows(INSTRUMENTS.name).values())
-    return [row.instrument for row in rows if code in codes_of(row) and row.instrument in market.described]
+    return [row.instrument for row in rows if code in row.codes and row.instrument in market.described]
 
 
 def member_among_holders(context: ReviewContext, holders: list[str]) -> str:

@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import rulebook, text_file
+from support.problems import raises_problem
 from support.serving import Site, csv_file, tokens_for
 
 PRICES = "date,instrument,close,volume\n"
@@ -41,7 +42,9 @@ def dividend_corrected(two_days):
     ("row", "options"), [("A,120,", AGAIN), ("A,111,", AGAIN), ("A,111,", {}), ("A,110,500", {}), ("A,110,500", AGAIN)]
 )
 def test_an_import_does_not_change_a_corrected_close(close_corrected, row, options):
-    with pytest.raises(Refused, match=f"line 2: .*A was set {NAMES_C1}(.|\n)*indexledger correct prices"):
+    with raises_problem(
+        Refused, "row-corrected", saying=f"line 2: .*A was set {NAMES_C1}(.|\n)*indexledger correct prices"
+    ):
         close_corrected.feed("prices", f"{PRICES}2024-01-03,{row}", **options)
     close_corrected.published()
 
@@ -60,7 +63,7 @@ def test_the_other_rows_are_still_replaced_and_another_correction_changes_the_co
 def test_run_does_not_change_a_corrected_row(two_days):
     two_days.fix("actions", ACTIONS + "2024-01-03,A,dividend,10,,")
 
-    with pytest.raises(Refused, match=NAMES_C1):
+    with raises_problem(Refused, "row-corrected", saying=NAMES_C1):
         two_days.run(rulebook(), text_file(ACTIONS + "2024-01-03,A,dividend,10,,cancelled", "actions.csv"))
 
 
@@ -81,7 +84,7 @@ def test_the_route_and_the_page_do_not_change_a_corrected_row(close_corrected):
 @pytest.mark.parametrize(("kind", "terms"), [("disregard", {}), ("set-price", {"price": 120})])
 def test_one_actors_decision_does_not_override_a_corrected_close(close_corrected, kind, terms):
     decision = {"instrument": "A", "effective": "2024-01-03", "reason": "I know better", **terms}
-    with pytest.raises(Refused, match=NAMES_C1):
+    with raises_problem(Refused, "needs-second-actor", saying=NAMES_C1):
         close_corrected.decide(kind, **decision)
 
     close_corrected.settings(second_actor=True)
@@ -94,7 +97,7 @@ def test_one_actors_decision_does_not_override_a_corrected_close(close_corrected
     ids=["replaced", "cancelled", "cancelled without terms", "under another id"],
 )
 def test_an_import_does_not_change_a_corrected_action(dividend_corrected, row, options):
-    with pytest.raises(Refused, match=NAMES_C1):
+    with raises_problem(Refused, "row-corrected", saying=NAMES_C1):
         dividend_corrected.feed("actions", f"{ACTIONS}2024-01-03,A,dividend,{row}", **options)
     dividend_corrected.published()
 
@@ -124,7 +127,7 @@ def test_a_file_that_two_actors_retracted_is_not_imported_again_by_one(two_days)
     two_days.retract("dividends.csv", reason="Another market's")
     two_days.approve("C1", actor="oversight")
 
-    with pytest.raises(Refused, match=f"2024-01-09 B dividend was voided {NAMES_C1}"):
+    with raises_problem(Refused, "row-corrected", saying=f"2024-01-09 B dividend was voided {NAMES_C1}"):
         two_days.import_("actions", dividends, where={"instrument": "B"})
 
 
@@ -132,7 +135,7 @@ def test_a_corrected_rate_is_not_displaced_by_its_inverse(two_days):
     two_days.feed("fx", "date,base,quote,rate\n2024-01-03,EUR,USD,1.24", index="x")
     two_days.fix("fx", "date,base,quote,rate\n2024-01-03,EUR,USD,1.25")
 
-    with pytest.raises(Refused, match=f"{NAMES_C1}.*the other way round"):
+    with raises_problem(Refused, "row-corrected", saying=f"{NAMES_C1}.*the other way round"):
         two_days.feed("fx", "date,base,quote,rate\n2024-01-03,USD,EUR,0.806")
     assert "1 new row" in two_days.feed("fx", "date,base,quote,rate\n2024-01-03,USD,EUR,0.8").summary[0]
 
@@ -150,12 +153,12 @@ def basket_corrected(desk):
 def test_a_whole_basket_does_not_leave_a_corrected_member_out(basket_corrected, options):
     basket = "date,instrument,shares\n2024-01-03,A,1\n2024-01-03,B,1\n2024-01-03,D,2"
 
-    with pytest.raises(Refused, match=f"2024-01-03 C was set {NAMES_C1}"):
+    with raises_problem(Refused, "row-corrected", saying=f"2024-01-03 C was set {NAMES_C1}"):
         basket_corrected.feed("compositions", basket, **options)
 
 
 def test_the_rest_of_a_corrected_basket_is_not_retracted_by_one_actor(basket_corrected):
-    with pytest.raises(Refused, match=NAMES_C1):
+    with raises_problem(Refused, "cannot-retract", saying=NAMES_C1):
         basket_corrected.retract("next.csv", reason="Another client's")
 
 

@@ -5,6 +5,7 @@ import pytest
 from indexledger import Refused
 from support.desk import text_file
 from support.evening import PR, listed
+from support.problems import raises_problem
 
 HOLIDAY = text_file("date,calendar\n2024-03-06,XETR", "holiday.csv")
 CLOSURE = "indexledger decide closure --exchange XETR --effective 2024-03-06"
@@ -28,7 +29,7 @@ def test_a_holiday_on_a_session_with_closes_is_refused(desk, exchanges):
     start(desk, **exchanges)
     wednesday_and_thursday(desk)
 
-    with pytest.raises(Refused, match=f"line 2: 2024-03-06 is a session of XETR.*{CLOSURE}"):
+    with raises_problem(Refused, "holiday-has-closes", line="2", day="2024-03-06", saying=CLOSURE):
         desk.import_("holidays", HOLIDAY)
     desk.published()
     assert desk.series()[2:] == ["105.00", "110.00"]
@@ -48,7 +49,9 @@ def test_closes_are_refused_after_one_actors_holiday_until_it_is_retracted(desk)
     start(desk)
     desk.import_("holidays", HOLIDAY)
 
-    with pytest.raises(Refused, match=f"has closes for 2024-03-06.*indexledger retract.*{CLOSURE}"):
+    with raises_problem(
+        Refused, "holiday-has-closes", day="2024-03-06", remedies=["retract", "decide"], saying=CLOSURE
+    ):
         wednesday_and_thursday(desk)
     desk.retract("holiday.csv", reason="It was open")
     wednesday_and_thursday(desk)
@@ -77,7 +80,7 @@ def test_a_calendar_of_ones_own_is_not_retracted_to_close_one_of_its_sessions(de
     desk.closes("2024-03-04", A=[100, 100, 100, 110])
     desk.import_("holidays", text_file("date,calendar\n2024-03-05,HOUSE", "house.csv"))
 
-    with pytest.raises(Refused, match="decide closure --exchange HOUSE --effective 2024-03-06"):
+    with raises_problem(Refused, "holiday-has-closes", day="2024-03-06", saying="decide closure --exchange HOUSE"):
         desk.feed("holidays", "date,calendar\n2024-03-06,HOUSE")
     with pytest.raises(Refused, match=r"without house\.csv, 2024-03-04 is no session of HOUSE"):
         desk.retract("house.csv", reason="To give it again")
@@ -90,7 +93,7 @@ def test_closes_are_refused_after_a_further_holiday_in_a_calendar_of_ones_own(de
     desk.feed("holidays", "date,calendar\n2024-03-06,HOUSE")
     desk.closes("2024-03-04", A=[100, 100])
 
-    with pytest.raises(Refused, match="decide closure --exchange HOUSE --effective 2024-03-06"):
+    with raises_problem(Refused, "holiday-has-closes", day="2024-03-06", saying="decide closure --exchange HOUSE"):
         desk.closes("2024-03-06", A=[110])
 
 
@@ -102,5 +105,5 @@ def test_the_closes_of_an_underlying_count_for_the_index_that_holds_it(desk):
     desk.index(exposure, name="y", start="2024-03-04", series=PR)
     wednesday_and_thursday(desk)
 
-    with pytest.raises(Refused, match=CLOSURE):
+    with raises_problem(Refused, "holiday-has-closes", saying=CLOSURE):
         desk.import_("holidays", HOLIDAY, index="y")

@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import text_file
+from support.problems import raises_problem
 
 FX = "date,base,quote,rate\n"
 DIVIDEND = "ex_date,instrument,kind,amount\n2024-01-03,abc,dividend,10"
@@ -24,13 +25,20 @@ def propose(desk, kind, text, **options):
 @pytest.mark.parametrize("close", ["0", "-5"])
 @pytest.mark.parametrize("day", ["2024-01-02", "2024-01-03"])
 def test_a_correction_gives_no_close_of_zero_or_less(two_days, day, close):
-    with pytest.raises(Refused, match=f"B's close of {day} would be {close}.*--void.*decide set-price"):
+    with raises_problem(
+        Refused,
+        "value-not-above-zero",
+        instrument="B",
+        day=day,
+        remedies=["decide"],
+        saying=f"would be {close}.*--void",
+    ):
         propose(two_days, "prices", f"date,B\n{day},{close}")
     assert two_days.corrections().rows == []
 
 
 def test_a_correction_gives_no_settlement_of_zero(two_days):
-    with pytest.raises(Refused, match="settlement of 2024-01-02 would be 0"):
+    with raises_problem(Refused, "value-not-above-zero", day="2024-01-02"):
         propose(two_days, "settlements", "date,contract,settlement\n2024-01-02,2024-03,0", index="x")
 
 
@@ -39,7 +47,7 @@ def test_an_insolvent_company_may_close_at_zero_while_its_insolvency_stands(two_
     propose(two_days, "prices", "date,B\n2024-01-03,0")
     two_days.retract("actions.csv", reason="A rumour")
 
-    with pytest.raises(Refused, match="not above zero"):
+    with raises_problem(Refused, "value-not-above-zero"):
         two_days.approve("C1", actor="oversight")
 
 
@@ -49,16 +57,18 @@ def test_the_approver_is_told_of_a_close_that_would_hold_up_a_new_day(two_days):
 
 
 def test_a_large_implied_rate_is_written_out(two_days):
-    with pytest.raises(Refused, match=r"which gives 10000\."):
+    with raises_problem(Refused, "inverse-rate-differs", saying=r"which gives 10000\."):
         two_days.feed("fx", FX + "2024-01-03,EUR,IDR,16900\n2024-01-03,IDR,EUR,0.0001")
 
 
 def test_a_rate_and_its_inverse_must_agree_within_one_percent(two_days):
-    with pytest.raises(Refused, match=r"line 2: EUR/USD is 1.25 on 2024-01-03, but USD/EUR is 1.25, which gives 0.8"):
+    with raises_problem(
+        Refused, "inverse-rate-differs", line="2", day="2024-01-03", saying="USD/EUR is 1.25, which gives 0.8"
+    ):
         two_days.feed("fx", FX + "2024-01-03,EUR,USD,1.25\n2024-01-03,USD,EUR,1.25")
     two_days.feed("fx", FX + "2024-01-03,EUR,USD,1.25")
     for rate in ("0.8081", "0.7919"):
-        with pytest.raises(Refused, match=f"USD/EUR is {rate}"):
+        with raises_problem(Refused, "inverse-rate-differs", saying=f"USD/EUR is {rate}"):
             two_days.feed("fx", f"{FX}2024-01-03,USD,EUR,{rate}")
     two_days.feed("fx", FX + "2024-01-03,USD,EUR,0.808\n2024-01-04,USD,EUR,0.5")
 
@@ -69,9 +79,9 @@ def test_a_rate_that_is_recorded_both_ways_is_changed_both_ways(two_days):
     two_days.feed("fx", FX + "2024-01-03,EUR,USD,1.25\n2024-01-03,USD,EUR,0.8")
     one_way = FX + "2024-01-03,EUR,USD,2"
 
-    with pytest.raises(Refused, match=r"USD/EUR is 0\.8"):
+    with raises_problem(Refused, "inverse-rate-differs", saying=r"USD/EUR is 0\.8"):
         two_days.feed("fx", one_way, replace=True, reason="Sent again")
-    with pytest.raises(Refused, match=r"USD/EUR is 0\.8.*Correct both"):
+    with raises_problem(Refused, "inverse-rate-differs", index="x", saying=r"USD/EUR is 0\.8.*Correct both"):
         propose(two_days, "fx", one_way)
     two_days.fix("fx", one_way + "\n2024-01-03,USD,EUR,0.5")
     assert [str(row[3]) for row in two_days.inputs("fx").rows] == ["2", "0.5"]
@@ -95,7 +105,9 @@ def test_an_id_in_another_letter_case_is_refused(desk, kind, text, is_described)
         desk.closes(ABC=[100], B=[100])
 
     for attempt in (desk.feed, desk.fix):
-        with pytest.raises(Refused, match="line 2: abc differs from the known instrument ABC only in letter case"):
+        with raises_problem(
+            Refused, "id-misspelt", line="2", remedies=["import"], saying="abc differs from the known instrument ABC"
+        ):
             attempt(kind, text)
 
 
@@ -183,5 +195,5 @@ def test_a_disregarded_row_of_a_published_day_is_replaced_only_by_a_correction(t
     two_days.decide("disregard", instrument="ABC", effective="2024-01-03", reason="An error trade")
     two_days.published()
 
-    with pytest.raises(Refused, match="published level of 2024-01-03"):
+    with raises_problem(Refused, "late-input", saying="published level of 2024-01-03"):
         two_days.feed("prices", "date,ABC\n2024-01-03,120", replace=True, reason="Sent again")

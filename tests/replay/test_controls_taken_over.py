@@ -8,6 +8,7 @@ from indexledger import Refused
 from support.desk import text_file
 from support.evening import PR
 from support.evidence import files_of, table
+from support.problems import raises_problem
 
 PAST = text_file("date,level\n2023-12-28,90\n2023-12-29,95", "past.csv")
 OWN = ["100.00", "110.00"]
@@ -109,5 +110,5 @@ def test_a_correction_that_a_later_row_would_hide_is_refused(desk):
     desk.index(series=PR)
     desk.feed("levels", "date,level,published_at\n2023-12-28,90,2023-12-28T18:00:00Z")
 
-    with pytest.raises(Refused, match=r"published at 2023-12-28T18:00.*`published_at`"):
+    with raises_problem(Refused, "level-time-lacking", saying=r"published at 2023-12-28T18:00.*`published_at`"):
         desk.correct("levels", text_file(LOWER), reason="Keyed in wrongly")

@@ -1,7 +1,9 @@
 import pytest
 
 from indexledger import Refused
+from indexledger.domain.problems import REASON, Remedy
 from support.desk import rulebook, text_file
+from support.problems import raises_problem
 
 FIXED = '[universe]\nmembers = ["A", "B"]'
 
@@ -60,7 +62,7 @@ def test_every_kind_refuses_a_contradiction(desk, kind, first, second):
     desk.index()
     desk.feed(kind, first)
 
-    with pytest.raises(Refused, match=f"line 2: .* is recorded(.|\n)*indexledger correct {kind}"):
+    with raises_problem(Refused, "row-conflict", line="2", remedies=["import", "correct"], saying=f"correct {kind}"):
         desk.feed(kind, second)
 
 
@@ -80,7 +82,7 @@ def test_a_late_input_that_would_change_a_level_is_refused(desk):
     desk.closes(A=[100, None, 100], B=[50, 50, 50])
     desk.published()
 
-    with pytest.raises(Refused, match=r"published level of 2024-01-02(.|\n)*indexledger correct prices"):
+    with raises_problem(Refused, "late-input", remedies=["correct"], saying="published level of 2024-01-02"):
         desk.closes("2024-01-02", A=[104])
 
 
@@ -89,7 +91,7 @@ def test_a_late_input_that_would_only_change_holdings_is_refused_too(desk):
     desk.closes(A=[100, 100])
     desk.published()
 
-    with pytest.raises(Refused, match="published holdings of 2024-01-02"):
+    with raises_problem(Refused, "late-input", saying="published holdings of 2024-01-02"):
         desk.actions({"ex_date": "2024-01-02", "instrument": "A", "kind": "dividend", "amount": "0.0001"})
 
 
@@ -98,7 +100,7 @@ def test_a_late_description_that_changes_the_currency_is_refused(desk):
     desk.closes(A=[100, 100])
     desk.published()
 
-    with pytest.raises(Refused, match="No FX rate links CHF"):
+    with raises_problem(Refused, "late-input", saying="No FX rate links CHF"):
         desk.feed("instruments", "instrument,currency\nA,CHF")
 
 
@@ -152,7 +154,7 @@ def test_an_instrument_is_matched_by_its_isin_or_ric(desk):
     desk.closes(**{"NL0000009165": [80, None], "HEIN.AS": [None, 84]})
 
     assert [row[1:3] for row in desk.inputs("prices").rows] == [["HEIA", 80], ["HEIA", 84]]
-    with pytest.raises(Refused, match="twice on 2024-01-03, under two names"):
+    with raises_problem(Refused, "row-given-twice", day="2024-01-03"):
         desk.closes("2024-01-03", **{"NL0000009165": [80], "HEIN.AS": [81]})
 
 
@@ -164,7 +166,7 @@ def test_settlements_must_name_their_index_when_two_futures_could_take_them(desk
             series='[{ name = "ER", returns = "excess" }]',
         )
 
-    with pytest.raises(Refused, match="--index"):
+    with raises_problem(Refused, "index-unclear"):
         desk.feed("settlements", "date,contract,settlement\n2024-01-01,2024-03,100")
 
 
@@ -188,7 +190,7 @@ def test_a_corrected_row_may_be_imported_again_as_it_was_or_as_it_is(desk):
     desk.closes(A=[100, 101])
 
     assert [row[2] for row in desk.inputs("prices").rows] == [100, 101, 102]
-    with pytest.raises(Refused, match=r"101 is recorded \(C1, correction.csv"):
+    with raises_problem(Refused, "row-corrected", saying=r"101 is recorded \(C1, correction.csv"):
         desk.closes(A=[100, 105])
 
 
@@ -218,3 +220,14 @@ def test_a_run_gives_each_index_of_a_family_the_rows_that_it_knows(desk):
     assert [instruments_in(desk, name) for name in "xyz"] == [["A", "B"], ["A", "B"], ["B"]]
     assert [desk.series(index=name)[1] for name in "xyz"] == ["105.00", "105.00", "100.00"]
     desk.verified()
+
+
+def test_the_remedy_for_a_conflict_has_the_file_its_options_and_the_index_as_data(desk):
+    desk.index()
+    desk.feed("rates", "date,name,rate_pct\n2024-01-02,ESTR,3.9", index="x")
+    with raises_problem(Refused, "row-conflict", line="2", day="2024-01-02", instrument="ESTR") as raised:
+        desk.feed("rates", "date,name,Satz\n2024-01-02,ESTR,3.8", index="x", decimal=".", columns={"rate_pct": "Satz"})
+    (remedy,) = raised.value.problems[-1].remedies
+    assert remedy == Remedy(
+        "correct", kind="rates", data="rates.csv", decimal=".", columns={"rate_pct": "Satz"}, index="x", reason=REASON
+    )

@@ -67,7 +67,7 @@ def _holidays_on_sessions(drafted: Drafted) -> Iterator[Problem]:
                 f"{row.day} is a session of {row.calendar}, and {draft.id} has closes for it. "
                 "In this ledger it takes two actors to close it: "
             )
-            yield drafted.file.problem(codes.HOLIDAY_HAS_CLOSES, lines[row], text, _closure(row))
+            yield drafted.file.problem(codes.HOLIDAY_HAS_CLOSES, lines[row], text, _closure(row), row=row)
 
 
 def closes_on_holidays(draft: Draft, file: InputFile) -> Iterator[Problem]:
