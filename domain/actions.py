@@ -1,8 +1,10 @@
-"""Corporate actions: what each does to the price and to the number of shares."""
+"""The kinds of corporate action, their terms, and the order in which they apply."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from enum import IntEnum
 from typing import NamedTuple
 
 from .numbers import ONE, ZERO
@@ -12,7 +14,7 @@ SPECIAL = ("special_dividend", "foreign_stock_dividend")
 SHARE_CHANGING = ("rights", "buyback", "stock_dividend", "split")
 EXITS = ("merger", "takeover", "delisting", "nationalisation", "insolvency")
 BIDS = ("merger", "takeover")
-# They say nothing about the next close.
+# These kinds say nothing about the next close.
 PRICE_STAYS = ("rename", "share_change", "dividend_adjustment", *EXITS)
 CANCELLED = "cancelled"
 
@@ -45,6 +47,15 @@ TERMS = {
 _ORDER = {kind: place for place, kind in enumerate(TERMS)}
 
 
+class _Stage(IntEnum):
+    """The parts of one day's actions. Those with the basis `ex` follow the share changes that they are stated after."""
+
+    FIRST = 0
+    EX_SHARE_CHANGES = 1
+    EX_OTHERS = 2
+    LAST = 3
+
+
 @dataclass(frozen=True)
 class Action:
     ex_date: date
@@ -69,64 +80,82 @@ class Action:
 
     @property
     def order(self) -> tuple[date, int, int, str]:
-        """As in TERMS, but those with the basis `ex` follow the day's share changes."""
-        if self.basis == "ex":
-            return self.ex_date, 1 if self.kind in SHARE_CHANGING else 2, _ORDER[self.kind], self.id or ""
+        """Its place among a share's actions: by day, then by stage, then as in TERMS."""
+        # Cash that is stated for a share of the evening before is paid first, as a dividend is.
         is_cum_cash = self.basis == "cum" and self.kind in ORDINARY
-        stage = 3 if self.kind in PRICE_STAYS and not is_cum_cash else 0
+        if self.basis == "ex":
+            stage = _Stage.EX_SHARE_CHANGES if self.kind in SHARE_CHANGING else _Stage.EX_OTHERS
+        elif self.kind in PRICE_STAYS and not is_cum_cash:
+            stage = _Stage.LAST
+        else:
+            stage = _Stage.FIRST
         return self.ex_date, stage, _ORDER["dividend" if is_cum_cash else self.kind], self.id or ""
 
     @property
     def ratio(self) -> Decimal:
-        """r: new shares for each old one."""
+        """The number of new shares for each old one, or zero if the action gives none."""
         return self.new / self.old if self.new and self.old else ZERO
 
     def converted(self, rate: Decimal) -> "Action":
-        """With its money in the share's quote unit, of which one unit of `currency` buys `rate`."""
-        amount, price = (None if money is None else money * rate for money in (self.amount, self.price))
+        """Return the action with its money in the share's quote unit, of which one unit of `currency` buys `rate`."""
+        amount = None if self.amount is None else self.amount * rate
+        price = None if self.price is None else self.price * rate
         return replace(self, amount=amount, price=price, currency=None)
 
     def repeats(self, other: "Action") -> bool:
-        """Whether each term that this one gives is the other's too."""
+        """Say whether each term that this action gives is the other's too."""
         terms = ("amount", "currency", "new", "old", "price", "other")
         return all(getattr(self, term) in (None, getattr(other, term)) for term in terms)
 
     def spread_over(self, shares: Decimal) -> "Action":
-        """A share change whose terms are for one share of the evening before, which has become so many by now."""
-        new, old = self.new or ZERO, self.old or ONE
+        """Restate terms that are for one share of the evening before, which earlier actions have made `shares`."""
+        new = self.new or ZERO
+        old = self.old or ONE
         if self.kind != "split":
             return replace(self, old=old * shares)
-        # A consolidation takes in every share that there is.
-        return replace(self, new=old * (shares - 1) + new, old=old * shares) if new > old else self
+        if new <= old:  # A consolidation takes in every share that there is.
+            return self
+        return replace(self, new=old * (shares - 1) + new, old=old * shares)
 
     def faults(self) -> list[str]:
-        """Why these terms cannot be applied; empty if they can."""
+        """Return the reasons why these terms cannot be applied. There are none if they can."""
         if self.kind not in TERMS:
             return [f"there is no action kind {self.kind!r}; choose from {', '.join(TERMS)}"]
         if self.status == CANCELLED:
             return []
-        needed, optional, _ = TERMS[self.kind]
+        return [*self._missing_or_extra_terms(), *self._wrong_signs(), *self._contradictions()]
+
+    def _missing_or_extra_terms(self) -> Iterator[str]:
+        terms = TERMS[self.kind]
         given = [name for name in ("amount", "new", "old", "price", "other") if getattr(self, name) is not None]
-        faults = [f"a {self.kind} needs `{name}`" for name in needed if name not in given]
-        faults += [
-            f"a {self.kind} takes no `{name}`; leave it blank" for name in given if name not in needed + optional
-        ]
-        faults += [
-            f"`{name}` must be above zero" for name in ("new", "old") if name in given and getattr(self, name) <= 0
-        ]
-        signed = () if self.kind == "dividend_adjustment" else ("amount", "price")
-        faults += [f"`{name}` cannot be negative" for name in signed if name in given and getattr(self, name) < 0]
+        for name in terms.needed:
+            if name not in given:
+                yield f"a {self.kind} needs `{name}`"
+        for name in given:
+            if name not in terms.needed + terms.optional:
+                yield f"a {self.kind} takes no `{name}`; leave it blank"
+
+    def _wrong_signs(self) -> Iterator[str]:
+        for name, count in {"new": self.new, "old": self.old}.items():
+            if count is not None and count <= 0:
+                yield f"`{name}` must be above zero"
+        if self.kind == "dividend_adjustment":  # Less may have been paid than was expected.
+            return
+        for name, money in {"amount": self.amount, "price": self.price}.items():
+            if money is not None and money < 0:
+                yield f"`{name}` cannot be negative"
+
+    def _contradictions(self) -> Iterator[str]:
         if self.kind in BIDS and (self.new is None) != (self.old is None):
-            faults.append("give both `new` and `old`, or neither")
+            yield "give both `new` and `old`, or neither"
         elif self.kind in BIDS and self.new and not self.other:
-            faults.append("`new` and `old` are shares of the acquirer; name it in `other`")
+            yield "`new` and `old` are shares of the acquirer; name it in `other`"
         if self.basis and self.kind in ("rename", "share_change", *EXITS):
-            faults.append(f"a {self.kind} takes no `basis`; leave it blank")
+            yield f"a {self.kind} takes no `basis`; leave it blank"
         if self.kind == "buyback" and self.new and self.old and self.new >= self.old:
-            faults.append("a buyback takes in `new` of every `old` shares, so `new` must be the smaller")
+            yield "a buyback takes in `new` of every `old` shares, so `new` must be the smaller"
         if self.other == self.instrument:
-            faults.append("`other` must be another instrument")
-        return faults
+            yield "`other` must be another instrument"
 
 
 def _number(cell: str | None) -> Decimal | None:

@@ -1,4 +1,4 @@
-"""One history of an index: its method folded over the days of one market, from the latest state that fits."""
+"""One history of an index: its calculator taken through the days of one market, from the latest state that fits."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -29,18 +29,25 @@ class States(Protocol):
 
 class Calculation:
     def __init__(self, reviews: Reviews, states: States | None, first: date) -> None:
-        """Ready to calculate `first`, or an earlier day that it has to go through."""
-        self.reviews, self.states, self._first = reviews, states, first
-        self.market = market = reviews.market
-        self.fold = method_of(market.rules.first).fold(market, states.latest(first) if states else None, self.reviews)
+        """It begins from the latest state before `first`, and so may have to go through earlier days."""
+        self.reviews = reviews
+        self.states = states
+        self.market = reviews.market
+        self._first = first
+        saved = states.latest(first) if states else None
+        self.fold = method_of(self.market.rules.first).fold(self.market, saved, reviews)
 
     def days_through(self, last: date) -> Iterator[date]:
-        """The calculation days still to come."""
-        day = self.fold.last_day or self.market.rules.first.start - DAY
-        last, calculation_days = min(last, self.market.rules.last_day), self.market.sessions.calculation
-        while (day := day + DAY) <= last:
+        """Yield the calculation days that are still to come."""
+        rules = self.market.rules
+        calculation_days = self.market.sessions.calculation
+        previous = self.fold.last_day
+        day = previous + DAY if previous else rules.first.start
+        last = min(last, rules.last_day)
+        while day <= last:
             if day in calculation_days:
                 yield day
+            day += DAY
 
     def step(self, day: date) -> Day:
         previous = self.fold.last_day
@@ -53,7 +60,8 @@ class Calculation:
 
     def run(self, first: date, last: date) -> Iterator[Day]:
         for day in self.days_through(last):
-            if (result := self.step(day)).day >= first:
+            result = self.step(day)
+            if day >= first:
                 yield result
 
     def advance_through(self, last: date) -> "Calculation":
@@ -62,7 +70,7 @@ class Calculation:
         return self
 
     def open(self, day: date) -> Fold:
-        """The fold during a day after the start: its actions and fee applied, its close still to come."""
+        """Return the calculator during a day after the start, with its actions and fee applied and no close yet."""
         self.advance_through(day - DAY)
         self.fold.begin_day()
         with exact():

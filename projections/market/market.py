@@ -33,7 +33,7 @@ from ...domain.lazy import cached_property
 from ...domain.numbers import HUNDRED, ONE, ZERO
 from ..action_effects import effect
 from ..edition_rules import EditionRules
-from ..formulas.fx import converted, cross_rate, in_index_currency
+from ..formulas.fx import converted, in_index_currency
 from . import waits
 from .actions import Actions
 from .closes import Closes, SecurityCloses
@@ -344,8 +344,7 @@ class Market:
         stated_in = action.currency or (description.currency if description else unit)
         if stated_in == unit or (action.amount is None and action.price is None):
             return action
-        rate = cross_rate(direct=[self.rate_into_index(stated_in, day)], inverse=[self.rate_into_index(unit, day)])
-        return action.converted(rate)
+        return action.converted(self.rate_into_index(stated_in, day) / self.rate_into_index(unit, day))
 
     def share_factor(self, instrument: str, after: date, through: date, *, buybacks: bool = True) -> Decimal:
         """Return how many shares one share has become through the actions of a span."""

@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,6 @@ class PriceMonth:
     # By day and column: very small closes with all their decimals, and the currencies that closes were marked with.
     exact: dict[tuple[date, int], Decimal] = field(default_factory=dict)
     currencies: dict[tuple[date, int], str] = field(default_factory=dict)
-    # What the checks sifted out of it, for the next index and the next step of `run`.
-    sifted: dict[object, Any] = field(default_factory=dict, compare=False)
 
     def decimal_closes(self, day: date) -> Sequence[Decimal | None]:
         """By column."""

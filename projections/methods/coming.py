@@ -19,8 +19,9 @@ class Coming(NamedTuple):
 
 
 def announcements(market: Market, first: date, last: date) -> Iterator[Coming]:
-    """The provisional figures some months before a review, and the definite ones on its cut-off day."""
-    if not (ahead := market.rules.on(first).notice.provisional_months) or first > last:
+    """A review's provisional figures are announced some months ahead, and the definite ones on its cut-off day."""
+    ahead = market.rules.on(first).notice.provisional_months
+    if not ahead or first > last:
         return
     for dates in Timetable(market, market.expected).selections(first - DAY, add_months(last, ahead + 1)):
         provisional = market.expected.trading.on_or_before(add_months(dates.adjustment, -ahead))
@@ -29,6 +30,7 @@ def announcements(market: Market, first: date, last: date) -> Iterator[Coming]:
 
 
 def taking_place(market: Market, scheduled: date, steps_later: int = 0) -> date:
+    """Return the trading day on which a scheduled step is taken, after any postponement or closure."""
     day = market.rules.postponed(scheduled)
     try:
         return market.sessions.trading.shift(market.sessions.trading.on_or_after(day), steps_later)
@@ -48,4 +50,4 @@ def scheduled_reviews(market: Market, first: date, last: date) -> Iterator[Comin
             yield Coming(dates.selection, "selection", review)
         for step in range(steps):
             detail = f"{review}, step {step + 1} of {steps}" if steps > 1 else review
-            yield Coming(taking_place(market, dates.adjustment, step), "rebalance", detail, step == 0)
+            yield Coming(taking_place(market, dates.adjustment, step), "rebalance", detail, is_first_step=step == 0)

@@ -21,12 +21,12 @@ _SIGNS = str.maketrans({"*": " × ", "/": " ÷ ", "+": " + ", "-": " − ", ",":
 
 @dataclass(frozen=True)
 class Term:
-    """A figure of a formula, as a spreadsheet shows it."""
+    """A value in a formula, as a spreadsheet shows it."""
 
     key: str
     label: str
     value: Decimal
-    # How it follows from the terms before it; blank for a given figure. See `Formula.cell`.
+    # How it follows from the terms before it; blank for a given value. See `Formula.cell`.
     cell: str = ""
 
 
@@ -72,13 +72,18 @@ class Suspect:
 
 
 def trial_edit(kind: str, rows: Sequence[Row] = (), voids: Sequence[Row] = ()) -> tuple[CorrectionProposed]:
-    first = min(KINDS[kind].day(row) or date.max for row in (*rows, *voids))
-    return (CorrectionProposed(id=TRIAL, reason=TRIAL, first_day=first, kind=kind, rows=(*rows,), voids=(*voids,)),)
+    """Return a correction that is only tried, and never recorded."""
+    first_day = min(KINDS[kind].day(row) or date.max for row in (*rows, *voids))
+    trial = CorrectionProposed(
+        id=TRIAL, reason=TRIAL, first_day=first_day, kind=kind, rows=tuple(rows), voids=tuple(voids)
+    )
+    return (trial,)
 
 
 def figure(value: Decimal) -> Decimal:
-    """With digits enough to check a level by hand, and few enough to read."""
-    return Decimal(plain(round_half_up(value, min(max(_DIGITS - 1 - value.adjusted(), 2), 20))))
+    """Return a value with digits enough to check a level by hand, and few enough to read."""
+    decimals = _DIGITS - 1 - value.adjusted()
+    return Decimal(plain(round_half_up(value, min(max(decimals, 2), 20))))
 
 
 def spelled(value: Decimal) -> str:
@@ -86,23 +91,26 @@ def spelled(value: Decimal) -> str:
 
 
 def formula_of(cell: str, terms: Sequence[Term], level: Decimal) -> Formula:
-    """From a spreadsheet's formula in the terms' keys, so that words, numbers and workbook cannot disagree."""
+    """Write the words and the numbers from a spreadsheet's formula, so that the three cannot disagree."""
     labels = {term.key: term.label for term in terms}
-    figures = {term.key: f"({spelled(term.value)})" if term.value < 0 else spelled(term.value) for term in terms}
+    numbers = {term.key: f"({spelled(term.value)})" if term.value < 0 else spelled(term.value) for term in terms}
+    steps = []
+    for term in terms:
+        if term.cell:
+            steps.append(f"{term.label} = {_written(term.cell, labels)}")
+            steps.append(f"  = {_written(term.cell, numbers)} = {spelled(term.value)}")
+    return Formula(
+        words=_written(cell, labels),
+        numbers=_written(cell, numbers),
+        level=level,
+        steps=tuple(steps),
+        cell=cell,
+        terms=tuple(terms),
+    )
 
-    def written(text: str, parts: Mapping[str, str]) -> str:
-        return text.translate(_SIGNS).format(**parts)
 
-    steps = [
-        line
-        for term in terms
-        if term.cell
-        for line in (
-            f"{term.label} = {written(term.cell, labels)}",
-            f"  = {written(term.cell, figures)} = {spelled(term.value)}",
-        )
-    ]
-    return Formula(written(cell, labels), written(cell, figures), level, tuple(steps), cell, tuple(terms))
+def _written(cell: str, parts: Mapping[str, str]) -> str:
+    return cell.translate(_SIGNS).format(**parts)
 
 
 class Explanation(ABC, Generic[F]):
@@ -110,55 +118,61 @@ class Explanation(ABC, Generic[F]):
     step_name = "rebalance"
 
     def __init__(self, day: date, previous: date | None, before: F, during: F, after: F) -> None:
-        """As the day before left it, during the day, and after the close. On the start date all three are one."""
-        self.day, self.previous, self.market = day, previous, after.market
-        self.before, self.during, self.after = before, during, after
+        """The calculator is given before the open, during the day, and after the close. At the start all are one."""
+        self.day = day
+        self.previous = previous
+        self.before = before
+        self.during = during
+        self.after = after
+        self.market = after.market
 
     @abstractmethod
     def formula(self, series: Series) -> Formula:
-        """Of a day after the start. The result is worked out from the numbers shown, not taken over."""
+        """Return the formula of a day after the start. Its result is worked out from the numbers that it shows."""
 
     @abstractmethod
     def opening_values(self, series: Series) -> Mapping[str, Decimal]:
-        """One unit of each position at the previous close, as the series adjusts it for the day."""
+        """Return one unit of each position at the previous close, as the series adjusts it for the day."""
 
     @abstractmethod
     def quote(self, name: str) -> Quote: ...
 
     @abstractmethod
     def other_rows(self) -> Iterable[tuple[str, Row]]:
-        """The inputs that the day used besides its prices, each with its kind."""
+        """Return the inputs that the day used besides its prices, each with its kind."""
 
     def steps_near(self, first: date, last: date) -> Iterable[tuple[date, date]]:
-        """Each day after whose close a step is scheduled, and the first day on which it could have been taken."""
+        """Return each day with a scheduled step, and the first day on which that step could have been taken."""
         return ()
 
     def points_per_value(self, series: str) -> Decimal:
-        """What one more unit of shares × price × FX adds to the level, before any k."""
+        """Return what one more unit of shares × price × FX adds to the level, before any link factor."""
         return ONE
 
     def contributions(self, series: Series, k: Decimal) -> list[Contribution]:
-        scale, opened_at = k * self.points_per_value(series.name), self.opening_values(series) if self.previous else {}
-        return [
-            Contribution(
-                each,
-                each.shares * each.price * each.fx * scale,
-                each.shares * (each.price * each.fx - opened_at[each.instrument]) * scale if self.previous else None,
-            )
-            for each in self.during.positions(self.day, series.name)
-        ]
+        """Return each position's points, and what it added to the day's change. `k` is the link factor."""
+        scale = k * self.points_per_value(series.name)
+        opened_at = self.opening_values(series) if self.previous else {}
+        contributions = []
+        for held in self.during.positions(self.day, series.name):
+            points = held.shares * held.price * held.fx * scale
+            change = None
+            if self.previous:
+                change = held.shares * (held.price * held.fx - opened_at[held.instrument]) * scale
+            contributions.append(Contribution(held, points, change))
+        return contributions
 
     def defaults(self) -> Iterable[tuple[str, str]]:
-        """The rulebook's figures that stood in for inputs, each with that kind of input."""
+        """Return the rulebook's values that stood in for inputs, each with that kind of input."""
         return ()
 
     def adjustments(self) -> Iterable[Adjustment]:
         return self.after.adjustments
 
     def is_waiting(self, review: ReviewCompleted) -> bool:
-        """Whether a review had run, and had yet to take its first step."""
+        """Say whether a review had run, and had yet to take its first step."""
         return False
 
     def suspects(self, agreed: date, gaps: Mapping[str, Decimal]) -> Iterable[Suspect]:
-        """Those of its own that arose after a day. `gaps` are the other side's levels ÷ ours − 1, by series."""
+        """Return the method's own suspects since a day. `gaps` are the other side's levels ÷ ours − 1, by series."""
         return ()

@@ -1,4 +1,4 @@
-"""What every method answers for: a day's open, value and close, and all that is asked about them."""
+"""The calculator that every method provides: a day's open, level and close, and all that is asked about them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -75,10 +75,10 @@ class FloatFigures(NamedTuple):
 @dataclass(frozen=True)
 class Day:
     day: date
-    # Unrounded, unless the method chains rounded levels.
+    # They are unrounded, unless the method chains rounded levels.
     levels: Levels
     carried: tuple[str, ...]
-    # After the close. Only for telling whether two histories hold the same.
+    # What is held after the close. It only serves to tell whether two histories hold the same.
     holdings: object
     adjustments: list[Adjustment] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
@@ -94,26 +94,26 @@ class Past(Protocol):
     def published_through(self) -> date | None: ...
 
     def fold_after(self, day: date) -> Any:
-        """The method's own fold after a published day's close."""
+        """Return the method's calculator after a published day's close."""
 
 
 class Watch:
-    """Looks at each day of one fold before it is published. This one finds nothing."""
+    """A validator that checks each day of one calculator before it is published. This base class finds nothing."""
 
     def before(self, day: date) -> None:
-        """Called before the day's step."""
+        """Note how things stand before the day's step."""
 
     def findings(self, day: date, notices: Sequence[str]) -> Iterable[Finding | None]:
         """Check the day after its step, even one that had to wait. `notices` are those that the step returned."""
         return ()
 
     def lacks(self, day: date) -> Iterable[str]:
-        """After a step that had to wait: all that it would have come to wait for."""
+        """Return every input that a step which had to wait would have come to wait for."""
         return ()
 
 
 class Fold(ABC):
-    """Takes the calculation days in order. After an error it is spent."""
+    """A calculator takes the calculation days in order. After an error it cannot be used again."""
 
     def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
         self.market = market
@@ -134,52 +134,53 @@ class Fold(ABC):
 
     @abstractmethod
     def saved(self) -> bytes:
-        """The state from which the same class goes on."""
+        """Return the state from which the same class can go on."""
 
     @abstractmethod
     def start(self, day: date) -> None:
-        """Buys the first holdings, at the base level."""
+        """Buy the first holdings, at the base level."""
 
     @abstractmethod
     def open(self, day: date) -> None:
-        """Applies the day's actions and fee."""
+        """Apply the day's actions and fee."""
 
     @abstractmethod
     def levels(self, day: date, market: Market) -> Levels:
-        """Values the opened day, at the closes and rates of any market. Changes nothing."""
+        """Value the opened day at the closes and rates of any market. This changes nothing."""
 
     @abstractmethod
     def close(self, day: date, levels: Levels) -> None:
-        """Rebalances at the day's prices."""
+        """Rebalance at the day's prices."""
 
     @abstractmethod
     def carried(self, day: date) -> tuple[str, ...]:
-        """What has no figure of the day itself. Raises Waiting if the day cannot do without."""
+        """Return the names that have no value of the day itself. Raise Waiting if the day cannot do without."""
 
     @abstractmethod
-    def holdings(self) -> object: ...
+    def holdings(self) -> object:
+        """Return something that compares equal between two histories if they hold the same."""
 
     @abstractmethod
     def positions(self, day: date, series: str) -> list[Position]:
-        """What is held now, at a day's prices."""
+        """Return what is held now, at a day's prices."""
 
     def opening_positions(self, previous: date, series: str) -> list[Position]:
-        """Once a day is open: what is held, at the previous day's prices as its actions adjust them."""
+        """Return what is held once a day is open, at the previous day's prices as its actions adjust them."""
         return self.positions(previous, series)
 
     def float_figures(self, instrument: str, day: date) -> FloatFigures:
         return FloatFigures()
 
     def after_action(self, action: Action, held: Position, day: date, series: str) -> Position:
-        """What an action that is still to come would make of a position, going by a day's prices."""
+        """Return what an action that is still to come would make of a position, going by a day's prices."""
         return held
 
     def pro_forma(self, day: date) -> Iterator[tuple[ReviewCompleted, "Fold"]]:
-        """After a day's close: each review under way, with this fold as it would be were that carried out now."""
+        """Yield each review under way, with this calculator as it would be if that were carried out at this close."""
         return iter(())
 
     def close_with_turnover(self, day: date, levels: Levels, series: str) -> Decimal | None:
-        """As `close`. Returns the part of the index that was traded, one way; None if the method counts none."""
+        """Close the day, and return the part of the index that was traded one way, if the method counts it."""
         self.close(day, levels)
         return None
 
@@ -188,24 +189,24 @@ class Fold(ABC):
 
     @abstractmethod
     def awaited(self, day: date) -> str:
-        """In words, the inputs that the next day still needs."""
+        """Say in words which inputs the next day still needs."""
 
     @property
     def divisors(self) -> Mapping[str, Decimal]:
-        """By series. With none to carry it, the k of a prospective correction is part of the shares."""
+        """Each series' divisor. In a method with none, a link factor is shown as a part of the shares."""
         return {}
 
     @property
     def standing_shares(self) -> object:
-        """What compares equal on days with the same composition; None if every day has its own."""
+        """This compares equal on days with the same composition. It is None if every day has its own."""
         return None
 
     def opened(self, day: date, factors: Mapping[str, Decimal]) -> dict[str, object]:
-        """For a method with intraday levels: the terms of DayOpened, from `series` on. `factors` are the k."""
+        """Return the terms of DayOpened, for a method with intraday levels. `factors` are the link factors."""
         raise NotImplementedError
 
     def go_on_from(self, factors: Mapping[str, Decimal]) -> None:
-        """Moves to its level × k. Only where a level is carried rounded, or its size matters to the method."""
+        """Multiply the levels by their link factors. This is needed where they are rounded, or their size matters."""
         raise NotImplementedError
 
     def can_trade_on(self, day: date) -> bool:
@@ -213,26 +214,27 @@ class Fold(ABC):
         return day in self.market.sessions.trading and not self.market.rules.is_disrupted(day)
 
     def as_carried(self, level: Decimal, day: date) -> Decimal:
-        """The level that the next day builds on."""
+        """Return the level that the next day builds on."""
         rounding = self.market.rules.on(day).rounding
         return rounding.published(level) if rounding.carry == "rounded" else level
 
     @classmethod
     def last_day_with_data(cls, market: Market, today: date) -> date | None:
         span = market.priced
-        return span and span[1]
+        return span[1] if span else None
 
     @classmethod
     def scheduled(cls, market: Market, first: date, last: date) -> Iterable[Coming]:
-        """Its dates in a span, and perhaps some around it."""
+        """Return the method's dates in a span, and perhaps some around it."""
         return ()
 
     @classmethod
     def dates_ahead(cls, market: Market, first: date, last: date) -> list[Coming]:
-        first, last = max(first, market.rules.first.start + DAY), min(last, market.rules.last_day)
+        first = max(first, market.rules.first.start + DAY)
+        last = min(last, market.rules.last_day)
         decided = (
-            Coming(d.effective, "decision", f"{d.id}: {d.kind} {d.instrument or ''}".strip())
-            for d in market.rules.decisions
+            Coming(each.effective, "decision", f"{each.id}: {each.kind} {each.instrument or ''}".strip())
+            for each in market.rules.decisions
         )
         every = (*cls.scheduled(market, first, last), *decided)
         return sorted((each for each in every if first <= each.day <= last), key=lambda each: each.day)
@@ -243,13 +245,13 @@ class Fold(ABC):
 
     @classmethod
     def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterable[str]:
-        """To a decision of a kind that applies to it. `is_named` is false where it only follows a sibling."""
+        """Say why a decision cannot be taken. `is_named` is false where the index only follows a sibling."""
         return ()
 
     @classmethod
     @abstractmethod
     def doubt_about(cls, name: str, market: Market, known: Collection[str]) -> str | None:
-        """What to do about a name that is none of its prices; None if it is one. `known` are its instruments."""
+        """Say what to do about a name that the index has no use for. `known` are its instruments."""
 
     @classmethod
     def selection_list(cls, past: Past, day: date | None) -> Table:

@@ -12,7 +12,6 @@ LEVEL_AT_ZERO = Code("level-at-zero", "A level would fall to zero or below, and 
 NOTHING_HELD = Code("nothing-held", "The index would hold nothing of value.")
 DIVISOR_AT_ZERO = Code("divisor-at-zero", "The rulebook's rounding would make a divisor zero.")
 UNUSABLE_ACTION = Code("unusable-action", "A corporate action cannot be applied with the terms that are recorded.")
-TARGETS_OVER_CAPS = Code("targets-over-caps", "After a change of members, those that remain cannot meet the caps.")
 CONTRACT_EXPIRED = Code("contract-expired", "A futures contract is held, or would be held, past its expiry.")
 DECISION_DOES_NOT_FIT = Code("decision-does-not-fit", "A decision does not fit the index's members or its method.")
 UNKNOWN_NAME = Code(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from itertools import compress, islice
+from typing import NamedTuple
 
 from ....domain.calendars import DAY
 from ....domain.currencies import major_of
@@ -22,10 +23,28 @@ from ...missing_closes import open_exchanges
 
 
 def awaited(market: Market, members: Collection[str], currencies: Iterable[str], day: date) -> str:
-    without = [name for name in members if market.closes.close(name, day) is None]
-    exchanges = some(open_exchanges(market, without, day) or market.rules.on(day).exchanges, 30)
-    rates = some({major_of(currency) for currency in currencies if rate_day(market, currency, day) != day}, 30)
-    return f"the closes of {day}{exchanges and f' from {exchanges}'}{rates and f', and the rates of {rates}'}"
+    """Say in words which inputs a day still needs."""
+    without_close = [name for name in members if market.closes.close(name, day) is None]
+    exchanges = open_exchanges(market, without_close, day) or market.rules.on(day).exchanges
+    without_rate = {major_of(currency) for currency in currencies if rate_day(market, currency, day) != day}
+    text = f"the closes of {day}"
+    if exchanges:
+        text += f" from {some(exchanges, 30)}"
+    if without_rate:
+        text += f", and the rates of {some(without_rate, 30)}"
+    return text
+
+
+class _Halt(NamedTuple):
+    """How far the trading days since an instrument's last close have been counted."""
+
+    last_close: date
+    counted_through: date
+    days: int
+
+
+def _in(exchange: str) -> str:
+    return f" in {exchange}" if exchange else ""
 
 
 def _confirms_halt(confirmation: Decision, ids: Collection[str]) -> bool:
@@ -41,9 +60,7 @@ class Arrivals:
         self._market = market
         self._scope = scope
         self._today = scope.horizon
-        # Members that are still held after an exit.
-        self.leaving: Collection[str] = ()
-        self._halted_for: dict[str, tuple[date, date, int]] = {}
+        self._halts: dict[str, _Halt] = {}
 
     @cached_property
     def last_days(self) -> list[date]:
@@ -54,8 +71,9 @@ class Arrivals:
     @cached_property
     def _stopped(self) -> set[str]:
         """The instruments with no close on the last day with closes."""
-        closes, day = self._market.closes, self.last_days[0]
-        absent = closes.on(day, closes.columns(names := closes.instruments)) == MISSING
+        closes = self._market.closes
+        names = closes.instruments
+        absent = closes.on(self.last_days[0], closes.columns(names)) == MISSING
         return {names[place] for place in absent.nonzero()[0].tolist()}
 
     def silent(self, names: Collection[str], day: date, doubtful: Iterable[str] = ()) -> list[str]:
@@ -66,33 +84,48 @@ class Arrivals:
             return sorted(compress(names, absent.tolist()))
         if not self.last_days or day > self.last_days[0]:
             return sorted(names)
-        if not (stopped := self._stopped.union(doubtful)):
-            return []
+        stopped = self._stopped.union(doubtful)
         return sorted(name for name in stopped if name in names and self._last_close(name, self._today) < day)
 
     def late_closes(
-        self, day: date, members: Collection[str], silent: Collection[str], weights: Callable[[], Mapping[str, Decimal]]
+        self,
+        day: date,
+        members: Collection[str],
+        silent: Collection[str],
+        leaving: Collection[str],
+        weights: Callable[[], Mapping[str, Decimal]],
     ) -> Iterator[Finding]:
+        """Wait for a whole exchange's closes, or for members that weigh too much. `leaving` have had an exit."""
         market = self._market
-        checks = market.rules.on(day).checks
-        limit_pct = ZERO if checks.strict else checks.missing_weight_pct
-        excused = {name for name in silent if self._is_excused(name, day)}
+        excused = {name for name in silent if self._is_excused(name, leaving, day)}
         missing = {name for name in silent if market.sessions.was_open(market.exchange_of(name, day), day)} - excused
         if not missing:
             return
+        expected = [
+            name for name in members if name in missing or not (name in excused or self._has_left(name, leaving, day))
+        ]
+        texts = self._silent_exchanges(expected, missing, day)
+        others = missing - texts.keys()
+        weight = settled(sum((each for name, each in weights().items() if name in missing), ZERO))
+        checks = market.rules.on(day).checks
+        allows_none = checks.strict or checks.missing_weight_pct == 0
+        weigh_too_much = len(missing) > 1 and weight * HUNDRED > checks.missing_weight_pct
+        if others and (allows_none or weigh_too_much):
+            text = f"No close of {day} has come for {some(others)}. The members without one weigh {weight:.1%}."
+            texts |= dict.fromkeys(others, text)
+        for name in sorted(texts):
+            yield Finding(day=day, name=name, text=texts[name], check="late-closes")
+
+    def _silent_exchanges(self, expected: Iterable[str], missing: set[str], day: date) -> dict[str, str]:
+        """Return a text for each member of an exchange from which none of the expected closes has come."""
         by_exchange: dict[str | None, set[str]] = defaultdict(set)
-        for name in members:
-            if name in missing or not (name in excused or self._has_left(name, day)):
-                by_exchange[market.exchange_of(name, day)].add(name)
+        for name in expected:
+            by_exchange[self._market.exchange_of(name, day)].add(name)
         texts: dict[str, str] = {}
         for mic, names in by_exchange.items():
             if mic and names <= missing:
                 texts |= dict.fromkeys(names, f"No close of {day} has come from {mic}, which was open: {some(names)}.")
-        weight = settled(sum((share for name, share in weights().items() if name in missing), ZERO))
-        if (rest := missing - texts.keys()) and (not limit_pct or (len(missing) > 1 and weight * HUNDRED > limit_pct)):
-            text = f"No close of {day} has come for {some(rest)}. The members without one weigh {weight:.1%}."
-            texts |= dict.fromkeys(rest, text)
-        yield from (Finding(day=day, name=name, text=texts[name], check="late-closes") for name in sorted(texts))
+        return texts
 
     def late_rates(self, currencies: Iterable[str], previous: date | None, day: date) -> Iterator[Finding | None]:
         market = self._market
@@ -113,23 +146,26 @@ class Arrivals:
                 yield self._repeated(own, previous, day, mic)
 
     def _repeated(self, columns: Units, previous: date, day: date, exchange: str = "") -> Finding | None:
-        closes, checks = self._market.closes, self._market.rules.on(day).checks
+        closes = self._market.closes
+        checks = self._market.rules.on(day).checks
         today = closes.on(day, columns)
         if len(columns) < checks.repeated_members or day not in self._market.sessions.trading:
             return None
         is_watched = self._scope.watches(day, "repeated-file")
         if not is_watched and day not in self.last_days and today.tobytes() != closes.on(previous, columns).tobytes():
             return None
-        if len(earlier := list(islice(closes.days_back(day - DAY, columns), 2))) < 2:
+        earlier = list(islice(closes.days_back(day - DAY, columns), 2))
+        if len(earlier) < 2:
             return None
-        then, before = (closes.on(each, columns) for each in earlier)
+        then = closes.on(earlier[0], columns)
+        before = closes.on(earlier[1], columns)
         both = (today != MISSING) & (then != MISSING)
         if 2 * (both & (then != before)).sum() <= len(columns):
             return None
         if (both & (today != then)).any():
             return self._mostly_repeated(int((both & (today == then)).sum()), len(columns), exchange, day)
         text = (
-            f"Every member{exchange and f' in {exchange}'} closes on {day} as on {earlier[0]}, though most had moved "
+            f"Every member{_in(exchange)} closes on {day} as on {earlier[0]}, though most had moved "
             "then. Was a file sent again?"
         )
         is_last = next(closes.days_back(max(day, self._today), columns)) == day
@@ -142,41 +178,49 @@ class Arrivals:
         if "repeated-file" not in self._scope.waited.get(day, ()) or 2 * unchanged <= members:
             return None
         text = (
-            f"{unchanged} of {members} members{exchange and f' in {exchange}'} close on {day} as on the day before, "
+            f"{unchanged} of {members} members{_in(exchange)} close on {day} as on the day before, "
             "though most had moved then. Was only a part of a repeated file replaced?"
         )
         return Finding(day=day, name="", text=text)
 
-    def halts(self, without_close: Iterable[str], day: date) -> Iterator[Finding]:
-        market, every = self._market, self._market.rules.on(day).checks.halt_notice_days
-        for name in without_close if day in market.sessions.trading else ():
-            if (last := self._last_close(name, day)) == date.min:
+    def halts(self, without_close: Iterable[str], leaving: Collection[str], day: date) -> Iterator[Finding]:
+        """Remind the committee of a halted member, each time that `halt_notice_days` more have passed."""
+        if day not in self._market.sessions.trading:
+            return
+        interval = self._market.rules.on(day).checks.halt_notice_days
+        for name in without_close:
+            last = self._last_close(name, day)
+            if last == date.min:
                 continue
-            # Counted on from the day before, since a halt can last for years.
-            since, through, count = self._halted_for.get(name, (last, last, 0))
-            through, count = (through, count) if since == last else (last, 0)
-            count += len(market.expected.trading.between(through, day))
-            self._halted_for[name] = last, day, count
-            if count and not count % every and not self._has_left(name, day):
-                text = (
-                    f"{name} has had no close for {count} trading days, since {last}. The committee should review it."
-                )
+            days = self._days_halted(name, last, day)
+            if days > 0 and days % interval == 0 and not self._has_left(name, leaving, day):
+                text = f"{name} has had no close for {days} trading days, since {last}. The committee should review it."
                 yield Finding(day=day, name=name, text=text, is_notice=True)
 
-    def _has_left(self, name: str, day: date) -> bool:
-        return name in self.leaving or bool(standing_exit(self._market, name, day, day))
+    def _days_halted(self, name: str, last_close: date, day: date) -> int:
+        """A halt can last for years, so the count goes on from that of the day before."""
+        halt = self._halts.get(name)
+        if halt is None or halt.last_close != last_close:
+            halt = _Halt(last_close, counted_through=last_close, days=0)
+        days = halt.days + len(self._market.expected.trading.between(halt.counted_through, day))
+        self._halts[name] = _Halt(last_close, counted_through=day, days=days)
+        return days
+
+    def _has_left(self, name: str, leaving: Collection[str], day: date) -> bool:
+        return name in leaving or standing_exit(self._market, name, day, day) is not None
 
     def _last_close(self, name: str, through: date) -> date:
         latest = self._market.closes.latest(name, through)
         return latest[0] if latest else date.min
 
-    def _is_excused(self, name: str, day: date) -> bool:
-        """It has had an exit, its close was set aside, or its halt was confirmed. That lasts until its next close."""
-        market, last = self._market, self._last_close(name, day)
+    def _is_excused(self, name: str, leaving: Collection[str], day: date) -> bool:
+        """A member needs no close after an exit, if it was set aside, or from a confirmed halt until it trades."""
+        market = self._market
+        last = self._last_close(name, day)
         confirmations = (each for each in market.rules.decided("confirm") if last < each.effective <= day)
         ids = market.securities.ids_of(name)
         return (
-            self._has_left(name, day)
+            self._has_left(name, leaving, day)
             or is_set_aside(market, "prices", market.id_of(name, day), day)
             or any(_confirms_halt(each, ids) for each in confirmations)
         )

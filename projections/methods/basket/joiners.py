@@ -10,6 +10,8 @@ from decimal import Decimal
 
 from ....domain.errors import Waiting
 from ....domain.numbers import HUNDRED, ONE, ZERO, settled
+from ....domain.problems import Place, Problem
+from ....domain.problems.codes import reviews
 from ....domain.results import some
 from ....domain.rulebook.weights import GroupCap, Ucits
 from ...formulas.capping import Weights
@@ -98,8 +100,12 @@ def _capped_weights(context: ReviewContext, values: Weights, joiners: Collection
             return weights
         caps[too_large] = ucits.above_pct / HUNDRED
     raise Waiting(
-        f"The caps cannot be met once {some(joiners)} has joined on {context.day}. "
-        f"{committee_must_decide(context.rules.name, context.day)}"
+        Problem(
+            reviews.CAPS_CANNOT_BE_MET,
+            f"The caps cannot be met once {some(joiners)} has joined on {context.day}. ",
+            committee_must_decide(context.rules.name, context.day),
+            place=Place(day=context.day),
+        )
     )
 
 

@@ -6,10 +6,11 @@ from decimal import Decimal
 from ....domain.errors import Waiting
 from ....domain.events import ReviewCompleted, Target
 from ....domain.numbers import ONE
-from ....domain.problems import REASON, Place, Problem, Remedy
-from ....domain.problems.codes import calculation
+from ....domain.problems import Place, Problem
+from ....domain.problems.codes import calculation, reviews
 from ...market.exits import exit_since
 from ...reviews.caps import lowest_cap, within_caps
+from ...reviews.waits import committee_must_decide
 from .holdings import Holdings
 from .state import Shares
 
@@ -45,11 +46,9 @@ def _weighted_again(holdings: Holdings, review: ReviewCompleted, targets: list[T
         return weights
     raise Waiting(
         Problem(
-            calculation.TARGETS_OVER_CAPS,
-            f"The {len(caps)} targets left of the review of {review.selection_day} cannot meet their caps. "
-            "The committee must decide: ",
-            Remedy("decide", kind="relax-caps", index=market.rules.first.name, effective=day, reason=REASON),
-            ", or terminate.",
+            reviews.CAPS_CANNOT_BE_MET,
+            f"The {len(caps)} targets left of the review of {review.selection_day} cannot meet their caps. ",
+            committee_must_decide(market.rules.first.name, day),
             place=Place(day=day),
         )
     )
