@@ -156,7 +156,3 @@ class Action:
             yield "a buyback takes in `new` of every `old` shares, so `new` must be the smaller"
         if self.other == self.instrument:
             yield "`other` must be another instrument"
-
-
-def _number(cell: str | None) -> Decimal | None:
-    return None if cell is None else Decimal(cell)

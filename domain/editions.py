@@ -1,7 +1,7 @@
-"""Editions of the calculation. A published level verifies for ever, so a mended mistake is kept for the old streams.
+"""The editions of the calculation, and the mistakes that each one corrected.
 
-A stream says which edition it is under; one that does not is under the first. The calculation asks whether its market
-`keeps` a mistake. No other code asks about versions.
+A published level verifies for ever, so a stream says which edition it is under. One that does not say is under the
+first. The rules of each edition are a table in `projections/editions/tables.py`.
 """
 
 from enum import Enum
@@ -33,7 +33,7 @@ Edition = Annotated[int, Field(ge=FIRST), AfterValidator(_known)]
 
 
 class Mistake(Enum):
-    """Each with the edition that mends it, and what it did."""
+    """Each mistake has the number of the edition that corrected it, and says what it did."""
 
     CODE_LOSES_MEMBER = 2, "a member named by a code left when the code changed, or when another id shared it"
     BLANK_FREE_FLOAT = 2, "a blank free float was read as 100%, not as the last one given"
@@ -74,5 +74,6 @@ class Mistake(Enum):
         "volatility again, rolled a future back, or gave a frozen member the notice of an insolvent one",
     )
 
-    def __init__(self, mended_in: int, reason: str) -> None:
-        self.mended_in, self.reason = mended_in, reason
+    def __init__(self, corrected_in: int, reason: str) -> None:
+        self.corrected_in = corrected_in
+        self.reason = reason

@@ -10,7 +10,6 @@ from typing import Any, overload
 from ...domain.actions import SHARE_CHANGING, Action
 from ...domain.calendars import DAY
 from ...domain.decisions import MEMBER_CHANGES, Decision
-from ...domain.editions import Mistake
 from ...domain.events import CorrectionProposed, LevelsPublished
 from ...domain.inputs import (
     ACTIONS,
@@ -69,9 +68,6 @@ class Market:
         self._rows: dict[str, Rows[Any]] = {}
         self._fixings: dict[str, Fixings] = {}
         self._share_factors: dict[tuple[str, date, bool], Decimal] = {}
-
-    def keeps(self, mistake: Mistake) -> bool:
-        return self.edition.number < mistake.mended_in
 
     # The rulebooks and decisions.
 

@@ -37,7 +37,7 @@ def edition(desk):
 
 
 def test_each_mistake_has_a_story_under_the_last_edition_that_made_it():
-    assert {name: mistake.mended_in - 1 for name, mistake in Mistake.__members__.items()} == WRITTEN_UNDER
+    assert {name: mistake.corrected_in - 1 for name, mistake in Mistake.__members__.items()} == WRITTEN_UNDER
 
 
 @pytest.mark.parametrize("name", CHANGING)

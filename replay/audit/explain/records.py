@@ -6,7 +6,6 @@ from decimal import Decimal
 
 from ....domain.aggregate.stream import Stream
 from ....domain.decisions import MEMBER_CHANGES
-from ....domain.editions import Mistake
 from ....domain.events import CorrectionApproved, CorrectionProposed, DecisionRecorded, ReviewCompleted
 from ....domain.results import Cell, Table
 from ....projections.schedule import Timetable
@@ -79,7 +78,7 @@ def _is_rescheduled(worked: WorkedDay, review: ReviewCompleted) -> bool:
     """Say whether an amendment has moved a review to a later selection day, so that it was dropped until then."""
     if not review.month or not worked.market.rules.taking_effect(["amend"], review.day, worked.day):
         return False
-    if worked.market.keeps(Mistake.REVIEW_MISSES_DECISION):
+    if not worked.market.edition.decisions_on_reviews(worked.market, review.day, worked.day):
         return False
     planned = Timetable(worked.market).near(worked.day)
     return any(dates.month == review.month and dates.selection > worked.day for dates in planned)
