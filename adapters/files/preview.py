@@ -14,8 +14,8 @@ _CHARACTERS = 200
 def preview(kind: InputKind, upload: Upload, options: ReadOptions) -> list[list[str]]:
     """Return the likely header and the rows below it, or nothing if the file is no table."""
     # These load numpy, which the pages do not need until a file is dropped.
-    from .decode.formats import open_table
-    from .find_table.header import header_row
+    from .decode.formats import open_table  # noqa: PLC0415
+    from .find_table.header import header_row  # noqa: PLC0415
 
     try:
         with opened(upload) as stream:

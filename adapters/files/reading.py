@@ -47,8 +47,8 @@ def _read_file(kind: InputKind | None, given: Path | Upload, options: ReadOption
     before = fingerprint(source)
     # Another thread hashes and compresses the file while this one loads numpy and parses it.
     with opened(source) as stream, read_document_beside(source) as document:
-        from .decode import OpenFile
-        from .stages import read_in_stages
+        from .decode import OpenFile  # noqa: PLC0415
+        from .stages import read_in_stages  # noqa: PLC0415
 
         try:
             file = read_in_stages(OpenFile(name, stream, document), kind, options)
@@ -72,7 +72,7 @@ def _read_frame(kind: InputKind | None, frame: "DataFrame", options: ReadOptions
     if "pandas" not in sys.modules or not isinstance(frame, sys.modules["pandas"].DataFrame):
         why = f"Give a file's path or a DataFrame, not a {type(frame).__name__}."
         raise Refused(Problem(usage.INVALID_OPTION, why))
-    from .stages import read_in_stages
+    from .stages import read_in_stages  # noqa: PLC0415 - it loads numpy
 
     return read_in_stages(frame, kind, options)
 

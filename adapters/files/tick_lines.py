@@ -54,7 +54,7 @@ class TickLines:
         return self._split_json(text) if text.startswith("{") else self._split_delimited(text)
 
     def _split_json(self, text: str) -> list[str]:
-        from .decode.json_rows import json_cells
+        from .decode.json_rows import json_cells  # noqa: PLC0415 - it loads numpy
 
         cells = json_cells(text)
         if list(cells) != self._header:
@@ -62,7 +62,7 @@ class TickLines:
         return list(cells.values())
 
     def _split_delimited(self, text: str) -> list[str] | None:
-        from .decode.delimited import likeliest_separator, split
+        from .decode.delimited import likeliest_separator, split  # noqa: PLC0415 - it loads numpy
 
         separator = self._separator or likeliest_separator([text])
         row = split(text, separator)
@@ -78,7 +78,7 @@ class TickLines:
         return row
 
     def _take_header(self, header: list[str]) -> None:
-        from .find_table.header import match_header
+        from .find_table.header import match_header  # noqa: PLC0415 - it loads numpy
 
         match = match_header(TICKS, header, self._options.columns)
         given = {*match.positions, *self._options.constants}

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from stdnum import exceptions, isin
+
 from ..problems import Unreadable, shown
 from ..typed import with_points
 from .words import checked, folded, is_missing, is_missing_number
@@ -36,8 +38,6 @@ def identifier(cell: str) -> str | None:
     if name and _SPOILED.fullmatch(name):
         raise Unreadable(f"{shown(name)} is what a spreadsheet made of a name; format the column as text")
     if name and _ISIN.fullmatch(name):
-        from stdnum import exceptions, isin
-
         try:
             isin.validate(name)
         except exceptions.InvalidChecksum:
@@ -49,8 +49,6 @@ def identifier(cell: str) -> str | None:
 
 
 def isin_fault(name: str) -> str | None:
-    from stdnum import isin
-
     if not _ISIN.fullmatch(name):
         return f"{shown(name)} is not an ISIN, which is two capital letters, nine letters or digits and a check digit"
     digit = isin.calc_check_digit(name[:-1])

@@ -109,7 +109,7 @@ class _Splitter:
     def _split_by_arrow(self, chunk: Chunk) -> Block | None:
         if len(chunk.data) <= ARROW_BYTES or self._unfinished:
             return None
-        from .arrow import even_block
+        from .arrow import even_block  # noqa: PLC0415 - Arrow is slow to load, and a small file does not need it
 
         return even_block(chunk.data, chunk.first_line, self._separator, self._name)
 

@@ -8,6 +8,9 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
+import xlrd
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
 from ....domain.errors import Refused
 from ....domain.problems import Option, Problem
 from ....domain.problems.codes import files
@@ -88,8 +91,6 @@ def _records(name: str, sheet: Sheet, warnings: list[Problem]) -> Iterator[Recor
 
 
 def _xlsx_sheets(name: str, data: bytes) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     marked = marked_cells(name, zipfile.ZipFile(io.BytesIO(data)), len(data))
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -117,8 +118,6 @@ def _xlsx_sheets(name: str, data: bytes) -> list[Sheet]:
 
 
 def _xls_sheets(data: bytes) -> list[Sheet]:
-    import xlrd
-
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     percent_formats = {key for key, each in book.format_map.items() if shows_percent(each.format_str or "")}
 
