@@ -40,7 +40,7 @@ class FoldState:
 
     month: date
     # Names the corrections and late inputs that it has taken in.
-    lineage: str
+    cache_key: str
     state: bytes
 
 
@@ -108,10 +108,10 @@ class Store(Protocol):
         An index with nothing pending is only checked. The aggregates are spent afterwards, whatever the outcome.
         """
 
-    def fold_lineages(self, index_id: str, through: date) -> Mapping[date, str]:
-        """The lineage of each cached month through a day."""
+    def fold_cache_keys(self, index_id: str, through: date) -> Mapping[date, str]:
+        """Return the cache key of each cached month through a day."""
 
-    def fold_state(self, index_id: str, month: date, lineage: str) -> bytes | None:
+    def fold_state(self, index_id: str, month: date, cache_key: str) -> bytes | None:
         """None if it has been replaced meanwhile. Raises Damaged if the bytes are not those written."""
 
     def document(self, sha256: str) -> bytes | None:

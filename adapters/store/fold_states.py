@@ -28,7 +28,7 @@ def replace(connection: Connection, changes: Sequence[Change]) -> None:
     compressor = zstandard.ZstdCompressor(level=1)
     rows = []
     for (index_id, month), fold in latest.items():
-        key = {"index_id": index_id, "month": month, "lineage": fold.lineage}
+        key = {"index_id": index_id, "month": month, "lineage": fold.cache_key}
         compressed = compressor.compress(fold.state)
         rows.append({**key, "digest": row_digest(*key.values(), content=compressed), "compressed": compressed})
     older = fold_states.delete().where(_OF_INDEX, _C.month == bindparam("month"))

@@ -183,13 +183,13 @@ class SqlStore:
                 Problem(store.WRITE_CONFLICT, "The ledger's time was corrected meanwhile. Run the command again.")
             ) from None
 
-    def fold_lineages(self, index_id: str, through: date) -> Mapping[date, str]:
+    def fold_cache_keys(self, index_id: str, through: date) -> Mapping[date, str]:
         with self.database.transaction() as connection:
             return folds.lineages(connection, index_id, through)
 
-    def fold_state(self, index_id: str, month: date, lineage: str) -> bytes | None:
+    def fold_state(self, index_id: str, month: date, cache_key: str) -> bytes | None:
         with self.database.transaction() as connection:
-            return folds.read(connection, index_id, month, lineage)
+            return folds.read(connection, index_id, month, cache_key)
 
     def document(self, sha256: str) -> bytes | None:
         with self.database.transaction() as connection:

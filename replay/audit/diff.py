@@ -16,7 +16,7 @@ from ..queries.log import summary_of
 from ..reviews.changes import WEIGHT_COLUMNS, weight_rows
 from ..reviews.on_record import changed_by, on_record
 from ..views.views import View, check_period, chosen_series, days_in, history_at
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 from .causes import Place, Side, causes_of
 
 Figures = dict[Place, Decimal]

@@ -28,7 +28,7 @@ from ..publishing.published import standing
 from ..reviews.changes import WEIGHT_COLUMNS, Review, difference, weight_rows
 from ..reviews.on_record import changed_by, newest_first, on_record
 from ..views.views import history_at
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 from .explain.worked_day import work
 
 _RULINGS = {"restate": "to restate", "prospective": "to let the published levels stand"}

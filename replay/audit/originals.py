@@ -36,7 +36,7 @@ from ..importing.files import REVISED_BY_ITSELF, import_again
 from ..importing.known import Known
 from ..intraday.feeds import Feed, sort_feed
 from ..ports import Store
-from ..writing.draft import Draft, keeps_files
+from ..writing.unit_of_work import UnitOfWork, keeps_files
 from .verdict import Verdict
 
 # A DataFrame's floats are rounded to 15 digits as they are read, and its kept CSV has all 17.
@@ -145,19 +145,19 @@ class _Originals:
         lists = (event.instruments for event in events if isinstance(event, InstrumentsListed))
         return [*self._index.state.listed, *(name for names in lists for name in names)]
 
-    def _draft(self) -> Draft:
-        return Draft(self._store, Index(self._index.index_id, self._index.state.model_copy(deep=True)), "(verify)")
+    def _work(self) -> UnitOfWork:
+        return UnitOfWork(self._store, Index(self._index.index_id, self._index.state.model_copy(deep=True)), "(verify)")
 
-    def _drafts_to_try(self) -> Iterator[Draft]:
+    def _drafts_to_try(self) -> Iterator[UnitOfWork]:
         """Yield the index as it stood before an import, once for each way in which its release can have routed rows."""
-        yield self._draft()
+        yield self._work()
         release = self._verdict.writers.of(self._index.version + 1)
         if self._index.state.decided and not release.routes_rows_by_date:
-            draft = self._draft()
-            state = draft.index.state
-            state.first_rulebook = draft.index.rules_on(date.max)
+            work = self._work()
+            state = work.index.state
+            state.first_rulebook = work.index.rules_on(date.max)
             state.decided = {name: each for name, each in state.decided.items() if not each.rulebook}
-            yield draft
+            yield work
 
     def _differences(self, file: InputFile, events: Sequence[Event]) -> Iterator[str | None]:
         """The first, with and without the index named: the record does not say which it was."""
@@ -165,24 +165,24 @@ class _Originals:
             yield self._tick_difference(file, events)
             return
         last = events[-1] if events else None
-        for chosen, draft in ((chosen, draft) for chosen in (False, True) for draft in self._drafts_to_try()):
+        for chosen, work in ((chosen, work) for chosen in (False, True) for work in self._drafts_to_try()):
             if isinstance(last, CorrectionProposed):
-                due = proposal_from(draft, file, last.reason, last.id, chosen=chosen)
-                rows = [self._whole(draft, file, each.rows) if each else [] for each in (last, due)]
+                due = proposal_from(work, file, last.reason, last.id, chosen=chosen)
+                rows = [self._whole(work, file, each.rows) if each else [] for each in (last, due)]
                 yield _row_difference(file, *rows) or _row_difference(file, last.voids, due.voids if due else ())
                 continue
             revision = last if isinstance(last, InputsRevised) else None
             replace = bool(revision and revision.reason != REVISED_BY_ITSELF)
-            taken = import_again(file, draft, chosen=chosen, replace=replace)
+            taken = import_again(file, work, chosen=chosen, replace=replace)
             yield next(iter(taken.conflicts), None) or (
-                self._event_difference(file, events, [each.event() for each in draft.index.pending])
+                self._event_difference(file, events, [each.event() for each in work.index.pending])
                 or _row_difference(file, revision.rows if revision else (), in_order(taken.over_corrections))
             )
 
     @staticmethod
-    def _whole(draft: Draft, file: InputFile, rows: Iterable[Row]) -> list[Row]:
+    def _whole(work: UnitOfWork, file: InputFile, rows: Iterable[Row]) -> list[Row]:
         """Return rows with their blanks filled. A proposal means the same with the recorded values as without."""
-        kind, market = file.kind, draft.history.inputs
+        kind, market = file.kind, work.history.inputs
         return [kind.overlaid(market.row(kind.name, kind.key(row)), row) for row in rows]
 
     def _event_difference(self, file: InputFile, events: Sequence[Event], due: Sequence[Event]) -> str | None:
@@ -198,8 +198,8 @@ class _Originals:
 
     def _tick_difference(self, file: InputFile, events: Sequence[Event]) -> str | None:
         """A tick of the file may be on record from another, so only one way is checked."""
-        draft = self._draft()
-        by_day = sort_feed(Feed(None, file.rows, file.aliases), Known(draft, file.aliases), draft.history.market).ticks
+        work = self._work()
+        by_day = sort_feed(Feed(None, file.rows, file.aliases), Known(work, file.aliases), work.history.market).ticks
         for event in (event for event in events if isinstance(event, TicksRecorded)):
             for when, name, *_ in Counter(unpacked(event)) - Counter(by_day.get(event.day, ())):
                 return f"it has no such tick of {name} at {moment_of(event.day, 0, when):%Y-%m-%d %H:%M:%S.%f}."

@@ -20,7 +20,7 @@ from ..history.sizes import change_bp
 from ..ports import Store
 from ..publishing.published import standing
 from ..views.views import chosen_series, history_at
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 from .breaks import Break, Levels, Trial
 from .breaks import breaks as find_breaks
 

@@ -28,7 +28,7 @@ from ..ports import FoldState, Progress, Store, Workers, in_turn, no_progress
 from ..proofs.checkpoints import Checkpoint, checkpoint_faults, signature_fault
 from ..proofs.signatures import signer_unknown
 from ..proofs.vouching import StampCheck, about_timestamp
-from ..writing.draft import reads, writes
+from ..writing.unit_of_work import reads, writes
 from .leg_levels import leg_faults
 from .originals import Reader, check_originals
 from .recalculation import recalculated
@@ -273,16 +273,16 @@ def verify_index(store: Store, index_id: str, heads: Sequence[TreeHead] = (), re
 
 def _fold_state_faults(store: Store, index: Index, states: list[FoldState]) -> Iterator[str]:
     name, due = index.index_id, {state.month: state for state in states}
-    stored = store.fold_lineages(name, date.max)
-    if any(not lineage.startswith(REVISION) for lineage in stored.values()):
+    stored = store.fold_cache_keys(name, date.max)
+    if any(not key.startswith(REVISION) for key in stored.values()):
         due = {month: state for month, state in due.items() if stored.get(month, "").startswith(REVISION)}
         stored = {month: stored[month] for month in due}  # another release's states are never read
     for month in sorted(due.keys() | stored.keys()):
         state = due.get(month)
         wrong = (
             not state
-            or stored.get(month) != state.lineage
-            or store.fold_state(name, month, state.lineage) != state.state
+            or stored.get(month) != state.cache_key
+            or store.fold_state(name, month, state.cache_key) != state.state
         )
         # A writer that got in meanwhile has replaced them by right.
         if wrong and store.stream(name).version == index.version:

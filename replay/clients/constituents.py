@@ -19,7 +19,7 @@ from ..history.chain_links import Segment
 from ..history.history import History
 from ..ports import Store
 from ..views.views import View, chosen_series, history_at, published_day, viewing
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 
 _DESCRIBED = ("isin", "ric", "name", "country", "exchange", "sector")
 COLUMNS = (

@@ -18,7 +18,7 @@ from ...domain.results import Cell, Report, Table, at_most, counted, text_of
 from ..history.history import History
 from ..ports import Store
 from ..views.views import check_period, published_day
-from ..writing.draft import Draft, commit, reads, writes
+from ..writing.unit_of_work import UnitOfWork, commit, reads, writes
 from .constituents import next_day
 from .evening import Evening, evening
 
@@ -64,9 +64,9 @@ def deliver(store: Store, index_id: str | None, day: date | None, actor: str, ou
 
 @writes
 def _deliver(store: Store, index_id: str, day: date | None, actor: str, outlet: Outlet, is_named: bool) -> Delivered:
-    draft, done = Draft(store, store.load(index_id), actor), Delivered()
-    history = draft.history
-    day = day or history.published_through or draft.index.first_rules.start
+    work, done = UnitOfWork(store, store.load(index_id), actor), Delivered()
+    history = work.history
+    day = day or history.published_through or work.index.first_rules.start
     if not is_named and not _is_due(history, day, done):
         return done
     if (close := published_day(history, day)) != day and not events_of(history.stream, FilesDelivered, None, day, day):
@@ -88,7 +88,7 @@ def _deliver(store: Store, index_id: str, day: date | None, actor: str, outlet: 
         files = outlet.render(f"{index_id}_{each}", f"_r{revision}" if revision else "", _marked(made, revision))
         attached = tuple(Attachment(name=d.source.name, sha256=d.source.sha256, size=d.size) for d, _ in files)
         if (event := FilesDelivered(day=each, revision=revision, files=attached, figures=figures)) not in earlier:
-            draft.record(event)
+            work.record(event)
             done.notes += [f"{index_id}: {each} has changed, and goes out as revision {revision}."] * bool(
                 earlier and revision > earlier[-1].revision
             )
@@ -101,7 +101,7 @@ def _deliver(store: Store, index_id: str, day: date | None, actor: str, outlet: 
         ]
     # The event comes first. A kill can then leave a delivery with no files, but never a file that is not on record.
     with outlet.stage(contents):
-        commit(store, [draft], attachments=documents)
+        commit(store, [work], attachments=documents)
     return done
 
 

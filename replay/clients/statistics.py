@@ -17,7 +17,7 @@ from ...domain.results import Cell, Table
 from ..history.history import History
 from ..ports import Store
 from ..views.views import View, chosen_series, days_in, history_at, levels_table
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 
 COLUMNS = (
     *("series", "period", "from", "to", "return_pct", "yearly_return_pct", "volatility_pct", "sharpe_ratio"),

@@ -10,32 +10,34 @@ from ..creating.calendars import record_calendar
 from ..creating.create import check_start
 from ..creating.legs_check import leg_problems
 from ..ports import CalendarSource
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 
 
-def check_amendment(draft: Draft, amendment: Decision, indices: Sequence[Draft], calendars: CalendarSource) -> None:
+def check_amendment(
+    work: UnitOfWork, amendment: Decision, indices: Sequence[UnitOfWork], calendars: CalendarSource
+) -> None:
     """Check the amended rulebook as a new one is checked, and record the calendars that it adds."""
     assert amendment.rulebook
-    check_legs_and_holders(draft, amendment, indices)
-    for exchange in sorted(amendment.rulebook.exchanges - draft.history.market.exchanges.keys()):
-        record_calendar(draft, calendars, exchange, amendment.effective)
+    check_legs_and_holders(work, amendment, indices)
+    for exchange in sorted(amendment.rulebook.exchanges - work.history.market.exchanges.keys()):
+        record_calendar(work, calendars, exchange, amendment.effective)
     if amendment.effective == amendment.rulebook.start:
-        trial = draft.copy()
+        trial = work.copy()
         trial.index.amend(amendment, trial.stamp())
         check_start(trial)
 
 
-def check_legs_and_holders(draft: Draft, amendment: Decision, indices: Sequence[Draft]) -> None:
+def check_legs_and_holders(work: UnitOfWork, amendment: Decision, indices: Sequence[UnitOfWork]) -> None:
     """An approval checks this again, since the other indices may have been amended meanwhile."""
     problems = [
-        Problem(corrections.INVALID_DECISION, f"{draft.id}: {why}", place=Place(index=draft.id))
-        for why in _problems(draft, amendment, indices)
+        Problem(corrections.INVALID_DECISION, f"{work.id}: {why}", place=Place(index=work.id))
+        for why in _problems(work, amendment, indices)
     ]
     if problems:
         raise Refused(*problems)
 
 
-def _problems(draft: Draft, amendment: Decision, indices: Sequence[Draft]) -> Iterator[str]:
+def _problems(work: UnitOfWork, amendment: Decision, indices: Sequence[UnitOfWork]) -> Iterator[str]:
     """Yield why the amended index could not hold its legs, or be held by the indices that hold it."""
     rules, day = amendment.rulebook, amendment.effective
     assert rules
@@ -46,5 +48,5 @@ def _problems(draft: Draft, amendment: Decision, indices: Sequence[Draft]) -> It
         holder_rules = holder.rules_on(day)
         is_running = day <= (holder.state.terminated or day)
         for leg in holder_rules.method.held:
-            if leg.index == draft.id and is_running and rules.method.has_splits:
+            if leg.index == work.id and is_running and rules.method.has_splits:
                 yield f"{holder.index_id} holds this index, and would count its reverse splits as returns."

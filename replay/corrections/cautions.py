@@ -15,30 +15,30 @@ from ...projections.market import Market
 from ...projections.schedule import Timetable
 from ..history.history import History
 from ..importing.routing import left_behind
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .motion import earlier_decision
 
 # These keys only act when the index is next rebalanced.
 _ACTING_AT_A_REBALANCE = ("universe", "selection", "weighting", "caps.cap_pct", "caps.groups", "method.legs")
 
 
-def decision_warnings(draft: Draft, decision: Decision, family: Sequence[Rulebook]) -> list[str]:
-    """Return the warnings for a decision that the draft does not have yet. `family` are the amended rulebooks."""
-    market = draft.history.market
+def decision_warnings(work: UnitOfWork, decision: Decision, family: Sequence[Rulebook]) -> list[str]:
+    """Return the warnings for a decision that is not recorded yet. `family` are the amended rulebooks."""
+    market = work.history.market
     found: list[str] = []
     if decision.kind == "relax-caps":
-        found += _about_relaxation(draft.history, decision)
+        found += _about_relaxation(work.history, decision)
     elif decision.kind == "withdraw":
-        found += _about_withdrawal(draft, decision)
+        found += _about_withdrawal(work, decision)
     elif decision.kind == "amend":
         found += _about_amendment(market, decision)
     if decision.kind in ("amend", "withdraw"):
-        found += _orphaned_decisions(draft.history, decision)
-    warnings = [about_index(draft.id, text) for text in found]
+        found += _orphaned_decisions(work.history, decision)
+    warnings = [about_index(work.id, text) for text in found]
     if decision.rulebook:
         warnings += unused_table_warnings(decision.rulebook, family)
         if len(family) == 1 and decision.rulebook.selection != market.rules.on(decision.effective).selection:
-            warnings += left_behind(draft, "amendment")
+            warnings += left_behind(work, "amendment")
     return warnings
 
 
@@ -83,14 +83,14 @@ def _about_relaxation(history: History, decision: Decision) -> Iterator[str]:
     )
 
 
-def _about_withdrawal(draft: Draft, withdrawal: Decision) -> Iterator[str]:
+def _about_withdrawal(work: UnitOfWork, withdrawal: Decision) -> Iterator[str]:
     """A later amendment is a whole rulebook, so it goes on having the changes of the one that is withdrawn."""
-    withdrawn = earlier_decision(draft, str(withdrawal.withdraws))
+    withdrawn = earlier_decision(work, str(withdrawal.withdraws))
     if not withdrawn or not withdrawn.rulebook:
         return
-    amendments = draft.history.market.rules.decided("amend")
+    amendments = work.history.market.rules.decided("amend")
     place = amendments.index(withdrawn)
-    before = amendments[place - 1].rulebook if place else draft.index.first_rules
+    before = amendments[place - 1].rulebook if place else work.index.first_rules
     assert before
     made = changes(before, withdrawn.rulebook)
     for later in amendments[place + 1 : place + 2]:

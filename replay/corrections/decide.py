@@ -11,8 +11,8 @@ from ...domain.problems.codes import corrections, usage
 from ...domain.results import Cell, Report, Table
 from ..creating.calendars import keep_calendars
 from ..ports import CalendarSource, Store
-from ..writing.draft import Draft, commit, drafts, needs_second_actor, writes
 from ..writing.references import check_unused, next_reference
+from ..writing.unit_of_work import UnitOfWork, commit, needs_second_actor, units_of_work, writes
 from .amending import check_amendment
 from .cautions import decision_warnings
 from .confirming import cautions, confirmed_before, with_findings
@@ -32,7 +32,7 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
                 usage.INVALID_OPTION, f"There is no kind of decision {motion.kind!r}. Choose from: {', '.join(TERMS)}."
             )
         )
-    indices, today = drafts(store, None, actor), store.now().date()
+    indices, today = units_of_work(store, None, actor), store.now().date()
     if motion.announced and motion.announced > today:
         raise Refused(
             Problem(
@@ -45,7 +45,7 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
     named = named_indices(store, indices, motion)
     check_subject(named, motion)
     decisions = {
-        draft: decision_for(draft, named, motion, reference, today) for draft in with_siblings(indices, named, motion)
+        work: decision_for(work, named, motion, reference, today) for work in with_siblings(indices, named, motion)
     }
     earlier = None
     if motion.kind == "confirm":
@@ -66,16 +66,16 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
     check_unused(store, reference)
     _check(calendars, decisions, named, indices)
     family = motion.amended.rulebooks if motion.amended else ()
-    warnings = [text for draft, each in decisions.items() for text in decision_warnings(draft, each, family)]
+    warnings = [text for work, each in decisions.items() for text in decision_warnings(work, each, family)]
     warnings += cautions(decisions)
-    is_past = any(d.alters_calculation and draft.index.is_published(d.effective) for draft, d in decisions.items())
-    is_undoing = any(withdraws_an_approval(draft.history, each) for draft, each in decisions.items())
+    is_past = any(d.alters_calculation and work.index.is_published(d.effective) for work, d in decisions.items())
+    is_undoing = any(withdraws_an_approval(work.history, each) for work, each in decisions.items())
     if is_past or is_undoing or needs_second_actor(store):
-        for draft, each in decisions.items():
+        for work, each in decisions.items():
             proposal = CorrectionProposed(
                 id=reference, reason=each.reason, first_day=each.effective, kind="decision", decision=each
             )
-            draft.index.propose(proposal, draft.stamp())
+            work.index.propose(proposal, work.stamp())
         impact = preview(indices, reference, dry_run=dry_run)
         why = "In this ledger a decision needs approval."
         if is_past:
@@ -90,60 +90,63 @@ def decide(store: Store, calendars: CalendarSource, motion: Motion, actor: str, 
     return report
 
 
-def _repeated(decisions: Mapping[Draft, Decision], reference: str | None) -> str | None:
+def _repeated(decisions: Mapping[UnitOfWork, Decision], reference: str | None) -> str | None:
     """Sending the same decision again is harmless."""
-    draft, decision = next(iter(decisions.items()))
-    proposed = (proposal_in(draft, name).decision for name in draft.index.state.open_corrections)
-    for earlier in filter(None, [*draft.history.market.rules.decisions, *proposed]):
+    work, decision = next(iter(decisions.items()))
+    proposed = (proposal_in(work, name).decision for name in work.index.state.open_corrections)
+    for earlier in filter(None, [*work.history.market.rules.decisions, *proposed]):
         alike = earlier.model_copy(update={"id": decision.id, "announced": decision.announced})
-        same = alike in (decision, draft.history.market.identified(decision))
+        same = alike in (decision, work.history.market.identified(decision))
         if same and reference in (None, earlier.id) and len(decisions) == sum(_has(d, earlier.id) for d in decisions):
             return earlier.id
     return None
 
 
-def _has(draft: Draft, reference: str) -> bool:
-    return bool(earlier_decision(draft, reference)) or reference in draft.index.state.open_corrections
+def _has(work: UnitOfWork, reference: str) -> bool:
+    return bool(earlier_decision(work, reference)) or reference in work.index.state.open_corrections
 
 
 def _check(
-    calendars: CalendarSource, decisions: Mapping[Draft, Decision], named: Sequence[Draft], indices: Sequence[Draft]
+    calendars: CalendarSource,
+    decisions: Mapping[UnitOfWork, Decision],
+    named: Sequence[UnitOfWork],
+    indices: Sequence[UnitOfWork],
 ) -> None:
     problems: list[Problem] = []
-    for draft, decision in decisions.items():
-        broken_rule = against_decision(draft.index.state, decision)
+    for work, decision in decisions.items():
+        broken_rule = against_decision(work.index.state, decision)
         if broken_rule:
-            problems.append(_objection(draft, broken_rule))
+            problems.append(_objection(work, broken_rule))
             continue
-        keep_calendars(draft, calendars, decision.effective)
+        keep_calendars(work, calendars, decision.effective)
         if decision.rulebook:
-            check_amendment(draft, decision, indices, calendars)
+            check_amendment(work, decision, indices, calendars)
         try:
-            found = objections(draft.history, decision, is_named=draft in named)
-            problems += [_objection(draft, objection) for objection in found]
+            found = objections(work.history, decision, is_named=work in named)
+            problems += [_objection(work, objection) for objection in found]
         except Waiting as waiting:
-            problems += [about_index(draft.id, waiting.as_one())]
+            problems += [about_index(work.id, waiting.as_one())]
     if problems:
         raise Refused(*problems)
 
 
-def _objection(draft: Draft, message: str) -> Problem:
-    return about_index(draft.id, as_problem(message, corrections.INVALID_DECISION))
+def _objection(work: UnitOfWork, message: str) -> Problem:
+    return about_index(work.id, as_problem(message, corrections.INVALID_DECISION))
 
 
-def _recorded(decisions: Mapping[Draft, Decision], warnings: Sequence[str], dry_run: bool) -> Report:
-    for draft, decision in decisions.items():
-        problems = list(objections_to_one_actor(draft.history, decision))
+def _recorded(decisions: Mapping[UnitOfWork, Decision], warnings: Sequence[str], dry_run: bool) -> Report:
+    for work, decision in decisions.items():
+        problems = list(objections_to_one_actor(work.history, decision))
         if problems:
             raise Refused(*problems)
-    rows: list[list[Cell]] = [[draft.id, each.id, each.kind, each.effective] for draft, each in decisions.items()]
+    rows: list[list[Cell]] = [[work.id, each.id, each.kind, each.effective] for work, each in decisions.items()]
     tables = {
         "decisions": Table(("index", "decision", "kind", "effective"), rows),
-        **terms_tables([(draft.history, each) for draft, each in decisions.items()]),
+        **terms_tables([(work.history, each) for work, each in decisions.items()]),
     }
-    for draft, decision in decisions.items():
-        command = draft.index.amend if decision.kind == "amend" else draft.index.decide
-        command(decision, draft.stamp())
+    for work, decision in decisions.items():
+        command = work.index.amend if decision.kind == "amend" else work.index.decide
+        command(decision, work.stamp())
     return Report(
         [f"Decision {rows[0][1]} {'would be recorded. Nothing was written' if dry_run else 'is recorded'}."],
         tables,

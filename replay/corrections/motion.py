@@ -14,7 +14,7 @@ from ...domain.rulebook import Rulebook
 from ...domain.rulebook.family import Family
 from ...domain.rulebook.tiers import Tiers
 from ..importing.known import Known
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 
 
 @dataclass(frozen=True)
@@ -37,29 +37,31 @@ class Motion:
         return self.kind == "confirm" and not self.terms.get("instrument")
 
 
-def tiers_on(draft: Draft, day: date | None) -> Tiers | None:
+def tiers_on(work: UnitOfWork, day: date | None) -> Tiers | None:
     """Return the index's tiers on a day, or with none on its start. None if it is selected otherwise."""
-    selection = draft.index.rules_on(day or draft.index.first_rules.start).selection
+    selection = work.index.rules_on(day or work.index.first_rules.start).selection
     return selection if isinstance(selection, Tiers) else None
 
 
-def earlier_decision(draft: Draft, reference: str) -> Decision | None:
-    return next((each for each in draft.history.market.rules.decisions if each.id == reference), None)
+def earlier_decision(work: UnitOfWork, reference: str) -> Decision | None:
+    return next((each for each in work.history.market.rules.decisions if each.id == reference), None)
 
 
-def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference: str, today: date) -> Decision:
+def decision_for(
+    work: UnitOfWork, named: Sequence[UnitOfWork], motion: Motion, reference: str, today: date
+) -> Decision:
     terms, known = (
         {name: value for name, value in motion.terms.items() if value is not None},
-        Known(draft, {}, by_old_ids=True),
+        Known(work, {}, by_old_ids=True),
     )
     terms["effective"] = motion.effective or {
-        "first-members": draft.index.first_rules.start,
+        "first-members": work.index.first_rules.start,
         "methodology-review": today,
     }.get(motion.kind)
     for term in terms.keys() & {"instrument", "successor"}:
         terms[term] = known.id_of(str(terms[term]), motion.effective) or terms[term]
-    if motion.kind in (*MEMBER_CHANGES, "first-members") and tiers_on(draft, motion.effective):
-        own_tiers = [tiers_on(each, motion.effective) for each in named if each.id in draft.index.state.family]
+    if motion.kind in (*MEMBER_CHANGES, "first-members") and tiers_on(work, motion.effective):
+        own_tiers = [tiers_on(each, motion.effective) for each in named if each.id in work.index.state.family]
         tiers = {each.hold for each in own_tiers if each}
         if len(tiers) > 1:
             raise Refused(
@@ -72,16 +74,16 @@ def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference
             )
         terms["tier"] = tiers.pop()
     if motion.kind == "disregard" and "input_kind" in terms:
-        terms["rows"] = _one_row(draft, motion)
+        terms["rows"] = _one_row(work, motion)
         terms.pop("instrument", None)
     if motion.kind == "withdraw" and "withdraws" in terms:
-        if not (earlier := earlier_decision(draft, str(terms["withdraws"]))) or earlier.kind == "withdraw":
-            raise NotFound(_nothing_to_withdraw(draft, str(terms["withdraws"])))
+        if not (earlier := earlier_decision(work, str(terms["withdraws"]))) or earlier.kind == "withdraw":
+            raise NotFound(_nothing_to_withdraw(work, str(terms["withdraws"])))
         terms["effective"] = earlier.effective
     if motion.amended:
-        in_force = draft.history.market.rules.on(motion.effective or today).rounding
+        in_force = work.history.market.rules.on(motion.effective or today).rounding
         terms["rulebook"], terms["source"] = (
-            _amended(draft, motion.amended).rounding_like(in_force),
+            _amended(work, motion.amended).rounding_like(in_force),
             motion.amended.document.source,
         )
     if not terms["effective"]:
@@ -98,33 +100,33 @@ def decision_for(draft: Draft, named: Sequence[Draft], motion: Motion, reference
     )
 
 
-def _nothing_to_withdraw(draft: Draft, reference: str) -> Problem:
+def _nothing_to_withdraw(work: UnitOfWork, reference: str) -> Problem:
     problem = Problem(
         corrections.NO_SUCH_CORRECTION,
-        f"{draft.id} has no decision {reference} to withdraw. ",
-        place=Place(index=draft.id, reference=reference),
+        f"{work.id} has no decision {reference} to withdraw. ",
+        place=Place(index=work.id, reference=reference),
     )
-    if reference in draft.index.state.open_corrections:
+    if reference in work.index.state.open_corrections:
         return problem.followed_by("It is only proposed: ", Remedy("reject", correction=reference, reason=REASON))
     return problem.followed_by("See: ", Remedy("decisions"))
 
 
-def _amended(draft: Draft, family: Family) -> Rulebook:
+def _amended(work: UnitOfWork, family: Family) -> Rulebook:
     if len(family.rulebooks) == 1:
-        return family.rulebooks[0].model_copy(update={"name": draft.id})
-    if not (rules := next((rules for rules in family.rulebooks if rules.name == draft.id), None)):
+        return family.rulebooks[0].model_copy(update={"name": work.id})
+    if not (rules := next((rules for rules in family.rulebooks if rules.name == work.id), None)):
         raise Refused(
             Problem(
                 rulebooks.INVALID_RULEBOOK,
-                f"{family.document.source.name} has no index {draft.id}. Start from: ",
-                Remedy("rulebooks", index=draft.id),
-                place=Place(file=family.document.source.name, index=draft.id),
+                f"{family.document.source.name} has no index {work.id}. Start from: ",
+                Remedy("rulebooks", index=work.id),
+                place=Place(file=family.document.source.name, index=work.id),
             )
         )
     return rules
 
 
-def rows_named(draft: Draft, motion: Motion) -> list[Row]:
+def rows_named(work: UnitOfWork, motion: Motion) -> list[Row]:
     kind = input_kind(str(motion.terms.get("input_kind") or "prices"))
     name = motion.terms.get("instrument")
     day = motion.effective
@@ -141,21 +143,21 @@ def rows_named(draft: Draft, motion: Motion) -> list[Row]:
                 " date.",
             )
         )
-    subject = Known(draft, {}, by_old_ids=True).id_of(str(name), day) or str(name)
-    rows = [row for row in draft.history.market.rows_on(kind, day) if kind.subject(row) == subject]
+    subject = Known(work, {}, by_old_ids=True).id_of(str(name), day) or str(name)
+    rows = [row for row in work.history.market.rows_on(kind, day) if kind.subject(row) == subject]
     return [row for row in rows if motion.which in (None, *kind.qualifiers(row))]
 
 
-def _one_row(draft: Draft, motion: Motion) -> list[Row]:
-    rows = rows_named(draft, motion)
+def _one_row(work: UnitOfWork, motion: Motion) -> list[Row]:
+    rows = rows_named(work, motion)
     what = f"{motion.terms['input_kind']} of {motion.terms['instrument']} on {motion.effective}"
     if not rows:
         raise NotFound(
             Problem(
                 corrections.NOT_RECORDED,
-                f"{draft.id} has no {what}. See: ",
+                f"{work.id} has no {what}. See: ",
                 Remedy("inputs", kind=str(motion.terms["input_kind"])),
-                place=Place(index=draft.id, day=motion.effective),
+                place=Place(index=work.id, day=motion.effective),
             )
         )
     if len(rows) > 1:
@@ -164,7 +166,7 @@ def _one_row(draft: Draft, motion: Motion) -> list[Row]:
         raise Refused(
             Problem(
                 usage.MISSING_OPTION,
-                f"{draft.id} has {len(rows)} {what}. Choose with ",
+                f"{work.id} has {len(rows)} {what}. Choose with ",
                 Option("which"),
                 f": {', '.join(choices)}.",
             )

@@ -18,8 +18,8 @@ from ..importing.letter_case import check_letter_case
 from ..importing.midnights import check_days
 from ..importing.routing import left_behind, routed, takers
 from ..ports import Store
-from ..writing.draft import Draft, commit, drafts, keeps_files, writes
 from ..writing.references import check_unused, next_reference
+from ..writing.unit_of_work import UnitOfWork, commit, keeps_files, units_of_work, writes
 from .checks import check_proposal, doubts_about
 from .digest import impact_digest
 from .report import impact_tables, verdict
@@ -45,7 +45,7 @@ def correct(
                 "Intraday levels are never restated, so ticks cannot be corrected. Correct the day's close instead.",
             )
         )
-    indices = drafts(store, None, actor)
+    indices = units_of_work(store, None, actor)
     own_reference = reference
     reference = reference or next_reference(store, "C")
     with store.one_moment():
@@ -71,10 +71,10 @@ def correct(
         return impact_report(store, repeated)
     check_unused(store, reference)
     is_kept = keeps_files(store)
-    for draft, proposal in proposals.items():
-        check_proposal(draft.history, proposal)
-        draft.record(file.imported(len(proposal.rows) + len(proposal.voids), kept=is_kept))
-        draft.index.propose(proposal, draft.stamp())
+    for work, proposal in proposals.items():
+        check_proposal(work.history, proposal)
+        work.record(file.imported(len(proposal.rows) + len(proposal.voids), kept=is_kept))
+        work.index.propose(proposal, work.stamp())
     report = preview(indices, reference, dry_run=dry_run)
     if not dry_run:
         commit(store, indices, [file.document])
@@ -83,32 +83,32 @@ def correct(
     return replace(report, warnings=warnings)
 
 
-def _reached(store: Store, file: InputFile, indices: Sequence[Draft], index_id: str | None) -> list[Draft]:
+def _reached(store: Store, file: InputFile, indices: Sequence[UnitOfWork], index_id: str | None) -> list[UnitOfWork]:
     if index_id:
         store.load(index_id)
-        return [draft for draft in indices if draft.id == index_id]
+        return [work for work in indices if work.id == index_id]
     taking = takers(file, indices, chosen=False)
-    return [draft for draft in indices if draft in taking or _holds(draft, file)]
+    return [work for work in indices if work in taking or _holds(work, file)]
 
 
-def _holds(draft: Draft, file: InputFile) -> bool:
+def _holds(work: UnitOfWork, file: InputFile) -> bool:
     """Whether an index has recorded a row of the file, though it might not take that row by itself today."""
     kind = file.kind
-    if draft.is_abandoned or kind.taken_by is TakenBy.ONE_INDEX:
+    if work.is_abandoned or kind.taken_by is TakenBy.ONE_INDEX:
         return False
-    if draft.stored is None or (file.prices is not None and not draft.index.state.terminated):
+    if work.stored is None or (file.prices is not None and not work.index.state.terminated):
         return False
-    return any(draft.history.inputs.row(kind.name, kind.key(row)) for row in (*file.all_rows(), *file.voids))
+    return any(work.history.inputs.row(kind.name, kind.key(row)) for row in (*file.all_rows(), *file.voids))
 
 
 def proposal_from(
-    draft: Draft, file: InputFile, reason: str, reference: str, *, chosen: bool
+    work: UnitOfWork, file: InputFile, reason: str, reference: str, *, chosen: bool
 ) -> CorrectionProposed | None:
     kind = file.kind
-    market = draft.history.inputs
-    voided = [market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, draft, chosen=chosen)]
+    market = work.history.inputs
+    voided = [market.row(kind.name, kind.key(row)) for _, row in routed(file, file.voids, work, chosen=chosen)]
     voids = [row for row in voided if row]
-    routing = Routing(file=file, draft=draft, chosen=chosen, by_old_ids=True)
+    routing = Routing(file=file, work=work, chosen=chosen, by_old_ids=True)
     rows = []
     for row in handling_of(kind).rows_to_correct(routing, file.all_rows(), voids):
         recorded = market.row(kind.name, kind.key(row))
@@ -118,24 +118,24 @@ def proposal_from(
     if not rows and not voids:
         return None
     terms = {"id": reference, "reason": reason, "source": file.document.source, "keeps_blanks": kind.fills_blanks}
-    return proposal_of(draft, kind, rows, voids, **terms)
+    return proposal_of(work, kind, rows, voids, **terms)
 
 
 def proposal_of(
-    draft: Draft, kind: InputKind, rows: Sequence[Row], voids: Sequence[Row], **terms: object
+    work: UnitOfWork, kind: InputKind, rows: Sequence[Row], voids: Sequence[Row], **terms: object
 ) -> CorrectionProposed:
-    held = handling_of(kind).as_they_hold(draft.history.inputs, [*rows, *voids])
+    held = handling_of(kind).as_they_hold(work.history.inputs, [*rows, *voids])
     # A correction counts from its rows' own days, even for an instrument that the index has not met yet.
-    first_day = kind.first_day_affected(held, draft.index.first_rules.start, lambda: set(map(kind.subject, held)))
+    first_day = kind.first_day_affected(held, work.index.first_rules.start, lambda: set(map(kind.subject, held)))
     edits = {"kind": kind.name, "rows": in_order(rows), "voids": in_order(voids)}
     return built(CorrectionProposed, first_day=first_day, **edits, **terms)
 
 
-def _check_voids(file: InputFile, proposals: Mapping[Draft, CorrectionProposed]) -> None:
+def _check_voids(file: InputFile, proposals: Mapping[UnitOfWork, CorrectionProposed]) -> None:
     found = set()
-    for draft, proposal in proposals.items():
+    for work, proposal in proposals.items():
         keys = {file.kind.key(row) for row in proposal.voids}
-        found |= {place for place, row in routed(file, file.voids, draft, chosen=True) if file.kind.key(row) in keys}
+        found |= {place for place, row in routed(file, file.voids, work, chosen=True) if file.kind.key(row) in keys}
     if missing := [row for place, row in enumerate(file.voids) if place not in found]:
         problems = [
             Problem(
@@ -151,17 +151,17 @@ def _check_voids(file: InputFile, proposals: Mapping[Draft, CorrectionProposed])
 
 
 def repeated_proposal(
-    indices: Sequence[Draft], reference: str | None, proposals: Mapping[Draft, CorrectionProposed]
+    indices: Sequence[UnitOfWork], reference: str | None, proposals: Mapping[UnitOfWork, CorrectionProposed]
 ) -> str | None:
     """Return the id of an open correction that is the same as this one, since sending it again is harmless."""
     for name in [reference] if reference else next(iter(proposals)).index.state.open_corrections:
-        earlier = {draft: proposal_in(draft, name) for draft in indices if name in draft.index.state.open_corrections}
-        if earlier == {draft: proposal.model_copy(update={"id": name}) for draft, proposal in proposals.items()}:
+        earlier = {work: proposal_in(work, name) for work in indices if name in work.index.state.open_corrections}
+        if earlier == {work: proposal.model_copy(update={"id": name}) for work, proposal in proposals.items()}:
             return name
     return None
 
 
-def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) -> Report:
+def preview(indices: Sequence[UnitOfWork], reference: str, *, dry_run: bool = False) -> Report:
     """Show all that a proposed correction would change, with the digest by which an approval can name that."""
     settled = settle_on_trial(indices, reference)
     assessments = [each.assessed for each in settled]
@@ -197,7 +197,7 @@ def preview(indices: Sequence[Draft], reference: str, *, dry_run: bool = False) 
 @writes
 def impact_report(store: Store, reference: str) -> Report:
     """Of a correction that is still open, as things stand now."""
-    indices = drafts(store, None, "")
+    indices = units_of_work(store, None, "")
     if (state := concerned(indices, reference)[0].index.state.corrections[reference].state) != "proposed":
         raise Refused(
             Problem(

@@ -30,8 +30,8 @@ from ..importing.routing import left_behind
 from ..ports import Store
 from ..reviews.late import with_reviews_redone
 from ..reviews.redoing import record_redone
-from ..writing.draft import Draft, commit, drafts, needs_second_actor, writes
 from ..writing.references import next_reference
+from ..writing.unit_of_work import UnitOfWork, commit, needs_second_actor, units_of_work, writes
 from .checks import check_proposal
 from .propose import impact_report, preview, proposal_of, repeated_proposal
 
@@ -59,33 +59,33 @@ class _Import:
 def retract(
     store: Store, wanted: Wanted, reason: str, actor: str, *, index_id: str | None = None, dry_run: bool = False
 ) -> Report:
-    indices = drafts(store, None, actor)
-    chosen = [draft for draft in indices if draft.id == store.load(index_id).index_id] if index_id else indices
+    indices = units_of_work(store, None, actor)
+    chosen = [work for work in indices if work.id == store.load(index_id).index_id] if index_id else indices
     if not (identified := _identified(chosen, wanted)):
         return Report([f"{wanted.name} is retracted already."])
     source, kind = identified
-    imports = {draft: found for draft in chosen if (found := list(_imports_of(draft, source, kind)))}
+    imports = {work: found for work in chosen if (found := list(_imports_of(work, source, kind)))}
     warnings = [*_about_later_files(imports, kind), *(left_behind(chosen[0]) if index_id else ())]
     terms = {"id": next_reference(store, "R"), "reason": reason, "kind": kind, "source": source, "retracts": True}
-    trials = {draft: _retracted(draft, found, terms) for draft, found in imports.items()}
+    trials = {work: _retracted(work, found, terms) for work, found in imports.items()}
     lates = {
-        trial: with_reviews_redone(draft.history, trial.history, trial.late_from, exactly=True)
-        for draft, trial in trials.items()
+        trial: with_reviews_redone(work.history, trial.history, trial.late_from, exactly=True)
+        for work, trial in trials.items()
         if trial.late_from
     }
     changes = [late.change for late in lates.values()]
     changes += [
-        _change_to_taken_over(draft, trial) for draft, trial in trials.items() if KINDS[kind].is_published_history
+        _change_to_taken_over(work, trial) for work, trial in trials.items() if KINDS[kind].is_published_history
     ]
     change = next(filter(None, changes), None)
     if change:
         report = _propose(store, indices, imports, trials, reason, dry_run)
         summary = [f"Something published rests on {source.name}: taking it back {change}", *report.summary]
         return replace(report, summary=summary, warnings=[*warnings, *report.warnings])
-    for draft, trial in trials.items():
-        _check_corrected_rows(draft, trial, source, kind)
+    for work, trial in trials.items():
+        _check_corrected_rows(work, trial, source, kind)
         if KINDS[kind].is_calendar and needs_second_actor(store):
-            _check_sessions_stay(draft, trial, source)
+            _check_sessions_stay(work, trial, source)
     if not dry_run:
         for trial, late in lates.items():
             record_redone(trial, late.redone)
@@ -101,16 +101,16 @@ def retract(
     return Report(summary, {"files": Table(("file", "kind", "index", "rows"), rows)}, warnings)
 
 
-def _change_to_taken_over(draft: Draft, trial: Draft) -> str | None:
+def _change_to_taken_over(work: UnitOfWork, trial: UnitOfWork) -> str | None:
     """Once an index has published, the levels that it took over count as published."""
-    if draft.index.state.published_through and stated(draft.history, None, None) != stated(trial.history, None, None):
-        return f"would change the levels that {draft.id} took over."
+    if work.index.state.published_through and stated(work.history, None, None) != stated(trial.history, None, None):
+        return f"would change the levels that {work.id} took over."
     return None
 
 
-def _check_corrected_rows(draft: Draft, trial: Draft, source: Source, kind: str) -> None:
+def _check_corrected_rows(work: UnitOfWork, trial: UnitOfWork, source: Source, kind: str) -> None:
     """A corrected row can rest on the file: by the cells that it left blank, or by the rest of its basket."""
-    before = draft.history.inputs
+    before = work.history.inputs
     after = trial.history.inputs
     handling = handling_of(KINDS[kind])
     for key, correction in corrected_keys(before, kind).items():
@@ -118,17 +118,17 @@ def _check_corrected_rows(draft: Draft, trial: Draft, source: Source, kind: str)
             raise Refused(
                 Problem(
                     corrections.CANNOT_RETRACT,
-                    f"{draft.id}: {set_by(before, kind, key, correction)}, which builds on {source.name}. Take "
+                    f"{work.id}: {set_by(before, kind, key, correction)}, which builds on {source.name}. Take "
                     "its rows away by another correction: ",
                     Remedy("correct", kind=kind, data=FILE, void=True, reason=REASON),
-                    place=Place(file=source.name, index=draft.id),
+                    place=Place(file=source.name, index=work.id),
                 )
             )
 
 
-def _check_sessions_stay(draft: Draft, trial: Draft, source: Source) -> None:
+def _check_sessions_stay(work: UnitOfWork, trial: UnitOfWork, source: Source) -> None:
     """A calendar of the user's own knows a year by its holidays. Once they were gone, any day could be made one."""
-    before = draft.history.market
+    before = work.history.market
     after = trial.history.market
     removed = set(before.rows(HOLIDAYS).all.values()) - set(after.rows(HOLIDAYS).all.values())
     for year, calendar in sorted({(row.day.year, row.calendar) for row in removed}):
@@ -139,17 +139,17 @@ def _check_sessions_stay(draft: Draft, trial: Draft, source: Source) -> None:
                 raise Refused(
                     Problem(
                         corrections.NEEDS_SECOND_ACTOR,
-                        f"{draft.id}: without {source.name}, {day} is no session of {calendar}, though it has "
+                        f"{work.id}: without {source.name}, {day} is no session of {calendar}, though it has "
                         "closes. In this ledger that takes two actors: ",
                         Remedy("correct", kind=HOLIDAYS.name, data=FILE, reason=REASON),
-                        place=Place(file=source.name, index=draft.id),
+                        place=Place(file=source.name, index=work.id),
                     )
                 )
 
 
-def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] | None:
+def _identified(indices: Sequence[UnitOfWork], wanted: Wanted) -> tuple[Source, str] | None:
     """One file and one kind, among the imports that still stand. None if it is retracted already."""
-    on_record = {(event.source, event.kind) for draft in indices for _, event in _files(draft)}
+    on_record = {(event.source, event.kind) for work in indices for _, event in _files(work)}
     on_record = {(source, kind) for source, kind in on_record if wanted.kind in (None, kind)}
     is_hash = len(wanted.name) >= _SHORTEST_HASH
     named = (
@@ -173,10 +173,10 @@ def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] 
     standing = {
         (source.sha256, kind): found
         for source, kind in sorted(named, key=lambda each: each[0].name)
-        if (found := next((each for draft in indices for each in _imports_of(draft, source, kind)), None))
+        if (found := next((each for work in indices for each in _imports_of(work, source, kind)), None))
     }
     if not standing:
-        if any(each.retracts and (each.source, each.kind) in named for draft in indices for each in _edits_of(draft)):
+        if any(each.retracts and (each.source, each.kind) in named for work in indices for each in _edits_of(work)):
             return None
         raise Refused(
             Problem(
@@ -204,27 +204,27 @@ def _identified(indices: Sequence[Draft], wanted: Wanted) -> tuple[Source, str] 
     return found.file.source, found.file.kind
 
 
-def _edits_of(draft: Draft) -> list[CorrectionProposed | InputsRevised]:
+def _edits_of(work: UnitOfWork) -> list[CorrectionProposed | InputsRevised]:
     return [
-        *(each.proposal for each in draft.history.corrections),
-        *(each for _, each in draft.history.recorded.revisions),
+        *(each.proposal for each in work.history.corrections),
+        *(each for _, each in work.history.recorded.revisions),
     ]
 
 
-def _files(draft: Draft) -> list[tuple[Record, FileImported]]:
-    return [(record, record.read(FileImported)) for record in draft.stream.select([FileImported])]
+def _files(work: UnitOfWork) -> list[tuple[Record, FileImported]]:
+    return [(record, record.read(FileImported)) for record in work.stream.select([FileImported])]
 
 
-def _imports_of(draft: Draft, source: Source, kind: str) -> Iterator[_Import]:
+def _imports_of(work: UnitOfWork, source: Source, kind: str) -> Iterator[_Import]:
     """A file's own event follows those of its rows."""
-    history, before = draft.history, 0
+    history, before = work.history, 0
     proposed = (each for each in history.corrections if each.proposal.retracts and each.proposal.kind == kind)
     since = max((each.version for each in proposed if _is_same(each.proposal.source, source)), default=0)
-    for record, event in _files(draft):
+    for record, event in _files(work):
         version = record.header.version
         if event.kind == kind and _is_same(event.source, source) and version > since:
             parts = []
-            for part in reversed(list(draft.stream.until(version - 1).records(before))):
+            for part in reversed(list(work.stream.until(version - 1).records(before))):
                 if not _is_part(part, source):
                     break
                 parts.append(part)
@@ -245,28 +245,28 @@ def _is_part(record: Record, source: Source) -> bool:
     return is_rows and _is_same(getattr(event, "source", None), source)
 
 
-def _retracted(draft: Draft, imports: Sequence[_Import], terms: Mapping[str, object]) -> Draft:
-    trial, parts, kind = draft.copy(), [part for each in imports for part in each.parts], imports[0].file.kind
+def _retracted(work: UnitOfWork, imports: Sequence[_Import], terms: Mapping[str, object]) -> UnitOfWork:
+    trial, parts, kind = work.copy(), [part for each in imports for part in each.parts], imports[0].file.kind
     reaches: list[date | None] = []
     for part in parts:
         if (day := part.header.first_day) and part.header.topic == ClosesRecorded.topic:
-            reaches.append(day if draft.index.is_published(day) else None)
+            reaches.append(day if work.index.is_published(day) else None)
         elif isinstance(event := part.event(), InputsRecorded | InputsRevised):
-            rows = handling_of(KINDS[kind]).as_they_hold(draft.history.inputs, event.rows)
-            reaches.append(draft.index.state.rows_reach_back_to(kind, rows))
+            rows = handling_of(KINDS[kind]).as_they_hold(work.history.inputs, event.rows)
+            reaches.append(work.index.state.rows_reach_back_to(kind, rows))
     trial.reach_back_to(min(filter(None, reaches), default=None), calendar=KINDS[kind].is_calendar)
     trial.record(built(InputsRevised, versions=tuple(part.header.version for part in parts), **terms))
     return trial
 
 
-def _about_later_files(imports: Mapping[Draft, Sequence[_Import]], kind: str) -> list[str]:
+def _about_later_files(imports: Mapping[UnitOfWork, Sequence[_Import]], kind: str) -> list[str]:
     """A later file's row is only recorded as far as it is new, so it can lean on this one's."""
     names: set[str] = set()
-    for draft, found in imports.items():
+    for work, found in imports.items():
         parts = [part for each in found for part in each.parts if part.header.subject == kind]
         days = [day for part in parts for day in (part.header.first_day, part.header.last_day) if day]
         first, last = (min(days).replace(day=1), max(days)) if days else (None, None)
-        for record in draft.history.recorded.standing(kind, first, last) if parts else ():
+        for record in work.history.recorded.standing(kind, first, last) if parts else ():
             is_near = not days or (record.header.last_day or date.max) >= min(days)
             if record.header.version > found[0].record.header.version and record not in parts and is_near:
                 later = record.read(ClosesRecorded) if KINDS[kind].is_stored_as_closes else record.read(InputsRecorded)
@@ -295,22 +295,22 @@ def _check_unmixed(parts: Sequence[Record], later: ClosesRecorded | InputsRecord
 
 def _propose(
     store: Store,
-    indices: Sequence[Draft],
-    imports: Mapping[Draft, Sequence[_Import]],
-    trials: Mapping[Draft, Draft],
+    indices: Sequence[UnitOfWork],
+    imports: Mapping[UnitOfWork, Sequence[_Import]],
+    trials: Mapping[UnitOfWork, UnitOfWork],
     reason: str,
     dry_run: bool,
 ) -> Report:
     """Its rows are voided, and those that it had replaced are given again."""
     reference = next_reference(store, "C")
-    proposals: dict[Draft, CorrectionProposed] = {}
-    for draft, found in imports.items():
+    proposals: dict[UnitOfWork, CorrectionProposed] = {}
+    for work, found in imports.items():
         file, parts = found[0].file, [part for each in found for part in each.parts]
-        edits = list(differing_rows(draft.history.inputs, trials[draft].history.inputs, file.kind, parts))
+        edits = list(differing_rows(work.history.inputs, trials[work].history.inputs, file.kind, parts))
         rows, voids = [new for _, _, new in edits if new], [old for _, old, new in edits if old and not new]
         if edits:
             terms = {"id": reference, "reason": reason, "source": file.source, "retracts": True}
-            proposals[draft] = proposal_of(draft, KINDS[file.kind], rows, voids, **terms)
+            proposals[work] = proposal_of(work, KINDS[file.kind], rows, voids, **terms)
     if not proposals:
         raise Refused(
             Problem(
@@ -320,9 +320,9 @@ def _propose(
         )
     if repeated := repeated_proposal(indices, None, proposals):
         return impact_report(store, repeated)
-    for draft, proposal in proposals.items():
-        check_proposal(draft.history, proposal)
-        draft.index.propose(proposal, draft.stamp())
+    for work, proposal in proposals.items():
+        check_proposal(work.history, proposal)
+        work.index.propose(proposal, work.stamp())
     try:
         report = preview(indices, reference, dry_run=dry_run)
     except Refused as refusal:

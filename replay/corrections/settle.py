@@ -24,7 +24,7 @@ from ..publishing.legs import outdated_rows, source_of
 from ..publishing.published import record_levels
 from ..reviews.changes import difference
 from ..reviews.redoing import record_redone
-from ..writing.draft import Draft, commit, drafts, writes
+from ..writing.unit_of_work import UnitOfWork, commit, units_of_work, writes
 from .amending import check_legs_and_holders
 from .checks import check_proposal
 from .digest import impact_digest
@@ -45,7 +45,7 @@ class Ruling:
 
 @dataclass(frozen=True)
 class Settled:
-    draft: Draft
+    work: UnitOfWork
     assessed: Assessed
     # None while it waits for the committee.
     outcome: Outcome | None
@@ -87,8 +87,8 @@ def ruling_of(outcome: str | None, reason: str | None, reviews: str | None = Non
     return Ruling(cast(Outcome | None, outcome), cast(ReviewRule | None, reviews), reason)
 
 
-def concerned(indices: Sequence[Draft], reference: str) -> list[Draft]:
-    if not (found := [draft for draft in indices if reference in draft.index.state.corrections]):
+def concerned(indices: Sequence[UnitOfWork], reference: str) -> list[UnitOfWork]:
+    if not (found := [work for work in indices if reference in work.index.state.corrections]):
         raise NotFound(
             Problem(
                 corrections.NO_SUCH_CORRECTION,
@@ -100,26 +100,26 @@ def concerned(indices: Sequence[Draft], reference: str) -> list[Draft]:
     return found
 
 
-def proposal_in(draft: Draft, reference: str) -> CorrectionProposed:
-    return events_of(draft.stream, CorrectionProposed, reference)[0]
+def proposal_in(work: UnitOfWork, reference: str) -> CorrectionProposed:
+    return events_of(work.stream, CorrectionProposed, reference)[0]
 
 
 @writes
 def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_digest: str | None = None) -> Report:
     """With the digest of the impact that the approver saw, the approval is refused if the impact has changed."""
-    indices = drafts(store, None, actor)
+    indices = units_of_work(store, None, actor)
     affected = concerned(indices, reference)
-    for draft in affected:
-        broken_rule = against_approving(draft.index.state, reference, actor)
+    for work in affected:
+        broken_rule = against_approving(work.index.state, reference, actor)
         if broken_rule:
-            raise Refused(about_index(draft.id, as_problem(broken_rule, store_codes.BROKEN_RULE)))
-        proposal = draft.index.state.proposals.get(reference)
+            raise Refused(about_index(work.id, as_problem(broken_rule, store_codes.BROKEN_RULE)))
+        proposal = work.index.state.proposals.get(reference)
         if proposal and proposal.decision and proposal.decision.rulebook:
-            check_legs_and_holders(draft, proposal.decision, indices)
-        check_proposal(draft.history, proposal_in(draft, reference))
+            check_legs_and_holders(work, proposal.decision, indices)
+        check_proposal(work.history, proposal_in(work, reference))
     if seen_digest is not None:
         _check_as_seen(indices, reference, seen_digest)
-    warnings = [text for draft in affected for text in _overwritten(draft, reference)]
+    warnings = [text for work in affected for text in _overwritten(work, reference)]
     settled = settle_all(indices, affected, reference, ruling)
     if undecided := [each.impact for each in settled if not each.outcome and each.impact.proposal.id == reference]:
         raise Refused(
@@ -130,8 +130,8 @@ def approve(store: Store, reference: str, actor: str, ruling: Ruling, seen_diges
                 Remedy("approve", correction=reference, ruling=Placeholder("restate|prospective"), reason=REASON),
             ),
         )
-    changed = {each.draft.id for each in settled}
-    commit(store, indices, read=[draft.index for draft in indices if changed & set(draft.index.first_rules.children)])
+    changed = {each.work.id for each in settled}
+    commit(store, indices, read=[work.index for work in indices if changed & set(work.index.first_rules.children)])
     summary = [line for each in settled for line in (_what_happened(each), *_about_reviews(each))]
     return Report(summary, impact_tables([each.assessed for each in settled]), warnings)
 
@@ -141,7 +141,7 @@ def _needs_ruling(impact: Impact) -> Problem:
     return Problem(corrections.NEEDS_RULING, verdict(impact), place=place)
 
 
-def _check_as_seen(indices: Sequence[Draft], reference: str, seen_digest: str) -> None:
+def _check_as_seen(indices: Sequence[UnitOfWork], reference: str, seen_digest: str) -> None:
     digest = impact_digest([each.assessed for each in settle_on_trial(indices, reference)])
     if digest != seen_digest.strip().lower():
         raise Refused(
@@ -155,39 +155,39 @@ def _check_as_seen(indices: Sequence[Draft], reference: str, seen_digest: str) -
         )
 
 
-def settle_on_trial(indices: Sequence[Draft], reference: str) -> list[Settled]:
-    """Approve a correction on copies of the drafts, by each index's policy, to find all that it would change."""
-    reached = (
-        draft for draft in indices if reference in draft.index.state.corrections or draft.index.first_rules.children
-    )
+def settle_on_trial(indices: Sequence[UnitOfWork], reference: str) -> list[Settled]:
+    """Approve a correction on copies of the units of work, to find all that it would change under each policy."""
+    reached = (work for work in indices if reference in work.index.state.corrections or work.index.first_rules.children)
     with indices[0].one_moment():
-        copies = [draft.copy("(preview)") for draft in reached]
+        copies = [work.copy("(preview)") for work in reached]
     return settle_all(copies, concerned(copies, reference), reference, Ruling(supposes=True))
 
 
-def _overwritten(draft: Draft, reference: str) -> Iterator[str]:
+def _overwritten(work: UnitOfWork, reference: str) -> Iterator[str]:
     """Figures that another correction set while this one was open. The later approved wins."""
-    history, proposed = draft.history, draft.stream.select([CorrectionProposed], reference)[0]
+    history, proposed = work.history, work.stream.select([CorrectionProposed], reference)[0]
     since = {each.id for each in history.corrections if each.version > proposed.header.version}
     if not since:
         return
-    then = History.of(draft.stream.until(proposed.header.version), draft.cache).market
+    then = History.of(work.stream.until(proposed.header.version), work.cache).market
     for kind, key, new in history.market.edits_by(proposed.read(CorrectionProposed)):
         if (editor := history.market.editors.get((kind, key))) and editor.id in since:
             cells = zip_longest(then.row(kind, key) or (), history.market.row(kind, key) or (), new or ())
             if any(was != now != wanted for was, now, wanted in cells):
-                yield f"{draft.id}: {reference} replaces what {editor.id} set in {' '.join(filter(None, key))}."
+                yield f"{work.id}: {reference} replaces what {editor.id} set in {' '.join(filter(None, key))}."
 
 
-def settle_all(indices: Sequence[Draft], affected: Sequence[Draft], reference: str, ruling: Ruling) -> list[Settled]:
+def settle_all(
+    indices: Sequence[UnitOfWork], affected: Sequence[UnitOfWork], reference: str, ruling: Ruling
+) -> list[Settled]:
     """Drafts the approval, and a linked correction in each index that holds a restated one."""
     settled = []
-    for draft in affected:
-        with draft.one_moment():
-            settled.append(_settle(draft, proposal_in(draft, reference), ruling))
+    for work in affected:
+        with work.one_moment():
+            settled.append(_settle(work, proposal_in(work, reference), ruling))
     proposer, wave = affected[0].index.state.corrections[reference].proposer, settled
-    while restated := {each.draft.id: each for each in wave if each.outcome == "restate"}:
-        parents = [draft for draft in indices if restated.keys() & set(draft.index.first_rules.children)]
+    while restated := {each.work.id: each for each in wave if each.outcome == "restate"}:
+        parents = [work for work in indices if restated.keys() & set(work.index.first_rules.children)]
         links = [
             (parent, _linked(parent, [restated[c] for c in parent.index.first_rules.children if c in restated]))
             for parent in parents
@@ -206,19 +206,19 @@ def settle_all(indices: Sequence[Draft], affected: Sequence[Draft], reference: s
     return settled
 
 
-def _queued(draft: Draft, proposal: CorrectionProposed) -> Settled:
+def _queued(work: UnitOfWork, proposal: CorrectionProposed) -> Settled:
     """Behind a linked correction that waits: approved after it, the older basket levels would win."""
-    return Settled(draft, assess(draft.history, proposal), None)
+    return Settled(work, assess(work.history, proposal), None)
 
 
-def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling) -> Settled:
-    assessed = assess(draft.history, proposal, ruling.reviews)
+def _settle(work: UnitOfWork, proposal: CorrectionProposed, ruling: Ruling) -> Settled:
+    assessed = assess(work.history, proposal, ruling.reviews)
     impact, says = assessed.impact, assessed.impact.policy_says
     if assessed.obstacle and (ruling.reviews or impact.policy.reviews) == "redo" and not ruling.supposes:
         raise Refused(*cannot_redo(assessed))
     supposed: Outcome | None = "restate" if ruling.supposes else None
     if not (outcome := ruling.outcome or (supposed if says == "committee" else says)):
-        return Settled(draft, assessed, None)
+        return Settled(work, assessed, None)
     market = impact.history.market
     differing = [difference(market, *pair) for pair in assessed.changed if assessed.stands(*pair)]
     approval = built(
@@ -238,12 +238,12 @@ def _settle(draft: Draft, proposal: CorrectionProposed, ruling: Ruling) -> Settl
         counts_taken_over=impact.counts_taken_over,
         software=VERSION,
     )
-    draft.index.approve(approval, draft.stamp())
-    record_redone(draft, impact.redone(outcome))
+    work.index.approve(approval, work.stamp())
+    record_redone(work, impact.redone(outcome))
     if outcome == "restate":
-        record_levels(draft, [new for _, new in impact.restated], proposal.id)
-    draft.refresh_fold_states()
-    return Settled(draft, assessed, outcome)
+        record_levels(work, [new for _, new in impact.restated], proposal.id)
+    work.refresh_fold_states()
+    return Settled(work, assessed, outcome)
 
 
 def cannot_redo(assessed: Assessed) -> list[Problem]:
@@ -263,14 +263,14 @@ def cannot_redo(assessed: Assessed) -> list[Problem]:
     ]
 
 
-def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | None:
+def _linked(parent: UnitOfWork, children: Sequence[Settled]) -> CorrectionProposed | None:
     """The basket levels that the parent recorded, and that are no longer the official ones."""
     waiting = (row for name in parent.index.state.open_links for row in proposal_in(parent, name).rows)
     recorded = parent.history.inputs.rows(BASKETS).all | {BASKETS.key(row): BASKETS.typed(row) for row in waiting}
     rows: list[Row] = []
     for child in (child for child in children if child.restated):
         first = child.restated[0][1].day
-        rows += outdated_rows(parent.history.market, recorded, child.draft.stream, first)
+        rows += outdated_rows(parent.history.market, recorded, child.work.stream, first)
     if not rows:
         return None
     cause = children[0].impact.proposal
@@ -278,11 +278,11 @@ def _linked(parent: Draft, children: Sequence[Settled]) -> CorrectionProposed | 
     taken = {*parent.index.state.corrections, *(decision.id for _, decision in parent.history.decisions)}
     return CorrectionProposed(
         id=next(name for n in range(len(taken) + 1) if (name := f"{stem}.{n}" if n else stem) not in taken),
-        reason=f"{' and '.join(child.draft.id for child in children)} restated by {cause.id}: {cause.reason}"[:10_000],
+        reason=f"{' and '.join(child.work.id for child in children)} restated by {cause.id}: {cause.reason}"[:10_000],
         first_day=min(map(BASKETS.day_of, rows)),
         kind=BASKETS.name,
         rows=tuple(BASKETS.by_key(rows)),
-        baskets={child.draft.id: source_of(child.draft.index) for child in children},
+        baskets={child.work.id: source_of(child.work.index) for child in children},
         linked_to=cause.id,
     )
 
@@ -291,11 +291,11 @@ def _about_reviews(settled: Settled) -> list[str]:
     assessed = settled.assessed
     standing = sum(assessed.stands(*pair) for pair in assessed.changed)
     counts = {"redone": len(assessed.changed) - standing, "left standing": standing} if settled.outcome else {}
-    return [f"{settled.draft.id}: {counted(count, 'review')} {what}." for what, count in counts.items() if count]
+    return [f"{settled.work.id}: {counted(count, 'review')} {what}." for what, count in counts.items() if count]
 
 
 def _what_happened(settled: Settled) -> str:
-    name, reference, last = settled.draft.id, settled.impact.proposal.id, settled.impact.history.published_through
+    name, reference, last = settled.work.id, settled.impact.proposal.id, settled.impact.history.published_through
     if settled.outcome is None:
         return Problem(
             corrections.NEEDS_RULING,
@@ -317,9 +317,9 @@ def _what_happened(settled: Settled) -> str:
 
 @writes
 def reject(store: Store, reference: str, reason: str, actor: str) -> Report:
-    affected = concerned(drafts(store, None, actor), reference)
-    for draft in affected:
-        draft.index.reject(reference, reason, draft.stamp())
+    affected = concerned(units_of_work(store, None, actor), reference)
+    for work in affected:
+        work.index.reject(reference, reason, work.stamp())
     commit(store, affected)
     is_own = same_actor(affected[0].index.state.corrections[reference].proposer, actor)
     return Report([f"{reference} is {'withdrawn' if is_own else 'rejected'}. Nothing has changed."])

@@ -14,7 +14,7 @@ from ...domain.problems.codes.history import CALENDAR_CHANGED
 from ...projections.market.sessions import Exchange
 from ..ports import CalendarSource
 from ..reviews.late import published_change
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 
 # A review looks back up to two years.
 _BEHIND = timedelta(days=800)
@@ -22,15 +22,15 @@ _BEHIND = timedelta(days=800)
 _COUNTED_ON = LOOKS_AHEAD - timedelta(days=10)
 
 
-def record_calendar(draft: Draft, calendars: CalendarSource, exchange: str, through: date) -> None:
+def record_calendar(work: UnitOfWork, calendars: CalendarSource, exchange: str, through: date) -> None:
     """An exchange that is new to the stream, in whole years. Raises Refused if the source cannot give it."""
-    first = date((draft.index.first_rules.start - _BEHIND).year, 1, 1)
-    draft.record(calendars(exchange, first, _year_end(through)))
+    first = date((work.index.first_rules.start - _BEHIND).year, 1, 1)
+    work.record(calendars(exchange, first, _year_end(through)))
 
 
-def keep_calendars(draft: Draft, calendars: CalendarSource, through: date) -> list[str]:
+def keep_calendars(work: UnitOfWork, calendars: CalendarSource, through: date) -> list[str]:
     """Those of the rulebook and of the instruments' exchanges. Returns warnings. No published day ever changes."""
-    market, warnings = draft.history.market, []
+    market, warnings = work.history.market, []
     used = {mic for _, rules in market.rules.versions for mic in rules.exchanges} | market.exchanges.keys()
     listed = {row.exchange for _, row in market.described.versions() if row.exchange}
     has_holidays = {row.calendar for row in market.rows(HOLIDAYS).all.values()}
@@ -39,9 +39,9 @@ def keep_calendars(draft: Draft, calendars: CalendarSource, through: date) -> li
         # Where the source knows no more, the user's holidays serve; for a member, the index's own days.
         with suppress(Refused):
             if not recorded and exchange not in has_holidays:
-                record_calendar(draft, calendars, exchange, through)
-            for sessions in _news(draft, calendars, exchange, recorded, through, exchange in has_holidays):
-                warnings += _take(draft, sessions, max((event.last for event in recorded), default=date.min))
+                record_calendar(work, calendars, exchange, through)
+            for sessions in _news(work, calendars, exchange, recorded, through, exchange in has_holidays):
+                warnings += _take(work, sessions, max((event.last for event in recorded), default=date.min))
     return warnings
 
 
@@ -50,7 +50,7 @@ def _year_end(through: date) -> date:
 
 
 def _news(
-    draft: Draft,
+    work: UnitOfWork,
     calendars: CalendarSource,
     exchange: str,
     recorded: list[CalendarRecorded],
@@ -58,8 +58,8 @@ def _news(
     has_holidays: bool,
 ) -> Iterator[CalendarRecorded]:
     """What a newer source says otherwise of days that are not published, and then further years."""
-    published = draft.index.state.published_through
-    unpublished = published + DAY if published else date((draft.index.first_rules.start - _BEHIND).year, 1, 1)
+    published = work.index.state.published_through
+    unpublished = published + DAY if published else date((work.index.first_rules.start - _BEHIND).year, 1, 1)
     known = max((event.last for event in recorded), default=date.min)
     if known >= unpublished and all(_version(event.origin) <= _version(calendars.origin) for event in recorded):
         is_newer = any(event.origin != calendars.origin and event.last >= unpublished for event in recorded)
@@ -85,14 +85,14 @@ def _differing(recorded: list[CalendarRecorded], sessions: CalendarRecorded) -> 
     ]
 
 
-def _take(draft: Draft, sessions: CalendarRecorded, known: date) -> list[str]:
+def _take(work: UnitOfWork, sessions: CalendarRecorded, known: date) -> list[str]:
     """Days that a schedule may have counted in already are checked like a late input."""
-    published, what = draft.index.state.published_through, f"{sessions.exchange} from {sessions.first}"
+    published, what = work.index.state.published_through, f"{sessions.exchange} from {sessions.first}"
     if published and sessions.first <= published + _COUNTED_ON:
-        first, trial = min(sessions.first - LOOKS_AHEAD, published), draft.copy()
+        first, trial = min(sessions.first - LOOKS_AHEAD, published), work.copy()
         trial.reach_back_to(first, calendar=True)
         trial.record(sessions)
-        if change := published_change(draft.history, trial.history, first):
+        if change := published_change(work.history, trial.history, first):
             return [
                 Problem(
                     CALENDAR_CHANGED,
@@ -100,12 +100,12 @@ def _take(draft: Draft, sessions: CalendarRecorded, known: date) -> list[str]:
                     "Record each day that differs: ",
                     Remedy("decide", kind="closure"),
                     ", or decide session.",
-                    place=Place(index=draft.id),
+                    place=Place(index=work.id),
                 )
             ]
-        draft.reach_back_to(first, calendar=True)
-    draft.record(sessions)
-    if draft.late_from:
-        draft.refresh_fold_states()
+        work.reach_back_to(first, calendar=True)
+    work.record(sessions)
+    if work.late_from:
+        work.refresh_fold_states()
     superseded = f"{sessions.origin} supersedes the sessions of {what} through {sessions.last}."
     return [superseded] if sessions.first <= known else []

@@ -15,7 +15,7 @@ from ...domain.rulebook.family import Family
 from ...domain.rulebook.levels import UNROUNDED
 from ...domain.rulebook.unused import unused_table_warnings
 from ..ports import CalendarSource, Store
-from ..writing.draft import Draft, commit, writes
+from ..writing.unit_of_work import UnitOfWork, commit, writes
 from .calendars import record_calendar
 from .legs_check import leg_problems
 
@@ -23,14 +23,14 @@ from .legs_check import leg_problems
 @writes
 def create(store: Store, calendars: CalendarSource, family: Family, actor: str) -> Report:
     made = drafted(store, calendars, family, actor, exists_ok=False)
-    warnings = [warning for draft in made for warning in check_start(draft)]
+    warnings = [warning for work in made for warning in check_start(work)]
     warnings += about_unused_tables(family)
     commit(store, made, [family.document])
     rows: list[list[Cell]] = [
         [rules.name, rules.currency, rules.start, " ".join(series.name for series in rules.series), rules.policy.name]
         for rules in family.rulebooks
     ]
-    summary = [f"Created {', '.join(draft.id for draft in made)}."]
+    summary = [f"Created {', '.join(work.id for work in made)}."]
     return Report(summary, {"indices": Table(("index", "currency", "start", "series", "policy"), rows)}, warnings)
 
 
@@ -46,7 +46,7 @@ def drafted(
     *,
     exists_ok: bool,
     own: Collection[str] | None = None,
-) -> list[Draft]:
+) -> list[UnitOfWork]:
     """`own` are the calendars whose holidays come with the rulebook; None if any may still come."""
     existing, ids = set(store.index_ids()), tuple(rules.name for rules in family.rulebooks)
     made = []
@@ -67,27 +67,27 @@ def drafted(
                 )
             )
         _check_legs(store, rules, family)
-        made.append(draft := Draft(store, Index(rules.name), actor))
+        made.append(work := UnitOfWork(store, Index(rules.name), actor))
         whole = rules.rounding_like(UNROUNDED)
-        draft.index.create(whole, family.document.source, ids, draft.stamp())
-        _record_calendars(draft, calendars, max(store.now().date(), rules.start), own)
+        work.index.create(whole, family.document.source, ids, work.stamp())
+        _record_calendars(work, calendars, max(store.now().date(), rules.start), own)
     return made
 
 
-def _record_calendars(draft: Draft, calendars: CalendarSource, through: date, own: Collection[str] | None) -> None:
-    for exchange in sorted(draft.index.first_rules.exchanges):
+def _record_calendars(work: UnitOfWork, calendars: CalendarSource, through: date, own: Collection[str] | None) -> None:
+    for exchange in sorted(work.index.first_rules.exchanges):
         try:
-            record_calendar(draft, calendars, exchange, through)
+            record_calendar(work, calendars, exchange, through)
         except Refused as refusal:
             if not (isinstance(refusal, NotFound) if own is None else exchange in own):
                 raise Refused(*refusal.problems) from None
 
 
-def check_start(draft: Draft) -> list[str]:
+def check_start(work: UnitOfWork) -> list[str]:
     """Refuses a start that is no calculation day. Warns where only holidays that are still to come can tell."""
-    rules, recorded = draft.index.first_rules, draft.history.recorded.calendars
+    rules, recorded = work.index.first_rules, work.history.recorded.calendars
     try:
-        first = draft.history.market.sessions.calculation.on_or_after(rules.start)
+        first = work.history.market.sessions.calculation.on_or_after(rules.start)
     except Waiting as waiting:
         if isinstance(waiting, UnknownDay) and all(event.first <= rules.start for event in recorded):
             return [

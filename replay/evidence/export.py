@@ -10,7 +10,7 @@ from ..history.history import History
 from ..ports import Store
 from ..publishing.published import first_published
 from ..views.views import View, check_period, chosen_series, history_at, stop_of, viewed
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 from .closing import Close, closes
 
 _COLUMNS = ("date", "series", "instrument", "weight", "shares", "price", "currency", "fx")

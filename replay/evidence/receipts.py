@@ -20,7 +20,7 @@ from ..proofs.envelope import Envelope
 from ..proofs.merkle import leaf_hash, root_by_proof
 from ..proofs.signatures import signer_unknown
 from ..publishing.published import standing
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 
 
 class Receipt(Envelope):

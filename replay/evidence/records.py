@@ -18,7 +18,7 @@ from ...domain.problems.codes.usage import CONFLICTING_OPTIONS, ID_TAKEN, INVALI
 from ...domain.results import Cell, Report, Table, at_most
 from ..ports import EventFilter, Store
 from ..views.views import check_period
-from ..writing.draft import Draft, commit, reads, writes
+from ..writing.unit_of_work import UnitOfWork, commit, reads, writes
 
 _KINDS: dict[str, type[Correspondence]] = {"complaint": ComplaintRecorded, "communication": CommunicationRecorded}
 _DETERMINING = (
@@ -75,8 +75,8 @@ def record_complaint(store: Store, stage: str, note: Note, actor: str) -> Report
                 place=Place(reference=note.reference),
             )
         )
-    drafts = [Draft(store, store.load(name), actor) for name in sorted({name for name, _ in earlier})]
-    involved, received = any(map(_has_taken_part, drafts)), earlier[0][1]
+    units_of_work = [UnitOfWork(store, store.load(name), actor) for name in sorted({name for name, _ in earlier})]
+    involved, received = any(map(_has_taken_part, units_of_work)), earlier[0][1]
     fields = _fields(store, note) | {"id": note.reference, "party": received.party}
     event = built(ComplaintRecorded, **fields, stage=stage, involved=involved)
     if event.day < received.day:
@@ -89,13 +89,13 @@ def record_complaint(store: Store, stage: str, note: Note, actor: str) -> Report
             )
         )
     if event == earlier[-1][1]:
-        return Report([f"This is recorded already, under {event.id}."], _listed(event.id, drafts))
-    _record(store, drafts, event, note)
+        return Report([f"This is recorded already, under {event.id}."], _listed(event.id, units_of_work))
+    _record(store, units_of_work, event, note)
     warning = (
         f"{actor} has taken part in determining this index, and the record says so. Article 9 of the Benchmarks "
         "Regulation asks that a complaint be looked into independently of those involved in its subject."
     )
-    return Report([f"The {stage} of {event.id} is recorded."], _listed(event.id, drafts), [warning] * involved)
+    return Report([f"The {stage} of {event.id} is recorded."], _listed(event.id, units_of_work), [warning] * involved)
 
 
 def _open(store: Store, kind: str, note: Note, actor: str, **more: object) -> Report:
@@ -103,14 +103,14 @@ def _open(store: Store, kind: str, note: Note, actor: str, **more: object) -> Re
         raise Refused(
             Problem(MISSING_OPTION, f"Say whom the {kind} is from or with: ", Option("party", Placeholder("NAME")), ".")
         )
-    drafts, earlier = _concerned(store, note.indices, actor), _on_record(store, _KINDS[kind])
+    units_of_work, earlier = _concerned(store, note.indices, actor), _on_record(store, _KINDS[kind])
     taken = {event.id for _, event in earlier}
     reference = note.reference or next(name for n in count(1) if (name := f"{kind}-{n}") not in taken)
     event = built(_KINDS[kind], **_fields(store, note), id=reference, party=note.party, **more)
     # Sending the same thing again is harmless.
     for twin in {each.id for _, each in earlier if each == event.model_copy(update={"id": note.reference or each.id})}:
-        if {name for name, each in earlier if each.id == twin} == {draft.id for draft in drafts}:
-            return Report([f"This is recorded already, as {twin}."], _listed(twin, drafts))
+        if {name for name, each in earlier if each.id == twin} == {work.id for work in units_of_work}:
+            return Report([f"This is recorded already, as {twin}."], _listed(twin, units_of_work))
     if reference in taken:
         raise Refused(
             Problem(
@@ -121,11 +121,11 @@ def _open(store: Store, kind: str, note: Note, actor: str, **more: object) -> Re
                 place=Place(reference=reference),
             )
         )
-    _record(store, drafts, event, note)
-    return Report([f"The {kind} is recorded as {reference}."], _listed(reference, drafts))
+    _record(store, units_of_work, event, note)
+    return Report([f"The {kind} is recorded as {reference}."], _listed(reference, units_of_work))
 
 
-def _concerned(store: Store, named: Sequence[str], actor: str) -> list[Draft]:
+def _concerned(store: Store, named: Sequence[str], actor: str) -> list[UnitOfWork]:
     ids = sorted(set(named)) or store.index_ids()
     if not named and len(ids) != 1:
         raise Refused(
@@ -136,7 +136,7 @@ def _concerned(store: Store, named: Sequence[str], actor: str) -> list[Draft]:
                 f": {', '.join(at_most(ids, 20)) or 'there is none yet'}.",
             )
         )
-    return [Draft(store, store.load(name), actor) for name in ids]
+    return [UnitOfWork(store, store.load(name), actor) for name in ids]
 
 
 def _on_record(
@@ -162,18 +162,18 @@ def _fields(store: Store, note: Note) -> dict[str, object]:
     return {"day": note.day or today, "text": note.text, "attachments": tuple(dict.fromkeys(attached))}
 
 
-def _has_taken_part(draft: Draft) -> bool:
-    return any(same_actor(record.header.actor, draft.actor) for record in draft.stream.select(_DETERMINING))
+def _has_taken_part(work: UnitOfWork) -> bool:
+    return any(same_actor(record.header.actor, work.actor) for record in work.stream.select(_DETERMINING))
 
 
-def _record(store: Store, drafts: Sequence[Draft], event: Correspondence, note: Note) -> None:
-    for draft in drafts:
-        draft.record(event)
-    commit(store, drafts, attachments=note.documents)
+def _record(store: Store, units_of_work: Sequence[UnitOfWork], event: Correspondence, note: Note) -> None:
+    for work in units_of_work:
+        work.record(event)
+    commit(store, units_of_work, attachments=note.documents)
 
 
-def _listed(reference: str, drafts: Sequence[Draft]) -> dict[str, Table]:
-    return {"records": Table(("id", "index"), [[reference, draft.id] for draft in drafts])}
+def _listed(reference: str, units_of_work: Sequence[UnitOfWork]) -> dict[str, Table]:
+    return {"records": Table(("id", "index"), [[reference, work.id] for work in units_of_work])}
 
 
 @reads

@@ -46,7 +46,7 @@ class FoldCache:
         """The cache key of each month that the store has a state for."""
         if self._store is None:
             return {}
-        return dict(self._store.fold_lineages(self._index_id, date.max))
+        return dict(self._store.fold_cache_keys(self._index_id, date.max))
 
     def copy(self) -> "FoldCache":
         """Return a cache for a calculation whose states must not be taken for the record's."""

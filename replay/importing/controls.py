@@ -12,7 +12,7 @@ from ...domain.problems import Option, Problem
 from ...domain.problems.codes import general
 from ...domain.results import at_most
 from ..ports import Store
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .handling import Drafted
 from .kinds import handling_of
 from .letter_case import check_letter_case
@@ -21,7 +21,11 @@ from .taken import Taken
 
 
 def check_import(
-    store: Store, file: InputFile, taken: Mapping[Draft, Taken], indices: Sequence[Draft], index_id: str | None
+    store: Store,
+    file: InputFile,
+    taken: Mapping[UnitOfWork, Taken],
+    indices: Sequence[UnitOfWork],
+    index_id: str | None,
 ) -> None:
     """Refuse a file that breaks a control. Call it once all the files of an import are drafted.
 
@@ -29,10 +33,10 @@ def check_import(
     """
     correction = correct_file(file, index_id)
     handling = handling_of(file.kind)
-    for draft, rows in taken.items():
+    for work, rows in taken.items():
         if rows.against_corrections:
             text = "Only another correction changes such a row. Leave it out (see "
             advice = Problem(general.ADVICE, text, Option("where"), "), or run: ", correction)
             raise Refused(*at_most(rows.against_corrections), advice)
-        handling.check_import(Drafted(store=store, draft=draft, file=file, taken=rows, correction=correction))
+        handling.check_import(Drafted(store=store, work=work, file=file, taken=rows, correction=correction))
     check_letter_case(file, indices)

@@ -17,8 +17,8 @@ from ..history.history import History
 from ..ports import Progress, Store, no_progress
 from ..reviews.late import Late, published_change, with_reviews_redone
 from ..reviews.redoing import record_redone
-from ..writing.draft import Draft, commit, drafts, keeps_files, writes
 from ..writing.references import next_reference
+from ..writing.unit_of_work import UnitOfWork, commit, keeps_files, units_of_work, writes
 from .controls import check_import
 from .midnights import check_days
 from .one_file import FileResult, draft_file
@@ -43,7 +43,7 @@ def import_files(
 ) -> Report:
     """With the reason for a `revision`, the files' values replace recorded ones on which nothing published rests."""
     with store.one_moment():
-        indices = drafts(store, index_id, actor)
+        indices = units_of_work(store, index_id, actor)
         report, recorded = draft_import(
             store, files, indices, chosen=bool(index_id), revision=revision, dry_run=dry_run, progress=progress
         )
@@ -57,7 +57,7 @@ def import_files(
 def draft_import(
     store: Store,
     files: Sequence[InputFile],
-    indices: Sequence[Draft],
+    indices: Sequence[UnitOfWork],
     *,
     chosen: bool,
     revision: str | None = None,
@@ -75,23 +75,23 @@ def draft_import(
     for result in results:
         check_import(store, result.file, result.taken, indices, index_id)
     _check_conflicts(results, index_id, replaces=bool(revision))
-    for draft in indices:
-        if draft.late_from:
-            _check_late(draft, draft.late_from, [each for each in results if each.is_new_to(draft)], index_id)
+    for work in indices:
+        if work.late_from:
+            _check_late(work, work.late_from, [each for each in results if each.is_new_to(work)], index_id)
     recorded = [result.file for result in results if any(taken.new for taken in result.taken.values())]
     return import_report(results, indices, dry_run=dry_run), recorded
 
 
-def import_again(file: InputFile, draft: Draft, *, chosen: bool, replace: bool) -> Taken:
+def import_again(file: InputFile, work: UnitOfWork, *, chosen: bool, replace: bool) -> Taken:
     """Draft the file's rows alone, so that they can be compared with what was recorded."""
-    result = draft_file(file, [draft], chosen=chosen, replace=replace)
-    return result.taken.get(draft, Taken())
+    result = draft_file(file, [work], chosen=chosen, replace=replace)
+    return result.taken.get(work, Taken())
 
 
 def _draft_with_receipt(
     store: Store,
     file: InputFile,
-    indices: Sequence[Draft],
+    indices: Sequence[UnitOfWork],
     *,
     chosen: bool,
     reason: str | None,
@@ -102,31 +102,31 @@ def _draft_with_receipt(
     `taken_ids` are the ids of the revisions that earlier files of this import have drafted.
     """
     taking = takers(file, indices, chosen=chosen)
-    versions_before = {draft: draft.index.version for draft in taking}
+    versions_before = {work: work.index.version for work in taking}
     result = draft_file(file, taking, chosen=chosen, replace=reason is not None)
     check_days(file, list(result.taken))
     is_kept = keeps_files(store)
-    for draft, taken in result.taken.items():
+    for work, taken in result.taken.items():
         if taken.conflicts:
             continue
         if taken.replaced:
             result.revision = result.revision or next_reference(store, "R", taken_ids)
-            _record_revision(draft, result, versions_before[draft], reason or REVISED_BY_ITSELF)
+            _record_revision(work, result, versions_before[work], reason or REVISED_BY_ITSELF)
         if taken.new:
-            draft.record(file.imported(taken.new, kept=is_kept, warnings=result.warnings))
+            work.record(file.imported(taken.new, kept=is_kept, warnings=result.warnings))
     return result
 
 
-def _record_revision(draft: Draft, result: FileResult, version_before: int, reason: str) -> None:
+def _record_revision(work: UnitOfWork, result: FileResult, version_before: int, reason: str) -> None:
     kind = result.file.kind
-    rows = in_order(result.taken[draft].over_corrections)
-    versions = tuple(range(version_before + 1, draft.index.version + 1))
-    draft.reach_back_to(draft.index.state.rows_reach_back_to(kind.name, rows), calendar=kind.is_calendar)
+    rows = in_order(result.taken[work].over_corrections)
+    versions = tuple(range(version_before + 1, work.index.version + 1))
+    work.reach_back_to(work.index.state.rows_reach_back_to(kind.name, rows), calendar=kind.is_calendar)
     source = result.file.document.source
     event = built(
         InputsRevised, id=result.revision, reason=reason, kind=kind.name, source=source, versions=versions, rows=rows
     )
-    draft.record(event)
+    work.record(event)
 
 
 def _check_conflicts(results: Sequence[FileResult], index_id: str | None, *, replaces: bool) -> None:
@@ -158,22 +158,22 @@ def _advice_to_correct(file: InputFile, index_id: str | None) -> Problem:
     return Problem(general.ADVICE, "To change it: ", correct_file(file, index_id))
 
 
-def _check_late(draft: Draft, first: date, results: Sequence[FileResult], index_id: str | None) -> None:
+def _check_late(work: UnitOfWork, first: date, results: Sequence[FileResult], index_id: str | None) -> None:
     """Inputs for published days are only taken if every level and holding stays as it is."""
-    assert draft.stored  # Only a stored index has published days.
+    assert work.stored  # Only a stored index has published days.
     files = [result.file for result in results]
-    replaces = any(result.taken[draft].replaced for result in results)
-    before = History.of(draft.stored, draft.cache)
+    replaces = any(result.taken[work].replaced for result in results)
+    before = History.of(work.stored, work.cache)
     if all(file.kind.is_calendar for file in files):
         # A review that a calendar moves is caught up later, so none is run again here.
-        late = Late(published_change(before, draft.history, first, exactly=replaces))
+        late = Late(published_change(before, work.history, first, exactly=replaces))
     else:
-        late = with_reviews_redone(before, draft.history, first, exactly=replaces)
+        late = with_reviews_redone(before, work.history, first, exactly=replaces)
     if late.change:
         lead = f"{', '.join(file.name for file in files)}: these inputs come late, and "
-        problem = Problem(codes.LATE_INPUT, lead, late.change, place=Place(index=draft.id))
+        problem = Problem(codes.LATE_INPUT, lead, late.change, place=Place(index=work.id))
         raise Refused(problem, *(_advice_to_correct(file, index_id) for file in files))
-    record_redone(draft, late.redone)
+    record_redone(work, late.redone)
     if results:
         results[0].notes += late.notes
-    draft.refresh_fold_states()
+    work.refresh_fold_states()

@@ -1,6 +1,6 @@
 """How an ordinary kind of input is routed, imported and corrected.
 
-A kind's specification in `domain/inputs/` cannot see a market or a draft. Where a kind needs those, its module in
+A kind's specification in `domain/inputs/` sees no market or unit of work. Where a kind needs those, its module in
 `kinds/` overrides some of these methods.
 """
 
@@ -17,7 +17,7 @@ from ...domain.results import some
 from ...projections.market import Market
 from ..history.history import History
 from ..ports import Store
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .known import Known
 from .recording import record_rows
 from .suspicions import jumps, under_old_ids
@@ -32,14 +32,14 @@ class Routing:
     """Says for which index a file's rows are being chosen, and how."""
 
     file: InputFile
-    draft: Draft
+    work: UnitOfWork
     # This is true if the user named the index.
     chosen: bool
     # If true, a renamed security answers to its old id until another one trades under it.
     by_old_ids: bool = False
 
     def known(self) -> Known:
-        return Known(self.draft, self.file.aliases, by_old_ids=self.by_old_ids)
+        return Known(self.work, self.file.aliases, by_old_ids=self.by_old_ids)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +47,7 @@ class Drafted:
     """Holds what a control sees of one file and one index, once all the files of an import are drafted."""
 
     store: Store
-    draft: Draft
+    work: UnitOfWork
     file: InputFile
     taken: Taken
     # This operation would propose the same file as a correction.
@@ -60,9 +60,9 @@ class Handling:
 
     # Routing: which index takes which rows.
 
-    def possible_owners(self, file: InputFile, drafts: list[Draft]) -> list[Draft]:
+    def possible_owners(self, file: InputFile, units_of_work: list[UnitOfWork]) -> list[UnitOfWork]:
         """Return the indices that a file could belong to, if its kind is taken by one index alone."""
-        return drafts
+        return units_of_work
 
     def route(self, routing: Routing, rows: Sequence[Row]) -> list[PlacedRow]:
         """Return the rows that an index takes, with instruments under the index's own ids."""
@@ -90,9 +90,9 @@ class Handling:
         """Return the ids in a row that must be spelt as the index spells them."""
         return [self.kind.subject(row)]
 
-    def why_untaken(self, takers: Sequence[Draft]) -> list[Part]:
+    def why_untaken(self, takers: Sequence[UnitOfWork]) -> list[Part]:
         """Say why the indices that take this kind left some rows."""
-        underlyings = [draft.index.first_rules.method.outside for draft in takers]
+        underlyings = [work.index.first_rules.method.outside for work in takers]
         if all(underlyings):
             names = {each.index for of_index in underlyings for each in of_index}
             text = f"The rulebooks call their underlyings {some(names)}. Use that name, in the file or with "
@@ -122,8 +122,8 @@ class Handling:
         """Return the rows dated as they really hold, for working out how far back they reach."""
         return list(rows)
 
-    def record(self, draft: Draft, file: InputFile, rows: Sequence[Row]) -> None:
-        record_rows(draft, self.kind, file.document.source, rows)
+    def record(self, work: UnitOfWork, file: InputFile, rows: Sequence[Row]) -> None:
+        record_rows(work, self.kind, file.document.source, rows)
 
     def check_import(self, drafted: Drafted) -> None:
         """Refuse an import that breaks one of this kind's controls."""

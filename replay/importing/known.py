@@ -6,13 +6,13 @@ from datetime import date
 from ...domain.inputs import ACTIONS, KINDS
 from ...projections.market import Market
 from ...projections.market.securities import Securities
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 
 
 class Known:
     """Finds an index's instruments by any id, ISIN or RIC that they have had."""
 
-    def __init__(self, draft: Draft, aliases: Mapping[str, Sequence[str]], *, by_old_ids: bool = False) -> None:
+    def __init__(self, work: UnitOfWork, aliases: Mapping[str, Sequence[str]], *, by_old_ids: bool = False) -> None:
         """`aliases` are other names that a file gives its instruments.
 
         With `by_old_ids`, a renamed security answers to its old id until another one trades under it.
@@ -20,19 +20,19 @@ class Known:
         self._aliases = aliases
         self._by_old_ids = by_old_ids
         self.securities: Securities | None = None
-        state = draft.index.state
+        state = work.index.state
         named = state.named
         listed = state.listed
         has_descriptions = state.described
         # The aggregate's state is enough, and much quicker to read, until a name changes or is taken back.
-        if state.has_renames or (draft.stored and draft.history.has_voids):
-            market = draft.history.market
+        if state.has_renames or (work.stored and work.history.has_voids):
+            market = work.history.market
             self.securities = market.securities
             named = _named_in(market)
             listed = [name for name in listed if name not in market.closes_by_id.struck]
             has_descriptions = bool(market.described)
         # Each version counts: a later one looks back before its date, and an earlier one's days can be corrected.
-        member_lists = [rules.named_instruments for rules in draft.index.rules_since(date.min)]
+        member_lists = [rules.named_instruments for rules in work.index.rules_since(date.min)]
         self.takes_all = not all(member_lists) and not has_descriptions
         # Later entries win. So an id wins over a code, and a shared code goes to the instrument that has closes.
         self.ids = {name: name for members in member_lists for name in members}

@@ -10,12 +10,12 @@ from ...domain.problems.codes import general
 from ...domain.problems.codes import inputs as codes
 from ...domain.results import at_most
 from ...projections.market import Market
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .kinds import handling_of
 from .known import Known
 
 
-def check_letter_case(file: InputFile, indices: Sequence[Draft]) -> None:
+def check_letter_case(file: InputFile, indices: Sequence[UnitOfWork]) -> None:
     """Refuse a file of rows that has such an id. One that is described, or has closes, is another instrument."""
     problems = list(_misspelt_ids(file, indices))
     if problems:
@@ -24,11 +24,11 @@ def check_letter_case(file: InputFile, indices: Sequence[Draft]) -> None:
         raise Refused(*at_most(problems), advice)
 
 
-def _misspelt_ids(file: InputFile, indices: Sequence[Draft]) -> Iterator[Problem]:
+def _misspelt_ids(file: InputFile, indices: Sequence[UnitOfWork]) -> Iterator[Problem]:
     lines = _first_lines(file)
-    if not lines or not any(_has_two_spellings(draft, file, set(lines)) for draft in indices):
+    if not lines or not any(_has_two_spellings(work, file, set(lines)) for work in indices):
         return
-    established = {name for draft in indices for name in _established_ids(draft.history.market)}
+    established = {name for work in indices for name in _established_ids(work.history.market)}
     spellings = {name.casefold(): name for name in sorted(established)}
     for name, line in lines.items():
         known = spellings.get(name.casefold())
@@ -49,9 +49,9 @@ def _first_lines(file: InputFile) -> dict[str, int]:
     return lines
 
 
-def _has_two_spellings(draft: Draft, file: InputFile, names: set[str]) -> bool:
+def _has_two_spellings(work: UnitOfWork, file: InputFile, names: set[str]) -> bool:
     """This quick test spares the usual import from reading the instruments of every index."""
-    ids = Known(draft, file.aliases).ids.keys() | names
+    ids = Known(work, file.aliases).ids.keys() | names
     return len({name.casefold() for name in ids}) < len(ids)
 
 

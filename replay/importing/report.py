@@ -8,7 +8,7 @@ from ...domain.inputs import InputKind, Row
 from ...domain.problems import FILE, REASON, Remedy
 from ...domain.problems.codes import inputs as codes
 from ...domain.results import Cell, Report, Table, at_most, counted
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .one_file import FileResult
 from .routing import why_untaken
 
@@ -16,11 +16,11 @@ _MOST_LINES_OF_A_FILE = 20
 _FIRST_ROWS = 5
 
 
-def import_report(results: Sequence[FileResult], indices: Sequence[Draft], *, dry_run: bool) -> Report:
+def import_report(results: Sequence[FileResult], indices: Sequence[UnitOfWork], *, dry_run: bool) -> Report:
     counts: list[list[Cell]] = [
-        [result.file.name, result.file.kind.name, draft.id, taken.new, taken.known]
+        [result.file.name, result.file.kind.name, work.id, taken.new, taken.known]
         for result in results
-        for draft, taken in result.taken.items()
+        for work, taken in result.taken.items()
     ]
     tables = {"files": Table(("file", "kind", "index", "new_rows", "known_rows"), counts)}
     replaced = [cells for result in results for cells in _replaced_cells(result)]
@@ -49,7 +49,7 @@ def _summary(result: FileResult) -> Iterator[str]:
         yield f"{name}: revision {result.revision} replaces {replaced}. The old figures stay on record."
 
 
-def _warnings(result: FileResult, indices: Sequence[Draft]) -> Iterator[str]:
+def _warnings(result: FileResult, indices: Sequence[UnitOfWork]) -> Iterator[str]:
     file = result.file
     yield from map(file.placed, at_most(result.warnings, _MOST_LINES_OF_A_FILE))
     still_void = max((taken.still_void for taken in result.taken.values()), default=0)

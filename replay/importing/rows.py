@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from ...domain.input_file import InputFile
 from ...domain.inputs import Row
 from ..history.history import History
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .handling import Handling, PlacedRow
 from .kinds import handling_of
 from .taken import Taken, merged
 
 
-def import_rows(draft: Draft, file: InputFile, rows: Sequence[PlacedRow], *, replace: bool) -> Taken:
+def import_rows(work: UnitOfWork, file: InputFile, rows: Sequence[PlacedRow], *, replace: bool) -> Taken:
     """With `replace`, a row that contradicts a recorded one replaces it. On a conflict, nothing is drafted."""
-    history = draft.history
+    history = work.history
     handling = handling_of(file.kind)
     taken = Taken()
     offered = handling.rows_to_import(history.inputs, file, rows, replace=replace)
@@ -21,7 +21,7 @@ def import_rows(draft: Draft, file: InputFile, rows: Sequence[PlacedRow], *, rep
     taken.against_corrections += handling.corrections_undone(history, file, rows, taken.new_rows, replace=replace)
     if not taken.conflicts:
         taken.new += len(new)
-        handling.record(draft, file, new)
+        handling.record(work, file, new)
     return taken
 
 

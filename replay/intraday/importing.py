@@ -10,7 +10,7 @@ from ...domain.problems.codes import history
 from ...domain.results import Cell, Report, Table, at_most, counted
 from ..importing.report import reading_tables
 from ..ports import Store
-from ..writing.draft import Draft, commit, drafts, keeps_files, writes
+from ..writing.unit_of_work import UnitOfWork, commit, keeps_files, units_of_work, writes
 from .feeds import Feed, latest_credible
 from .recorder import Outcome, Recorder, with_legs
 
@@ -24,11 +24,11 @@ def import_ticks(
     distinct = {file.document.source.sha256: file for file in files}.values()
     feeds = {Feed(file.document.source, file.rows, file.aliases): file for file in distinct}
     with store.one_moment():
-        named = {draft.id: draft for name in index_ids for draft in with_legs(store, name, actor)}
-        indices, kept = list(named.values()) or drafts(store, None, actor), keeps_files(store)
-        outcomes = Recorder().draft(indices, list(feeds), pauses=True)
-    for draft in indices:
-        _record_files(draft, feeds, outcomes.get(draft.id, Outcome()), kept)
+        named = {work.id: work for name in index_ids for work in with_legs(store, name, actor)}
+        indices, kept = list(named.values()) or units_of_work(store, None, actor), keeps_files(store)
+        outcomes = Recorder().work(indices, list(feeds), pauses=True)
+    for work in indices:
+        _record_files(work, feeds, outcomes.get(work.id, Outcome()), kept)
     if not dry_run:
         taken = [file for feed, file in feeds.items() if any(outcome.new[feed] for outcome in outcomes.values())]
         commit(store, indices, [file.document for file in taken])
@@ -53,10 +53,10 @@ def check_times(store: Store, files: Sequence[InputFile]) -> None:
         raise Refused(*at_most(problems))
 
 
-def _record_files(draft: Draft, feeds: Mapping[Feed, InputFile], outcome: Outcome, kept: bool) -> None:
+def _record_files(work: UnitOfWork, feeds: Mapping[Feed, InputFile], outcome: Outcome, kept: bool) -> None:
     for feed, file in feeds.items():
         if rows := outcome.new[feed]:
-            draft.record(file.imported(rows, kept=kept, warnings=[*file.warnings, *outcome.warnings]))
+            work.record(file.imported(rows, kept=kept, warnings=[*file.warnings, *outcome.warnings]))
 
 
 def _report(feeds: Mapping[Feed, InputFile], outcomes: Mapping[str, Outcome], dry_run: bool) -> Report:

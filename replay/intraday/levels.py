@@ -19,7 +19,7 @@ from ...projections.intraday.ticks import moment_of, unpacked
 from ..history.history import History
 from ..ports import Store
 from ..views.views import chosen_series, history_at
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 
 COLUMNS = ("time", "series", "level", "open", "high", "low", "settlement_value")
 # A day in the index's own time zone, or a moment.

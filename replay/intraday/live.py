@@ -8,7 +8,7 @@ from ...domain.inputs import Row
 from ...domain.results import Cell, Table, at_most
 from ..ports import Store
 from ..views.views import chosen_series
-from ..writing.draft import commit, writes
+from ..writing.unit_of_work import commit, writes
 from .feeds import Feed
 from .levels import COLUMNS, DayRange
 from .recorder import Recorder, with_legs
@@ -31,15 +31,15 @@ class Live:
     def _record(self, store: Store, feed: Feed, pauses: bool) -> Table:
         recorder = self._recorder
         with store.one_moment():
-            drafts = with_legs(store, self._id, self._actor)
-            outcomes = recorder.draft(drafts, [feed], pauses=pauses)
-        versions = {draft.id: draft.index.version for draft in drafts}
-        commit(store, drafts)
+            units_of_work = with_legs(store, self._id, self._actor)
+            outcomes = recorder.work(units_of_work, [feed], pauses=pauses)
+        versions = {work.id: work.index.version for work in units_of_work}
+        commit(store, units_of_work)
         recorder.committed(versions)
         rows: list[list[Cell]] = []
         for event in outcomes[self._id].published:
             day_range = self._ranges.setdefault(event.day, DayRange(self._series))
-            for earlier in recorder.tape(drafts[-1], event.day).published[day_range.events : -1]:
+            for earlier in recorder.tape(units_of_work[-1], event.day).published[day_range.events : -1]:
                 day_range.rows(earlier)
             rows += day_range.rows(event)
         self.waits_for = [about_index(name, text) for name, each in outcomes.items() for text in each.waits_for]

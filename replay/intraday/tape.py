@@ -18,7 +18,7 @@ from ...projections.intraday.hours import hours_of
 from ...projections.intraday.ticker import Ticker
 from ...projections.intraday.ticks import Tick, packed, unpacked
 from ..history.history import History
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 
 INTRADAY_EVENTS = (DayOpened, TicksRecorded, IntradayPublished)
 _TOPICS = {kind.topic for kind in INTRADAY_EVENTS}
@@ -88,11 +88,11 @@ class Tape:
                 new.append(tick)
         return new
 
-    def open(self, draft: Draft, history: History) -> None:
+    def open(self, work: UnitOfWork, history: History) -> None:
         """Opens the day, or opens it again if a correction or an input has changed its terms since."""
         if not self._may_have_changed:
             return
-        state, earlier = draft.index.state, self.ticker.opened if self.ticker else None
+        state, earlier = work.index.state, self.ticker.opened if self.ticker else None
         if linked := [name for name in state.open_corrections if state.corrections[name].linked]:
             raise Waiting(
                 Problem(
@@ -104,19 +104,19 @@ class Tape:
             )
         opened = opening(history, self.day, earlier.hours if earlier else None)
         if opened and not (earlier and same_terms(earlier, opened)):
-            draft.record(opened)
+            work.record(opened)
             self._absorb(opened)
         self._may_have_changed = False
 
-    def record(self, draft: Draft, source: Source | None, ticks: Sequence[Tick]) -> None:
+    def record(self, work: UnitOfWork, source: Source | None, ticks: Sequence[Tick]) -> None:
         for first in range(0, len(ticks), _TICKS_AN_EVENT):
-            draft.record(packed(self.day, source, ticks[first : first + _TICKS_AN_EVENT]))
+            work.record(packed(self.day, source, ticks[first : first + _TICKS_AN_EVENT]))
         if self.ticker:
             self.ticker.take(ticks)
 
-    def publish(self, draft: Draft, through: int) -> IntradayPublished | None:
+    def publish(self, work: UnitOfWork, through: int) -> IntradayPublished | None:
         if self.ticker and (event := self.ticker.advance(through)):
-            draft.record(event)
+            work.record(event)
             self.published.append(event)
             return event
         return None

@@ -18,7 +18,7 @@ from ...domain.problems.codes.store import EVENTS_DAMAGED
 from ...domain.problems.codes.usage import NO_SUCH_INDEX
 from ...domain.results import Table
 from ..ports import Store
-from ..writing.draft import Draft, commit, writes
+from ..writing.unit_of_work import UnitOfWork, commit, writes
 from .envelope import Envelope
 from .merkle import Tree
 from .signatures import Signer, is_signed
@@ -130,14 +130,14 @@ def _growth(earlier: TreeHead, stream: Stream | None) -> Growth:
     return Growth(index=earlier.index, size=earlier.size, root=earlier.root, proof=proof)
 
 
-def drafted_checkpoints(store: Store, heads: Iterable[TreeHead], actor: str) -> list[Draft]:
+def drafted_checkpoints(store: Store, heads: Iterable[TreeHead], actor: str) -> list[UnitOfWork]:
     """A head stays true whatever has been appended since it was signed."""
-    drafts = []
+    units_of_work = []
     for head in heads:
-        drafts.append(Draft(store, store.load(head.index), actor))
+        units_of_work.append(UnitOfWork(store, store.load(head.index), actor))
         if head.signature:
-            drafts[-1].record(CheckpointSigned(head=head))
-    return drafts
+            units_of_work[-1].record(CheckpointSigned(head=head))
+    return units_of_work
 
 
 @writes

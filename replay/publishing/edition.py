@@ -11,38 +11,38 @@ from ...domain.problems import Place, Problem, Remedy
 from ...domain.problems.codes import publishing
 from ..reviews.late import Late, with_reviews_redone
 from ..reviews.redoing import record_redone
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .legs import outdated_rows, unrecorded_rows
 
 
-def try_edition(draft: Draft, legs: Sequence[Stream]) -> Late:
+def try_edition(work: UnitOfWork, legs: Sequence[Stream]) -> Late:
     """Find what the current edition would do to the published days, reviews included.
 
     `legs` are the streams of the indices that it holds.
     """
-    if not draft.index.state.published_through:
+    if not work.index.state.published_through:
         return Late(None)
-    trial = _under_current_edition(draft)
+    trial = _under_current_edition(work)
     if wrong_rows := _rows_of_another_series(trial, legs):
         first = BASKETS.typed(wrong_rows[0])
         return Late(f"would take another series of {first.leg} on {first.date}.")
-    return with_reviews_redone(draft.history, trial.history, draft.index.first_rules.start, exactly=True)
+    return with_reviews_redone(work.history, trial.history, work.index.first_rules.start, exactly=True)
 
 
-def leg_levels_for_edition(draft: Draft, legs: Sequence[Stream]) -> list[Row]:
+def leg_levels_for_edition(work: UnitOfWork, legs: Sequence[Stream]) -> list[Row]:
     """Return the levels of held indices that must be corrected or added with the move to the current edition."""
-    trial = _under_current_edition(draft)
+    trial = _under_current_edition(work)
     missing = [row for leg in legs for row in unrecorded_rows(trial.history.market, leg)]
     return in_order([*_rows_of_another_series(trial, legs), *missing])
 
 
-def _under_current_edition(draft: Draft) -> Draft:
-    trial = draft.copy()
+def _under_current_edition(work: UnitOfWork) -> UnitOfWork:
+    trial = work.copy()
     trial.record(EditionTried(edition=editions.CURRENT))
     return trial
 
 
-def _rows_of_another_series(trial: Draft, legs: Sequence[Stream]) -> list[Row]:
+def _rows_of_another_series(trial: UnitOfWork, legs: Sequence[Stream]) -> list[Row]:
     """Earlier editions recorded the series of an amendment too early, even of one that was then withdrawn."""
     market = trial.history.market
     is_amended = any(each.kind == "amend" for each in (*market.rules.decisions, *market.withdrawn))
@@ -51,18 +51,18 @@ def _rows_of_another_series(trial: Draft, legs: Sequence[Stream]) -> list[Row]:
     return [row for leg in legs for row in outdated_rows(market, market.rows(BASKETS).all, leg, date.min)]
 
 
-def record_edition(draft: Draft, tried: Late) -> EditionTried:
-    draft.record(event := EditionTried(edition=editions.CURRENT, change=tried.change))
-    record_redone(draft, tried.redone)
+def record_edition(work: UnitOfWork, tried: Late) -> EditionTried:
+    work.record(event := EditionTried(edition=editions.CURRENT, change=tried.change))
+    record_redone(work, tried.redone)
     return event
 
 
-def keep_up(draft: Draft, legs: Sequence[Stream]) -> list[str]:
+def keep_up(work: UnitOfWork, legs: Sequence[Stream]) -> list[str]:
     """Before a publication. Each edition is tried once, since that replays the whole history. Returns warnings."""
-    if (edition := draft.history.edition) == editions.CURRENT:
+    if (edition := work.history.edition) == editions.CURRENT:
         return []
-    if not (known := [each for each in draft.history.recorded.editions_tried if each.edition == editions.CURRENT]):
-        known.append(record_edition(draft, tried := try_edition(draft, legs)))
+    if not (known := [each for each in work.history.recorded.editions_tried if each.edition == editions.CURRENT]):
+        known.append(record_edition(work, tried := try_edition(work, legs)))
         if not tried.change:
             return list(tried.warnings)
     return [
@@ -70,7 +70,7 @@ def keep_up(draft: Draft, legs: Sequence[Stream]) -> list[str]:
             publishing.OLDER_EDITION,
             f"It stays under edition {edition} of the calculation, since edition {editions.CURRENT} "
             f"{known[0].change} To see the impact, and propose the move: ",
-            Remedy("upgrade", index=draft.id),
-            place=Place(index=draft.id),
+            Remedy("upgrade", index=work.id),
+            place=Place(index=work.id),
         )
     ]

@@ -13,7 +13,7 @@ from ...domain.numbers import plain
 from ...projections.legs import held_series, index_of, series_under
 from ...projections.market import Market
 from ..importing.recording import record_rows
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .published import standing
 
 # A held index has no longer run of days without a level.
@@ -39,7 +39,7 @@ def _leg_rows(child: Stream, name: str, series: str, days: Sequence[date]) -> li
     return rows
 
 
-def record_legs(parent: Draft, child: Index, stream: Stream, through: date) -> None:
+def record_legs(parent: UnitOfWork, child: Index, stream: Stream, through: date) -> None:
     """Record the levels of one held index that the parent's days through a date need."""
     market = parent.history.market
     days = _days_needed(parent, through)
@@ -51,7 +51,7 @@ def record_legs(parent: Draft, child: Index, stream: Stream, through: date) -> N
     record_rows(parent, BASKETS, source_of(child), new_rows)
 
 
-def _days_needed(parent: Draft, through: date) -> list[date]:
+def _days_needed(parent: UnitOfWork, through: date) -> list[date]:
     """Return the unpublished days, and the earlier ones that a rulebook looks back on as it takes effect."""
     market = parent.history.market
     first = parent.index.first_unpublished

@@ -12,7 +12,7 @@ from ...domain.problems.codes import general
 from ...domain.results import Cell, Report, Table, at_most, counted, joined
 from ...projections.market import Recorded
 from ..ports import CalendarSource, Progress, Store, Workers, in_turn, no_progress
-from ..writing.draft import all_indices, writes
+from ..writing.unit_of_work import all_indices, writes
 from .one_index import Outcome, draft_publication
 
 Task = Callable[[Store, str], Outcome]

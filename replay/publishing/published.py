@@ -12,7 +12,7 @@ from ...domain.events.records import WarningsRaised
 from ...domain.findings import Finding
 from ...projections.methods.fold import Day
 from ..history.history import History
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,10 @@ def for_publication(history: History, day: Day, findings: Sequence[Finding] = ()
     )
 
 
-def record_levels(draft: Draft, days: Sequence[PublishedDay], correction: str | None = None) -> None:
+def record_levels(work: UnitOfWork, days: Sequence[PublishedDay], correction: str | None = None) -> None:
     """Publish new days, or with a correction restate published ones."""
-    calculation_days = draft.history.market.sessions.calculation
+    calculation_days = work.history.market.sessions.calculation
     if correction:
-        draft.index.restate(correction, days, calculation_days, draft.stamp())
+        work.index.restate(correction, days, calculation_days, work.stamp())
     else:
-        draft.index.publish(days, calculation_days, draft.stamp())
+        work.index.publish(days, calculation_days, work.stamp())

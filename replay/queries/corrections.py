@@ -26,7 +26,7 @@ from ..ports import EventFilter, Store
 from ..publishing.published import standing
 from ..reviews.changes import WEIGHT_COLUMNS, difference, weight_rows
 from ..reviews.on_record import changed_by, on_record
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 
 STATES = ("proposed", "approved", "rejected")
 CORRECTION_COLUMNS = (

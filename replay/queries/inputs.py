@@ -13,7 +13,7 @@ from ...projections.market import Market
 from ..intraday.levels import recorded_ticks
 from ..ports import Store
 from ..views.views import check_period, history_at
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 
 
 @reads

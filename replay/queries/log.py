@@ -11,7 +11,7 @@ from ...domain.problems.codes.usage import INVALID_OPTION
 from ...domain.results import Cell, Table, at_most, counted
 from ..ports import EventFilter, Store
 from ..views.views import check_period
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 
 LOG_COLUMNS = ("position", "index", "version", "time", "actor", "topic", "first_day", "last_day", "summary", "hash")
 

@@ -17,7 +17,7 @@ from ..ports import Store
 from ..reviews.changes import difference
 from ..reviews.on_record import OnRecord, is_selected_again, newest_first, on_record
 from ..views.views import history_at, stream_at
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 
 REVIEW_COLUMNS = (
     "date",

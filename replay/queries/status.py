@@ -16,7 +16,7 @@ from ..ports import CalendarSource, Store
 from ..publishing.one_index import draft_publication, last_day_with_data
 from ..publishing.published import standing
 from ..views.views import check_period
-from ..writing.draft import Draft, reads
+from ..writing.unit_of_work import UnitOfWork, reads
 
 _READER = "(reader)"
 STATUS_COLUMNS = (
@@ -45,14 +45,14 @@ def status(store: Store, calendars: CalendarSource, index_id: str | None = None)
 
 @reads
 def status_of(store: Store, calendars: CalendarSource, index: Index) -> list[Cell]:
-    draft, through = Draft(store, index, _READER), index.state.published_through
-    data = last_day_with_data(draft, [store.load(child) for child in index.first_rules.children])
-    last = standing(draft.stream, through, through).get(through) if through else None
+    work, through = UnitOfWork(store, index, _READER), index.state.published_through
+    data = last_day_with_data(work, [store.load(child) for child in index.first_rules.children])
+    last = standing(work.stream, through, through).get(through) if through else None
     levels = joined(last.day.levels) if last else None
     reach: list[Cell] = [through, levels, None if data == date.min else data]
-    edition = draft.history.edition
-    state, waits_for, due = _state(store, calendars, draft, data or date.min)
-    late: list[Cell] = [joined(index.state.open_corrections), due if due and due < draft.today else None]
+    edition = work.history.edition
+    state, waits_for, due = _state(store, calendars, work, data or date.min)
+    late: list[Cell] = [joined(index.state.open_corrections), due if due and due < work.today else None]
     return [index.index_id, index.first_rules.currency, *reach, state, waits_for, *late, edition]
 
 
@@ -84,14 +84,16 @@ def _next_step(row: Mapping[str, Cell]) -> list[Part]:
     return ["Run: ", Remedy("publish")]
 
 
-def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date) -> tuple[str, str | None, date | None]:
+def _state(
+    store: Store, calendars: CalendarSource, work: UnitOfWork, data: date
+) -> tuple[str, str | None, date | None]:
     """With what it waits for, and the next day to publish."""
-    state, start, today = draft.index.state, draft.index.first_rules.start, draft.today
-    if draft.index.has_ended(today) and (state.published_through or data < start):
+    state, start, today = work.index.state, work.index.first_rules.start, work.today
+    if work.index.has_ended(today) and (state.published_through or data < start):
         return "terminated", None, None
     try:
-        keep_calendars(draft, calendars, state.published_through or start)  # drafted, never committed
-        history = draft.history
+        keep_calendars(work, calendars, state.published_through or start)  # drafted, never committed
+        history = work.history
         last = state.published_through
         following = history.market.sessions.calculation.shift(last, 1) if last else start
         if state.terminated and following > state.terminated:
@@ -101,7 +103,7 @@ def _state(store: Store, calendars: CalendarSource, draft: Draft, data: date) ->
             return "overdue" if following < today else "up to date", fold.awaited(following), following
     except Waiting as waiting:
         return "waiting", joined(waiting.problems, str(waiting)), None
-    trial = draft_publication(store, draft.id, calendars=calendars, through=following, actor=_READER, dry_run=True)
+    trial = draft_publication(store, work.id, calendars=calendars, through=following, actor=_READER, dry_run=True)
     if trial.waits_for:
         return "waiting", joined(trial.waits_for), following
     return ("ready to publish", None, following) if trial.days else ("terminated", None, None)
@@ -116,16 +118,16 @@ def schedule(
     warnings = []
     rows: list[list[Cell]] = []
     for index in _indices(store, index_id):
-        draft = Draft(store, index, _READER)
+        work = UnitOfWork(store, index, _READER)
         start = first or (index.state.published_through or index.first_rules.start) + DAY
         end = last or start + timedelta(days=365)
-        keep_calendars(draft, calendars, end)  # drafted, never committed
+        keep_calendars(work, calendars, end)  # drafted, never committed
         rows += [
             [each.day, index.index_id, each.event, each.detail]
-            for each in draft.history.method.fold.dates_ahead(draft.history.market, start, end)
+            for each in work.history.method.fold.dates_ahead(work.history.market, start, end)
         ]
         try:
-            draft.history.market.planned.trading.between(start - DAY, min(end, draft.history.market.rules.last_day))
+            work.history.market.planned.trading.between(start - DAY, min(end, work.history.market.rules.last_day))
         except UnknownDay as unknown:
             warnings.append(
                 about_index(index.index_id, unknown.as_one().prefixed("later dates assume ordinary weeks. "))

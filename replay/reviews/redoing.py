@@ -13,7 +13,7 @@ from ...projections.market import Market
 from ...projections.reviews import Reviewed, Reviews, Rulings, Run, Slot, Taken, is_carried_out
 from ..history.correction import Correction
 from ..history.history import History
-from ..writing.draft import Draft
+from ..writing.unit_of_work import UnitOfWork
 from .changes import Review
 
 # What the reviews of one moment come out as, or None if they wait.
@@ -40,11 +40,11 @@ class Redone:
                 yield old.get(key), new.get(key)
 
 
-def record_redone(draft: Draft, redone: Sequence[Redone]) -> None:
+def record_redone(work: UnitOfWork, redone: Sequence[Redone]) -> None:
     for each in redone:
-        draft.record(each.event)
+        work.record(each.event)
         for assessment in each.assessments:
-            draft.record(assessment)
+            work.record(assessment)
 
 
 def redo(before: History, after: History, first: date, cause: Correction | None = None) -> list[Redone]:

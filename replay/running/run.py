@@ -15,7 +15,7 @@ from ..importing.files import draft_import
 from ..intraday.importing import check_times, import_ticks
 from ..ports import CalendarSource, Progress, Store, Workers
 from ..publishing.publish import publish
-from ..writing.draft import Draft, commit, writes
+from ..writing.unit_of_work import UnitOfWork, commit, writes
 
 
 def run(
@@ -61,10 +61,10 @@ def _create_and_import(
 ) -> tuple[Report, dict[str, Recorded]]:
     """Indices that were made from the very same rules are taken as they are, so a run can be repeated."""
     own = {file.kind.subject(row) for file in files if file.kind.is_calendar for row in file.rows}
-    new = {draft.id: draft for draft in drafted(store, calendars, family, actor, exists_ok=True, own=own)}
-    indices = [new.get(rules.name) or Draft(store, store.load(rules.name), actor) for rules in family.rulebooks]
+    new = {work.id: work for work in drafted(store, calendars, family, actor, exists_ok=True, own=own)}
+    indices = [new.get(rules.name) or UnitOfWork(store, store.load(rules.name), actor) for rules in family.rulebooks]
     report, kept = draft_import(store, files, indices, chosen=False, dry_run=False, progress=progress)
-    for draft in new.values():
-        check_start(draft)
+    for work in new.values():
+        check_start(work)
     commit(store, indices, [family.document, *(file.document for file in kept)])
-    return report, {draft.id: draft.decoded for draft in indices if draft.decoded}
+    return report, {work.id: work.decoded for work in indices if work.decoded}

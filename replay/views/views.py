@@ -23,7 +23,7 @@ from ..history.history import History
 from ..history.taken_over import first_taken_over, mark, taken_over
 from ..ports import Store
 from ..publishing.published import first_published, for_publication, standing
-from ..writing.draft import reads
+from ..writing.unit_of_work import reads
 from . import through_legs
 
 ViewName = Literal["official", "first-published", "corrected"]

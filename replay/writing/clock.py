@@ -10,7 +10,7 @@ from ...domain.problems.codes.store import CLOCK
 from ...domain.problems.codes.usage import MISSING_OPTION
 from ...domain.results import Report, at_most
 from ..ports import EventFilter, Store
-from .draft import commit, drafts, writes
+from .unit_of_work import commit, units_of_work, writes
 
 
 def clock_warnings(store: Store) -> list[Problem]:
@@ -38,7 +38,7 @@ def correct_clock(store: Store, reason: str, actor: str) -> Report:
         raise Refused(
             Problem(MISSING_OPTION, "Say what was wrong with the clock, with ", Option("reason", REASON), ".")
         )
-    indices = drafts(store, None, actor)
+    indices = units_of_work(store, None, actor)
     reading = store.clock_reading()
     problem = reading.problem()
     if problem and reading.differs_from_server:
@@ -46,17 +46,17 @@ def correct_clock(store: Store, reason: str, actor: str) -> Report:
     if not (reading.latest and reading.is_behind_ledger):
         return Report(["The ledger's time is not ahead of this clock. Nothing was written."])
     warnings = []
-    for draft in indices:
-        draft.record(ClockCorrected(reached=reading.latest, reason=reason.strip()))
-        published_through = draft.index.state.published_through
-        if published_through and published_through > draft.today:
+    for work in indices:
+        work.record(ClockCorrected(reached=reading.latest, reason=reason.strip()))
+        published_through = work.index.state.published_through
+        if published_through and published_through > work.today:
             warnings.append(
                 Problem(
                     CLOCK,
-                    f"{draft.id} is published through {published_through}, which has not come yet. Those levels "
+                    f"{work.id} is published through {published_through}, which has not come yet. Those levels "
                     "stand. Check their inputs when the days come, and fix any that are wrong with: ",
                     Remedy("correct"),
-                    place=Place(index=draft.id),
+                    place=Place(index=work.id),
                 )
             )
     commit(store, indices)

@@ -140,7 +140,7 @@ def test_readers_and_verify_see_whole_writes_while_others_write(market, location
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("read", ["cache_faults", "fold_lineages", "fold_state"])
+@pytest.mark.parametrize("read", ["cache_faults", "fold_cache_keys", "fold_state"])
 def test_verify_raises_no_alarm_wherever_a_restatement_overtakes_it(market, location, read, monkeypatch):
     with Desk(market.at("proposed", location)) as desk, Desk(location) as other:
         store, approvals = desk._store(), []

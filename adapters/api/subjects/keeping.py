@@ -11,7 +11,7 @@ from ....replay.audit.verify import rebuild as rebuild_caches
 from ....replay.audit.verify import verify as verify_indices
 from ....replay.proofs.checkpoints import Checkpoint
 from ....replay.writing.clock import clock_corrections, clock_warnings, correct_clock
-from ....replay.writing.draft import keeps_files, needs_second_actor
+from ....replay.writing.unit_of_work import keeps_files, needs_second_actor
 from ...evidence.files import Readable, read_envelope
 from ...evidence.keys import read_public_key, read_roots
 from ...originals import Originals

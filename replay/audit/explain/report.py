@@ -21,7 +21,7 @@ from ...ports import Store
 from ...publishing.published import first_published, publications, standing
 from ...queries.reviews import candidates_of
 from ...views.views import View, chosen_series, history_at, published_day, viewing
-from ...writing.draft import reads
+from ...writing.unit_of_work import reads
 from .inputs import InputTables
 from .records import (
     corrections_table,

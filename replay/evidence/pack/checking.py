@@ -16,7 +16,7 @@ from ....projections.market.decode_cache import DecodeCache
 from ...proofs.checkpoints import Checkpoint, history_fault, signature_fault, tree_of
 from ...proofs.envelope import F, LaterFormat, parsed
 from ...proofs.signatures import is_signed, signer_unknown
-from ...writing.draft import reads
+from ...writing.unit_of_work import reads
 from .contents import Contents, contents_of, replayed_streams
 from .layout import (
     CHECKPOINT,

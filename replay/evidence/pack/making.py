@@ -21,7 +21,7 @@ from ...ports import Store
 from ...proofs.checkpoints import Checkpoint, drafted_checkpoints, head_of
 from ...proofs.signatures import Signer
 from ...views.views import check_period
-from ...writing.draft import commit, reads, writes
+from ...writing.unit_of_work import commit, reads, writes
 from .contents import Contents, contents_of, replayed_streams
 from .disclosure import disclosed
 from .layout import CHECKPOINT, MANIFEST, REPORT, REQUEST, SIGNATURE, Request, attachments_of, manifest_of, table_path
@@ -101,10 +101,10 @@ def _withheld(whole: Stream, partial: Stream) -> dict[str, int]:
 @writes
 def record_pack(store: Store, pack: Pack, sha256: str) -> None:
     request, heads = pack.contents.request, pack.checkpoint.heads
-    drafts = drafted_checkpoints(store, heads, request.made_by)
+    units_of_work = drafted_checkpoints(store, heads, request.made_by)
     asked = request.model_dump(include={"requested_by", "reason", "first", "last", "public_key", "disclose"})
-    drafts[0].record(PackIssued(**asked, through_version=heads[0].size, sha256=sha256))
-    commit(store, drafts)
+    units_of_work[0].record(PackIssued(**asked, through_version=heads[0].size, sha256=sha256))
+    commit(store, units_of_work)
 
 
 def pack_report(pack: Pack, name: str, sha256: str) -> Report:

@@ -21,7 +21,7 @@ from ....domain.inputs import PRICES
 from ....domain.inputs.prices import PriceRow
 from ....domain.price_table import FIELD_DECIMALS, MISSING, PriceTable, Units
 from ....domain.problems.codes import inputs as codes
-from ...writing.draft import Draft
+from ...writing.unit_of_work import UnitOfWork
 from ..recording import record_input
 from ..taken import Taken
 from .currencies import undescribed_marks
@@ -30,17 +30,17 @@ _NOT_TAKEN = -1
 
 
 class PriceImport:
-    def __init__(self, draft: Draft, file: InputFile, ids: dict[int, str], *, replace: bool) -> None:
+    def __init__(self, work: UnitOfWork, file: InputFile, ids: dict[int, str], *, replace: bool) -> None:
         """`ids` gives the index's id for each code of the table that it takes."""
         assert file.prices is not None
-        self._draft = draft
-        self._history = draft.history
+        self._work = work
+        self._history = work.history
         self._file = file
         self._table: PriceTable = file.prices
         self._ids = ids
         self._replaces = replace
         self._taken = Taken(instruments=set(ids.values()))
-        places = {name: place for place, name in enumerate(draft.index.state.listed)}
+        places = {name: place for place, name in enumerate(work.index.state.listed)}
         self._unlisted = sorted(self._taken.instruments - places.keys())
         places |= {name: place for place, name in enumerate(self._unlisted, len(places))}
         self._place_by_code = np.full(len(self._table.instruments), _NOT_TAKEN)
@@ -49,7 +49,7 @@ class PriceImport:
         self._corrected = self._corrected_instruments()
 
     def run(self) -> Taken:
-        """Draft the new values. After a conflict the draft is half made, and must be dropped."""
+        """Draft the new values. After a conflict the unit of work is half made, and must be dropped."""
         for day, at in self._rows_by_day():
             if day in self._corrected:
                 at = self._without_corrected(day, at)
@@ -151,8 +151,8 @@ class PriceImport:
         return np.array(alike)
 
     def _record(self, day: date, at: Units, fields: dict[str, Units]) -> None:
-        if self._unlisted and self._draft.index.state.listed[-1:] != self._unlisted[-1:]:
-            self._draft.record(InstrumentsListed(instruments=tuple(self._unlisted)))
+        if self._unlisted and self._work.index.state.listed[-1:] != self._unlisted[-1:]:
+            self._work.record(InstrumentsListed(instruments=tuple(self._unlisted)))
         places = self._place_by_code.take(self._table.codes.take(at))
         values = {name: _shortest(units, FIELD_DECIMALS[name]) for name, units in fields.items()}
         exact: dict[int, Decimal] = {}
@@ -175,9 +175,9 @@ class PriceImport:
             exact=exact,
             currencies=dict(currencies),
         )
-        record = record_input(self._draft, event)
+        record = record_input(self._work, event)
         # This takes the event and not the file's arrays, so that no level rests on anything but what is stored.
-        self._draft.cache.decode_cache.add_day(record, event)
+        self._work.cache.decode_cache.add_day(record, event)
 
     def _instrument(self, number: int) -> str:
         return self._ids[int(self._table.codes[number])]

@@ -91,7 +91,7 @@ class ActionsHandling(Handling):
     def rows_to_correct(self, routing: Routing, rows: Sequence[Row], voids: Sequence[Row]) -> list[Row]:
         """An action is recorded under the id that its row gives, even if that is an old one."""
         routed = self.route(with_fields(routing, by_old_ids=False), rows)
-        market = routing.draft.history.inputs
+        market = routing.work.history.inputs
         return [_aimed(market, ACTIONS.typed(row)) for _, row in routed]
 
     def correction_doubts(self, before: History, after: History, proposal: CorrectionProposed) -> list[str]:

@@ -14,7 +14,7 @@ from ....domain.results import at_most
 from ....projections.checks import PriceChecks
 from ....projections.market import Market
 from ...history.history import History
-from ...writing.draft import needs_second_actor
+from ...writing.unit_of_work import needs_second_actor
 from ..closes.currencies import undescribed_marks
 from ..closes.ids import ids_by_code, with_ids_of_the_day
 from ..handling import Drafted, Handling, Routing
@@ -25,7 +25,7 @@ from .holidays import closes_on_holidays
 class ClosingPricesHandling(Handling):
     def check_import(self, drafted: Drafted) -> None:
         if drafted.taken.new and needs_second_actor(drafted.store):
-            problems = list(closes_on_holidays(drafted.draft, drafted.file))
+            problems = list(closes_on_holidays(drafted.work, drafted.file))
             if problems:
                 raise Refused(*at_most(problems))
 
@@ -67,11 +67,11 @@ def _check_marks(routing: Routing, file: InputFile) -> None:
     known = routing.known()
     places = {name: code for code, name in enumerate(file.prices.instruments)}
     recoded, ids = with_ids_of_the_day(file, known, ids_by_code(file, known, places))
-    marks = undescribed_marks(routing.draft.history, recoded, ids)
+    marks = undescribed_marks(routing.work.history, recoded, ids)
     if marks:
         at = next(iter(marks))
         text = (
-            f"the close is marked as {marks[at]}, and no instruments row gives {routing.draft.id} that currency. "
+            f"the close is marked as {marks[at]}, and no instruments row gives {routing.work.id} that currency. "
             "Correct the instruments first."
         )
         raise Refused(file.problem(codes.CURRENCY_LACKING, int(file.prices.lines[at]), text))

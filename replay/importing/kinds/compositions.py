@@ -15,7 +15,7 @@ from ....domain.problems.codes import inputs as codes
 from ....domain.results import at_most, some
 from ....projections.market import Market
 from ...history.history import History
-from ...writing.draft import Draft
+from ...writing.unit_of_work import UnitOfWork
 from ..corrected_rows import objection_to_changing
 from ..handling import Handling, PlacedRow, Routing
 
@@ -24,8 +24,8 @@ _FIRST_LINE = 2
 
 
 class CompositionsHandling(Handling):
-    def possible_owners(self, file: InputFile, drafts: list[Draft]) -> list[Draft]:
-        owners = [draft for draft in drafts if _is_given_its_members(draft)]
+    def possible_owners(self, file: InputFile, units_of_work: list[UnitOfWork]) -> list[UnitOfWork]:
+        owners = [work for work in units_of_work if _is_given_its_members(work)]
         if not owners:
             text = (
                 "no index here takes compositions. Create one from the template basket, or from a "
@@ -78,7 +78,7 @@ class CompositionsHandling(Handling):
 
     def rows_to_correct(self, routing: Routing, rows: Sequence[Row], voids: Sequence[Row]) -> list[Row]:
         """Weights that add up by themselves are a whole composition. Any other rows change single members."""
-        market = routing.draft.history.inputs
+        market = routing.work.history.inputs
         offered = super().rows_to_correct(routing, rows, voids)
         for composition in _by_day(offered).values():
             if composition[0].weight and not fault_of(composition):
@@ -107,8 +107,8 @@ class CompositionsHandling(Handling):
         return set(market.rows(COMPOSITIONS).on(COMPOSITIONS.day_of(key)))
 
 
-def _is_given_its_members(draft: Draft) -> bool:
-    return any(rules.selection.kind == "given" for rules in draft.index.rules_since(date.min))
+def _is_given_its_members(work: UnitOfWork) -> bool:
+    return any(rules.selection.kind == "given" for rules in work.index.rules_since(date.min))
 
 
 def _by_day(rows: Iterable[Row]) -> dict[date, list[CompositionRow]]:

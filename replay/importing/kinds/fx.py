@@ -42,7 +42,7 @@ class FxHandling(Handling):
         lines = drafted.taken.new_rows
         problems = [
             drafted.file.problem(codes.INVERSE_RATE_DIFFERS, lines[row], text, row=row)
-            for row, text in _contradicted(drafted.draft.history.market, lines)
+            for row, text in _contradicted(drafted.work.history.market, lines)
         ]
         if problems:
             advice = Problem(

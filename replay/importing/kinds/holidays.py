@@ -17,7 +17,7 @@ from ....projections.market.sessions import Exchange
 from ...history.fold_cache import FoldCache
 from ...history.history import History
 from ...ports import Store
-from ...writing.draft import Draft, needs_second_actor
+from ...writing.unit_of_work import UnitOfWork, needs_second_actor
 from ..corrected_rows import correction_of
 from ..handling import Drafted, Handling, PlacedRow, Routing
 from .rates import rate_names
@@ -28,10 +28,10 @@ class HolidaysHandling(Handling):
         if routing.chosen:
             return list(enumerate(rows))
         holidays = [HOLIDAYS.typed(row) for row in rows]
-        used = _used_calendars(routing.draft, {row.calendar for row in holidays})
+        used = _used_calendars(routing.work, {row.calendar for row in holidays})
         return [(place, row) for place, row in enumerate(holidays) if row.calendar in used]
 
-    def why_untaken(self, takers: Sequence[Draft]) -> list[Part]:
+    def why_untaken(self, takers: Sequence[UnitOfWork]) -> list[Part]:
         text = "An index takes the calendars of its exchanges, currencies and interest rates; with "
         return [text, Option("index"), ", any."]
 
@@ -42,46 +42,46 @@ class HolidaysHandling(Handling):
                 raise Refused(*at_most(problems))
 
 
-def _used_calendars(draft: Draft, names: set[str]) -> set[str]:
+def _used_calendars(work: UnitOfWork, names: set[str]) -> set[str]:
     """Besides its exchanges, an index uses the holidays of its currencies and interest rates, to explain gaps."""
-    market = draft.history.market
+    market = work.history.market
     units = {description.currency for _, description in market.described.versions()}
-    units.update(each.currency for each in draft.index.first_rules.method.underlyings if each.currency)
-    sources = {market.currency, *map(major_of, units), *rate_names(draft)}
+    units.update(each.currency for each in work.index.first_rules.method.underlyings if each.currency)
+    sources = {market.currency, *map(major_of, units), *rate_names(work)}
     return {name for name in names if name in sources or market.uses_exchange(name)}
 
 
 def _holidays_on_sessions(drafted: Drafted) -> Iterator[Problem]:
     """Find the new holidays that would close a recorded session with closes."""
-    draft = drafted.draft
-    if draft.stored is None:
+    work = drafted.work
+    if work.stored is None:
         return
-    before = History.of(draft.stored, draft.cache).market
+    before = History.of(work.stored, work.cache).market
     lines = drafted.taken.new_rows
     for row in map(HOLIDAYS.typed, lines):
         if not is_recorded_session(before, row.calendar, row.day):
             continue
-        markets = [draft.history.market, *_legs_markets(drafted.store, before, row.day)]
+        markets = [work.history.market, *_legs_markets(drafted.store, before, row.day)]
         if any(has_closes(market, row.calendar, row.day) for market in markets):
             text = (
-                f"{row.day} is a session of {row.calendar}, and {draft.id} has closes for it. "
+                f"{row.day} is a session of {row.calendar}, and {work.id} has closes for it. "
                 "In this ledger it takes two actors to close it: "
             )
             yield drafted.file.problem(codes.HOLIDAY_HAS_CLOSES, lines[row], text, _closure(row), row=row)
 
 
-def closes_on_holidays(draft: Draft, file: InputFile) -> Iterator[Problem]:
+def closes_on_holidays(work: UnitOfWork, file: InputFile) -> Iterator[Problem]:
     """Find the sessions that one actor's holiday closed before this file brought their closes."""
-    if draft.stored is None:
+    if work.stored is None:
         return
-    market = draft.history.market
+    market = work.history.market
     days = set(file.prices.days) if file.prices else set(map(file.kind.day_of, file.rows))
     for row in market.rows(HOLIDAYS).all.values():
-        if row.day not in days or draft.index.is_published(row.day):
+        if row.day not in days or work.index.is_published(row.day):
             continue
         if not _is_closed_by_one_actor(market, row):
             continue
-        before = History.of(draft.stored, draft.cache).market
+        before = History.of(work.stored, work.cache).market
         if has_closes(market, row.calendar, row.day) and not has_closes(before, row.calendar, row.day):
             yield Problem(
                 codes.HOLIDAY_HAS_CLOSES,

@@ -10,7 +10,7 @@ from ....domain.inputs.instruments import InstrumentRow
 from ....domain.problems.codes import inputs as codes
 from ....domain.results import at_most, some
 from ....projections.market import Market
-from ...writing.draft import Draft
+from ...writing.unit_of_work import UnitOfWork
 from ..handling import Handling
 
 
@@ -29,11 +29,11 @@ class InstrumentsHandling(Handling):
             held.append(row if has_earlier else row._replace(date=None))
         return held
 
-    def record(self, draft: Draft, file: InputFile, rows: Sequence[Row]) -> None:
-        held = self.as_they_hold(draft.history.inputs, rows)
-        draft.reach_back_to(draft.index.state.rows_reach_back_to(INSTRUMENTS.name, held))
-        super().record(draft, file, rows)
-        _check_currencies(draft.history.inputs, file, rows)
+    def record(self, work: UnitOfWork, file: InputFile, rows: Sequence[Row]) -> None:
+        held = self.as_they_hold(work.history.inputs, rows)
+        work.reach_back_to(work.index.state.rows_reach_back_to(INSTRUMENTS.name, held))
+        super().record(work, file, rows)
+        _check_currencies(work.history.inputs, file, rows)
 
     def warnings(self, market: Market, rows: Sequence[Row]) -> list[str]:
         dated_firsts = set()

@@ -14,7 +14,7 @@ from ....domain.results import at_most
 from ....domain.rulebook import Rulebook
 from ....projections.market import Market
 from ...history.history import History
-from ...writing.draft import Draft
+from ...writing.unit_of_work import UnitOfWork
 from ..handling import Drafted, Handling, PlacedRow, Routing
 
 
@@ -22,7 +22,7 @@ class LevelsHandling(Handling):
     def route(self, routing: Routing, rows: Sequence[Row]) -> list[PlacedRow]:
         """Each row gets the name that the rulebook has for its series."""
         file = routing.file
-        index = routing.draft.index
+        index = routing.work.index
         rules = index.rules_on(index.first_unpublished)
         names = _series_by_code(rules)
         may_be_zero = {each.name for each in rules.series if each.returns == "dividend-points"}
@@ -32,7 +32,7 @@ class LevelsHandling(Handling):
             line = file.lines[place] if rows is file.rows else None
             series = names.get((row.series or "").casefold())
             if series is None:
-                raise Refused(file.problem(codes.SERIES_UNCLEAR, line, *_no_such_series(routing.draft, rules, row)))
+                raise Refused(file.problem(codes.SERIES_UNCLEAR, line, *_no_such_series(routing.work, rules, row)))
             if row.level and series not in may_be_zero and row.level_decimal <= 0:
                 text = f"the level {row.level} is not above zero. Put it right, or take the row out."
                 raise Refused(file.problem(codes.VALUE_NOT_ABOVE_ZERO, line, text))
@@ -40,22 +40,22 @@ class LevelsHandling(Handling):
                 routed.append((place, row._replace(series=series)))
         return routed
 
-    def why_untaken(self, takers: Sequence[Draft]) -> list[Part]:
+    def why_untaken(self, takers: Sequence[UnitOfWork]) -> list[Part]:
         return ["Only levels through the start are taken over. To compare later ones, run: ", Remedy("reconcile")]
 
     def check_import(self, drafted: Drafted) -> None:
         """A level of the start date is left to the check of late inputs, since the index publishes that day itself."""
-        draft = drafted.draft
-        if not draft.index.state.published_through:
+        work = drafted.work
+        if not work.index.state.published_through:
             return
         lines = drafted.taken.new_rows
         problems = []
         for row in map(LEVELS.typed, lines):
-            if row.day < draft.index.first_rules.start:
+            if row.day < work.index.first_rules.start:
                 text = f"this would change what is on record for {row.series} on {row.date}."
                 problems.append(drafted.file.problem(codes.LATE_INPUT, lines[row], text))
         if problems:
-            text = f"{draft.id} has published, so the levels that it took over count as published. Restate them: "
+            text = f"{work.id} has published, so the levels that it took over count as published. Restate them: "
             raise Refused(*at_most(problems), Problem(general.ADVICE, text, drafted.correction))
 
     def warnings(self, market: Market, rows: Sequence[Row]) -> list[str]:
@@ -104,8 +104,8 @@ def _series_by_code(rules: Rulebook) -> dict[str, str]:
     return names
 
 
-def _no_such_series(draft: Draft, rules: Rulebook, row: LevelRow) -> list[Part]:
+def _no_such_series(work: UnitOfWork, rules: Rulebook, row: LevelRow) -> list[Part]:
     fault = f"has no series {row.series}" if row.series else "has several series, and the row names none"
     choice = ", ".join(each.name for each in rules.series)
     set_series = Option("constants", {"series": Placeholder("NAME")})
-    return [f"{draft.id} {fault}. Give one of {choice}, in the file or with ", set_series, "."]
+    return [f"{work.id} {fault}. Give one of {choice}, in the file or with ", set_series, "."]

@@ -5,13 +5,13 @@ from datetime import date
 
 from ....domain.inputs import RATES, Row
 from ....domain.problems import Option, Part
-from ...writing.draft import Draft
+from ...writing.unit_of_work import UnitOfWork
 from ..handling import Handling, PlacedRow, Routing
 
 
-def rate_names(draft: Draft, since: date = date.min) -> set[str]:
+def rate_names(work: UnitOfWork, since: date = date.min) -> set[str]:
     """Return the interest rates that an index needs on a day or after it."""
-    return {name for rules in draft.index.rules_since(since) for name in rules.rate_names}
+    return {name for rules in work.index.rules_since(since) for name in rules.rate_names}
 
 
 class RatesHandling(Handling):
@@ -20,10 +20,10 @@ class RatesHandling(Handling):
         if routing.chosen:
             return list(enumerate(rows))
         fixings = [RATES.typed(row) for row in rows]
-        needed = {day: rate_names(routing.draft, day) for day in {row.day for row in fixings}}
+        needed = {day: rate_names(routing.work, day) for day in {row.day for row in fixings}}
         return [(place, row) for place, row in enumerate(fixings) if row.name in needed[row.day]]
 
-    def why_untaken(self, takers: Sequence[Draft]) -> list[Part]:
-        names = {name for draft in takers for name in rate_names(draft, draft.index.first_unpublished)}
+    def why_untaken(self, takers: Sequence[UnitOfWork]) -> list[Part]:
+        names = {name for work in takers for name in rate_names(work, work.index.first_unpublished)}
         text = f"The rulebooks call their rates {', '.join(sorted(names))}. Use that name, in the file or with "
         return [text, Option("instrument"), "."]

@@ -128,7 +128,7 @@ def test_a_conflict_on_one_index_writes_nothing_for_any(filled):
     with pytest.raises(Conflict, match="beta"):
         filled.commit([Change(other, [FoldState(JANUARY, "second", b"")]), Change(late)], [document])
     assert positions(filled) == list(range(1, 10))
-    assert filled.fold_lineages("alpha", JANUARY) == {JANUARY: "first"}
+    assert filled.fold_cache_keys("alpha", JANUARY) == {JANUARY: "first"}
     assert not filled.has_document(document.source.sha256)
 
 
@@ -146,8 +146,8 @@ def test_an_index_with_nothing_pending_is_checked(filled):
 
 def test_fold_states_are_replaced_month_by_month(filled):
     filled.commit([Change(filled.load("alpha"), [FoldState(FEBRUARY, "second", b"again")])])
-    assert filled.fold_lineages("alpha", FEBRUARY) == {JANUARY: "first", FEBRUARY: "second"}
-    assert filled.fold_lineages("alpha", date(2024, 1, 31)) == {JANUARY: "first"}
+    assert filled.fold_cache_keys("alpha", FEBRUARY) == {JANUARY: "first", FEBRUARY: "second"}
+    assert filled.fold_cache_keys("alpha", date(2024, 1, 31)) == {JANUARY: "first"}
     assert filled.fold_state("alpha", JANUARY, "first") == b"january"
     assert filled.fold_state("alpha", FEBRUARY, "second") == b"again"
     assert filled.fold_state("alpha", FEBRUARY, "first") is filled.fold_state("beta", JANUARY, "first") is None

@@ -83,7 +83,7 @@ def read_everything(store):
     for read in (
         *(store.load_all, lambda: store.load("alpha"), lambda: list(store.search(EventFilter()))),
         *(lambda: list(store.stream("alpha").records()), lambda: store.stream("alpha").span(ClosesRecorded, "prices")),
-        *(lambda: store.fold_lineages("alpha", FEBRUARY), lambda: store.fold_state("alpha", FEBRUARY, "first")),
+        *(lambda: store.fold_cache_keys("alpha", FEBRUARY), lambda: store.fold_state("alpha", FEBRUARY, "first")),
         *(lambda: store.document(sha256(CONTENT).hexdigest()), lambda: store.setting("keep-files")),
     ):
         with suppress(LedgerError):

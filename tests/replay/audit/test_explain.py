@@ -7,7 +7,7 @@ import pytest
 from indexledger.domain.aggregate.record import Record
 from indexledger.domain.errors import NotFound
 from indexledger.domain.events import LevelsPublished, PublishedDay
-from indexledger.replay.writing.draft import Draft, commit
+from indexledger.replay.writing.unit_of_work import UnitOfWork, commit
 from support.audited import column, future, long_short, said
 from support.desk import text_file, weekdays
 from support.evening import set_clock
@@ -145,10 +145,10 @@ def test_a_level_on_record_that_does_not_follow_is_said_loudly(desk, cli):
     two_members(desk)
     desk.published(through="2024-01-01")
     store = desk._store()
-    draft = Draft(store, store.load("x"), "ops")
+    work = UnitOfWork(store, store.load("x"), "ops")
     wrong = PublishedDay(day=date(2024, 1, 2), levels=dict.fromkeys(("PR", "NTR", "GTR"), D("102.51")))
-    draft.record(LevelsPublished(days=(wrong,), calculated_from=draft.index.version, software="1"))
-    commit(store, [draft])
+    work.record(LevelsPublished(days=(wrong,), calculated_from=work.index.version, software="1"))
+    commit(store, [work])
     done = cli("explain x 2024-01-02")
     assert done.status == 1
     assert done.out.startswith("THIS DOES NOT EXPLAIN THE LEVEL: PR of 2024-01-02 works out as 102.50, but")

@@ -5,7 +5,7 @@ import pytest
 
 from indexledger.domain.errors import Refused
 from indexledger.domain.events.intraday import DayOpened, IntradayPublished
-from indexledger.replay.writing.draft import Draft, commit
+from indexledger.replay.writing.unit_of_work import UnitOfWork, commit
 from support.audited import future, long_short
 from support.desk import rulebook, text_file
 from support.ticking import HOURS, SETTLING, give, in_zurich, lines, ready, seconds
@@ -94,11 +94,11 @@ def test_the_days_own_closes_and_rates_are_not_used_and_ticks_change_no_close(de
     desk.feed("fx", "date,base,quote,rate\n2024-01-01,CHF,EUR,1\n2024-01-02,CHF,EUR,1.1")
     desk.closes(A=[10, 12])
     desk.published()
-    states = dict(desk._store().fold_lineages("x", date.max))
+    states = dict(desk._store().fold_cache_keys("x", date.max))
     give(desk, "09:00:01 A 11")
     assert seconds(desk) == ["09:00:00 100.00", "09:00:01 110.00"]
     assert desk.series() == desk.series(view="corrected") == ["100.00", "132.00"]
-    assert (desk.log(topic="late-inputs").rows, desk._store().fold_lineages("x", date.max)) == ([], states)
+    assert (desk.log(topic="late-inputs").rows, desk._store().fold_cache_keys("x", date.max)) == ([], states)
     desk.verified()
 
 
@@ -247,9 +247,9 @@ def test_a_long_short_index_follows_its_baskets_once_each_has_reached_the_second
 def forge(desk, kind, **changes):
     """Appends a changed copy of the latest such event, properly chained."""
     store = desk._store()
-    draft = Draft(store, store.load("x"), "ops")
-    draft.record(draft.stream.select([kind])[-1].read(kind).model_copy(update=changes))
-    commit(store, [draft])
+    work = UnitOfWork(store, store.load("x"), "ops")
+    work.record(work.stream.select([kind])[-1].read(kind).model_copy(update=changes))
+    commit(store, [work])
     return " ".join(desk.verify().warnings)
 
 

@@ -28,7 +28,7 @@ T = TypeVar("T")
 _ATTEMPTS = 60
 
 
-class Draft:
+class UnitOfWork:
     """Collects the events that one use case adds to one index, until they are committed or dropped."""
 
     def __init__(self, store: Store, index: Index, actor: str, decoded: Recorded | None = None) -> None:
@@ -51,7 +51,7 @@ class Draft:
         self._history: History | None = None
 
     def stamp(self, actor: str | None = None) -> Stamp:
-        """Return who gives a command to the index, and when. By default it is this draft's actor."""
+        """Return who gives a command to the index, and when. By default it is the actor of this unit of work."""
         return Stamp(actor or self.actor, self._store.now())
 
     def record(self, event: Event, actor: str | None = None) -> Record:
@@ -73,9 +73,9 @@ class Draft:
             self.decoded = self._history.recorded
         return self._history
 
-    def copy(self, actor: str | None = None) -> "Draft":
+    def copy(self, actor: str | None = None) -> "UnitOfWork":
         """Return a copy for trying something out. No event that is added to it reaches this one."""
-        trial = Draft(self._store, self.index.copy(), actor or self.actor, self.decoded)
+        trial = UnitOfWork(self._store, self.index.copy(), actor or self.actor, self.decoded)
         trial.late_from = self.late_from
         return trial
 
@@ -103,11 +103,11 @@ class Draft:
         self.fold_states = self.history.fold_states()
 
 
-def drafts(store: Store, index_id: str | None, actor: str) -> list[Draft]:
+def units_of_work(store: Store, index_id: str | None, actor: str) -> list[UnitOfWork]:
     """Begin a unit of work for one index, or for each index if none is named."""
     with store.one_moment():
         indices = [store.load(index_id)] if index_id else all_indices(store)
-        return [Draft(store, index, actor) for index in indices]
+        return [UnitOfWork(store, index, actor) for index in indices]
 
 
 def all_indices(store: Store) -> list[Index]:
@@ -125,7 +125,7 @@ def all_indices(store: Store) -> list[Index]:
 
 def commit(
     store: Store,
-    written: Iterable[Draft],
+    written: Iterable[UnitOfWork],
     documents: Sequence[Document] = (),
     read: Iterable[Index] = (),
     attachments: Sequence[Document] = (),
@@ -136,7 +136,7 @@ def commit(
     `attachments` are records in themselves, so they are kept whatever the setting says about `documents`.
     """
     changes = {index.index_id: Change(index) for index in read}
-    changes |= {draft.id: Change(draft.index, draft.fold_states) for draft in written if draft.index.pending}
+    changes |= {work.id: Change(work.index, work.fold_states) for work in written if work.index.pending}
     if not any(change.index.pending for change in changes.values()):
         return
     kept = documents if keeps_files(store) else ()
