@@ -25,8 +25,9 @@ def about_index(index_id: str, message: Message) -> Message:
 class LedgerError(Exception):
     """Carries every problem found, each naming the place, the cause and the remedy."""
 
-    def __init__(self, *problems: str) -> None:
+    def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
+        # A program that raises one of these errors itself may give plain text.
         self.problems: Sequence[Problem] = tuple(map(as_problem, problems))
 
     def as_one(self) -> Problem:

@@ -62,7 +62,7 @@ def parse_family(data: bytes, file_name: str, overrides: Overrides) -> Family:
     for place, table in compose(file, _stem(file.name), overrides):
         rulebook, mistakes = validated(Rulebook, table)
         for mistake in (*mistakes, *_unreal_names(table)):
-            problems.append(_as_problem(file, place, mistake, overrides))
+            problems.append(_problem_of(file, place, mistake, overrides))
         rulebooks += [rulebook] if rulebook else []
     names = [rulebook.name for rulebook in rulebooks]
     for name in sorted({name for name in names if names.count(name) > 1}):
@@ -120,7 +120,7 @@ def parse_policy(data: bytes, file_name: str) -> Policy:
             )
         )
     policy, mistakes = validated(Policy, {"name": _stem(file.name), **table})
-    _refuse([_as_problem(file, ("policy",) if nested else (), mistake, Overrides()) for mistake in mistakes])
+    _refuse([_problem_of(file, ("policy",) if nested else (), mistake, Overrides()) for mistake in mistakes])
     assert policy
     return policy
 
@@ -148,7 +148,7 @@ def _unreal_names(table: dict[str, object]) -> Iterator[Mistake]:
             )
 
 
-def _as_problem(file: TomlFile, place: KeyPath, mistake: Mistake, overrides: Overrides) -> Problem:
+def _problem_of(file: TomlFile, place: KeyPath, mistake: Mistake, overrides: Overrides) -> Problem:
     why = mistake.why if mistake.why.endswith((".", "?")) else f"{mistake.why}."
     option = option_for(mistake.path, overrides)
     if option:

@@ -14,7 +14,7 @@ from ...domain.software import VERSION
 from . import tables
 from .addresses import address
 from .plotly_bundle import inline_style_ids
-from .worded_remedies import all_pieces as pieces
+from .remedies import pieces
 
 _HEADINGS = {
     "ok": "OK",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...domain.errors import Refused, about_index, as_problem
+from ...domain.errors import Refused, about_index
 from ...domain.input_file import InputFile
 from ...domain.inputs import TICKS
 from ...domain.problems import Option, Place, Problem
@@ -80,7 +80,7 @@ def _report(feeds: Mapping[Feed, InputFile], outcomes: Mapping[str, Outcome], dr
         if seconds := sum(len(event.seconds) for event in outcome.published):
             summary.append(f"{name}: levels for {counted(seconds, 'second')}.")
     waits = [
-        as_problem(reason).prefixed(f"{name} waits: ", place=Place(index=name))
+        reason.prefixed(f"{name} waits: ", place=Place(index=name))
         for name, outcome in outcomes.items()
         for reason in outcome.waits_for
     ]

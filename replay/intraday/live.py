@@ -5,6 +5,7 @@ from datetime import date
 
 from ...domain.errors import about_index
 from ...domain.inputs import Row
+from ...domain.problems import Problem
 from ...domain.results import Cell, Table, at_most
 from ..ports import Store
 from ..views.views import chosen_series
@@ -22,7 +23,7 @@ class Live:
         self._ranges: dict[date, DayRange] = {}
         self._untaken: set[str] = set()
         # Set by a batch that could not be recorded whole.
-        self.waits_for: list[str] = []
+        self.waits_for: list[Problem] = []
 
     def record(self, rows: Sequence[Row], *, pauses: bool) -> Table:
         """The levels of the seconds that are over with these ticks."""

@@ -30,7 +30,7 @@ class Outcome:
     untaken: dict[Feed, set[str]] = field(default_factory=dict)
     published: list[IntradayPublished] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    waits_for: list[str] = field(default_factory=list)
+    waits_for: list[Problem] = field(default_factory=list)
 
 
 def with_legs(store: Store, index_id: str, actor: str) -> list[UnitOfWork]:

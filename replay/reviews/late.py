@@ -44,8 +44,9 @@ def _first_change(before: History, after: History, first: date, exactly: bool) -
     return None
 
 
-def _cannot_be_calculated(history: History, waiting: Waiting) -> str:
-    return f"would mean that {history.stream.index_id}'s published days could not be calculated. {waiting}"
+def _cannot_be_calculated(history: History, waiting: Waiting) -> Problem:
+    index_id = history.stream.index_id
+    return waiting.as_one().prefixed(f"would mean that {index_id}'s published days could not be calculated. ")
 
 
 class Late(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Annotated
 from ....domain.errors import Refused, Waiting
 from ....domain.numbers import ZERO, exact
 from ....domain.problems import Option, Place, Problem, Remedy
-from ....domain.problems.codes import usage
+from ....domain.problems.codes import history
 from ....domain.problems.codes.general import ADVICE
 from ....domain.results import Report, Table, counted
 from ....replay.clients.constituents import after_close
@@ -152,4 +152,4 @@ def _check_has_rows(table: Table, index: str) -> None:
     if table.stop:
         raise Waiting(table.stop.reason)
     cause = f"{index} has no published day in this period. See: "
-    raise Refused(Problem(usage.NOTHING_TO_EXPORT, cause, Remedy("status", index=index), place=Place(index=index)))
+    raise Refused(Problem(history.NOT_PUBLISHED, cause, Remedy("status", index=index), place=Place(index=index)))

@@ -7,7 +7,7 @@ from typing import Annotated, Unpack
 from ....domain.errors import Refused, Waiting
 from ....domain.inputs import TICKS, Row
 from ....domain.problems import Option, Place, Problem
-from ....domain.problems.codes import usage
+from ....domain.problems.codes import history
 from ....domain.results import Table, at_most
 from ....replay.intraday.feeds import latest_credible
 from ....replay.intraday.live import Live
@@ -71,5 +71,5 @@ def _tick(reader: TickLines, line: str, line_number: int, latest: str) -> Row | 
     if row and TICKS.date_text(row) > latest:
         cause = f"standard input, line {line_number}: {TICKS.date_text(row)} is still to come. Check "
         place = Place(file="standard input", line=line_number)
-        raise Refused(Problem(usage.TICK_IN_FUTURE, cause, Option("zone"), ".", place=place))
+        raise Refused(Problem(history.FUTURE_TIME, cause, Option("zone"), ".", place=place))
     return row

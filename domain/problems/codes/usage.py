@@ -14,6 +14,4 @@ NOT_FOUND = Code("not-found", "The address, event, file or token that was asked 
 SERVER_ERROR = Code("server-error", "The server cannot start, is too busy, or met an error of its own.")
 MISSING_EXTRA = Code("missing-extra", "The operation needs an optional library that is not installed.")
 TOO_LARGE = Code("too-large", "A file or a result is larger than the limit for its kind.")
-NOTHING_TO_EXPORT = Code("nothing-to-export", "The index has no published day in the period that was asked for.")
-TICK_IN_FUTURE = Code("tick-in-future", "A streamed tick bears a time that is still to come.")
 CLUSTER_UNAVAILABLE = Code("cluster-unavailable", "The Dask cluster cannot be reached, or cannot do the work.")
