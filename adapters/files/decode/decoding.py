@@ -33,7 +33,7 @@ def decode(source: "OpenFile | DataFrame", kind: InputKind | None, options: Read
         table = open_table(source.name, source.stream, options, usual_sheet=kind.name if kind else None)
         return DecodedFile(table, source.document)
     # Arrow is slow to load, and a small CSV file does not need it.
-    from .dataframe import frame_table
+    from .dataframe import frame_table  # noqa: PLC0415
 
     table, as_csv = frame_table(source)
     return DecodedFile(table, lambda: read_document(as_csv))

@@ -70,7 +70,7 @@ def _open_unpacked(name: str, opener: Opener, options: ReadOptions, usual_sheet:
     if start.startswith(_PARQUET):
         return _open_parquet(name, whole, whole.tell())
     if start.startswith(_OLD_EXCEL) or (start.startswith(_ZIP) and _is_workbook(name, _archive(name, whole))):
-        from .workbook import workbook_table
+        from .workbook import workbook_table  # noqa: PLC0415 - only a workbook needs its libraries
 
         return workbook_table(name, whole.getvalue(), options.sheet, usual_sheet)
     why = "is packed twice, or by something other than gzip or zip. Unpack it yourself."
@@ -89,7 +89,7 @@ def _in_memory(name: str, stream: IO[bytes]) -> io.BytesIO:
 
 def _open_parquet(name: str, stream: IO[bytes], size: int) -> Table:
     # Arrow is slow to load, and a small CSV file does not need it.
-    from .parquet import parquet_table
+    from .parquet import parquet_table  # noqa: PLC0415
 
     return parquet_table(name, stream, size)
 

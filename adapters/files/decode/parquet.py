@@ -64,7 +64,7 @@ def _frequency(field: Any) -> str | None:
 def _periods(column: Any, frequency: str) -> Any:
     """Return periods as texts. They are stored as counts from 1970, which would pass for a workbook's day numbers."""
     # Only such a column needs pandas, which is slow to load.
-    from pandas import Period
+    from pandas import Period  # noqa: PLC0415
 
     encoded = getattr(column, "storage", column).dictionary_encode()
     texts = [str(Period(ordinal=count, freq=frequency)) for count in encoded.dictionary.to_pylist()]

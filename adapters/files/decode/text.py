@@ -124,7 +124,7 @@ class TextChunks:
 
     def _unknown_code_page(self, line: int, sample: bytes) -> Refused:
         # This is slow to load, and only a refusal needs it.
-        from charset_normalizer import from_bytes
+        from charset_normalizer import from_bytes  # noqa: PLC0415
 
         best = from_bytes(sample).best()
         guess = Option("encoding", best.encoding if best else "cp1250")
