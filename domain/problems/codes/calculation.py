@@ -13,7 +13,6 @@ NOTHING_HELD = Code("nothing-held", "The index would hold nothing of value.")
 DIVISOR_AT_ZERO = Code("divisor-at-zero", "The rulebook's rounding would make a divisor zero.")
 UNUSABLE_ACTION = Code("unusable-action", "A corporate action cannot be applied with the terms that are recorded.")
 CONTRACT_EXPIRED = Code("contract-expired", "A futures contract is held, or would be held, past its expiry.")
-DECISION_DOES_NOT_FIT = Code("decision-does-not-fit", "A decision does not fit the index's members or its method.")
 UNKNOWN_NAME = Code(
     "unknown-name", "A decision names an instrument, a contract or a rate that the index does not know."
 )

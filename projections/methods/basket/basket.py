@@ -12,7 +12,7 @@ from ....domain.errors import Damaged, Waiting
 from ....domain.events import ReviewCompleted
 from ....domain.numbers import ZERO
 from ....domain.problems import FILE, REASON, Place, Problem, Remedy
-from ....domain.problems.codes import calculation
+from ....domain.problems.codes import calculation, corrections
 from ....domain.results import Table
 from ...check_scope import CheckScope
 from ...formulas.dividend_points import dividend_points
@@ -128,7 +128,7 @@ class Basket(Fold):
         if why and self._reviewer.has_moved((decision.instrument, decision.successor)):
             raise Waiting(
                 Problem(
-                    calculation.DECISION_DOES_NOT_FIT,
+                    corrections.INVALID_DECISION,
                     f"With the reviews run again, {self.market.securities.relabelled(why, day)} on {day}, so decision "
                     f"{decision.id} cannot be carried out. Withdraw it first: ",
                     Remedy("decide", kind="withdraw", decision=decision.id, reason=REASON),

@@ -6,7 +6,7 @@ from datetime import date
 from ....domain.calendars import add_months, month_end
 from ....domain.decisions import MEMBER_CHANGES, Decision
 from ....domain.problems import FILE, Option, Part, Place, Problem, Remedy
-from ....domain.problems.codes import calculation
+from ....domain.problems.codes import calculation, corrections
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...reviews.tiers.nesting import after_change, has_tiers, held
@@ -34,7 +34,7 @@ def objections(
 
 def _objection(decision: Decision, *parts: Part, instrument: str | None = None) -> Problem:
     place = Place(day=decision.effective, instrument=instrument)
-    return Problem(calculation.DECISION_DOES_NOT_FIT, *parts, place=place)
+    return Problem(corrections.INVALID_DECISION, *parts, place=place)
 
 
 def _about_first_members(market: Market, decision: Decision) -> Iterator[Problem]:

@@ -10,7 +10,7 @@ from ....domain.decisions import Decision
 from ....domain.findings import Finding
 from ....domain.numbers import ONE, ZERO
 from ....domain.problems import Problem
-from ....domain.problems.codes import calculation
+from ....domain.problems.codes import corrections
 from ....domain.rulebook.futures import FuturesMethod
 from ....domain.rulebook.method_settings import AtZero
 from ...check_scope import CheckScope
@@ -173,7 +173,7 @@ class Futures(Chained[FuturesState, FuturesMethod]):
     @classmethod
     def objections(cls, past: Past, decision: Decision, *, is_named: bool) -> Iterator[Problem]:
         if decision.kind == "set-price" and doubt_about_contract(str(decision.instrument)):
-            yield Problem(calculation.DECISION_DOES_NOT_FIT, "only a contract's settlement can be set.")
+            yield Problem(corrections.INVALID_DECISION, "only a contract's settlement can be set.")
 
 
 def _roll_days(chain: Chain, first: date, last: date) -> Iterator[Coming]:

@@ -12,7 +12,7 @@ from ....domain.findings import Finding
 from ....domain.inputs import BASKETS, Row
 from ....domain.numbers import plain, round_half_up
 from ....domain.problems import FILE, Place, Problem, Remedy
-from ....domain.problems.codes import calculation
+from ....domain.problems.codes import calculation, corrections
 from ....domain.rulebook.method_settings import Underlying
 from ...check_scope import CheckScope
 from ...checks import move_finding
@@ -213,4 +213,4 @@ def objections_to(decision: Decision, market: Market) -> Iterator[Problem]:
     outside = [each.index for each in market.rules.first.method.outside]
     if decision.kind == "set-price" and decision.instrument not in outside:
         text = f"only the level of {' or '.join(outside)} can be set." if outside else NO_JUDGEMENT
-        yield Problem(calculation.DECISION_DOES_NOT_FIT, text)
+        yield Problem(corrections.INVALID_DECISION, text)
