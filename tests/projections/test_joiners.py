@@ -72,7 +72,8 @@ def test_a_successor_with_no_group_waits(desk):
     market(desk, sectors=SECTORS | {"N": ""})
     replace(desk, "B", "N")
 
-    assert "The cap on each sector needs that of N on 2024-01-03" in desk.waits_for()
+    place = desk.wait_of("no-group").place
+    assert (place.field, place.instrument, str(place.day)) == ("sector", "N", "2024-01-03")
 
 
 def test_caps_that_cannot_be_met_wait_for_the_committee(desk):

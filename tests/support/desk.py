@@ -67,6 +67,13 @@ class Desk(Operations):
         assert report.status == "waiting"
         return " ".join(report.warnings)
 
+    def wait_of(self, code, index=None, **options):
+        """Publishes, and returns the one problem of this code that the index waits for."""
+        report = self.publish(index, **options)
+        assert report.status == "waiting"
+        (problem,) = [each for each in report.warnings if each.code == code]
+        return problem
+
     def series(self, name="PR", index="x", **options):
         """The levels as text."""
         return [f"{row[2]:f}" for row in self.levels(index, series=name, **options).rows]

@@ -80,7 +80,7 @@ def test_rounded_weights_are_scaled_and_reported(basket):
 
 
 def test_it_waits_for_a_basket_and_for_a_members_price(basket):
-    assert "no composition on or before 2024-01-01" in basket.waits_for()
+    assert str(basket.wait_of("no-composition").place.day) == "2024-01-01"
     basket.feed("compositions", LONG + "\n2024-01-02,A,0.5\n2024-01-02,TYPO,0.5")
 
     assert "In the composition of 2024-01-02, TYPO has no close" in basket.waits_for()

@@ -154,7 +154,7 @@ def test_a_stock_without_a_merton_score_cannot_be_selected_and_a_failed_solver_i
 
 def test_with_too_few_candidates_the_review_waits_for_the_committee(desk):
     market(desk, facts={name: {"fcf_to_price": None} for name in "ABCD"})
-    assert "finds 1 members and needs 2" in desk.waits_for(through=START)
+    assert "finds 1 members and needs 2" in desk.wait_of("too-few-members", through=START)
     desk.decide("relax-caps", index=LONG, effective=START, reason="One candidate is left")
     desk.published(through=START)
     assert desk.held(START, index=LONG) == {"E": 1}

@@ -75,7 +75,7 @@ def test_closes_without_any_volume_wait_unless_the_rulebook_counts_them_as_untra
     desk.index(f'universe.liquidity = {{ days = 5, above = 1, without_volumes = "{setting}" }}')
     feed_rows(desk, "prices", "date,instrument,close,volume", [(DAYS[0], "A", 10, 100), (DAYS[0], "B", 10, None)])
     if setting == "wait":
-        assert "needs the volumes of B" in desk.waits_for()
+        assert desk.wait_of("no-volumes").place.instrument == "B"
     else:
         desk.published()
         assert desk.held(DAYS[0]) == {"A": 1}

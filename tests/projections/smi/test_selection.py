@@ -104,7 +104,7 @@ class TestTheList:
 
     def test_closes_without_any_turnover_make_the_selection_wait(self, desk):
         Swiss(desk, **WINTER, volumes={"S07": ""})
-        assert "needs the turnover of S07" in desk.waits_for("smi")
+        assert desk.wait_of("no-volumes", "smi").place.instrument == "S07"
 
     def test_an_index_without_tiers_has_no_list(self, desk):
         desk.index()

@@ -72,7 +72,7 @@ def test_a_member_that_trades_under_two_million_is_capped_at_5_percent(desk):
 def test_under_five_members_publication_waits_until_the_committee_relaxes_the_caps(desk):
     swiss_market(desk, "ABCDE")
     feed_facts(desk, "2024-04-10", {"E": {"family_pool": "false"}})
-    assert "finds 4 members and needs 5" in desk.waits_for()
+    assert "finds 4 members and needs 5" in desk.wait_of("too-few-members")
     assert str(desk.levels(SWISS).rows[-1][0]) == "2024-04-11"
     desk.decide("relax-caps", effective="2024-04-12", cap_pct=25, reason="Four members are left")
     desk.published()
