@@ -27,7 +27,7 @@ from ..formulas.index_shares import newcomer_value
 from ..market import Market
 from ..market.rules import Rules
 from ..market.sessions import Sessions
-from ..methods.basket.holdings import SETS_BY_WEIGHTING, Holdings, valued_series
+from ..methods.basket.holdings import Holdings, valued_series
 from ..methods.basket.joiners import own_cap
 from ..methods.basket.leavers import held_exit
 from ..methods.basket.member_changes import MemberChange, take_float_shares
@@ -43,6 +43,7 @@ from ..reviews.caps import lowest_cap
 from ..reviews.context import ReviewContext
 from ..reviews.named import former_holders_of_code
 from ..reviews.portfolio import Portfolio
+from ..reviews.purchase import SETS_BY_WEIGHTING
 from ..schedule import Timetable
 
 # The rules of editions 1 and 2.

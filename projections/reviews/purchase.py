@@ -9,7 +9,8 @@ from ...domain.events.reviews import Sets
 from ..formulas.capping_factors import capping_factors
 from .context import ReviewContext
 
-_SETS_BY_WEIGHTING: Mapping[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
+# These weightings give share counts of their own. Under any other, a review sets weights.
+SETS_BY_WEIGHTING: Mapping[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
 
 
 class Purchase(NamedTuple):
@@ -21,7 +22,7 @@ def purchase_of_weights(context: ReviewContext, targets: Sequence[Target]) -> Pu
     """Weights are turned into shares on the adjustment day, unless the rulebook fixes them on the selection day."""
     weighting = context.rules.weighting
     if weighting.fixed_on == "adjustment":
-        return Purchase(_SETS_BY_WEIGHTING.get(weighting.kind, "weights"), tuple(targets))
+        return Purchase(SETS_BY_WEIGHTING.get(weighting.kind, "weights"), tuple(targets))
     fixed = []
     for target in targets:
         share_value = context.portfolio.prices.purchase_value(target.instrument, context.selection_day)

@@ -18,13 +18,11 @@ from ...formulas.fx import in_index_currency
 from ...formulas.level import member_weight
 from ...formulas.standard_method import rescaled_shares
 from ...market import Market
+from ...reviews.purchase import SETS_BY_WEIGHTING
 from ..fold import Adjustment, Journal
 from .member_prices import member_price, quote_currency
 from .state import SHARED_BOOK, BasketState, Books, Shares
 from .valuation import Valuation
-
-# The weightings that give share counts of their own, and what a review then sets.
-SETS_BY_WEIGHTING: dict[str, Sets] = {"float-capitalisation": "float-shares", "one-share": "one-share"}
 
 
 def valued_series(rules: Rulebook) -> list[Series]:
