@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
-from shlex import join
 from typing import Any
 
 from ...domain.errors import NotFound, Refused
@@ -13,11 +12,11 @@ from ...domain.events.inputs import ReadWith
 from ...domain.input_file import InputFile
 from ...domain.inputs import KINDS, InputKind
 from ...domain.model import Frozen, Name, Text, built
-from ...domain.problems import Option, Place, Placeholder, Problem, Remedy
+from ...domain.problems import Option, Place, Placeholder, Problem, Remedy, separated
 from ...domain.problems.codes import general, usage
 from ..files import ReadOptions, Upload, read_input
 from ..files.documents import base_name
-from ..files.options import as_words
+from ..files.options import as_arguments
 from ..store import SqlStore
 from .arguments import Data, conflicting, invalid, read_options, source_of
 
@@ -47,8 +46,13 @@ class SavedReading(Frozen):
                 merged[name] = own or saved
         return replace(given, **merged)
 
+    def described(self) -> Problem:
+        """Return the pattern, the kind and the options, which each interface names in its own way."""
+        options = [[Option(name, value)] for name, value in as_arguments(self.under(ReadOptions())).items()]
+        return Problem(general.NOTE, *separated([f"{self.pattern}: {self.kind}", *options], " "))
+
     def __str__(self) -> str:
-        return f"{self.pattern}: {join([self.kind, *as_words(self.under(ReadOptions()))])}"
+        return self.described().message
 
 
 def saved_readings(store: SqlStore) -> list[SavedReading]:
@@ -81,7 +85,7 @@ def to_save(name: str, pattern: str | None, files: list[InputFile]) -> SavedRead
 
 def save(store: SqlStore, reading: SavedReading) -> str:
     store.set_setting(_PREFIX + reading.name, reading.model_dump_json())
-    return f"Saved as {reading.name}, for {reading}"
+    return reading.described().prefixed(f"Saved as {reading.name}, for ")
 
 
 def forget(store: SqlStore, name: str) -> None:
@@ -101,8 +105,12 @@ def read_as_saved(
     try:
         file = read_input(kind or KINDS[saved.kind], source, saved.under(options))
     except Refused as refusal:
-        background = f"{name} was read with the options saved as {saved.name} ({saved}). To do without: "
-        advice = Problem(general.ADVICE, background, _WITHOUT_SAVED, place=Place(file=name))
+        background = [
+            f"{name} was read with the options saved as {saved.name} (",
+            saved.described(),
+            "). To do without: ",
+        ]
+        advice = Problem(general.ADVICE, *background, _WITHOUT_SAVED, place=Place(file=name))
         raise Refused(*refusal.problems, advice) from None
     return replace(file, reading={"saved options": saved.name, **file.reading})
 

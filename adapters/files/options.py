@@ -12,7 +12,6 @@ from ...domain.events.inputs import ReadWith
 from ...domain.inputs import InputKind
 from ...domain.problems import FILE, Option, Part, Placeholder, Problem, Remedy
 from ...domain.problems.codes import usage
-from ...domain.problems.command_text import option_text, pairs_of
 from ...domain.problems.remedy import Value
 from .forms import column_names, file_columns, file_kinds
 from .problems import did_you_mean, shown
@@ -127,15 +126,6 @@ def as_arguments(options: ReadOptions) -> dict[str, Value]:
         if pairs:
             arguments[name] = dict(pairs)
     return arguments
-
-
-def as_words(options: ReadOptions) -> list[str]:
-    words = []
-    for name, value in as_arguments(options).items():
-        texts = pairs_of(value) if isinstance(value, Mapping) else [str(value)]
-        for text in texts:
-            words += [option_text(Option(name)), text]
-    return words
 
 
 def as_recorded(options: ReadOptions) -> ReadWith:
