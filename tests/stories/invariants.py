@@ -78,7 +78,8 @@ def a_rebalance_happens_once(story, ledgers):
     for day in sorted(due):
         adjustments = ledgers.lived.explain(name, day, series="PR", view="corrected").tables["adjustments"].records()
         causes = [each["cause"] for each in adjustments if each["what"] == "composition"]
-        rebalances = [cause for cause in causes if re.search(r"\bordinary review", cause)]
+        # An extraordinary review takes the place of an ordinary one that is due with it.
+        rebalances = [cause for cause in causes if re.search(r"\b(extra)?ordinary review", cause)]
         if len(rebalances) != 1:
             raise Broken(f"{name} is rebalanced {len(rebalances)} times on {day}: {causes}")
 
