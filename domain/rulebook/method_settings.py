@@ -24,7 +24,7 @@ class Underlying(Frozen):
     index: Text
     series: Name | None = None
     outside: bool = False
-    # If it is not the holder's.
+    # This is the underlying's currency, if it differs from that of the index that holds it.
     currency: Currency | None = None
     # For so many calculation days in a row, an outside one may have no level: its own holidays.
     carry_days: DayCount = 0
@@ -94,7 +94,7 @@ class MethodSettings(Frozen):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        """The kinds of input that it takes without being named."""
+        """An import that names no index gives these kinds of input to an index of this method."""
         is_converted = any(each.currency for each in self.underlyings)
         return (*(["prices"] if self.outside else ()), *(["fx"] if is_converted else ()))
 
@@ -109,7 +109,7 @@ class MethodSettings(Frozen):
 
     @property
     def is_proportional(self) -> bool:
-        """Whether twice the level today gives twice every later one. If so, a k can be applied from outside."""
+        """Say whether twice the level today gives twice every later one. If so, a link factor can scale its levels."""
         return True
 
     @property
@@ -119,12 +119,12 @@ class MethodSettings(Frozen):
 
     @property
     def leg_decimals(self) -> int:
-        """To which it rounds the levels of the indices that it holds."""
+        """The levels of the indices that it holds are rounded to this many decimals."""
         return PRICE_DECIMALS
 
     @property
     def looks_back_days(self) -> int:
-        """How long before its start it needs their levels."""
+        """It needs the levels of its underlyings from this many days before its start."""
         return 0
 
     @property
@@ -137,6 +137,7 @@ class MethodSettings(Frozen):
         return None
 
     def misfit_series(self, returns: Sequence[str]) -> str | None:
+        """Return the validation error if this method cannot calculate series with these `returns`."""
         return None if list(returns) == ["excess"] else 'series: this method has one, with returns = "excess"'
 
     @abstractmethod

@@ -26,7 +26,8 @@ def capped_weights(uncapped: Mapping[str, Decimal], caps: Mapping[str, Decimal],
 
     SMI §2.3, Swiss Family Owned §1.5. Each weight above its cap is set to the cap. The others share what is left in
     proportion, which can lift one of them over its own cap, so the step is repeated. The uncapped values may be in any
-    unit. The caps must sum to `whole` or more.
+    unit. The caps must sum to `whole` or more. The SMI's 18% is its rulebook's `caps.cap_pct`. A review comes here
+    through `capped_in_groups`, whether or not it has caps on groups.
 
     Take 60, 30 and 10 under a cap of 40%. A is cut to 40%, and B and C share 60% as 45% and 15%. Then B is cut too:
 

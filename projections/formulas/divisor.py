@@ -21,7 +21,7 @@ def starting_divisor(market_value: Decimal, base_level: Decimal) -> Decimal:
 def adjusted_divisor(divisor: Decimal, ratio: Decimal) -> Decimal:
     """Return the divisor after one step, before it is rounded.
 
-    SMI §2.2, Euro Premia §3.2, §3.4 and §3.5, Aktionär §4.1.
+    SMI §2.2 and §4.3, Euro Premia §3.2, §3.4 and §3.5, Aktionär §4.1.
 
     A dividend of 20 on an index worth 1,000 lowers a total return divisor by 2%:
 
@@ -34,8 +34,10 @@ def adjusted_divisor(divisor: Decimal, ratio: Decimal) -> Decimal:
 def action_ratio(market_value: Decimal, value_change: Decimal) -> Decimal:
     """Return the ratio for a day's corporate actions: (M + Δ) ÷ M, at the previous day's prices and FX rates.
 
-    SMI §2.2, Euro Premia §3.4 and §3.5.2. A reinvested dividend and a leaver take value out, so their Δ is negative.
-    An index that is worth nothing has no ratio, and gives zero.
+    SMI §2.2 and §4.3, Euro Premia §3.4 and §3.5.2. M is the index's market value, and Δ is the change in it. A leaver
+    takes value out, and so does a dividend: its Δ is minus shares × FX × the amount that the series reinvests. A price
+    series reinvests no regular dividend, so its divisor stays. An index that is worth nothing has no ratio, and gives
+    zero.
 
     A rights issue brings 50 into an index worth 1,000:
 

@@ -29,7 +29,7 @@ def capped_in_groups(uncapped: Weights, caps: Mapping[str, Decimal], groupings: 
     No guideline: this is the rulebook's `caps.groups`. A group above its cap comes down by one factor, so its members
     keep their proportions. A weight is the lower of the member's own cap and its uncapped weight × the factor of each
     of its groups. With several groupings, each one's factors are found in turn under the others', until the weights
-    stand still.
+    stand still. With no groupings, as in the SMI, the result is that of `capped_weights`.
 
     Two banks weigh 60% and 20%. A cap of 60% on each sector multiplies both by 0.75, and the miner gets the rest:
 

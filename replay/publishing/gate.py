@@ -1,4 +1,8 @@
-"""The last look at a day before it is published."""
+"""Decides whether a day can be published, or why it waits.
+
+A day waits if it has not come or closed, if it lacks an input or an approval, or if a check has a finding that no
+confirmation settles. The checks themselves are those of the calculator's `Watch`.
+"""
 
 from datetime import date, datetime
 from typing import NamedTuple
@@ -31,15 +35,19 @@ class DayWaits(Waiting):
 
 
 class Looked(NamedTuple):
+    """Holds a day's result, what the day lacks, and what the checks found."""
+
     # None if the day could not be calculated.
     result: Day | None
     lacking: list[Problem]
     findings: list[Finding]
-    # Those of the findings that hold it up.
+    # These findings make the day wait.
     unsettled: list[Finding]
 
 
 class Gate:
+    """Takes a calculation through the unpublished days, and checks each one."""
+
     def __init__(
         self,
         calculation: Calculation,
@@ -104,7 +112,7 @@ class Gate:
         return None
 
     def step(self, day: date) -> tuple[Day, list[Finding]]:
-        """Return the day, and what is to be said of it. Raises Waiting with all that stands in its way."""
+        """Return the calculated day and its findings, or raise Waiting with every reason why it waits."""
         if why := self.too_early(day):
             raise NotYet(why)
         result, lacking, findings, unsettled = self.look(day)
@@ -115,7 +123,7 @@ class Gate:
         return result, findings
 
     def look(self, day: date) -> Looked:
-        """Takes the day's step, whatever it finds."""
+        """Calculate and check a day. What would make it wait is returned, and not raised."""
         reviews = self._calculation.reviews.new
         result = None
         lacking = self._open_proposals(day)
@@ -138,7 +146,10 @@ class Gate:
         return Looked(result, lacking, findings, [each for each in findings if self._holds_up(each, day)])
 
     def _open_proposals(self, day: date) -> list[Problem]:
-        """Name those that begin on this day, or since the last day with a level. Call it before the day's step."""
+        """Return a problem for each open proposal that begins after the last calculated day, and by this one.
+
+        Call it before the day's step.
+        """
         previous = self._calculation.fold.last_day or date.min
         return [
             Problem(

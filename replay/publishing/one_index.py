@@ -43,7 +43,7 @@ class Outcome:
     findings: Sequence[Finding] = ()
     warnings: list[str] = field(default_factory=list)
     error: Exception | None = None
-    # What is still to be committed, with the baskets that must not have moved meanwhile.
+    # What is still to be committed, with the legs that must not have changed meanwhile.
     changes: Sequence[Change] = ()
 
 
@@ -110,7 +110,7 @@ def _drafted(
         work.refresh_fold_states()
         outcome.changes = [Change(work.index, work.fold_states), *map(Change, children)]
     elif wait and outcome.waits_for:
-        # The calendars and basket levels that were drafted for the day are recorded with its level, and not before.
+        # The calendars and legs' levels that were drafted for the day are recorded with its level, and not before.
         UnitOfWork(store, untouched, work.actor).record(wait)
         outcome.changes = [Change(untouched)]
     return outcome

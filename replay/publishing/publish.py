@@ -31,7 +31,7 @@ def publish(
     progress: Progress = no_progress,
     already_read: Mapping[str, Recorded] | None = None,
 ) -> Report:
-    """The named indices and those that they hold, or all. One index's failure does not stop the others.
+    """Publish the named indices and those that they hold, or else all. One index's failure does not stop the others.
 
     `already_read` has, by index, what the caller has read of its stream.
     """
@@ -91,7 +91,7 @@ def _waves(store: Store, indices: Iterable[Index]) -> list[list[str]]:
 
 
 def _apart(task: Task, store: Store, index_id: str) -> Outcome:
-    """A failure, even a bug, becomes this index's outcome."""
+    """Run one index's task. A failure, even a bug, becomes its outcome, so that the other indices go on."""
     try:
         return task(store, index_id)
     except LedgerError as error:
@@ -128,7 +128,7 @@ def _alone(task: Task, store: Store, index_id: str) -> Outcome:
 
 
 def _commit(store: Store, batch: Sequence[Outcome]) -> None:
-    """No index may come twice, as a basket would that two of the batch hold."""
+    """Commit a batch in one transaction. No index may come twice, as a leg would if two of the batch held it."""
     if changes := [change for outcome in batch for change in outcome.changes]:
         store.commit(changes)
     for outcome in batch:

@@ -26,20 +26,21 @@ class Caller:
     # Those that a client may see.
     indices: tuple[str, ...] = ()
 
-    def may(self, deed: str) -> bool:
-        return self.role in _GRANTS[deed]
+    def may(self, permission: str) -> bool:
+        return self.role in _GRANTS[permission]
 
-    def require(self, deed: str) -> None:
-        if not self.may(deed):
-            roles = " or ".join(_GRANTS[deed])
+    def require(self, permission: str) -> None:
+        if not self.may(permission):
+            roles = " or ".join(_GRANTS[permission])
             raise HTTPException(403, f"This needs the role {roles}, and {self.name} has the role {self.role}.")
 
 
-def allowed_to(deed: str) -> Callable[[Request], AsyncIterator[str]]:
+def allowed_to(permission: str) -> Callable[[Request], AsyncIterator[str]]:
     async def actor(request: Request) -> AsyncIterator[str]:
         caller: Caller = request.state.caller
-        caller.require(deed)
-        async with request.app.state.writers if request.method == "POST" and deed != "read" else nullcontext():
+        caller.require(permission)
+        is_writing = request.method == "POST" and permission != "read"
+        async with request.app.state.writers if is_writing else nullcontext():
             yield caller.name
 
     return actor

@@ -1,4 +1,7 @@
-"""The open of a day: corporate actions at the previous day's prices and FX rates, then the fee."""
+"""The open of a day: corporate actions at the previous day's prices and FX rates, then the fee.
+
+A book is one set of index shares. Under the divisor method all series share one. Otherwise each series has its own.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -65,7 +68,7 @@ def deduct_fee(holdings: Holdings, previous: date, day: date, journal: Journal) 
 
 
 def reinvested(series: Series, action: Action, cash: Decimal, holdings: Holdings, day: date) -> Decimal:
-    """Return the part of a payment that a series puts back into the index."""
+    """Return the part of a payment that a series puts back into the index (SMI §4.3.1 to §4.3.3)."""
     if series.returns == "price" and action.kind in ORDINARY:
         return ZERO
     is_net = series.special_dividends == "net" if series.returns == "price" else series.returns == "net"
@@ -121,7 +124,7 @@ class _Opening:
         self._books = {book: dict(held) for book, held in holdings.state.books.items()}
         self._prices: dict[str, Decimal] = {}
         self._ordinary_cash = ZERO
-        # By series, M and Δ of `action_ratio`.
+        # These are, by series, the market value M and its change Δ that `action_ratio` takes.
         self._market_value: dict[str, Decimal] = {}
         self._value_change: dict[str, Decimal] = {}
         value_now = holdings.values(previous)
@@ -132,6 +135,7 @@ class _Opening:
             self._value_change[series.name] = value_now[book] - before
 
     def run(self, going_ex: Sequence[Action], leavers: Sequence[Action], cause: str) -> Opened:
+        """Apply the actions and remove the leavers. Then give each series' ratio to the holdings, in one step."""
         state = self._state
         exits_before = len(state.exits)
         applied = []
@@ -182,6 +186,7 @@ class _Opening:
             self._state.spun_off[name].price = after.price
 
     def _pay(self, action: Action, price: Decimal, cash: Decimal) -> None:
+        """Reinvest a cash payment in each series: through the divisor's next step, or else in the payer's shares."""
         holdings = self._holdings
         name = action.instrument
         if holdings.has_divisor and action.kind in ORDINARY:
