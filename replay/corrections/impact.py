@@ -8,7 +8,7 @@ from ...domain.errors import Refused, Waiting
 from ...domain.events import CorrectionProposed, PublishedDay, ReviewCompleted, ReviewsRedone
 from ...domain.lazy import cached_property
 from ...domain.policies import Outcome, Policy, ReviewRule
-from ...domain.problems import Place
+from ...domain.problems import Place, Problem
 from ...projections.methods.fold import Day
 from ...projections.reviews import is_carried_out
 from ..history.correction import Correction
@@ -137,7 +137,7 @@ class Assessed(NamedTuple):
     # The reviews that come out otherwise when they are run again, as they were and as they would be.
     changed: Sequence[tuple[ReviewCompleted | None, ReviewCompleted | None]] = ()
     # Why they cannot be run again, if so.
-    obstacle: str | None = None
+    obstacle: Problem | None = None
 
     def stands(self, old: ReviewCompleted | None, new: ReviewCompleted | None) -> bool:
         history = self.impact.history

@@ -247,12 +247,15 @@ def _settle(work: UnitOfWork, proposal: CorrectionProposed, ruling: Ruling) -> S
 
 
 def cannot_redo(assessed: Assessed) -> list[Problem]:
-    name, reference = assessed.impact.history.stream.index_id, assessed.impact.proposal.id
+    name = assessed.impact.history.stream.index_id
+    reference = assessed.impact.proposal.id
+    # The place is that of the correction, though the obstacle may lie in a decision.
+    obstacle = assessed.obstacle.parts if assessed.obstacle else ()
     return [
         Problem(
             corrections.REVIEWS_NOT_REDONE,
             f"{name}: with {reference}, its reviews cannot be redone. ",
-            assessed.obstacle or "",
+            *obstacle,
             place=Place(index=name, reference=reference),
         ),
         Problem(

@@ -77,13 +77,13 @@ def test_a_name_taken_meanwhile_is_left_alone(tmp_path):
 KILLED_PACK = """
 import os, signal, sys
 from indexledger.adapters.api.operations import Operations
-from indexledger.replay.evidence.pack import making
+from indexledger.adapters.api.subjects import recording
 
-def record_and_die(*arguments, record=making.record_pack):
+def record_and_die(*arguments, record=recording.record_pack):
     record(*arguments)
     os.kill(os.getpid(), signal.SIGKILL)
 
-making.record_pack = record_and_die
+recording.record_pack = record_and_die
 Operations(sys.argv[1], actor="ops").pack("x", output=sys.argv[2])
 """
 

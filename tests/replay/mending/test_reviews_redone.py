@@ -137,7 +137,7 @@ def test_a_decision_about_a_stock_that_is_then_no_member_must_go_first(desk):
         Refused,
         "reviews-not-redone",
         reference="C1",
-        remedies=["approve"],
+        remedies=["decide", "approve"],
         saying="C is no member on 2024-01-09, so decision D1",
     ):
         desk.approve("C1", actor="oversight")
