@@ -59,3 +59,14 @@ def exposure_growth(exposure: Decimal, move: Decimal, cash: Decimal, interest: D
     Decimal('1.0199')
     """
     return 1 + exposure * move + cash * interest - costs
+
+
+def after_reverse_split(level: Decimal, factor: Decimal) -> Decimal:
+    """Return the level after a reverse split, which lifts a level that has become too small to quote well.
+
+    No guideline: this is the convention of leveraged and short indices.
+
+    >>> after_reverse_split(Decimal("0.85"), factor=Decimal(100))
+    Decimal('85.00')
+    """
+    return level * factor

@@ -44,3 +44,14 @@ def float_capitalisation(float_shares: Decimal, share_value: Decimal) -> Decimal
     Decimal('20000')
     """
     return float_shares * share_value
+
+
+def floating_shares(shares_outstanding: Decimal, free_float: Decimal) -> Decimal:
+    """Return a company's float shares: those that are not in fixed ownership.
+
+    SMI §2.1 and §2.5, Euro Premia §1.5.3.
+
+    >>> floating_shares(Decimal(1000), free_float=Decimal("0.8"))
+    Decimal('800.0')
+    """
+    return shares_outstanding * free_float

@@ -42,3 +42,14 @@ def converted(money: Decimal, from_fx: Decimal, into_fx: Decimal) -> Decimal:
     Decimal('15')
     """
     return money * from_fx / into_fx
+
+
+def inverse_rate(rate: Decimal) -> Decimal:
+    """Return the rate of a pair that is quoted the other way round.
+
+    No guideline: this is the usual definition.
+
+    >>> inverse_rate(Decimal("1.25"))
+    Decimal('0.8')
+    """
+    return 1 / rate

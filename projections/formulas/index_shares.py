@@ -56,3 +56,40 @@ def newcomer_value(others_value: Decimal, weight: Decimal) -> Decimal:
     Decimal('200')
     """
     return others_value * weight / (1 - weight)
+
+
+def shares_for_value(value: Decimal, share_value: Decimal) -> Decimal:
+    """Return the shares that a value buys. Given a weight, they are the shares of an index that is worth 1.
+
+    Swiss Family Owned §2.3, where a successor takes over its leaver's value.
+
+    A leaver was worth 600, and one share of its successor costs 40:
+
+    >>> shares_for_value(Decimal(600), share_value=Decimal(40))
+    Decimal('15')
+    """
+    return value / share_value
+
+
+def shares_after_actions(shares: Decimal, share_factor: Decimal) -> Decimal:
+    """Return what a number of shares has become. `share_factor` is what corporate actions have made of one share.
+
+    Swiss Family Owned §3.5.2 to §3.5.4. Shares that were counted or fixed on an earlier day are carried on alike.
+
+    100 shares were split in two:
+
+    >>> shares_after_actions(Decimal(100), share_factor=Decimal(2))
+    Decimal('200')
+    """
+    return shares * share_factor
+
+
+def shares_before_actions(shares: Decimal, share_factor: Decimal) -> Decimal:
+    """Return the shares of an earlier day that corporate actions have turned into today's.
+
+    No guideline: it states a successor's shares as of the selection day, like the others that a review has fixed.
+
+    >>> shares_before_actions(Decimal(200), share_factor=Decimal(2))
+    Decimal('100')
+    """
+    return shares / share_factor

@@ -53,7 +53,7 @@ def gross_level(gross_then: Decimal, leg_gains: Iterable[Decimal]) -> Decimal:
     return gross_then + sum(leg_gains)
 
 
-def net_level(previous: Decimal, gross_growth: Decimal, yearly_fees: Decimal, days: int, day_basis: int) -> Decimal:
+def net_level(previous: Decimal, growth: Decimal, yearly_fees: Decimal, days: int, day_basis: int) -> Decimal:
     """Return the published level, which grows as the gross level does, less the fees.
 
     Euro Premia §3.1.1.
@@ -63,4 +63,28 @@ def net_level(previous: Decimal, gross_growth: Decimal, yearly_fees: Decimal, da
     >>> net_level(Decimal(100), Decimal("1.02"), yearly_fees=Decimal("0.036"), days=1, day_basis=360)
     Decimal('101.989800')
     """
-    return previous * gross_growth * (1 - yearly_fees * days / day_basis)
+    return previous * growth * (1 - yearly_fees * days / day_basis)
+
+
+def switched_quantity(quantity: Decimal, link_factor: Decimal) -> Decimal:
+    """Return a leg's quantity in another of its series. `link_factor` is the new series' level ÷ the old one's.
+
+    No guideline: it keeps the position's value when an amendment switches the series.
+
+    0.6 units at a level of 100 are worth as much as 0.4 units at 150:
+
+    >>> switched_quantity(Decimal("0.6"), link_factor=Decimal("1.5"))
+    Decimal('0.4')
+    """
+    return quantity / link_factor
+
+
+def gross_growth(gross: Decimal, previous_gross: Decimal) -> Decimal:
+    """Return the factor by which the gross level has grown since the day before.
+
+    Euro Premia §3.1.1.
+
+    >>> gross_growth(Decimal("122.4"), previous_gross=Decimal(120))
+    Decimal('1.02')
+    """
+    return gross / previous_gross

@@ -1,6 +1,7 @@
 """Value traded, and its daily average (ADV), by which the guidelines measure liquidity.
 
-Closes and volumes are whole numbers of their smallest unit, with a row for each day and a column for each instrument.
+In a table, closes and volumes are whole numbers of their smallest unit. It has a row for each day and a column for each
+instrument.
 """
 
 from collections.abc import Sequence
@@ -25,6 +26,17 @@ def average_daily_value(value_traded: Decimal, trading_days: int) -> Decimal:
     Decimal('300000')
     """
     return value_traded / trading_days
+
+
+def value_traded_on_day(close: Decimal, volume: Decimal) -> Decimal:
+    """Return the value of one day's trading in a stock, in the currency of its close.
+
+    Euro Premia §2.1.1 step 1, SMI §3.2, Swiss Family Owned §2.1.
+
+    >>> value_traded_on_day(Decimal("10.5"), volume=Decimal(200))
+    Decimal('2100.0')
+    """
+    return close * volume
 
 
 def value_traded(closes: Table, volumes: Table) -> list[int]:

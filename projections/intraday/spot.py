@@ -9,6 +9,8 @@ from math import prod
 from ...domain.currencies import major_of, parts_of
 from ...domain.events.intraday import DayOpened
 from ...domain.numbers import ONE, PRICE_DECIMALS, round_half_up, unscaled
+from ..formulas.fx import inverse_rate
+from ..formulas.intraday import spot_move
 
 _PAIR = re.compile(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=[XR]?| Curncy)?")
 
@@ -36,7 +38,8 @@ class Spot:
         if not self._opening or "/" not in name or not (pair := pair_of(name)):
             return False
         (base, quote), links, rate = pair, self._links, unscaled(price, PRICE_DECIMALS)
-        links[base][quote], links[quote][base] = rate, 1 / rate
+        links[base][quote] = rate
+        links[quote][base] = inverse_rate(rate)
         counts = False
         for currency, opening in self._opening.items():
             common = sorted(links[currency].keys() & links[self._into].keys())[:1]
@@ -45,5 +48,6 @@ class Spot:
             if all(there in links[here] for here, there in steps) and any({base, quote} == {*step} for step in steps):
                 spot = prod((links[here][there] for here, there in steps), start=ONE)
                 if spot := spot if self._decimals is None else round_half_up(spot, self._decimals):
-                    self.moves[currency], counts = spot / opening, True
+                    self.moves[currency] = spot_move(spot, opening)
+                    counts = True
         return counts

@@ -7,7 +7,8 @@ from itertools import groupby
 from operator import itemgetter
 
 from ...domain.events.intraday import DayOpened, IntradayPublished
-from ...domain.numbers import ONE, PRICE_DECIMALS, ZERO, in_steps, scaled, unscaled
+from ...domain.numbers import PRICE_DECIMALS, in_steps, scaled, unscaled
+from ..formulas.intraday import intraday_level, value_at_spot
 from .spot import Spot
 from .ticks import MICROSECONDS, Tick, second_of, seconds_into
 
@@ -49,16 +50,16 @@ class _Sums:
     def _value(self, totals: Mapping[str, int]) -> Decimal:
         if not (moves := self._spot.moves):
             return unscaled(sum(totals.values()), 2 * _DECIMALS)
-        return sum(
-            (unscaled(total, 2 * _DECIMALS) * moves.get(currency, ONE) for currency, total in totals.items()), ZERO
-        )
+        values = {currency: unscaled(total, 2 * _DECIMALS) for currency, total in totals.items()}
+        return value_at_spot(values, moves)
 
     def levels(self) -> dict[str, Decimal]:
         values = {book: self._value(totals) for book, totals in self._totals.items()}
-        return {
-            name: in_steps(terms.constant + terms.factor * values[terms.book], self._opened.decimals, self._opened.step)
-            for name, terms in self._opened.series.items()
-        }
+        levels = {}
+        for name, terms in self._opened.series.items():
+            level = intraday_level(terms.constant, terms.factor, values[terms.book])
+            levels[name] = in_steps(level, self._opened.decimals, self._opened.step)
+        return levels
 
 
 class Ticker:

@@ -10,7 +10,7 @@ from ...domain.inputs import HOLDINGS, SHARES
 from ...domain.inputs.holdings import HoldingRow
 from ...domain.numbers import HUNDRED, ONE
 from ...domain.rulebook.members import FreeFloat
-from ..formulas.free_float import Stake, fixed_ownership
+from ..formulas.free_float import Stake, fixed_ownership, floating_shares
 from . import waits
 from .market import Market
 
@@ -71,7 +71,7 @@ def float_shares(market: Market, instrument: str, day: date) -> Decimal | None:
     shares = market.shares(instrument, day)
     if not shares:
         return shares
-    return shares * free_float(market, instrument, day)
+    return floating_shares(shares, free_float(market, instrument, day))
 
 
 def needed_float_shares(market: Market, instrument: str, day: date) -> Decimal:

@@ -33,6 +33,7 @@ from ...domain.numbers import HUNDRED, ONE, ZERO
 from ..action_effects import effect
 from ..edition_rules import EditionRules
 from ..formulas.fx import converted, in_index_currency
+from ..formulas.index_shares import shares_after_actions
 from . import waits
 from .actions import Actions
 from .closes import Closes, SecurityCloses
@@ -377,7 +378,7 @@ class Market:
         row = self.rows(SHARES).latest(day, instrument)
         if row is None:
             return None
-        return row.shares_decimal * self.share_factor(instrument, row.day, day)
+        return shares_after_actions(row.shares_decimal, self.share_factor(instrument, row.day, day))
 
     @cached_property
     def base_levels(self) -> dict[str, Decimal]:

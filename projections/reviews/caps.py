@@ -15,6 +15,7 @@ from ..formulas.capping import Weights
 from ..formulas.capping_factors import capping_factors
 from ..formulas.group_caps import Grouping, capped_in_groups
 from ..formulas.ucits import capped_for_ucits
+from ..formulas.weights import weights_from_values
 from ..market import Market
 from ..schedule import review_dates
 from . import waits
@@ -48,8 +49,7 @@ def _caps_in_transition(context: ReviewContext, uncapped: Weights, cap: Decimal,
     begins = context.kind == "start" or (context.kind == "ordinary" and review_number == 1)
     if not begins and not context.portfolio.eased_caps:
         return dict.fromkeys(uncapped, cap)
-    total = sum(uncapped.values())
-    weights = {name: value / total for name, value in uncapped.items()}
+    weights = weights_from_values(uncapped)
     context.notes.append(f"Review {review_number} of the transition to the cap.")
     context.candidates.note("uncapped_weight", weights)
     return {name: transition_cap(weight, cap, step, review_number) for name, weight in weights.items()}

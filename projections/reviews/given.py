@@ -9,6 +9,7 @@ from ...domain.errors import Waiting, as_problem
 from ...domain.inputs import COMPOSITIONS
 from ...domain.inputs.compositions import CompositionRow, fault_of, held_in
 from ...domain.numbers import ZERO
+from ..formulas.index_shares import shares_after_actions
 from ..market import Market
 from ..market.exits import barring_exit
 from ..market.rows import months_back
@@ -53,7 +54,9 @@ def given_composition(context: ReviewContext) -> GivenComposition:
     if weights:
         context.candidates.note("given_weight", weights)
         return GivenComposition(weights)
-    shares = {name: Decimal(str(row.shares)) * market.share_factor(name, dated, day) for name, row in held.items()}
+    shares = {}
+    for name, row in held.items():
+        shares[name] = shares_after_actions(Decimal(str(row.shares)), market.share_factor(name, dated, day))
     context.candidates.note("given_shares", shares)
     return GivenComposition({name: shares[name] * share_values[name] for name in held}, shares)
 

@@ -108,5 +108,6 @@ def _value_traded_day_by_day(market: Market, name: str, window: list[date], into
         close = market.closes.close(name, day)
         if close and volume != MISSING:
             fx_rate = market.fx.rate(market.currency_of(name, day), into, day).value
-            total += close * unscaled(volume, VOLUME_DECIMALS) * fx_rate
+            value = formulas.value_traded_on_day(close, unscaled(volume, VOLUME_DECIMALS))
+            total += value * fx_rate
     return total

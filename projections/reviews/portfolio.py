@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 from ...domain.events import ReviewCompleted
 from ...domain.events.reviews import Lists
 from ...domain.numbers import ONE
+from ..formulas.capping_factors import without_capping_factor
 
 
 class UnderWay(NamedTuple):
@@ -80,4 +81,4 @@ class Portfolio:
 
     def float_shares_held(self, name: str) -> Decimal:
         """Return a member's index shares without its capping factor."""
-        return self.members[name] / self.capping_factors.get(name, ONE)
+        return without_capping_factor(self.members[name], self.capping_factors.get(name, ONE))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ...domain.events import Target
 from ...domain.events.reviews import Sets
-from ..formulas.capping_factors import capping_factors
+from ..formulas.capping_factors import capping_factors, with_capping_factor
+from ..formulas.index_shares import shares_for_value
 from .context import ReviewContext
 
 # These weightings give share counts of their own. Under any other, a review sets weights.
@@ -26,7 +27,7 @@ def purchase_of_weights(context: ReviewContext, targets: Sequence[Target]) -> Pu
     fixed = []
     for target in targets:
         share_value = context.portfolio.prices.purchase_value(target.instrument, context.selection_day)
-        fixed.append(target._replace(shares=target.weight / share_value))
+        fixed.append(target._replace(shares=shares_for_value(target.weight, share_value)))
     return Purchase("fixed-shares", tuple(fixed))
 
 
@@ -35,5 +36,8 @@ def purchase_of_given_shares(targets: Sequence[Target], shares: Mapping[str, Dec
     uncapped = {target.instrument: target.uncapped for target in targets}
     weights = {target.instrument: target.weight for target in targets}
     factors = capping_factors(uncapped, weights)
-    capped = [target._replace(shares=shares[target.instrument] * factors[target.instrument]) for target in targets]
+    capped = []
+    for target in targets:
+        held = with_capping_factor(shares[target.instrument], factors[target.instrument])
+        capped.append(target._replace(shares=held))
     return Purchase("index-shares", tuple(capped))

@@ -7,6 +7,7 @@ from decimal import Decimal
 from ....domain.calendars import DAY
 from ....domain.events.intraday import SeriesTerms
 from ....domain.numbers import ONE, ZERO
+from ...formulas.intraday import points_per_value
 from .holdings import Holdings
 from .member_prices import freezes_exits, member_price, quote_currency
 from .state import SHARED_BOOK
@@ -61,5 +62,5 @@ def _series_terms(holdings: Holdings, series: str, factors: Mapping[str, Decimal
     state = holdings.state
     if series not in state.divisors:  # Dividend points are known at the open.
         return SeriesTerms(book=SHARED_BOOK, factor=ZERO, constant=state.dividend_points)
-    factor = factors.get(series, ONE) / state.divisors[series]
+    factor = points_per_value(factors.get(series, ONE), state.divisors[series])
     return SeriesTerms(book=holdings.book_of(series), factor=factor, constant=ZERO)

@@ -15,8 +15,10 @@ from ....domain.problems.codes import reviews
 from ....domain.results import some
 from ....domain.rulebook.weights import GroupCap, Ucits
 from ...formulas.capping import Weights
-from ...formulas.capping_factors import capping_factors
+from ...formulas.capping_factors import capping_factors, factor_after_cut, without_capping_factor
 from ...formulas.group_caps import Grouping, capped_in_groups
+from ...formulas.index_shares import shares_for_value
+from ...formulas.weights import values_after_cuts
 from ...market import Market
 from ...reviews.caps import caps_before_liquidity, group_of, lowest_cap, relaxed_caps
 from ...reviews.context import ReviewContext
@@ -51,11 +53,11 @@ def capped_shares(holdings: Holdings, shares: Shares, joiners: Collection[str], 
     share_values = {name: holdings.share_value(name, priced_on) for name in shares}
     values = {name: count * share_values[name] for name, count in shares.items()}
     cut_values = capped_values(holdings, values, joiners, day, priced_on=priced_on)
-    cut = {name: value / share_values[name] for name, value in cut_values.items()}
+    cut = {name: shares_for_value(value, share_values[name]) for name, value in cut_values.items()}
     if rules.sets_shares:
         factors = holdings.state.capping_factors
         for name, count in cut.items():
-            factors[name] = factors.get(name, ONE) * (count / shares[name])
+            factors[name] = factor_after_cut(factors.get(name, ONE), shares[name], cut_shares=count)
     return cut
 
 
@@ -74,9 +76,7 @@ def capped_values(
     )
     factors = capping_factors(uncapped, weights)
     cut = {name: weight for name, weight in weights.items() if factors[name] != 1}
-    others_value = sum((value for name, value in uncapped.items() if name not in cut), ZERO)
-    others_weight = 1 - sum(cut.values(), ZERO)
-    return {name: others_value * weight / others_weight for name, weight in cut.items()}
+    return values_after_cuts(uncapped, cut)
 
 
 def _are_capped(market: Market, joiners: Collection[str], day: date) -> bool:
@@ -111,7 +111,7 @@ def _capped_weights(context: ReviewContext, values: Weights, joiners: Collection
 
 def _own_caps(context: ReviewContext, values: Weights, joiners: Collection[str]) -> Weights:
     factors = context.portfolio.capping_factors
-    uncapped = {name: value / factors.get(name, ONE) for name, value in values.items()}
+    uncapped = {name: without_capping_factor(value, factors.get(name, ONE)) for name, value in values.items()}
     caps = caps_before_liquidity(context, uncapped)
     own = {name: min(caps[name], liquidity_cap(context.market, name, context.selection_day)) for name in joiners}
     return relaxed_caps(context, own)

@@ -10,7 +10,8 @@ from ....domain.events import ReviewCompleted, Target
 from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.results import some
 from ....domain.rulebook.tiers import Tiers
-from ...formulas.index_shares import capped_float_shares, newcomer_value
+from ...formulas.index_shares import capped_float_shares, newcomer_value, shares_for_value
+from ...formulas.weights import newcomer_weight, rescaled_after_cuts
 from ...market import Market
 from ...market.free_float import needed_float_shares
 from ...reviews import seated
@@ -98,7 +99,7 @@ def _listed(name: str | None) -> list[str]:
 def _joiner_weight(decision: Decision, members_before: int) -> Decimal:
     if decision.weight_pct:
         return decision.weight_pct / HUNDRED
-    return ONE / (members_before + 1)
+    return newcomer_weight(members_before)
 
 
 def _change_seats(holdings: Holdings, decision: Decision, day: date) -> MemberChange:
@@ -145,9 +146,10 @@ def _changed_books(holdings: Holdings, change: MemberChange, day: date) -> Books
                 shares[name] = needed_float_shares(holdings.market, name, day)
                 holdings.state.figures_of[name] = day
             elif freed:
-                shares[name] = freed / share_value
+                shares[name] = shares_for_value(freed, share_value)
             else:
-                shares[name] = newcomer_value(values[book], change.weight) / share_value
+                value = newcomer_value(values[book], change.weight)
+                shares[name] = shares_for_value(value, share_value)
         books[book] = shares
     return books
 
@@ -174,9 +176,7 @@ def _change_start_weights(holdings: Holdings, start: Shares, change: MemberChang
     staying = {name: each for name, each in start.items() if name not in change.leavers}
     cut = holdings.market.edition.capped_values(holdings, staying, change.joiners, day, day)
     if cut:
-        lowered = staying | cut
-        scale = sum(staying.values(), ZERO) / sum(lowered.values(), ZERO)
-        start.update({name: each * scale for name, each in lowered.items()})
+        start.update(rescaled_after_cuts(staying, cut))
 
 
 def follow_member_change(holdings: Holdings, pending: Pending, decision: Decision, day: date) -> None:

@@ -19,6 +19,7 @@ from ...formulas.corporate_actions import Effect, shares_received
 from ...formulas.divisor import action_ratio, capital_change, price_change
 from ...formulas.fee import DAY_BASIS, fee_ratio
 from ...formulas.fx import converted
+from ...formulas.index_shares import shares_after_actions
 from ...formulas.level import holding_value
 from ...formulas.standard_method import reinvestment_factor, share_factor
 from ...formulas.withholding_tax import net_dividend
@@ -198,18 +199,18 @@ class _Opening:
             if holdings.has_divisor:
                 self._value_change[series.name] -= holding_value(shares, paid, self._fx(name))
             else:
-                self._set_shares(book, name, shares * reinvestment_factor(price, paid), action)
+                self._set_shares(book, name, shares_after_actions(shares, reinvestment_factor(price, paid)), action)
 
     def _change_shares(self, action: Action, price: Decimal, after: Effect) -> None:
         name = action.instrument
         if not self._holdings.has_divisor:
             for book, held in self._books.items():
-                self._set_shares(book, name, held[name] * share_factor(price, after.price), action)
+                self._set_shares(book, name, shares_after_actions(held[name], share_factor(price, after.price)), action)
             return
         shares = self._books[SHARED_BOOK][name]
         if action.kind in ("rights", "buyback"):
             self._add_value(SHARED_BOOK, capital_change(shares, price, after.price, after.share_factor, self._fx(name)))
-        self._set_shares(SHARED_BOOK, name, shares * after.share_factor, action)
+        self._set_shares(SHARED_BOOK, name, shares_after_actions(shares, after.share_factor), action)
 
     def _keep_one_share(self, action: Action, price: Decimal, after: Effect) -> None:
         name = action.instrument

@@ -8,6 +8,8 @@ from ....domain.events import ReviewCompleted, Target
 from ....domain.numbers import ONE
 from ....domain.problems import Place, Problem
 from ....domain.problems.codes import calculation, reviews
+from ...formulas.index_shares import shares_after_actions, shares_before_actions, shares_for_value
+from ...formulas.weights import weights_from_values
 from ...market.exits import exit_since
 from ...reviews.caps import lowest_cap, within_caps
 from ...reviews.waits import committee_must_decide
@@ -28,8 +30,7 @@ def target_weights(holdings: Holdings, review: ReviewCompleted, day: date) -> Sh
     """Fixed shares weigh what they are worth. If a target weight has left, the rest are weighted and capped again."""
     if review.fixes_shares:
         values = _values_of_fixed_shares(holdings, review, day)
-        total = sum(values.values())
-        return {name: value / total for name, value in values.items()}
+        return weights_from_values(values)
     targets = _remaining_targets(holdings, review, day)
     if len(targets) == len(review.targets) and all(target.weight for target in targets):
         return {target.instrument: target.weight for target in targets}
@@ -67,10 +68,11 @@ def fixed_shares(holdings: Holdings, review: ReviewCompleted, day: date) -> Shar
     if not targets:
         text = f"Every target of the review of {review.selection_day} has left by {day}. Decide a rebalance."
         raise Waiting(Problem(calculation.NOTHING_HELD, text, place=Place(day=day)))
-    return {
-        target.instrument: target.shares * holdings.market.share_factor(target.instrument, review.selection_day, day)
-        for target in targets
-    }
+    shares = {}
+    for target in targets:
+        share_factor = holdings.market.share_factor(target.instrument, review.selection_day, day)
+        shares[target.instrument] = shares_after_actions(target.shares, share_factor)
+    return shares
 
 
 def _values_of_fixed_shares(holdings: Holdings, review: ReviewCompleted, day: date) -> Shares:
@@ -90,6 +92,6 @@ def with_shares_for_values(holdings: Holdings, review: ReviewCompleted, day: dat
     targets = []
     for target in review.targets:
         share_factor = holdings.market.share_factor(target.instrument, review.selection_day, day)
-        shares_today = target.uncapped / bought_at(holdings, target.instrument, day)
-        targets.append(target._replace(shares=shares_today / share_factor))
+        shares_today = shares_for_value(target.uncapped, bought_at(holdings, target.instrument, day))
+        targets.append(target._replace(shares=shares_before_actions(shares_today, share_factor)))
     return review.model_copy(update={"targets": tuple(targets)})

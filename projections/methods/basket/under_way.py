@@ -10,6 +10,7 @@ from ....domain.events.reviews import Lists
 from ....domain.numbers import HUNDRED, ZERO
 from ....domain.rulebook.tiers import Tiers
 from ...formulas.capping_factors import capping_factors
+from ...formulas.free_float import float_capitalisation
 from ...market import Market
 from ...market.free_float import float_shares, needed_float_shares
 from ...reviews.caps import lowest_cap, within_caps
@@ -121,6 +122,6 @@ def _capitalisation(market: Market, pending: Pending, name: str, day: date) -> D
     shares = float_shares(market, name, cut_off)
     share_value = market.value(name, cut_off) if shares else None
     if shares and share_value:
-        return shares * share_value
+        return float_capitalisation(shares, share_value)
     pending.figures_of[name] = day
-    return needed_float_shares(market, name, day) * (market.value(name, day) or ZERO)
+    return float_capitalisation(needed_float_shares(market, name, day), market.value(name, day) or ZERO)

@@ -17,7 +17,7 @@ from ....domain.rulebook.strategies import Decrement, ExposureMethod, Volatility
 from ...check_scope import CheckScope
 from ...checks import figures_of
 from ...formulas.decrement import less_percentage, less_percentage_as_factor, less_points
-from ...formulas.exposure import cash_part, exposure_growth, simple_return, yearly_costs
+from ...formulas.exposure import after_reverse_split, cash_part, exposure_growth, simple_return, yearly_costs
 from ...formulas.interest import year_fraction
 from ...formulas.volatility_target import log_return
 from ...market import Market
@@ -91,7 +91,7 @@ class Exposure(Chained[ExposureState, ExposureMethod]):
         state = self.state
         split = self.method(day).reverse_split
         before = state.levels[series]
-        after = before * (split.factor if split else ONE)
+        after = after_reverse_split(before, split.factor if split else ONE)
         state.levels = state.levels | {series: after}
         state.splits = {name: closes for name, closes in state.splits.items() if name != series}
         self.adjustments.append(Adjustment("open", "reverse split", "level", series, before=before, after=after))

@@ -17,7 +17,15 @@ from ....domain.rulebook.methods import LongShortMethod
 from ...check_scope import CheckScope
 from ...formulas.level import member_weight
 from ...formulas.link_factor import link_factor, linked_level
-from ...formulas.long_short import cash_level, gross_level, leg_gain, leg_quantity, net_level
+from ...formulas.long_short import (
+    cash_level,
+    gross_growth,
+    gross_level,
+    leg_gain,
+    leg_quantity,
+    net_level,
+    switched_quantity,
+)
 from ...market import Market
 from ...reviews import Reviews
 from ...schedule import Timetable
@@ -118,7 +126,7 @@ class LongShort(Chained[LongShortState, LongShortMethod]):
         """
         state = self.state
         before = state.quantities[leg]
-        after = before / factor
+        after = switched_quantity(before, factor)
         state.recent = [marks.with_leg_linked(leg, factor) for marks in state.recent]
         state.reset = state.reset.with_leg_linked(leg, factor)
         state.quantities = state.quantities | {leg: after}
@@ -129,14 +137,14 @@ class LongShort(Chained[LongShortState, LongShortMethod]):
         if self.level == 0:
             return {self.series: self.level}
         gross = floored_at_zero(self.marks(day, market).gross, self.method(day).at_zero, "The gross level", day)
-        growth = gross / self.last_marks.gross if gross else ZERO
+        growth = gross_growth(gross, self.last_marks.gross) if gross else ZERO
         return {self.series: self.after_fees(growth, day)}
 
     def at_zero(self, day: date) -> None:
         """It is the gross level that has the floor, so `grown` sees to it."""
 
-    def after_fees(self, gross_growth: Decimal, day: date) -> Decimal:
-        return net_level(self.level, gross_growth, self.fees(day), self.day_count(day), self.method(day).day_basis)
+    def after_fees(self, growth: Decimal, day: date) -> Decimal:
+        return net_level(self.level, growth, self.fees(day), self.day_count(day), self.method(day).day_basis)
 
     def marks(self, day: date, market: Market) -> Marks:
         cash = self.cash(day, market)
@@ -257,7 +265,7 @@ class LongShort(Chained[LongShortState, LongShortMethod]):
         """The day's funding and fees are known at the open, so the level moves in proportion to the legs."""
         legs = sorted(self.state.quantities)
         gross_without_legs = self._gross(dict.fromkeys(legs, ZERO), self.cash(day, self.market))
-        growth_per_gross = 1 / self.last_marks.gross if self.level else self.level
+        growth_per_gross = gross_growth(ONE, self.last_marks.gross) if self.level else self.level
         factor = linked_level(self.after_fees(growth_per_gross, day), factors.get(self.series, ONE))
         return {
             "series": {self.series: SeriesTerms(book="", factor=factor, constant=factor * gross_without_legs)},

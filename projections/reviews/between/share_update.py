@@ -7,9 +7,10 @@ from ....domain.calendars import months
 from ....domain.events import ReviewCompleted, Target
 from ....domain.events.reviews import Moment
 from ....domain.inputs import SHARES
-from ....domain.numbers import HUNDRED, ONE, ZERO, settled
+from ....domain.numbers import ONE, ZERO, settled
 from ....domain.rulebook.weights import ShareUpdates
 from ...formulas.free_float import float_capitalisation
+from ...formulas.share_updates import is_large_count_change, is_large_float_change, share_count_growth
 from ...market import Market
 from ...market.exits import exit_since
 from ...market.free_float import free_float, needed_float_shares
@@ -79,17 +80,12 @@ def _large_change(market: Market, name: str, rules: ShareUpdates, previous: date
     new_count = market.shares(name, day)
     if not old_count or not new_count or exit_since(market, name, day, day):
         return None
-    # What the actions' own share factors do to the count is in the index already, and is no change.
-    expected_count = old_count * market.share_factor(name, previous, day)
-    growth = settled(new_count / expected_count) - 1
-    if abs(growth) > rules.shares_above_pct / HUNDRED:
+    growth = share_count_growth(old_count, new_count, market.share_factor(name, previous, day))
+    if is_large_count_change(growth, rules.shares_above_pct):
         return f"its shares change by {growth:+.2%}"
     old_float = free_float(market, name, previous)
     new_float = free_float(market, name, day)
-    limit_points = rules.free_float_above_points
-    if rules.free_float_above_pct:
-        limit_points = old_float * rules.free_float_above_pct
-    if abs(new_float - old_float) > limit_points / HUNDRED:
+    if is_large_float_change(old_float, new_float, rules.free_float_above_points, rules.free_float_above_pct):
         return f"its free float goes from {old_float:.2%} to {new_float:.2%}"
     return None
 

@@ -10,6 +10,7 @@ from ....domain.calendars import DAY
 from ....domain.numbers import PRICE_DECIMALS, ZERO, scaled, unscaled
 from ....domain.price_table import FIELD_DECIMALS, MISSING, SMALL_CLOSE
 from ...formulas.selection_list_score import average_capitalisation, yearly_turnover
+from ...formulas.value_traded import value_traded_on_day
 from ...market import Market
 from ...market.free_float import float_changes, float_shares
 
@@ -90,7 +91,8 @@ class TradingYear:
         if MISSING in (close, volume):
             return ZERO
         if close < _SMALLEST_EXACT_CLOSE:
-            return self._price(session) * unscaled(volume, FIELD_DECIMALS["volume"])
+            return value_traded_on_day(self._price(session), unscaled(volume, FIELD_DECIMALS["volume"]))
+        # This is the same product in whole numbers, which is exact and faster.
         return unscaled(close * volume, PRICE_DECIMALS + FIELD_DECIMALS["volume"])
 
     def _price(self, session: int) -> Decimal:
