@@ -8,6 +8,7 @@ import pytest
 
 from indexledger.adapters.calendars import exchange_sessions
 from indexledger.domain.errors import Refused
+from support.problems import raises_problem
 
 
 def assert_equal_to_the_library(mic, first, last):
@@ -44,13 +45,13 @@ def test_the_span_is_cut_to_where_the_holiday_rules_hold():
     assert (early.first, early.holidays[0]) == (date(1970, 1, 1), date(1970, 1, 1))
     assert (late.last, late.holidays[-1]) == (date(2199, 12, 31), date(2199, 12, 25))
     assert exchange_sessions("XTKS", date(1990, 1, 1), date(1998, 1, 1)).first == date(1997, 1, 1)
-    with pytest.raises(Refused, match="known from 1970-01-01"):
+    with raises_problem(Refused, "no-calendar", saying="known from 1970-01-01"):
         exchange_sessions("XNYS", date(1950, 1, 1), date(1960, 1, 1))
 
 
 @pytest.mark.parametrize("mic", ["XNYZ", "xnys", ""])
 def test_an_unknown_exchange_is_refused_with_near_matches(mic):
-    with pytest.raises(Refused, match="XNYS"):
+    with raises_problem(Refused, "no-calendar", saying="XNYS"):
         exchange_sessions(mic, date(2024, 1, 1), date(2024, 12, 31))
 
 

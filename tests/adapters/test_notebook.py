@@ -11,6 +11,7 @@ import pytest
 from nbclient import NotebookClient
 
 from indexledger import Ledger, Refused
+from support.problems import raises_problem
 
 DAYS = pd.bdate_range("2024-01-02", periods=3, name="date")
 CLOSES = pd.DataFrame({"A": [100, 110, 120], "<b>": [50, 50, 50]}, index=DAYS)
@@ -71,7 +72,7 @@ def test_a_report_shows_its_tables_and_a_users_text_stays_text():
     ("wrong", "why"), [({"currency": object()}, "cannot be read"), ({"curency": "EUR"}, "currency")]
 )
 def test_a_wrong_dict_is_refused(wrong, why):
-    with Ledger(":memory:") as ledger, pytest.raises(Refused, match=why):
+    with Ledger(":memory:") as ledger, raises_problem(Refused, "invalid-rulebook", saying=why):
         ledger.create(AS_DICT | wrong)
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from indexledger import Ledger, NotFound, Waiting
+from support.problems import raises_problem
 
 CLOSES = pd.DataFrame({"A": [100.0, 110.0], "B": [50.0, 50.0]}, index=pd.bdate_range("2024-01-02", periods=2))
 
@@ -32,7 +33,7 @@ def test_a_publication_that_waits_raises_with_the_days_before_it_published(ledge
     ledger.create("equal-weight", id="x", start="2024-01-02", currency="EUR")
     ledger.import_("prices", CLOSES)
 
-    with pytest.raises(Waiting, match="No member has a close on 2024-01-04"):
+    with raises_problem(Waiting, "missing-price", day="2024-01-04", saying="No member has a close on 2024-01-04"):
         ledger.publish(through="2024-01-05")
 
     assert len(ledger.levels("x", series="PR")) == 2

@@ -157,7 +157,7 @@ def test_rulebooks_saved_on_windows(tmp_path, encoding):
 
 
 def test_another_code_page_is_not_guessed():
-    with pytest.raises(Refused, match="Save it as UTF-8"):
+    with raises_problem(Refused, "file-encoding", saying="Save it as UTF-8"):
         parse_family(f'title = "Индекс"\n{TOP}{SERIES}'.encode("cp1251"), "own.toml", Overrides())
 
 

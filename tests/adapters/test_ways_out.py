@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from indexledger import Ledger, Refused
+from support.problems import raises_problem
 
 RUN = "run equal-weight prices.csv --id x --start 2024-01-02 --currency EUR --series PR --format csv"
 PRICES = "date,instrument,close\n2024-01-02,A,100\n2024-01-02,B,50\n2024-01-03,A,110\n2024-01-03,B,50\n"
@@ -168,9 +169,9 @@ def test_python_values_are_understood_or_refused(tmp_path, prices):
         ledger.publish()
 
         assert ledger.levels("x", series="PR")["level"].tolist() == [100, 105]
-        with pytest.raises(Refused, match="NaT is not a date"):
+        with raises_problem(Refused, "invalid-option", saying="NaT is not a date"):
             ledger.levels("x", first=pd.NaT)
-        with pytest.raises(Refused, match="has no series"):
+        with raises_problem(Refused, "no-such-series"):
             ledger.levels("x", series=["PR"])
-        with pytest.raises(Refused, match="gives no `currency`"):
+        with raises_problem(Refused, "missing-option", field="currency"):
             ledger.create({"name": "y"})

@@ -22,6 +22,7 @@ from indexledger.replay.publishing import one_index
 from indexledger.replay.publishing.publish import publish as publish_indices
 from support import tasks
 from support.desk import Desk
+from support.problems import raises_problem
 from support.simulated import (
     DAYS,
     IMPORTED,
@@ -219,7 +220,7 @@ def test_a_bug_in_one_index_does_not_stop_the_others(path, monkeypatch):
 def test_a_damaged_index_does_not_stop_the_others(path):
     with open_store(path) as store:
         tamper(store, "DELETE FROM indexledger_catalogue WHERE index_id = 'c' AND first_day = '2024-01-03'")
-    with pytest.raises(Damaged, match=r"(?s)^c: .*8 of 9"):
+    with raises_problem(Damaged, "ledger-inconsistent", index="c", saying=r"(?s)^c: .*8 of 9"):
         publish(path, count=1)
     assert published(path) == [*"abdefgh", "spread"]
 

@@ -51,17 +51,21 @@ def test_time_stands_still_when_the_clock_steps_back(index):
 
 
 @pytest.mark.parametrize(
-    ("event", "objection"),
+    ("event", "code", "objection"),
     [
-        (publication("2024-01-01"), "published already"),
-        (publication("2024-01-01", "C1"), "not approved"),
-        (InputsRecorded(kind="rates", source=SOURCE, rows=[("2024-01-01", "R", "1")]), "reach into published days"),
-        (CorrectionRejected(id="C1", reason="No"), "no correction C1"),
-        (IndexCreated(rulebook=RULES, source=SOURCE, family=["x"]), "exists already"),
+        (publication("2024-01-01"), "broken-rule", "published already"),
+        (publication("2024-01-01", "C1"), "broken-rule", "not approved"),
+        (
+            InputsRecorded(kind="rates", source=SOURCE, rows=[("2024-01-01", "R", "1")]),
+            "broken-rule",
+            "reach into published days",
+        ),
+        (CorrectionRejected(id="C1", reason="No"), "broken-rule", "no correction C1"),
+        (IndexCreated(rulebook=RULES, source=SOURCE, family=["x"]), "id-taken", "exists already"),
     ],
 )
-def test_an_event_that_breaks_an_invariant_is_refused_when_new_and_is_damage_when_stored(index, event, objection):
-    with pytest.raises(Refused, match=objection):
+def test_an_event_that_breaks_an_invariant_is_refused_when_new_and_is_damage_when_stored(index, event, code, objection):
+    with raises_problem(Refused, code, saying=objection):
         index.record(event, "ops", NOON)
     forged = Record.seal(event, index="x", version=3, previous=index.state.hash, actor="ops", time=NOON)
     with raises_problem(Damaged, "events-damaged", saying=objection):

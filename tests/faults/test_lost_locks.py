@@ -21,6 +21,7 @@ from indexledger.adapters.web.app import create_app
 from indexledger.adapters.web.service import Service, Settings
 from indexledger.replay.ports import EventFilter
 from support.desk import Desk, rulebook, text_file
+from support.problems import raises_problem
 from support.processes import run
 
 WEDNESDAY = text_file("date,instrument,close\n2024-01-03,A,102")
@@ -101,7 +102,7 @@ def test_an_operation_whose_locks_are_dropped_midway_is_refused_and_loses_nothin
 
     with monkeypatch.context() as patch:
         patch.setattr(SqlStore, "commit", copy_within_commit if moment == "in a write" else copy_then_commit)
-        with pytest.raises(Refused, match="lost its locks"):
+        with raises_problem(Refused, "ledger-unavailable", saying="lost its locks"):
             notebook.import_("prices", WEDNESDAY)
     assert published(path) == (["100.00"] if moment == "in a write" else ["100.00", "101.00"])
 

@@ -7,6 +7,7 @@ import pytest
 from indexledger.adapters.rulebooks import Overrides, built_in_family
 from indexledger.domain.errors import Refused
 from support.desk import near, weekdays
+from support.problems import raises_problem
 
 RULES = built_in_family("aktionaer-family", Overrides()).rulebooks[0]
 NAMES = [f"M{n:02}" for n in range(1, 13)]
@@ -142,7 +143,7 @@ def test_a_member_that_is_taken_over_is_not_replaced_and_nothing_is_rebalanced(d
 def test_an_adjustment_by_decision_needs_two_trading_days_notice(desk):
     market(desk)
     terms = {"instrument": "M11", "announced": "2023-12-22", "reason": "A squeeze-out"}
-    with pytest.raises(Refused, match="needs 2 trading days' notice"):
+    with raises_problem(Refused, "short-notice", saying="needs 2 trading days' notice"):
         desk.decide("remove", effective="2023-12-27", **terms)
     desk.decide("remove", effective="2023-12-28", **terms)
     desk.published()

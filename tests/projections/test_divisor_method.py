@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from support.desk import near
+from support.problems import assert_waits
 
 DESCRIBED = "instrument,currency,country\nA,EUR,CH\nB,EUR,DE\nC,EUR,DE"
 
@@ -193,7 +194,7 @@ def test_a_country_without_a_tax_rate_makes_publication_wait(desk):
     desk.actions({"ex_date": "2024-01-02", "instrument": "A", "kind": "dividend", "amount": 10})
     desk.closes(A=[100, 90])
 
-    assert "tax rate for JP" in desk.waits_for()
+    assert_waits(desk.publish(), "no-tax-rate", day="2024-01-02", instrument="A", saying="tax rate for JP")
     assert desk.series() == ["100.00"]
 
 
@@ -247,5 +248,5 @@ class TestCurrencies:
         desk.feed("fx", "date,base,quote,rate\n2024-01-02,EUR,GBP,0.85")
         desk.closes(A=[600, 600])
 
-        assert "No FX rate links GBP and EUR on or before 2024-01-01" in desk.waits_for()
+        assert_waits(desk.publish(), "no-fx-rate", day="2024-01-01", instrument="GBP")
         assert desk.series() == []

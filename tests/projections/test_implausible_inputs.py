@@ -8,6 +8,7 @@ import pytest
 from indexledger import Refused
 from indexledger.domain.rulebook import Rulebook
 from support.desk import text_file, weekdays
+from support.problems import assert_waits, raises_problem
 
 DAYS = weekdays("2024-01-01", 12)
 # The reviews are on 5 and 12 January.
@@ -45,7 +46,9 @@ def facts(desk, field, **values):
 def test_a_share_count_that_moves_eightfold_waits_once(desk, parts, counts, day):
     desk.index(parts)
     market(desk, *counts)
-    assert f"In the review of {day}, A's count of shares moves" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "implausible-input", instrument="A", saying=f"In the review of {day}, A's count of shares moves"
+    )
     assert len(desk.series()) == DAYS.index(day)
 
     desk.published(confirming=[day])
@@ -85,7 +88,12 @@ def test_a_fact_outside_its_range_waits_until_it_is_replaced(desk):
     desk.index(f"[universe]\nfacts = [{STAKE}]")
     market(desk)
     facts(desk, "stake", A=1, B=12, C=-0.5)
-    assert "stake lies outside its range of 0 to 1 for B (12), C (-0.5)" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "implausible-input",
+        day="2024-01-01",
+        saying=r"stake lies outside its range of 0 to 1 for B \(12\), C \(-0\.5\)",
+    )
 
     right = "date,instrument,field,value\n2024-01-01,B,stake,0.12\n2024-01-01,C,stake,0.5"
     desk.feed("facts", right, replace=True, reason="As fractions")
@@ -100,7 +108,13 @@ def test_a_confirmed_fact_holds_for_later_reviews_and_another_value_waits_again(
     desk.feed("facts", "date,instrument,field,value\n2024-01-10,B,stake,13")
     desk.decide("confirm", effective="2024-01-01", reason="Checked")
 
-    assert "In the review of 2024-01-12, stake lies outside its range of 0 to 1 for B (13)" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "implausible-input",
+        day="2024-01-12",
+        instrument="B",
+        saying=r"In the review of 2024-01-12, stake lies outside its range of 0 to 1 for B \(13\)",
+    )
     desk.verified()
 
 
@@ -118,7 +132,13 @@ def test_a_share_of_foreign_turnover_in_percent_waits(desk):
     market(desk)
     facts(desk, "foreign_turnover_share", A=30)
 
-    assert "foreign_turnover_share lies outside its range of 0 to 1 for A (30)" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "implausible-input",
+        day="2024-01-01",
+        instrument="A",
+        saying=r"foreign_turnover_share lies outside its range of 0 to 1 for A \(30\)",
+    )
 
 
 @pytest.mark.parametrize(
@@ -126,7 +146,7 @@ def test_a_share_of_foreign_turnover_in_percent_waits(desk):
     [("[1, 0]", "lowest value and then the highest"), ("[1]", "lowest value"), ("[1, 100]", "must lie within range")],
 )
 def test_a_range_must_fit_its_screen(desk, limits, says):
-    with pytest.raises(Refused, match=says):
+    with raises_problem(Refused, "invalid-rulebook", saying=says):
         desk.index(f'[universe]\nfacts = [{{ field = "stake", at_least = 0.32, range = {limits} }}]')
 
 

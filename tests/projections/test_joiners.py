@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 from support.desk import near, weekdays
+from support.problems import assert_waits
 
 DAYS = weekdays("2024-01-01", 15)
 SECTORS = {"A": "Banks", "B": "Food", "C": "Cars", "D": "Oil", "E": "Media", "N": "Banks", "M": "Toys"}
@@ -80,7 +81,13 @@ def test_caps_that_cannot_be_met_wait_for_the_committee(desk):
     desk.index('[universe]\nmembers = ["A", "B"]\n[caps]\ngroups = [{ by = "sector", cap_pct = 50 }]')
     market(desk)
     replace(desk, "B", "N")
-    assert "decide relax-caps --index x --effective 2024-01-03" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "caps-cannot-be-met",
+        day="2024-01-03",
+        remedies=["decide"],
+        saying="decide relax-caps --index x --effective 2024-01-03",
+    )
 
     desk.decide("relax-caps", effective="2024-01-03", reason="Only banks are left")
     desk.published()

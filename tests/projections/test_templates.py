@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from support.desk import near
+from support.problems import assert_waits
 
 TOP_THREE = Path(__file__).parents[2] / "examples/rulebooks/top-three.toml"
 QUARTERLY = '[schedule]\nmonths = [1, 4, 7, 10]\nday = "first-day"\n'
@@ -40,7 +41,7 @@ def test_market_cap_waits_for_a_share_count(desk):
     create(desk, "market-cap")
     desk.closes("2024-03-28", A=[10])
 
-    assert "A has no share count" in desk.waits_for()
+    assert_waits(desk.publish(), "no-share-count", day="2024-03-28", instrument="A")
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,7 @@ def test_price_weighted_waits_for_a_spin_offs_price(desk):
     desk.actions({"ex_date": "2024-03-29", "instrument": "A", "kind": "spin_off", "new": 1, "old": 1, "other": "C"})
     desk.closes("2024-03-28", A=[60, 30])
 
-    assert "has no `price`" in desk.waits_for()
+    assert_waits(desk.publish(), "unusable-action", day="2024-03-29", instrument="A", saying="has no `price`")
 
 
 def test_top_three_ranks_by_the_closes_of_the_weekday_before(desk):
@@ -98,7 +99,7 @@ def test_caps_that_cannot_be_met_wait_for_the_committee(desk):
     desk.index("[caps]\ncap_pct = 30")
     desk.closes(A=[1], B=[1], C=[1])
 
-    assert "sum to 90%" in desk.waits_for()
+    assert_waits(desk.publish(), "caps-cannot-be-met", day="2024-01-01", saying="sum to 90%")
 
     desk.decide("relax-caps", effective="2024-01-01", cap_pct=40, reason="Too few members")
     desk.published()

@@ -104,14 +104,14 @@ def test_corrections_decisions_and_revisions_never_share_an_id(two_days):
     two_days.decide("methodology-review", reason="Yearly")
     two_days.feed("prices", "date,A\n2024-01-03,122", replace=True, reason="Sent again")
 
-    with pytest.raises(Refused, match="There is a decision D1 already"):
+    with raises_problem(Refused, "id-taken", reference="D1", saying="There is a decision D1 already"):
         propose_split(two_days, id="D1")
-    with pytest.raises(Refused, match="There is a revision R1 already"):
+    with raises_problem(Refused, "id-taken", reference="R1", saying="There is a revision R1 already"):
         propose_split(two_days, id="R1")
     propose_split(two_days)
-    with pytest.raises(Refused, match="There is a correction C1 already"):
+    with raises_problem(Refused, "id-taken", reference="C1", saying="There is a correction C1 already"):
         two_days.decide("rebalance", effective="2024-01-05", reason="Drift", id="C1")
-    with pytest.raises(Refused, match="There is a revision R1 already"):
+    with raises_problem(Refused, "id-taken", reference="R1", saying="There is a revision R1 already"):
         two_days.decide("rebalance", effective="2024-01-05", reason="Drift", id="R1")
 
 
@@ -129,7 +129,7 @@ def test_the_next_id_passes_over_one_that_a_user_chose_for_something_else(two_da
 def test_the_second_actor_is_not_switched_off(two_days, off):
     two_days.settings(second_actor=True)
 
-    with pytest.raises(Refused, match="cannot be switched off"):
+    with raises_problem(Refused, "invalid-option", saying="cannot be switched off"):
         two_days.settings(second_actor=off)
 
 

@@ -115,7 +115,7 @@ def test_a_file_that_a_correction_builds_on_is_not_retracted_by_one_actor(two_da
     two_days.import_("prices", text_file(PRICES + "2024-01-03,A,120,5", "third.csv"))
     two_days.fix("prices", "date,instrument,volume\n2024-01-03,A,500")
 
-    with pytest.raises(Refused, match=rf"{NAMES_C1}, which builds on third\.csv"):
+    with raises_problem(Refused, "cannot-retract", saying=rf"{NAMES_C1}, which builds on third\.csv"):
         two_days.retract("third.csv", reason="Another market's")
 
 
@@ -182,5 +182,11 @@ def test_an_approved_decision_is_withdrawn_only_with_approval(price_approved):
 
 
 def test_one_actor_does_not_set_another_price_over_an_approved_one(price_approved):
-    with pytest.raises(Refused, match=r"approved correction D1.*decide withdraw --decision D1"):
+    with raises_problem(
+        Refused,
+        "needs-second-actor",
+        reference="D1",
+        remedies=["decide"],
+        saying=r"approved correction D1.*decide withdraw --decision D1",
+    ):
         price_approved.decide("set-price", instrument="A", price=100, effective="2024-01-02", index="y", reason="No")

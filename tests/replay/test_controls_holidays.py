@@ -82,7 +82,7 @@ def test_a_calendar_of_ones_own_is_not_retracted_to_close_one_of_its_sessions(de
 
     with raises_problem(Refused, "holiday-has-closes", day="2024-03-06", saying="decide closure --exchange HOUSE"):
         desk.feed("holidays", "date,calendar\n2024-03-06,HOUSE")
-    with pytest.raises(Refused, match=r"without house\.csv, 2024-03-04 is no session of HOUSE"):
+    with raises_problem(Refused, "needs-second-actor", saying=r"without house\.csv, 2024-03-04 is no session of HOUSE"):
         desk.retract("house.csv", reason="To give it again")
 
 

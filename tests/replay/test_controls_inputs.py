@@ -4,7 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import text_file
-from support.problems import raises_problem
+from support.problems import assert_waits, raises_problem
 
 FX = "date,base,quote,rate\n"
 DIVIDEND = "ex_date,instrument,kind,amount\n2024-01-03,abc,dividend,10"
@@ -144,7 +144,13 @@ def test_a_rename_onto_an_id_that_has_its_own_closes_waits(two_days, rename_firs
     if not rename_first:
         assert "N has closes of its own" in " ".join(two_days.feed("actions", RENAME).warnings)
 
-    assert "ABC is renamed N on 2024-01-04, but N has closes of its own" in two_days.waits_for()
+    assert_waits(
+        two_days.publish(),
+        "disagreement",
+        day="2024-01-04",
+        instrument="N",
+        saying="ABC is renamed N on 2024-01-04, but N has closes of its own",
+    )
     assert two_days.series() == ["100.00"] * 3
     two_days.published(confirming=["2024-01-04"])
     assert two_days.series()[-1] == "95.00"

@@ -39,16 +39,16 @@ def test_they_are_one_actors_to_change_until_the_index_publishes(desk):
 
 
 @pytest.mark.parametrize(
-    ("text", "options"),
+    ("text", "options", "code"),
     [
-        (LOWER, {"replace": True, "reason": "Sent again"}),
-        (LOWER, {}),
-        ("date,level\n2023-12-27,80", {}),
-        ("date,level,published_at\n2023-12-28,81,2024-02-01T10:00:00Z", {}),
+        (LOWER, {"replace": True, "reason": "Sent again"}, "late-input"),
+        (LOWER, {}, "row-conflict"),
+        ("date,level\n2023-12-27,80", {}, "late-input"),
+        ("date,level,published_at\n2023-12-28,81,2024-02-01T10:00:00Z", {}, "late-input"),
     ],
 )
-def test_no_import_changes_or_adds_one(moved, text, options):
-    with pytest.raises(Refused, match="indexledger correct levels"):
+def test_no_import_changes_or_adds_one(moved, text, options, code):
+    with raises_problem(Refused, code, line="2", saying="indexledger correct levels"):
         moved.feed("levels", text, **options)
 
     assert moved.series() == ["90", "95", *OWN]

@@ -252,23 +252,23 @@ def test_sending_an_open_correction_again_is_harmless(desk):
     propose(desk, close(2, 101))
 
     assert len(desk.corrections().rows) == 1
-    with pytest.raises(Refused, match="C1 already"):
+    with raises_problem(Refused, "id-taken", reference="C1"):
         propose(desk, close(2, 102), id="C1")
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "why"),
+    ("text", "options", "code", "why"),
     [
-        (close(2, 110), {}, "changes nothing"),
-        (close(9, 110), {"void": True}, "2024-01-09 A is not recorded"),
-        (close(2, 101), {"id": "../x"}, "id: use up to 100 letters"),
-        (close(2, 110) + "\n2024-01-02,B,50", {"void": True}, "No member has a close on 2024-01-02"),
+        (close(2, 110), {}, "nothing-to-change", "changes nothing"),
+        (close(9, 110), {"void": True}, "not-recorded", "2024-01-09 A is not recorded"),
+        (close(2, 101), {"id": "../x"}, "invalid-option", "id: use up to 100 letters"),
+        (close(2, 110) + "\n2024-01-02,B,50", {"void": True}, "missing-price", "No member has a close on 2024-01-02"),
     ],
 )
-def test_a_correction_that_makes_no_sense_is_refused(desk, text, options, why):
+def test_a_correction_that_makes_no_sense_is_refused(desk, text, options, code, why):
     published(desk, "restate-all")
 
-    with pytest.raises(Refused, match=why):
+    with raises_problem(Refused, code, saying=why):
         propose(desk, text, **options)
 
     assert desk.corrections().rows == []
@@ -300,5 +300,5 @@ def test_a_replay_writes_nothing(desk):
 def test_nothing_was_known_before_the_index_was_created(desk):
     published(desk, "restate-all")
 
-    with pytest.raises(NotFound, match="did not exist yet"):
+    with raises_problem(NotFound, "no-such-index", saying="did not exist yet"):
         desk.series(as_known_at="2001-01-01")

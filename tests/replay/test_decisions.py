@@ -4,7 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import near, rulebook, text_file
-from support.problems import raises_problem
+from support.problems import assert_waits, raises_problem
 
 FIXED = '[universe]\nmembers = ["A", "B"]\n'
 # Selected on Wednesday 2024-01-03, and adjusted after Friday's close.
@@ -110,12 +110,12 @@ def test_an_action_can_be_disregarded(desk):
 def test_a_disruption_carries_prices_and_holds_back_the_rebalance_until_it_ends(desk):
     desk.index(REVIEWED)
     desk.closes(A=[100, 120, 120, None, None, 120, None, 120], B=[50, 50, 50, None, None, 50, None, 50])
-    assert "No member has a close on 2024-01-04" in desk.waits_for()
+    assert_waits(desk.publish(), "missing-price", day="2024-01-04", saying="No member has a close on 2024-01-04")
 
     decide(desk, "disruption", "2024-01-04")
     decide(desk, "end-disruption", "2024-01-08")
 
-    assert "No member has a close on 2024-01-09" in desk.waits_for()
+    assert_waits(desk.publish(), "missing-price", day="2024-01-09", saying="No member has a close on 2024-01-09")
     assert [row["disrupted"] for row in desk.levels("x", series="PR", details=True).records()] == [False] * 3 + [
         True
     ] * 2 + [False]
@@ -241,30 +241,51 @@ def test_the_same_decision_again_is_harmless(desk):
 
 
 @pytest.mark.parametrize(
-    ("kind", "effective", "terms", "why"),
+    ("kind", "effective", "terms", "code", "why"),
     [
-        ("remove", "2024-01-04", {"instrument": "C"}, "C is not a member"),
-        ("add", "2024-01-04", {"instrument": "A"}, "A is a member already"),
-        ("add", "2024-01-04", {"instrument": "Z"}, "does not know Z"),
-        ("replace", "2024-01-04", {"instrument": "A"}, "replace needs --successor"),
-        ("rebalance", "2024-01-04", {"price": 1}, "rebalance takes no --price"),
-        ("rebalance", None, {}, "--effective"),
-        ("postpone", "2024-01-04", {"until": "2024-01-09"}, "no rebalance or roll begins on 2024-01-04"),
-        ("first-members", None, {"members": ["A"]}, "published already"),
-        ("amend", "2024-01-02", {"rulebook": rulebook(FIXED)}, "from a future date"),
-        ("amend", "2024-01-04", {"rulebook": rulebook(FIXED, currency="CHF")}, "cannot change currency"),
-        ("end-disruption", "2024-01-04", {}, "no disruption is declared"),
-        ("closure", "2024-01-04", {"exchange": "XHKG"}, "does not use the calendar of XHKG"),
-        ("disregard", "2024-02-01", {"instrument": "A"}, "has no prices of A"),
-        ("promote", "2024-01-04", {}, "Choose from: add"),
+        ("remove", "2024-01-04", {"instrument": "C"}, "invalid-decision", "C is not a member"),
+        ("add", "2024-01-04", {"instrument": "A"}, "invalid-decision", "A is a member already"),
+        ("add", "2024-01-04", {"instrument": "Z"}, "unknown-name", "does not know Z"),
+        ("rebalance", None, {}, "missing-option", "--effective"),
+        (
+            "postpone",
+            "2024-01-04",
+            {"until": "2024-01-09"},
+            "invalid-decision",
+            "no rebalance or roll begins on 2024-01-04",
+        ),
+        ("first-members", None, {"members": ["A"]}, "invalid-decision", "published already"),
+        ("amend", "2024-01-02", {"rulebook": rulebook(FIXED)}, "invalid-decision", "from a future date"),
+        ("amend", "2024-01-04", {"rulebook": rulebook(FIXED, currency="CHF")}, "broken-rule", "cannot change currency"),
+        ("end-disruption", "2024-01-04", {}, "invalid-decision", "no disruption is declared"),
+        ("closure", "2024-01-04", {"exchange": "XHKG"}, "invalid-decision", "does not use the calendar of XHKG"),
+        ("disregard", "2024-02-01", {"instrument": "A"}, "not-recorded", "has no prices of A"),
+        ("promote", "2024-01-04", {}, "invalid-option", "Choose from: add"),
     ],
 )
-def test_a_decision_that_makes_no_sense_is_refused(desk, kind, effective, terms, why):
+def test_a_decision_that_makes_no_sense_is_refused(desk, kind, effective, terms, code, why):
+    market(desk, REVIEWED)
+    desk.published(through="2024-01-02")
+
+    with raises_problem(Refused, code, saying=why):
+        decide(desk, kind, effective, **terms)
+
+    assert desk.decisions().rows == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "terms", "why"),
+    [
+        ("replace", {"instrument": "A"}, "replace needs --successor"),
+        ("rebalance", {"price": 1}, "rebalance takes no --price"),
+    ],
+)
+def test_a_decision_with_a_term_too_few_or_too_many_is_refused(desk, kind, terms, why):
     market(desk, REVIEWED)
     desk.published(through="2024-01-02")
 
     with pytest.raises(Refused, match=why):
-        decide(desk, kind, effective, **terms)
+        decide(desk, kind, "2024-01-04", **terms)
 
     assert desk.decisions().rows == []
 

@@ -3,6 +3,7 @@
 import pytest
 
 from support.desk import weekdays
+from support.problems import assert_waits
 
 
 def said(report):
@@ -13,7 +14,14 @@ def test_a_feed_that_flips_from_pence_to_pounds_waits_and_a_correction_frees_it(
     desk.index()
 
     assert "104-fold on 2024-01-02" in said(desk.closes(A=["609.60", "5.854"]))
-    assert "decide confirm --instrument A --effective 2024-01-02" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "large-move",
+        day="2024-01-02",
+        instrument="A",
+        remedies=["import", "decide"],
+        saying="decide confirm --instrument A --effective 2024-01-02",
+    )
     assert desk.series() == ["100.00"]
 
     desk.fix("prices", "date,instrument,close\n2024-01-02,A,585.4")
@@ -26,7 +34,7 @@ def test_a_missing_reverse_split_waits_until_it_is_imported(desk):
     desk.index()
     desk.closes(A=[1, 32])
 
-    assert "32-fold" in desk.waits_for()
+    assert_waits(desk.publish(), "large-move", day="2024-01-02", instrument="A", saying="32-fold")
 
     desk.actions({"ex_date": "2024-01-02", "instrument": "A", "kind": "split", "new": 1, "old": 32})
 
@@ -70,7 +78,9 @@ def test_a_newcomer_is_not_bought_at_a_figure_that_is_surely_wrong(desk):
     desk.index('[schedule]\nmonths = [2]\nday = "first-day"', start="2024-01-30")
     desk.closes("2024-01-30", A=[100, 100, 100], NEWCOMER=[None, 100, 1])
 
-    assert "NEWCOMER's close moves 100-fold" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "large-move", day="2024-02-01", instrument="NEWCOMER", saying="NEWCOMER's close moves 100-fold"
+    )
     assert len(desk.reviews("x").rows) == 1
 
 
@@ -79,7 +89,14 @@ def test_a_close_that_is_not_above_zero_waits(desk, close):
     desk.index()
 
     assert f"A's close is {close} on 2024-01-02" in said(desk.closes(A=[100, close], B=[50, 50]))
-    assert "decide confirm" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "large-move",
+        day="2024-01-02",
+        instrument="A",
+        remedies=["import", "decide"],
+        saying="decide confirm",
+    )
 
 
 def test_an_fx_rate_in_the_wrong_unit_waits(desk):
@@ -88,14 +105,22 @@ def test_an_fx_rate_in_the_wrong_unit_waits(desk):
     desk.closes(A=[100, 100])
 
     assert "100-fold" in said(desk.feed("fx", "date,base,quote,rate\n2024-01-01,EUR,DKK,7.45\n2024-01-02,EUR,DKK,745"))
-    assert "The DKK/EUR rate moves 100-fold" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "large-move", day="2024-01-02", instrument="DKK", saying="The DKK/EUR rate moves 100-fold"
+    )
 
 
 def test_a_settlement_in_the_wrong_unit_waits(desk):
     desk.index('[method]\nkind = "rolling-future"\nchain = "F"', series='[{ name = "ER", returns = "excess" }]')
     desk.feed("settlements", "date,contract,settlement\n2024-01-01,2024-03,11000\n2024-01-02,2024-03,110")
 
-    assert "2024-03's settlement moves 100-fold" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "large-move",
+        day="2024-01-02",
+        instrument="2024-03",
+        saying="2024-03's settlement moves 100-fold",
+    )
 
 
 def test_an_action_with_no_matching_move_is_reported(desk):
@@ -114,7 +139,7 @@ def test_a_dividend_above_the_price_is_reported_and_waits(desk):
     assert "more than its price" in said(
         desk.actions({"ex_date": "2024-01-02", "instrument": "A", "kind": "dividend", "amount": 25})
     )
-    assert "more than its price" in desk.waits_for()
+    assert_waits(desk.publish(), "unusable-action", day="2024-01-02", instrument="A", saying="more than its price")
 
 
 def test_the_same_action_twice_is_reported(desk):
@@ -155,7 +180,7 @@ def test_two_typhoon_days_are_closed_after_the_calendar_was_recorded(desk):
     desk.index('[calendar]\ncalculation = ["XSWX"]', start="2024-01-08")
     desk.closes("2024-01-08", A=[100, None, None, 104])
 
-    assert "No member has a close on 2024-01-09" in desk.waits_for()
+    assert_waits(desk.publish(), "missing-price", day="2024-01-09", saying="No member has a close on 2024-01-09")
 
     desk.decide("closure", exchange="XSWX", effective="2024-01-09", until="2024-01-10", reason="Storm")
     desk.published()

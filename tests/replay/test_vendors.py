@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import text_file
+from support.problems import assert_waits, raises_problem
 
 KURSE = "Tag;Papier;Segment;Fix\n{0};A;EQ;{1}\n{0};A;BL;1"
 HOW = {"columns": {"instrument": "Papier", "close": "Fix"}, "where": {"Segment": "EQ"}, "date_order": "dmy"}
@@ -26,26 +27,26 @@ def test_saved_options_read_the_next_days_file_and_its_correction(desk):
     assert "--where Segment=EQ" in desk.settings().rows[-1][1]
     desk.settings(forget_reading="boerse")
     assert desk.verify(files=True).status == "ok"
-    with pytest.raises(Refused, match="in doubt"):
+    with raises_problem(Refused, "layout-unclear", line="1", saying="in doubt"):
         desk.import_("prices", kurse(4, 14))
 
 
 def test_nothing_is_saved_by_a_dry_run_or_a_refusal_and_two_that_fit_need_a_choice(desk):
     desk.index()
     desk.import_("prices", kurse(1, 10), save_as="one", dry_run=True, **HOW)
-    with pytest.raises(Refused, match="does not fit"):
+    with raises_problem(Refused, "invalid-option", saying="does not fit"):
         desk.import_("prices", kurse(1, 10), save_as="one", pattern="*.xlsx", **HOW)
     assert len(desk.settings().rows) == 3
     for name in ("one", "two"):
         desk.import_("prices", kurse(1, 10), save_as=name, saved="none", **HOW)
-    with pytest.raises(Refused, match="fits the saved options one and two"):
+    with raises_problem(Refused, "missing-option", saying="fits the saved options one and two"):
         desk.import_("prices", kurse(2, 11))
 
 
 def test_a_date_that_was_set_is_not_saved(desk):
     desk.index()
     desk.import_("prices", text_file("ticker,close\nA,1", "p1.csv"), constants={"date": "2024-01-01"}, save_as="p")
-    with pytest.raises(Refused, match="no column is `date`"):
+    with raises_problem(Refused, "column-missing", line="1", field="date"):
         desk.import_("prices", text_file("ticker,close\nA,2", "p2.csv"))
 
 
@@ -66,7 +67,7 @@ def test_a_folder_of_mixed_kinds_is_one_transaction(cli, tmp_path):
 @pytest.mark.parametrize("sunday", ["2024-01-07T15:00:00Z", "1704639600"])
 def test_midnights_in_tokyo_are_refused_where_the_calendar_shows_it(desk, sunday):
     desk.index()
-    with pytest.raises(Refused, match="Sunday, 2024-01-07 has a figure"):
+    with raises_problem(Refused, "days-shifted", saying="Sunday, 2024-01-07 has a figure"):
         desk.feed("prices", f"date,A\n{sunday},10")
     desk.feed("prices", f"date,A\n{sunday},10", zone="Asia/Tokyo")
 
@@ -83,7 +84,13 @@ def test_a_screen_waits_for_an_exchange_that_is_no_mic(desk, screen, exchange, w
     desk.feed("instruments", f"instrument,currency,exchange\nA,EUR,{screen}\nB,EUR,{exchange}")
     desk.closes("2024-01-02", A=[10], B=[20])
     if waits:
-        assert "the exchange of B, and NASDAQ is not a MIC" in desk.waits_for()
+        assert_waits(
+            desk.publish(),
+            "guess",
+            day="2024-01-02",
+            instrument="B",
+            saying="the exchange of B, and NASDAQ is not a MIC",
+        )
         desk.feed("instruments", "instrument,currency,exchange\nB,EUR,XNYS", replace=True, reason="Its MIC")
     desk.published()
 

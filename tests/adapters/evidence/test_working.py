@@ -10,6 +10,7 @@ from indexledger import Refused
 from support.audited import future
 from support.desk import Desk
 from support.evidence import composite, eventful
+from support.problems import raises_problem
 from support.strategies import BOTH, exposure, fixings
 
 HOSTILE = "=1+1"
@@ -109,7 +110,7 @@ def test_a_users_text_stays_text(calculated):
 
 
 def test_another_ending_is_refused(desk, tmp_path):
-    with pytest.raises(Refused, match=r"end in \.xlsx"):
+    with raises_problem(Refused, "invalid-option", saying=r"end in \.xlsx"):
         eventful(desk).explain("x", "2024-01-03", output=tmp_path / "day.csv")
 
 

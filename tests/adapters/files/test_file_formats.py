@@ -15,6 +15,7 @@ import pytest
 from indexledger.adapters.files import Upload, expand, read_document
 from indexledger.domain.errors import Refused
 from support.input_files import fault, lines, proposals, read, refusal, unpacked
+from support.problems import raises_problem
 
 PRICES = "date,instrument,close\n2024-01-15,A,1.5\n"
 
@@ -140,7 +141,7 @@ def test_a_folder_stands_for_its_data_files(tmp_path):
         (tmp_path / name).touch()
     (tmp_path / "old.csv").mkdir()
     assert [path.name for path in expand([tmp_path])] == ["a.XLSX", "b.csv"]
-    with pytest.raises(Refused, match="no data file"):
+    with raises_problem(Refused, "file-unreadable", saying="no data file"):
         expand([tmp_path / "old.csv"])
     assert fault("prices", tmp_path / "absent.csv") == ("file-unreadable", None, None)
     assert "is a folder" in refusal("prices", tmp_path)

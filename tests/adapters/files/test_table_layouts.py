@@ -4,6 +4,7 @@ from indexledger.adapters.files import read_cells
 from indexledger.domain.errors import Refused
 from indexledger.domain.inputs import KINDS
 from support.input_files import fault, lines, proposals, read, refusal
+from support.problems import raises_problem
 
 BOTH = ["2024-01-15 A 1.5 10", "2024-01-15 B 2.5 20"]
 SIX = (
@@ -215,6 +216,10 @@ def test_one_row_given_as_options():
     cells = {"date": "15.01.2024", "instrument": "A", "close": "104,62"}
     assert next(read_cells(KINDS["prices"], cells).prices.rows())[0] == ("2024-01-15", "A", "104.62", None, None)
     assert read_cells(KINDS["prices"], cells, void=True).voids == [("2024-01-15", "A", None, None, None)]
-    for wrong, said in (({"close": ""}, "needs close"), ({"close": "n/a"}, "lacks"), ({"kurs": "1"}, "not a column")):
-        with pytest.raises(Refused, match=said):
+    for wrong, code, said in (
+        ({"close": ""}, "missing-option", "needs close"),
+        ({"close": "n/a"}, "invalid-row", "lacks"),
+        ({"kurs": "1"}, "invalid-option", "not a column"),
+    ):
+        with raises_problem(Refused, code, saying=said):
             read_cells(KINDS["prices"], cells | wrong)

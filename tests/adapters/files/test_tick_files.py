@@ -3,6 +3,7 @@ import pytest
 from indexledger.adapters.files import ReadOptions, TickLines
 from indexledger.domain.errors import Refused
 from support.input_files import fault, proposals, read, refusal
+from support.problems import raises_problem
 
 TICK = ("2024-01-15T08:00:01.250000Z", "A", "10.5", None)
 
@@ -56,15 +57,15 @@ def test_ticks_line_by_line(stream):
 
 
 @pytest.mark.parametrize(
-    ("line", "said"),
+    ("line", "code", "said"),
     [
-        ("2024-01-15T08:00:00Z;A;1.234", "--decimal"),
-        ("01/02/2024 08:00Z,A,1", "--date-order"),
-        ("2024-01-15T08:00:00Z,A,1,5", "neither true nor false"),
-        ("2024-01-15T08:00:00Z,A", "not a price"),
-        ("hello,world", "neither a tick nor a header"),
+        ("2024-01-15T08:00:00Z;A;1.234", "decimal-mark-unclear", "--decimal"),
+        ("01/02/2024 08:00Z,A,1", "date-order-unclear", "--date-order"),
+        ("2024-01-15T08:00:00Z,A,1,5", "invalid-cell", "neither true nor false"),
+        ("2024-01-15T08:00:00Z,A", "invalid-cell", "not a price"),
+        ("hello,world", "no-header", "neither a tick nor a header"),
     ],
 )
-def test_a_wrong_line_is_refused_by_its_number(line, said):
-    with pytest.raises(Refused, match=f"line 7: .*{said}"):
+def test_a_wrong_line_is_refused_by_its_number(line, code, said):
+    with raises_problem(Refused, code, line="7", saying=f"line 7: .*{said}"):
         TickLines(ReadOptions()).read(line, 7)

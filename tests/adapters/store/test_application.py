@@ -16,6 +16,7 @@ from indexledger import Damaged, Index, Ledger
 from indexledger.domain.events.records import CommunicationRecorded
 from support.desk import Desk
 from support.evening import PR
+from support.problems import raises_problem
 
 X = Index.create_id("x")
 CALL = CommunicationRecorded(id="call-1", day=date(2024, 1, 2), party="The vendor", text="Confirms 11")
@@ -82,7 +83,7 @@ def test_an_event_that_is_saved_by_itself_is_held_to_the_aggregates_rules(desk, 
     published = next(each for each in application.events.get(X) if each.header.topic == "levels.published")
     place = {"index": "x", "version": head.version + 1, "previous": head.state.hash, "time": head.state.time}
 
-    with pytest.raises(Damaged, match="published already"):
+    with raises_problem(Damaged, "events-damaged", index="x", saying="published already"):
         application.save(type(published).seal(published.event(), actor="ops", **place))
     application.save(*called(application).collect_events())
     desk.verified()

@@ -15,6 +15,7 @@ from indexledger.domain.aggregate.index import Index
 from indexledger.domain.aggregate.record import Record
 from indexledger.domain.errors import Damaged
 from support.desk import Desk, text_file
+from support.problems import assert_waits, raises_problem
 from support.serving import Site, tokens_for
 
 RELEASE_1 = Path(__file__).parents[2] / "promises" / "release-1"
@@ -93,12 +94,14 @@ def test_a_clock_set_back_an_hour_is_refused_until_it_is_right(monday):
     before = stored(monday)
     show(monday, "2024-01-01T17:00")
 
-    with pytest.raises(Refused, match=r"shows 2024-01-01 17:00:00 UTC, but the ledger is at 2024-01-01 18:00"):
+    with raises_problem(
+        Refused, "clock", saying=r"shows 2024-01-01 17:00:00 UTC, but the ledger is at 2024-01-01 18:00"
+    ):
         monday.closes("2024-01-02", A=[101])
     assert stored(monday) == before
     assert "clock shows" in monday.status().warnings[0]
     assert "clock shows" in monday.levels("x", as_known_at="2024-01-01").warnings[0]
-    with pytest.raises(Waiting, match="clock shows"):
+    with raises_problem(Waiting, "clock", saying="clock shows"):
         monday.status(check=True)
     report = monday.verify()
     assert (report.status, "clock shows" in report.warnings[0]) == ("ok", True)
@@ -113,7 +116,7 @@ def test_an_answer_stands_when_the_clock_goes_back_to_a_time_after_the_last_writ
     assert known(monday, "2024-01-02T17:30") == ["100.00"]
 
     show(monday, "2024-01-02T17:00")
-    with pytest.raises(Refused, match="clock shows"):
+    with raises_problem(Refused, "clock", saying="clock shows"):
         close_day(monday, "2024-01-02", 101)
     show(monday, "2024-01-02T17:28")
     close_day(monday, "2024-01-02", 101)
@@ -153,7 +156,7 @@ def test_without_clear_evidence_only_a_person_brings_the_time_back(monday, later
         show(monday, time)
         close_day(monday, "2024-01-02", 101, name)
     show(monday, "2024-01-03T09:00")
-    with pytest.raises(Refused, match="rebuild --clock-is-right"):
+    with raises_problem(Refused, "clock", remedies=["rebuild"], saying="rebuild --clock-is-right"):
         close_day(monday, "2024-01-03", 102)
 
     monday.rebuild(clock_is_right=True, reason=REASON)
@@ -220,7 +223,13 @@ def test_a_day_that_a_fast_clock_let_through_is_named_and_stands(monday):
     report = monday.rebuild(clock_is_right=True, reason=REASON)
 
     assert [each[:58] for each in report.warnings] == ["x is published through 2024-01-03, which has not come yet."]
-    assert "2024-01-03 has not come yet" in monday.waits_for("y", through="2024-01-03")
+    assert_waits(
+        monday.publish("y", through="2024-01-03"),
+        "future-day",
+        index="y",
+        day="2024-01-03",
+        saying="2024-01-03 has not come yet",
+    )
     monday.verified()
 
 
@@ -244,7 +253,7 @@ def test_no_other_event_may_go_back_in_time(monday):
         index.replay(record)
     place = {"index": "x", "version": last.header.version, "previous": last.header.previous}
 
-    with pytest.raises(Damaged, match="its time lies before"):
+    with raises_problem(Damaged, "events-damaged", saying="its time lies before"):
         index.replay(Record.seal(last.event(), actor="ops", time=at("2023-01-01"), **place))
 
 
@@ -273,11 +282,11 @@ def test_the_recovery_refuses_what_makes_no_sense(monday):
     before = stored(monday)
 
     assert "Nothing was written" in monday.rebuild(clock_is_right=True, reason=REASON).summary[0]
-    with pytest.raises(Refused, match="with --reason"):
+    with raises_problem(Refused, "missing-option", saying="with --reason"):
         monday.rebuild(clock_is_right=True)
-    with pytest.raises(Refused, match="name no index"):
+    with raises_problem(Refused, "conflicting-options", saying="name no index"):
         monday.rebuild("x", clock_is_right=True, reason=REASON)
-    with pytest.raises(Refused, match="goes with --clock-is-right"):
+    with raises_problem(Refused, "missing-option", saying="goes with --clock-is-right"):
         monday.rebuild(reason=REASON)
     assert stored(monday) == before
 
@@ -323,7 +332,7 @@ def test_python_reports_and_recovers(ahead):
     prices = text_file("date,instrument,close\n2024-01-01,A,100")
     with Ledger(ahead.location, actor="ops") as ledger:
         assert "clock shows" in ledger.status().attrs["warnings"][0]
-        with pytest.raises(Refused, match="clock shows"):
+        with raises_problem(Refused, "clock", saying="clock shows"):
             ledger.import_("prices", prices)
 
         ledger.rebuild(clock_is_right=True, reason=REASON)

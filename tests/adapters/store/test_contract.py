@@ -15,6 +15,7 @@ from indexledger.domain.aggregate.stream import MemoryStream
 from indexledger.domain.errors import Conflict, NotFound
 from indexledger.domain.events import ClosesRecorded, FileImported, IndexCreated, InputsRecorded
 from indexledger.replay.ports import Change, EventFilter, FoldState
+from support.problems import raises_problem
 from support.stores import (
     CONTENT,
     FEBRUARY,
@@ -58,7 +59,7 @@ def test_ids_sort_by_code_point_and_keep_their_case(store):
 @pytest.mark.parametrize("name", ["Alpha", "al%", "a\0", "\udcff", "'; --"])
 def test_an_unknown_index_is_refused_with_those_that_there_are(filled, name):
     for read in (filled.load, filled.stream, lambda name: filled.version_at(name, 1)):
-        with pytest.raises(NotFound, match="alpha, beta"):
+        with raises_problem(NotFound, "no-such-index", saying="alpha, beta"):
             read(name)
     for field in ("index", "subject", "actor"):
         assert positions(filled, **{field: name}) == []
@@ -125,7 +126,7 @@ def test_a_conflict_on_one_index_writes_nothing_for_any(filled):
     late, other = with_closes(filled.load("beta"), 1, FEBRUARY), filled.load("alpha")
     document = with_file(other, b"new")
     filled.commit([Change(with_closes(filled.load("beta"), 1, FEBRUARY, actor="oversight"))])
-    with pytest.raises(Conflict, match="beta"):
+    with raises_problem(Conflict, "write-conflict", index="beta"):
         filled.commit([Change(other, [FoldState(JANUARY, "second", b"")]), Change(late)], [document])
     assert positions(filled) == list(range(1, 10))
     assert filled.fold_cache_keys("alpha", JANUARY) == {JANUARY: "first"}

@@ -15,6 +15,7 @@ from indexledger.adapters.store.sql.drives import is_shared, uri_of
 from indexledger.domain.errors import Refused
 from indexledger.replay.ports import Change
 from support.mishaps import as_on_windows
+from support.problems import raises_problem
 from support.processes import run
 from support.stores import all_faults, new_index
 
@@ -107,7 +108,10 @@ def test_a_network_drive_is_read_and_takes_backups_but_no_writes(path, tmp_path,
         backup(store, drive / "kept.db")
 
     for name in ("kept.db", "new.db"):
-        with open_store(drive / name, create=True) as store, pytest.raises(Refused, match=r"network drive.*Nothing"):
+        with (
+            open_store(drive / name, create=True) as store,
+            raises_problem(Refused, "ledger-unavailable", saying=r"network drive.*Nothing"),
+        ):
             store.commit([Change(new_index("gamma"))])
     with open_store(drive / "kept.db") as store:
         assert store.index_ids() == ["alpha", "beta"]

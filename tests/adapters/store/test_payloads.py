@@ -12,6 +12,7 @@ from indexledger.adapters.store.sql.schema import events, payloads
 from indexledger.domain.errors import Damaged
 from indexledger.domain.events import ClosesRecorded
 from indexledger.replay.ports import Change, EventFilter
+from support.problems import raises_problem
 from support.stores import all_faults, new_index, tamper, with_closes
 
 UNITS = [random.Random(n).randrange(10_000, 99_999) for n in range(2000)]
@@ -87,5 +88,5 @@ def test_verification_sees_a_changed_payload_that_was_read_before_and_no_new_eve
     )
 
     assert any("alpha, event 2" in fault for fault in all_faults(store))
-    with pytest.raises(Damaged, match=r"shared payload.*backup"):
+    with raises_problem(Damaged, "events-damaged", saying=r"shared payload.*backup"):
         committed(store, "beta")

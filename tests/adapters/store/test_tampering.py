@@ -30,6 +30,7 @@ from indexledger.domain.aggregate.record import aggregate_id
 from indexledger.domain.errors import Conflict, Damaged, LedgerError
 from indexledger.domain.events import ClosesRecorded
 from indexledger.replay.ports import Change, EventFilter
+from support.problems import raises_problem
 from support.stores import CONTENT, FEBRUARY, FOLDS, JANUARY, NOON, all_faults, replayed, tamper, with_closes, with_file
 
 each_table = pytest.mark.parametrize("table", TABLES, ids=lambda table: table.name)
@@ -156,7 +157,7 @@ def test_an_edited_event_is_never_served(filled):
     tamper(filled, change_price(filled, 8))
     stream = filled.stream("alpha")
     for read in (stream.records, lambda: stream.select([ClosesRecorded]), lambda: filled.search(EventFilter())):
-        with pytest.raises(Damaged, match=r"alpha, event 5 \(position 8\)"):
+        with raises_problem(Damaged, "ledger-inconsistent", index="alpha", saying=r"alpha, event 5 \(position 8\)"):
             list(read())
     assert all_faults(filled)[0].startswith("alpha, event 5 (position 8): its hash is")
 
@@ -180,16 +181,16 @@ def test_a_search_never_passes_over_an_event_whose_catalogue_entry_is_gone_or_ed
     tamper(filled, catalogue.update().where(entry).values(change) if change else catalogue.delete().where(entry))
     for version in (4, 5):
         for period in ((), (JANUARY, date(2024, 1, 31)), (date(2024, 1, 2), date(2024, 1, 2))):
-            with pytest.raises(Damaged, match="indexledger verify"):
+            with raises_problem(Damaged, "ledger-inconsistent", index="alpha", remedies=["verify"]):
                 filled.stream("alpha", version).select([ClosesRecorded], "prices", *period)
-    with pytest.raises(Damaged, match="indexledger verify"):
+    with raises_problem(Damaged, "ledger-inconsistent", index="alpha", remedies=["verify"]):
         filled.stream("alpha", 4).span(ClosesRecorded, "prices")
     assert filled.stream("alpha").span(ClosesRecorded, "prices") == (JANUARY, FEBRUARY)
 
 
 def test_nothing_is_appended_where_the_last_event_was_lost(filled):
     tamper(filled, events.delete().where(events.c.id == 8))
-    with pytest.raises(Damaged, match="8 were recorded"):
+    with raises_problem(Damaged, "ledger-inconsistent", saying="8 were recorded"):
         filled.commit([Change(with_closes(filled.load("beta"), 1))])
 
 
@@ -234,7 +235,7 @@ def test_loading_falls_back_on_the_events(filled):
 
 def test_an_altered_fold_state_is_never_served(filled):
     tamper(filled, fold_states.update().values(compressed=zstandard.compress(b"other")))
-    with pytest.raises(Damaged, match="2024-01-01"):
+    with raises_problem(Damaged, "read-model-damaged", index="alpha", saying="2024-01-01"):
         filled.fold_state("alpha", JANUARY, "first")
 
 
@@ -267,7 +268,7 @@ def test_sqlites_own_check_stops_too_and_leaves_the_connection_usable(path):
         tamper(store, f"CREATE TABLE padding AS {rows}", "CREATE INDEX by_i ON padding (i)")
         statements = []
         listen(store.database.engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
-        with pytest.raises(LedgerError, match="interrupted"):
+        with raises_problem(LedgerError, "ledger-unavailable", saying="interrupted"):
             store.ledger_faults(AbandonedInTheLastCheck())
         assert store.ledger_faults() == []
 
@@ -330,20 +331,23 @@ def test_lost_read_models_do_not_read_as_an_empty_ledger(filled, damage):
         lambda name: filled.version_at(name, NOON),
         lambda _: list(filled.search(EventFilter())),
     ):
-        with pytest.raises(Damaged, match=r"indexledger (rebuild|verify)"):
+        with pytest.raises(Damaged) as raised:
             read("alpha")
+        problem = raised.value.problems[0]
+        found = (problem.code, problem.remedies[0].operation)
+        assert found in [("read-model-damaged", "rebuild"), ("ledger-inconsistent", "verify")]
 
 
 @pytest.mark.parametrize("witness", [heads, catalogue, snapshots], ids=lambda table: table.name)
 def test_rebuild_does_not_hide_an_altered_or_lost_last_event(filled, witness):
     for damage in (change_price(filled, 8), events.delete().where(events.c.id == 8)):
         with tampered(filled, damage, *(table.delete() for table in CACHES if table is not witness)):
-            with pytest.raises(Damaged, match=f"alpha, event 5: {witness.name}"):
+            with raises_problem(Damaged, "events-damaged", index="alpha", saying=f"alpha, event 5: {witness.name}"):
                 rebuild_all(filled)
             assert rows_of(filled, witness)
 
 
 def test_a_lost_ledger_table_is_damage(filled):
     tamper(filled, f"DROP TABLE {ledger.name}")
-    with pytest.raises(Damaged, match="backup"):
+    with raises_problem(Damaged, "events-damaged", saying="backup"):
         open_store(filled.location, create=True)

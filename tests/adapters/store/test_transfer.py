@@ -9,6 +9,7 @@ from indexledger.adapters.store import backup, copy_ledger, open_store, transfer
 from indexledger.adapters.store.sql.schema import TABLES, events, heads
 from indexledger.domain.errors import Damaged, NotFound, Refused
 from indexledger.replay.ports import Change
+from support.problems import raises_problem
 from support.stores import all_faults, new_index, tamper, with_closes, with_file
 
 
@@ -54,7 +55,9 @@ def test_a_ledger_with_events_is_no_target(path, filled):
     with open_store(path) as other:
         for source in (other, filled):
             is_own_file = source is filled and source.database.location.path
-            with pytest.raises(Refused, match="is the ledger itself" if is_own_file else "holds events already"):
+            with raises_problem(
+                Refused, "output-unusable", saying="is the ledger itself" if is_own_file else "holds events already"
+            ):
                 copy_ledger(source, filled.location)
     assert contents(filled) == before
 
@@ -90,9 +93,9 @@ def test_a_backup_never_overwrites(path, tmp_path, monkeypatch, links):
         assert backup(source, tmp_path / "first.db") == 8
         before_copying(heads, lambda: target.write_text("mine"), monkeypatch)
         for _ in ("taken meanwhile", "taken before"):
-            with pytest.raises(Refused, match="never overwrites"):
+            with raises_problem(Refused, "output-unusable", saying="never overwrites"):
                 backup(source, target)
-        with pytest.raises(Refused, match="cannot be written"):
+        with raises_problem(Refused, "output-unusable", saying="cannot be written"):
             backup(source, tmp_path / "absent" / "backup.db")
     assert target.read_text() == "mine"
     assert sorted(file.name for file in tmp_path.iterdir()) == ["backup.db", "filled.db", "first.db"]

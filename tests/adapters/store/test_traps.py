@@ -14,6 +14,7 @@ from indexledger.adapters.store.sql.schema import documents, events
 from indexledger.domain.aggregate.record import aggregate_id
 from indexledger.domain.errors import Conflict, Damaged
 from indexledger.replay.ports import Change, EventFilter
+from support.problems import raises_problem
 from support.stores import FEBRUARY, NOON, all_faults, new_index, with_closes
 
 WRITER = """
@@ -29,7 +30,10 @@ with open_store(sys.argv[2], create=True) as store:
 
 
 def refused(store, statement):
-    with pytest.raises(Damaged, match="append-only"), store.transaction(write=True) as connection:
+    with (
+        raises_problem(Damaged, "ledger-inconsistent", saying="append-only"),
+        store.transaction(write=True) as connection,
+    ):
         connection.exec_driver_sql(statement) if isinstance(statement, str) else connection.execute(statement)
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import near, text_file
+from support.problems import assert_waits, raises_problem
 
 GIVEN = '[selection]\nkind = "given"\n'
 LONG = "date,instrument,weight\n2024-01-01,A,0.6\n2024-01-01,B,0.4"
@@ -57,19 +58,31 @@ def test_a_funds_file_says_what_was_made_of_it(basket):
 
 
 @pytest.mark.parametrize(
-    ("text", "why"),
+    ("text", "code", "why"),
     [
-        ("date,instrument,weight\n2024-01-01,A,55%\n2024-01-01,B,40%", "line 2: the basket of 2024-01-01 .* 95%"),
-        ("date,instrument,weight\n" + "\n".join(f"2024-01-01,S{n},1%" for n in range(99)), "add up to 99%"),
-        ("date,instrument,weight\n2024-01-01,A,1.2\n2024-01-01,B,-0.2", "holds nothing short"),
-        ("date,instrument,weight\n2024-01-01,A,1\n2024-01-01,B,", "line 3: it has neither"),
-        ("date,A,B\n2024-01-01,3000,2000", "--field shares"),
-        ("date,instrument,price\n2024-01-01,A,3", "no column is `weight` or `shares`"),
+        (
+            "date,instrument,weight\n2024-01-01,A,55%\n2024-01-01,B,40%",
+            "composition-not-whole",
+            "line 2: the basket of 2024-01-01 .* 95%",
+        ),
+        (
+            "date,instrument,weight\n" + "\n".join(f"2024-01-01,S{n},1%" for n in range(99)),
+            "composition-not-whole",
+            "add up to 99%",
+        ),
+        ("date,instrument,weight\n2024-01-01,A,1.2\n2024-01-01,B,-0.2", "invalid-cell", "holds nothing short"),
+        ("date,instrument,weight\n2024-01-01,A,1\n2024-01-01,B,", "invalid-row", "line 3: it has neither"),
+        ("date,instrument,price\n2024-01-01,A,3", "column-missing", "no column is `weight` or `shares`"),
     ],
 )
-def test_a_bad_basket_is_refused_and_says_where(basket, text, why):
-    with pytest.raises(Refused, match=why):
+def test_a_bad_basket_is_refused_and_says_where(basket, text, code, why):
+    with raises_problem(Refused, code, saying=why):
         basket.feed("compositions", text)
+
+
+def test_weights_above_one_may_be_shares(basket):
+    with pytest.raises(Refused, match="--field shares"):
+        basket.feed("compositions", "date,A,B\n2024-01-01,3000,2000")
 
 
 def test_rounded_weights_are_scaled_and_reported(basket):
@@ -83,7 +96,13 @@ def test_it_waits_for_a_basket_and_for_a_members_price(basket):
     assert str(basket.wait_of("no-composition").place.day) == "2024-01-01"
     basket.feed("compositions", LONG + "\n2024-01-02,A,0.5\n2024-01-02,TYPO,0.5")
 
-    assert "In the composition of 2024-01-02, TYPO has no close" in basket.waits_for()
+    assert_waits(
+        basket.publish(),
+        "missing-price",
+        day="2024-01-02",
+        instrument="TYPO",
+        saying="In the composition of 2024-01-02, TYPO has no close",
+    )
     assert basket.series() == ["100.00"]
 
 
@@ -93,14 +112,27 @@ def test_it_waits_where_a_basket_names_a_stock_that_has_left(desk):
     desk.actions({"ex_date": "2024-01-02", "instrument": "B", "kind": "takeover"})
     desk.feed("compositions", LONG + "\n2024-01-03,A,0.5\n2024-01-03,B,0.5")
 
-    assert "has B, which left by its takeover" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "unusable-composition",
+        day="2024-01-03",
+        instrument="B",
+        saying="has B, which left by its takeover",
+    )
 
 
 @pytest.mark.parametrize("column", ["weight", "shares"])
 def test_a_stock_that_a_new_file_leaves_out_is_never_kept(basket, column):
     basket.feed("compositions", LONG.replace("weight", column))
     again = f"date,instrument,{column}\n2024-01-01,A,0.6\n2024-01-01,C,0.4"
-    with pytest.raises(Refused, match=f"B has {column} 0, but 0.4 is recorded"):
+    with raises_problem(
+        Refused,
+        "row-conflict",
+        line="2",
+        day="2024-01-01",
+        instrument="B",
+        saying=f"B has {column} 0, but 0.4 is recorded",
+    ):
         basket.feed("compositions", again)
     basket.feed("compositions", again, replace=True, reason="B is dropped")
     basket.published()
@@ -113,7 +145,7 @@ def test_a_basket_that_comes_late_is_a_correction(basket):
     basket.feed("compositions", LONG)
     basket.published()
     late = "date,instrument,weight\n2024-01-02,B,1"
-    with pytest.raises(Refused, match="come late"):
+    with raises_problem(Refused, "late-input"):
         basket.feed("compositions", late)
     basket.fix("compositions", late)
 
@@ -124,7 +156,7 @@ def test_a_basket_that_comes_late_is_a_correction(basket):
 def test_a_correction_is_a_whole_basket_or_must_leave_one(basket):
     basket.feed("compositions", LONG)
     basket.published()
-    with pytest.raises(Refused, match="add up to 90%"):
+    with raises_problem(Refused, "composition-not-whole", line="2", saying="add up to 90%"):
         basket.fix("compositions", "date,instrument,weight\n2024-01-01,A,0.5")
     basket.fix("compositions", "date,instrument,weight\n2024-01-01,A,0.5\n2024-01-01,C,0.5")
 
@@ -165,8 +197,8 @@ def test_a_schedule_resets_to_the_last_given_weights(desk):
 
 def test_a_basket_must_say_whose_it_is(basket):
     basket.index(name="plain")
-    with pytest.raises(Refused, match="no index here takes compositions"):
+    with raises_problem(Refused, "kind-not-taken"):
         basket.feed("compositions", LONG, index="plain")
     basket.index(GIVEN, name="y")
-    with pytest.raises(Refused, match="which index it is for: x, y"):
+    with raises_problem(Refused, "index-unclear", saying="which index it is for: x, y"):
         basket.feed("compositions", LONG)

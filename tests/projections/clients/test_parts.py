@@ -10,6 +10,7 @@ from indexledger import Refused
 from indexledger.domain.numbers import exact
 from indexledger.projections.formulas.group_caps import Grouping, capped_in_groups
 from support.desk import near, text_file
+from support.problems import assert_waits, raises_problem
 
 BY_SIZE = '[weighting]\nkind = "fact"\nfield = "size"\n'
 FIXED = '[schedule]\nday = "first-thursday"\ngap = 2\n[weighting]\nfixed_on = "selection"\n'
@@ -64,7 +65,7 @@ def test_each_count_takes_effect_after_the_close_of_its_date(desk):
 def test_a_group_and_its_largest_member_are_capped_together(desk):
     """Banks have 50%, of which A can take 30%. The other two share the rest by 12 to 8."""
     sized(desk, 'cap_pct = 30\ngroups = [{ by = "trade", cap_pct = 50 }]', A=60, B=15, C=5, D=12, E=8)
-    assert "needs that of A, B, C, D, E" in desk.waits_for()
+    assert_waits(desk.publish(), "no-group", field="trade", day="2024-01-01", saying="needs that of A, B, C, D, E")
     facts(desk, "trade", A="banks", B="banks", C="banks", D="food", E="oil")
     desk.published()
 
@@ -74,7 +75,7 @@ def test_a_group_and_its_largest_member_are_capped_together(desk):
 def test_group_caps_that_cannot_be_met_wait_for_the_committee(desk):
     sized(desk, 'groups = [{ by = "country", cap_pct = 40 }]', A=3, B=1)
     desk.feed("instruments", "instrument,currency,country\nA,EUR,DE\nB,EUR,FR")
-    assert "cannot be met" in desk.waits_for()
+    assert_waits(desk.publish(), "caps-cannot-be-met", day="2024-01-01")
     desk.decide("relax-caps", effective="2024-01-01", cap_pct=60, reason="Two countries")
     desk.published()
 
@@ -110,7 +111,7 @@ def test_the_ucits_rule_keeps_the_largest_at_ten_percent_and_the_others_at_five(
 def test_a_member_without_the_fact_that_weighs_it_waits(desk):
     sized(desk, "", A=3, B=0)
 
-    assert "none above zero for B" in desk.waits_for()
+    assert_waits(desk.publish(), "no-weight", field="size", day="2024-01-01", instrument="B")
 
 
 @pytest.mark.parametrize(("close_of_b", "members"), [(25, "AB"), (5, "AC")])
@@ -179,5 +180,5 @@ def test_levels_are_published_in_steps_and_carried_unrounded(desk):
     ],
 )
 def test_parts_that_do_not_fit_are_refused(desk, parts, why):
-    with pytest.raises(Refused, match=why):
+    with raises_problem(Refused, "invalid-rulebook", saying=why):
         desk.index(parts)

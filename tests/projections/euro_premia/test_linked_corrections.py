@@ -12,6 +12,7 @@ from support.guideline_markets import (
     level,
     premia_over_two_stocks,
 )
+from support.problems import assert_waits, raises_problem
 
 LINKED = f"C1.{PARENT}"
 
@@ -70,10 +71,17 @@ def test_an_old_large_one_holds_up_the_parent_until_the_committee_rules(premia, 
     premia.published(through="2024-01-22")
     fix_closes(premia, "2024-01-16,S,110")
     assert linked(premia) == [("proposed", None, "C1")]
-    assert f"approve {LINKED} --ruling" in premia.waits_for()
+    assert_waits(
+        premia.publish(),
+        "needs-ruling",
+        index="euro-premia",
+        reference="C1.euro-premia",
+        remedies=["approve"],
+        saying=f"approve {LINKED} --ruling",
+    )
     assert [premia.levels(index).rows[-1][0].day for index in (PARENT, LONG, SHORT)] == [22, 26, 26]
     premia.verified()
-    with pytest.raises(Refused, match="--ruling"):
+    with raises_problem(Refused, "needs-ruling", reference="C1.euro-premia", remedies=["approve"], saying="--ruling"):
         premia.approve(LINKED, actor="oversight")
     with pytest.raises(Refused):
         premia.reject(LINKED, reason="Unwelcome", actor="oversight")
@@ -88,7 +96,7 @@ def test_a_second_restatement_while_the_first_waits_leaves_the_parent_with_the_b
     premia.published(through="2024-01-22")
     fix_closes(premia, "2024-01-16,S,110")
     fix_closes(premia, "2024-01-16,S,100.2")
-    with pytest.raises(Refused, match=f"builds on {LINKED}"):
+    with raises_problem(Refused, "broken-rule", index="euro-premia", saying=f"builds on {LINKED}"):
         premia.approve(f"C2.{PARENT}", actor="oversight")
     for row in premia.corrections(PARENT, state="proposed").records():
         premia.approve(row["correction"], ruling="restate", reason="The committee's view", actor="oversight")

@@ -13,6 +13,7 @@ from support.guideline_markets import (
     level,
     premia_over_two_stocks,
 )
+from support.problems import assert_waits
 
 CALENDAR_DAYS = ('day_count = "business"', 'day_count = "calendar"')
 
@@ -56,7 +57,7 @@ def test_cash_accrues_at_the_previous_business_days_rate(desk):
 
 def test_without_a_cash_rate_publication_waits(desk):
     premia_over_two_stocks(desk, rates={"2024-01-09": 1})
-    assert "no EURIBOR3M rate on or before 2024-01-08" in desk.waits_for()
+    assert_waits(desk.publish(), "no-interest-rate", day="2024-01-08", instrument="EURIBOR3M")
     feed_rows(desk, "rates", "date,name,rate_pct", [("2024-01-08", "EURIBOR3M", 0)])
     desk.published()
     assert level(desk, PARENT, "2024-01-09") == "99.994"

@@ -5,6 +5,7 @@ import pytest
 from indexledger.domain.errors import Refused
 from support.desk import near, text_file
 from support.guideline_markets import FUTURE, built_in, everything_in, feed_rows, standing, weekdays_between
+from support.problems import assert_waits, raises_problem
 
 
 def settle(desk, first, last, contracts, **options):
@@ -110,7 +111,7 @@ def test_another_future_needs_only_another_rulebook(desk):
     desk.create(text_file(other, "other.toml"))
     desk.create(FUTURE, start="2024-01-10")
     contracts = {"2024-01": {"2024-01-12": 110}, "2024-02": {"2024-01-01": 50, "2024-01-16": 51}}
-    with pytest.raises(Refused, match="which future"):
+    with raises_problem(Refused, "index-unclear", saying="which future"):
         settle(desk, "2024-01-10", "2024-01-16", contracts)
     settle(desk, "2024-01-10", "2024-01-16", contracts, index="monthly-future")
     desk.published("monthly-future")
@@ -139,7 +140,7 @@ def without_the_new_contract_on_the_roll_date(desk):
     desk.create(FUTURE, start="2024-03-11", base_level=1000)
     june = {"2024-03-01": 120, "2024-03-13": None, "2024-03-14": 125, "2024-03-15": 126}
     settle(desk, "2024-03-11", "2024-03-15", {"2024-03": {}, "2024-06": june})
-    assert "2024-06 has no settlement on 2024-03-13" in desk.waits_for()
+    assert_waits(desk.publish(), "missing-price", day="2024-03-13", instrument="2024-06")
     assert len(desk.levels(FUTURE).rows) == 2
 
 

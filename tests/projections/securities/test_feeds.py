@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import text_file
+from support.problems import assert_waits, raises_problem
 
 HEADER = "ex_date,instrument,kind,amount,new,old,price,other,id,basis,status"
 
@@ -27,7 +28,9 @@ def test_a_cancellation_withdraws_an_action_that_is_not_published(flat, cancelli
 
     assert "is cancelled, and is not applied" in " ".join(feed(flat, cancelling).warnings)
     assert "nothing new" in feed(flat, cancelling).summary[0]
-    with pytest.raises(Refused, match="is recorded as cancelled"):
+    with raises_problem(
+        Refused, "row-conflict", line="2", day="2024-01-02", instrument="A", saying="is recorded as cancelled"
+    ):
         feed(flat, "dividend,5,,,,,,,Announced")
     flat.published()
     assert flat.series("GTR") == ["100.00", "100.00"]
@@ -38,7 +41,7 @@ def test_a_cancellation_of_a_published_action_is_a_correction(flat):
     feed(flat, "dividend,5")
     flat.published()
 
-    with pytest.raises(Refused, match="indexledger correct actions"):
+    with raises_problem(Refused, "late-input", remedies=["correct"], saying="indexledger correct actions"):
         feed(flat, "dividend,5,,,,,,,cancelled")
     flat.fix("actions", f"{HEADER}\n2024-01-02,A,dividend,5,,,,,,,cancelled")
     assert (flat.series("GTR")[1], flat.series("GTR", view="first-published")[1]) == ("100.00", "105.26")
@@ -104,18 +107,18 @@ def test_isos_event_codes_are_read(flat):
 
 
 @pytest.mark.parametrize(
-    ("row", "why"),
+    ("row", "code", "why"),
     [
-        ("delisting,,1,2", "takes no `new`"),
-        ("insolvency,,,,,B", "takes no `other`"),
-        ("merger,,1,2", "name it in `other`"),
-        ("takeover,,,,,,,ex", "takes no `basis`"),
-        ("share_change,5", "takes no `amount`"),
-        ("dividend,5,,,,,,gross", "neither cum nor ex"),
+        ("delisting,,1,2", "invalid-row", "takes no `new`"),
+        ("insolvency,,,,,B", "invalid-row", "takes no `other`"),
+        ("merger,,1,2", "invalid-row", "name it in `other`"),
+        ("takeover,,,,,,,ex", "invalid-row", "takes no `basis`"),
+        ("share_change,5", "invalid-row", "takes no `amount`"),
+        ("dividend,5,,,,,,gross", "invalid-cell", "neither cum nor ex"),
     ],
 )
-def test_a_term_that_a_kind_cannot_use_is_refused(flat, row, why):
-    with pytest.raises(Refused, match=why):
+def test_a_term_that_a_kind_cannot_use_is_refused(flat, row, code, why):
+    with raises_problem(Refused, code, line="2", saying=why):
         feed(flat, row)
 
 
@@ -134,4 +137,4 @@ def test_cash_and_shares_that_are_far_from_the_last_close_wait(desk):
     desk.closes(A=[100], B=[100, 100])
     desk.import_("actions", text_file(f"{HEADER}\n2024-01-02,A,merger,2000,8,10,,B"))
 
-    assert "pays 2080" in desk.waits_for()
+    assert_waits(desk.publish(), "disagreement", day="2024-01-02", instrument="A", saying="pays 2080")

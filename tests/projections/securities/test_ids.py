@@ -5,6 +5,7 @@ import pytest
 from indexledger import Refused
 from support.desk import near, text_file
 from support.guideline_markets import everything_in
+from support.problems import assert_waits, raises_problem
 
 REVIEW = '[schedule]\nmonths = [1]\nday = "second-monday"\n'
 
@@ -62,7 +63,9 @@ def test_a_history_that_is_sent_again_under_the_new_id_is_known(renamed):
     renamed.published()
 
     assert "nothing new" in renamed.closes(NEW=[100, 100, 110]).summary[0]
-    with pytest.raises(Refused, match="OLD has close 99, but 100"):
+    with raises_problem(
+        Refused, "row-conflict", line="2", day="2024-01-01", instrument="OLD", saying="OLD has close 99, but 100"
+    ):
         renamed.closes(NEW=[99])
 
 
@@ -92,7 +95,7 @@ def test_a_rename_onto_a_members_id_waits(desk):
     desk.closes(A=[100, 100], B=[100, 100, 100], C=[100, 100, 101])
     rename(desk, "A", "B")
 
-    assert "id to another security" in desk.waits_for()
+    assert_waits(desk.publish(), "disagreement", day="2024-01-03", instrument="B", saying="id to another security")
 
 
 def test_a_rename_that_was_missed_is_a_correction_like_any_other(desk):
@@ -134,7 +137,7 @@ def test_a_dated_row_holds_from_its_day_and_its_blanks_keep_what_was(desk):
 
     # 90 ÷ (100 − 6.5), and then untaxed.
     assert desk.series("NTR") == ["100.00", "96.26", "96.26"]
-    with pytest.raises(Refused, match="would change x's published level of 2024-01-02"):
+    with raises_problem(Refused, "late-input", saying="would change x's published level of 2024-01-02"):
         desk.feed("instruments", "date,instrument,country\n2024-01-02,A,GB")
-    with pytest.raises(Refused, match="no earlier row gives one"):
+    with raises_problem(Refused, "currency-lacking", instrument="Z"):
         desk.import_("instruments", text_file("date,instrument,country\n2024-01-08,Z,GB"))

@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import near, text_file
+from support.problems import assert_waits, raises_problem
 
 BY_FLOAT = '[weighting]\nkind = "float-capitalisation"\n'
 
@@ -32,7 +33,7 @@ def test_a_minor_unit_goes_by_its_currencys_rate(desk, unit, currency, parts):
 @pytest.mark.parametrize("code", ["USd", "EUr", "BWp"])
 def test_a_code_that_could_be_another_minor_unit_is_refused(desk, code):
     desk.index()
-    with pytest.raises(Refused, match="may be a minor unit"):
+    with raises_problem(Refused, "invalid-cell", line="2", field="currency", saying="may be a minor unit"):
         desk.feed("instruments", f"instrument,currency\nA,{code}")
 
 
@@ -43,8 +44,11 @@ def test_a_close_is_held_to_the_currency_that_it_is_marked_with(desk, text):
     desk.index()
     desk.feed("instruments", "instrument,currency\nA,GBp")
     for record in (desk.import_, lambda *given: desk.correct(*given, reason="A slip")):
-        with pytest.raises(
-            Refused, match=r"line 2: A's close of 2024-01-01 is marked as (GBP|USD), but it is quoted in GBp"
+        with raises_problem(
+            Refused,
+            "currency-contradicted",
+            line="2",
+            saying=r"A's close of 2024-01-01 is marked as (GBP|USD), but it is quoted in GBp",
         ):
             record("prices", text_file(f"date,instrument,{text}"))
 
@@ -53,7 +57,9 @@ def test_an_undescribed_instrument_with_a_foreign_close_waits_before_it_is_bough
     desk.index()
     desk.feed("prices", "date,instrument,close,currency\n2024-01-01,A,5,USD\n2024-01-01,B,5,EUR")
 
-    assert "is marked as USD, and would be taken for EUR" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "guess", day="2024-01-01", instrument="A", saying="is marked as USD, and would be taken for EUR"
+    )
     desk.feed("instruments", "instrument,currency\nA,USD\nB,EUR")
     desk.feed("fx", "date,base,quote,rate\n2024-01-01,EUR,USD,2")
     desk.published()
@@ -76,7 +82,7 @@ def test_a_close_that_is_not_converted_with_its_currency_waits(desk):
     desk.feed("fx", "date,base,quote,rate\n2024-01-01,EUR,GBP,1\n2024-01-02,EUR,GBP,1")
     desk.closes(A=[100, 101])
 
-    assert "moves 99-fold" in desk.waits_for()
+    assert_waits(desk.publish(), "large-move", day="2024-01-02", instrument="A", saying="moves 99-fold")
 
 
 def test_a_rounding_that_moves_a_rate_is_reported(desk):
@@ -101,7 +107,14 @@ def test_a_very_small_close_keeps_its_decimals_unless_the_rulebook_rounds_it(des
 
     assert desk.series()[1:] == levels
     assert ("Rounding moves A's close" in warnings) == bool(rules)
-    with pytest.raises(Refused, match=r"has close 0\.0000124, but 0\.0000123"):
+    with raises_problem(
+        Refused,
+        "row-conflict",
+        line="2",
+        day="2024-01-01",
+        instrument="A",
+        saying=r"has close 0\.0000124, but 0\.0000123",
+    ):
         desk.closes(A=["0.0000124"])
     desk.verified()
 

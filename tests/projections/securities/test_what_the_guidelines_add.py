@@ -1,7 +1,6 @@
-import pytest
-
 from indexledger import Refused
 from support.guideline_markets import FUTURE, LONG, PARENT, SHORT, SWISS, premia_over_two_stocks, swiss_market
+from support.problems import raises_problem
 from support.swiss import SUMMER, Swiss
 
 
@@ -31,7 +30,9 @@ def test_a_volatility_from_a_short_history_is_reported(desk):
 def test_a_roll_cannot_be_postponed_past_expiry(desk):
     desk.create(FUTURE, start="2024-03-01")
 
-    with pytest.raises(Refused, match="2024-03 expires on 2024-03-15"):
+    with raises_problem(
+        Refused, "contract-expired", day="2024-03-13", instrument="2024-03", saying="2024-03 expires on 2024-03-15"
+    ):
         desk.decide("postpone", effective="2024-03-13", until="2024-03-18", reason="Thin trading")
     desk.decide("postpone", effective="2024-03-13", until="2024-03-15", reason="Thin trading")
 

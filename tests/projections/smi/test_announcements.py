@@ -1,6 +1,7 @@
 import pytest
 
 from indexledger.domain.errors import Refused
+from support.problems import raises_problem
 from support.swiss import SUMMER, WINTER, Swiss, s, top
 
 
@@ -65,10 +66,10 @@ def test_an_announcement_needs_a_published_day_and_float_shares(desk):
     Swiss(desk, **WINTER)
     desk.index()
     desk.published("smi", through="2023-11-22")
-    for index, day, message in [
-        ("smim", None, "no published day"),
-        ("smi", "2023-11-23", "through 2023-11-22"),
-        ("x", None, "no reviews of shares and free float"),
+    for index, day, code, message in [
+        ("smim", None, "nothing-to-announce", "no published day"),
+        ("smi", "2023-11-23", "nothing-to-announce", "through 2023-11-22"),
+        ("x", None, "not-in-this-method", "no reviews of shares and free float"),
     ]:
-        with pytest.raises(Refused, match=message):
+        with raises_problem(Refused, code, saying=message):
             desk.announcement(index, day)

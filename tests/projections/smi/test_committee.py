@@ -1,6 +1,7 @@
 import pytest
 
 from indexledger.domain.errors import Refused
+from support.problems import raises_problem
 from support.swiss import SUMMER, WINTER, Swiss, s, top
 
 SMI, SMIM = top(20), s(range(21, 51))
@@ -64,14 +65,14 @@ def test_a_change_of_members_is_checked_against_the_index_that_it_names(desk):
     swiss = Swiss(desk, **WINTER)
     desk.published(through="2023-11-21")
     swiss.decide("replace", "smi", "2023-11-22", instrument="S05", successor="S30")
-    for index, leaver, joiner, message in [
-        ("smim", "S06", "S60", "S06 is not a member"),
-        ("smi", "S05", "S60", "S05 is not a member"),
-        ("smi", "S06", "S30", "S30 is a member already"),
-        ("smim", "S31", "S06", "S06 is a member of an inner tier already"),
-        (["smi", "smim"], "S06", "S60", "Name one index of the family"),
+    for index, leaver, joiner, code, message in [
+        ("smim", "S06", "S60", "invalid-decision", "S06 is not a member"),
+        ("smi", "S05", "S60", "invalid-decision", "S05 is not a member"),
+        ("smi", "S06", "S30", "invalid-decision", "S30 is a member already"),
+        ("smim", "S31", "S06", "invalid-decision", "S06 is a member of an inner tier already"),
+        (["smi", "smim"], "S06", "S60", "missing-option", "Name one index of the family"),
     ]:
-        with pytest.raises(Refused, match=message):
+        with raises_problem(Refused, code, saying=message):
             swiss.decide("replace", index, "2023-11-24", instrument=leaver, successor=joiner)
     swiss.decide("replace", "smim", "2023-11-24", instrument="S05", successor="S60")
     swiss.decide("replace", "smi-expanded", "2023-11-24", instrument="S06", successor="S59")
@@ -110,7 +111,9 @@ class TestFastEntry:
         swiss = Swiss(desk, first="2023-11-20", start="2023-11-20", last="2023-11-20")
         swiss.feed("instruments", "EARLY,CHF,XSWX,CH,common", "LATE,CHF,XSWX,CH,common")
         swiss.feed("prices", f"{latest},EARLY,100,1", f"{too_late},LATE,100,1")
-        with pytest.raises(Refused, match=f"LATE must have been listed by {latest}"):
+        with raises_problem(
+            Refused, "invalid-decision", instrument="LATE", saying=f"LATE must have been listed by {latest}"
+        ):
             swiss.decide("fast-entry", "smi", review, instrument="S20", successor="LATE")
         assert (
             len(swiss.decide("fast-entry", "smi", review, instrument="S20", successor="EARLY").tables["decisions"].rows)
@@ -118,7 +121,7 @@ class TestFastEntry:
         )
 
     def test_it_takes_effect_on_a_review_day_only(self, desk):
-        with pytest.raises(Refused, match="2023-12-14 is none"):
+        with raises_problem(Refused, "invalid-decision", day="2023-12-14", saying="2023-12-14 is none"):
             Swiss(desk, **WINTER).decide("fast-entry", "smi", "2023-12-14", instrument="S20", successor="S60")
 
     def test_the_newcomer_is_capped_with_the_review_and_announced_with_it(self, desk):

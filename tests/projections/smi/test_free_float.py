@@ -1,6 +1,7 @@
 import pytest
 
 from support.desk import rulebook
+from support.problems import assert_waits
 from support.swiss import Swiss
 
 DAY = {"first": "2023-11-20", "start": "2023-11-20", "last": "2023-11-20"}
@@ -35,7 +36,13 @@ def test_free_float_is_what_the_large_holders_leave(desk):
 def test_stakes_above_the_whole_make_publication_wait(desk):
     swiss = Swiss(desk, **DAY)
     swiss.feed("holdings", "2023-01-02,S01,Seller,person,0.6,", "2023-06-01,S01,Buyer,person,0.6,")
-    assert "The holdings of S01 sum to 120.00%" in desk.waits_for("smi")
+    assert_waits(
+        desk.publish("smi"),
+        "stakes-above-whole",
+        day="2023-11-20",
+        instrument="S01",
+        saying=r"The holdings of S01 sum to 120\.00%",
+    )
 
 
 @pytest.mark.parametrize(("threshold", "expected"), [(5, 1000), (3, 960)])

@@ -10,6 +10,7 @@ from indexledger.domain.errors import Refused
 from indexledger.domain.rulebook.tiers import Tier
 from indexledger.projections.reviews.tiers.seats import with_tolerance
 from indexledger.projections.reviews.tiers.selection_list import Listed
+from support.problems import raises_problem
 from support.swiss import SUMMER, WINTER, Swiss, s, top
 
 SMI, EXPANDED = Tier(name="smi", size=20, admit=18, keep=22), Tier(name="expanded", size=50, admit=47, keep=53)
@@ -108,7 +109,7 @@ class TestTheList:
 
     def test_an_index_without_tiers_has_no_list(self, desk):
         desk.index()
-        with pytest.raises(Refused, match="not selected from a selection list"):
+        with raises_problem(Refused, "not-in-this-method", saying="not selected from a selection list"):
             desk.selection_list("x")
 
 
@@ -192,7 +193,7 @@ class TestFirstMembers:
         assert swiss.tiers("2023-11-20") == (s(range(11, 31)), s(range(31, 61)))
 
     def test_a_tier_is_named_in_full(self, desk):
-        with pytest.raises(Refused, match="name 30 or 50 members, not 29"):
+        with raises_problem(Refused, "invalid-decision", day="2023-11-20", saying="name 30 or 50 members, not 29"):
             Swiss(desk, **WINTER).decide("first-members", "smim", None, members=sorted(top(29)))
 
     def test_a_decision_reaches_only_the_siblings_that_run_on_its_day(self, desk):
@@ -216,5 +217,5 @@ class TestFirstMembers:
     ],
 )
 def test_tiers_that_do_not_fit_are_refused(desk, old, new, message):
-    with pytest.raises(Refused, match=message):
+    with raises_problem(Refused, "invalid-rulebook", saying=message):
         Swiss(desk, **WINTER, rules={old: new})

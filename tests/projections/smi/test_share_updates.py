@@ -1,6 +1,7 @@
 import pytest
 
 from indexledger.domain.errors import Refused
+from support.problems import raises_problem
 from support.swiss import WINTER, Swiss
 
 RELATIVE = {"free_float_above_points = 5": "free_float_above_pct = 5"}
@@ -71,7 +72,7 @@ def test_a_review_does_not_undo_an_update_made_after_its_cut_off(desk):
 def test_free_float_after_a_takeover_is_a_decision_with_five_days_notice(desk):
     swiss = Swiss(desk, **WINTER)
     swiss.feed("holdings", "2023-11-21,S05,Bidder,company,0.8,")
-    with pytest.raises(Refused, match="needs 5 trading days' notice"):
+    with raises_problem(Refused, "short-notice", saying="needs 5 trading days' notice"):
         swiss.decide("update-shares", "smi", "2023-11-27", instrument="S05", announced="2023-11-21")
     swiss.decide("update-shares", "smi", "2023-11-28", instrument="S05", announced="2023-11-21")
     desk.published("smi")

@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import rulebook
+from support.problems import assert_waits, raises_problem
 from support.strategies import EXCESS, TOTAL, figures, fixings, rule
 
 DAILY = '[schedule]\nday = "every-day"'
@@ -30,14 +31,16 @@ def test_actual_365_and_a_late_fixing(desk):
     desk.closes(A=[100, 110, 111], B=[10, 11, 12])
     fixings(desk, 36.5)
 
-    assert "ON has no fixing of 2024-01-02" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "late-fixing", day="2024-01-03", instrument="ON", saying="ON has no fixing of 2024-01-02"
+    )
     assert figures(desk, "ER") == [100, 119.8]
     assert "÷ 365" in rule(desk, "2024-01-02")
 
 
 def test_an_outside_leg_beside_one_of_this_ledger_in_another_currency(desk):
     desk.create(rulebook('[universe]\nmembers = ["S"]', name="own", currency="USD"))
-    with pytest.raises(Refused, match='Give it currency = "USD"'):
+    with raises_problem(Refused, "invalid-rulebook", saying='Give it currency = "USD"'):
         blend(desk, second='index = "own", series = "PR"')
     blend(desk, second='index = "own", series = "PR", currency = "USD"')
     desk.closes(A=[100, 120], S=[10, 11, 12])
@@ -46,14 +49,14 @@ def test_an_outside_leg_beside_one_of_this_ledger_in_another_currency(desk):
 
     assert figures(desk) == [100, 122.5]
     rule(desk, "2024-01-02")
-    assert "A has no level of 2024-01-03" in desk.waits_for(through="2024-01-03")
+    assert_waits(desk.publish(through="2024-01-03"), "late-closes", day="2024-01-03", instrument="A")
 
 
 def test_one_late_leg_holds_the_day_up(desk):
     blend(desk)
     desk.closes(A=[100, 101], B=[10])
 
-    assert "B has no level of 2024-01-02" in desk.waits_for()
+    assert_waits(desk.publish(), "late-closes", day="2024-01-02", instrument="B")
 
 
 def test_it_stops_at_zero_where_the_rulebook_says_so(desk):

@@ -1,8 +1,11 @@
 """A rate of 3.6% earns one basis point a day."""
 
+import re
+
 import pytest
 
 from indexledger import Refused
+from support.problems import assert_waits, raises_problem
 from support.strategies import TOTAL, figures, fixings, rule
 
 FIXINGS, OWN = 'fixings = "ON"', 'calculation = "HOUSE"'
@@ -46,7 +49,7 @@ def test_it_waits_for_the_days_own_fixing(desk):
     rate_index(desk)
     fixings(desk, 3.6, 3.6)
 
-    assert "ON has no fixing of 2024-01-03" in desk.waits_for(through="2024-01-03")
+    assert_waits(desk.publish(through="2024-01-03"), "missing-fixing", day="2024-01-03", instrument="ON")
     assert desk.status().records()[0]["waits_for"] == "the fixing of ON of 2024-01-03"
 
 
@@ -54,7 +57,13 @@ def test_a_gap_longer_than_any_holiday_waits_until_it_is_confirmed(desk):
     rate_index(desk, "longest_holiday = 1")
     fixings(desk, 3.6, None, None, 3.6)
 
-    assert "no fixing from 2024-01-02 to 2024-01-03" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "late-fixing",
+        day="2024-01-04",
+        instrument="ON",
+        saying="no fixing from 2024-01-02 to 2024-01-03",
+    )
     desk.published(confirming=["2024-01-04"])
     assert figures(desk) == [100, 100.03]
     desk.verified()
@@ -65,7 +74,13 @@ def test_a_fixing_in_another_unit_waits(desk, wrong):
     rate_index(desk)
     fixings(desk, 3.6, wrong, 3.6)
 
-    assert f"ON moves from 3.6 to {wrong} on 2024-01-02" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "large-move",
+        day="2024-01-03",
+        instrument="ON",
+        saying=re.escape(f"ON moves from 3.6 to {wrong} on 2024-01-02"),
+    )
     assert figures(desk) == [100, 100.01]
 
 
@@ -83,14 +98,20 @@ def test_with_a_calendar_no_fixing_stands_in_for_another(desk):
     rate_index(desk, calendar="")
     fixings(desk, 3.6, None, 3.6)
 
-    assert "ON has no fixing of 2024-01-02, which 2024-01-03 needs" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "late-fixing",
+        day="2024-01-03",
+        instrument="ON",
+        saying="ON has no fixing of 2024-01-02, which 2024-01-03 needs",
+    )
 
 
 def test_a_fixing_that_comes_late_needs_a_correction_which_adds_its_day(desk):
     rate_index(desk)
     fixings(desk, 3.6, None, 3.6)
     desk.published()
-    with pytest.raises(Refused, match="would change whether x has a level on 2024-01-02"):
+    with raises_problem(Refused, "late-input", saying="would change whether x has a level on 2024-01-02"):
         fixings(desk, None, 7.2)
     desk.fix("rates", "date,name,rate_pct\n2024-01-02,ON,7.2")
 
@@ -112,5 +133,5 @@ def test_voiding_the_last_fixing_withdraws_its_day(desk):
 
 
 def test_the_calendar_names_the_methods_own_rate(desk):
-    with pytest.raises(Refused, match="fixings: name the rate"):
+    with raises_problem(Refused, "invalid-rulebook", saying="fixings: name the rate"):
         rate_index(desk, calendar='fixings = "OTHER"')

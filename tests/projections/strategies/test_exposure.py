@@ -7,6 +7,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import rulebook
+from support.problems import assert_waits, raises_problem
 from support.strategies import BOTH, exposure, figures, fixings, rule
 
 ON = 'interest = { rate = "ON" }'
@@ -85,10 +86,10 @@ def test_another_currency(desk):
     desk.closes(U=[50, 55, 55])
     desk.feed("fx", "date,base,quote,rate\n2024-01-01,EUR,USD,1.25\n2024-01-02,EUR,USD,1.1")
 
-    assert "no USD/EUR rate of 2024-01-03" in desk.waits_for()
+    assert_waits(desk.publish(), "late-rate", day="2024-01-03", instrument="USD")
     assert figures(desk) == [100, 125]
     assert "USD rate" in rule(desk, "2024-01-02")
-    with pytest.raises(Refused, match="marked as EUR, but it is quoted in USD"):
+    with raises_problem(Refused, "currency-contradicted", line="2", saying="marked as EUR, but it is quoted in USD"):
         desk.feed("prices", "date,instrument,close,currency\n2024-01-04,U,55,EUR")
 
 
@@ -113,7 +114,7 @@ def test_by_default_such_a_day_waits(desk):
     exposure(desk, "leverage = -3")
     desk.closes(U=[50, 70])
 
-    assert "TR falls to -20.000000 on 2024-01-02" in desk.waits_for()
+    assert_waits(desk.publish(), "level-at-zero", day="2024-01-02", saying=r"TR falls to -20\.000000 on 2024-01-02")
 
 
 def test_a_reverse_split_follows_its_notice_and_is_no_return(desk):
@@ -124,7 +125,7 @@ def test_a_reverse_split_follows_its_notice_and_is_no_return(desk):
     assert figures(desk) == [100, 80, 95, 960, 970]
     assert desk.statistics("x").records()[-1]["return_pct"] == -3
     rule(desk, "2024-01-04")
-    with pytest.raises(Refused, match="x has reverse splits"):
+    with raises_problem(Refused, "invalid-rulebook", index="over", saying="x has reverse splits"):
         exposure(desk, underlying='underlying = { index = "x", series = "TR" }', name="over")
 
 
@@ -132,7 +133,9 @@ def test_a_move_past_the_intraday_reset_waits_only_against_the_index(desk):
     exposure(desk, "leverage = 2\nintraday_reset_pct = 25")
     desk.closes(U=[100, 128, 96])
 
-    assert "U moves -25.0% on 2024-01-03" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "intraday-reset", day="2024-01-03", instrument="U", saying=r"U moves -25\.0% on 2024-01-03"
+    )
     desk.published(confirming=["2024-01-03"])
     assert figures(desk) == [100, 156, 78]
 
@@ -170,7 +173,13 @@ def test_a_target_waits_for_the_underlyings_past(desk):
     desk.closes(U=[None, 101, 102])
     desk.closes("2023-06-01", U=[100])
 
-    assert "needs U's levels of 23 days, and there are 2" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "short-history",
+        day="2024-01-02",
+        instrument="U",
+        saying="needs U's levels of 23 days, and there are 2",
+    )
 
 
 def test_a_target_over_this_ledgers_index_follows_a_restatement_from_before_its_start(desk):
@@ -199,39 +208,50 @@ def test_an_amendment_counts_from_its_day(desk):
 
 
 @pytest.mark.parametrize(
-    ("rates", "settings", "waits_for"),
+    ("rates", "settings", "code", "saying"),
     [
-        ([3, 3], "", "ON has no fixing of 2024-01-03, which 2024-01-04 needs. Its last is of 2024-01-02"),
-        ([3, None, None, 3], ", gap_days = 1", "ON has no fixing of 2024-01-03"),
-        ([3, None, None, 3], "", None),
-        ([3], ", holds_days = 2", None),
-        ([None, 3], "", "no ON rate on or before 2024-01-01"),
+        (
+            [3, 3],
+            "",
+            "late-fixing",
+            "ON has no fixing of 2024-01-03, which 2024-01-04 needs. Its last is of 2024-01-02",
+        ),
+        ([3, None, None, 3], ", gap_days = 1", "late-fixing", "ON has no fixing of 2024-01-03"),
+        ([3, None, None, 3], "", None, None),
+        ([3], ", holds_days = 2", None, None),
+        ([None, 3], "", "no-interest-rate", "no ON rate on or before 2024-01-01"),
     ],
 )
-def test_a_fixing_stands_in_only_over_a_holiday(desk, rates, settings, waits_for):
+def test_a_fixing_stands_in_only_over_a_holiday(desk, rates, settings, code, saying):
     exposure(desk, f'interest = {{ rate = "ON"{settings} }}')
     desk.closes(U=[50, 51, 52, 53])
     fixings(desk, *rates)
 
-    assert waits_for in desk.waits_for() if waits_for else desk.published().status == "ok"
+    if code:
+        assert_waits(desk.publish(), code, instrument="ON", saying=saying)
+    else:
+        assert desk.published().status == "ok"
 
 
 @pytest.mark.parametrize(
-    ("levels", "carry_days", "waits_for"),
+    ("levels", "carry_days", "code", "saying"),
     [
-        ([50, None, 52], 0, "U has no level of 2024-01-02. Its last is of 2024-01-01"),
-        ([50, None, 52], 1, None),
-        ([50, 51, None], 1, "U has no level of 2024-01-03"),
-        ([50, 5100, 52], 0, "U's level moves 102-fold"),
-        ([50] * 10, 0, "the same level for 10 days"),
+        ([50, None, 52], 0, "late-closes", "U has no level of 2024-01-02. Its last is of 2024-01-01"),
+        ([50, None, 52], 1, None, None),
+        ([50, 51, None], 1, "late-closes", "U has no level of 2024-01-03"),
+        ([50, 5100, 52], 0, "large-move", "U's level moves 102-fold"),
+        ([50] * 10, 0, "repeated-file", "the same level for 10 days"),
     ],
 )
-def test_a_missing_or_stale_underlying_waits(desk, levels, carry_days, waits_for):
+def test_a_missing_or_stale_underlying_waits(desk, levels, carry_days, code, saying):
     exposure(desk, underlying=f'underlying = {{ index = "U", outside = true, carry_days = {carry_days} }}')
     desk.closes(U=levels)
     through = "2024-01-03" if len(levels) == 3 else None
 
-    assert waits_for in desk.waits_for(through=through) if waits_for else desk.published().status == "ok"
+    if code:
+        assert_waits(desk.publish(through=through), code, instrument="U", saying=saying)
+    else:
+        assert desk.published().status == "ok"
 
 
 def test_the_committee_sets_the_underlyings_level_and_nothing_else(desk):
@@ -243,7 +263,7 @@ def test_the_committee_sets_the_underlyings_level_and_nothing_else(desk):
 
     assert figures(desk) == [100, 102, 104]
     assert {row[1] for row in desk.inputs("prices").rows} == {"U"}
-    with pytest.raises(Refused, match="only the level of U can be set"):
+    with raises_problem(Refused, "invalid-decision", saying="only the level of U can be set"):
         desk.decide("set-price", instrument="ON", price=1, effective="2024-01-04", reason="No")
 
 
@@ -257,7 +277,7 @@ def test_the_committee_sets_the_underlyings_level_and_nothing_else(desk):
     ],
 )
 def test_settings_that_do_not_fit_are_refused(desk, settings, why):
-    with pytest.raises(Refused, match=why):
+    with raises_problem(Refused, "invalid-rulebook", saying=why):
         exposure(desk, settings)
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import weekdays
+from support.problems import assert_waits, raises_problem
 from support.strategies import BOTH, EXCESS, figures, fixings, rule
 
 QUARTERLY = "contract_months = [3, 6, 9, 12]\nwindow = { days = 2, first_day = 3 }"
@@ -132,16 +133,19 @@ def test_an_unplanned_closure_still_counts(desk, calendar, closures, left):
 def test_it_names_every_settlement_that_is_missing(desk):
     futures(desk, QUARTERLY)
     settle(desk, "2024-03-11", c2024_03=[100], c2024_09=[1, 1])
-    waits_for = desk.waits_for()
+    report = desk.publish()
 
-    assert "2024-03 has no settlement on 2024-03-12" in waits_for and "2024-06 has no settlement" in waits_for
+    assert_waits(report, "missing-price", day="2024-03-12", instrument="2024-03")
+    assert_waits(report, "missing-price", day="2024-03-12", instrument="2024-06")
 
 
 def test_a_negative_settlement_waits(desk):
     futures(desk, f'at_zero = "stop"\n{QUARTERLY}', "2024-03-01")
     settle(desk, "2024-03-01", c2024_03=[20, -37])
 
-    assert "2024-03 settled at -37" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "unusable-price", day="2024-03-04", instrument="2024-03", saying="2024-03 settled at -37"
+    )
 
 
 @pytest.mark.parametrize(
@@ -154,5 +158,5 @@ def test_a_negative_settlement_waits(desk):
     ],
 )
 def test_settings_that_do_not_fit_are_refused(desk, settings, why):
-    with pytest.raises(Refused, match=why):
+    with raises_problem(Refused, "invalid-rulebook", saying=why):
         futures(desk, settings)

@@ -4,6 +4,7 @@ import pytest
 
 from support.desk import near
 from support.guideline_markets import SWISS, feed_facts, level, swiss_market
+from support.problems import assert_waits
 
 STEPS = ["2024-04-19", "2024-04-22", "2024-04-23", "2024-04-24", "2024-04-25"]
 
@@ -86,7 +87,7 @@ def test_a_member_priced_zero_leaves_whole_at_the_next_step(desk):
 def test_an_exit_that_leaves_caps_which_cannot_be_met_waits_for_the_committee(desk):
     swiss_market(desk, "ABCDE")
     desk.actions({"ex_date": "2024-04-16", "instrument": "E", "kind": "delisting"})
-    assert "cannot meet their caps" in desk.waits_for()
+    assert_waits(desk.publish(), "caps-cannot-be-met", day="2024-04-19", saying="cannot meet their caps")
     desk.decide("relax-caps", effective="2024-04-19", reason="Four members are left")
     desk.published()
     assert near(desk.held(STEPS[-1], index=SWISS), dict.fromkeys("ABCD", 0.25))

@@ -7,6 +7,7 @@ import pytest
 from indexledger.adapters.rulebooks import Overrides, load_family
 from support.desk import near
 from support.guideline_markets import SWISS, candidates, feed_facts, feed_prices, feed_rows, level, swiss_market
+from support.problems import assert_waits
 
 START = "2024-04-08"
 
@@ -92,7 +93,7 @@ def test_under_five_members_the_committee_may_end_the_index_instead(desk):
 
 def test_caps_that_cannot_be_met_wait_for_the_committee(desk):
     swiss_market(desk, "ABCDE", volumes={"E": 10_000})
-    assert "sum to 85%" in desk.waits_for()
+    assert_waits(desk.publish(), "caps-cannot-be-met", day="2024-04-08", saying="sum to 85%")
     assert desk.levels(SWISS).rows == []
     desk.decide("relax-caps", effective=START, reason="One member is thinly traded")
     assert near(first_weights(desk), dict.fromkeys("ABCDE", 0.2))
@@ -122,7 +123,7 @@ def test_a_swiss_holiday_has_a_level_at_the_last_prices(desk):
 def test_in_a_market_disruption_the_last_prices_are_used(desk):
     swiss_market(desk, changes={name: {"2024-04-09": 101, "2024-04-10": None, "2024-04-11": 102} for name in "ABCDE"},
                  names="ABCDE")  # fmt: skip
-    assert "No member has a close on 2024-04-10" in desk.waits_for()
+    assert_waits(desk.publish(), "missing-price", day="2024-04-10", saying="No member has a close on 2024-04-10")
     desk.decide("disruption", effective="2024-04-10", until="2024-04-10", reason="The exchange was down")
     desk.published(through="2024-04-11")
     assert level(desk, SWISS, "2024-04-10", "PR") == "101.00"

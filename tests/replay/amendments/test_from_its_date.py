@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.desk import rulebook, text_file
+from support.problems import raises_problem
 from support.strategies import EXCESS, TOTAL, fixings
 
 MONTHLY = '[schedule]\nday = "first-day"\n'
@@ -111,9 +112,9 @@ def test_an_amendment_is_checked_against_the_indices_that_it_holds_and_that_hold
     desk.index('[method]\nkind = "exposure"\nunderlying = { index = "x", series = "ER" }', name="top", series=EXCESS)
     splitting = f"{following('PR')}\nreverse_split = {{ below = 10, factor = 10 }}"
 
-    with pytest.raises(Refused, match="u has no series TR"):
+    with raises_problem(Refused, "invalid-decision", index="x", saying="u has no series TR"):
         amend(desk, "2024-01-05", following("TR"), series=EXCESS)
-    with pytest.raises(Refused, match="top holds this index"):
+    with raises_problem(Refused, "invalid-decision", index="x", saying="top holds this index"):
         amend(desk, "2024-01-05", splitting, series=EXCESS)
     assert not desk.decisions().rows
 
@@ -121,7 +122,7 @@ def test_an_amendment_is_checked_against_the_indices_that_it_holds_and_that_hold
 def test_an_amendment_cannot_close_the_start_date(desk):
     desk.index()
 
-    with pytest.raises(Refused, match="not a calculation day"):
+    with raises_problem(Refused, "wrong-start", day="2024-01-01", saying="not a calculation day"):
         amend(desk, "2024-01-01", '[calendar]\nholidays = ["01-01"]')
 
 
@@ -162,7 +163,7 @@ def test_an_amendment_does_not_silently_undo_a_pending_one_nor_is_undone_by_it(d
     desk.index(fee(1))
     amend(desk, "2024-04-01", fee(2))
 
-    with pytest.raises(Refused, match=refusal):
+    with raises_problem(Refused, "amendments-clash", reference="D1", saying=refusal):
         amend(desk, effective, fee(1, THREE_DECIMALS))
     amend(desk, effective, fee(1, THREE_DECIMALS), overrides="D1")
 
@@ -195,7 +196,7 @@ def test_a_member_that_a_pending_amendment_adds_is_not_lost_to_the_next(desk):
     desk.index('[universe]\nmembers = ["A"]')
     amend(desk, "2024-04-01", '[universe]\nmembers = ["A", "B"]')
 
-    with pytest.raises(Refused, match=r"universe\.members"):
+    with raises_problem(Refused, "amendments-clash", reference="D1", saying=r"universe\.members"):
         amend(desk, "2024-07-01", '[universe]\nmembers = ["A", "C"]')
 
 
@@ -206,7 +207,7 @@ def test_two_proposed_amendments_clash_when_the_second_is_approved(desk):
     amend(desk, "2024-07-01", fee(1, THREE_DECIMALS))
     desk.approve("D1", actor="oversight")
 
-    with pytest.raises(Refused, match="would undo what D1 changes"):
+    with raises_problem(Refused, "amendments-clash", reference="D1", saying="would undo what D1 changes"):
         desk.approve("D2", actor="oversight")
 
 

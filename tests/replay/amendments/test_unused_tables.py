@@ -7,6 +7,7 @@ from indexledger.adapters.reports.methodology import in_sentences
 from indexledger.adapters.rulebooks import Overrides, built_in_family, built_in_names, parse_family
 from indexledger.domain.rulebook.unused import unused_table_warnings
 from support.desk import rulebook, text_file
+from support.problems import raises_problem
 from support.strategies import EXCESS
 
 BLEND = '[method]\nkind = "long-short"\nlegs = [{ index = "P", outside = true, weight_pct = 100 }]\n'
@@ -55,5 +56,7 @@ def test_no_built_in_rulebook_has_one(name):
 def test_first_members_cannot_be_named_where_a_composition_gives_them(desk):
     desk.index('[selection]\nkind = "given"')
 
-    with pytest.raises(Refused, match="takes its first members from its compositions"):
+    with raises_problem(
+        Refused, "invalid-decision", day="2024-01-01", saying="takes its first members from its compositions"
+    ):
         desk.decide("first-members", members="A,B", reason="The launch")

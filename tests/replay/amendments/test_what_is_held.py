@@ -6,6 +6,7 @@ Every index starts on Monday 2024-03-04 at 100. The third Friday is the 15th, an
 import pytest
 
 from support.desk import rulebook, weekdays
+from support.problems import assert_waits
 from support.strategies import EXCESS, OUTSIDE, TOTAL
 from support.swiss import SUMMER, Swiss, s, top
 
@@ -134,7 +135,9 @@ def test_amended_checks_count_from_their_day_and_not_from_the_next_month(desk):
     desk.closes(START, A=[100, 125, 125, 160], B=[100, 101, 102, 103])
     amend(desk, "2024-03-06", "[checks]\nconfirm_factor = 1.2")
 
-    assert "on 2024-03-07, from 125 to 160" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "large-move", day="2024-03-07", instrument="A", saying="on 2024-03-07, from 125 to 160"
+    )
     assert len(desk.series()) == 3
 
 

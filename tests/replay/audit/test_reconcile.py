@@ -8,6 +8,7 @@ from indexledger.adapters.formats import as_csv
 from indexledger.domain.errors import Refused
 from support.audited import column, future, long_short, said
 from support.desk import Desk, text_file
+from support.problems import raises_problem
 
 CLOSES = {
     "A": [100, 103, 99, 101, 53, 55, 52, 56, 58, 57],
@@ -141,16 +142,21 @@ def test_levels_are_compared_at_our_decimals_and_within_the_tolerance(published)
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "message"),
+    ("text", "options", "code", "message"),
     [
-        ("date,level\n2024-01-02,110", {}, "say which it is with --series"),
-        ("date,series,level\n2024-01-02,NTR,110", {"series": "PR"}, "has no levels of PR; it has NTR"),
-        ("date,level\n2023-01-02,110", {"series": "PR"}, "published for none of its days"),
-        ("date,level\n2024-01-02,110", {"series": "PR", "tolerance": -1}, "is negative"),
+        ("date,level\n2024-01-02,110", {}, "not-comparable", "say which it is with --series"),
+        (
+            "date,series,level\n2024-01-02,NTR,110",
+            {"series": "PR"},
+            "not-comparable",
+            "has no levels of PR; it has NTR",
+        ),
+        ("date,level\n2023-01-02,110", {"series": "PR"}, "not-comparable", "published for none of its days"),
+        ("date,level\n2024-01-02,110", {"series": "PR", "tolerance": -1}, "invalid-option", "is negative"),
     ],
 )
-def test_a_comparison_of_nothing_is_refused(published, text, options, message):
-    with pytest.raises(Refused, match=message):
+def test_a_comparison_of_nothing_is_refused(published, text, options, code, message):
+    with raises_problem(Refused, code, saying=message):
         published.reconcile("x", text_file(text), **options)
 
 

@@ -122,7 +122,7 @@ def test_an_open_that_cannot_be_worked_out_waits_and_is_not_written(evening, tmp
 
 def test_where_one_file_cannot_be_written_none_is_and_nothing_is_recorded(evening, tmp_path):
     (out := tmp_path / "out").joinpath("x_2024-01-02_opening.csv").mkdir(parents=True)
-    with pytest.raises(Refused, match="not an ordinary file"):
+    with raises_problem(Refused, "output-unusable", saying="not an ordinary file"):
         evening.deliver("x", output=out)
 
     assert (len(list(out.iterdir())), evening.deliveries("x").rows) == (1, [])

@@ -68,7 +68,7 @@ def test_an_index_with_no_level_is_refused(desk, tmp_path):
     desk.index()
     with raises_problem(Refused, "not-published", remedies=["status"]):
         desk.statistics("x")
-    with pytest.raises(Refused, match="not published"):
+    with raises_problem(Refused, "not-published", day="2024-01-01"):
         desk.factsheet("x", output=tmp_path / "sheet.pdf")
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from indexledger import Refused
 from support.evidence import files_of, table
+from support.problems import raises_problem
 
 PAST = """
     date,series,level,published_at,reason
@@ -51,10 +52,10 @@ def test_they_are_marked_in_every_view(moved, tmp_path):
 
 
 def test_more_of_the_past_or_another_start_is_a_correction(moved):
-    with pytest.raises(Refused, match="count as published"):
+    with raises_problem(Refused, "late-input", line="2", remedies=["correct"], saying="count as published"):
         moved.feed("levels", "date,PR\n2023-12-27,470")
     moved.fix("levels", "date,PR\n2023-12-27,470")
-    with pytest.raises(Refused, match="published level of 2024-01-01"):
+    with raises_problem(Refused, "late-input", saying="published level of 2024-01-01"):
         moved.feed("levels", "date,NTR\n2024-01-01,700")
     moved.fix("levels", "date,NTR\n2024-01-01,700")
 
@@ -69,14 +70,14 @@ def test_a_past_that_does_not_lead_to_the_base_level_is_reported(desk):
 
 
 @pytest.mark.parametrize(
-    ("text", "why"),
+    ("text", "code", "why"),
     [
-        ("date,series,level\n2023-12-29,XX,1", "line 2: x has no series XX"),
-        ("date,level\n2023-12-29,1", "several series"),
-        ("date,series,level\n2023-12-29,PR,0", "not above zero"),
+        ("date,series,level\n2023-12-29,XX,1", "series-unclear", "line 2: x has no series XX"),
+        ("date,level\n2023-12-29,1", "series-unclear", "several series"),
+        ("date,series,level\n2023-12-29,PR,0", "value-not-above-zero", "not above zero"),
     ],
 )
-def test_bad_rows_are_refused(desk, text, why):
+def test_bad_rows_are_refused(desk, text, code, why):
     desk.index()
-    with pytest.raises(Refused, match=why):
+    with raises_problem(Refused, code, line="2", saying=why):
         desk.feed("levels", text)

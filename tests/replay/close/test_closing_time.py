@@ -7,6 +7,7 @@ from indexledger.domain.errors import Refused
 from indexledger.replay.publishing.gate import Gate
 from support.desk import text_file
 from support.evening import PR, set_clock
+from support.problems import assert_waits, raises_problem
 
 START = "2024-03-11"
 ZURICH = '[intraday]\nzone = "Europe/Zurich"\ncloses = 17:30:00'
@@ -41,7 +42,7 @@ def test_todays_findings_can_be_confirmed_before_the_closing_time(desk):
     desk.index(ZURICH, start=START, series=PR)
     desk.closes(START, A=[100, 50])
     desk.decide("confirm", effective="2024-03-12", reason="Checked with the exchange")
-    assert "has not closed yet" in desk.waits_for()
+    assert_waits(desk.publish(), "future-day", day="2024-03-12", saying="has not closed yet")
     set_clock(desk, "2024-03-12T21:00")
     desk.published()
 
@@ -88,7 +89,7 @@ def test_a_run_can_be_repeated_on_a_template_that_was_created_in_utc(desk):
     desk.run(text_file(without_zone, "equal-weight.toml"), text_file(CLOSES), **NEW_YORK)
 
     assert desk.run("equal-weight", text_file(CLOSES), **NEW_YORK).status == "ok"
-    with pytest.raises(Refused, match="with other rules"):
+    with raises_problem(Refused, "id-taken", saying="with other rules"):
         desk.run(
             text_file(f'{without_zone}[intraday]\nzone = "Asia/Tokyo"', "equal-weight.toml"),
             text_file(CLOSES),

@@ -6,6 +6,7 @@ from indexledger.domain.errors import Refused
 from indexledger.replay.publishing.gate import Gate
 from support.desk import text_file, weekdays
 from support.evening import PR, listed
+from support.problems import assert_waits, raises_problem
 
 START, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = weekdays("2024-03-11", 5)
 
@@ -36,7 +37,7 @@ def test_an_instruments_confirmation_does_not_cover_a_value_that_replaces_the_on
     replace_close(desk, TUESDAY, 5000)
 
     assert ["from 100 to 50," in row["finding"] for row in seen] == [True]
-    assert "from 100 to 5000" in desk.waits_for()
+    assert_waits(desk.publish(), "large-move", day="2024-03-12", instrument="A", saying="from 100 to 5000")
 
 
 @pytest.mark.parametrize(("close", "level"), [(50, "75.00"), (10, "55.00")])
@@ -57,7 +58,7 @@ def test_a_confirmation_behind_such_a_day_does_not_cover_a_close_that_replaces_t
     replace_close(desk, THURSDAY, 5000)
     desk.closes(TUESDAY, A=[100])
 
-    assert "from 100 to 5000" in desk.waits_for()
+    assert_waits(desk.publish(), "large-move", day="2024-03-14", instrument="A", saying="from 100 to 5000")
 
 
 def test_a_confirmation_ahead_of_the_close_does_not_cover_it_and_says_so(desk):
@@ -66,7 +67,7 @@ def test_a_confirmation_ahead_of_the_close_does_not_cover_it_and_says_so(desk):
     desk.closes(TUESDAY, A=[5000])
 
     assert "holds for no value that comes later" in report.warnings[0]
-    assert "from 100 to 5000" in desk.waits_for()
+    assert_waits(desk.publish(), "large-move", day="2024-03-12", instrument="A", saying="from 100 to 5000")
 
 
 @pytest.mark.parametrize("close", [50, 101])
@@ -77,7 +78,7 @@ def test_a_confirmation_that_saw_a_close_does_not_cover_its_absence(desk, close)
     confirm(desk, TUESDAY, instrument="A")
     desk.retract("tuesday.csv", reason="Misdated")
 
-    assert "has come from XETR" in desk.waits_for()
+    assert_waits(desk.publish(), "late-closes", day="2024-03-12", instrument="A", saying="has come from XETR")
 
 
 def test_a_later_day_can_be_confirmed_while_an_earlier_one_waits(desk):
@@ -97,7 +98,9 @@ def test_a_missing_rate_is_confirmed_for_its_day_or_through_until(desk, which, u
     dollar_stops_after_monday(desk)
     confirm(desk, TUESDAY, until=until, **which)
 
-    assert f"none has come for {waits_on}" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "late-rate", day=str(waits_on), instrument="USD", saying=f"none has come for {waits_on}"
+    )
     desk.verified()
 
 
@@ -106,13 +109,13 @@ def test_until_does_not_cover_a_rate_that_comes_and_looks_wrong(desk):
     confirm(desk, TUESDAY, instrument="USD", until=FRIDAY)
     desk.feed("fx", f"date,base,quote,rate\n{THURSDAY},EUR,USD,100")
 
-    assert "100-fold on 2024-03-14" in desk.waits_for()
+    assert_waits(desk.publish(), "large-move", day="2024-03-14", instrument="USD", saying="100-fold on 2024-03-14")
 
 
 def test_until_is_refused_for_anything_but_a_missing_rate(desk):
     desk.closes(START, A=[100, 50])
 
-    with pytest.raises(Refused, match="--until is only for"):
+    with raises_problem(Refused, "conflicting-options", saying="--until is only for"):
         confirm(desk, TUESDAY, instrument="A", until=FRIDAY)
 
 
@@ -136,9 +139,9 @@ def propose_price(desk, day):
 @pytest.mark.parametrize(("is_approved", "level"), [(True, "102.00"), (False, "110.00")])
 def test_a_day_waits_until_a_proposal_that_begins_on_it_is_settled(desk, is_approved, level):
     propose_price(desk, TUESDAY)
-    said = desk.waits_for()
-    assert "D1 begins on 2024-03-12, and awaits its second actor" in said
-    assert "leave out D1" not in said
+    report = desk.publish()
+    assert_waits(report, "awaits-approval", day="2024-03-12", reference="D1", saying="begins on 2024-03-12")
+    assert "leave out D1" not in " ".join(report.warnings)
     assert desk.series() == ["100.00"]
 
     if is_approved:
@@ -156,7 +159,7 @@ def test_a_proposal_that_begins_on_a_weekend_holds_up_monday(desk):
     desk.closes(START, A=[100, 101, 102, 103, 104, 105])
     desk.decide("disruption", effective="2024-03-16", reason="An outage")
 
-    assert "D1 begins on 2024-03-16" in desk.waits_for()
+    assert_waits(desk.publish(), "awaits-approval", day="2024-03-18", reference="D1", saying="D1 begins on 2024-03-16")
     assert len(desk.series()) == 5
 
 

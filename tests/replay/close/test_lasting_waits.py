@@ -7,6 +7,7 @@ import pytest
 from indexledger.replay.publishing.gate import Gate
 from support.desk import rulebook, weekdays
 from support.evening import PR, listed, set_clock
+from support.problems import assert_waits
 
 START = "2024-03-11"
 DAYS = weekdays(START, 12)
@@ -78,7 +79,7 @@ def test_a_day_that_has_not_come_is_not_recorded_as_waiting(desk):
     index(desk)
     desk.closes(START, A=[100, 101])
 
-    assert "has not come yet" in desk.waits_for()
+    assert_waits(desk.publish(), "future-day", day="2024-03-12", saying="has not come yet")
     assert recorded_waits(desk) == []
 
 
@@ -86,7 +87,13 @@ def test_late_closes_go_on_waiting_however_many_days_follow(desk):
     paris_is_late(desk)
     desk.waits_for()
     desk.closes(WEDNESDAY, A=rising(10), B=rising(10))
-    assert "No close of 2024-03-12 has come from XPAR" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "late-closes",
+        day="2024-03-12",
+        instrument="B",
+        saying="No close of 2024-03-12 has come from XPAR",
+    )
 
     desk.closes(TUESDAY, B=[120])
     desk.published()
@@ -99,11 +106,17 @@ def test_a_day_for_which_nothing_came_is_still_checked_when_half_of_it_comes_muc
     index(desk)
     listed(desk, XETR="A", XPAR="B")
     desk.closes(START, A=[100], B=[100])
-    assert "No member has a close" in desk.waits_for(through=TUESDAY)
+    assert_waits(desk.publish(through=TUESDAY), "missing-price", day="2024-03-12", saying="No member has a close")
 
     desk.closes(TUESDAY, A=rising(11), B=[None, *rising(10)])
 
-    assert "No close of 2024-03-12 has come from XPAR" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "late-closes",
+        day="2024-03-12",
+        instrument="B",
+        saying="No close of 2024-03-12 has come from XPAR",
+    )
 
 
 def test_a_likely_split_goes_on_waiting_until_the_split_comes(desk):
@@ -111,7 +124,7 @@ def test_a_likely_split_goes_on_waiting_until_the_split_comes(desk):
     desk.closes(START, A=[100, 50])
     desk.waits_for()
     desk.closes(WEDNESDAY, A=rising(10, 51))
-    assert "Is a split missing?" in desk.waits_for()
+    assert_waits(desk.publish(), "likely-split", day="2024-03-12", instrument="A")
 
     desk.actions({"ex_date": TUESDAY, "instrument": "A", "kind": "split", "new": 2, "old": 1})
     desk.published()
@@ -126,7 +139,7 @@ def test_a_repeated_file_goes_on_waiting_until_it_is_confirmed(desk, others):
     desk.closes(START, **dict.fromkeys("ABCDE", (100, 101, 101)), **others)
     desk.waits_for()
     desk.closes(THURSDAY, **{name: rising(9, 103) for name in [*"ABCDE", *others]})
-    assert "Was a file sent again?" in desk.waits_for()
+    assert_waits(desk.publish(), "repeated-file", day="2024-03-13")
 
     desk.published(confirming=[WEDNESDAY])
 
@@ -164,14 +177,20 @@ def test_an_outside_level_is_not_excused_by_a_later_one_once_its_day_has_waited(
     desk.waits_for(through=TUESDAY)
     desk.closes(WEDNESDAY, U=rising(10))
 
-    assert "U has no level of 2024-03-12" in desk.waits_for()
+    assert_waits(desk.publish(), "late-closes", day="2024-03-12", instrument="U")
 
 
 def test_a_rate_is_late_however_old_the_last_one_is(desk):
     dollar_index(desk)
     dollar_rates(desk, "2024-01-02")
 
-    assert "USD had a rate into EUR on 2024-01-02, and none has come for 2024-03-11" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "late-rate",
+        day="2024-03-11",
+        instrument="USD",
+        saying="USD had a rate into EUR on 2024-01-02, and none has come for 2024-03-11",
+    )
 
 
 def test_the_rate_of_a_dividends_own_currency_is_waited_for(desk):
@@ -179,7 +198,7 @@ def test_the_rate_of_a_dividends_own_currency_is_waited_for(desk):
     desk.closes(START, A=[100, 100, 99])
     dollar_rates(desk, START)
     desk.actions({"ex_date": WEDNESDAY, "instrument": "A", "kind": "dividend", "amount": 1, "currency": "USD"})
-    assert "none has come for 2024-03-12" in desk.waits_for()
+    assert_waits(desk.publish(), "late-rate", day="2024-03-13", instrument="USD", saying="none has come for 2024-03-12")
 
     dollar_rates(desk, TUESDAY)
 
@@ -203,7 +222,9 @@ def test_a_later_fixing_ends_the_wait_and_the_publication_says_so(desk):
     desk.index(f"[method]\n{method}", start=START, series=TOTAL)
     desk.closes(START, U=rising(3))
     estr(desk, START)
-    assert "ESTR has no fixing of 2024-03-12" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "late-fixing", day="2024-03-13", instrument="ESTR", saying="ESTR has no fixing of 2024-03-12"
+    )
 
     estr(desk, WEDNESDAY)
 
@@ -213,7 +234,9 @@ def test_a_later_fixing_ends_the_wait_and_the_publication_says_so(desk):
 def test_strict_checks_wait_for_any_close_even_in_a_first_load(desk):
     index(desk, STRICT)
     desk.closes(START, **{name: rising(12) for name in "ABCDEFGHI"}, Z=[100, None, *rising(10)])
-    assert "No close of 2024-03-12 has come for Z" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "late-closes", day="2024-03-12", instrument="Z", saying="No close of 2024-03-12 has come for Z"
+    )
 
     desk.published(confirming=[TUESDAY])
 
@@ -232,7 +255,7 @@ def test_strict_checks_accept_a_holiday_of_the_members_exchange(desk):
 def test_strict_checks_wait_for_an_fx_rate_until_a_calendar_explains_the_gap(desk):
     dollar_index(desk, STRICT)
     dollar_rates(desk, START, WEDNESDAY, THURSDAY)
-    assert "none has come for 2024-03-12" in desk.waits_for()
+    assert_waits(desk.publish(), "late-rate", day="2024-03-12", instrument="USD")
 
     desk.feed("holidays", f"date,calendar\n{TUESDAY},USD")
     desk.published()
@@ -244,7 +267,7 @@ def test_strict_checks_wait_for_an_fx_rate_until_a_calendar_explains_the_gap(des
 def test_strict_checks_wait_for_a_fixing_until_a_calendar_explains_the_gap(desk, calendar):
     rate_index(desk, f"{calendar}\n{STRICT}")
     estr(desk, START, WEDNESDAY, THURSDAY)
-    assert "ESTR has no fixing" in desk.waits_for()
+    assert_waits(desk.publish(), "late-fixing", day="2024-03-13", instrument="ESTR")
 
     desk.feed("holidays", f"date,calendar\n{TUESDAY},ESTR")
     desk.published()

@@ -6,6 +6,7 @@ from indexledger.domain.errors import Refused, Waiting
 from support.desk import rulebook
 from support.evening import PR, listed, set_clock
 from support.evidence import files_of, table
+from support.problems import raises_problem
 
 
 @pytest.fixture
@@ -38,14 +39,14 @@ def test_an_overdue_index_says_which_exchanges_and_rates_it_needs(friday):
     needs = "the closes of 2024-03-18 from XETR, XLON, XPAR, and the rates of GBP"
 
     assert standing(friday) == standing(friday, state="overdue") == ("overdue", "2024-03-18", needs)
-    with pytest.raises(Waiting, match=f"x is overdue since 2024-03-18. It needs {needs}"):
+    with raises_problem(Waiting, "in-arrears", saying=f"x is overdue since 2024-03-18. It needs {needs}"):
         friday.status(check=True)
 
 
 def test_an_index_that_waits_today_fails_the_check_and_one_that_is_ready_only_tomorrow(friday):
     set_clock(friday, "2024-03-18")
     friday.closes("2024-03-18", A=[101], C=[101])
-    with pytest.raises(Waiting, match=r"XPAR(.|\n)*GBP"):
+    with raises_problem(Waiting, "in-arrears", saying=r"XPAR(.|\n)*GBP"):
         friday.status(check=True)
 
     friday.closes("2024-03-18", B=[101])
@@ -54,7 +55,7 @@ def test_an_index_that_waits_today_fails_the_check_and_one_that_is_ready_only_to
 
     set_clock(friday, "2024-03-19")
     assert standing(friday, state="overdue") == ("ready to publish", "2024-03-18", None)
-    with pytest.raises(Waiting, match="Run: indexledger publish"):
+    with raises_problem(Waiting, "in-arrears", remedies=["publish"], saying="Run: indexledger publish"):
         friday.status(check=True)
 
 
@@ -62,7 +63,7 @@ def test_an_index_that_has_yet_to_start_is_not_late(desk):
     desk.create(rulebook(start="2099-03-02"))
 
     assert standing(desk, check=True) == ("up to date", None, "the closes of 2099-03-02")
-    with pytest.raises(Refused, match="Choose from: up to date"):
+    with raises_problem(Refused, "invalid-option", saying="Choose from: up to date"):
         desk.status(state="late")
 
 

@@ -7,6 +7,7 @@ import pytest
 from indexledger.domain.errors import Refused
 from support.desk import Desk, rulebook, text_file, weekdays
 from support.evening import PR, Library
+from support.problems import assert_waits, raises_problem
 
 CALENDAR = '[calendar]\ncalculation = ["XLIB"]\n'
 FUTURE = CALENDAR + '[method]\nkind = "rolling-future"\nchain = "F"'
@@ -33,7 +34,9 @@ def test_an_index_goes_on_to_its_calendars_last_day_and_then_as_if_it_had_always
     library = Library(monkeypatch, "2023-12-31")
     two_stocks(desk, day, gap)
 
-    assert "The sessions of XLIB are not known for 2024-01-01" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "sessions-unknown", day="2024-01-01", saying="The sessions of XLIB are not known for 2024-01-01"
+    )
     assert days_of(desk)[-1] == "2023-12-29"
 
     if source == "holidays":
@@ -108,7 +111,7 @@ def test_sessions_that_would_have_moved_a_published_roll_are_not_taken(desk, mon
     desk.published(through="2023-12-12")
     library.release(2, "2029-12-31", ["2023-12-15"])
 
-    with pytest.raises(Refused, match="would change x's published holdings of 2023-12-12"):
+    with raises_problem(Refused, "late-input", saying="would change x's published holdings of 2023-12-12"):
         desk.feed("holidays", "date,calendar\n2023-12-15,XLIB")
     assert "They are not taken" in desk.published().warnings[0]
     desk.verified()
@@ -119,11 +122,11 @@ def test_a_calendar_of_ones_own_knows_the_years_that_it_has_holidays_for(desk):
     desk.closes("2023-12-28", A=[100, 101, None, 103])
 
     assert "indexledger import holidays" in created.warnings[0]
-    assert "HOUSE are not known for 2023-12-28" in desk.waits_for()
+    assert_waits(desk.publish(), "sessions-unknown", day="2023-12-28", saying="HOUSE are not known for 2023-12-28")
     assert (
         "no index took 1 row" in desk.feed("holidays", "date,calendar\n2023-12-25,house\n2023-12-25,XTKS").warnings[0]
     )
-    assert "HOUSE are not known for 2024-01-01" in desk.waits_for()
+    assert_waits(desk.publish(), "sessions-unknown", day="2024-01-01", saying="HOUSE are not known for 2024-01-01")
 
     desk.feed("holidays", "date,calendar\n2024-01-01,HOUSE")
     desk.published()
@@ -136,9 +139,9 @@ def test_run_takes_a_calendar_with_its_holidays_and_no_unknown_one_without(desk)
     own = rulebook('[calendar]\ncalculation = "XNSE"', series=PR)
     prices = text_file("date,A\n2024-01-01,100\n2024-01-03,101", "prices.csv")
 
-    with pytest.raises(Refused, match="no calendar for the exchange 'XNSE'"):
+    with raises_problem(Refused, "no-calendar", saying="no calendar for the exchange 'XNSE'"):
         desk.run(own, prices)
-    with pytest.raises(Refused, match="not a calculation day"):
+    with raises_problem(Refused, "wrong-start", day="2024-01-01", saying="not a calculation day"):
         desk.run(own, prices, text_file("date,calendar\n2024-01-01,XNSE", "closed.csv"))
     assert desk.run(own, prices, text_file("date,calendar\n2024-01-02,XNSE", "closed.csv")).status == "ok"
     assert days_of(desk) == ["2024-01-01", "2024-01-03"]
@@ -150,7 +153,7 @@ def test_a_holiday_on_a_published_day_takes_a_correction(desk, monkeypatch):
     desk.closes(A=[100, 101, 102])
     desk.published()
 
-    with pytest.raises(Refused, match="whether x has a level on 2024-01-02"):
+    with raises_problem(Refused, "late-input", saying="whether x has a level on 2024-01-02"):
         desk.feed("holidays", "date,calendar\n2024-01-02,XLIB")
     desk.fix("holidays", "date,calendar\n2024-01-02,XLIB")
 
@@ -168,7 +171,7 @@ def test_a_session_undoes_a_holiday_and_the_later_decision_wins(desk, monkeypatc
     desk.published()
 
     assert days_of(desk) == ["2024-01-01", "2024-01-02", "2024-01-04"]
-    with pytest.raises(Refused, match="is a trading day"):
+    with raises_problem(Refused, "invalid-decision", saying="is a trading day"):
         desk.decide("session", effective="2024-01-05", exchange=exchange, reason="It does anyway")
 
 

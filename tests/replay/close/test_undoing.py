@@ -26,7 +26,15 @@ def test_one_actor_replaces_rows_that_are_not_published_and_the_old_figures_stay
     desk.import_("prices", WRONG)
     before = desk.log().rows[-1][0]
 
-    with pytest.raises(Refused, match="--replace"):
+    with raises_problem(
+        Refused,
+        "row-conflict",
+        line="2",
+        day="2024-01-03",
+        instrument="A",
+        remedies=["import", "correct"],
+        saying="--replace",
+    ):
         desk.import_("prices", RIGHT)
     report = desk.import_("prices", RIGHT, replace=True, reason="Sent again")
     desk.published()
@@ -48,7 +56,12 @@ def test_one_actor_replaces_rows_that_are_not_published_and_the_old_figures_stay
 def test_a_published_close_is_never_replaced_however_little_it_changes(two_days, close):
     events = len(two_days.log().rows)
 
-    with pytest.raises(Refused, match=r"published level of 2024-01-02(.|\n)*indexledger correct prices"):
+    with raises_problem(
+        Refused,
+        "late-input",
+        remedies=["correct"],
+        saying=r"published level of 2024-01-02(.|\n)*indexledger correct prices",
+    ):
         two_days.feed("prices", f"{HEAD}2024-01-02,A,{close}", replace=True, reason="Quietly")
     assert len(two_days.log().rows) == events
 
@@ -60,20 +73,22 @@ def test_a_figure_that_a_recorded_review_rests_on_is_not_replaced(desk):
     desk.closes(A=[100, 102], B=[100, 100])
     desk.published()
 
-    with pytest.raises(Refused, match="has other members"):
+    with raises_problem(Refused, "late-input", saying="has other members"):
         desk.feed("facts", facts + "6", replace=True, reason="Revised")
     desk.feed("facts", facts + "3", replace=True, reason="Revised")
     desk.verified()
 
 
 def test_files_of_one_import_do_not_replace_each_other(two_days):
-    with pytest.raises(Refused, match="2024-01-03 A has close 120"):
+    with raises_problem(
+        Refused, "row-conflict", line="2", day="2024-01-03", instrument="A", saying="2024-01-03 A has close 120"
+    ):
         two_days.import_("prices", WRONG, RIGHT, replace=True, reason="Both")
 
 
 @pytest.mark.parametrize("options", [{"replace": True}, {"reason": "Why"}, {"replace": True, "reason": " "}])
 def test_replacing_needs_a_reason(two_days, options):
-    with pytest.raises(Refused, match="go together"):
+    with raises_problem(Refused, "missing-option", saying="go together"):
         two_days.import_("prices", RIGHT, **options)
 
 
@@ -166,7 +181,14 @@ def test_a_published_days_only_file_cannot_be_retracted_and_the_refusal_says_wha
     two_days.import_("prices", WRONG)
     two_days.published()
 
-    with pytest.raises(Refused, match="indexledger correct prices FILE"):
+    with raises_problem(
+        Refused,
+        "missing-price",
+        day="2024-01-03",
+        reference="C1",
+        remedies=["import", "decide", "correct"],
+        saying="indexledger correct prices FILE",
+    ):
         two_days.retract("wrong.csv", reason="Wrong file")
 
 
@@ -178,7 +200,9 @@ def test_a_voided_row_comes_back_only_by_another_correction(two_days):
     assert str(desk.status().records()[0]["data_through"]) == "2024-01-02"
     assert "voided 2 rows with these very figures" in desk.import_("prices", WRONG).warnings[0]
     for options in ({}, {"replace": True, "reason": "Sent again"}):
-        with pytest.raises(Refused, match="2024-01-03 A was voided by the approved correction C1"):
+        with raises_problem(
+            Refused, "row-corrected", line="2", saying="2024-01-03 A was voided by the approved correction C1"
+        ):
             desk.import_("prices", RIGHT, **options)
     assert desk.inputs("prices", first="2024-01-03").rows == []
 

@@ -5,6 +5,7 @@ import pytest
 from indexledger.domain.errors import Refused
 from support.desk import rulebook, weekdays
 from support.evening import PR, listed, set_clock, waits
+from support.problems import assert_waits, raises_problem
 
 START = "2024-03-11"
 TUESDAY, WEDNESDAY = "2024-03-12", "2024-03-13"
@@ -35,9 +36,9 @@ def test_a_day_is_published_only_once_it_has_come_in_the_indexs_zone(desk, zone,
     index(desk, f'[intraday]\nzone = "{zone}"')
     closes(desk, A=[100, 101, 102, 103])
 
-    assert f"{weekdays(START, 4)[days]} has not come yet" in desk.waits_for()
+    assert_waits(desk.publish(), "future-day", saying=f"{weekdays(START, 4)[days]} has not come yet")
     assert len(desk.series()) == days
-    with pytest.raises(Refused, match="No index waits"):
+    with raises_problem(Refused, "nothing-to-change", saying="No index waits"):
         confirm(desk, weekdays(START, 4)[days])
 
 
@@ -47,7 +48,13 @@ def test_a_close_dated_in_the_future_does_not_excuse_a_late_one(desk):
     listed(desk, XETR="A", XPAR="B")
     closes(desk, A=[100, 101], B=[100, None, 102])
 
-    assert "No close of 2024-03-12 has come from XPAR" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "late-closes",
+        day="2024-03-12",
+        instrument="B",
+        saying="No close of 2024-03-12 has come from XPAR",
+    )
 
 
 def test_an_exchange_that_was_shut_is_not_waited_for(desk):
@@ -56,7 +63,9 @@ def test_an_exchange_that_was_shut_is_not_waited_for(desk):
     listed(desk, XETR="A", XLON="B")
     desk.closes("2024-05-03", A=[100, 110, 120], B=[100])
 
-    assert "2024-05-07 has come from XLON" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "late-closes", day="2024-05-07", instrument="B", saying="2024-05-07 has come from XLON"
+    )
     assert desk.series() == ["100.00", "105.00"]
 
 
@@ -88,7 +97,9 @@ def test_only_what_the_index_holds_or_buys_is_waited_for(desk):
     closes(desk, A=[100, 101, 102], B=[100, 50])
     desk.decide("add", instrument="B", effective=WEDNESDAY, reason="Joins")
 
-    assert "2024-03-13 has come from XPAR" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "late-closes", day="2024-03-13", instrument="B", saying="2024-03-13 has come from XPAR"
+    )
     assert desk.series() == ["100.00", "101.00"]
 
 
@@ -128,7 +139,13 @@ def test_a_confirmed_halt_lasts_until_the_next_close_and_is_brought_up_every_twe
 
     desk.closes(days[42], A=[100, 101], B=[100])
 
-    assert f"No close of {days[43]} has come from XPAR" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "late-closes",
+        day="2024-05-09",
+        instrument="B",
+        saying=f"No close of {days[43]} has come from XPAR",
+    )
 
 
 def test_a_late_leg_of_a_cross_is_waited_for_and_a_gap_that_a_later_rate_ends_is_not(desk):
@@ -137,7 +154,13 @@ def test_a_late_leg_of_a_cross_is_waited_for_and_a_gap_that_a_later_rate_ends_is
     closes(desk, A=[100, 100, 100])
     desk.feed("fx", f"date,base,quote,rate\n{START},EUR,USD,1\n{START},EUR,CHF,1\n{TUESDAY},EUR,CHF,1.1")
 
-    assert "USD had a rate into CHF on 2024-03-11, and none has come for 2024-03-12" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "late-rate",
+        day="2024-03-12",
+        instrument="USD",
+        saying="USD had a rate into CHF on 2024-03-11, and none has come for 2024-03-12",
+    )
 
     desk.feed("fx", f"date,base,quote,rate\n{WEDNESDAY},EUR,USD,1\n{WEDNESDAY},EUR,CHF,1.2")
     desk.published()
@@ -200,7 +223,7 @@ def test_a_split_on_a_months_last_weekend_is_held_to_the_next_months_first_close
     desk.closes("2024-08-30", A=[100, 100])
     desk.actions({"ex_date": "2024-08-31", "instrument": "A", "kind": "split", "new": 2, "old": 1})
 
-    assert "split has no matching move" in desk.waits_for()
+    assert_waits(desk.publish(), "disagreement", day="2024-09-02", instrument="A", saying="split has no matching move")
 
 
 @pytest.mark.parametrize(
@@ -245,7 +268,9 @@ def test_a_line_that_is_spun_off_and_sold_on_one_day_waits_for_a_price(desk):
     closes(desk, A=[100, 90])
     desk.decide("rebalance", effective=TUESDAY, reason="Sells the new line")
 
-    assert "N was spun off and has never had a price" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "guess", day="2024-03-12", instrument="N", saying="N was spun off and has never had a price"
+    )
 
 
 def test_a_spun_off_line_must_be_described_where_the_rulebook_says_so(desk):
@@ -254,7 +279,9 @@ def test_a_spun_off_line_must_be_described_where_the_rulebook_says_so(desk):
     desk.actions({"ex_date": TUESDAY, "instrument": "A", "kind": "spin_off", "new": 1, "old": 1, "other": "N"})
     closes(desk, A=[100, 90], N=[None, 10])
 
-    assert "No instruments row gives the currency of N" in desk.waits_for()
+    assert_waits(
+        desk.publish(), "guess", day="2024-03-12", instrument="N", saying="No instruments row gives the currency of N"
+    )
 
     listed(desk, XETR="N")
     desk.published()
@@ -302,9 +329,11 @@ def test_what_a_day_cannot_do_without_is_listed_beside_the_findings(desk):
     closes(desk, A=[100, 99], B=[100, 99], C=[100, 50])
     desk.actions(*({"ex_date": TUESDAY, "instrument": name, "kind": "dividend", "amount": 1} for name in "AB"))
 
-    said = desk.waits_for()
+    report = desk.publish()
 
-    assert "tax rate for JP" in said and "tax rate for KR" in said and "C's close moves -50%" in said
+    assert_waits(report, "no-tax-rate", instrument="A", saying="tax rate for JP")
+    assert_waits(report, "no-tax-rate", instrument="B", saying="tax rate for KR")
+    assert_waits(report, "likely-split", instrument="C", saying="moves -50%")
 
 
 def test_one_confirmation_serves_every_index_that_waits_and_records_each_finding(desk):
@@ -330,7 +359,7 @@ def test_a_days_confirmation_does_not_cover_figures_that_came_after_it(desk):
     confirm(desk, TUESDAY)
     desk.feed("prices", f"date,A\n{TUESDAY},25", replace=True, reason="Sent again")
 
-    assert "from 100 to 25" in desk.waits_for()
+    assert_waits(desk.publish(), "likely-split", day="2024-03-12", instrument="A", saying="from 100 to 25")
 
 
 def test_a_withdrawn_confirmation_counts_for_nothing(desk):
@@ -339,7 +368,7 @@ def test_a_withdrawn_confirmation_counts_for_nothing(desk):
     confirm(desk, TUESDAY)
     desk.decide("withdraw", decision="D1", reason="Too hasty")
 
-    assert "Is a split missing?" in desk.waits_for()
+    assert_waits(desk.publish(), "likely-split", day="2024-03-12", instrument="A")
 
 
 def test_a_check_that_is_switched_off_only_warns(desk):
@@ -354,4 +383,9 @@ def test_one_exchanges_repeated_file_waits(desk):
     listed(desk, XETR="ABCDE", XPAR="F")
     closes(desk, **dict.fromkeys("ABCDE", (100, 101, 101)), F=[100, 101, 102])
 
-    assert "Every member in XETR closes on 2024-03-13 as on 2024-03-12" in desk.waits_for()
+    assert_waits(
+        desk.publish(),
+        "repeated-file",
+        day="2024-03-13",
+        saying="Every member in XETR closes on 2024-03-13 as on 2024-03-12",
+    )

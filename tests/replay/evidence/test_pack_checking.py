@@ -27,6 +27,7 @@ from support.evidence import (
     sealed,
     with_new_manifest,
 )
+from support.problems import raises_problem
 
 check = Operations("no-such-ledger.db").verify_pack
 
@@ -190,10 +191,11 @@ def test_what_is_no_pack_or_is_of_a_later_format_is_refused(unsigned):
     for file, said in [
         (Upload("pack.zip", b"date,level"), "not a zip file"),
         (as_zip({"Prices 2024.csv": b"1"}), "not a pack"),
-        (as_zip(with_new_manifest(later)), "Upgrade indexledger"),
     ]:
-        with pytest.raises(Refused, match=said):
+        with raises_problem(Refused, "not-evidence", file="pack.zip", saying=said):
             check(file)
+    with pytest.raises(Refused, match="Upgrade indexledger"):
+        check(as_zip(with_new_manifest(later)))
 
 
 @settings(max_examples=30)

@@ -86,5 +86,5 @@ def test_a_period_with_no_level_or_an_unknown_choice_is_refused(desk, tmp_path):
     eventful(desk)
     with raises_problem(Refused, "not-published", remedies=["status"]):
         desk.pack("x", output=tmp_path / "pack.zip", first="2025-01-01", disclose="period")
-    with pytest.raises(Refused, match="Choose period or all"):
+    with raises_problem(Refused, "invalid-option", saying="Choose period or all"):
         desk.pack("x", output=tmp_path / "pack.zip", disclose="some")

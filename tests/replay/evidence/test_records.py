@@ -63,25 +63,30 @@ def test_a_record_may_concern_several_indices(complained):
 
 
 @pytest.mark.parametrize(
-    ("stage", "terms", "said"),
+    ("stage", "terms", "code", "said"),
     [
-        ("closed", {}, "no stage 'closed'"),
-        ("received", {}, "--party"),
-        ("received", {"party": "A bank", "text": " "}, "text: give some text"),
-        ("received", {"party": "A bank", "text": "\udcff"}, "text: "),
-        ("received", {"party": "A bank", "id": "complaint-1"}, "Choose another --id"),
-        ("received", {"party": "A bank", "id": "../x"}, "id: use up to 100 letters"),
-        ("received", {"party": "A bank", "date": "2150-01-01"}, "in the future"),
-        ("received", {"party": "A bank", "index": "z"}, "no index 'z'"),
-        ("received", {"party": "A bank", "attach": "absent.pdf"}, "no file absent.pdf"),
-        ("outcome", {}, "Name the complaint"),
-        ("outcome", {"id": "complaint-9"}, "no complaint 'complaint-9'"),
-        ("outcome", {"id": "complaint-1", "date": "2024-01-02"}, "before complaint-1 was received"),
+        ("closed", {}, "invalid-option", "no stage 'closed'"),
+        ("received", {}, "missing-option", "--party"),
+        ("received", {"party": "A bank", "text": " "}, "invalid-option", "text: give some text"),
+        ("received", {"party": "A bank", "text": "\udcff"}, "invalid-option", "text: "),
+        ("received", {"party": "A bank", "id": "complaint-1"}, "id-taken", "Choose another --id"),
+        ("received", {"party": "A bank", "id": "../x"}, "invalid-option", "id: use up to 100 letters"),
+        ("received", {"party": "A bank", "date": "2150-01-01"}, "future-time", "in the future"),
+        ("received", {"party": "A bank", "index": "z"}, "no-such-index", "no index 'z'"),
+        ("received", {"party": "A bank", "attach": "absent.pdf"}, "file-unreadable", "no file absent.pdf"),
+        ("outcome", {"id": "complaint-9"}, "not-found", "no complaint 'complaint-9'"),
+        ("outcome", {"id": "complaint-1", "date": "2024-01-02"}, "invalid-option", "before complaint-1 was received"),
     ],
 )
-def test_a_faulty_complaint_is_refused(complained, stage, terms, said):
-    with pytest.raises(Refused, match=said):
+def test_a_faulty_complaint_is_refused(complained, stage, terms, code, said):
+    with raises_problem(Refused, code, saying=said):
         complained.complaint(stage, **{"text": "Wrong"} | terms)
+    assert len(complained.records().rows) == 1
+
+
+def test_an_outcome_must_name_its_complaint(complained):
+    with pytest.raises(Refused, match="Name the complaint"):
+        complained.complaint("outcome", text="Wrong")
     assert len(complained.records().rows) == 1
 
 

@@ -155,7 +155,7 @@ def test_a_checkpoint_must_be_as_the_given_key_signed_it(ledger, original, tmp_p
     kept = json.loads((original / "kept.json").read_text())
     kept["heads"][0]["time"] = "2020-01-01T00:00:00Z"
     assert "signature does not hold" in faults(ledger.verify(checkpoint=Upload("kept.json", json.dumps(kept).encode())))
-    with pytest.raises(Refused, match="Give that too"):
+    with raises_problem(Refused, "missing-option", saying="Give that too"):
         ledger.verify(public_key=original / "key.pub")
     with raises_problem(Refused, "not-evidence"):
         ledger.verify(checkpoint=original / "key.pub")

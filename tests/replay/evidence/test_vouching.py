@@ -9,6 +9,7 @@ from indexledger.adapters.files import Upload
 from support.authority import Authority, served
 from support.desk import Desk
 from support.evidence import eventful, faults, forged, keys, payloads
+from support.problems import raises_problem
 
 
 @pytest.fixture
@@ -49,7 +50,7 @@ def test_a_timestamp_by_files_fits_only_its_own_checkpoint(desk, signed, authori
     desk.timestamp(one, reply=reply, output=(stamped := tmp_path / "stamped.json"))
 
     assert desk.verify_checkpoint(stamped, timestamp_root=authority.root).status == "ok"
-    with pytest.raises(Refused, match="timestamp of something else"):
+    with raises_problem(Refused, "no-timestamp", saying="timestamp of something else"):
         desk.timestamp(other, reply=reply, output=tmp_path / "never.json")
     moved = edited(other, lambda fields: fields.update(timestamp=json.loads(stamped.read_text())["timestamp"]))
     assert "does not hold" in faults(desk.verify_checkpoint(moved, timestamp_root=authority.root))
@@ -61,7 +62,7 @@ def test_a_timestamp_by_files_fits_only_its_own_checkpoint(desk, signed, authori
 
 @pytest.mark.parametrize(("answer", "why"), [((503, b""), "cannot be asked"), ((200, b"<html>"), "no RFC 3161 reply")])
 def test_an_authority_that_fails_leaves_nothing_written(desk, signed, tmp_path, answer, why):
-    with served(lambda _: answer) as url, pytest.raises(Refused, match=why):
+    with served(lambda _: answer) as url, raises_problem(Refused, "no-timestamp", saying=why):
         signed("stamped.json", timestamp_url=url)
 
     assert not (tmp_path / "stamped.json").exists()
@@ -93,7 +94,7 @@ def test_a_rewritten_history_gets_no_proof_and_can_borrow_none(desk, signed):
         del events[-1]
 
     with forged(desk, rewrite) as forgery:
-        with pytest.raises(Refused, match="the history was rewritten"):
+        with raises_problem(Refused, "evidence-damaged", saying="the history was rewritten"):
             signed("never.json", forgery, since=first)
         borrowed = edited(signed("forged.json", forgery), lambda fields: fields.update(consistency=honest))
 

@@ -8,6 +8,7 @@ from indexledger.domain.events.intraday import DayOpened, IntradayPublished
 from indexledger.replay.writing.unit_of_work import UnitOfWork, commit
 from support.audited import future, long_short
 from support.desk import rulebook, text_file
+from support.problems import raises_problem
 from support.ticking import HOURS, SETTLING, give, in_zurich, lines, ready, seconds
 
 D = Decimal
@@ -161,9 +162,11 @@ def test_a_suspicious_tick_is_reported_and_counts(desk):
 
 def test_a_tick_from_the_future_and_an_index_without_equities_are_refused(desk):
     future(desk)
-    with pytest.raises(Refused, match=r"line 2: 2150-01-02T08:00:01.000000Z is still to come"):
+    with raises_problem(
+        Refused, "future-time", line="2", saying=r"line 2: 2150-01-02T08:00:01.000000Z is still to come"
+    ):
         give(desk, "09:00:01 A 11", day="2150-01-02")
-    with pytest.raises(Refused, match="takes no ticks"):
+    with raises_problem(Refused, "no-intraday-levels", saying="takes no ticks"):
         give(desk, "09:00:01 A 11", index="x")
     assert "no index took 1 row" in give(desk, "09:00:01 A 11").warnings[0]
 
@@ -204,7 +207,7 @@ def test_an_hour_that_comes_twice_has_levels_twice(desk):
     "hours", ["opens = 18:00:00\ncloses = 09:00:00", "closes = 09:00:00\nsettlement_until = 10:00:00"]
 )
 def test_hours_out_of_order_are_refused(desk, hours):
-    with pytest.raises(Refused, match="in that order"):
+    with raises_problem(Refused, "invalid-rulebook", field="intraday", saying="in that order"):
         desk.index(f"[intraday]\n{hours}")
 
 

@@ -73,7 +73,7 @@ def test_a_feed_that_starts_again_adds_only_what_is_new(desk):
 
 def test_a_bad_line_is_refused_at_the_start_and_skipped_later(desk):
     ready(desk)
-    with pytest.raises(Refused, match=r"line 1: .* no offset"):
+    with raises_problem(Refused, "time-zone-unclear", line="1", saying=r"line 1: .* no offset"):
         streamed(desk, ["2024-01-02 09:00:01,A,11"])
     given = [
         *lines("09:00:01 A 11", "09:00:02 A n/a"),

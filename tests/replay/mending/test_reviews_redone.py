@@ -158,6 +158,6 @@ def test_a_late_input_redoes_a_review_to_come_and_says_so_but_not_one_carried_ou
     )
     desk.published()
     assert set(desk.held("2024-01-08")) == {"A", "D"}
-    with pytest.raises(Refused, match=r"\(in: E; out: D\)"):
+    with raises_problem(Refused, "late-input", saying=r"\(in: E; out: D\)"):
         desk.closes("2024-01-04", E=[99])
     desk.verified()

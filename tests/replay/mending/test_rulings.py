@@ -6,6 +6,7 @@ from indexledger import Refused
 from indexledger.replay.publishing.gate import Gate
 from support.desk import near, text_file
 from support.guideline_markets import LONG, PARENT, WITHOUT_FEES, level, premia_over_two_stocks
+from support.problems import assert_waits, raises_problem
 
 DIVIDEND = "ex_date,instrument,kind,amount\n2024-01-10,L,dividend,{}"
 
@@ -80,7 +81,7 @@ def test_a_ledger_can_make_every_decision_need_a_second_actor(desk):
     assert desk.publish(dry_run=True).tables["indices"].records()[0]["levels"].startswith("PR 100.00")
     with pytest.raises(Refused, match="someone else"):
         desk.approve("D1")
-    with pytest.raises(Refused, match="cannot be switched off"):
+    with raises_problem(Refused, "invalid-option", saying="cannot be switched off"):
         desk.settings(second_actor=False)
     desk.approve("D1", actor="oversight")
     desk.published()
@@ -96,10 +97,10 @@ def test_an_amendment_whose_day_was_published_meanwhile_cannot_be_approved(desk,
     rules = text_file(desk.rulebook(index="x").replace("level = 2", "level = 4"), "x.toml")
 
     assert desk.decide("amend", effective="2024-01-02", rulebook=rules, reason="Finer").tables["amended"].rows
-    assert "awaits its second actor" in desk.waits_for()
+    assert_waits(desk.publish(), "awaits-approval", day="2024-01-02", reference="D1")
     monkeypatch.setattr(Gate, "_open_proposals", lambda *_: [])
     desk.published()
-    with pytest.raises(Refused, match="has been published since"):
+    with raises_problem(Refused, "broken-rule", saying="has been published since"):
         desk.approve("D1", actor="oversight")
 
 

@@ -10,6 +10,7 @@ from indexledger import Ledger, Waiting
 from indexledger.replay.views.through_legs import corrected, under
 from indexledger.replay.views.views import history_at
 from support.desk import rulebook, text_file
+from support.problems import raises_problem
 from support.serving import Site, tokens_for
 
 STOPS = "stops after 2024-01-04"
@@ -66,7 +67,7 @@ def test_python_says_where_it_stops(stopped, tmp_path):
         assert STOPS in levels.attrs["stop"]["reason"]
         assert [(each.ok, each.facts["stop"]) for each in reports] == [(False, levels.attrs["stop"])] * 2
         assert "stop" not in ledger.levels("x").attrs
-        with pytest.raises(Waiting, match="stops before 2024-01-08"):
+        with raises_problem(Waiting, "view-stops", saying="stops before 2024-01-08"):
             ledger.composition("x", "2024-01-08", view="corrected")
 
 
