@@ -7,7 +7,7 @@ from typing import Protocol
 from ..domain.calendars import DAY, month_of
 from ..domain.numbers import exact
 from .market.rules import Rules
-from .methods.fold import Day, Fold
+from .methods.calculator import Calculator, Day
 from .methods.table import method_of
 from .reviews import Reviews
 
@@ -22,9 +22,9 @@ class States(Protocol):
 
     def latest(self, day: date) -> bytes | None: ...
 
-    def keep(self, month: date, fold: Fold) -> None: ...
+    def keep(self, month: date, calculator: Calculator) -> None: ...
 
-    def keep_eve(self, day: date, fold: Fold) -> None: ...
+    def keep_eve(self, day: date, calculator: Calculator) -> None: ...
 
 
 class Calculation:
@@ -35,13 +35,13 @@ class Calculation:
         self.market = reviews.market
         self._first = first
         saved = states.latest(first) if states else None
-        self.fold = method_of(self.market.rules.first).fold(self.market, saved, reviews)
+        self.calculator = method_of(self.market.rules.first).calculator(self.market, saved, reviews)
 
     def days_through(self, last: date) -> Iterator[date]:
         """Yield the calculation days that are still to come."""
         rules = self.market.rules
         calculation_days = self.market.sessions.calculation
-        previous = self.fold.last_day
+        previous = self.calculator.last_day
         day = previous + DAY if previous else rules.first.start
         last = min(last, rules.last_day)
         while day <= last:
@@ -50,13 +50,13 @@ class Calculation:
             day += DAY
 
     def step(self, day: date) -> Day:
-        previous = self.fold.last_day
+        previous = self.calculator.last_day
         if self.states and previous and previous < month_of(day):
-            self.states.keep(month_of(day), self.fold)
+            self.states.keep(month_of(day), self.calculator)
         elif self.states and previous and day == self._first:
-            self.states.keep_eve(day, self.fold)
+            self.states.keep_eve(day, self.calculator)
         with exact():
-            return self.fold.step(day)
+            return self.calculator.step(day)
 
     def run(self, first: date, last: date) -> Iterator[Day]:
         for day in self.days_through(last):
@@ -69,10 +69,10 @@ class Calculation:
             self.step(day)
         return self
 
-    def open(self, day: date) -> Fold:
+    def open(self, day: date) -> Calculator:
         """Return the calculator during a day after the start, with its actions and fee applied and no close yet."""
         self.advance_through(day - DAY)
-        self.fold.begin_day()
+        self.calculator.begin_day()
         with exact():
-            self.fold.open(day)
-        return self.fold
+            self.calculator.open(day)
+        return self.calculator

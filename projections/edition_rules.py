@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from .methods.basket.holdings import Holdings
     from .methods.basket.member_changes import MemberChange
     from .methods.basket.state import BasketState, Books, Exit, Pending, Shares
-    from .methods.fold import Journal
+    from .methods.calculator import Journal
     from .methods.strategies.rolling_future import Contract
     from .methods.strategies.rolls import Chain, Weights
     from .reviews import Reviewed, Reviews

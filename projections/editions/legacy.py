@@ -33,7 +33,7 @@ from ..methods.basket.leavers import held_exit
 from ..methods.basket.member_changes import MemberChange, take_float_shares
 from ..methods.basket.outright_shares import shares_of_targets
 from ..methods.basket.state import BasketState, Books, Exit, Pending, Shares
-from ..methods.fold import Journal
+from ..methods.calculator import Journal
 from ..methods.strategies.long_short import with_newly_scheduled
 from ..methods.strategies.rolling_future import Contract
 from ..methods.strategies.rolls import Chain, Weights

@@ -398,7 +398,7 @@ class Market:
         row = self._facts.latest(day, instrument, field)
         return row.value if row else None
 
-    def figure(self, instrument: str, field: str, day: date) -> Decimal | None:
+    def numeric_fact(self, instrument: str, field: str, day: date) -> Decimal | None:
         """Return a fact that has to be a number."""
         row = self._facts.latest(day, instrument, field)
         if row is None:

@@ -11,9 +11,9 @@ from ...domain.events import CorrectionProposed, ReviewCompleted
 from ...domain.inputs import KINDS, Row
 from ...domain.numbers import ONE, plain, round_half_up
 from ...domain.rulebook.levels import Series
-from .fold import Adjustment, Fold, Position
+from .calculator import Adjustment, Calculator, Position
 
-F = TypeVar("F", bound=Fold)
+F = TypeVar("F", bound=Calculator)
 TRIAL = "trial"
 _DIGITS = 12
 _SIGNS = str.maketrans({"*": " × ", "/": " ÷ ", "+": " + ", "-": " − ", ",": ", "})

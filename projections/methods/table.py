@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 from ...domain.rulebook import Rulebook
 from .basket.basket import Basket
 from .basket.explanation import BasketExplanation
+from .calculator import Calculator
 from .explanation import Explanation
-from .fold import Fold
 from .strategies.compounded_rate import CompoundedRate
 from .strategies.explanations.compounded_rate import CompoundedRateExplanation
 from .strategies.explanations.exposure import ExposureExplanation
@@ -20,7 +20,7 @@ from .strategies.rolling_future import RollingFuture
 
 
 class Method(NamedTuple):
-    fold: type[Fold]
+    calculator: type[Calculator]
     explanation: type[Explanation[Any]]
 
 

@@ -72,7 +72,7 @@ def _failure(market: Market, day: date, name: str, screen: FactScreen) -> str | 
         return f"{screen.field} is {value}"
     if screen.at_least is None and screen.at_most is None:
         return None
-    number = market.figure(name, screen.field, day) or ZERO
+    number = market.numeric_fact(name, screen.field, day) or ZERO
     if screen.at_least is not None and number < screen.at_least:
         return f"{screen.field} is {value}, under {screen.at_least}"
     if screen.at_most is not None and number > screen.at_most:

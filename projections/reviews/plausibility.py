@@ -100,7 +100,7 @@ def number_outside(market: Market, name: str, field: str, limits: tuple[Decimal,
     """Return a fact if it is a number outside the limits. Whoever needs it as a number deals with any other text."""
     lowest, highest = limits
     with suppress(Waiting):
-        value = market.figure(name, field, day)
+        value = market.numeric_fact(name, field, day)
         if value is not None and not lowest <= value <= highest:
             return value
     return None

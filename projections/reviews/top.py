@@ -75,7 +75,7 @@ def _values(context: ReviewContext, names: list[str], top: Top) -> Iterable[Deci
         case "adv":
             return [context.adv[name] for name in names]
         case "fact":
-            return [market.figure(name, str(top.field), day) for name in names]
+            return [market.numeric_fact(name, str(top.field), day) for name in names]
         case "float-capitalisation":
             return [_float_capitalisation(market, name, day) for name in names]
 

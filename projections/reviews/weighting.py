@@ -51,7 +51,7 @@ def _float_capitalisations(context: ReviewContext, members: list[str]) -> dict[s
 
 
 def _facts(context: ReviewContext, members: list[str], field: str) -> dict[str, Decimal]:
-    values = {name: context.market.figure(name, field, context.selection_day) or ZERO for name in members}
+    values = {name: context.market.numeric_fact(name, field, context.selection_day) or ZERO for name in members}
     lacking = [name for name, value in values.items() if value <= 0]
     if lacking:
         raise waits.no_weighting_fact(field, lacking, context.selection_day)
@@ -96,4 +96,4 @@ def _provided_volatility(market: Market, name: str, fact: str | None, day: date)
     row = market.rows(FACTS).latest(day, name, fact)
     if not row or row.day != day:
         return None
-    return market.figure(name, fact, day)
+    return market.numeric_fact(name, fact, day)

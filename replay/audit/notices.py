@@ -192,10 +192,10 @@ def _members_at(history: History, review: ReviewCompleted) -> set[str]:
     if review.kind == "start":
         return set()
     day = work(history, review.day).explanation
-    fold = {"open": day.before, "close": day.during, "after-rebalance": day.after}[review.moment]
+    calculator = {"open": day.before, "close": day.during, "after-rebalance": day.after}[review.moment]
     return {
         held.instrument
-        for held in fold.positions(
+        for held in calculator.positions(
             day.previous if review.moment == "open" and day.previous else review.day,
             history.market.rules.first.series[0].name,
         )

@@ -10,8 +10,8 @@ from ...domain.decisions import Decision, DecisionKind
 from ...domain.events import CorrectionProposed
 from ...domain.inputs import KINDS, Row
 from ...domain.numbers import PRICE_DECIMALS, plain, round_half_up
+from ...projections.methods.calculator import Position
 from ...projections.methods.explanation import TRIAL, Suspect, figure, trial_edit
-from ...projections.methods.fold import Position
 from .explain.worked_day import WorkedDay
 
 _SCALES = tuple(Decimal(10) ** power for power in (2, -2, 1, -1, 3, -3))

@@ -13,8 +13,8 @@ from ...domain.problems import Option, Place, Problem
 from ...domain.problems.codes.history import NOT_PUBLISHED
 from ...domain.problems.codes.usage import INVALID_OPTION
 from ...domain.results import Cell, Table
+from ...projections.methods.calculator import Calculator, Position
 from ...projections.methods.explanation import figure
-from ...projections.methods.fold import Fold, Position
 from ..history.chain_links import Segment
 from ..history.history import History
 from ..ports import Store
@@ -34,34 +34,36 @@ def digits(value: Decimal | None) -> Decimal | None:
 
 
 class Held:
-    """A fold at one moment, and the k by which its levels are multiplied."""
+    """A calculator at one moment, and the link factors by which its levels are multiplied."""
 
-    def __init__(self, fold: Fold, factors: Mapping[str, Decimal], day: date, opened_after: date | None = None) -> None:
-        self.fold, self.factors, self.day, self._opened_after = fold, factors, day, opened_after
+    def __init__(
+        self, calculator: Calculator, factors: Mapping[str, Decimal], day: date, opened_after: date | None = None
+    ) -> None:
+        self.calculator, self.factors, self.day, self._opened_after = calculator, factors, day, opened_after
         self.priced_on = opened_after or day
 
     @property
     def books(self) -> list[str]:
         """The series that have shares of their own: under a divisor, the first stands for all."""
-        names = [each.name for each in self.fold.market.rules.first.series if each.returns != "dividend-points"]
-        return names[:1] if self.fold.divisors else names
+        names = [each.name for each in self.calculator.market.rules.first.series if each.returns != "dividend-points"]
+        return names[:1] if self.calculator.divisors else names
 
     def divisor(self, series: str) -> Decimal | None:
         """With k in it."""
-        return (divisor := self.fold.divisors.get(series)) and digits(divisor / self.factors.get(series, ONE))
+        return (divisor := self.calculator.divisors.get(series)) and digits(divisor / self.factors.get(series, ONE))
 
     def positions(self, series: str) -> list[Position]:
         """With no divisor to carry it, k is part of the shares."""
-        fold, k = self.fold, ONE if self.fold.divisors else self.factors.get(series, ONE)
+        calculator, k = self.calculator, ONE if self.calculator.divisors else self.factors.get(series, ONE)
         held = (
-            fold.opening_positions(self._opened_after, series)
+            calculator.opening_positions(self._opened_after, series)
             if self._opened_after
-            else fold.positions(self.day, series)
+            else calculator.positions(self.day, series)
         )
         return [replace(each, shares=each.shares * k) for each in held]
 
     def rows(self, series: Iterable[str]) -> Iterator[list[Cell]]:
-        market, day = self.fold.market, self.day
+        market, day = self.calculator.market, self.day
         rules = market.rules.on(day)
         for name in series:
             for each in sorted(self.positions(name), key=lambda each: market.id_of(each.instrument, day)):
@@ -73,7 +75,7 @@ class Held:
                     *(getattr(described, column, None) for column in _DESCRIBED),
                     each.currency,
                     *map(digits, (latest[1] if latest else each.price, each.price, each.fx)),
-                    *map(digits, (*self.fold.float_figures(security, day), each.shares)),
+                    *map(digits, (*self.calculator.float_share_inputs(security, day), each.shares)),
                     figure(each.shares * each.price * each.fx),
                     round_half_up(each.weight, 12),
                     self.divisor(name),
@@ -104,12 +106,12 @@ def during(history: History, day: date) -> Held:
 
 def at_open(history: History, day: date) -> Held:
     segment = history.segment(day)
-    previous = segment.calculation.advance_through(day - DAY).fold.last_day
+    previous = segment.calculation.advance_through(day - DAY).calculator.last_day
     return Held(segment.calculation.open(day), segment.factors, day, previous)
 
 
 def _held(segment: Segment, day: date) -> Held:
-    return Held(segment.calculation.fold, segment.factors, day)
+    return Held(segment.calculation.calculator, segment.factors, day)
 
 
 @reads

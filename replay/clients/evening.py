@@ -13,7 +13,7 @@ from ...domain.numbers import HUNDRED, ZERO, round_half_up
 from ...domain.problems import Problem
 from ...domain.results import Cell, Table
 from ...projections.market import Market
-from ...projections.methods.fold import Position
+from ...projections.methods.calculator import Position
 from ..history.history import History
 from ..history.taken_over import taken_over
 from ..publishing.published import standing
@@ -86,8 +86,8 @@ def _levels(history: History, day: date, closing: Held | None, opening: Held | N
 
 def _actions(closed: Held, opening: Held) -> Iterator[list[Cell]]:
     """The next open's have the shares that it gives. Later ones are estimated at the day's prices."""
-    market, day = closed.fold.market, closed.day
-    joining = {target.instrument for review, _ in closed.fold.pro_forma(day) for target in review.targets}
+    market, day = closed.calculator.market, closed.day
+    joining = {target.instrument for review, _ in closed.calculator.pro_forma(day) for target in review.targets}
     coming = list(_coming(market, day))
     for series in closed.books:
         before, held = ({each.instrument: each for each in moment.positions(series)} for moment in (closed, opening))
@@ -99,7 +99,7 @@ def _actions(closed: Held, opening: Held) -> Iterator[list[Cell]]:
             else:
                 shares = [_shares(held, security)]
                 if security in held and not action.status and action.kind != "rename":
-                    held[security] = opening.fold.after_action(action, held[security], day, series)
+                    held[security] = opening.calculator.after_action(action, held[security], day, series)
                 shares.append(_shares(held, security))
             what = action.ex_date, action.instrument, action.kind, action.status or "confirmed"
             yield [day, market.rules.first.name, series, *what, *(getattr(action, term) for term in _TERMS), *shares]
@@ -119,7 +119,7 @@ def _coming(market: Market, day: date) -> Iterator[tuple[str, Action]]:
 
 
 def _pro_forma(closed: Held) -> Iterator[list[Cell]]:
-    for review, fold in closed.fold.pro_forma(closed.day):
-        due = fold.market.rules.postponed(review.adjustment_day)
-        for cells in Held(fold, closed.factors, closed.day).rows(closed.books):
+    for review, calculator in closed.calculator.pro_forma(closed.day):
+        due = calculator.market.rules.postponed(review.adjustment_day)
+        for cells in Held(calculator, closed.factors, closed.day).rows(closed.books):
             yield [*cells[:-1], review.kind, review.selection_day, due]

@@ -150,8 +150,11 @@ def _turnovers(history: History, last: date, series: str) -> Iterator[tuple[date
         through = min(last, history.end_of_segment(first))
         calculation = history.segment(first).calculation.advance_through(first - DAY)
         for day in calculation.days_through(through):
-            fold = calculation.open(day)
-            yield day, (traded := fold.close_with_turnover(day, fold.levels(day, fold.market), series))
+            calculator = calculation.open(day)
+            yield (
+                day,
+                (traded := calculator.close_with_turnover(day, calculator.levels(day, calculator.market), series)),
+            )
             if traded is None:
                 return
         first = through + DAY

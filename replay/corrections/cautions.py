@@ -46,7 +46,7 @@ def _orphaned_decisions(history: History, decision: Decision) -> Iterator[str]:
     """Yield a warning for each decision whose rebalance this one moves to another day."""
     before = history.market
     after = market_of(history.recorded, [*before.changes, decision])
-    is_adjustment_day = history.method.fold.is_adjustment_day
+    is_adjustment_day = history.method.calculator.is_adjustment_day
     for each in after.rules.decisions:
         if each.kind not in ("postpone", "fast-entry") or each.effective < decision.effective:
             continue

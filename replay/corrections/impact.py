@@ -9,7 +9,7 @@ from ...domain.events import CorrectionProposed, PublishedDay, ReviewCompleted, 
 from ...domain.lazy import cached_property
 from ...domain.policies import Outcome, Policy, ReviewRule
 from ...domain.problems import Place, Problem
-from ...projections.methods.fold import Day
+from ...projections.methods.calculator import Day
 from ...projections.reviews import is_carried_out
 from ..history.correction import Correction
 from ..history.history import History

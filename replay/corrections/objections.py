@@ -28,7 +28,7 @@ def objections(history: History, decision: Decision, *, is_named: bool = True) -
     elif day < rules.start and kind not in BEFORE_THE_START:
         yield f"the index only starts on {rules.start}."
     else:
-        yield from history.method.fold.objections(history, decision, is_named=is_named)
+        yield from history.method.calculator.objections(history, decision, is_named=is_named)
         yield from _about_terms(history, decision)
     is_forced = kind == "terminate" and not is_named
     if not (decision.notice_waived or is_forced) and (short := _short_notice(market, decision)):
@@ -99,7 +99,7 @@ def _about_terms(history: History, decision: Decision) -> Iterator[str]:
                 Option("effective"),
                 " is the first ordinary day after one.",
             )
-        case "postpone" if not history.method.fold.is_adjustment_day(market, day):
+        case "postpone" if not history.method.calculator.is_adjustment_day(market, day):
             yield Problem(
                 corrections.INVALID_DECISION, f"no rebalance or roll begins on {day}. See: ", Remedy("schedule")
             )

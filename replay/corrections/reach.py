@@ -70,7 +70,7 @@ def _doubt(work: UnitOfWork, motion: Motion) -> str | None:
     }
     if motion.kind == "confirm" and name.upper() in currencies:
         return None
-    return history.method.fold.doubt_about(name, history.market, Known(work, {}).ids)
+    return history.method.calculator.doubt_about(name, history.market, Known(work, {}).ids)
 
 
 def check_subject(named: Sequence[UnitOfWork], motion: Motion) -> None:

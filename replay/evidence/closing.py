@@ -7,24 +7,24 @@ from decimal import Decimal
 
 from ...domain.calendars import DAY
 from ...domain.numbers import ONE
-from ...projections.methods.fold import Fold
+from ...projections.methods.calculator import Calculator
 from ..history.history import History
 
 
 @dataclass(frozen=True)
 class Close:
-    """Good until the next one is asked for, since the fold moves on."""
+    """Good until the next one is asked for, since the calculator moves on."""
 
     day: date
-    fold: Fold
+    calculator: Calculator
     # By series, the link factor that prospective corrections have left.
     factors: dict[str, Decimal]
 
     def lines(self, series: str) -> Iterator[tuple[str, Decimal, Decimal, Decimal, str, Decimal]]:
         """Instrument, weight, shares, price, currency and FX. With no divisor to carry it, k is part of the shares."""
-        k = ONE if self.fold.divisors else self.factors.get(series, ONE)
-        for held in self.fold.positions(self.day, series):
-            name = self.fold.market.id_of(held.instrument, self.day)
+        k = ONE if self.calculator.divisors else self.factors.get(series, ONE)
+        for held in self.calculator.positions(self.day, series):
+            name = self.calculator.market.id_of(held.instrument, self.day)
             yield name, held.weight, held.shares * k, held.price, held.currency, held.fx
 
 
@@ -42,5 +42,5 @@ def closes(history: History, first: date | None, last: date | None, *, linked: b
             history.check_reaches(day.day)
             is_chain_link = linked and history.end_of_segment(day.day) == day.day
             held = history.after_close(day.day) if is_chain_link else segment
-            yield Close(day.day, held.calculation.fold, held.factors)
+            yield Close(day.day, held.calculation.calculator, held.factors)
         first = through + DAY

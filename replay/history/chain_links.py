@@ -24,7 +24,7 @@ from ...domain.numbers import ONE, exact
 from ...projections.calculation import Calculation
 from ...projections.formulas.link_factor import link_factor, linked_level
 from ...projections.market import Market
-from ...projections.methods.fold import Day, Levels
+from ...projections.methods.calculator import Day, Levels
 from .correction import Correction
 
 
@@ -144,6 +144,6 @@ def go_on_from_linked_level(calculation: Calculation, last_published: date, fact
     """Bring a calculation to the last published date, and put the link factors into its own state."""
     calculation.advance_through(last_published)
     with exact():
-        calculation.fold.go_on_from(factors)
+        calculation.calculator.go_on_from(factors)
     # It is no longer the corrected history, so its states must not be cached as those.
     calculation.states = None

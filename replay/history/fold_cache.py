@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...domain.lazy import cached_property
 from ...projections.market.decode_cache import DecodeCache
-from ...projections.methods.fold import Fold
+from ...projections.methods.calculator import Calculator
 from ..ports import FoldState, Store
 
 # Raise this whenever the form of a cached state or of a key changes. States of another revision are never read.
@@ -99,17 +99,17 @@ class CachedStates:
                 return state
         return None
 
-    def keep_eve(self, day: date, fold: Fold) -> None:
+    def keep_eve(self, day: date, calculator: Calculator) -> None:
         if day > self._published_through:
             return
         entry = (day, self.key_of(day))
         if entry not in self._cache.eve:
-            self._cache.eve = {entry: fold.saved()}
+            self._cache.eve = {entry: calculator.saved()}
 
-    def keep(self, month: date, fold: Fold) -> None:
+    def keep(self, month: date, calculator: Calculator) -> None:
         key = self.key_of(month)
         if not self._cache.has(month, key):
-            self._cache.made[month, key] = fold.saved()
+            self._cache.made[month, key] = calculator.saved()
 
     def made_through(self, last_month: date) -> list[FoldState]:
         """Return the states that fit this calculation and did not come from the store, in order."""

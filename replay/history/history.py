@@ -21,7 +21,7 @@ from ...domain.problems import Problem
 from ...domain.problems.codes import general
 from ...projections.calculation import Calculation
 from ...projections.market import Market, Recorded
-from ...projections.methods.fold import Day, Fold
+from ...projections.methods.calculator import Calculator, Day
 from ...projections.methods.table import Method, method_of
 from ...projections.reviews import OtherReviews, Reviews, Rulings
 from ..ports import FoldState
@@ -267,9 +267,9 @@ class History:
         reviews = kind(self.market_with(corrections), self.published_through, self.rulings(corrections))
         return Calculation(reviews, self._cached_states(corrections), first)
 
-    def fold_after(self, day: date) -> Fold:
+    def calculator_after(self, day: date) -> Calculator:
         """Return the calculator after a day's close, with every correction. Publication goes on from there."""
-        return self.calculation(self.corrections, day).advance_through(day).fold
+        return self.calculation(self.corrections, day).advance_through(day).calculator
 
     def fold_states(self) -> list[FoldState]:
         """Return the monthly states, with every correction, that the store lacks."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...domain.calendars import DAY
 from ...domain.errors import Waiting
 from ...domain.numbers import ZERO, round_half_up
-from ...projections.methods.fold import Day
+from ...projections.methods.calculator import Day
 from .history import History
 
 _BP_IN_ONE = Decimal(10_000)

@@ -1,7 +1,7 @@
 """Decides whether a day can be published, or why it waits.
 
 A day waits if it has not come or closed, if it lacks an input or an approval, or if a check has a finding that no
-confirmation settles. The checks themselves are those of the calculator's `Watch`.
+confirmation settles. The checks themselves are those of the calculator's `Validator`.
 """
 
 from datetime import date, datetime
@@ -16,7 +16,7 @@ from ...domain.problems.codes import checks, corrections
 from ...domain.releases import THIS_RELEASE, Release
 from ...projections.calculation import Calculation
 from ...projections.check_scope import CheckScope, first_recent_day
-from ...projections.methods.fold import Day
+from ...projections.methods.calculator import Day
 from .confirmations import Confirmations
 from .remedies import RETRACT, problems_of
 from .waits import WaitState
@@ -78,7 +78,7 @@ class Gate:
             waited=state.checks_by_day(),
             release=release,
         )
-        self._watch = calculation.fold.watch(scope)
+        self._validator = calculation.calculator.validator(scope)
 
     def _local_today(self) -> date:
         """Return the last day that has come in the index's time zone."""
@@ -128,14 +128,14 @@ class Gate:
         result = None
         lacking = self._open_proposals(day)
         reviews.clear()
-        self._watch.before(day)
+        self._validator.before(day)
         try:
             result = self._calculation.step(day)
         except Waiting as waiting:
-            lacking += [*waiting.problems, *map(as_problem, self._watch.lacks(day))]
+            lacking += [*waiting.problems, *map(as_problem, self._validator.lacks(day))]
         findings = [Finding(day=day, name="", text=text, is_notice=True) for one in reviews for text in one.warnings]
         try:
-            findings += filter(None, self._watch.findings(day, result.notices if result else ()))
+            findings += filter(None, self._validator.findings(day, result.notices if result else ()))
         except Waiting as waiting:
             lacking += waiting.problems
         if not (findings or reviews or lacking):
@@ -150,7 +150,7 @@ class Gate:
 
         Call it before the day's step.
         """
-        previous = self._calculation.fold.last_day or date.min
+        previous = self._calculation.calculator.last_day or date.min
         return [
             Problem(
                 corrections.AWAITS_APPROVAL,

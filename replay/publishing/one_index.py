@@ -186,7 +186,7 @@ def last_day_with_data(work: UnitOfWork, children: Sequence[Index]) -> date | No
     ends = [child.state.published_through or date.min for child in children]
     if children and not work.index.first_rules.method.outside:
         return min(ends)
-    own = work.history.method.fold.last_day_with_data(work.history.market, work.today)
+    own = work.history.method.calculator.last_day_with_data(work.history.market, work.today)
     return own and min([own, *ends])
 
 

@@ -10,7 +10,7 @@ from ...domain.calendars import month_of
 from ...domain.events import LevelsPublished, PublishedDay
 from ...domain.events.records import WarningsRaised
 from ...domain.findings import Finding
-from ...projections.methods.fold import Day
+from ...projections.methods.calculator import Day
 from ..history.history import History
 from ..writing.unit_of_work import UnitOfWork
 

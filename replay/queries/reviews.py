@@ -116,10 +116,10 @@ def _figure(cell: str | None) -> Cell:
 @reads
 def selection_list(store: Store, index_id: str, day: date | None, known_at: int | datetime | None = None) -> Table:
     history = history_at(store, index_id, known_at)
-    return history.method.fold.selection_list(history, day)
+    return history.method.calculator.selection_list(history, day)
 
 
 @reads
 def announcement(store: Store, index_id: str, day: date | None, known_at: int | datetime | None = None) -> Table:
     history = history_at(store, index_id, known_at)
-    return history.method.fold.announcement(history, day)
+    return history.method.calculator.announcement(history, day)

@@ -99,8 +99,8 @@ def _state(
         if state.terminated and following > state.terminated:
             return "terminated", None, None
         if (last or start >= today) and following > data and not state.open_links:
-            fold = history.fold_after(last or date.min)
-            return "overdue" if following < today else "up to date", fold.awaited(following), following
+            calculator = history.calculator_after(last or date.min)
+            return "overdue" if following < today else "up to date", calculator.awaited(following), following
     except Waiting as waiting:
         return "waiting", joined(waiting.problems, str(waiting)), None
     trial = draft_publication(store, work.id, calendars=calendars, through=following, actor=_READER, dry_run=True)
@@ -124,7 +124,7 @@ def schedule(
         keep_calendars(work, calendars, end)  # drafted, never committed
         rows += [
             [each.day, index.index_id, each.event, each.detail]
-            for each in work.history.method.fold.dates_ahead(work.history.market, start, end)
+            for each in work.history.method.calculator.dates_ahead(work.history.market, start, end)
         ]
         try:
             work.history.market.planned.trading.between(start - DAY, min(end, work.history.market.rules.last_day))

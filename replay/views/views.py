@@ -261,16 +261,16 @@ def composition(store: Store, index_id: str, day: date, view: View, series: str 
     name = chosen_series(history.recorded.created.rulebook, series)[0]
     with viewing(store, history, view, close) as seen:
         segment = seen.after_close(close)
-    fold = segment.calculation.fold
+    calculator = segment.calculation.calculator
     # With no divisor to carry it, the link factor is part of the shares.
-    link_factor = 1 if fold.divisors else segment.factors.get(name, 1)
+    link_factor = 1 if calculator.divisors else segment.factors.get(name, 1)
     rows: list[list[Cell]] = []
-    for held in fold.positions(close, name):
-        instrument = fold.market.id_of(held.instrument, close)
+    for held in calculator.positions(close, name):
+        instrument = calculator.market.id_of(held.instrument, close)
         weight = round_half_up(held.weight, 12)
         shares = shown(held.shares * link_factor)
         rows.append([instrument, weight, shares, shown(held.price), held.currency, shown(held.fx)])
-    if fold.market.securities:
+    if calculator.market.securities:
         rows.sort(key=lambda row: str(row[0]))
     warnings = []
     if close != day:

@@ -15,7 +15,7 @@ from ...market.free_float import free_float, needed_float_shares
 from ...reviews.context import ReviewContext
 from ...reviews.review import review
 from ...schedule import ReviewDates, Timetable
-from ..fold import Past
+from ..calculator import Past
 from .holdings import Holdings
 from .portfolio import portfolio_of
 from .state import Pending
@@ -37,7 +37,7 @@ def announcement(past: Past, day: date | None) -> Table | None:
     if rules.weighting.kind != "float-capitalisation" or not rules.schedule:
         return None
     day = _published_day(past, day)
-    holdings = past.fold_after(day).held
+    holdings = past.calculator_after(day).held
     selected = float_reviews(holdings.state)
     pending = selected[0] if selected else _provisional_review(holdings, day)
     status = "definite" if selected else "provisional"
@@ -103,7 +103,7 @@ def _next_review(market: Market, day: date) -> ReviewDates | None:
 def _target_values(market: Market, pending: Pending, target: Target, review_day: date) -> list[Cell]:
     """Counts are scaled by the actions that are known to go ex by the review day. The weight is that of the cut-off."""
     name = target.instrument
-    counted_on = pending.figures_of.get(name, pending.review.selection_day)
+    counted_on = pending.float_share_dates.get(name, pending.review.selection_day)
     share_factor = selected_share_factor(market, name, counted_on, review_day)
     float_shares = needed_float_shares(market, name, counted_on)
     shares = (market.shares(name, counted_on) or ONE) * share_factor

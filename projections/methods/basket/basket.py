@@ -21,8 +21,8 @@ from ...market import Market
 from ...missing_closes import no_closes
 from ...reviews import Reviews
 from ...schedule import named_day
+from ..calculator import Adjustment, Calculator, FloatShareInputs, Levels, Past, Position, Validator
 from ..coming import Coming, announcements, scheduled_reviews
-from ..fold import Adjustment, FloatFigures, Fold, Levels, Past, Position, Watch
 from . import outlook
 from .announcement import announcement
 from .arrivals import awaited
@@ -35,11 +35,11 @@ from .opening import Opened, apply_actions, deduct_fee
 from .rebalancing import buy_first_composition, fill_vacancies, take_step
 from .reviewer import Reviewer
 from .state import BasketState, Pending
+from .validator import BasketValidator
 from .valuation import Valuation
-from .watch import BasketWatch
 
 
-class Basket(Fold):
+class Basket(Calculator):
     """The calculator of the divisor method and of the standard method."""
 
     def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
@@ -199,13 +199,13 @@ class Basket(Fold):
     def opening_positions(self, previous: date, series: str) -> list[Position]:
         return outlook.opening_positions(self.held, self._opened.prices, previous, series)
 
-    def float_figures(self, instrument: str, day: date) -> FloatFigures:
-        return outlook.float_figures(self.held, instrument, day)
+    def float_share_inputs(self, instrument: str, day: date) -> FloatShareInputs:
+        return outlook.float_share_inputs(self.held, instrument, day)
 
     def after_action(self, action: Action, held: Position, day: date, series: str) -> Position:
         return outlook.after_action(self.held, action, held, day, series)
 
-    def pro_forma(self, day: date) -> Iterator[tuple[ReviewCompleted, Fold]]:
+    def pro_forma(self, day: date) -> Iterator[tuple[ReviewCompleted, Calculator]]:
         steps = self.market.rules.on(day).phase_in.days
         for place, under_way in enumerate(self.state.pending):
             copy = Basket(self.market, self.saved(), self._reviews)
@@ -225,8 +225,8 @@ class Basket(Fold):
     def opened(self, day: date, factors: Mapping[str, Decimal]) -> dict[str, object]:
         return intraday_terms(self.held, day, factors)
 
-    def watch(self, scope: CheckScope) -> Watch:
-        return BasketWatch(self.held, scope)
+    def validator(self, scope: CheckScope) -> Validator:
+        return BasketValidator(self.held, scope)
 
     def awaited(self, day: date) -> str:
         return awaited(self.market, self.held.members, self.held.valuation.foreign_currencies(day), day)

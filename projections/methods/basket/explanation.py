@@ -17,8 +17,8 @@ from ...action_effects import effect
 from ...formulas.dividend_points import dividend_points
 from ...formulas.fx import in_index_currency
 from ...formulas.level import holding_value, index_level
+from ..calculator import Adjustment, Moment
 from ..explanation import Contribution, Explanation, Formula, Quote, Suspect, Term, spelled
-from ..fold import Adjustment, Moment
 from .basket import Basket
 from .holdings import changed_lines
 from .member_prices import member_price, quote_currency

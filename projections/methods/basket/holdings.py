@@ -19,7 +19,7 @@ from ...formulas.level import member_weight
 from ...formulas.standard_method import rescaled_shares
 from ...market import Market
 from ...reviews.purchase import SETS_BY_WEIGHTING
-from ..fold import Adjustment, Journal
+from ..calculator import Adjustment, Journal
 from .member_prices import member_price, quote_currency
 from .state import SHARED_BOOK, BasketState, Books, Shares
 from .valuation import Valuation
@@ -129,7 +129,7 @@ class Holdings:
         self._valuation = None
         members = self.members
         state.capping_factors = {name: factor for name, factor in state.capping_factors.items() if name in members}
-        state.figures_of = {name: day for name, day in state.figures_of.items() if name in members}
+        state.float_share_dates = {name: day for name, day in state.float_share_dates.items() if name in members}
         state.spun_off = {name: line for name, line in state.spun_off.items() if name in members}
         state.exits = {name: leaving for name, leaving in state.exits.items() if name in members}
 

@@ -17,8 +17,8 @@ from ...market import Market
 from ...reviews.tiers.nesting import innermost_tiers
 from ...reviews.tiers.selection_list import Listed, draw_list, last_month_end, latest_list_day
 from ...schedule import Timetable
+from ..calculator import Past
 from ..coming import Coming
-from ..fold import Past
 
 COLUMNS = (
     "date", "list", "rank", "instrument", "tier", "score", "average_capitalisation", "capitalisation_share",
@@ -82,7 +82,7 @@ def _published_tiers(past: Past, tiers: Tiers, day: date) -> dict[str, str]:
     """Return each member's innermost tier on a day, or on the last published day if that is earlier."""
     if not past.published_through:
         return {}
-    return innermost_tiers(tiers, past.fold_after(min(day, past.published_through)).state.lists)
+    return innermost_tiers(tiers, past.calculator_after(min(day, past.published_through)).state.lists)
 
 
 def _row(market: Market, day: date, kind: str, line: Listed, tier: str | None) -> list[Cell]:

@@ -17,7 +17,7 @@ from ...market.free_float import needed_float_shares
 from ...reviews import seated
 from ...reviews.tiers.nesting import after_change, after_planned_change, has_tiers, leavers_and_joiners
 from ...reviews.tiers.nesting import held as tier_members
-from ..fold import Adjustment, Journal
+from ..calculator import Adjustment, Journal
 from .holdings import Holdings, changed_lines
 from .joiners import capped_shares, own_cap
 from .state import SHARED_BOOK, BasketState, Books, Pending, Shares
@@ -88,7 +88,7 @@ def take_float_shares(holdings: Holdings, decision: Decision, day: date, journal
     state = holdings.state
     float_shares = needed_float_shares(holdings.market, name, day)
     shares = capped_float_shares(float_shares, share_factor=ONE, capping_factor=state.capping_factors.get(name, ONE))
-    state.figures_of[name] = day
+    state.float_share_dates[name] = day
     _take_books(holdings, {SHARED_BOOK: holdings.members | {name: shares}}, decision, day, journal)
 
 
@@ -144,7 +144,7 @@ def _changed_books(holdings: Holdings, change: MemberChange, day: date) -> Books
                 shares[name] = ONE
             elif holdings.holds_float_shares(day):
                 shares[name] = needed_float_shares(holdings.market, name, day)
-                holdings.state.figures_of[name] = day
+                holdings.state.float_share_dates[name] = day
             elif freed:
                 shares[name] = shares_for_value(freed, share_value)
             else:

@@ -10,7 +10,7 @@ from ....domain.problems.codes import calculation, corrections
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...reviews.tiers.nesting import after_change, has_tiers, held
-from ..fold import Past
+from ..calculator import Past
 from .holdings import Holdings
 
 # A fast entry must have been listed so many trading days before the end of the fourth month before its review.
@@ -67,7 +67,7 @@ def _about_membership(past: Past, decision: Decision) -> Iterator[Problem]:
     rules = past.market.rules
     day = decision.effective
     last_known = min(day, past.published_through)
-    holdings: Holdings = past.fold_after(last_known).held
+    holdings: Holdings = past.calculator_after(last_known).held
     earlier = rules.taking_effect(MEMBER_CHANGES, last_known, day)
     tiers = rules.on(day).selection
     if isinstance(tiers, Tiers) and has_tiers(tiers, holdings.state.lists):

@@ -23,7 +23,7 @@ from ...formulas.index_shares import shares_after_actions
 from ...formulas.level import holding_value
 from ...formulas.standard_method import reinvestment_factor, share_factor
 from ...formulas.withholding_tax import net_dividend
-from ..fold import Adjustment, Journal
+from ..calculator import Adjustment, Journal
 from .holdings import Holdings
 from .member_prices import member_price, quote_currency
 from .state import SHARED_BOOK, BasketState, Books, SpunOff

@@ -14,7 +14,7 @@ from ...formulas.level import holding_value
 from ...formulas.standard_method import reinvestment_factor, share_factor
 from ...formulas.transaction_cost import traded_weight
 from ...market.free_float import free_float
-from ..fold import FloatFigures, Position
+from ..calculator import FloatShareInputs, Position
 from .holdings import Holdings
 from .opening import reinvested
 
@@ -35,14 +35,14 @@ def opening_positions(
     ]
 
 
-def float_figures(holdings: Holdings, name: str, day: date) -> FloatFigures:
+def float_share_inputs(holdings: Holdings, name: str, day: date) -> FloatShareInputs:
     """Return the share count, free float and capping factor in force in the index, whatever newer rows say."""
     market = holdings.market
-    counted_on = holdings.state.figures_of.get(name)
+    counted_on = holdings.state.float_share_dates.get(name)
     count = market.shares(name, counted_on) if counted_on else None
     if counted_on is None or count is None:
-        return FloatFigures()
-    return FloatFigures(
+        return FloatShareInputs()
+    return FloatShareInputs(
         shares_outstanding=count * market.share_factor(name, counted_on, day),
         free_float=free_float(market, name, counted_on),
         capping_factor=holdings.state.capping_factors.get(name, ONE),

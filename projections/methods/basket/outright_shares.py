@@ -77,11 +77,11 @@ def _is_bought(holdings: Holdings, review: ReviewCompleted, target: Target, day:
 def _float_shares(holdings: Holdings, pending: Pending, name: str, capping_factor: Decimal, day: date) -> Decimal:
     market = holdings.market
     selection_day = pending.review.selection_day
-    counted_on = pending.figures_of.get(name, selection_day)
+    counted_on = pending.float_share_dates.get(name, selection_day)
     if counted_on == selection_day and pending.float_shares.get(name):
         float_shares = pending.float_shares[name]
     else:
         float_shares = needed_float_shares(market, name, counted_on)
     share_factor = selected_share_factor(market, name, counted_on, day)
-    holdings.state.figures_of[name] = counted_on
+    holdings.state.float_share_dates[name] = counted_on
     return capped_float_shares(float_shares, share_factor, capping_factor)

@@ -21,7 +21,7 @@ def portfolio_of(holdings: Holdings, day: date) -> Portfolio:
         exits=exits,
         capping_factors=state.capping_factors,
         eased_caps=state.eased_caps,
-        float_share_dates=state.figures_of,
+        float_share_dates=state.float_share_dates,
         admitted=state.admitted,
         struck_off=state.struck_off,
         valuer=_HoldingsValuer(holdings),

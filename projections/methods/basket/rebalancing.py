@@ -13,7 +13,7 @@ from ...formulas.phase_in import phased_weight
 from ...formulas.transaction_cost import cost_ratio, traded_weight
 from ...reviews.between.replacement import leaving_at_open
 from ...reviews.tiers.nesting import PLANNED, has_tiers
-from ..fold import Adjustment, Journal, Levels
+from ..calculator import Adjustment, Journal, Levels
 from .holdings import Holdings, changed_lines
 from .outright_shares import outright_shares
 from .state import SHARED_BOOK, Books, Pending

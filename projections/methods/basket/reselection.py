@@ -55,7 +55,9 @@ def replace_first_selection(holdings: Holdings, new: Pending, reselection: Resel
         state.pending.append(new)
     else:
         # Float shares that were updated after the selection day stay updated.
-        new.figures_of = {name: day for name, day in state.pending[place].figures_of.items() if day > selection_day}
+        new.float_share_dates = {
+            name: day for name, day in state.pending[place].float_share_dates.items() if day > selection_day
+        }
         # A phase-in may begin at the weights of the close before, which only the first selection has seen.
         new.start_weights = state.pending[place].start_weights
         state.pending[place] = new
@@ -102,5 +104,5 @@ def _member_changes_since(selection_day: date, reselection: Reselection) -> list
 
 
 def _copy_with(holdings: Holdings, pending: Sequence[Pending]) -> Holdings:
-    copies = [each.model_copy(update={"figures_of": dict(each.figures_of)}) for each in pending]
+    copies = [each.model_copy(update={"float_share_dates": dict(each.float_share_dates)}) for each in pending]
     return Holdings(holdings.market, holdings.state.model_copy(update={"pending": copies}))

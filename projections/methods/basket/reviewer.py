@@ -17,7 +17,7 @@ from .holdings import Holdings
 from .portfolio import portfolio_of
 from .reselection import drop_rescheduled, replace_first_selection, select_again
 from .state import Pending, Shares
-from .under_way import take_up
+from .under_way import add_under_way
 
 
 class Reviewer:
@@ -46,7 +46,7 @@ class Reviewer:
             if reselection and reselection.has_selected(pending.review):
                 replace_first_selection(self._holdings, pending, reselection)
             else:
-                take_up(self._holdings.state, [pending])
+                add_under_way(self._holdings.state, [pending])
 
     def adjustments(self, moment: Moment, day: date) -> list[Pending]:
         """Return the adjustments between reviews that are due at a day's open, or after its rebalance."""

@@ -1,4 +1,7 @@
-"""What an equity index carries from one day to the next."""
+"""What an equity index carries from one day to the next.
+
+Ledgers cache this state as JSON. A field's alias is its key there.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -33,19 +36,19 @@ class Exit(BaseModel, defer_build=True):
     currency: str = ""
 
 
-class Pending(BaseModel, defer_build=True):
+class Pending(BaseModel, defer_build=True, serialize_by_alias=True):
     """A review that is not yet wholly carried out."""
 
     review: ReviewCompleted
     steps_taken: int = 0
     start_weights: Books = Field(default_factory=dict)
     # Targets whose float shares are those of a later day than the selection day, such as a share update's.
-    figures_of: dict[str, date] = Field(default_factory=dict)
+    float_share_dates: dict[str, date] = Field(default_factory=dict, alias="figures_of")
     # Of the selection day, where the review stands and the counts on record are no longer those that it took.
     float_shares: Shares = Field(default_factory=dict)
 
 
-class BasketState(BaseModel, defer_build=True):
+class BasketState(BaseModel, defer_build=True, serialize_by_alias=True):
     day: date | None = None
     books: Books = Field(default_factory=dict)
     # What the last review of the whole index set. An amended weighting only changes it at the next rebalance.
@@ -56,7 +59,7 @@ class BasketState(BaseModel, defer_build=True):
     # Those that are not 1.
     capping_factors: dict[str, Decimal] = Field(default_factory=dict)
     # The day whose share count and free float a member's float shares rest on.
-    figures_of: dict[str, date] = Field(default_factory=dict)
+    float_share_dates: dict[str, date] = Field(default_factory=dict, alias="figures_of")
     # The last review's caps that lay above the rulebook's, in a transition or by decision. A breach goes back to them.
     eased_caps: dict[str, Decimal] = Field(default_factory=dict)
     spun_off: dict[str, SpunOff] = Field(default_factory=dict)

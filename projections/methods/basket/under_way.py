@@ -24,7 +24,7 @@ def float_reviews(state: BasketState) -> list[Pending]:
     return [each for each in state.pending if each.review.sets == "float-shares" and each.review.leavers is None]
 
 
-def take_up(state: BasketState, reviews: Iterable[Pending]) -> None:
+def add_under_way(state: BasketState, reviews: Iterable[Pending]) -> None:
     """Add new reviews to those under way. One that was made again to fill a seat takes the place of the first."""
     for new in reviews:
         refilled = [old for old in state.pending if _refills(new, old)]
@@ -52,7 +52,7 @@ def keep_share_counts(state: BasketState, names: Sequence[str], day: date) -> No
     """Float shares that were updated after the cut-off do not go back to those of the cut-off."""
     for pending in float_reviews(state):
         if day > pending.review.selection_day:
-            pending.figures_of.update(dict.fromkeys(names, day))
+            pending.float_share_dates.update(dict.fromkeys(names, day))
 
 
 def follow_decision(market: Market, pending: Pending, decision: Decision, day: date) -> None:
@@ -123,5 +123,5 @@ def _capitalisation(market: Market, pending: Pending, name: str, day: date) -> D
     share_value = market.value(name, cut_off) if shares else None
     if shares and share_value:
         return float_capitalisation(shares, share_value)
-    pending.figures_of[name] = day
+    pending.float_share_dates[name] = day
     return float_capitalisation(needed_float_shares(market, name, day), market.value(name, day) or ZERO)

@@ -18,7 +18,7 @@ from ...check_scope import CheckScope
 from ...formulas.link_factor import linked_level
 from ...market import Market
 from ...reviews import Reviews
-from ..fold import Fold, Levels, Watch
+from ..calculator import Calculator, Levels, Validator
 
 
 class ChainedState(BaseModel, defer_build=True):
@@ -65,7 +65,7 @@ def problems_of(lookup: Callable[[], object]) -> Iterable[str]:
     return ()
 
 
-class Chained(Fold, Generic[State, Settings]):
+class Chained(Calculator, Generic[State, Settings]):
     """Keeps the state, carries each level as the rulebook rounds it, and watches for a level that falls to zero."""
 
     state: State
@@ -140,11 +140,11 @@ class Chained(Fold, Generic[State, Settings]):
             linked[series] = self.as_carried(linked_level(level, factors[series]), self.state.day)
         self.state.levels = linked
 
-    def watch(self, scope: CheckScope) -> Watch:
-        return _ChainedWatch(self, scope)
+    def validator(self, scope: CheckScope) -> Validator:
+        return _ChainedValidator(self, scope)
 
 
-class _ChainedWatch(Watch, Generic[State, Settings]):
+class _ChainedValidator(Validator, Generic[State, Settings]):
     def __init__(self, calculator: Chained[State, Settings], scope: CheckScope) -> None:
         self._calculator = calculator
         self._scope = scope

@@ -15,7 +15,7 @@ from ....domain.rulebook.strategies import CompoundedRateMethod
 from ...check_scope import CheckScope, is_gap_explained
 from ...formulas.interest import compounded
 from ...market import Market
-from ..fold import Levels, Position
+from ..calculator import Levels, Position
 from .chained import Chained, ChainedState, settings_on
 from .interest import Accrual
 

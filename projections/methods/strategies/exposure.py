@@ -21,7 +21,7 @@ from ...formulas.exposure import after_reverse_split, cash_part, exposure_growth
 from ...formulas.interest import year_fraction
 from ...formulas.volatility_target import log_return
 from ...market import Market
-from ..fold import Adjustment, Levels, Moment, Past, Position
+from ..calculator import Adjustment, Levels, Moment, Past, Position
 from .chained import Chained, ChainedState, problems_of
 from .interest import Accrual
 from .underlying import Priced, doubt_about_underlying, objections_to

@@ -18,8 +18,8 @@ from ...formulas.futures import futures_level, growth_by_contracts, growth_by_va
 from ...formulas.level import member_weight
 from ...market import Market
 from ...reviews import Reviews
+from ..calculator import Adjustment, Levels, Past, Position
 from ..coming import Coming
-from ..fold import Adjustment, Levels, Past, Position
 from .chained import Chained, ChainedState, problems_of, settings_on
 from .interest import Accrual
 from .rolls import Chain, Weights

@@ -29,8 +29,8 @@ from ...formulas.long_short import (
 from ...market import Market
 from ...reviews import Reviews
 from ...schedule import Timetable
+from ..calculator import Adjustment, Levels, Past, Position
 from ..coming import Coming, announcements, scheduled_reviews
-from ..fold import Adjustment, Levels, Past, Position
 from .chained import Chained, ChainedState, floored_at_zero
 from .interest import Accrual
 from .underlying import Priced, doubt_about_underlying, objections_to

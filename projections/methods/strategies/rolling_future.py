@@ -18,8 +18,8 @@ from ...formulas.link_factor import linked_level
 from ...market import Market
 from ...market.sessions import Sessions
 from ...schedule import named_day
+from ..calculator import Adjustment, Levels, Past, Position
 from ..coming import Coming, taking_place
-from ..fold import Adjustment, Levels, Past, Position
 from .chained import Chained, ChainedState, settings_on
 from .settlements import check_above_zero, contract_name, doubt_about_contract, settlement, settlement_move, unsettled
 

@@ -147,7 +147,7 @@ def _ranked_lines(market: Market, tiers: Tiers, day: date, years: Mapping[str, T
     turnover_ranks = ranks_by(turnovers, tie_order=ranked, highest_first=True)
     lines = {}
     for rank, name in enumerate(ranked, 1):
-        traded_abroad = market.figure(name, tiers.foreign_fact, day) or ZERO
+        traded_abroad = market.numeric_fact(name, tiers.foreign_fact, day) or ZERO
         lines[name] = Listed(
             instrument=name,
             rank=rank,

@@ -43,7 +43,7 @@ def from_facts(
     for name in names:
         cached = by_stock.get(name)
         if cached is None or not cached.since <= today < cached.until:
-            values = tuple(market.figure(name, field, day) for field in fields)
+            values = tuple(market.numeric_fact(name, field, day) for field in fields)
             cached = _Cached(calculate(values, *settings), since=today, until=_next_change(market, name, fields, today))
             by_stock[name] = cached
         results[name] = cached.result

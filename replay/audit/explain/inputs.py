@@ -9,8 +9,8 @@ from ....domain.events import CorrectionProposed, DecisionRecorded
 from ....domain.inputs import KINDS, Row, Source
 from ....domain.numbers import plain
 from ....domain.results import Cell, Table
+from ....projections.methods.calculator import Adjustment
 from ....projections.methods.explanation import Contribution, figure
-from ....projections.methods.fold import Adjustment
 from ...history.origins import Origin, Origins
 from ...reviews.on_record import on_record
 from .worked_day import WorkedDay, points

@@ -13,8 +13,8 @@ from ....domain.problems.codes.general import NOTE
 from ....domain.problems.codes.history import DOES_NOT_VERIFY
 from ....domain.results import Report, Table, at_most
 from ....domain.rulebook.levels import Rounding, Series
+from ....projections.methods.calculator import Position
 from ....projections.methods.explanation import Contribution, Formula, figure, spelled
-from ....projections.methods.fold import Position
 from ...history.history import History
 from ...history.taken_over import Stated, restated_by, stated
 from ...ports import Store

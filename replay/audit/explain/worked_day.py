@@ -8,8 +8,8 @@ from ....domain.calendars import DAY
 from ....domain.numbers import ONE, round_half_up
 from ....domain.rulebook.levels import Series
 from ....projections.market import Market
+from ....projections.methods.calculator import Calculator, Levels, Position
 from ....projections.methods.explanation import Explanation, Formula, Term, spelled
-from ....projections.methods.fold import Fold, Levels, Position
 from ...history.chain_links import Segment
 from ...history.history import History
 
@@ -21,7 +21,7 @@ class WorkedDay:
     day: date
     # The calculation day before; None on the start date.
     previous: date | None
-    explanation: Explanation[Fold]
+    explanation: Explanation[Calculator]
     # Unrounded, and times k.
     levels: Levels
     carried: tuple[str, ...]
@@ -62,22 +62,28 @@ class WorkedDay:
 def work(history: History, day: date) -> WorkedDay:
     segment, explained = history.segment(day), history.method.explanation
     calculation = segment.calculation.advance_through(day - DAY)
-    fold, previous = calculation.fold, calculation.fold.last_day
+    calculator, previous = calculation.calculator, calculation.calculator.last_day
     if previous is None:
         first = calculation.step(day)
         return WorkedDay(
-            history, segment, day, None, explained(day, None, fold, fold, fold), first.levels, first.carried
+            history,
+            segment,
+            day,
+            None,
+            explained(day, None, calculator, calculator, calculator),
+            first.levels,
+            first.carried,
         )
 
-    def copy() -> Fold:
+    def copy() -> Calculator:
         """To be looked at, not to go on."""
-        return type(fold)(fold.market, fold.saved(), calculation.reviews)
+        return type(calculator)(calculator.market, calculator.saved(), calculation.reviews)
 
     before = copy()
     calculation.open(day)
-    during, carried, levels = copy(), fold.carried(day), fold.levels(day, fold.market)
-    fold.close(day, levels)
-    explanation = explained(day, previous, before, during, fold)
+    during, carried, levels = copy(), calculator.carried(day), calculator.levels(day, calculator.market)
+    calculator.close(day, levels)
+    explanation = explained(day, previous, before, during, calculator)
     return WorkedDay(history, segment, day, previous, explanation, segment.linked_levels(levels), carried)
 
 

@@ -107,7 +107,7 @@ def _holdings(history: History, request: Request, last: date | None) -> tuple[li
     divisors: list[list[Cell]] = []
     before: object = None
     for close in closes(history, request.first, request.last, linked=request.tables.has_linked_holdings):
-        has_divisor, shares = bool(close.fold.divisors), close.fold.standing_shares
+        has_divisor, shares = bool(close.calculator.divisors), close.calculator.standing_shares
         held = (shares, has_divisor or close.factors) if shares else close.day
         # Under a divisor all series hold the same shares.
         for series in (names[:1] if has_divisor else names) if held != before or close.day == last else ():
@@ -116,7 +116,7 @@ def _holdings(history: History, request: Request, last: date | None) -> tuple[li
                 for name, *figures, currency, fx in close.lines(series)
             ]
         before = held
-        for series, divisor in sorted(close.fold.divisors.items()):
+        for series, divisor in sorted(close.calculator.divisors.items()):
             divisors.append([close.day, series, shown(divisor), shown(close.factors.get(series, ONE))])
     return compositions, divisors
 

@@ -6,7 +6,7 @@ from support.swiss import WINTER, Swiss
 
 def divisors(desk, day):
     history = history_at(desk._store(), "smim")
-    state = history.calculation([], day).advance_through(day).fold.state
+    state = history.calculation([], day).advance_through(day).calculator.state
     return float(state.divisors["TR"]), float(state.divisors["PR"])
 
 

@@ -64,7 +64,7 @@ class Position:
     fx: Decimal
 
 
-class FloatFigures(NamedTuple):
+class FloatShareInputs(NamedTuple):
     """What a member's index shares were made from, where they were."""
 
     shares_outstanding: Decimal | None = None
@@ -93,11 +93,11 @@ class Past(Protocol):
     @property
     def published_through(self) -> date | None: ...
 
-    def fold_after(self, day: date) -> Any:
+    def calculator_after(self, day: date) -> Any:
         """Return the method's calculator after a published day's close."""
 
 
-class Watch:
+class Validator:
     """A validator that checks each day of one calculator before it is published. This base class finds nothing."""
 
     def before(self, day: date) -> None:
@@ -112,7 +112,7 @@ class Watch:
         return ()
 
 
-class Fold(ABC):
+class Calculator(ABC):
     """A calculator takes the calculation days in order. After an error it cannot be used again."""
 
     def __init__(self, market: Market, saved: bytes | None, reviews: Reviews) -> None:
@@ -168,14 +168,14 @@ class Fold(ABC):
         """Return what is held once a day is open, at the previous day's prices as its actions adjust them."""
         return self.positions(previous, series)
 
-    def float_figures(self, instrument: str, day: date) -> FloatFigures:
-        return FloatFigures()
+    def float_share_inputs(self, instrument: str, day: date) -> FloatShareInputs:
+        return FloatShareInputs()
 
     def after_action(self, action: Action, held: Position, day: date, series: str) -> Position:
         """Return what an action that is still to come would make of a position, going by a day's prices."""
         return held
 
-    def pro_forma(self, day: date) -> Iterator[tuple[ReviewCompleted, "Fold"]]:
+    def pro_forma(self, day: date) -> Iterator[tuple[ReviewCompleted, "Calculator"]]:
         """Yield each review under way, with this calculator as it would be if that were carried out at this close."""
         return iter(())
 
@@ -184,8 +184,8 @@ class Fold(ABC):
         self.close(day, levels)
         return None
 
-    def watch(self, scope: CheckScope) -> Watch:
-        return Watch()
+    def validator(self, scope: CheckScope) -> Validator:
+        return Validator()
 
     @abstractmethod
     def awaited(self, day: date) -> str:

@@ -17,7 +17,7 @@ from ...check_scope import CheckScope
 from ...checks import PriceChecks, move_finding
 from ...late_rates import late_rate
 from ...market.renames import displacements
-from ..fold import Watch
+from ..calculator import Validator
 from .action_checks import exit_price_finding, new_line_findings, stand_in_price
 from .arrivals import Arrivals
 from .holdings import Holdings
@@ -43,7 +43,7 @@ class _Before:
     weights: Mapping[str, Decimal]
 
 
-class BasketWatch(Watch):
+class BasketValidator(Validator):
     _before: _Before
 
     def __init__(self, holdings: Holdings, scope: CheckScope) -> None:
