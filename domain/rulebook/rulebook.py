@@ -74,6 +74,12 @@ class Rulebook(Frozen, defer_build=False):  # built first, so that the models wh
         return self.weighting.kind in ("float-capitalisation", "one-share")
 
     @property
+    def basket_method(self) -> BasketMethod:
+        """The method of an equity index. Only code that runs for such an index may ask."""
+        assert isinstance(self.method, BasketMethod)
+        return self.method
+
+    @property
     def chains_rounded_levels(self) -> bool:
         return not isinstance(self.method, BasketMethod) and self.rounding.carry == "rounded"
 

@@ -11,7 +11,6 @@ from ...domain.events.reviews import Lists, ReviewKind
 from ...domain.findings import Finding
 from ...domain.results import some
 from ...domain.rulebook import Rulebook
-from ...domain.rulebook.methods import BasketMethod
 from ..market import Market
 from .cache import ReviewCache
 from .candidates import CandidateTable
@@ -95,9 +94,3 @@ def relaxation_of_review(context: ReviewContext) -> Decision | None:
     """A relaxation counts from the selection day to the rebalance, even while the rebalance is held back."""
     last_day = max(context.adjustment_day, context.day)
     return context.market.rules.relaxation(context.selection_day, last_day)
-
-
-def equity_method(market: Market, day: date) -> BasketMethod:
-    method = market.rules.on(day).method
-    assert isinstance(method, BasketMethod)
-    return method

@@ -219,7 +219,11 @@ def test_no_code_outside_their_rooms_asks_which_method_it_has():
         path for layer in ("domain", "projections", "replay", "adapters") for path in (root / layer).rglob("*.py")
     ):
         if not path.is_relative_to(root / "projections/methods") and not path.is_relative_to(root / "domain/rulebook"):
-            for node in ast.walk(ast.parse(path.read_text())):
+            tree = ast.parse(path.read_text())
+            # A type hint names a method's settings without asking for them, as in the table of an edition's rules.
+            hints = [node.annotation for node in ast.walk(tree) if isinstance(node, ast.arg | ast.AnnAssign)]
+            hinted = {name for hint in hints if hint for name in ast.walk(hint)}
+            for node in set(ast.walk(tree)) - hinted:
                 compares = (
                     isinstance(node, ast.Compare | ast.Match) and "method.kind" in ast.unparse(node).split("\n")[0]
                 )

@@ -63,9 +63,7 @@ class Holdings:
         self._valuation: Valuation | None = None
 
     def method(self, day: date) -> BasketMethod:
-        method = self.market.rules.on(day).method
-        assert isinstance(method, BasketMethod)
-        return method
+        return self.market.rules.on(day).basket_method
 
     def series_on(self, day: date) -> list[Series]:
         return self.market.edition.series_in_force(self.market, day)

@@ -8,7 +8,7 @@ from ....domain.calendars import DAY
 from ....domain.events.reviews import Lists
 from ....domain.rulebook.tiers import Tiers
 from ...market import Market
-from ..context import ReviewContext, equity_method
+from ..context import ReviewContext
 from ..portfolio import Portfolio
 from ..screens import screen
 from ..tiers import bars, seats
@@ -20,7 +20,7 @@ from ..universe import universe
 
 def has_left(market: Market, name: str, day: date) -> bool:
     """Say whether an exit takes a stock out by a day's open. Every index of a family finds the same, held or not."""
-    method = equity_method(market, day)
+    method = market.rules.on(day).basket_method
     if method.exits != "remove":
         return False
     for action in market.actions.of(name, date.min, day):
@@ -36,7 +36,7 @@ def serving_notice(
     market: Market, portfolio: Portfolio, tiers: Tiers, exited: Iterable[str], planned: Lists, day: date
 ) -> set[str]:
     """Return those with an exit that keep their seats for now. None of them moves to another tier."""
-    if equity_method(market, day).exits != "remove" or not has_tiers(tiers, portfolio.lists):
+    if market.rules.on(day).basket_method.exits != "remove" or not has_tiers(tiers, portfolio.lists):
         return set()
     on_notice = [name for name in exited if not has_left(market, name, day)]
     if not on_notice:

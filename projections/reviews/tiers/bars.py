@@ -11,7 +11,7 @@ from ....domain.rulebook.tiers import Tiers
 from ...market import Market
 from ...market.exits import barring_exit, exit_since
 from ...schedule import Timetable
-from ..context import ReviewContext, equity_method
+from ..context import ReviewContext
 from .nesting import seated
 from .seats import Reasons
 from .selection_list import SelectionList
@@ -38,7 +38,7 @@ def leaving_at_review(context: ReviewContext, tiers: Tiers, members: Collection[
     day = context.selection_day
     notice_begins = market.planned.trading.shift(context.adjustment_day, -tiers.delisting_notice)
     # A frozen member leaves even if it trades on. Every index of the family must find the same, held or not.
-    freezes_exits = equity_method(market, day).exits == "freeze"
+    freezes_exits = market.rules.on(day).basket_method.exits == "freeze"
     exits_since = _previous_selection_day(market, day) if freezes_exits else day
     delisted = being_delisted(market, tiers, members, min(day, notice_begins))
     return delisted | exited(market, members, exits_since, day)
