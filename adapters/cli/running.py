@@ -32,7 +32,7 @@ def run_command() -> None:
             sys.exit(141)
         say(
             f"{error.filename or 'The output'}: {error.strerror or error}. "
-            "Whatever was recorded stays so. Mend that, and run the command again."
+            "Whatever was recorded stays so. Fix that, and run the command again."
         )
         sys.exit(2)
 

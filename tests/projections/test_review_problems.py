@@ -59,5 +59,5 @@ def test_a_view_that_goes_on_from_a_saved_state_still_knows_whom_its_reviews_mov
     with exact():
         # This saves the state in which February begins, and the next calculation goes on from there.
         view.calculator_after(date(2024, 2, 2))
-        with raises_problem(Waiting, calculation.DECISION_DOES_NOT_FIT, day="2024-02-07"):
+        with raises_problem(Waiting, corrections.INVALID_DECISION, day="2024-02-07"):
             view.calculator_after(date(2024, 2, 8))

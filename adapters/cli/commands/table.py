@@ -140,7 +140,7 @@ BY_HEADING: dict[str, list[Command | Standalone | Group]] = {
         Command("receipt", "Write the proof that a level is in the signed history. It holds no price."),
         Command("verify-receipt", "Check a receipt, with no ledger.", needs_ledger=False),
     ],
-    "For the ledger's keeper": [
+    "For whoever runs the ledger": [
         Standalone("serve", "Serve the HTTP API and the web pages.", serve),
         Group(
             "token",
