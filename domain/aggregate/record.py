@@ -133,10 +133,12 @@ class Record:
 
     def _unreadable(self, part: str, error: Exception) -> Damaged:
         cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else repr(error)
+        # A pack's events have no position in a ledger.
+        where = f"Position {self.position}: " if self.position else ""
         return Damaged(
             Problem(
                 store.EVENTS_DAMAGED,
-                f"Position {self.position}: the event's {part} cannot be read ({cause}). Restore from a backup.",
+                f"{where}the event's {part} cannot be read ({cause}). Restore from a backup.",
             )
         )
 

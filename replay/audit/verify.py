@@ -85,7 +85,7 @@ def replayed(
                 Problem(
                     EVENTS_DAMAGED,
                     f"{index_id}, event {index.version + 1}: ",
-                    *separated([each.reworded(_without_position) for each in damage.problems], "\n"),
+                    *separated(damage.problems, "\n"),
                     place=Place(index=index_id),
                 )
             ) from None
@@ -100,11 +100,6 @@ def replayed(
             )
         )
     return index, PartialStream(index_id, taken, horizon) if horizon else MemoryStream(index_id, taken)
-
-
-def _without_position(text: str) -> str:
-    """A pack's events have no position in a ledger."""
-    return text.removeprefix("Position 0: ")
 
 
 def _check_and_cache(record: Record, closes: ClosesRecorded, listed: int, decode_cache: DecodeCache) -> None:

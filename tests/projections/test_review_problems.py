@@ -7,7 +7,7 @@ import pytest
 from indexledger import Waiting
 from indexledger.domain.numbers import exact
 from indexledger.domain.problems import FILE, REASON, Remedy
-from indexledger.domain.problems.codes import calculation, reviews
+from indexledger.domain.problems.codes import corrections, reviews
 from indexledger.replay.views.views import history_at
 from support.desk import text_file
 from support.problems import raises_problem
