@@ -82,11 +82,15 @@ def test_options_override_the_file():
     assert (rules.name, rules.currency, rules.base_level, rules.policy) == ("x", "EUR", 5, policy)
     assert (rules.calendar.calculation, rules.calendar.holidays) == (("XETR", "XLON"), ("12-24",))
     assert parsed(text, calendar="weekdays")[0].calendar.calculation == ()
-    assert [problem.split(":")[0] for problem in problems(text, id="a b", calendar="Zurich")] == ["--id", "--calendar"]
+    found = problems(text, id="a b", calendar="Zurich")
+    assert [problem.code for problem in found] == ["invalid-option", "invalid-option"]
+    assert [problem.options[0].name for problem in found] == ["id", "calendar"]
 
 
 def test_a_template_asks_for_its_options():
-    assert [re.search(r"Pass (\S+),", problem)[1] for problem in problems(SERIES)] == ["--currency", "--start"]
+    found = problems(SERIES)
+    assert [problem.code for problem in found] == ["missing-option", "missing-option"]
+    assert [option.name for problem in found for option in problem.options] == ["currency", "start"]
 
 
 def test_a_family_shares_its_keys():
@@ -110,7 +114,9 @@ def test_a_familys_mistakes_are_placed_and_told_once():
     ]
     assert shared == "my index.toml, line 7: rounding.divisor: must be at most 20, not 80."
     assert own.startswith("my index.toml, line 18: rounding.levle: there is no such key. Did you mean level?")
-    assert "its own `name`" in problems(f"{TOP}{SERIES}[[index]]\n[[index]]\n")[0]
+    assert shared.code == own.code == "invalid-rulebook"
+    with raises_problem(Refused, "invalid-rulebook", saying="its own `name`"):
+        parsed(f"{TOP}{SERIES}[[index]]\n[[index]]\n")
 
 
 @pytest.mark.parametrize(
@@ -138,16 +144,17 @@ def test_a_familys_mistakes_are_placed_and_told_once():
 )
 def test_a_mistake_names_its_line_key_and_way_out(line, said):
     (problem,) = problems(f"{TOP}{line}\n{SERIES}")
+    assert (problem.code, problem.place.file, problem.place.line) == ("invalid-rulebook", "my index.toml", 3)
     assert problem.startswith("my index.toml, line 3: ")
     assert said in problem
 
 
 def test_a_series_isin_is_checked():
     assert parsed(f'{TOP}{SERIES}isin = "CH0009980894"')[0].series[0].isin == "CH0009980894"
-    assert (
-        "line 6: series[1].isin: the ISIN CH0009980895 is mistyped"
-        in problems(f'{TOP}{SERIES}isin = "CH0009980895"')[0]
-    )
+    with raises_problem(
+        Refused, "invalid-rulebook", line="6", field="series[1].isin", saying="CH0009980895 is mistyped"
+    ):
+        parsed(f'{TOP}{SERIES}isin = "CH0009980895"')
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
@@ -199,6 +206,7 @@ def test_policies(tmp_path):
 )
 def test_limits(text):
     (problem,) = problems(text)
+    assert problem.code == ("too-large" if len(text) > 1 << 20 else "invalid-rulebook")
     assert re.search("deep|too long|limit", problem)
 
 

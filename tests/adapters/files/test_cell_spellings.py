@@ -1,6 +1,8 @@
 import pytest
 
-from support.input_files import fault, lines, proposals, read, refusal
+from indexledger.domain.errors import Refused
+from support.input_files import fault, lines, proposals, read
+from support.problems import raises_problem
 
 
 def closes(*cells, separator=";", **options):
@@ -91,8 +93,10 @@ def test_day_and_month_are_ordered_for_the_whole_column():
     assert lines("prices", dated("01/02/2024", "01/13/2024"))[0] == "2024-01-02 A 1"
     assert lines("prices", dated("01/02/2024"), date_order="mdy") == ["2024-01-02 A 1"]
     assert lines("prices", dated("01.02.2024")) == ["2024-02-01 A 1"]
-    assert "2024-02-01 or 2024-01-02" in refusal("prices", dated("01/02/2024", "02/02/2024"))
-    assert "line 3" in refusal("prices", dated("13/02/2024", "02/14/2024"))
+    with raises_problem(Refused, "date-order-unclear", line="2", field="date", saying="2024-02-01 or 2024-01-02"):
+        read("prices", dated("01/02/2024", "02/02/2024"))
+    with raises_problem(Refused, "date-order-unclear", line="3", field="date"):
+        read("prices", dated("13/02/2024", "02/14/2024"))
     assert proposals("prices", dated("24/01/15", "24/01/16")) == {"date_order"}
 
 
@@ -107,7 +111,8 @@ def test_a_european_midnight_in_utc_needs_its_zone():
 
 @pytest.mark.parametrize("cell", ["2024-02-30", "2O24-01-15", "0024-01-15", "2024-01", "", "15 Foo 2024", "N/A"])
 def test_a_last_row_with_a_wrong_date_is_not_taken_for_a_footer(cell):
-    assert "line 3" in refusal("prices", dated("2024-01-15", cell))
+    with raises_problem(Refused, "invalid-cell", line="3", field="date"):
+        read("prices", dated("2024-01-15", cell))
 
 
 def test_codes_have_one_spelling():
@@ -116,7 +121,8 @@ def test_codes_have_one_spelling():
 
 
 def test_an_isins_check_digit_is_checked():
-    assert "check digit would be 0" in refusal("prices", "date,instrument,close\n2024-01-15,CH0038863351,1\n")
+    with raises_problem(Refused, "invalid-cell", line="2", field="instrument", saying="check digit would be 0"):
+        read("prices", "date,instrument,close\n2024-01-15,CH0038863351,1\n")
     assert fault("instruments", "instrument,currency,isin\nA,CHF,CH0038863351\n") == ("invalid-cell", 2, "isin")
     assert lines("prices", "date,instrument,close\n2024-01-15,ZZ0038863351,1\n") == ["2024-01-15 ZZ0038863351 1"]
 
@@ -129,8 +135,10 @@ def test_fractions_and_percentages():
     assert fault("shares", shares.format("Free Float %", "0.65")) == ("invalid-cell", 2, "free_float")
     assert lines("rates", "date;name;rate\n2024-01-15;R;3,925 %\n") == ["2024-01-15 R 3.925"]
     assert fault("taxes", "date,country,rate_pct\n2024-01-15,CH,135\n") == ("invalid-cell", 2, "rate_pct")
-    assert "above zero" in refusal("fx", "date,base,quote,rate\n2024-01-15,EUR,CHF,0\n")
-    assert "above zero" in refusal("shares", "date,instrument,shares\n2024-01-15,A,-1\n")
+    with raises_problem(Refused, "invalid-cell", line="2", field="rate", saying="above zero"):
+        read("fx", "date,base,quote,rate\n2024-01-15,EUR,CHF,0\n")
+    with raises_problem(Refused, "invalid-cell", line="2", field="shares", saying="above zero"):
+        read("shares", "date,instrument,shares\n2024-01-15,A,-1\n")
 
 
 def test_facts_are_numbers_flags_or_words():
@@ -149,7 +157,8 @@ def test_a_dividend_keeps_the_currency_written_with_it():
     assert lines("actions", action.format("Amount (USD)", "0.50", "")) == expected
     assert lines("actions", action.format("amount", "$0.50", "USD")) == expected
     assert fault("actions", action.format("amount", "$0.50", "")) == ("invalid-row", 2, "currency")
-    assert "but `currency` is GBp" in refusal("actions", action.format("amount", "£0.50", "GBX"))
+    with raises_problem(Refused, "invalid-row", line="2", field="currency", saying="but `currency` is GBp"):
+        read("actions", action.format("amount", "£0.50", "GBX"))
 
 
 @pytest.mark.parametrize("cell", ["2018-03", "201803", "Mar-18", "März 2018", "03/2018", "H18", "2018-03-01"])

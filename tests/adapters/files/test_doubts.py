@@ -4,9 +4,11 @@ from random import Random
 
 import pytest
 
+from indexledger.domain.errors import Refused
 from indexledger.domain.problems import Option, Placeholder
 from support.desk import weekdays
-from support.input_files import fault, lines, problems, proposals, read, refusal
+from support.input_files import fault, lines, problems, proposals, read
+from support.problems import raises_problem
 
 DAYS = weekdays("2024-01-15", 30)
 
@@ -45,9 +47,11 @@ def as_guessed(kind, file):
 def test_one_instruments_day_is_known_by_its_figures(header, count):
     for seed in range(20):
         days = trading(seed, count)
-        message = refusal("prices", file := table(header, days))
+        file = table(header, days)
+        (problem,) = problems("prices", file)
 
-        assert "\n" not in message and header.split(",")[2] in message
+        assert (problem.code, problem.place.line) == ("layout-unclear", 1)
+        assert "\n" not in problem and header.split(",")[2] in problem
         assert [float(row.split()[2]) for row in lines("prices", file, **as_guessed("prices", file))] == [
             d[3] for d in days
         ]
@@ -56,7 +60,8 @@ def test_one_instruments_day_is_known_by_its_figures(header, count):
 def test_one_instruments_day_is_known_in_a_market_that_treads_water():
     days = [(100, 102, 98, 99 + n % 3) for n in range(12)]
 
-    assert "open, high, low and close" in refusal("prices", table("Data,Apertura,Massimo,Minimo,Chiusura", days))
+    with raises_problem(Refused, "layout-unclear", line="1", saying="open, high, low and close"):
+        read("prices", table("Data,Apertura,Massimo,Minimo,Chiusura", days))
 
 
 def test_the_close_is_told_from_the_open_in_any_order():
@@ -81,9 +86,9 @@ def test_field_says_that_each_column_is_a_series_after_all():
 
 def test_a_close_beside_a_volume_is_not_two_instruments():
     file = table("Fecha,Cierre,Títulos", [day[3:] for day in trading(2)])
-    message = refusal("prices", file)
+    with raises_problem(Refused, "layout-unclear", line="1", saying="'Títulos' jumps like a volume"):
+        read("prices", file)
 
-    assert "'Títulos' jumps like a volume" in message
     assert (
         "If it is `volume`, pass --column 'volume=Títulos'"
         in read("prices", file, **as_guessed("prices", file)).warnings[-1]
@@ -93,9 +98,11 @@ def test_a_close_beside_a_volume_is_not_two_instruments():
 @pytest.mark.parametrize("codes", [("AAA", "BBB"), (10107, 14593)])
 def test_a_long_table_with_unknown_headers_gets_one_message(codes):
     rows = [f"{code},{day},{10 + n + m}.5,0.01" for n, code in enumerate(codes) for m, day in enumerate(DAYS[:4])]
-    message = refusal("prices", file := "\n".join(["KEY,date,P_END,R1", *rows]))
+    file = "\n".join(["KEY,date,P_END,R1", *rows])
+    (problem,) = problems("prices", file)
 
-    assert message.endswith("--column instrument=KEY --column close=P_END")
+    assert (problem.code, problem.place.line) == ("layout-unclear", 1)
+    assert problem.endswith("--column instrument=KEY --column close=P_END")
     assert lines("prices", file, **as_guessed("prices", file))[0] == f"2024-01-15 {codes[0]} 10.5"
 
 
@@ -117,7 +124,8 @@ def test_a_key_in_several_series_names_the_option_that_picks_one():
 
 def test_where_takes_any_value_of_a_column_and_every_column():
     assert lines("prices", SERIES, where={"Board": ["eq", "BL"], "instrument": "B"}) == ["2024-01-15 B 20"]
-    assert "It has: EQ, BL, SM" in refusal("prices", SERIES, where={"board": "XX"})
+    with raises_problem(Refused, "file-empty", saying="It has: EQ, BL, SM"):
+        read("prices", SERIES, where={"board": "XX"})
     assert fault("prices", SERIES, where={"bord": "EQ"}) == ("column-missing", 1, "bord")
     assert lines("prices", "date,kind,A\n2024-01-15,bid,1\n2024-01-15,last,2", where={"kind": "last"}) == [
         "2024-01-15 A 2"
@@ -129,7 +137,8 @@ def test_a_cube_of_rates_under_a_preamble():
     file += '"2024-01-15";"SARON";"1.69"\n"2024-01-15";"EG3M";"1.5"\n"2024-01-16";"SARON";"1.7"\n"2024-01-16";"EG3M";""'
 
     assert lines("rates", file, **as_guessed("rates", file))[0] == "2024-01-15 SARON 1.69"
-    assert "--where D0=SARON" in refusal("rates", file, instrument="SARON")
+    with raises_problem(Refused, "duplicate-key", line="6", field="rate_pct", saying="--where D0=SARON"):
+        read("rates", file, instrument="SARON")
 
 
 @pytest.mark.parametrize(

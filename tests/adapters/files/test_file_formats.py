@@ -14,7 +14,7 @@ import pytest
 
 from indexledger.adapters.files import Upload, expand, read_document
 from indexledger.domain.errors import Refused
-from support.input_files import fault, lines, proposals, read, refusal, unpacked
+from support.input_files import fault, lines, proposals, read, unpacked
 from support.problems import raises_problem
 
 PRICES = "date,instrument,close\n2024-01-15,A,1.5\n"
@@ -59,14 +59,16 @@ def test_the_sheet_is_the_only_table_or_the_one_named():
     assert lines("prices", workbook(Notes=[["Read me"]], Data=table)) == ["2024-01-15 A 1"]
     assert lines("prices", workbook(One=other, Prices=table)) == ["2024-01-15 A 1"]
     assert lines("prices", workbook(One=table, Two=other), sheet="two") == ["2024-01-15 B 2"]
-    assert "One, Two. Pick one with --sheet" in refusal("prices", workbook(One=table, Two=other))
+    with raises_problem(Refused, "sheet-unclear", saying=r"One, Two\. Pick one with --sheet"):
+        read("prices", workbook(One=table, Two=other))
 
 
 def test_a_zip_of_several_files_needs_one_named():
     with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
         for name in ("a.csv", "b.csv", "__MACOSX/._a.csv"):
             archive.writestr(name, PRICES)
-    assert "a.csv, b.csv. Pick one" in refusal("prices", out.getvalue())
+    with raises_problem(Refused, "sheet-unclear", saying=r"a\.csv, b\.csv\. Pick one"):
+        read("prices", out.getvalue())
     assert read("prices", out.getvalue(), sheet="b.csv").reading["packed file"] == "b.csv"
 
 
@@ -77,20 +79,27 @@ def test_code_pages():
     russian = content.format("Газпром").encode("cp1251")
     assert proposals("instruments", russian) == {"encoding"}
     assert read("instruments", russian, encoding="cp1251").rows[0][6] == "Газпром"
-    assert "only a part" in refusal("instruments", content.format("è").encode() + b"B,EUR,\xe8\n")
+    with raises_problem(Refused, "file-encoding", line="3", saying="only a part"):
+        read("instruments", content.format("è").encode() + b"B,EUR,\xe8\n")
 
 
 @pytest.mark.parametrize(
-    ("content", "said"),
-    [(b"<!DOCTYPE html><p>Sign in", "web page"), (b"\x89PNG\r\n\x1a\n\0\0", "not text"), (b"\x1f\x8b\x08", "unpacked")],
+    ("content", "code", "said"),
+    [
+        (b"<!DOCTYPE html><p>Sign in", "file-format", "web page"),
+        (b"\x89PNG\r\n\x1a\n\0\0", "file-format", "not text"),
+        (b"\x1f\x8b\x08", "file-damaged", "unpacked"),
+    ],
 )
-def test_what_is_no_table_is_named(content, said):
-    assert said in refusal("prices", content)
+def test_what_is_no_table_is_named(content, code, said):
+    with raises_problem(Refused, code, saying=said):
+        read("prices", content)
 
 
 @pytest.mark.parametrize("option", ["encoding", "separator", "decimal", "date_order", "zone", "field"])
 def test_a_wrong_option_is_refused(option):
-    assert "'rot13'" in refusal("prices", PRICES, **{option: "rot13"})
+    with raises_problem(Refused, "invalid-option", saying="'rot13'"):
+        read("prices", PRICES, **{option: "rot13"})
 
 
 def test_a_dataframe_is_kept_as_its_csv():
@@ -144,7 +153,8 @@ def test_a_folder_stands_for_its_data_files(tmp_path):
     with raises_problem(Refused, "file-unreadable", saying="no data file"):
         expand([tmp_path / "old.csv"])
     assert fault("prices", tmp_path / "absent.csv") == ("file-unreadable", None, None)
-    assert "is a folder" in refusal("prices", tmp_path)
+    with raises_problem(Refused, "file-unreadable", saying="is a folder"):
+        read("prices", tmp_path)
 
 
 def test_only_what_is_needed_is_imported():

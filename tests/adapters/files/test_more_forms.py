@@ -12,7 +12,8 @@ import pytest
 import xlsxwriter
 
 from indexledger import Refused
-from support.input_files import fault, lines, read, refusal
+from support.input_files import fault, lines, read
+from support.problems import raises_problem
 
 BLOCKS = """A SE Equity;Dates;15.01.2024;16.01.2024
 ;Bid Price;1;1
@@ -29,7 +30,8 @@ def test_blocks_with_their_own_dates_across_the_top():
         "2024-01-16 B SE Equity 20",
         "2024-01-17 B SE Equity 21",
     ]
-    assert "line 7" in refusal("prices", BLOCKS.replace(";21", ";2x"))
+    with raises_problem(Refused, "invalid-cell", line="7", field="close"):
+        read("prices", BLOCKS.replace(";21", ";2x"))
 
 
 @pytest.mark.parametrize(
@@ -51,7 +53,8 @@ def test_dates_across_the_top(file, options, rows):
 
 
 def test_a_figure_beyond_the_last_date_is_refused():
-    assert "`date` is blank" in refusal("prices", "Ticker,2024-01-15,2024-01-16\nA,1,2,3")
+    with raises_problem(Refused, "invalid-cell", line="2", field="date", saying="`date` is blank"):
+        read("prices", "Ticker,2024-01-15,2024-01-16\nA,1,2,3")
 
 
 @pytest.mark.parametrize(
@@ -103,7 +106,8 @@ def test_dividends_and_splits_beside_the_closes():
 
     assert lines("actions", BESIDE, instrument="A") == ["2024-01-16 A dividend 1.5", *splits]
     assert lines("actions", BESIDE, instrument="A", constants={"kind": "split"}) == splits
-    assert "'4 to 1' is not a number" in refusal("actions", "Date,Splits\n2024-01-15,4 to 1", instrument="A")
+    with raises_problem(Refused, "invalid-cell", line="2", field="new", saying="'4 to 1' is not a number"):
+        read("actions", "Date,Splits\n2024-01-15,4 to 1", instrument="A")
     assert fault("actions", "Date,Amount\n2024-01-15,4", instrument="A") == ("column-missing", 1, "kind")
 
 
@@ -164,11 +168,14 @@ def test_a_period_column_is_read_as_its_days(tmp_path):
         "(2024, 1, 15)" in subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True).stdout
     )
     frame.assign(date=frame["date"].dt.asfreq("M")).to_parquet(path)
-    assert "2024-01" in refusal("prices", path)
+    with raises_problem(Refused, "invalid-cell", line="2", field="date", saying="2024-01"):
+        read("prices", path)
 
 
 @pytest.mark.parametrize(
-    ("file", "why"), [('[{"date": "2024-01-15", ', "not whole JSON"), ("[[1], 2]", "more than rows")]
+    ("file", "code", "why"),
+    [('[{"date": "2024-01-15", ', "file-damaged", "not whole JSON"), ("[[1], 2]", "file-format", "more than rows")],
 )
-def test_broken_json_is_refused(file, why):
-    assert why in refusal("prices", file)
+def test_broken_json_is_refused(file, code, why):
+    with raises_problem(Refused, code, saying=why):
+        read("prices", file)

@@ -3,7 +3,7 @@ import pytest
 from indexledger.adapters.files import read_cells
 from indexledger.domain.errors import Refused
 from indexledger.domain.inputs import KINDS
-from support.input_files import fault, lines, proposals, read, refusal
+from support.input_files import fault, lines, problems, proposals, read, refusal
 from support.problems import raises_problem
 
 BOTH = ["2024-01-15 A 1.5 10", "2024-01-15 B 2.5 20"]
@@ -41,7 +41,8 @@ def test_rows_of_names_give_aliases_and_any_of_them_picks():
     assert read("prices", SIX).aliases == {"SMI": ["CH0009980894", "SMI PR"], "SMIC": ["CH0000222130", "SMI TR"]}
     assert lines("prices", SIX, instrument="SMIC") == ["2024-01-15 SMIC 200.5"]
     assert lines("prices", SIX, instrument="CH0009980894") == ["2024-01-15 CH0009980894 100.5"]
-    assert "SMI, SMIC" in refusal("prices", SIX, instrument="SLI")
+    with raises_problem(Refused, "column-missing", line="5", field="instrument", saying="SMI, SMIC"):
+        read("prices", SIX, instrument="SLI")
     assert read("prices", "date,isin,ticker,close\n2024-01-15,CH0038863350,NESN,1\n").aliases == {
         "NESN": ["CH0038863350"]
     }
@@ -78,7 +79,8 @@ def test_an_instrument_is_named_or_picked():
     assert lines("prices", "Date,VIX Index\n2024-01-15,1\n", instrument="VIX") == ["2024-01-15 VIX 1"]
     long = "date,instrument,close\n01/02/2024,A,1\n13/02/2024,B,oops\n"
     assert lines("prices", long, instrument="A") == ["2024-02-01 A 1"]
-    assert "It has: A, B" in refusal("prices", long, instrument="C")
+    with raises_problem(Refused, "file-empty", saying="It has: A, B"):
+        read("prices", long, instrument="C")
 
 
 def test_options_map_and_give_columns():
@@ -90,9 +92,11 @@ def test_options_map_and_give_columns():
         1,
         "currency",
     )
-    assert "Did you mean close?" in refusal("prices", "date,A\n2024-01-15,1\n", columns={"clsoe": "A"})
+    with raises_problem(Refused, "invalid-option", saying=r"Did you mean close\?"):
+        read("prices", "date,A\n2024-01-15,1\n", columns={"clsoe": "A"})
     assert fault("prices", "date,instrument,Kurs,Preis\n2024-01-15,A,1,2\n") == ("column-ambiguous", 1, "close")
-    assert "needs `amount`" in refusal("actions", "ex_date,ticker,kind,Dividend %\n2024-01-15,A,dividend,3\n")
+    with raises_problem(Refused, "invalid-row", line="2", saying="needs `amount`"):
+        read("actions", "ex_date,ticker,kind,Dividend %\n2024-01-15,A,dividend,3\n")
     (warning,) = read("shares", "date,instrument,shares,free_flaot\n2024-01-15,A,1,0.5\n").warnings
     assert "If it is `free_float`" in warning
 
@@ -153,32 +157,46 @@ def test_a_file_of_no_kind_is_refused(content):
 def test_a_repeated_row_counts_once_and_a_conflict_names_both_lines():
     prices = "date,instrument,close\n2024-01-15,A,1.50\n2024-01-12,A,2\n15.01.2024,A,{}\n"
     assert lines("prices", prices.format("1.5")) == ["2024-01-12 A 2", "2024-01-15 A 1.5"]
-    assert "line 4: 2024-01-15 A has close 1.6, but 1.5 on line 2" in refusal("prices", prices.format("1.6"))
+    with raises_problem(
+        Refused,
+        "duplicate-key",
+        line="4",
+        field="close",
+        saying=r"line 4: 2024-01-15 A has close 1\.6, but 1\.5 on line 2",
+    ):
+        read("prices", prices.format("1.6"))
     rates = prices.replace("instrument,close", "name,rate_pct")
     assert len(lines("rates", rates.format("1.5"))) == 2
-    assert "line 4: 2024-01-15 A has rate_pct 1.6, but 1.5 on line 2" in refusal("rates", rates.format("1.6"))
+    with raises_problem(
+        Refused,
+        "duplicate-key",
+        line="4",
+        field="rate_pct",
+        saying=r"line 4: 2024-01-15 A has rate_pct 1\.6, but 1\.5 on line 2",
+    ):
+        read("rates", rates.format("1.6"))
 
 
 @pytest.mark.parametrize(
-    ("rows", "said"),
+    ("rows", "code", "said"),
     [
-        ("2024-01-15,A,102,5", "more cells than the header"),
-        ('2024-01-15,"A,1\n2024-01-16,A,1', "quote"),
-        ('2024-01-15,"A,1\n2024-01-16,A",1', "quote"),
-        ("Second half\n2024-01-16,A,1", "not a row of data"),
-        ("2024-01-15,,1", "`instrument` is blank"),
-        ("15 Jan,TOTAL,1", "not a date"),
-        (",TOTAL,1", "`date` is blank"),
+        ("2024-01-15,A,102,5", "uneven-row", "more cells than the header"),
+        ('2024-01-15,"A,1\n2024-01-16,A,1', "file-damaged", "quote"),
+        ('2024-01-15,"A,1\n2024-01-16,A",1', "file-damaged", "quote"),
+        ("Second half\n2024-01-16,A,1", "invalid-row", "not a row of data"),
+        ("2024-01-15,,1", "invalid-cell", "`instrument` is blank"),
+        ("15 Jan,TOTAL,1", "invalid-cell", "not a date"),
+        (",TOTAL,1", "invalid-cell", "`date` is blank"),
     ],
 )
-def test_no_row_is_lost_or_shifted_silently(rows, said):
-    message = refusal("prices", f"date,instrument,close\n2024-01-12,A,1\n{rows}\n")
-    assert message.startswith("data.csv, line 3")
-    assert said in message
+def test_no_row_is_lost_or_shifted_silently(rows, code, said):
+    with raises_problem(Refused, code, file="data.csv", line="3", saying=rf"(?s)^data\.csv, line 3.*{said}"):
+        read("prices", f"date,instrument,close\n2024-01-12,A,1\n{rows}\n")
 
 
 def test_a_company_named_like_a_footer_is_not_one():
-    assert "not a date" in refusal("prices", "instrument,date,close\nA,2024-01-15,1\nTOTAL,15 Jan,2")
+    with raises_problem(Refused, "invalid-cell", line="3", field="date", saying="not a date"):
+        read("prices", "instrument,date,close\nA,2024-01-15,1\nTOTAL,15 Jan,2")
 
 
 def test_a_short_row_of_figures_is_reported():
@@ -188,9 +206,10 @@ def test_a_short_row_of_figures_is_reported():
 
 def test_all_problems_come_at_once_up_to_fifty():
     body = "".join(f"2024-01-15,S{at},split,1\n" for at in range(60))
-    message = refusal("actions", "ex_date,instrument,kind,amount\n" + body).splitlines()
-    assert message[0].startswith("data.csv, line 2: a split needs `new`")
-    assert (len(message), message[-1]) == (51, "data.csv: and 10 more.")
+    found = problems("actions", "ex_date,instrument,kind,amount\n" + body)
+    assert [problem.code for problem in found] == ["invalid-row"] * 50 + ["more-problems"]
+    assert found[0].startswith("data.csv, line 2: a split needs `new`")
+    assert found[-1] == "data.csv: and 10 more."
 
 
 def test_a_file_without_rows_is_read_with_a_warning():

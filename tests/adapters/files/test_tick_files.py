@@ -2,7 +2,7 @@ import pytest
 
 from indexledger.adapters.files import ReadOptions, TickLines
 from indexledger.domain.errors import Refused
-from support.input_files import fault, proposals, read, refusal
+from support.input_files import fault, proposals, read
 from support.problems import raises_problem
 
 TICK = ("2024-01-15T08:00:01.250000Z", "A", "10.5", None)
@@ -39,8 +39,10 @@ def test_the_order_of_rows_settles_the_hour_that_comes_twice():
     night = [f"2024-10-27 {clock}" for clock in ("01:50", "02:10", "02:50", "02:10", "03:05")]
     rows = read("ticks", ticks(*night), zone="Europe/Zurich").rows
     assert [row[0][11:16] for row in rows] == ["23:50", "00:10", "00:50", "01:10", "02:05"]
-    assert "came twice" in refusal("ticks", ticks(*night[:3]), zone="Europe/Zurich")
-    assert "came twice" in refusal("ticks", ticks(*reversed(night[:3])), zone="Europe/Zurich")
+    with raises_problem(Refused, "time-zone-unclear", line="3", field="time", saying="came twice"):
+        read("ticks", ticks(*night[:3]), zone="Europe/Zurich")
+    with raises_problem(Refused, "time-zone-unclear", line="2", field="time", saying="came twice"):
+        read("ticks", ticks(*reversed(night[:3])), zone="Europe/Zurich")
 
 
 @pytest.mark.parametrize(

@@ -75,13 +75,13 @@ def test_an_old_large_one_holds_up_the_parent_until_the_committee_rules(premia, 
         premia.publish(),
         "needs-ruling",
         index="euro-premia",
-        reference="C1.euro-premia",
+        reference=LINKED,
         remedies=["approve"],
         saying=f"approve {LINKED} --ruling",
     )
     assert [premia.levels(index).rows[-1][0].day for index in (PARENT, LONG, SHORT)] == [22, 26, 26]
     premia.verified()
-    with raises_problem(Refused, "needs-ruling", reference="C1.euro-premia", remedies=["approve"], saying="--ruling"):
+    with raises_problem(Refused, "needs-ruling", reference=LINKED, remedies=["approve"], saying="--ruling"):
         premia.approve(LINKED, actor="oversight")
     with pytest.raises(Refused):
         premia.reject(LINKED, reason="Unwelcome", actor="oversight")

@@ -142,7 +142,7 @@ def test_a_confirmed_halt_lasts_until_the_next_close_and_is_brought_up_every_twe
     assert_waits(
         desk.publish(),
         "late-closes",
-        day="2024-05-09",
+        day=days[43],
         instrument="B",
         saying=f"No close of {days[43]} has come from XPAR",
     )
