@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 from ...domain.errors import Refused
 from ...domain.events import InputsRevised
@@ -23,11 +24,19 @@ from .controls import check_import
 from .midnights import check_days
 from .one_file import FileResult, draft_file
 from .remedies import correct_file, replace_by_file
-from .report import import_report
+from .report import import_report, listed_warnings
 from .routing import left_behind, takers
 from .taken import Taken
 
 REVISED_BY_ITSELF = "It cancels actions, or takes the place of rows that were voided or cancelled"
+
+
+class DraftedImport(NamedTuple):
+    report: Report
+    # The files from which something was recorded.
+    recorded: list[InputFile]
+    # The report's warnings about the files' contents, without the files' names.
+    found: frozenset[str]
 
 
 @writes
@@ -44,12 +53,13 @@ def import_files(
     """With the reason for a `revision`, the files' values replace recorded ones on which nothing published rests."""
     with store.one_moment():
         indices = units_of_work(store, index_id, actor)
-        report, recorded = draft_import(
+        drafted = draft_import(
             store, files, indices, chosen=bool(index_id), revision=revision, dry_run=dry_run, progress=progress
         )
     if not dry_run:
-        commit(store, indices, [file.document for file in recorded])
-    if index_id and recorded:
+        commit(store, indices, [file.document for file in drafted.recorded])
+    report = drafted.report
+    if index_id and drafted.recorded:
         return dataclasses.replace(report, warnings=[*report.warnings, *left_behind(indices[0])])
     return report
 
@@ -63,8 +73,8 @@ def draft_import(
     revision: str | None = None,
     dry_run: bool,
     progress: Progress,
-) -> tuple[Report, list[InputFile]]:
-    """Draft the files and check the result. Return the report, and the files from which something was recorded."""
+) -> DraftedImport:
+    """Draft the files and check the result."""
     index_id = indices[0].id if chosen else None
     results: list[FileResult] = []
     for file in sorted(files, key=lambda file: file.kind.import_order):
@@ -79,7 +89,8 @@ def draft_import(
         if work.late_from:
             _check_late(work, work.late_from, [each for each in results if each.is_new_to(work)], index_id)
     recorded = [result.file for result in results if any(taken.new for taken in result.taken.values())]
-    return import_report(results, indices, dry_run=dry_run), recorded
+    found = frozenset(warning for result in results for warning in listed_warnings(result))
+    return DraftedImport(import_report(results, indices, dry_run=dry_run), recorded, found)
 
 
 def import_again(file: InputFile, work: UnitOfWork, *, chosen: bool, replace: bool) -> Taken:

@@ -49,9 +49,14 @@ def _summary(result: FileResult) -> Iterator[str]:
         yield f"{name}: revision {result.revision} replaces {replaced}. The old figures stay on record."
 
 
+def listed_warnings(result: FileResult) -> list[str]:
+    """Return the warnings about a file's contents that the report lists, before the file's name is put to them."""
+    return at_most(result.warnings, _MOST_LINES_OF_A_FILE)
+
+
 def _warnings(result: FileResult, indices: Sequence[UnitOfWork]) -> Iterator[str]:
     file = result.file
-    yield from map(file.placed, at_most(result.warnings, _MOST_LINES_OF_A_FILE))
+    yield from map(file.placed, listed_warnings(result))
     still_void = max((taken.still_void for taken in result.taken.values()), default=0)
     if still_void:
         text = (

@@ -113,37 +113,49 @@ class Gate:
 
     def step(self, day: date) -> tuple[Day, list[Finding]]:
         """Return the calculated day and its findings, or raise Waiting with every reason why it waits."""
-        if why := self.too_early(day):
-            raise NotYet(why)
-        result, lacking, findings, unsettled = self.look(day)
-        if unsettled or lacking or not result:
-            needs = tuple(dict.fromkeys(lacking))
-            wait = PublicationWaited(day=day, findings=tuple(unsettled), needs=needs, recent=day >= self._recent_from)
-            raise DayWaits(wait, *needs, *problems_of(unsettled, day))
-        return result, findings
+        too_early = self.too_early(day)
+        if too_early:
+            raise NotYet(too_early)
+        looked = self.look(day)
+        if looked.result and not looked.unsettled and not looked.lacking:
+            return looked.result, looked.findings
+        needs = tuple(dict.fromkeys(looked.lacking))
+        is_recent = day >= self._recent_from
+        wait = PublicationWaited(day=day, findings=tuple(looked.unsettled), needs=needs, recent=is_recent)
+        raise DayWaits(wait, *needs, *problems_of(looked.unsettled, day))
 
     def look(self, day: date) -> Looked:
         """Calculate and check a day. What would make it wait is returned, and not raised."""
+        # The step adds the day's reviews to this list.
         reviews = self._calculation.reviews.new
-        result = None
-        lacking = self._open_proposals(day)
         reviews.clear()
+        lacking = self._open_proposals(day)
         self._validator.before(day)
+        result = None
         try:
             result = self._calculation.step(day)
         except Waiting as waiting:
-            lacking += [*waiting.problems, *map(as_problem, self._validator.lacks(day))]
-        findings = [Finding(day=day, name="", text=text, is_notice=True) for one in reviews for text in one.warnings]
+            lacking += waiting.problems
+            lacking += [as_problem(text) for text in self._validator.lacks(day)]
+
+        findings = []
+        for review in reviews:
+            findings += [Finding(day=day, name="", text=text, is_notice=True) for text in review.warnings]
+        notices = result.notices if result else ()
         try:
-            findings += filter(None, self._validator.findings(day, result.notices if result else ()))
+            # They are taken one by one, so that those before a wait are kept.
+            for finding in self._validator.findings(day, notices):
+                if finding:
+                    findings.append(finding)
         except Waiting as waiting:
             lacking += waiting.problems
-        if not (findings or reviews or lacking):
-            return Looked(result, [], [], [])
-        findings += (each for one in reviews for each in one.findings)
-        findings = [self._with_ids(each, day) for each in findings]
+        for review in reviews:
+            findings += review.findings
+
+        findings = [self._with_ids(finding, day) for finding in findings]
         lacking = [self._securities.relabelled(problem, day).at(Place(day=day)) for problem in lacking]
-        return Looked(result, lacking, findings, [each for each in findings if self._holds_up(each, day)])
+        unsettled = [finding for finding in findings if self._holds_up(finding, day)]
+        return Looked(result=result, lacking=lacking, findings=findings, unsettled=unsettled)
 
     def _open_proposals(self, day: date) -> list[Problem]:
         """Return a problem for each open proposal that begins after the last calculated day, and by this one.
@@ -167,7 +179,9 @@ class Gate:
         ]
 
     def _with_ids(self, finding: Finding, day: date) -> Finding:
-        if not (securities := self._securities):
+        """Return the finding with each security under the id that it has on the day."""
+        securities = self._securities
+        if not securities:
             return finding
         name = securities.id_of(finding.name, day)
         text = finding.text if finding.keeps_ids else securities.relabelled(finding.text, day)
@@ -175,6 +189,7 @@ class Gate:
         return finding.model_copy(update={"name": name, "text": text, "keeps_ids": False})
 
     def _holds_up(self, finding: Finding, day: date) -> bool:
+        """Say whether a finding makes the day wait: its check is in force, and no confirmation settles it."""
         if not finding.check or finding.check in self._rules.on(day).checks.off:
             return False
         if finding.check in self._release.missing_checks:

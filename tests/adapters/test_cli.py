@@ -30,6 +30,15 @@ def test_run_prints_only_the_levels_on_standard_output_and_can_be_repeated(cli, 
     assert "Published 2 days" in first.err
 
 
+def test_run_warns_once_of_what_both_the_import_and_the_publication_find(cli, prices):
+    prices.write_text(prices.read_text().replace("A,110", "A,170"))
+
+    warnings = [line for line in cli(RUN).err.splitlines() if "+70" in line]
+
+    assert len(warnings) == 1
+    assert "prices.csv: " in warnings[0]
+
+
 def test_run_takes_a_folder_and_imports_descriptions_first(cli, prices, tmp_path):
     (folder := tmp_path / "inputs").mkdir()
     prices.rename(folder / "a.csv")
