@@ -137,3 +137,14 @@ def shares_received(shares: Decimal, ratio: Decimal) -> Decimal:
     Decimal('50.0')
     """
     return shares * ratio
+
+
+def price_after_actions(price: Decimal, share_factor: Decimal) -> Decimal:
+    """Return an earlier price for each of the shares that one share has since become.
+
+    No guideline: it carries the price of an exit through a split during its notice.
+
+    >>> price_after_actions(Decimal(50), share_factor=Decimal(2))
+    Decimal('25')
+    """
+    return price / share_factor

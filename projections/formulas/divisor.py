@@ -98,3 +98,14 @@ def rounded_level_ratio(level: Decimal, rounded_level: Decimal) -> Decimal:
     Decimal('1.00004')
     """
     return level / rounded_level
+
+
+def starting_value(base_level: Decimal, divisor: Decimal) -> Decimal:
+    """Return the market value that an index of weights buys at its start, so that it begins at its base level.
+
+    No guideline: this is the formula of the level, solved for the market value.
+
+    >>> starting_value(Decimal(100), divisor=Decimal(1000))
+    Decimal('100000')
+    """
+    return base_level * divisor

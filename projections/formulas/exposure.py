@@ -70,3 +70,38 @@ def after_reverse_split(level: Decimal, factor: Decimal) -> Decimal:
     Decimal('85.00')
     """
     return level * factor
+
+
+def accrued_costs(costs_a_year: Decimal, years: Decimal) -> Decimal:
+    """Return the part of the yearly costs that falls on the days since the last close.
+
+    No guideline: this is the convention of leveraged and short indices.
+
+    >>> accrued_costs(Decimal("0.02"), years=Decimal("0.01"))
+    Decimal('0.0002')
+    """
+    return costs_a_year * years
+
+
+def grown_level(previous: Decimal, growth: Decimal) -> Decimal:
+    """Return the day's level of an index that has no decrement.
+
+    No guideline: this is the convention of leveraged and short indices.
+
+    >>> grown_level(Decimal(200), growth=Decimal("1.02"))
+    Decimal('204.00')
+    """
+    return previous * growth
+
+
+def underlying_units(exposure: Decimal, level: Decimal, underlying: Decimal) -> Decimal:
+    """Return the units of the underlying that give a level its exposure.
+
+    No guideline: it states the exposure as a position.
+
+    Twice a level of 100 buys 4 units at 50:
+
+    >>> underlying_units(Decimal(2), level=Decimal(100), underlying=Decimal(50))
+    Decimal('4')
+    """
+    return exposure * level / underlying

@@ -111,3 +111,30 @@ def daily_roll_weights(days_to_run: int, period_days: int, contracts: int) -> li
     parts = [nearest, *between, 1 - nearest]
     total = sum(parts)
     return [part / total for part in parts]
+
+
+def units_by_value(weights: ByContract, settlements: ByContract) -> dict[str, Decimal]:
+    """Return the units of each contract for one index point, where the weights are parts of the value.
+
+    No guideline: it states the weights as positions.
+
+    >>> halves = {"near": Decimal("0.5"), "far": Decimal("0.5")}
+    >>> units_by_value(halves, {"near": Decimal(10), "far": Decimal(40)})
+    {'near': Decimal('0.05'), 'far': Decimal('0.0125')}
+    """
+    return {name: weight / settlements[name] for name, weight in weights.items()}
+
+
+def units_by_contracts(weights: ByContract, settlements: ByContract) -> dict[str, Decimal]:
+    """Return the units of each contract for one index point, where the weights are parts of the number of contracts.
+
+    No guideline: it states the weights as positions.
+
+    Half a contract of each is worth 25, so one point holds 0.02 of each:
+
+    >>> halves = {"near": Decimal("0.5"), "far": Decimal("0.5")}
+    >>> units_by_contracts(halves, {"near": Decimal(10), "far": Decimal(40)})
+    {'near': Decimal('0.02'), 'far': Decimal('0.02')}
+    """
+    value = position_value(weights, settlements)
+    return {name: weight / value for name, weight in weights.items()}

@@ -15,7 +15,7 @@ from ....domain.problems import FILE, Place, Problem, Remedy
 from ....domain.problems.codes import calculation
 from ....domain.rulebook.levels import Series
 from ...action_effects import effect
-from ...formulas.corporate_actions import Effect, shares_received
+from ...formulas.corporate_actions import Effect, price_after_actions, shares_received
 from ...formulas.divisor import action_ratio, capital_change, price_change
 from ...formulas.fee import DAY_BASIS, fee_ratio
 from ...formulas.fx import converted
@@ -274,7 +274,7 @@ class _Opening:
         notice = self._state.exits.get(name)
         if notice and notice.price is not None:
             price = market.converted(notice.price, notice.currency, self._currency(name), self._previous)
-            return price / market.share_factor(name, notice.ex_date, leaves_on)
+            return price_after_actions(price, market.share_factor(name, notice.ex_date, leaves_on))
         later_close = market.edition.close_since(market, self._state, name, self._previous, leaves_on)
         return self._price(name) if later_close is None else later_close
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from ....domain.events import ReviewCompleted
 from ....domain.numbers import HUNDRED, ONE, ZERO
 from ....domain.rulebook.tiers import Tiers
-from ...formulas.divisor import rounded_level_ratio, starting_divisor
+from ...formulas.divisor import rounded_level_ratio, starting_divisor, starting_value
 from ...formulas.index_shares import shares_for_weights
 from ...formulas.level import index_level
 from ...formulas.phase_in import phased_weight
@@ -35,7 +35,7 @@ def buy_first_composition(holdings: Holdings, first: Pending, day: date, journal
         holdings.hold({SHARED_BOOK: outright_shares(holdings, first, day)})
         state.divisors = _starting_divisors(holdings, holdings.values(day)[SHARED_BOOK], day, journal)
     elif holdings.has_divisor:
-        value = base_levels[holdings.series[0].name] * START_DIVISOR
+        value = starting_value(base_levels[holdings.series[0].name], START_DIVISOR)
         divisors = _starting_divisors(holdings, value, day, journal)
         # The usual divisor is written without the decimals that rounding adds.
         state.divisors = {name: START_DIVISOR if each == START_DIVISOR else each for name, each in divisors.items()}

@@ -17,7 +17,16 @@ from ....domain.rulebook.strategies import Decrement, ExposureMethod, Volatility
 from ...check_scope import CheckScope
 from ...checks import figures_of
 from ...formulas.decrement import less_percentage, less_percentage_as_factor, less_points
-from ...formulas.exposure import after_reverse_split, cash_part, exposure_growth, simple_return, yearly_costs
+from ...formulas.exposure import (
+    accrued_costs,
+    after_reverse_split,
+    cash_part,
+    exposure_growth,
+    grown_level,
+    simple_return,
+    underlying_units,
+    yearly_costs,
+)
 from ...formulas.interest import year_fraction
 from ...formulas.volatility_target import log_return
 from ...market import Market
@@ -31,7 +40,7 @@ from .volatility import Risk, returns_needed, risk_from_returns, risk_from_volat
 def after_decrement(previous: Decimal, growth: Decimal, decrement: Decrement | None, years: Decimal) -> Decimal:
     """Return the day's level, by the formula that the rulebook's decrement calls for."""
     if decrement is None:
-        return previous * growth
+        return grown_level(previous, growth)
     if decrement.yearly_pct is None:
         return less_points(previous, growth, decrement.yearly_points or ZERO, years)
     if decrement.applied == "factor":
@@ -103,7 +112,7 @@ class Exposure(Chained[ExposureState, ExposureMethod]):
         years = year_fraction((day - state.day).days, method.day_basis)
         accrual = self.accrual(state.day, day, market)
         interest = accrual.interest if accrual else ZERO
-        costs = yearly_costs(state.exposure, method.fee_pct, method.borrowing_cost_pct) * years
+        costs = accrued_costs(yearly_costs(state.exposure, method.fee_pct, method.borrowing_cost_pct), years)
         levels = {}
         for series in self.market.rules.first.series:
             cash = cash_part(state.exposure, is_total_return=series.returns == "total", is_funded=method.funded)
@@ -167,7 +176,7 @@ class Exposure(Chained[ExposureState, ExposureMethod]):
         """The underlying's weight is the exposure that the last close set."""
         state = self.state
         held = self.priced(day)
-        units = state.exposure * state.levels[series] / state.value
+        units = underlying_units(state.exposure, state.levels[series], state.value)
         return [Position(held.name, state.exposure, units, price=held.level, currency=held.currency, fx=held.fx.value)]
 
     def awaited(self, day: date) -> str:

@@ -14,7 +14,14 @@ from ....domain.problems.codes import corrections
 from ....domain.rulebook.futures import FuturesMethod
 from ....domain.rulebook.method_settings import AtZero
 from ...check_scope import CheckScope
-from ...formulas.futures import futures_level, growth_by_contracts, growth_by_value, position_value
+from ...formulas.futures import (
+    futures_level,
+    growth_by_contracts,
+    growth_by_value,
+    position_value,
+    units_by_contracts,
+    units_by_value,
+)
 from ...formulas.level import member_weight
 from ...market import Market
 from ...reviews import Reviews
@@ -130,9 +137,8 @@ class Futures(Chained[FuturesState, FuturesMethod]):
     def _units_per_point(self, day: date) -> dict[str, Decimal]:
         state = self.state
         if self.method(day).weights_of == "value":
-            return {name: weight / state.settlements[name] for name, weight in state.weights.items()}
-        value = position_value(state.weights, state.settlements)
-        return {name: weight / value for name, weight in state.weights.items()}
+            return units_by_value(state.weights, state.settlements)
+        return units_by_contracts(state.weights, state.settlements)
 
     def awaited(self, day: date) -> str:
         before = self.state if self.last_day else None
