@@ -90,12 +90,14 @@ class Decision(Frozen):
     def _has_its_terms(self) -> Self:
         needed, optional = TERMS[self.kind]
         given = [term for term in _ALL_TERMS if getattr(self, term) is not None]
-        faults: list[list[Part]] = [[f"{self.kind} needs ", _option(term)] for term in needed if term not in given]
+        missing = [term for term in needed if term not in given]
+        faults: list[list[Part]] = [[f"{self.kind} needs ", _option(term)] for term in missing]
         faults += [[f"{self.kind} takes no ", _option(term)] for term in given if term not in needed + optional]
         if self.until and self.until < self.effective:
             faults.append([Option("until"), " lies before the effective date"])
         if faults:
-            raise ValueError(Problem(usage.INVALID_OPTION, *separated(faults, "; ")))
+            code = usage.MISSING_OPTION if missing else usage.CONFLICTING_OPTIONS
+            raise ValueError(Problem(code, *separated(faults, "; ")))
         return self
 
     @property

@@ -38,10 +38,11 @@ def _problem_of(fault: Mapping[str, Any]) -> Problem:
         why = context["error"].args[0]
     else:
         why = fault["msg"]
+    code = why.code if isinstance(why, Problem) else usage.INVALID_OPTION
     if not fault["loc"]:
-        return Problem(usage.INVALID_OPTION, why, ".")
+        return Problem(code, why, ".")
     field = str(fault["loc"][0])
-    return Problem(usage.INVALID_OPTION, f"{field}: ", why, ".", place=Place(field=field))
+    return Problem(code, f"{field}: ", why, ".", place=Place(field=field))
 
 
 def _of_ordinary_size(value: Decimal) -> Decimal:

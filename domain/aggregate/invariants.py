@@ -27,7 +27,7 @@ from ..events import (
     PublishedDay,
 )
 from ..problems import Option, Problem, Remedy
-from ..problems.codes import store, usage
+from ..problems.codes import corrections, store, usage
 from .state import IndexState
 
 
@@ -184,7 +184,9 @@ def _against_approver(state: IndexState, reference: str, actor: str) -> str | No
         return problem
     correction = state.corrections[reference]
     if same_actor(correction.proposer, actor):
-        return f"{actor} proposed {reference}, so someone else must approve it."
+        return Problem(
+            corrections.NEEDS_SECOND_ACTOR, f"{actor} proposed {reference}, so someone else must approve it."
+        )
     if correction.linked and state.open_links[0] != reference:
         return f"{reference} builds on {state.open_links[0]}, which still waits. Approve that one first."
     return None

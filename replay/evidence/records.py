@@ -56,7 +56,7 @@ def record_complaint(store: Store, stage: str, note: Note, actor: str) -> Report
     if not note.reference or note.party or note.indices:
         raise Refused(
             Problem(
-                CONFLICTING_OPTIONS,
+                CONFLICTING_OPTIONS if note.reference else MISSING_OPTION,
                 "Name the complaint with ",
                 Option("id"),
                 f". Its {stage} takes no ",

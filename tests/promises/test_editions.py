@@ -13,6 +13,7 @@ from indexledger.domain.problems import Place, Problem
 from indexledger.domain.problems.codes.history import REVIEW_REDONE
 from indexledger.replay.reviews.late import Late
 from support.desk import Desk, rulebook, text_file
+from support.problems import raises_problem
 
 # The stories of each edition's mistakes, and the ledgers that its release wrote.
 EDITIONS = {1: first_edition, 2: second_edition}
@@ -94,7 +95,7 @@ def test_a_prospective_upgrade_lets_the_past_stand_and_its_proposer_cannot_appro
     with opened("BLANK_FREE_FLOAT") as old:
         old.upgrade("x")
         assert old.upgrade("x").tables["editions"].rows == [["x", 1, "proposed already", "C1"]]
-        with pytest.raises(Refused, match="someone else"):
+        with raises_problem(Refused, "needs-second-actor", saying="someone else"):
             old.approve("C1")
         old.approve("C1", ruling="prospective", reason="Products have settled", actor="oversight")
         old.published()

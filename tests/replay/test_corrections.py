@@ -70,7 +70,7 @@ def test_the_proposer_cannot_approve(desk, approver):
     published(desk, "restate-all")
     propose(desk, close(2, 101))
 
-    with raises_problem(Refused, "broken-rule", saying="someone else must approve"):
+    with raises_problem(Refused, "needs-second-actor", saying="someone else must approve"):
         desk.approve("C1", actor=approver)
 
 

@@ -274,17 +274,17 @@ def test_a_decision_that_makes_no_sense_is_refused(desk, kind, effective, terms,
 
 
 @pytest.mark.parametrize(
-    ("kind", "terms", "why"),
+    ("kind", "terms", "code", "why"),
     [
-        ("replace", {"instrument": "A"}, "replace needs --successor"),
-        ("rebalance", {"price": 1}, "rebalance takes no --price"),
+        ("replace", {"instrument": "A"}, "missing-option", "replace needs --successor"),
+        ("rebalance", {"price": 1}, "conflicting-options", "rebalance takes no --price"),
     ],
 )
-def test_a_decision_with_a_term_too_few_or_too_many_is_refused(desk, kind, terms, why):
+def test_a_decision_with_a_term_too_few_or_too_many_is_refused(desk, kind, terms, code, why):
     market(desk, REVIEWED)
     desk.published(through="2024-01-02")
 
-    with pytest.raises(Refused, match=why):
+    with raises_problem(Refused, code, saying=why):
         decide(desk, kind, "2024-01-04", **terms)
 
     assert desk.decisions().rows == []

@@ -165,7 +165,7 @@ def test_a_file_that_something_published_rests_on_is_retracted_by_a_correction(t
     assert "Correction C1 is proposed" in proposed.summary[1]
     assert desk.retract("splits.csv", reason="Another company's").summary[1].startswith("Correction C1")
     assert desk.series()[-1] == "120.50"
-    with raises_problem(Refused, "broken-rule", saying="someone else"):
+    with raises_problem(Refused, "needs-second-actor", saying="someone else"):
         desk.approve("C1")
     desk.approve("C1", actor="oversight")
     assert desk.series()[-1] == "115.00"

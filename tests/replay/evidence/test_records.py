@@ -85,7 +85,7 @@ def test_a_faulty_complaint_is_refused(complained, stage, terms, code, said):
 
 
 def test_an_outcome_must_name_its_complaint(complained):
-    with pytest.raises(Refused, match="Name the complaint"):
+    with raises_problem(Refused, "missing-option", saying="Name the complaint"):
         complained.complaint("outcome", text="Wrong")
     assert len(complained.records().rows) == 1
 

@@ -79,7 +79,7 @@ def test_a_ledger_can_make_every_decision_need_a_second_actor(desk):
     desk.decide("set-price", instrument="A", effective="2024-01-02", price=110, reason="Judgement")
 
     assert desk.publish(dry_run=True).tables["indices"].records()[0]["levels"].startswith("PR 100.00")
-    with pytest.raises(Refused, match="someone else"):
+    with raises_problem(Refused, "needs-second-actor", saying="someone else"):
         desk.approve("D1")
     with raises_problem(Refused, "invalid-option", saying="cannot be switched off"):
         desk.settings(second_actor=False)
