@@ -1,4 +1,4 @@
-"""The evening's tables as files in a folder."""
+"""Writes the end-of-day tables as files in a folder."""
 
 import io
 from collections.abc import Iterator, Mapping

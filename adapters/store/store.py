@@ -38,7 +38,7 @@ _IDS_NAMED = 20
 
 
 def _unheard(warning: str) -> None:
-    """For callers that show no warnings."""
+    """Drop a warning, for a caller that shows none."""
 
 
 def open_store(

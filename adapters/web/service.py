@@ -99,7 +99,7 @@ class Service(Operations):
             raise
 
     def approve_once(self, correction: str, options: dict[str, Any], actor: str) -> Report:
-        """As `approve`, except that the actor may have given the very same approval already."""
+        """Approve a correction. It is no error if the actor has given the very same approval already."""
         same: dict[str, str | None] = {"state": "approved", "ruling": None}
         if options.get("ruling"):
             same["outcome"] = options["ruling"]
@@ -109,7 +109,7 @@ class Service(Operations):
         return self._once(correction, actor, same, partial(self.approve, correction, **options, actor=actor))
 
     def reject_once(self, correction: str, options: dict[str, Any], actor: str) -> Report:
-        """As `reject`, except that the actor may have given the very same rejection already."""
+        """Reject a correction. It is no error if the actor has given the very same rejection already."""
         same = {"state": "rejected", "ruling": options["reason"].strip()}
         return self._once(correction, actor, same, partial(self.reject, correction, **options, actor=actor))
 

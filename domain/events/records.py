@@ -94,7 +94,7 @@ class CheckpointSigned(Event):
 
 
 class FilesDelivered(Event):
-    """An evening's files for the index's clients. They are kept under their hashes."""
+    """One day's end-of-day files for the index's clients. They are kept under their hashes."""
 
     topic: ClassVar[str] = "files.delivered"
 

@@ -1,1 +1,1 @@
-"""What an index's clients are given: constituents, the evening's files and statistics."""
+"""What an index's clients are given: constituents, the end-of-day files and statistics."""

@@ -1,4 +1,4 @@
-"""Delivering the evening's files, and those of earlier days again once a correction has changed them."""
+"""Delivering the end-of-day files, and those of earlier days again once a correction has changed them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager

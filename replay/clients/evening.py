@@ -1,4 +1,4 @@
-"""The tables of one evening's files."""
+"""The tables of one day's end-of-day files."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta

@@ -66,7 +66,7 @@ BY_HEADING: dict[str, list[Command | Standalone | Group]] = {
         Command("correct", "Propose to add, replace or void inputs, and print the impact."),
         Command(
             "deliver",
-            "Write the evening's files: levels, constituents, coming actions and any pro-forma.",
+            "Write the end-of-day files: levels, constituents, coming actions and any pro-forma.",
             special.deliver,
             required=("output",),
         ),

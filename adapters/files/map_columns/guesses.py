@@ -58,7 +58,7 @@ def long_table_options(
 
 
 def _likely_subject(sample: Sample, positions: Sequence[int]) -> int | None:
-    """With the date, the subject tells the rows apart, and its texts are short."""
+    """Return the column that, with the date, best tells the rows apart. Short texts are preferred."""
 
     def score(position: int) -> tuple[int, bool, float]:
         keys = {(row[sample.date_position or 0], row[position]) for row in sample.rows}

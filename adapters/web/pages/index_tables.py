@@ -1,4 +1,4 @@
-"""Further tabs of an index: its levels, statistics, comparisons, notices and the evening's files."""
+"""Further tabs of an index: its levels, statistics, comparisons, notices and the end-of-day files."""
 
 from typing import Annotated, Any
 

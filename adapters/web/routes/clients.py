@@ -22,7 +22,7 @@ class Delivery(Body): ...
 
 @router.post("/deliver")
 def deliver(ledger: Served, actor: Operator, body: Delivery | None = None) -> Outcome:
-    """Makes the evening's files and keeps them, for clients to fetch. Role: operator."""
+    """Makes the end-of-day files and keeps them, for clients to fetch. Role: operator."""
     body = body or Delivery()
     return outcome(ledger.deliver(**body.keywords(), actor=actor))
 

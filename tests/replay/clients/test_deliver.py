@@ -1,4 +1,4 @@
-"""The evening's files."""
+"""The end-of-day files."""
 
 import csv
 import random
