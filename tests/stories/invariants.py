@@ -77,9 +77,10 @@ def a_rebalance_happens_once(story, ledgers):
         due &= {review.rebalance for review in setting.timeline.reviews(rules["schedule"])}
     for day in sorted(due):
         adjustments = ledgers.lived.explain(name, day, series="PR", view="corrected").tables["adjustments"].records()
-        causes = [each["cause"] for each in adjustments if each["what"] == "composition"]
-        # An extraordinary review takes the place of an ordinary one that is due with it.
-        rebalances = [cause for cause in causes if re.search(r"\b(extra)?ordinary review", cause)]
+        changes = [each for each in adjustments if each["what"] == "composition"]
+        causes = [each["cause"] for each in changes if each["moment"] == "after-close"]
+        # An ordinary review may give way to an extraordinary one, or be made again as a replacement to fill a seat.
+        rebalances = [cause for cause in causes if re.search(r"\b(ordinary|extraordinary|replacement) review", cause)]
         if len(rebalances) != 1:
             raise Broken(f"{name} is rebalanced {len(rebalances)} times on {day}: {causes}")
 
