@@ -80,7 +80,7 @@ def parse_family(data: bytes, file_name: str, overrides: Overrides) -> Family:
 
 
 def _zone_of_calendar(rules: Rulebook) -> str:
-    """Of several exchanges the westernmost counts, since a day is not complete before it has come there."""
+    """Return the time zone of the calendar's westernmost exchange, since a day is complete there last."""
 
     def offset(zone: str) -> timedelta:
         return ZoneInfo(zone).utcoffset(datetime.combine(rules.start, time(12))) or timedelta(0)

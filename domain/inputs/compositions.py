@@ -47,7 +47,7 @@ def _value_in_title(file_name: str, words: Set[str]) -> str | None:
 
 
 def _skip_rows_without_a_value(rows: FileRows) -> None:
-    """In a wide table, a blank is an instrument that is no member on that day. In a long one it is a mistake."""
+    """Skip a wide table's blanks, which mark who is no member that day. Refuse a long table's blanks."""
     blank = rows.blank("weight") & rows.blank("shares") & ~rows.void
     if not rows.is_wide:
         rows.refuse(

@@ -189,12 +189,12 @@ def no_refills(
 
 
 def former_holders_at_start_alone(context: ReviewContext, code: str) -> list[str]:
-    """After the start, a member that is named by a code leaves when the code is corrected."""
+    """Return a code's former holders at the start alone. Later, a member leaves when its code is corrected."""
     return former_holders_of_code(context, code) if context.kind == "start" else []
 
 
 def last_holder(context: ReviewContext, holders: list[str]) -> str:
-    """Of the securities that share a code, the last one is taken, even if another is the member."""
+    """Return the last of the securities that share a code, even if another of them is the member."""
     return holders[-1]
 
 
@@ -204,7 +204,7 @@ def every_removal_bars_selection(market: Market, decision: Decision) -> bool:
 
 
 def all_actions(going_ex: Sequence[Action]) -> list[Action]:
-    """Of two exits on one day the first in the order of actions wins, which is never the insolvency."""
+    """Keep every action, so that the first of a day's two exits wins. That is never the insolvency."""
     return list(going_ex)
 
 

@@ -40,7 +40,7 @@ class Side:
 
     @cached_property
     def stepped(self) -> dict[str, set[str]]:
-        """By chain link, the series whose link factor it moved."""
+        """Return, for each chain link, the series whose link factor it moved."""
         stepped, before = {}, dict[str, Decimal]()
         with suppress(Waiting):
             factors = self.history.factors()

@@ -69,7 +69,7 @@ def _take_currency_from_signs(table: RowTable, signs: ParsedColumn, column: str)
 
 
 def _skip_blank_values(table: RowTable) -> None:
-    """In a series of dated values, a blank is a day without one."""
+    """Skip the rows whose value is blank. In a dated series, a blank is a day that has no value."""
     value = value_columns(table.kind)[0]
     is_empty = table.blank(value) & ~table.void
     for other in table.kind.file_form.kept_with:

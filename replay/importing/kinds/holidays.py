@@ -146,7 +146,7 @@ def _legs_markets(store: Store, market: Market, day: date) -> Iterator[Market]:
 
 
 def _is_closed_by_decision(market: Market, calendar: str, day: date) -> bool:
-    """Of a closure and a session on one day, the later decision counts."""
+    """Say whether a decision closes the calendar on a day. If several cover the day, the latest counts."""
     for decision in reversed(market.rules.unplanned):
         if decision.exchange in (calendar, None) and decision.covers(day):
             return decision.kind == "closure"
